@@ -1,0 +1,1 @@
+"""Who is told what: the outbox, its channels and the inbox."""

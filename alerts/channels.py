@@ -1,0 +1,73 @@
+"""The ways that a message leaves Surgeboard."""
+
+import smtplib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.mail import EmailMessage, get_connection
+
+from alerts.models import EMAIL, Delivery
+
+TIMEOUT_SECONDS = 15
+
+Send = Callable[[Delivery], None]
+
+
+class RefusedError(Exception):
+    """The channel works, but will not take this message. Any other error means that it is down."""
+
+
+def open_channel(name: str) -> AbstractContextManager[Send]:
+    return CHANNELS[name]()
+
+
+def text_of(delivery: Delivery) -> str:
+    notice = delivery.notice
+    if not notice.link:
+        return notice.body
+    return f"{notice.body}\n\n{notice.link_text}:\n{settings.SURGEBOARD_URL}{notice.link}\n"
+
+
+@contextmanager
+def _email() -> Iterator[Send]:
+    server = settings.MAIL_SERVER
+    connection = get_connection(
+        server.get("EMAIL_BACKEND", "django.core.mail.backends.smtp.EmailBackend"),
+        host=server.get("EMAIL_HOST"),
+        port=server.get("EMAIL_PORT") or (465 if server.get("EMAIL_USE_SSL") else None),
+        username=server.get("EMAIL_HOST_USER"),
+        password=server.get("EMAIL_HOST_PASSWORD"),
+        use_tls=server.get("EMAIL_USE_TLS"),
+        use_ssl=server.get("EMAIL_USE_SSL"),
+        timeout=TIMEOUT_SECONDS,
+    )
+    host = urlsplit(settings.SURGEBOARD_URL).hostname
+
+    def send(delivery: Delivery) -> None:
+        if not server:
+            raise ConnectionError("Mail is off: EMAIL_URL is not set.")
+        connection.open()
+        # The same on each try, so that a mail client can drop the repeat that a crash may cause.
+        identity = f"{delivery.pk}.{delivery.notice.created_at.timestamp():.0f}"
+        headers = {"Message-ID": f"<{identity}@{host}>", "Auto-Submitted": "auto-generated"}
+        try:
+            EmailMessage(
+                delivery.notice.subject,
+                text_of(delivery),
+                to=[delivery.address],
+                headers=headers,
+                connection=connection,
+            ).send()
+        except (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError, ValueError) as error:
+            raise RefusedError(error) from error
+
+    try:
+        yield send
+    finally:
+        with suppress(OSError):
+            connection.close()
+
+
+CHANNELS: dict[str, Callable[[], AbstractContextManager[Send]]] = {EMAIL: _email}

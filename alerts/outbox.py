@@ -1,0 +1,89 @@
+"""Emptying the outbox: claim with a lease, send, then mark as sent or try again later."""
+
+import logging
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from alerts.channels import RefusedError, open_channel
+from alerts.models import Delivery, Notice
+from facilities import journal
+
+logger = logging.getLogger(__name__)
+
+LEASE = timedelta(minutes=3)  # longer than a send can take, with each of its steps timing out
+FIRST_RETRY = timedelta(seconds=15)
+LONGEST_RETRY = timedelta(minutes=5)
+# A channel that is down is tried for as long as it takes. A refused message is not.
+MOST_REFUSALS = 12
+
+
+def channels_with_work(now: datetime) -> list[str]:
+    due = _waiting().filter(next_attempt_at__lte=now)
+    return list(due.values_list("channel", flat=True).distinct())
+
+
+def deliver(channel: str, clock: Callable[[], datetime]) -> None:
+    """Send all that is due on one channel, until none is left or the channel is found down."""
+    with open_channel(channel) as send:
+        while delivery := _claim(channel, clock()):
+            try:
+                send(delivery)
+            except RefusedError as error:
+                _put_back(delivery, error, clock(), give_up=delivery.attempts >= MOST_REFUSALS)
+            except Exception as error:
+                _put_back(delivery, error, clock(), give_up=False)
+                return
+            else:
+                _mark_sent(delivery, clock())
+
+
+def retry_delay(attempts: int) -> timedelta:
+    return min(FIRST_RETRY * (1 << min(attempts - 1, 16)), LONGEST_RETRY)
+
+
+def _waiting() -> QuerySet[Delivery]:
+    return Delivery.objects.filter(state=Delivery.State.WAITING)
+
+
+@transaction.atomic
+def _claim(channel: str, now: datetime) -> Delivery | None:
+    """Lease the channel's next message.
+
+    A channel has one sender at a time, so one that hangs ties up one worker and no more. The
+    sender at work goes on to any message that another found it could not claim.
+    """
+    journal.take_turn(f"outbox:{channel}")
+    waiting = _waiting().filter(channel=channel)
+    if waiting.filter(leased_until__gt=now).exists():
+        return None
+    due = waiting.filter(next_attempt_at__lte=now).select_related("notice")
+    delivery = due.order_by("next_attempt_at", "id").first()
+    if delivery:
+        delivery.leased_until = now + LEASE
+        delivery.attempts += 1
+        delivery.save(update_fields=["leased_until", "attempts"])
+    return delivery
+
+
+@transaction.atomic
+def _mark_sent(delivery: Delivery, now: datetime) -> None:
+    Delivery.objects.filter(pk=delivery.pk).update(
+        state=Delivery.State.SENT, sent_at=now, leased_until=None, last_error=""
+    )
+    if delivery.notice.secret:
+        Notice.objects.filter(pk=delivery.notice_id).update(body="")
+
+
+def _put_back(delivery: Delivery, error: Exception, now: datetime, *, give_up: bool) -> None:
+    cause = f"{type(error).__name__}: {error}".replace("\0", "")[:500]
+    logger.warning("Message %s did not go out by %s. %s", delivery.pk, delivery.channel, cause)
+    # The attempt number keeps a sender whose lease ran out from undoing its successor's work.
+    _waiting().filter(pk=delivery.pk, attempts=delivery.attempts).update(
+        state=Delivery.State.FAILED if give_up else Delivery.State.WAITING,
+        next_attempt_at=now + retry_delay(delivery.attempts),
+        leased_until=None,
+        last_error=cause,
+    )

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from alerts import views
+
+pages = [path("inbox/", views.inbox, name="inbox")]

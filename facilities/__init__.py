@@ -1,0 +1,1 @@
+"""Regions, facilities, people, roles, and the journal of changes."""

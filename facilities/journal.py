@@ -1,0 +1,97 @@
+"""Writing the journal, and following it from an upper layer."""
+
+import secrets
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F, Max, Min
+
+from facilities.access import Actor
+from facilities.models import Facility, JournalCursor, JournalEntry, Place, Region
+from facilities.queueing import queue_on_commit
+
+BATCH = 2000
+_NUMBERING = "numbering"
+
+
+def entry(
+    *,
+    actor: Actor,
+    place: Place | None,
+    action: str,
+    summary: str,
+    data: Mapping[str, object],
+    now: datetime,
+) -> JournalEntry:
+    facility = place if isinstance(place, Facility) else None
+    return JournalEntry(
+        at=now,
+        person=actor.person,
+        via=actor.via,
+        facility=facility,
+        region=place if isinstance(place, Region) else None,
+        on_behalf=bool(facility and actor.person and not actor.works_at(facility)),
+        action=action,
+        summary=summary,
+        data=dict(data),
+    )
+
+
+def write(*entries: JournalEntry) -> None:
+    """Store entries in the caller's transaction, and wake the followers once it commits."""
+    if not entries:
+        return
+    JournalEntry.objects.bulk_create(entries, batch_size=BATCH)
+    restamp({entry.facility_id for entry in entries if entry.facility_id})
+    for task in settings.JOURNAL_FOLLOWERS:
+        queue_on_commit(task)
+
+
+def restamp(facility_ids: Iterable[int]) -> None:
+    """Tell open boards that something about these facilities has changed."""
+    Facility.objects.filter(pk__in=facility_ids).update(stamp=secrets.randbits(40))
+
+
+def lock(facility_ids: Iterable[int]) -> dict[int, Facility]:
+    """Make writers to these facilities take turns, and return the facilities as they now stand."""
+    ids = set(facility_ids)
+    # Locks are taken in id order, so that two batches cannot deadlock. The join is read apart,
+    # because PostgreSQL drops a joined row whose region changed while it waited.
+    list(Facility.objects.filter(pk__in=ids).select_for_update(no_key=True).order_by("pk").values("pk"))
+    return {f.pk: f for f in Facility.objects.filter(pk__in=ids).select_related("region")}
+
+
+def take_turn(name: str) -> JournalCursor:
+    """Hold the named cursor until the transaction ends."""
+    return JournalCursor.objects.select_for_update().get_or_create(name=name)[0]
+
+
+def follow(name: str, handle: Callable[[Sequence[JournalEntry]], None]) -> None:
+    """Pass each committed entry to `handle` exactly once, in the transaction that marks it read."""
+    _number_committed()
+    read = JournalCursor.objects.filter(name=name).values_list("position", flat=True)
+    while JournalEntry.objects.filter(position__gt=read.first() or 0).exists():
+        with transaction.atomic():
+            cursor = take_turn(name)
+            unread = JournalEntry.objects.filter(position__gt=cursor.position)
+            entries = list(unread.order_by("position")[:BATCH])
+            if entries:
+                handle(entries)
+                cursor.position = entries[-1].position or cursor.position
+                cursor.save()
+
+
+def _number_committed() -> None:
+    waiting = JournalEntry.objects.filter(position=None)
+    if not waiting.exists():
+        return
+    with transaction.atomic():
+        cursor = take_turn(_NUMBERING)
+        ids = waiting.aggregate(first=Min("id"), last=Max("id"))
+        if ids["first"] is not None:
+            offset = cursor.position + 1 - ids["first"]
+            waiting.filter(id__range=(ids["first"], ids["last"])).update(position=F("id") + offset)
+            cursor.position = ids["last"] + offset
+            cursor.save()

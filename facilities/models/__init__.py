@@ -1,0 +1,17 @@
+from facilities.models.journal import JournalCursor, JournalEntry
+from facilities.models.people import ApiToken, Grant, Person
+from facilities.models.places import ActiveSpan, Facility, Place, Region
+from facilities.models.receipts import Receipt
+
+__all__ = [
+    "ActiveSpan",
+    "ApiToken",
+    "Facility",
+    "Grant",
+    "JournalCursor",
+    "JournalEntry",
+    "Person",
+    "Place",
+    "Receipt",
+    "Region",
+]

@@ -1,0 +1,39 @@
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+
+from facilities.models.people import Person
+from facilities.models.places import Facility, Region
+
+
+class JournalEntry(models.Model):
+    """Who changed what, when, and on whose behalf. Written in the transaction of the change."""
+
+    at = models.DateTimeField()
+    person = models.ForeignKey(Person, null=True, on_delete=models.PROTECT, related_name="+")
+    via = models.CharField(max_length=10)
+    facility = models.ForeignKey(Facility, null=True, on_delete=models.PROTECT, related_name="+")
+    region = models.ForeignKey(Region, null=True, on_delete=models.PROTECT, related_name="+")
+    # True when the person holds no role at the facility, as when a coordinator reports for it.
+    on_behalf = models.BooleanField(default=False)
+    action = models.CharField(max_length=40)
+    summary = models.TextField()
+    data = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+    # Ids are handed out before commit, so a follower of ids would skip a slow transaction.
+    # Positions are handed out after it.
+    position = models.BigIntegerField(null=True, unique=True)
+
+    class Meta:
+        verbose_name_plural = "journal entries"
+
+    def __str__(self) -> str:
+        return self.summary
+
+
+class JournalCursor(models.Model):
+    """How far one follower has read."""
+
+    name = models.CharField(max_length=40, primary_key=True)
+    position = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"{self.name} at {self.position}"

@@ -1,0 +1,88 @@
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.db.models.functions import Lower
+
+from facilities.models.places import Facility, Place, Region
+from facilities.roles import ROLES, Role
+from facilities.validators import validate_one_line
+
+
+class Person(AbstractUser):
+    """Someone who logs in. The site administrator is a superuser."""
+
+    first_name = None  # type: ignore[assignment]
+    last_name = None  # type: ignore[assignment]
+    full_name = models.CharField(max_length=150, blank=True, validators=[validate_one_line])
+
+    class Meta:
+        ordering = ["username"]
+        verbose_name_plural = "people"
+        constraints = [
+            models.UniqueConstraint(Lower("username"), name="one_person_per_username"),
+            models.UniqueConstraint(
+                Lower("email"), name="one_person_per_email", condition=~models.Q(email="")
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.full_name or self.username
+
+    def get_full_name(self) -> str:
+        return str(self)
+
+    def get_short_name(self) -> str:
+        return str(self)
+
+
+class Grant(models.Model):
+    """A role that a person holds at one facility, or over a region and all below it."""
+
+    person = models.ForeignKey(Person, on_delete=models.PROTECT, related_name="grants")
+    role = models.CharField(max_length=20)
+    facility = models.ForeignKey(
+        Facility, null=True, on_delete=models.PROTECT, related_name="grants"
+    )
+    region = models.ForeignKey(Region, null=True, on_delete=models.PROTECT, related_name="grants")
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="role_fits_its_place",
+                condition=models.Q(
+                    role__in=[role.key for role in ROLES.values() if role.at_facility],
+                    facility__isnull=False,
+                    region=None,
+                )
+                | models.Q(
+                    role__in=[role.key for role in ROLES.values() if role.at_region],
+                    region__isnull=False,
+                    facility=None,
+                ),
+            ),
+            models.UniqueConstraint(name="one_facility_grant", fields=["person", "role", "facility"]),
+            models.UniqueConstraint(name="one_region_grant", fields=["person", "role", "region"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.definition.label}, {self.place}"
+
+    @property
+    def definition(self) -> Role:
+        return ROLES[self.role]
+
+    @property
+    def place(self) -> Place:
+        place = self.facility or self.region
+        assert place is not None
+        return place
+
+
+class ApiToken(models.Model):
+    """What a person calls one of their tokens. Knox keeps the token itself, as a hash."""
+
+    person = models.ForeignKey(Person, on_delete=models.PROTECT, related_name="api_tokens")
+    hashed = models.OneToOneField("knox.AuthToken", on_delete=models.CASCADE, related_name="+")
+    name = models.CharField(max_length=100, validators=[validate_one_line])
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,74 @@
+from collections import defaultdict
+from collections.abc import Iterable
+
+from django.db.models import Q, QuerySet
+
+from facilities.access import Actor
+from facilities.models import Facility, Grant, JournalEntry, Person, Place, Region
+from facilities.roles import Permission, Role
+
+
+def members(actor: Actor, region: Region) -> QuerySet[Facility]:
+    """The facilities in a region and below it, active or not."""
+    return actor.facilities().filter(region__path__startswith=region.path)
+
+
+def ancestors(actor: Actor, region: Region) -> list[Region]:
+    """The regions above this one that the actor can see, from the top down."""
+    above = region.lineage[:-1]
+    return list(actor.regions().filter(pk__in=above).order_by("path")) if above else []
+
+
+def journal_of(actor: Actor, place: Place) -> QuerySet[JournalEntry]:
+    actor.require(Permission.MANAGE, place)
+    entries = JournalEntry.objects.select_related("person", "facility", "region").order_by("-id")
+    if isinstance(place, Facility):
+        return entries.filter(facility=place)
+    return entries.filter(Q(region__in=place.branch()) | Q(facility__in=members(actor, place)))
+
+
+def grants_at(actor: Actor, place: Place) -> QuerySet[Grant]:
+    """The roles held at a facility, or anywhere in a region."""
+    actor.require(Permission.MANAGE, place)
+    grants = Grant.objects.select_related("person", "facility__region", "region")
+    grants = grants.order_by("person__full_name", "person__username", "id")
+    if isinstance(place, Facility):
+        return grants.filter(facility=place)
+    return grants.filter(Q(region__in=place.branch()) | Q(facility__in=members(actor, place)))
+
+
+def people_in_reach(actor: Actor) -> QuerySet[Person]:
+    """Those who hold a role at a place that the actor manages."""
+    if actor.unrestricted:
+        return Person.objects.all()
+    grants = Grant.objects.filter(
+        Q(region__in=actor.regions(Permission.MANAGE))
+        | Q(facility__in=actor.facilities(Permission.MANAGE))
+    )
+    return Person.objects.filter(pk__in=grants.values("person"))
+
+
+class Staff:
+    """The active people who hold roles at some facilities or above them, read in one query."""
+
+    def __init__(self, facilities: Iterable[Facility]) -> None:
+        facility_ids, region_ids = set(), set()
+        for facility in facilities:
+            facility_ids.add(facility.pk)
+            region_ids.update(facility.region.lineage)
+        self._held: dict[tuple[int | None, int | None, str], list[Person]] = defaultdict(list)
+        grants = Grant.objects.filter(Q(facility__in=facility_ids) | Q(region__in=region_ids))
+        for grant in grants.filter(person__is_active=True).select_related("person"):
+            self._held[grant.facility_id, grant.region_id, grant.role].append(grant.person)
+
+    def at(self, facility: Facility, *roles: Role) -> list[Person]:
+        return [p for role in roles for p in self._held.get((facility.pk, None, role.key), [])]
+
+    def over(self, facility: Facility, *roles: Role) -> list[Person]:
+        """Those who hold one of the roles in the facility's region, or in any above it."""
+        return [
+            person
+            for region_id in facility.region.lineage
+            for role in roles
+            for person in self._held.get((None, region_id, role.key), [])
+        ]

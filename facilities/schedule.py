@@ -1,0 +1,81 @@
+"""When the two daily collections fall, in a facility's own time zone."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+AM, PM = "am", "pm"
+OPENS_BEFORE = timedelta(hours=1)
+DAY = timedelta(days=1)
+
+
+class Collection(NamedTuple):
+    """One day's morning or afternoon collection. Collections sort in the order that they fall."""
+
+    date: date
+    period: str
+
+    @property
+    def previous(self) -> "Collection":
+        return Collection(self.date, AM) if self.period == PM else Collection(self.date - DAY, PM)
+
+    @property
+    def next(self) -> "Collection":
+        return Collection(self.date, PM) if self.period == AM else Collection(self.date + DAY, AM)
+
+    def __str__(self) -> str:
+        return f"{self.date.isoformat()}:{self.period}"
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """All moments are returned in UTC, where adding minutes is safe across a clock change."""
+
+    zone: ZoneInfo
+    am_time: time = time(10)
+    pm_time: time = time(16)
+    overdue_after: timedelta = timedelta(minutes=30)
+    escalate_after: timedelta = timedelta(minutes=60)
+
+    def today(self, now: datetime) -> date:
+        return now.astimezone(self.zone).date()
+
+    def due_at(self, collection: Collection) -> datetime:
+        clock = self.am_time if collection.period == AM else self.pm_time
+        return datetime.combine(collection.date, clock, self.zone).astimezone(UTC)
+
+    def opens_at(self, collection: Collection) -> datetime:
+        return self.due_at(collection) - OPENS_BEFORE
+
+    def overdue_at(self, collection: Collection) -> datetime:
+        return self.due_at(collection) + self.overdue_after
+
+    def escalates_at(self, collection: Collection) -> datetime:
+        return self.due_at(collection) + self.escalate_after
+
+    def current(self, now: datetime) -> Collection:
+        """The collection that opened last."""
+        return self._last_due_by(now + OPENS_BEFORE)
+
+    def required(self, now: datetime) -> Collection:
+        """The last collection whose grace period has run out."""
+        return self._last_due_by(now - self.overdue_after)
+
+    def next_change(self, now: datetime) -> datetime:
+        """The next moment at which a collection opens, falls due or becomes overdue."""
+        current = self.current(now)
+        moments = (self.due_at(current), self.overdue_at(current), self.opens_at(current.next))
+        return min(moment for moment in moments if moment > now)
+
+    def _last_due_by(self, moment: datetime) -> Collection:
+        collection = Collection(self.today(moment), PM)
+        while self.due_at(collection) > moment:
+            collection = collection.previous
+        return collection
+
+
+def minutes_to_chase(am_time: time, pm_time: time) -> int:
+    """The shortest time from one collection falling due to the next one opening."""
+    gap = (pm_time.hour - am_time.hour) * 60 + pm_time.minute - am_time.minute
+    return min(gap, 24 * 60 - gap) - OPENS_BEFORE // timedelta(minutes=1)

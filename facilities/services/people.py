@@ -1,0 +1,194 @@
+"""Inviting people, and giving and taking away their roles."""
+
+from datetime import datetime
+
+from allauth.account.models import EmailAddress
+from django.conf import settings
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.mail import send_mail
+from django.db import transaction
+from django.template.loader import render_to_string
+
+from facilities import journal
+from facilities.access import Actor
+from facilities.accounts import set_password_link
+from facilities.models import Facility, Grant, Person, Place
+from facilities.roles import Permission, Role
+from facilities.services.changes import apply_changes, name_fields
+
+_TURN = "people"  # two people must not both find a username free
+
+
+@transaction.atomic
+def invite(
+    *,
+    actor: Actor,
+    place: Place,
+    role: Role,
+    username: str,
+    now: datetime,
+    email: str = "",
+    full_name: str = "",
+) -> Person:
+    """Give a role to a person, who is created and sent a set-password link if they are new."""
+    _require_grantable(actor, role, place)
+    journal.take_turn(_TURN)
+    username, email = username.lower(), email.lower()
+    known = _find(actor, username=username, email=email)
+    person = known or add_person(username=username, email=email, full_name=full_name)
+    if not person.is_active:
+        raise ValidationError(f"{person} has been deactivated. Reactivate them first.")
+    if known and email and not person.email:
+        change_person(actor=actor, person=person, email=email, full_name=person.full_name, now=now)
+
+    where = {"facility": place} if isinstance(place, Facility) else {"region": place}
+    if Grant.objects.get_or_create(person=person, role=role.key, **where)[1]:
+        summary = f"Made {person} a {role.label.lower()}"
+        _note(actor, person, place, "role.granted", summary, now, role=role.key)
+    if not known and email:
+        context = {
+            "person": person,
+            "role": role,
+            "place": place,
+            "link": set_password_link(person),
+            "site": settings.SURGEBOARD_URL,
+        }
+        body = render_to_string("facilities/invitation.txt", context)
+        send_mail(f"Your Surgeboard account for {place}", body, None, [email])
+    return person
+
+
+def add_person(*, username: str, email: str, full_name: str) -> Person:
+    person = Person(username=username.lower(), email=email.lower(), full_name=full_name)
+    person.set_unusable_password()
+    _validate(person)
+    person.save()
+    return person
+
+
+@transaction.atomic
+def revoke_role(*, actor: Actor, grant: Grant, now: datetime) -> None:
+    _require_grantable(actor, grant.definition, grant.place)
+    if grant.person == actor.person and not actor.unrestricted:
+        raise ValidationError("Ask someone else to remove your own role.")
+    if Grant.objects.filter(pk=grant.pk).delete()[0]:
+        summary = f"Removed {grant.person} as {grant.definition.label.lower()}"
+        _note(actor, grant.person, grant.place, "role.revoked", summary, now, role=grant.role)
+
+
+@transaction.atomic
+def change_person(
+    *, actor: Actor, person: Person, full_name: str, email: str, now: datetime
+) -> None:
+    if person != actor.person:
+        _require_manages(actor, person)
+    journal.take_turn(_TURN)
+    changed = apply_changes(person, {"full_name": full_name, "email": email.lower()})
+    if not changed:
+        return
+    _validate(person)
+    person.save(update_fields=list(changed))
+    # Allauth keeps its own copy, through which the old address could still reset the password.
+    EmailAddress.objects.filter(user=person).exclude(email=person.email).delete()
+    summary = f"Changed the {name_fields(changed)} of {person}"
+    note_about(actor, person, "person.changed", summary, now, **changed)
+
+
+@transaction.atomic
+def set_active(*, actor: Actor, person: Person, active: bool, now: datetime) -> None:
+    """Deactivating someone ends their logins and tokens at once, and keeps their history."""
+    _require_manages(actor, person)
+    if person == actor.person:
+        raise ValidationError("You cannot deactivate yourself.")
+    if person.is_active == active:
+        return
+    person.is_active = active
+    if not active:
+        # A new password hash ends every session, so none comes back if the person does.
+        person.set_unusable_password()
+        for token in person.api_tokens.select_related("hashed"):
+            token.hashed.delete()
+    person.save(update_fields=["is_active", "password"])
+    verb = "reactivated" if active else "deactivated"
+    note_about(actor, person, f"person.{verb}", f"{verb.capitalize()} {person}", now)
+
+
+@transaction.atomic
+def make_administrator(*, actor: Actor, person: Person, now: datetime) -> None:
+    actor.require_administrator()
+    if not person.is_superuser:
+        person.is_superuser = True
+        person.save(update_fields=["is_superuser"])
+        note_about(actor, person, "person.promoted", f"Made {person} a site administrator", now)
+
+
+@transaction.atomic
+def make_password_link(*, actor: Actor, person: Person, now: datetime) -> str:
+    _require_manages(actor, person)
+    note_about(actor, person, "person.link_made", f"Made a password link for {person}", now)
+    return set_password_link(person)
+
+
+def _find(actor: Actor, *, username: str, email: str) -> Person | None:
+    """The person meant, if they exist. A stranger with the same username is never taken for them."""
+    by_email = Person.objects.filter(email__iexact=email).first() if email else None
+    by_name = Person.objects.filter(username__iexact=username).first()
+    if by_email:
+        if by_email != by_name and username != email:
+            raise ValidationError({"email": "This email belongs to someone with another username."})
+        return by_email
+    if by_name and email and by_name.email:
+        raise ValidationError({"username": "This username belongs to someone with another email."})
+    if by_name and not actor.manages(by_name):
+        raise ValidationError({"username": "This username is taken. Choose another."})
+    return by_name
+
+
+def _validate(person: Person) -> None:
+    person.clean_fields()
+    others = Person.objects.exclude(pk=person.pk)
+    if others.filter(username__iexact=person.username).exists():
+        raise ValidationError({"username": "This username is taken. Choose another."})
+    if person.email and (
+        others.filter(email__iexact=person.email).exists()
+        or others.filter(username__iexact=person.email).exists()
+    ):
+        raise ValidationError({"email": "Someone else has this email."})
+
+
+def _require_grantable(actor: Actor, role: Role, place: Place) -> None:
+    if not (role.at_facility if isinstance(place, Facility) else role.at_region):
+        where = "facility" if role.at_facility else "region"
+        raise ValidationError({"role": f"The {role.key} role is held at a {where}."})
+    actor.require(Permission.MANAGE, place)
+    if role not in actor.grantable_roles(place):
+        raise PermissionDenied("Nobody gives or takes away a role above their own.")
+
+
+def _require_manages(actor: Actor, person: Person) -> None:
+    if not actor.manages(person):
+        raise PermissionDenied(f"{person} holds a role that you do not manage.")
+
+
+def _note(
+    actor: Actor,
+    person: Person,
+    place: Place | None,
+    action: str,
+    summary: str,
+    now: datetime,
+    **data: object,
+) -> None:
+    data = {"username": person.username, **data}
+    journal.write(
+        journal.entry(actor=actor, place=place, action=action, summary=summary, data=data, now=now)
+    )
+
+
+def note_about(
+    actor: Actor, person: Person, action: str, summary: str, now: datetime, **data: object
+) -> None:
+    """A change to a person goes in the journal of each place where they hold a role."""
+    places = dict.fromkeys(grant.place for grant in Actor(person, actor.via).grants)
+    for place in places or [None]:
+        _note(actor, person, place, action, summary, now, **data)

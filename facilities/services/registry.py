@@ -1,0 +1,118 @@
+"""Adding and changing facilities."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from facilities import journal
+from facilities.access import Actor
+from facilities.models import ActiveSpan, Facility
+from facilities.roles import Permission
+from facilities.services.changes import apply_changes, name_fields
+
+# These decide who sees a hospital and whether it is chased, so they are the region's to change.
+REGISTRAR_FIELDS = frozenset({"code", "region", "active"})
+
+
+@dataclass(frozen=True)
+class FacilityChange:
+    facility: Facility | None  # None adds one
+    values: Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class SavedFacility:
+    facility: Facility
+    added: bool
+    changed: Mapping[str, list[object]]  # [old, new] by field; empty when nothing differed
+
+
+def save_facility(
+    *, actor: Actor, facility: Facility | None, values: Mapping[str, object], now: datetime
+) -> Facility:
+    [outcome] = save_facilities(actor=actor, changes=[FacilityChange(facility, values)], now=now)
+    if isinstance(outcome, ValidationError):
+        raise outcome
+    return outcome.facility
+
+
+@transaction.atomic
+def save_facilities(
+    *, actor: Actor, changes: Sequence[FacilityChange], now: datetime
+) -> list[SavedFacility | ValidationError]:
+    """Store each valid change, and return what became of each. A facility may appear once."""
+    journal.take_turn("registry")  # two people must not both find a code free
+    standing = journal.lock(change.facility.pk for change in changes if change.facility)
+    codes = [change.values["code"] for change in changes if "code" in change.values]
+    taken = set(Facility.objects.filter(code__in=codes).values_list("code", flat=True))
+
+    outcomes: list[SavedFacility | ValidationError] = []
+    for change in changes:
+        facility = standing[change.facility.pk] if change.facility else Facility()
+        try:
+            outcomes.append(_prepare(actor, facility, change.values, taken))
+        except ValidationError as error:
+            outcomes.append(error)
+    _store(actor, [o for o in outcomes if isinstance(o, SavedFacility) and o.changed], now)
+    return outcomes
+
+
+def _prepare(
+    actor: Actor, facility: Facility, values: Mapping[str, object], taken: set[str]
+) -> SavedFacility:
+    added = facility.pk is None
+    if not added:
+        actor.require(Permission.MANAGE, facility)
+        if any(getattr(facility, name) != values[name] for name in REGISTRAR_FIELDS & {*values}):
+            actor.require(Permission.REGISTER, facility)
+    changed = apply_changes(facility, values)
+    if added or "region" in changed:
+        actor.require(Permission.REGISTER, facility.region)
+    facility.time_zone = facility.time_zone or facility.region.time_zone
+    facility.clean_fields(exclude=["region"])
+    if (facility.latitude is None) != (facility.longitude is None):
+        missing = "latitude" if facility.latitude is None else "longitude"
+        raise ValidationError({missing: "Give both latitude and longitude, or neither."})
+    if "code" in changed:
+        if facility.code in taken:
+            raise ValidationError({"code": "Another facility has this code."})
+        taken.add(facility.code)
+    return SavedFacility(facility, added, changed)
+
+
+def _store(actor: Actor, saved: list[SavedFacility], now: datetime) -> None:
+    Facility.objects.bulk_create([each.facility for each in saved if each.added], batch_size=500)
+    for each in saved:
+        if not each.added:
+            each.facility.save()
+    switched = [each.facility for each in saved if each.added or "active" in each.changed]
+    ActiveSpan.objects.filter(
+        facility__in=[facility for facility in switched if not facility.active], ended_at=None
+    ).update(ended_at=now)
+    ActiveSpan.objects.bulk_create(
+        ActiveSpan(facility=facility, began_at=now) for facility in switched if facility.active
+    )
+    journal.write(
+        *(
+            journal.entry(
+                actor=actor,
+                place=each.facility,
+                action="facility.added" if each.added else "facility.changed",
+                summary=_summary(each),
+                data=each.changed,
+                now=now,
+            )
+            for each in saved
+        )
+    )
+
+
+def _summary(saved: SavedFacility) -> str:
+    if saved.added:
+        return f"Added {saved.facility}"
+    if list(saved.changed) == ["active"]:
+        return "Reactivated the hospital" if saved.facility.active else "Deactivated the hospital"
+    return f"Changed the hospital’s {name_fields(saved.changed)}"

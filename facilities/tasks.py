@@ -1,0 +1,13 @@
+from celery import shared_task
+from django.contrib.sessions.models import Session
+from django.utils import timezone
+
+from facilities.models import Receipt
+from facilities.once import REMEMBERED_FOR
+
+
+@shared_task
+def forget_expired() -> None:
+    now = timezone.now()
+    Receipt.objects.filter(created_at__lt=now - REMEMBERED_FOR).delete()
+    Session.objects.filter(expire_date__lt=now).delete()

@@ -1,0 +1,38 @@
+"""Times and ages as people read them, in pages and messages alike."""
+
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+
+def clock(moment: datetime, zone: ZoneInfo) -> str:
+    """10:05 EST"""
+    return f"{moment.astimezone(zone):%H:%M %Z}"
+
+
+def day(value: date) -> str:
+    """Mon, Dec 21"""
+    return f"{value:%a, %b} {value.day}"
+
+
+def day_and_clock(moment: datetime, zone: ZoneInfo) -> str:
+    """Dec 21, 2026, 10:05 EST"""
+    local = moment.astimezone(zone)
+    return f"{local:%b} {local.day}, {local.year}, {clock(moment, zone)}"
+
+
+def age(moment: datetime, now: datetime) -> str:
+    minutes = (now - moment) // timedelta(minutes=1)
+    if minutes < 1:
+        return "just now"
+    if minutes < 60:
+        return f"{minutes} min ago"
+    hours, minutes = divmod(minutes, 60)
+    if hours < 10 and minutes:
+        return f"{hours} h {minutes} min ago"
+    if hours < 48:
+        return f"{hours} h ago"
+    return f"{hours // 24} days ago"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

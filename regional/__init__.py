@@ -1,0 +1,1 @@
+"""Many hospitals together: the board and its history."""

@@ -1,0 +1,1 @@
+"""The hospital surge indicator worksheet."""

@@ -1,0 +1,107 @@
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+
+from facilities.counts import MAX_COUNT
+from facilities.models import Facility, Person
+from facilities.schedule import AM, PM, Collection
+from surge.rules.scoring import Score, score
+from surge.rules.tables import Counts
+from surge.rules.timing import EXTRA
+
+PERIODS = [(AM, "AM"), (PM, "PM"), (EXTRA, "Unscheduled")]
+
+
+class Worksheet(models.Model):
+    """One report. Its figures never change: a correction is a new record.
+
+    Colors are worked out on reading, so the rules have one copy.
+    """
+
+    facility = models.ForeignKey(
+        Facility, on_delete=models.PROTECT, related_name="worksheets", db_index=False
+    )
+    date = models.DateField()
+    period = models.CharField(max_length=5, choices=PERIODS)
+
+    ed_spaces = models.PositiveIntegerField(null=True)
+    ed_occupied = models.PositiveIntegerField(null=True)
+    ed_boarding = models.PositiveIntegerField(null=True)
+    ed_intubated = models.PositiveIntegerField(null=True)
+    medsurg_beds = models.PositiveIntegerField(null=True)
+    medsurg_occupied = models.PositiveIntegerField(null=True)
+    icu_beds = models.PositiveIntegerField(null=True)
+    icu_occupied = models.PositiveIntegerField(null=True)
+    icu_intubated = models.PositiveIntegerField(null=True)
+
+    warnings = models.JSONField(default=list)
+    observed_at = models.DateTimeField()
+    reported_at = models.DateTimeField()
+    reported_by = models.ForeignKey(Person, null=True, on_delete=models.PROTECT, related_name="+")
+    # Of the collection's first report. Unknown for imported history and unscheduled reports.
+    on_time = models.BooleanField(null=True)
+    corrects = models.OneToOneField(
+        "self", null=True, on_delete=models.PROTECT, related_name="correction"
+    )
+    superseded = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [
+            models.Index(name="worksheet_timeline", fields=["facility", "observed_at"]),
+            models.Index(name="worksheet_day", fields=["facility", "date"]),
+            models.Index(name="worksheet_collection", fields=["date", "period"]),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_standing_worksheet",
+                fields=["facility", "date", "period"],
+                condition=models.Q(superseded=False) & ~models.Q(period=EXTRA),
+            ),
+            models.CheckConstraint(
+                name="worksheet_period", condition=models.Q(period__in=[AM, PM, EXTRA])
+            ),
+            models.CheckConstraint(
+                name="worksheet_counts_in_range",
+                condition=models.Q(**{f"{name}__lte": MAX_COUNT for name in Counts._fields}),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        kind = "unscheduled" if self.period == EXTRA else self.period.upper()
+        return f"{kind} worksheet of {self.date:%b} {self.date.day}, {self.date.year}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("worksheet", args=[self.facility.code, self.pk])
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(*(getattr(self, name) for name in Counts._fields))
+
+    @cached_property
+    def score(self) -> Score:
+        return score(self.counts)
+
+    @property
+    def collection(self) -> Collection | None:
+        return None if self.period == EXTRA else Collection(self.date, self.period)
+
+
+class CurrentWorksheet(models.Model):
+    """What boards read of a facility, so that they never search its history."""
+
+    facility = models.OneToOneField(
+        Facility, primary_key=True, on_delete=models.PROTECT, related_name="current_worksheet"
+    )
+    worksheet = models.OneToOneField(Worksheet, on_delete=models.PROTECT, related_name="+")
+    first_date = models.DateField()
+    # The latest collection reported. The newest worksheet may be an unscheduled one.
+    last_date = models.DateField(null=True)
+    last_period = models.CharField(max_length=2, blank=True)
+
+    def __str__(self) -> str:
+        return str(self.worksheet)
+
+    @property
+    def last_collection(self) -> Collection | None:
+        return Collection(self.last_date, self.last_period) if self.last_date else None

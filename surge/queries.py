@@ -1,0 +1,146 @@
+"""Reading worksheets: what stands now, and one facility's history."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from facilities.access import Actor
+from facilities.models import Facility
+from facilities.roles import Permission
+from facilities.schedule import Collection
+from surge.models import CurrentWorksheet, Worksheet
+from surge.rules.doubts import Doubt
+from surge.rules.scoring import Score, score
+from surge.rules.tables import CAPACITIES, Counts
+from surge.rules.timing import Expectation
+
+
+class Report(NamedTuple):
+    """A worksheet as boards and feeds read it, at a fraction of the cost of a model."""
+
+    id: int
+    date: date
+    period: str
+    observed_at: datetime
+    reported_at: datetime
+    reported_by: str | None
+    corrects: int | None
+    superseded: bool
+    warnings: list[Doubt]
+    counts: Counts
+    score: Score
+
+    @classmethod
+    def of(cls, worksheet: Worksheet) -> "Report":
+        return cls(
+            worksheet.pk,
+            worksheet.date,
+            worksheet.period,
+            worksheet.observed_at,
+            worksheet.reported_at,
+            worksheet.reported_by.username if worksheet.reported_by else None,
+            worksheet.corrects_id,
+            worksheet.superseded,
+            worksheet.warnings,
+            worksheet.counts,
+            worksheet.score,
+        )
+
+
+_REPORT_COLUMNS = (
+    *("id", "date", "period", "observed_at", "reported_at", "reported_by__username"),
+    *("corrects", "superseded", "warnings"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class WorksheetStatus:
+    """Where a facility stands with its worksheets at one moment."""
+
+    report: Report | None
+    expectation: Expectation
+    open: bool  # the current collection has no report yet
+    overdue: bool  # a collection's grace period ran out with no report
+    stale: bool  # the counts were taken before the last such collection opened
+
+    @property
+    def due(self) -> bool:
+        return self.open and self.expectation.is_due
+
+    @property
+    def fresh_score(self) -> Score | None:
+        return self.report.score if self.report and not self.stale else None
+
+
+class WorksheetStatuses:
+    """The current worksheets of many facilities, read in one query."""
+
+    def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
+        self._now = now
+        self._expectations: dict[tuple[int, str], Expectation] = {}
+        columns = [f"worksheet__{name}" for name in (*Counts._fields, *_REPORT_COLUMNS)]
+        rows = CurrentWorksheet.objects.filter(facility__in=facilities.values("pk")).values_list(
+            "facility_id", "last_date", "last_period", *columns
+        )
+        self._rows: dict[int, tuple[Any, ...]] = {row[0]: row[1:] for row in rows}
+
+    def of(self, facility: Facility) -> WorksheetStatus:
+        report, last = None, None
+        if row := self._rows.get(facility.pk):
+            last = Collection(row[0], row[1]) if row[0] else None
+            end = 2 + len(Counts._fields)
+            counts = Counts(*row[2:end])
+            report = Report._make((*row[end:], counts, score(counts)))
+        expectation = self._expectation(facility)
+        return WorksheetStatus(
+            report=report,
+            expectation=expectation,
+            open=facility.active and expectation.is_open(last),
+            overdue=facility.active and expectation.is_overdue(last),
+            stale=report is not None and expectation.is_stale(report.observed_at),
+        )
+
+    def _expectation(self, facility: Facility) -> Expectation:
+        key = (facility.region_id, facility.time_zone)
+        if key not in self._expectations:
+            self._expectations[key] = Expectation.at(facility.schedule, self._now)
+        return self._expectations[key]
+
+
+def status_of(facility: Facility, now: datetime) -> WorksheetStatus:
+    return WorksheetStatuses(Facility.objects.filter(pk=facility.pk), now).of(facility)
+
+
+def worksheets(actor: Actor, facility: Facility) -> QuerySet[Worksheet]:
+    """Every record of a facility, superseded ones too, the newest first."""
+    actor.require(Permission.VIEW_HISTORY, facility)
+    return facility.worksheets.select_related("reported_by").order_by("-observed_at", "-id")
+
+
+def standing(actor: Actor, facility: Facility) -> QuerySet[Worksheet]:
+    return worksheets(actor, facility).filter(superseded=False)
+
+
+def versions(actor: Actor, worksheet: Worksheet) -> list[Worksheet]:
+    """A worksheet's first record and each correction of it, the latest first."""
+    same_slot = worksheets(actor, worksheet.facility).filter(
+        date=worksheet.date, period=worksheet.period
+    )
+    if worksheet.collection is None:
+        same_slot = same_slot.filter(observed_at=worksheet.observed_at).exclude(
+            corrects=None, superseded=False
+        )
+    return list(same_slot.order_by("-id")) or [worksheet]
+
+
+def last_capacities(facility: Facility) -> Counts:
+    """Each capacity as it was last reported. An imported worksheet may have left some out."""
+    newest_first = facility.worksheets.filter(superseded=False).order_by("-observed_at", "-id")
+    return Counts(
+        **{
+            name: newest_first.exclude(**{name: None}).values_list(name, flat=True).first()
+            for name in CAPACITIES
+        }
+    )

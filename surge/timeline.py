@@ -1,0 +1,85 @@
+"""A facility's standing worksheets around the dates that are being recorded."""
+
+from bisect import bisect_right, insort
+from collections.abc import Collection, Iterable
+from datetime import date, datetime, timedelta
+from operator import attrgetter
+
+from surge.models import CurrentWorksheet, Worksheet
+from surge.rules.tables import Counts
+from surge.rules.timing import EXTRA, Timing
+
+# How far back a back-fill looks for the report before it.
+LOOK_BACK = timedelta(days=7)
+_observed_at = attrgetter("observed_at")
+
+
+class Timeline:
+    def __init__(
+        self, facility_id: int, stored: CurrentWorksheet | None, standing: list[Worksheet]
+    ) -> None:
+        self._facility_id = facility_id
+        self._stored = stored
+        if stored and stored.worksheet not in standing:
+            standing = [*standing, stored.worksheet]
+        self._standing = sorted(standing, key=attrgetter("observed_at", "pk"))
+        self._by_key = {_key(w.date, w.period, w.observed_at): w for w in self._standing}
+
+    def standing_for(
+        self, timing: Timing, period: str, *, match_unscheduled: bool = False
+    ) -> Worksheet | None:
+        """The record that a new one would correct.
+
+        An unscheduled report replaces nothing, but a file that is loaded again names the same
+        one by its time.
+        """
+        if period == EXTRA and not match_unscheduled:
+            return None
+        return self._by_key.get(_key(timing.date, period, timing.observed_at))
+
+    def counts_before(self, moment: datetime, *, apart_from: Worksheet | None) -> Counts | None:
+        end = bisect_right(self._standing, moment, key=_observed_at)
+        earlier = [w for w in self._standing[max(end - 2, 0) : end] if w is not apart_from]
+        return earlier[-1].counts if earlier else None
+
+    def add(self, worksheet: Worksheet) -> None:
+        position = None
+        if worksheet.corrects:
+            position = next(i for i, w in enumerate(self._standing) if w is worksheet.corrects)
+        if position is not None and self._standing[position].observed_at == worksheet.observed_at:
+            self._standing[position] = worksheet
+            return
+        if position is not None:
+            del self._standing[position]
+        insort(self._standing, worksheet, key=_observed_at)
+
+    def current_state(self) -> CurrentWorksheet:
+        dates = [worksheet.date for worksheet in self._standing]
+        collections = [worksheet.collection for worksheet in self._standing]
+        if self._stored:
+            dates.append(self._stored.first_date)
+            collections.append(self._stored.last_collection)
+        last = max(filter(None, collections), default=None)
+        return CurrentWorksheet(
+            facility_id=self._facility_id,
+            worksheet=self._standing[-1],
+            first_date=min(dates),
+            last_date=last.date if last else None,
+            last_period=last.period if last else "",
+        )
+
+
+def load_timelines(facility_ids: Iterable[int], dates: Collection[date]) -> dict[int, Timeline]:
+    standing: dict[int, list[Worksheet]] = {pk: [] for pk in facility_ids}
+    if dates:
+        # One day more, because a PM report may be observed after the next day's first unscheduled.
+        span = (min(dates) - LOOK_BACK, max(dates) + timedelta(days=1))
+        nearby = Worksheet.objects.filter(facility__in=standing, date__range=span, superseded=False)
+        for worksheet in nearby:
+            standing[worksheet.facility_id].append(worksheet)
+    stored = CurrentWorksheet.objects.select_related("worksheet").in_bulk(standing)
+    return {pk: Timeline(pk, stored.get(pk), standing[pk]) for pk in standing}
+
+
+def _key(day: date, period: str, observed_at: datetime) -> tuple[date, str, datetime | None]:
+    return day, period, observed_at if period == EXTRA else None

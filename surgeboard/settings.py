@@ -1,0 +1,248 @@
+"""Settings. Everything that an operator may change comes from the environment."""
+
+import os
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+import environ
+from csp.constants import NONE, SELF
+from django.core.exceptions import ImproperlyConfigured
+
+from surgeboard.data_dir import DataDir
+
+django_stubs_ext.monkeypatch()
+
+env = environ.Env()
+DATA_DIR = DataDir.from_environment()
+DEBUG = env.bool("SURGEBOARD_DEBUG", default=False)
+DEMO = env.bool("SURGEBOARD_DEMO", default=False)
+SECRET_KEY = os.environ.get("SECRET_KEY") or DATA_DIR.secret_key()
+
+# The public address
+
+SURGEBOARD_URL = (
+    os.environ.get("SURGEBOARD_URL") or DATA_DIR.last_address() or "http://127.0.0.1:8000"
+).rstrip("/")
+_address = urlsplit(SURGEBOARD_URL)
+if _address.scheme not in ("http", "https") or not _address.hostname or _address.path:
+    raise ImproperlyConfigured(
+        f"SURGEBOARD_URL must look like https://surge.example.org, not {SURGEBOARD_URL}"
+    )
+ALLOWED_HOSTS = [_address.hostname, "127.0.0.1", "localhost", "[::1]"]
+CSRF_TRUSTED_ORIGINS = [SURGEBOARD_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _address.scheme == "https"
+if _address.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+
+# Apps
+
+INSTALLED_APPS = [
+    "surgeboard",
+    "regional",
+    "hospital",
+    "surge",
+    "alerts",
+    "facilities",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "allauth",
+    "allauth.account",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "knox",
+    "rest_framework",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "surgeboard.middleware.never_store",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "facilities.login.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+]
+ROOT_URLCONF = "surgeboard.urls"
+USE_I18N = False
+TIME_ZONE = "UTC"
+
+# Database
+
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+_database: dict[str, Any]
+if os.environ.get("DATABASE_URL"):
+    _database = env.db_url_config(os.environ["DATABASE_URL"])
+else:
+    _database = {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": str(DATA_DIR.file("surgeboard.sqlite3")),
+    }
+if _database.get("ENGINE") == "django.db.backends.sqlite3":
+    # A deferred transaction that turns into a write fails at once if another is writing.
+    # An immediate one waits its turn.
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+    }
+elif _database.get("ENGINE") == "django.db.backends.postgresql":
+    _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+else:
+    raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://")
+DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **_database}}
+
+# Tasks
+
+REDIS_URL = os.environ.get("REDIS_URL", "")
+CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"socket_connect_timeout": 1, "socket_timeout": 5} if REDIS_URL else {"polling_interval": 0.1}
+)
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: the database is the schedule
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+
+SWEEP_TASKS = [
+    "surge.tasks.chase_worksheets",
+    "alerts.tasks.deliver_due",
+    "facilities.tasks.forget_expired",
+    *(["surgeboard.demo.tasks.keep_current"] if DEMO else []),
+]
+CELERY_IMPORTS = ["surgeboard.demo.tasks"] if DEMO else []
+# Queued when a journal entry commits, and by each sweep.
+JOURNAL_FOLLOWERS = ["regional.tasks.roll_up"]
+
+# Mail. All of it goes through the outbox, which alone talks to MAIL_SERVER.
+
+EMAIL_BACKEND = "alerts.mail.OutboxBackend"
+MAIL_SERVER = env.email_url_config(os.environ["EMAIL_URL"]) if os.environ.get("EMAIL_URL") else {}
+if MAIL_SERVER and not MAIL_SERVER.get("EMAIL_BACKEND"):
+    raise ImproperlyConfigured("EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://")
+DEFAULT_FROM_EMAIL = os.environ.get("SURGEBOARD_MAIL_FROM") or "Surgeboard <surgeboard@{}>".format(
+    _address.hostname if any(map(str.isalpha, _address.hostname)) else "localhost"
+)
+
+# People
+
+AUTH_USER_MODEL = "facilities.Person"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
+        "OPTIONS": {"min_length": 12},
+    },
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "account_login"
+LOGIN_REDIRECT_URL = "start"
+CSRF_FAILURE_VIEW = "facilities.login.csrf_failure"
+ACCOUNT_ADAPTER = "facilities.accounts.AccountAdapter"
+ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_LOGIN_METHODS = {"username", "email"}
+ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
+ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
+ACCOUNT_PRESERVE_USERNAME_CASING = False
+ACCOUNT_SESSION_REMEMBER = False  # workstations are shared
+# A whole hospital logs in from one address, so failures count against the account alone.
+ACCOUNT_RATE_LIMITS = {"login": "300/m/ip", "login_failed": "10/5m/key"}
+if DEMO:
+    # Cookies ignore the port, and a demo must not log anyone out of a real installation.
+    SESSION_COOKIE_NAME = "demo_sessionid"
+    CSRF_COOKIE_NAME = "demo_csrftoken"
+
+# Pages
+
+_package = Path(__file__).resolve().parent
+_assets = _package if (_package / "templates").is_dir() else _package.parent  # wheel, or checkout
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_assets / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["django.templatetags.static", "facilities.templatetags.display"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.messages.context_processors.messages",
+                "surgeboard.frame.frame",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "facilities.forms.rendering.FormRenderer"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_assets / "static"]
+WHITENOISE_USE_FINDERS = True  # no collectstatic step
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [SELF],
+        "img-src": [SELF, "data:"],
+        "base-uri": [NONE],
+        "form-action": [SELF],
+        "frame-ancestors": [NONE],
+        "object-src": [NONE],
+    }
+}
+
+# API
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "facilities.api.authentication.BearerAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["facilities.api.encoding.JsonParser"],
+    "DEFAULT_RENDERER_CLASSES": ["facilities.api.encoding.JsonRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "facilities.api.paging.Pages",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "facilities.api.errors.handle",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+    "URL_FORMAT_OVERRIDE": None,
+}
+REST_KNOX = {"AUTH_HEADER_PREFIX": "Bearer", "TOKEN_TTL": None}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Surgeboard API",
+    "DESCRIPTION": "Hospital surge status. Send `Authorization: Bearer TOKEN` with each request.",
+    "VERSION": "1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "Color": "surge.api.serializers.COLORS",
+        "Period": "surge.models.PERIODS",
+    },
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},  # a refused request is not the server's fault
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

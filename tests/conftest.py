@@ -1,0 +1,96 @@
+import environ
+import pytest
+import time_machine
+from django.core.cache import cache
+from hypothesis import settings as hypothesis_settings
+
+from tests.cast import at, make_facility, make_person, make_region
+from tests.mail_server import MailServer
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _as_deployed(settings):
+    settings.EMAIL_BACKEND = "alerts.mail.OutboxBackend"  # pytest-django swaps in its own
+    cache.clear()
+
+
+@pytest.fixture
+def clock():
+    """Stands still at 10:05 in New York, five minutes into the AM collection, until moved."""
+    with time_machine.travel(at("10:05").timestamp(), tick=False) as traveller:
+        yield lambda moment: traveller.move_to(moment.timestamp())
+
+
+@pytest.fixture
+def mail_server(settings):
+    server = MailServer()
+    server.start()
+    settings.MAIL_SERVER = environ.Env.email_url_config(server.url)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def state(db, clock):
+    return make_region("Empire")
+
+
+@pytest.fixture
+def region(state):
+    return make_region("Harbor", state)
+
+
+@pytest.fixture
+def hospital(region):
+    return make_facility("0042", "Mercy General", region, phone="555-0142")
+
+
+@pytest.fixture
+def next_door(region):
+    return make_facility("0043", "St. Anne", region)
+
+
+@pytest.fixture
+def far_away(db, clock):
+    return make_facility("9001", "Desert View", make_region("Mesa", time_zone="America/Phoenix"))
+
+
+@pytest.fixture
+def nurse(hospital):
+    return make_person("nurse", "reporter", hospital)
+
+
+@pytest.fixture
+def supervisor(hospital):
+    return make_person("supervisor", "supervisor", hospital)
+
+
+@pytest.fixture
+def neighbor(next_door):
+    return make_person("neighbor", "supervisor", next_door)
+
+
+@pytest.fixture
+def coordinator(region):
+    return make_person("coordinator", "coordinator", region)
+
+
+@pytest.fixture
+def dispatcher(region):
+    return make_person("dispatcher", "viewer", region)
+
+
+@pytest.fixture
+def outsider(far_away):
+    return make_person("outsider", "health_officer", far_away.region)
+
+
+@pytest.fixture
+def administrator(state):
+    person = make_person("administrator", "coordinator", state)
+    person.is_superuser = True
+    person.save()
+    return person
