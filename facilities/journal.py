@@ -59,7 +59,12 @@ def lock(facility_ids: Iterable[int]) -> dict[int, Facility]:
     ids = set(facility_ids)
     # Locks are taken in id order, so that two batches cannot deadlock. The join is read apart,
     # because PostgreSQL drops a joined row whose region changed while it waited.
-    list(Facility.objects.filter(pk__in=ids).select_for_update(no_key=True).order_by("pk").values("pk"))
+    list(
+        Facility.objects.filter(pk__in=ids)
+        .select_for_update(no_key=True)
+        .order_by("pk")
+        .values("pk")
+    )
     return {f.pk: f for f in Facility.objects.filter(pk__in=ids).select_related("region")}
 
 

@@ -20,7 +20,9 @@ def digest(*parts: object) -> str:
 
 
 @transaction.atomic
-def once(*, person: Person, key: str, request: object, act: Callable[[], str], now: datetime) -> str:
+def once(
+    *, person: Person, key: str, request: object, act: Callable[[], str], now: datetime
+) -> str:
     """Return the answer of `act`, calling it only the first time that this key is seen.
 
     A twin that arrives meanwhile waits on the receipt's unique index. If `act` raises, the

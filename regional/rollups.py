@@ -70,7 +70,9 @@ def _never_rolled_up(now: datetime) -> set[Slot]:
     done = Rollup.objects.filter(
         region__parent=None, date__gte=min((c.date for _, c in expected), default=date.max)
     )
-    return expected - {(pk, Collection(*c)) for pk, *c in done.values_list("region", "date", "period")}
+    return expected - {
+        (pk, Collection(*c)) for pk, *c in done.values_list("region", "date", "period")
+    }
 
 
 def _roll_up(top: Region, collection: Collection, now: datetime) -> None:

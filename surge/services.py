@@ -141,7 +141,9 @@ def _store(worksheets: list[Worksheet], timelines: list[Timeline]) -> None:
     )
 
 
-def _journal_entry(actor: Actor, worksheet: Worksheet, imported: bool, now: datetime) -> JournalEntry:
+def _journal_entry(
+    actor: Actor, worksheet: Worksheet, imported: bool, now: datetime
+) -> JournalEntry:
     corrected = worksheet.corrects_id is not None
     verb = "Corrected" if corrected else "Imported" if imported else "Reported"
     return journal.entry(

@@ -59,7 +59,9 @@ class Grant(models.Model):
                     facility=None,
                 ),
             ),
-            models.UniqueConstraint(name="one_facility_grant", fields=["person", "role", "facility"]),
+            models.UniqueConstraint(
+                name="one_facility_grant", fields=["person", "role", "facility"]
+            ),
             models.UniqueConstraint(name="one_region_grant", fields=["person", "role", "region"]),
         ]
 

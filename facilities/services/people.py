@@ -130,7 +130,7 @@ def make_password_link(*, actor: Actor, person: Person, now: datetime) -> str:
 
 
 def _find(actor: Actor, *, username: str, email: str) -> Person | None:
-    """The person meant, if they exist. A stranger with the same username is never taken for them."""
+    """The person meant, if they exist, and never a stranger who has the same username."""
     by_email = Person.objects.filter(email__iexact=email).first() if email else None
     by_name = Person.objects.filter(username__iexact=username).first()
     if by_email:

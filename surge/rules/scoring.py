@@ -109,7 +109,7 @@ def indicator(colors: tuple[Color | None, ...]) -> Indicator | None:
 
 
 def shown_percent(bands: Bands, count: int, capacity: int) -> Decimal:
-    """The percent to one decimal, rounded the other way if the nearest would read as another band."""
+    """The percent to one decimal, rounded the other way if it would read as another band."""
     tenths = _nearest(1000 * count, capacity)
     drift = bands.color(tenths, 1000).points - bands.color(count, capacity).points
     return Decimal(tenths - drift).scaleb(-1)

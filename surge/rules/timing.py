@@ -22,7 +22,12 @@ class Timing(NamedTuple):
 
 
 def settle(
-    schedule: Schedule, *, period: str, day: date | None, observed_at: datetime | None, now: datetime
+    schedule: Schedule,
+    *,
+    period: str,
+    day: date | None,
+    observed_at: datetime | None,
+    now: datetime,
 ) -> Timing:
     """Fill in what a report left out, or raise TimingError if it cannot be true."""
     if observed_at and observed_at > now:
