@@ -1,0 +1,23 @@
+"""The demo's accounts, one for each role. The login page lists them, so no models are imported."""
+
+from typing import NamedTuple
+
+from facilities import roles
+
+PASSWORD = "surgeboard-demo"
+
+
+class Login(NamedTuple):
+    username: str
+    role: str
+    does: str
+
+
+LOGINS = (
+    Login("coordinator", roles.COORDINATOR.label, "Watches the board and chases late hospitals"),
+    Login("nurse", roles.REPORTER.label, "Has a worksheet waiting to be entered"),
+    Login("supervisor", roles.SUPERVISOR.label, "Manages the hospital’s settings and people"),
+    Login("beds", roles.BED_MANAGER.label, "Follows the hospital’s beds and recent reports"),
+    Login("officer", roles.HEALTH_OFFICER.label, "Reads the region’s trends"),
+    Login("dispatch", roles.VIEWER.label, "Sees which hospitals can take patients now"),
+)
