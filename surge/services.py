@@ -23,7 +23,7 @@ class Entry:
     facility: Facility
     period: str
     counts: Counts
-    date: date | None = None
+    date: "date | None" = None  # quoted, because the field hides the type
     observed_at: datetime | None = None
 
 
