@@ -1,5 +1,7 @@
 """Recording worksheets. The form, the API and files all come through here."""
 
+from __future__ import annotations  # Entry.date would otherwise hide the type of that name
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
