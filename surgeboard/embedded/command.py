@@ -1,0 +1,40 @@
+"""What `serve` and `demo` share."""
+
+import signal
+from contextlib import suppress
+
+from django.core.management import BaseCommand, CommandParser
+
+from facilities.commands import migrate
+from surgeboard.embedded.web import Address, WebServer, adopt, listen
+from surgeboard.embedded.worker import worker_and_beat
+
+
+class ServerCommand(BaseCommand):
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--port", type=int, default=8000, metavar="N", help="default: 8000; 0 takes a free one"
+        )
+
+    def prepare(self, address: Address) -> list[str]:
+        """Do what is needed before the first request, and return the lines that greet the user."""
+        raise NotImplementedError
+
+    def serve(self, wanted: Address) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.default_int_handler)
+        # The port comes first, so that one in use is reported before any slow work.
+        with suppress(KeyboardInterrupt), listen(wanted) as listener:
+            address = wanted._replace(port=listener.getsockname()[1])
+            adopt(address)
+            migrate()
+            greeting = self.prepare(address)
+            server = WebServer(listener)
+            with worker_and_beat():
+                self.say(*greeting, "", "Press Ctrl+C to stop.")
+                server.run()
+        self.say("Stopped.")
+
+    def say(self, *lines: str) -> None:
+        self.stdout.write("\n".join(lines))
+        self.stdout.flush()  # a pipe would hold the set-up link back until the server stopped

@@ -1,0 +1,70 @@
+"""Listening on a port, and answering with waitress."""
+
+import errno
+import os
+import socket
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.management import CommandError
+from django.core.wsgi import get_wsgi_application
+from waitress import create_server
+
+LOOPBACK = "127.0.0.1"
+EVERY_INTERFACE = ("", "0.0.0.0", "::")
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    @property
+    def url(self) -> str:
+        host = {"": LOOPBACK, "0.0.0.0": LOOPBACK, "::": "::1"}.get(self.host, self.host)
+        return f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
+
+
+def listen(address: Address) -> socket.socket:
+    host, port = address
+    if not 0 <= port <= 65535:
+        raise CommandError(f"The port must be from 0 to 65535, not {port}.")
+    try:
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise CommandError(f"Port {port} is in use. Choose another with --port.") from error
+        raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}") from error
+
+
+def has_public_address() -> bool:
+    return bool(os.environ.get("SURGEBOARD_URL"))
+
+
+def adopt(address: Address) -> None:
+    """Answer at this address and, unless SURGEBOARD_URL names another, write it in links."""
+    settings.DATA_DIR.remember_address(address.url)
+    settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, urlsplit(address.url).hostname]
+    if not has_public_address():
+        settings.SURGEBOARD_URL = address.url
+        settings.CSRF_TRUSTED_ORIGINS = [address.url]
+
+
+class WebServer:
+    def __init__(self, listener: socket.socket) -> None:
+        self._server = create_server(
+            get_wsgi_application(),
+            sockets=[listener],
+            threads=8,
+            # Each open board keeps a connection, and the default limit is 100.
+            connection_limit=500,
+            asyncore_use_poll=True,
+            # Waitress drops X-Forwarded-Proto, so it is told what the proxy speaks.
+            url_scheme=urlsplit(settings.SURGEBOARD_URL).scheme,
+        )
+
+    def run(self) -> None:
+        """Answer requests until a KeyboardInterrupt."""
+        self._server.run()

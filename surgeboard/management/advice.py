@@ -1,0 +1,14 @@
+"""What `serve` and `prepare` tell the operator is still to do."""
+
+from django.conf import settings
+
+from facilities.services.first_start import setup_link
+
+
+def advice() -> list[str]:
+    lines = []
+    if not settings.MAIL_SERVER:
+        lines += ["", "Mail is off, so reminders reach only the inbox. EMAIL_URL turns it on."]
+    if link := setup_link():
+        lines += ["", "Nobody has an account yet. This link makes the first, and works once:", link]
+    return lines
