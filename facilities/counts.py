@@ -5,7 +5,9 @@ import re
 MAX_COUNT = 99_999
 
 MISSING = "Enter a number. Use 0 if there are none."
-_NUMBER = re.compile(r"(?P<sign>[-+\u2212])?(?P<whole>\d{1,3}(?:,\d{3})+|\d*)(?:\.(?P<part>\d*))?")
+_NUMBER = re.compile(
+    r"(?P<sign>[-+\u2212])?(?P<whole>[1-9]\d{0,2}(?:,\d{3})+|\d*)(?:\.(?P<part>\d*))?"
+)
 
 
 def parse_count(value: object) -> int:

@@ -1,9 +1,7 @@
 """Recording worksheets. The form, the API and files all come through here."""
 
-from __future__ import annotations  # Entry.date would otherwise hide the type of that name
-
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from django.core.exceptions import ValidationError
@@ -11,6 +9,7 @@ from django.db import transaction
 
 from facilities import journal
 from facilities.access import Actor
+from facilities.counts import MAX_COUNT
 from facilities.models import Facility, JournalEntry
 from facilities.roles import Permission
 from surge.models import CurrentWorksheet, Worksheet
@@ -49,13 +48,14 @@ def record_worksheets(
     facilities = journal.lock(entry.facility.pk for entry in entries)
     for facility in facilities.values():
         actor.require(Permission.REPORT, facility)
+    # The caller's copy may date from before a change of schedule or time zone.
+    entries = [replace(entry, facility=facilities[entry.facility.pk]) for entry in entries]
 
     outcomes: list[Worksheet | ValidationError | None] = [None] * len(entries)
     timings: dict[int, Timing] = {}
     for index, entry in enumerate(entries):
-        facility = facilities[entry.facility.pk]
-        if not (facility.active or imported):
-            outcomes[index] = ValidationError(f"{facility} is inactive, so it cannot report.")
+        if not (entry.facility.active or imported):
+            outcomes[index] = ValidationError(f"{entry.facility} is inactive, so it cannot report.")
             continue
         try:
             timings[index] = timing_of(entry, now)
@@ -95,12 +95,21 @@ def check_capacities(counts: Counts) -> None:
         raise ValidationError({"ed_spaces": "All three capacities are zero. One must have beds."})
 
 
+def _check_range(counts: Counts) -> None:
+    for name, count in zip(Counts._fields, counts, strict=True):
+        if count is not None and not 0 <= count <= MAX_COUNT:
+            raise ValidationError({name: f"Enter a whole number from 0 to {MAX_COUNT:,}."})
+
+
 def _draft(
     actor: Actor, entry: Entry, timing: Timing, timeline: Timeline, now: datetime, imported: bool
 ) -> Worksheet | None:
     counts, observed_at = entry.counts, timing.observed_at
+    _check_range(counts)
     replaced = timeline.standing_for(timing, entry.period, match_unscheduled=imported)
     if replaced:
+        if replaced.pk is None:
+            raise ValidationError({"period": f"The {replaced} is given twice."})
         # A correction mends counts that were taken earlier. It does not make them newer.
         observed_at = entry.observed_at or replaced.observed_at
         if imported:

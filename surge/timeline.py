@@ -20,9 +20,11 @@ class Timeline:
     ) -> None:
         self._facility_id = facility_id
         self._stored = stored
-        if stored and stored.worksheet not in standing:
-            standing = [*standing, stored.worksheet]
-        self._standing = sorted(standing, key=attrgetter("observed_at", "pk"))
+        shown = stored.worksheet if stored else None
+        if shown and shown not in standing:
+            standing = [*standing, shown]
+        # In a tie the one on the board stays last, though a correction of the other has a later id.
+        self._standing = sorted(standing, key=lambda w: (w.observed_at, w == shown, w.pk))
         self._by_key = {_key(w.date, w.period, w.observed_at): w for w in self._standing}
 
     def standing_for(
@@ -43,6 +45,7 @@ class Timeline:
         return earlier[-1].counts if earlier else None
 
     def add(self, worksheet: Worksheet) -> None:
+        self._by_key[_key(worksheet.date, worksheet.period, worksheet.observed_at)] = worksheet
         position = None
         if worksheet.corrects:
             position = next(i for i, w in enumerate(self._standing) if w is worksheet.corrects)
@@ -72,7 +75,7 @@ class Timeline:
 def load_timelines(facility_ids: Iterable[int], dates: Collection[date]) -> dict[int, Timeline]:
     standing: dict[int, list[Worksheet]] = {pk: [] for pk in facility_ids}
     if dates:
-        # One day more, because a PM report may be observed after the next day's first unscheduled.
+        # One day more, because a collection that is near midnight takes counts from both sides.
         span = (min(dates) - LOOK_BACK, max(dates) + timedelta(days=1))
         nearby = Worksheet.objects.filter(facility__in=standing, date__range=span, superseded=False)
         for worksheet in nearby:

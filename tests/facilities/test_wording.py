@@ -1,0 +1,33 @@
+from datetime import UTC, timedelta
+
+import pytest
+
+from facilities import wording
+from tests.cast import NEW_YORK, at
+
+
+@pytest.mark.parametrize(
+    ("minutes", "said"),
+    [
+        (-1, "just now"),
+        (0, "just now"),
+        (59, "59 min ago"),
+        (60, "1 h ago"),
+        (125, "2 h 5 min ago"),
+        (605, "10 h ago"),
+        (48 * 60, "2 days ago"),
+    ],
+)
+def test_an_age_is_coarser_as_it_grows(minutes, said):
+    assert wording.age(at("10:05") - timedelta(minutes=minutes), at("10:05")) == said
+
+
+def test_a_time_is_local_and_names_its_zone():
+    evening = at("22:05", "2027-07-04").astimezone(UTC)
+
+    assert wording.day_and_clock(evening, NEW_YORK) == "Jul 4, 2027, 22:05 EDT"
+    assert wording.day(evening.date()) == "Mon, Jul 5"
+
+
+def test_a_noun_agrees_with_its_number():
+    assert [wording.counted(n, "bed") for n in (0, 1, 1200)] == ["0 beds", "1 bed", "1,200 beds"]
