@@ -1,0 +1,1 @@
+"""Importing the registry from a file, and what every import shares."""

@@ -1,0 +1,64 @@
+"""What an import did or would do, and the transaction that makes it all or nothing."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from sheets.problems import Problem
+from sheets.records import Key, Record, Review
+
+# Called with the name of a stage, the steps done and the steps in all.
+Progress = Callable[[str, int, int], None]
+BATCH = 2000
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    pass
+
+
+@dataclass
+class Outcome:
+    """Each row is counted once: added, changed, unchanged, repeated, empty or refused."""
+
+    rows: int
+    problems: list[Problem]
+    notes: list[str] = field(default_factory=list)
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    repeated: int = 0
+    empty: int = 0
+    acceptable: bool = False  # whether the file is stored, outside a dry run
+
+    @property
+    def refused(self) -> int:
+        return len({problem.row for problem in self.problems})
+
+
+@contextmanager
+def all_or_nothing(outcome: Outcome, *, dry_run: bool, skip_invalid: bool) -> Iterator[None]:
+    """A dry run does the work and undoes it, so it finds exactly what a real one would."""
+    with transaction.atomic():
+        yield
+        usable = outcome.added + outcome.changed + outcome.unchanged
+        outcome.acceptable = not outcome.problems or (skip_invalid and usable > 0)
+        if dry_run or not outcome.acceptable:
+            transaction.set_rollback(True)
+
+
+def checking(review: Review[Key], total: int, progress: Progress) -> Iterator[Record]:
+    for done, record in enumerate(review.records()):
+        if done % BATCH == 0:
+            progress("Checking", done, total)
+        yield record
+    progress("Checking", total, total)
+
+
+def refuse(review: Review[Key], record: Record, error: ValidationError) -> None:
+    """Put a service's refusal on the record's row and columns."""
+    by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+    for name, messages in by_field.items():
+        review.refuse(record, name, " ".join(messages))

@@ -1,0 +1,161 @@
+"""Adding and updating facilities from a table."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from facilities import journal
+from facilities.access import Actor
+from facilities.importing.codes import CodeBook, lies_in
+from facilities.importing.columns import PARSERS, parse_new_code
+from facilities.importing.outcome import (
+    BATCH,
+    Outcome,
+    Progress,
+    all_or_nothing,
+    checking,
+    no_progress,
+    refuse,
+)
+from facilities.importing.placing import Placer
+from facilities.importing.states import abbreviate, restore_zip
+from facilities.importing.zones import zone_at
+from facilities.models import Facility
+from facilities.services.registry import FacilityChange, save_facilities
+from sheets.problems import quote, sample
+from sheets.records import Record, Review
+from sheets.table import Table
+
+_COORDINATES = ("latitude", "longitude")
+
+
+@dataclass(frozen=True)
+class _Plan:
+    record: Record
+    stored: Facility | None
+    sub_region: str
+    values: dict[str, Any]
+
+    @property
+    def time_zone(self) -> str | None:
+        return self.values.get("time_zone") or (self.stored.time_zone if self.stored else None)
+
+
+def import_facilities(
+    *,
+    actor: Actor,
+    table: Table,
+    region_slug: str,
+    now: datetime,
+    time_zone: str | None = None,
+    dry_run: bool = False,
+    skip_invalid: bool = False,
+    progress: Progress = no_progress,
+) -> Outcome:
+    """`time_zone` is for new facilities and regions whose zone the file does not give."""
+    review: Review[str] = Review(table)
+    outcome = Outcome(len(table.rows), review.problems, [*table.notes])
+    with all_or_nothing(outcome, dry_run=dry_run, skip_invalid=skip_invalid):
+        journal.take_turn("registry")  # the plans hold only while nobody else adds a facility
+        placer = Placer(actor=actor, slug=region_slug, time_zone=time_zone, now=now)
+        book = CodeBook(actor.facilities(), placer.top)
+        # A region that is new has nobody in it to match by digits.
+        find = book.find if placer.top else book.exactly
+        for record in checking(review, outcome.rows, progress):
+            code = record.read(
+                "code",
+                lambda text: found.code if (found := find(text)) else parse_new_code(text),
+                required=True,
+            )
+            _read_details(record, is_new=not (code and book.known(code)))
+            review.add(code, record)
+
+        plans = []
+        for code, record in review.agreed(lambda code: f"facility {quote(code)}").items():
+            try:
+                plans.append(_plan(record, book.known(code), placer, time_zone))
+            except ValidationError as error:
+                refuse(review, record, error)
+        placer.add_missing((plan.sub_region, plan.time_zone) for plan in plans)
+        outcome.notes += placer.notes
+        _store(actor, plans, placer, review, outcome, progress, now)
+    return outcome
+
+
+def _read_details(record: Record, *, is_new: bool) -> None:
+    for name, parse in PARSERS.items():
+        record.read(name, parse, required=is_new and name == "name")
+
+
+def _plan(record: Record, stored: Facility | None, placer: Placer, time_zone: str | None) -> _Plan:
+    values = dict(record.values)
+    sub_region = values.pop("region", "")
+    try:
+        placer.find(sub_region)
+    except ValueError as error:
+        raise ValidationError({"region": str(error)}) from error
+
+    if stored and stored.state and "state" in values:
+        state = values.pop("state")
+        if abbreviate(state) != abbreviate(stored.state):
+            said = f"{stored} ({stored.code}) is in {stored.state}. A file cannot move it"
+            raise ValidationError({"state": f"{said} to {quote(state)}."})
+    if "zip" in values:
+        state = values.get("state") or (stored.state if stored else "")
+        values["zip"] = restore_zip(values["zip"], state)
+
+    point = {name: values.get(name, getattr(stored, name, None)) for name in _COORDINATES}
+    missing = [name for name, degrees in point.items() if degrees is None]
+    if len(missing) == 1:
+        raise ValidationError({missing[0]: "Give both latitude and longitude, or neither."})
+    if stored is None and "time_zone" not in values:
+        values["time_zone"] = time_zone or (None if missing else zone_at(**point)) or ""
+    return _Plan(record, stored, sub_region, values)
+
+
+def _store(
+    actor: Actor,
+    plans: list[_Plan],
+    placer: Placer,
+    review: Review[str],
+    outcome: Outcome,
+    progress: Progress,
+    now: datetime,
+) -> None:
+    moves: dict[tuple[str, str], list[str]] = defaultdict(list)
+    # In id order, as other writers lock them.
+    plans = sorted(plans, key=lambda plan: plan.stored.pk if plan.stored else 0)
+    for start in range(0, len(plans), BATCH):
+        progress("Saving", start, len(plans))
+        batch = plans[start : start + BATCH]
+        changes = [_change(plan, placer) for plan in batch]
+        results = save_facilities(actor=actor, changes=changes, now=now)
+        for plan, saved in zip(batch, results, strict=True):
+            if isinstance(saved, ValidationError):
+                refuse(review, plan.record, saved)
+                continue
+            outcome.repeated += len(plan.record.repeats)
+            if saved.added:
+                outcome.added += 1
+            elif saved.changed:
+                outcome.changed += 1
+            else:
+                outcome.unchanged += 1
+            if plan.stored and "region" in saved.changed:
+                moves[plan.stored.region.name, saved.facility.region.name].append(plan.stored.code)
+    progress("Saving", len(plans), len(plans))
+    outcome.notes += [
+        f"Moved from {old} to {new}: {sample(codes, len(codes))}."
+        for (old, new), codes in moves.items()
+    ]
+
+
+def _change(plan: _Plan, placer: Placer) -> FacilityChange:
+    region = placer.find(plan.sub_region)
+    assert region
+    if plan.stored and lies_in(plan.stored, region):
+        return FacilityChange(plan.stored, plan.values)
+    return FacilityChange(plan.stored, {**plan.values, "region": region})

@@ -1,0 +1,70 @@
+"""Single cells, as people and spreadsheets write them. A parser raises ValueError to refuse."""
+
+import re
+import unicodedata
+
+UNKNOWN_MARKS = frozenset(
+    {
+        *("", "-", "--", "---", "\u2013", "\u2014", ".", "?", "\\n"),
+        *("n/a", "na", "n.a.", "#n/a", "<na>", "nan", "null", "(null)", "(blank)"),
+        *("unknown", "unk", "missing", "no data", "not available", "not reported"),
+        *(f"-{'9' * nines}{tail}" for nines in (3, 4, 5, 6) for tail in ("", ".0", ".00", ",0")),
+    }
+)
+YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "active", "open"})
+NO = frozenset({"no", "n", "false", "f", "0", "0.0", "inactive", "closed"})
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+# The two ways to stop Excel from dropping leading zeros.
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([0-9]+)')
+_GROUPED = re.compile(r"[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]{1,2})?")
+_DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]{1,2}")
+_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+[eE]\+?|[eE]\+)[0-9]+")
+_FORMATTED_DIGITS = re.compile(r"([0-9]+|[0-9]{1,3}(?:,[0-9]{3})+)(?:\.00?)?")
+
+
+def clean(cell: str) -> str:
+    """The cell on one line, with no padding and nothing invisible."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    cell = " ".join(cell.split())
+    if kept := _KEPT_AS_TEXT.fullmatch(cell):
+        return (kept[1] or kept[2] or "").strip()
+    return cell
+
+
+def is_unknown(text: str) -> bool:
+    return text.lower() in UNKNOWN_MARKS
+
+
+def respell_number(text: str) -> str:
+    """Turn 1 204 into 1204 and 155,0 into 155.0. What could be read two ways is left alone."""
+    if _GROUPED.fullmatch(text):
+        text = re.sub("[ '’]", "", text)
+    return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
+
+
+def parse_decimal(text: str) -> float:
+    """A number under a thousand, such as a coordinate, in which a comma can only be a point."""
+    text = text.replace("\u2212", "-").removesuffix("°")
+    if not _DECIMAL.fullmatch(text):
+        raise ValueError("Use a decimal number, such as 40.74.")
+    return float(text.replace(",", "."))
+
+
+def parse_yes_no(text: str) -> bool:
+    if text.lower() not in YES | NO:
+        raise ValueError("Use yes or no.")
+    return text.lower() in YES
+
+
+def parse_identifier(text: str) -> str:
+    """A code or phone number, without the number format that a spreadsheet gave it."""
+    if _SCIENTIFIC.fullmatch(text):
+        raise ValueError(
+            "A spreadsheet turned this into scientific notation, which loses digits. "
+            "Format the column as text, and enter it again."
+        )
+    formatted = _FORMATTED_DIGITS.fullmatch(text)
+    return formatted[1].replace(",", "") if formatted else text

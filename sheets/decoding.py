@@ -1,0 +1,92 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+from typing import NamedTuple
+
+from sheets.problems import SheetError, quote
+
+MAX_BYTES = 50 * 1024 * 1024
+
+_WORKBOOK = "This is {}, which cannot be read. Save the sheet as CSV UTF-8, and import that."
+_OTHER_FORMATS = {
+    b"PK\x03\x04": _WORKBOOK.format("an Excel workbook (xlsx) or another zip file"),
+    b"\xd0\xcf\x11\xe0": _WORKBOOK.format("an Excel workbook (xls)"),
+    b"\x1f\x8b": "This file is compressed. Unpack it, and import the CSV file inside.",
+    b"%PDF-": "This is a PDF file. Import a CSV file.",
+}
+# UTF-32 comes first, because its mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+# Accented letters and typographic marks in UTF-8. Real Windows-1252 text has no such pairs.
+_SURELY_UTF8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x90-\xa6]")
+_ACCENTED_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}")
+
+
+class Decoded(NamedTuple):
+    text: str  # every line ends in "\n" alone
+    notes: list[str]
+
+
+def decode(data: bytes, encoding: str | None = None) -> Decoded:
+    """A byte-order mark decides. Failing that `encoding`, then UTF-8, then Windows-1252."""
+    if len(data) > MAX_BYTES:
+        raise SheetError(f"The file is over the limit of {MAX_BYTES >> 20} MB. Split it.")
+    for signature, refusal in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise SheetError(refusal)
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(data)
+    text, notes = (_decode_as(data, known), []) if known else _utf8_or_windows(data)
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # DOS programs end a file with Ctrl-Z
+    if "\x00" in text:
+        raise SheetError("This is not a text file. Save it as CSV UTF-8.")
+    return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    start = data[:400]
+    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(start) / 4:
+            return name
+    return None
+
+
+def _utf8_or_windows(data: bytes) -> tuple[str, list[str]]:
+    try:
+        return data.decode(), []
+    except UnicodeDecodeError as error:
+        if _SURELY_UTF8.search(data):
+            raise SheetError(
+                f"The file is UTF-8, but line {_line_of(error)} is in another encoding. "
+                "Retype the accented letters there."
+            ) from error
+    text = _decode_as(data, "cp1252")
+    word = _ACCENTED_WORD.search(text)
+    assert word
+    note = (
+        f"The file is not UTF-8, so it was read as Windows-1252. If {quote(word[0])} is "
+        "misspelled, import it again with its encoding named."
+    )
+    return text, [note]
+
+
+def _decode_as(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise SheetError(
+            f"Line {_line_of(error)} is not {encoding} text. Save the file as CSV UTF-8.",
+            "encoding",
+        ) from error
+    except (LookupError, ValueError) as error:
+        raise SheetError(f"{quote(encoding)} is not a text encoding.", "encoding") from error
+
+
+def _line_of(error: UnicodeDecodeError) -> int:
+    return 1 + max(error.object.count(end, 0, error.start) for end in (b"\n", b"\r"))

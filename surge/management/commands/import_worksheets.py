@@ -1,0 +1,50 @@
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+from django.utils import timezone
+
+from facilities.access import Actor
+from facilities.importing.command import ImportCommand
+from facilities.importing.outcome import Outcome, Progress
+from facilities.schedule import AM, PM
+from sheets.dates import DATE_ORDERS
+from sheets.table import Table
+from surge.importing import LAYOUT, import_worksheets
+
+
+class Command(ImportCommand):
+    help = "Load worksheet history from a CSV file. Nobody is alerted."
+    layout = LAYOUT
+    noun = ("worksheet", "worksheets")
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(
+            "--period", type=str.lower, choices=[AM, PM], help="for rows that give no period"
+        )
+        parser.add_argument(
+            "--region", metavar="SLUG", help="where to match codes that differ in leading zeros"
+        )
+        parser.add_argument(
+            "--date-order",
+            type=str.lower,
+            choices=DATE_ORDERS,
+            help="how to read 01/02/2025, if the file's other dates do not settle it",
+        )
+
+    def run_import(self, table: Table, progress: Progress, options: dict[str, Any]) -> Outcome:
+        actor, slug = Actor.operator(), options["region"]
+        region = actor.regions().filter(slug=slug).first() if slug else None
+        if slug and region is None:
+            raise CommandError(f"No region has the slug {slug}.")
+        return import_worksheets(
+            actor=actor,
+            table=table,
+            region=region,
+            period=options["period"],
+            date_order=options["date_order"],
+            dry_run=options["dry_run"],
+            skip_invalid=options["skip_invalid"],
+            progress=progress,
+            now=timezone.now(),
+        )
