@@ -16,10 +16,15 @@ Send = Callable[[Delivery], None]
 
 
 class RefusedError(Exception):
-    """The channel works, but will not take this message. Any other error means that it is down."""
+    """The channel works, but will not take this message."""
+
+
+class DeferredError(Exception):
+    """The channel works, and asks for this message to be tried later."""
 
 
 def open_channel(name: str) -> AbstractContextManager[Send]:
+    """Sending raises RefusedError or DeferredError. Any other error means the channel is down."""
     return CHANNELS[name]()
 
 
@@ -60,7 +65,11 @@ def _email() -> Iterator[Send]:
                 headers=headers,
                 connection=connection,
             ).send()
-        except (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError, ValueError) as error:
+        except smtplib.SMTPRecipientsRefused as error:
+            raise _objection(*next(iter(error.recipients.values()))) from error
+        except smtplib.SMTPDataError as error:
+            raise _objection(error.smtp_code, error.smtp_error) from error
+        except ValueError as error:
             raise RefusedError(error) from error
 
     try:
@@ -68,6 +77,12 @@ def _email() -> Iterator[Send]:
     finally:
         with suppress(OSError):
             connection.close()
+
+
+def _objection(code: int, reply: bytes | str) -> Exception:
+    said = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
+    # Greylisting and rate limits answer in the 400s, most of all to the backlog of an outage.
+    return (DeferredError if code < 500 else RefusedError)(f"{code} {said}")
 
 
 CHANNELS: dict[str, Callable[[], AbstractContextManager[Send]]] = {EMAIL: _email}

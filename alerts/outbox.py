@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import QuerySet
 
-from alerts.channels import RefusedError, open_channel
+from alerts.channels import DeferredError, RefusedError, open_channel
 from alerts.models import Delivery, Notice
 from facilities import journal
 
@@ -33,6 +33,8 @@ def deliver(channel: str, clock: Callable[[], datetime]) -> None:
                 send(delivery)
             except RefusedError as error:
                 _put_back(delivery, error, clock(), give_up=delivery.attempts >= MOST_REFUSALS)
+            except DeferredError as error:
+                _put_back(delivery, error, clock(), give_up=False)
             except Exception as error:
                 _put_back(delivery, error, clock(), give_up=False)
                 return
@@ -73,10 +75,10 @@ def _mark_sent(delivery: Delivery, now: datetime) -> None:
     Delivery.objects.filter(pk=delivery.pk).update(
         state=Delivery.State.SENT, sent_at=now, leased_until=None, last_error=""
     )
-    if delivery.notice.secret:
-        Notice.objects.filter(pk=delivery.notice_id).update(body="")
+    _erase_secret(delivery.notice)
 
 
+@transaction.atomic
 def _put_back(delivery: Delivery, error: Exception, now: datetime, *, give_up: bool) -> None:
     cause = f"{type(error).__name__}: {error}".replace("\0", "")[:500]
     logger.warning("Message %s did not go out by %s. %s", delivery.pk, delivery.channel, cause)
@@ -87,3 +89,9 @@ def _put_back(delivery: Delivery, error: Exception, now: datetime, *, give_up: b
         leased_until=None,
         last_error=cause,
     )
+    _erase_secret(delivery.notice)
+
+
+def _erase_secret(notice: Notice) -> None:
+    if notice.secret and not _waiting().filter(notice=notice).exists():
+        Notice.objects.filter(pk=notice.pk).update(body="")

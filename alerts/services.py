@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from operator import attrgetter
 
 from django.conf import settings
 from django.db import transaction
@@ -23,7 +22,7 @@ class Message:
     link_text: str = ""
     people: Sequence[Person] = ()  # each gets it in their inbox, and by email if they have one
     emails: Sequence[str] = ()  # addresses of those who have no account
-    secret: bool = False
+    secret: bool = False  # goes by email alone, and is erased once it has gone
 
 
 def unsent(keys: Iterable[str]) -> set[str]:
@@ -35,8 +34,9 @@ def unsent(keys: Iterable[str]) -> set[str]:
 @transaction.atomic
 def send(*, messages: Iterable[Message], now: datetime) -> None:
     """Store messages in the caller's transaction. One whose key is in use adds nothing."""
+    by_key = {m.key: m for m in messages if _inboxes(m) or _addresses(m)}
     # In key order, so that two sweeps wait for each other and cannot deadlock.
-    addressed = sorted((m for m in messages if m.people or m.emails), key=attrgetter("key"))
+    addressed = [by_key[key] for key in sorted(unsent(by_key))]
     if not addressed:
         return
     Notice.objects.bulk_create(
@@ -69,7 +69,7 @@ def mark_read(*, person: Person, delivery_ids: Iterable[int], now: datetime) -> 
 
 def _deliveries(message: Message, notice_id: int, now: datetime) -> Iterator[Delivery]:
     common = {"notice_id": notice_id, "next_attempt_at": now}
-    for person in message.people:
+    for person in _inboxes(message):
         # The inbox is this table, so storing the row delivers it.
         yield Delivery(
             channel=INBOX,
@@ -79,8 +79,16 @@ def _deliveries(message: Message, notice_id: int, now: datetime) -> Iterator[Del
             sent_at=now,
             **common,
         )
-    if settings.MAIL_SERVER:
-        addresses: dict[str, Person | None] = dict.fromkeys(map(str.lower, message.emails))
-        addresses |= {person.email: person for person in message.people if person.email}
-        for address, owner in addresses.items():
-            yield Delivery(channel=EMAIL, address=address, person=owner, **common)
+    for address, owner in _addresses(message).items():
+        yield Delivery(channel=EMAIL, address=address, person=owner, **common)
+
+
+def _inboxes(message: Message) -> Sequence[Person]:
+    return () if message.secret else message.people
+
+
+def _addresses(message: Message) -> dict[str, Person | None]:
+    if not settings.MAIL_SERVER:
+        return {}
+    addresses: dict[str, Person | None] = dict.fromkeys(map(str.lower, message.emails))
+    return addresses | {person.email: person for person in message.people if person.email}
