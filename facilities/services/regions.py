@@ -28,8 +28,6 @@ def add_region(
         parent.refresh_from_db()
         if len(parent.lineage) >= Region.MAX_DEPTH:
             raise ValidationError(f"Regions nest at most {Region.MAX_DEPTH} deep.")
-        if name.casefold() in {child.name.casefold() for child in parent.children.all()}:
-            raise ValidationError({"name": f"{parent} already has a sub-region of this name."})
     region = Region(
         slug=slug or _free_slug(name, parent),
         name=name,
@@ -37,6 +35,7 @@ def add_region(
         time_zone=time_zone,
         created_at=now,
     )
+    _check_name(region)
     _inherit(region, parent)
     region.full_clean(exclude=["path"])
     region.save()
@@ -70,6 +69,7 @@ def change_region(
         return region
     region.clean_fields()
     region.check_schedule()
+    _check_name(region)
     region.save()
     _pass_down(region)
     members = Facility.objects.filter(region__in=region.branch()).values_list("pk", flat=True)
@@ -85,6 +85,14 @@ def change_region(
         )
     )
     return region
+
+
+def _check_name(region: Region) -> None:
+    """A file names the sub-region that a facility is in, so the name must say which is meant."""
+    if parent := region.parent:
+        siblings = parent.children.exclude(pk=region.pk)
+        if region.name.casefold() in {sibling.name.casefold() for sibling in siblings}:
+            raise ValidationError({"name": f"{parent} already has a sub-region of this name."})
 
 
 def _inherit(region: Region, parent: Region | None) -> None:

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from math import isnan
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.models import ActiveSpan, Facility
+from facilities.models import ActiveSpan, Facility, Region
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
 
@@ -68,11 +69,17 @@ def _prepare(
         actor.require(Permission.MANAGE, facility)
         if any(getattr(facility, name) != values[name] for name in REGISTRAR_FIELDS & {*values}):
             actor.require(Permission.REGISTER, facility)
+    if not values.get("time_zone", facility.time_zone):
+        region = values.get("region")
+        home = region if isinstance(region, Region) else facility.region
+        values = {**values, "time_zone": home.time_zone}
     changed = apply_changes(facility, values)
     if added or "region" in changed:
         actor.require(Permission.REGISTER, facility.region)
-    facility.time_zone = facility.time_zone or facility.region.time_zone
     facility.clean_fields(exclude=["region"])
+    for name in ("latitude", "longitude"):
+        if isnan(getattr(facility, name) or 0):  # which passes any test of range
+            raise ValidationError({name: "Enter a number."})
     if (facility.latitude is None) != (facility.longitude is None):
         missing = "latitude" if facility.latitude is None else "longitude"
         raise ValidationError({missing: "Give both latitude and longitude, or neither."})

@@ -1,0 +1,79 @@
+from uuid import uuid4
+
+import pytest
+from celery import Celery
+from django.db import transaction
+from django.utils import timezone
+
+from alerts import tasks
+from alerts.services import Message, send
+from facilities import queueing
+from regional.models import Rollup
+from regional.tasks import roll_up
+from surge.queries import status_of
+from tests.cast import STRAINED, report
+from tests.mail_server import free_port
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+@pytest.fixture
+def use_broker(monkeypatch):
+    def use(url):
+        app = Celery(broker=url, set_as_current=False, fixups=[])
+        app.conf.task_default_queue = uuid4().hex
+        monkeypatch.setattr(queueing, "current_app", app)
+        monkeypatch.setattr(queueing, "_paused_until", 0.0)
+        return app
+
+    return use
+
+
+def queued(app):
+    with app.connection() as broker, broker.SimpleQueue(app.conf.task_default_queue) as queue:
+        messages = [queue.get_nowait() for _ in range(queue.qsize())]
+        for message in messages:
+            message.ack()
+        return [(message.headers["task"], *message.payload[0]) for message in messages]
+
+
+def test_followers_are_woken_when_a_report_commits_and_not_before(hospital, use_broker):
+    app = use_broker("memory://")
+
+    with transaction.atomic():
+        report(hospital)
+        assert queued(app) == []
+
+    assert ("regional.tasks.roll_up",) in queued(app)
+
+
+def test_the_sweep_queues_mail_that_is_waiting(mail_server, use_broker):
+    send(messages=[Message("drill", "A drill", "", emails=["a@example.org"])], now=timezone.now())
+    app = use_broker("memory://")
+
+    tasks.deliver_due()
+
+    assert queued(app) == [("alerts.tasks.deliver", "email")]
+
+
+def test_reports_are_saved_with_the_broker_down_and_swept_up_later(hospital, use_broker, caplog):
+    use_broker(f"redis://127.0.0.1:{free_port()}/0")
+
+    report(hospital)
+    report(hospital, STRAINED)
+
+    assert status_of(hospital, timezone.now()).report.counts == STRAINED
+    assert caplog.text.count("Could not queue") == 1
+    roll_up()
+    assert Rollup.objects.get(region=hospital.region).colors["orange"] == 1
+
+
+def test_queueing_resumes_after_a_long_outage(use_broker, monkeypatch, caplog):
+    monkeypatch.setattr(queueing, "PAUSE_SECONDS", 0)
+    app = use_broker(f"redis://127.0.0.1:{free_port()}/0")
+    tries = app.conf.broker_pool_limit + 1  # a leaked connection would leave the last one waiting
+
+    for _ in range(tries):
+        queueing.queue_on_commit("regional.tasks.roll_up")
+
+    assert caplog.text.count("Could not queue") == tries
