@@ -22,7 +22,7 @@ test-browser: $(VENV)/.tools ## Run the tests that drive the Chromium on PATH
 	$(BIN)/pytest -m browser $(ARGS)
 
 test-process: $(VENV)/.tools ## Run the tests that start real servers, workers and installs
-	$(BIN)/pytest -m process $(ARGS)
+	$(BIN)/pytest -m process --numprocesses 2 $(ARGS)
 
 check: $(VENV)/.tools ## Check style, types, import layers and migrations
 	$(BIN)/ruff check

@@ -130,9 +130,10 @@ JOURNAL_FOLLOWERS = ["regional.tasks.roll_up"]
 # Mail. All of it goes through the outbox, which alone talks to MAIL_SERVER.
 
 EMAIL_BACKEND = "alerts.mail.OutboxBackend"
-MAIL_SERVER = env.email_url_config(os.environ["EMAIL_URL"]) if os.environ.get("EMAIL_URL") else {}
-if MAIL_SERVER and not MAIL_SERVER.get("EMAIL_BACKEND"):
+_mail_url = os.environ.get("EMAIL_URL", "")
+if _mail_url and urlsplit(_mail_url).scheme not in env.EMAIL_SCHEMES:
     raise ImproperlyConfigured("EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://")
+MAIL_SERVER = env.email_url_config(_mail_url) if _mail_url else {}
 DEFAULT_FROM_EMAIL = os.environ.get("SURGEBOARD_MAIL_FROM") or "Surgeboard <surgeboard@{}>".format(
     _address.hostname if any(map(str.isalpha, _address.hostname)) else "localhost"
 )

@@ -65,7 +65,7 @@ DISTRICTS = (
         "Fernhollow Valley",
         (41.05, -78.20),
         0.20,
-        ("0201", "Fernhollow Regional", "Fernhollow", 58, 300, 38, "Level II", 0.52, 0.76),
+        ("0201", "Fernhollow Regional", "Fernhollow", 58, 300, 38, "Level II", 0.52, 0.79),
         ("0202", "Bramblewick Hospital", "Bramblewick", 30, 140, 16, "", 0.42, 0.50),
         ("0203", "Otterpool Medical Center", "Otterpool", 36, 165, 18, "Level III", 0.28, 0.30),
         ("0204", "Millwhistle Community Hospital", "Millwhistle", 18, 72, 8, "", 0.15, 0.15),

@@ -12,7 +12,8 @@ from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
 LOOPBACK = "127.0.0.1"
-EVERY_INTERFACE = ("", "0.0.0.0", "::")
+# The hosts that mean "all of them", each with the one that a link can use.
+EVERY_INTERFACE = {"": LOOPBACK, "0.0.0.0": LOOPBACK, "::": "::1"}
 
 
 class Address(NamedTuple):
@@ -20,9 +21,14 @@ class Address(NamedTuple):
     port: int
 
     @property
+    def name(self) -> str:
+        """The host as a browser writes it."""
+        host = EVERY_INTERFACE.get(self.host, self.host).lower()
+        return f"[{host}]" if ":" in host else host
+
+    @property
     def url(self) -> str:
-        host = {"": LOOPBACK, "0.0.0.0": LOOPBACK, "::": "::1"}.get(self.host, self.host)
-        return f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
+        return f"http://{self.name}:{self.port}"
 
 
 def listen(address: Address) -> socket.socket:
@@ -46,7 +52,7 @@ def has_public_address() -> bool:
 def adopt(address: Address) -> None:
     """Answer at this address and, unless SURGEBOARD_URL names another, write it in links."""
     settings.DATA_DIR.remember_address(address.url)
-    settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, urlsplit(address.url).hostname]
+    settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, address.name]
     if not has_public_address():
         settings.SURGEBOARD_URL = address.url
         settings.CSRF_TRUSTED_ORIGINS = [address.url]
