@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q
 
 from facilities import journal
 from facilities.models import ActiveSpan, Facility, JournalEntry, Region
 from facilities.schedule import AM, PM, Collection
 from regional.models import PendingRollup, Rollup
-from surge.models import Worksheet
+from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.totals import totals
 
 TIMELINESS = ("on_time", "late", "imported", "missing")
@@ -43,23 +43,54 @@ def _mark(slots: Iterable[Slot]) -> None:
 
 
 def _touched_by(entries: Sequence[JournalEntry]) -> set[Slot]:
-    ids = {entry.facility_id for entry in entries}
-    facilities = Facility.objects.select_related("region").in_bulk(ids - {None})
-    slots = set()
+    ids = {entry.facility_id for entry in entries if entry.facility_id}
+    facilities = Facility.objects.select_related("region").in_bulk(ids)
+    first_dates = _first_dates(ids)
+    slots: set[Slot] = set()
+    joined_or_left: set[Slot] = set()
     for entry in entries:
-        if entry.action.startswith("worksheet.") and entry.data["period"] in (AM, PM):
-            collection = Collection(date.fromisoformat(entry.data["date"]), entry.data["period"])
-        elif entry.action.startswith("facility."):
-            collection = facilities[entry.facility_id].schedule.current(entry.at)
-        else:
+        if entry.facility_id is None:
             continue
-        slots.add((facilities[entry.facility_id].region.lineage[0], collection))
-    return slots
+        facility = facilities[entry.facility_id]
+        top_id = facility.region.lineage[0]
+        if entry.action.startswith("worksheet."):
+            day = date.fromisoformat(entry.data["date"])
+            if entry.data["period"] in (AM, PM):
+                slots.add((top_id, Collection(day, entry.data["period"])))
+            if entry.action == "worksheet.reported" and day == first_dates[facility.pk]:
+                joined_or_left.add((top_id, Collection(day, AM)))
+        elif entry.action.startswith("facility."):
+            collection = facility.schedule.current(entry.at)
+            slots.add((top_id, collection))
+            joined_or_left.update((pk, collection) for pk in (top_id, *_moved_from(entry)))
+    return slots | _rolled_up_since(joined_or_left)
+
+
+def _moved_from(entry: JournalEntry) -> list[int]:
+    """The top region that the facility was under, if this entry moved it."""
+    slug, _ = entry.data.get("region", (None, None))
+    return [region.lineage[0] for region in Region.objects.filter(slug=slug)] if slug else []
+
+
+def _rolled_up_since(starts: set[Slot]) -> set[Slot]:
+    """The roll-ups of each top region from its earliest start onward, made or being made."""
+    earliest = dict(sorted(starts, reverse=True))
+    first_day = min((collection.date for collection in earliest.values()), default=date.max)
+    wanted = Q(region__in=earliest, date__gte=first_day)
+    made = Rollup.objects.filter(wanted).values_list("region", "date", "period")
+    pending = PendingRollup.objects.filter(wanted).values_list("region", "date", "period")
+    slots = {(pk, Collection(day, period)) for pk, day, period in made.union(pending)}
+    return {(pk, collection) for pk, collection in slots if collection >= earliest[pk]}
+
+
+def _first_dates(facility_ids: Iterable[int]) -> dict[int, date]:
+    reporting = CurrentWorksheet.objects.filter(facility__in=facility_ids)
+    return dict(reporting.values_list("facility", "first_date"))
 
 
 def _never_rolled_up(now: datetime) -> set[Slot]:
     """Recent collections with no roll-up. Silence writes no journal entry, but is history too."""
-    expected = set()
+    expected: set[Slot] = set()
     for region in Region.objects.filter(parent=None):
         schedule = region.schedule()
         first = schedule.current(max(region.created_at, now - CATCH_UP))
@@ -67,16 +98,11 @@ def _never_rolled_up(now: datetime) -> set[Slot]:
         while collection >= first:
             expected.add((region.pk, collection))
             collection = collection.previous
-    done = Rollup.objects.filter(
-        region__parent=None, date__gte=min((c.date for _, c in expected), default=date.max)
-    )
-    return expected - {
-        (pk, Collection(*c)) for pk, *c in done.values_list("region", "date", "period")
-    }
+    return expected - _rolled_up_since(expected)
 
 
 def _roll_up(top: Region, collection: Collection, now: datetime) -> None:
-    facilities = Facility.objects.filter(region__in=top.branch())
+    facilities = Facility.objects.filter(region__in=top.branch()).select_related("region")
     worksheets = Worksheet.objects.filter(
         facility__in=facilities, date=collection.date, period=collection.period, superseded=False
     )
@@ -86,9 +112,7 @@ def _roll_up(top: Region, collection: Collection, now: datetime) -> None:
         spans[span.facility_id].append(span)
 
     counted: dict[int, dict[int, Worksheet | None]] = defaultdict(dict, {top.pk: {}})
-    for facility in facilities.select_related("region").annotate(
-        first_date=F("current_worksheet__first_date")
-    ):
+    for facility in facilities.annotate(first_date=F("current_worksheet__first_date")):
         worksheet = reported.get(facility.pk)
         if _counts(facility, spans[facility.pk], facility.first_date, collection, worksheet):
             for region_id in facility.region.lineage:
@@ -115,7 +139,7 @@ def _counts(
     closes_at = facility.schedule.opens_at(collection.next)
     if closes_at <= spans[0].began_at:
         # Imported history shows that it took part before it was added here.
-        return first_date is not None and first_date <= collection.date
+        return bool(worksheet or (first_date and Collection(first_date, AM) < collection))
     # One that was deactivated before the collection closed is not counted as missing.
     needed_until = facility.schedule.opens_at(collection) if worksheet else closes_at
     return any(
@@ -132,7 +156,8 @@ def _figures(members: dict[int, Worksheet | None]) -> dict[str, object]:
     return {
         "facilities": len(members),
         "reporting": summed.reporting,
-        "colors": {**summed.colors, "incomplete": summed.incomplete},
+        "colors": {color.value: number for color, number in summed.colors.items()}
+        | {"incomplete": summed.incomplete},
         "occupancy": {
             total.reading.component.key: {
                 "count": total.reading.count,
