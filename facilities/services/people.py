@@ -1,5 +1,6 @@
 """Inviting people, and giving and taking away their roles."""
 
+from copy import copy
 from datetime import datetime
 
 from allauth.account.models import EmailAddress
@@ -7,6 +8,7 @@ from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.mail import send_mail
 from django.db import transaction
+from django.db.models import Q
 from django.template.loader import render_to_string
 
 from facilities import journal
@@ -83,11 +85,13 @@ def change_person(
     if person != actor.person:
         _require_manages(actor, person)
     journal.take_turn(_TURN)
-    changed = apply_changes(person, {"full_name": full_name, "email": email.lower()})
+    draft = copy(person)  # a page that shows the refusal still shows who is logged in
+    changed = apply_changes(draft, {"full_name": full_name, "email": email.lower()})
     if not changed:
         return
-    _validate(person)
-    person.save(update_fields=list(changed))
+    _validate(draft)
+    draft.save(update_fields=list(changed))
+    person.refresh_from_db(fields=list(changed))
     # Allauth keeps its own copy, through which the old address could still reset the password.
     EmailAddress.objects.filter(user=person).exclude(email=person.email).delete()
     summary = f"Changed the {name_fields(changed)} of {person}"
@@ -146,14 +150,16 @@ def _find(actor: Actor, *, username: str, email: str) -> Person | None:
 
 def _validate(person: Person) -> None:
     person.clean_fields()
-    others = Person.objects.exclude(pk=person.pk)
-    if others.filter(username__iexact=person.username).exists():
+    if _logs_in_another(person.username, person):
         raise ValidationError({"username": "This username is taken. Choose another."})
-    if person.email and (
-        others.filter(email__iexact=person.email).exists()
-        or others.filter(username__iexact=person.email).exists()
-    ):
+    if person.email and _logs_in_another(person.email, person):
         raise ValidationError({"email": "Someone else has this email."})
+
+
+def _logs_in_another(login: str, person: Person) -> bool:
+    """People log in by username or by email, so one person's cannot be another's of either kind."""
+    others = Person.objects.exclude(pk=person.pk)
+    return others.filter(Q(username__iexact=login) | Q(email__iexact=login)).exists()
 
 
 def _require_grantable(actor: Actor, role: Role, place: Place) -> None:
@@ -190,5 +196,7 @@ def note_about(
 ) -> None:
     """A change to a person goes in the journal of each place where they hold a role."""
     places = dict.fromkeys(grant.place for grant in Actor(person, actor.via).grants)
+    # Each entry restamps its facility. Taken one by one, those locks could deadlock with an import.
+    journal.lock(place.pk for place in places if isinstance(place, Facility))
     for place in places or [None]:
         _note(actor, person, place, action, summary, now, **data)
