@@ -105,14 +105,14 @@ class Visitor:
     """Keeps cookies and follows redirects. Any answer but a success is an error."""
 
     def __init__(self, address, **headers):
-        self._address = address
+        self._address, self._headers = address, headers
         self._opener = urllib.request.build_opener(
             urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor(CookieJar())
         )
-        self._opener.addheaders = list(headers.items())
 
     def get(self, path="/", body=None):
-        with self._opener.open(urljoin(self._address, path), body, PATIENCE) as response:
+        request = urllib.request.Request(urljoin(self._address, path), body, self._headers)
+        with self._opener.open(request, timeout=PATIENCE) as response:
             self.url, self.content_type = response.url, response.headers.get_content_type()
             return response.read().decode()
 
