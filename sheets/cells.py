@@ -19,7 +19,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([0-9]+)')
 _GROUPED = re.compile(r"[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]{1,2}")
-_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)")
+_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_EXPONENT = re.compile(r"([0-9])(?:[.,]([0-9]+))?[eE]\+?0?([0-9])")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+[eE]\+?|[eE]\+)[0-9]+")
 _FORMATTED_DIGITS = re.compile(r"([0-9]+|[0-9]{1,3}(?:,[0-9]{3})+)(?:\.00?)?")
 
@@ -40,6 +41,10 @@ def is_unknown(text: str) -> bool:
 
 def respell_number(text: str) -> str:
     """Turn 1 204 into 1204 and 155,0 into 155.0. What could be read two ways is left alone."""
+    # 1.204E+03 has all its digits, but 1.2E+03 may have been rounded.
+    if (power := _EXPONENT.fullmatch(text)) and len(power[2] or "") >= int(power[3]):
+        digits, point = power[1] + (power[2] or ""), int(power[3]) + 1
+        return f"{digits[:point]}.{digits[point:].rstrip('0')}".rstrip(".")
     if _GROUPED.fullmatch(text):
         text = re.sub("[ '’]", "", text)
     return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text

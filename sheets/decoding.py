@@ -25,6 +25,8 @@ _MARKS = {
 }
 # Accented letters and typographic marks in UTF-8. Real Windows-1252 text has no such pairs.
 _SURELY_UTF8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x90-\xa6]")
+# What other code pages look like in Windows-1252: a run of accents, or a symbol inside a word.
+_GARBLED = re.compile(r"[\xc0-\xff][\xa1-\xff]{3,20}|[A-Za-z][™“ƒ†‡‰Ž\u201a\u02c6][a-z]{1,20}")
 _ACCENTED_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}")
 
 
@@ -67,6 +69,12 @@ def _utf8_or_windows(data: bytes) -> tuple[str, list[str]]:
                 "Retype the accented letters there."
             ) from error
     text = _decode_as(data, "cp1252")
+    if garbled := _GARBLED.search(text):
+        raise SheetError(
+            f"The file is not UTF-8, and as Windows-1252 it has {quote(garbled[0])} in it. "
+            "Save it as CSV UTF-8.",
+            "encoding",
+        )
     word = _ACCENTED_WORD.search(text)
     assert word
     note = (

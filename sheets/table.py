@@ -73,6 +73,7 @@ def tabulate(grid: Iterable[Sequence[str]], columns: Columns) -> Table:
     body.passed_over += [n for n, cells in start[: header_row - 1] if any(map(clean, cells))]
     body.extend(start[header_row:])
     body.extend(numbered)
+    body.mark_overlong()
     if not body.rows:
         raise SheetError("The file has a header, but no rows of data.")
 
@@ -99,6 +100,11 @@ class _Body:
         self._headers = headers
         self._places = places
         self._width = max(place for place, header in enumerate(headers, 1) if header)
+        self._widths: list[int] = []
+        self._too_many = (
+            f"There are more cells than the {self._width} headers. "
+            "A value that holds the separator needs quotation marks."
+        )
         # Most cells repeat, so sharing them saves memory as well as time.
         self._clean = lru_cache(maxsize=20_000)(clean)
 
@@ -115,6 +121,14 @@ class _Body:
             padded = [*cells, *[""] * (self._width - len(cells))]
             kept = tuple([self._clean(padded[place]) for place in self._places])
             self.rows.append(Row(number, kept, self._fault(cells)))
+            self._widths.append(len(cells))
+
+    def mark_overlong(self) -> None:
+        """A spare blank cell is harmless only on every row. On some, it can hide a split 1,204."""
+        usual = min((width for width in self._widths if width >= len(self._headers)), default=0)
+        for index, width in enumerate(self._widths):
+            if usual and width > usual:
+                self.rows[index] = self.rows[index]._replace(fault=self._too_many)
 
     def _is_furniture(self, first: str, cells: Sequence[str]) -> bool:
         if _TOTAL.fullmatch(first):
@@ -131,8 +145,5 @@ class _Body:
                 "A separator is missing, or the file was cut short."
             )
         if len(cells) > len(self._headers) and any(map(self._clean, cells[self._width :])):
-            return (
-                f"There are more cells than the {self._width} headers. "
-                "A value that holds the separator needs quotation marks."
-            )
+            return self._too_many
         return ""

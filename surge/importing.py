@@ -34,8 +34,8 @@ from surge.services import Entry, record_worksheets
 
 LAYOUT = Layout(required=("facility", "date"), optional=("period", *Counts._fields, "observed_at"))
 PERIOD_WORDS = {
-    **dict.fromkeys(("am", "a.m.", "a.m", "morning"), AM),
-    **dict.fromkeys(("pm", "p.m.", "p.m", "afternoon"), PM),
+    **dict.fromkeys(("am", "morning"), AM),
+    **dict.fromkeys(("pm", "afternoon"), PM),
     **dict.fromkeys(("extra", "unscheduled"), EXTRA),
 }
 # A time stands for a collection only this near to it: 13:00 could be meant for either.
@@ -119,7 +119,7 @@ def _read(record: Record, book: CodeBook, order: DateOrder, default: str | None)
 
 
 def _parse_period(text: str, order: DateOrder, schedule: Schedule, day: date) -> str:
-    if word := PERIOD_WORDS.get(text.lower()):
+    if word := PERIOD_WORDS.get(text.lower().replace(".", "")):
         return word
     if parse_moment(text, order).time is not None:
         moment = parse_datetime(text, order, schedule.zone, on=day)

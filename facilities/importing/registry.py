@@ -29,8 +29,6 @@ from sheets.problems import quote, sample
 from sheets.records import Record, Review
 from sheets.table import Table
 
-_COORDINATES = ("latitude", "longitude")
-
 
 @dataclass(frozen=True)
 class _Plan:
@@ -107,12 +105,15 @@ def _plan(record: Record, stored: Facility | None, placer: Placer, time_zone: st
         state = values.get("state") or (stored.state if stored else "")
         values["zip"] = restore_zip(values["zip"], state)
 
-    point = {name: values.get(name, getattr(stored, name, None)) for name in _COORDINATES}
-    missing = [name for name, degrees in point.items() if degrees is None]
-    if len(missing) == 1:
-        raise ValidationError({missing[0]: "Give both latitude and longitude, or neither."})
+    latitude = values.get("latitude", stored and stored.latitude)
+    longitude = values.get("longitude", stored and stored.longitude)
+    if (latitude is None) != (longitude is None):
+        missing = "latitude" if latitude is None else "longitude"
+        raise ValidationError({missing: "Give both latitude and longitude, or neither."})
     if stored is None and "time_zone" not in values:
-        values["time_zone"] = time_zone or (None if missing else zone_at(**point)) or ""
+        if not time_zone and latitude is not None and longitude is not None:
+            time_zone = zone_at(latitude, longitude)
+        values["time_zone"] = time_zone or ""  # a blank takes the region's
     return _Plan(record, stored, sub_region, values)
 
 

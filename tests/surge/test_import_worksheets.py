@@ -1,0 +1,173 @@
+from datetime import date, time
+
+import pytest
+from django.apps import apps
+from django.core.management import CommandError, call_command
+from django.utils import timezone
+
+from facilities.access import Actor
+from facilities.models import JournalEntry, Region
+from sheets.table import read_table
+from surge import importing
+from surge.models import CurrentWorksheet, Worksheet
+from surge.rules.tables import Counts
+from tests.cast import OVERRUN, QUIET, at, make_facility, report
+
+HEADER = "facility,date,period,icu_beds,icu_occupied"
+
+
+@pytest.fixture
+def load(tmp_path, hospital):
+    def run(rows, *options, header=HEADER):
+        path = tmp_path / "worksheets.csv"
+        path.write_text(f"{header}\n{rows}\n", encoding="utf-8")
+        call_command("import_worksheets", path, *options)
+
+    return run
+
+
+def standing(*fields):
+    worksheets = Worksheet.objects.filter(superseded=False)
+    return list(worksheets.order_by("observed_at").values_list(*fields))
+
+
+def test_history_is_stored_at_its_collections_times(load):
+    load('42,2027-01-11,4 PM,"1,204",155.0\n0042,2027-01-11,10:00:00,20,N/A')
+    assert standing("period", "icu_beds", "icu_occupied", "observed_at") == [
+        ("am", 20, None, at("10:00", "2027-01-11")),
+        ("pm", 1204, 155, at("16:00", "2027-01-11")),
+    ]
+
+
+def test_each_row_is_counted_once_and_a_second_run_changes_nothing(load, capsys):
+    rows = (
+        "0042,2027-01-10,am,20,10\n42,01/10/2027,AM,20.0,10\n0042,2027-01-10,pm,,-999\n"
+        "0042,2027-01-11,am,20,2.5"
+    )
+    load(rows, "--skip-invalid", "--date-order", "mdy")
+    assert capsys.readouterr().out.splitlines()[-5:] == [
+        "Read 4 rows.",
+        "Merged 1 exact repeat.",
+        "Skipped 1 row with no counts.",
+        "Skipped 1 invalid row.",
+        "1 worksheet added, 0 changed, 0 unchanged.",
+    ]
+    entries = JournalEntry.objects.count()
+    load(rows, "--skip-invalid", "--date-order", "mdy")
+    assert (Worksheet.objects.count(), JournalEntry.objects.count()) == (1, entries)
+
+
+def test_a_changed_count_is_a_correction_that_keeps_the_rest(load, hospital):
+    first = report(hospital)
+    load("0042,2027-01-12,am,,19")
+    worksheet = Worksheet.objects.get(superseded=False)
+    assert (worksheet.counts, worksheet.corrects) == (QUIET._replace(icu_occupied=19), first)
+
+
+@pytest.mark.parametrize("counts", ["20,11", "20,", ",", "20,ten"])
+def test_rows_that_differ_conflict(load, capsys, counts):
+    load(
+        f"0042,2027-01-10,am,20,10\n42,2027-01-10,10:00,{counts}\n42,2027-01-10,pm,20,9",
+        "--skip-invalid",
+    )
+    assert standing("period") == [("pm",)]
+    said = capsys.readouterr().err
+    assert "Rows 2, 3: Conflict for Mercy General (0042) on 2027-01-10 AM" in said
+
+
+def test_a_refusal_in_a_later_batch_undoes_the_earlier_ones(load, monkeypatch, capsys):
+    monkeypatch.setattr(importing, "BATCH", 1)
+    with pytest.raises(CommandError, match="2 of 3"):
+        load("0042,2027-01-10,am,20,10\n0042,2027-01-13,am,20,10\n0042,2027-01-13,am,20,10")
+    assert 'Rows 3, 4, column "date": This date is in the future.' in capsys.readouterr().err
+    assert not Worksheet.objects.exists() and not CurrentWorksheet.objects.exists()
+
+
+def test_a_dry_run_stores_nothing(load):
+    load("0042,2027-01-10,am,20,10", "--dry-run")
+    assert not Worksheet.objects.exists()
+
+
+def test_every_unknown_facility_is_named(load, capsys):
+    with pytest.raises(CommandError):
+        load("\n".join(f"X{number},2027-01-10,am,20,10" for number in range(300)))
+    said = capsys.readouterr().err
+    assert all(f'No facility has the code "X{number}"' in said for number in range(300))
+
+
+def test_the_region_decides_between_codes_that_differ_in_zeros(load, far_away, capsys):
+    make_facility("042", "Twin", far_away.region)
+    with pytest.raises(CommandError):
+        load("42,2027-01-10,am,20,10")
+    assert "could be any of" in capsys.readouterr().err
+    load("42,2027-01-10,am,20,10\n9001,2027-01-10,am,20,10", "--region", "empire")
+    assert standing("facility__code") == [("0042",), ("9001",)]
+    assert 'outside Empire: "9001"' in capsys.readouterr().out
+
+
+def test_ambiguous_dates_need_their_order(load):
+    with pytest.raises(CommandError, match="--date-order"):
+        load("0042,01/02/2026,am,20,10")
+    load("0042,01/02/2026,am,20,10", "--date-order", "dmy")
+    assert standing("date") == [(date(2026, 2, 1),)]
+
+
+def test_the_period_option_fills_only_blanks(load):
+    load("0042,2027-01-10,,20,10\n0042,2027-01-11,pm,20,10", "--period", "am")
+    assert standing("period") == [("am",), ("pm",)]
+
+
+def test_a_time_must_be_near_one_of_the_regions_collections(load, capsys):
+    Region.objects.update(am_time=time(7))
+    load("0042,2027-01-10,07:30,20,10\n0042,2027-01-11,10:00,20,10", "--skip-invalid")
+    assert standing("period") == [("am",)]
+    assert "within an hour of 07:00 or 16:00" in capsys.readouterr().err
+
+
+def test_unscheduled_reports_are_told_apart_by_their_time(load, capsys):
+    rows = "0042,2027-01-10,extra,20,10,13:00\n0042,2027-01-10,extra,20,11,2027-01-10T19:00Z"
+    for _ in range(2):
+        load(
+            f"{rows}\n0042,2027-01-10,extra,20,9,", "--skip-invalid", header=f"{HEADER},observed_at"
+        )
+    assert standing("observed_at") == [(at("13:00", "2027-01-10"),), (at("14:00", "2027-01-10"),)]
+    assert "needs its time" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "cause"),
+    [
+        ("facility,date,icu_beds", [], "--period am"),
+        ("facility,date,period", [], "none of the counts"),
+        (HEADER, ["--region", "nowhere"], "No region has the slug"),
+    ],
+)
+def test_what_the_whole_file_lacks_is_said_once(load, header, options, cause):
+    with pytest.raises(CommandError, match=cause):
+        load("0042,2027-01-10,5", *options, header=header)
+
+
+def test_history_alerts_nobody_and_does_not_displace_the_newest(
+    load, hospital, supervisor, coordinator
+):
+    def messages():
+        return [model.objects.count() for model in apps.get_app_config("alerts").get_models()]
+
+    newest, before = report(hospital), messages()
+    load(
+        f"0042,2027-01-11,pm,{','.join(map(str, OVERRUN))}",
+        header=f"facility,date,period,{','.join(Counts._fields)}",
+    )
+    assert messages() == before
+    assert CurrentWorksheet.objects.get().worksheet == newest
+
+
+def test_a_person_imports_only_for_facilities_that_they_report_for(nurse, next_door):
+    rows = f"{HEADER}\n0042,2027-01-10,am,20,10\n0043,2027-01-10,am,20,10"
+    outcome = importing.import_worksheets(
+        actor=Actor(nurse, "page"),
+        table=read_table(rows.encode(), importing.LAYOUT),
+        skip_invalid=True,
+        now=timezone.now(),
+    )
+    assert (outcome.added, outcome.refused) == (1, 1)
