@@ -19,6 +19,20 @@ def ancestors(actor: Actor, region: Region) -> list[Region]:
     return list(actor.regions().filter(pk__in=above).order_by("path")) if above else []
 
 
+def home_facility(actor: Actor) -> Facility | None:
+    """The first active hospital that the actor works at."""
+    held = (grant.facility for grant in actor.grants)
+    return next((facility for facility in held if facility and facility.active), None)
+
+
+def home_region(actor: Actor) -> Region | None:
+    """The widest region that the actor has a role in, or else their hospital's."""
+    if held := [grant.region for grant in actor.grants if grant.region]:
+        return min(held, key=lambda region: len(region.lineage))
+    facility = home_facility(actor)
+    return facility.region if facility else actor.regions().filter(parent=None).first()
+
+
 def journal_of(actor: Actor, place: Place) -> QuerySet[JournalEntry]:
     actor.require(Permission.MANAGE, place)
     entries = JournalEntry.objects.select_related("person", "facility", "region").order_by("-id")

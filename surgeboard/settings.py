@@ -156,6 +156,12 @@ ACCOUNT_ADAPTER = "facilities.accounts.AccountAdapter"
 ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_FORMS = {
+    "login": "facilities.forms.login.LoginForm",
+    "change_password": "facilities.forms.login.ChangePasswordForm",
+    "reset_password": "facilities.forms.login.ResetPasswordForm",
+    "reset_password_from_key": "facilities.forms.login.ChoosePasswordForm",
+}
 ACCOUNT_LOGIN_METHODS = {"username", "email"}
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"

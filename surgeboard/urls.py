@@ -1,1 +1,35 @@
-urlpatterns: list[object] = []
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from alerts import urls as alerts
+from facilities import urls as facilities
+from facilities.api.views import no_such_route
+from hospital import urls as hospital
+from regional import urls as regional
+from surge import urls as surge
+from surgeboard import views
+
+_api = [
+    *facilities.api,
+    *surge.api,
+    *hospital.api,
+    *regional.api,
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path(
+        "docs/",
+        SpectacularSwaggerSplitView.as_view(template_name="api_reference.html"),
+        name="api_reference",
+    ),
+    re_path("", no_such_route),
+]
+
+urlpatterns = [
+    path("", views.start, name="start"),
+    path("healthz", views.healthz),
+    path("api/v1/", include(_api)),
+    *facilities.pages,
+    *alerts.pages,
+    *surge.pages,
+    *hospital.pages,
+    *regional.pages,
+]

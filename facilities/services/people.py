@@ -127,6 +127,17 @@ def make_administrator(*, actor: Actor, person: Person, now: datetime) -> None:
 
 
 @transaction.atomic
+def remove_administrator(*, actor: Actor, person: Person, now: datetime) -> None:
+    actor.require_administrator()
+    if person == actor.person:
+        raise ValidationError("Ask another administrator to remove you.")
+    if person.is_superuser:
+        person.is_superuser = False
+        person.save(update_fields=["is_superuser"])
+        note_about(actor, person, "person.demoted", f"Removed {person} as site administrator", now)
+
+
+@transaction.atomic
 def make_password_link(*, actor: Actor, person: Person, now: datetime) -> str:
     _require_manages(actor, person)
     note_about(actor, person, "person.link_made", f"Made a password link for {person}", now)

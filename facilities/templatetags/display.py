@@ -3,10 +3,12 @@
 from typing import Any
 
 from django import template
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
-from facilities import wording
+from facilities import addresses, queries, wording
 from facilities.access import actor_of
-from facilities.models import Place
+from facilities.models import Facility, JournalEntry, Place, Region
 from facilities.roles import Permission
 
 register = template.Library()
@@ -15,6 +17,7 @@ register.filter(wording.clock)
 register.filter(wording.counted)
 register.filter(wording.day)
 register.filter(wording.day_and_clock)
+register.simple_tag(addresses.place_url)
 
 
 @register.filter
@@ -27,3 +30,36 @@ def permissions(context: Any, place: Place) -> dict[str, bool]:
     """What the reader may do at a place: {% permissions facility as may %} {% if may.report %}"""
     actor = actor_of(context.request)
     return {permission.name.lower(): actor.may(permission, place) for permission in Permission}
+
+
+@register.simple_tag(takes_context=True)
+def regions_above(context: Any, place: Place) -> list[Region]:
+    """The way down to a place, through the regions that the reader may see."""
+    actor = actor_of(context.request)
+    if not isinstance(place, Facility):
+        return queries.ancestors(actor, place)
+    own = [place.region] if actor.may(Permission.VIEW_STATUS, place.region) else []
+    return [*queries.ancestors(actor, place.region), *own]
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: Any, name: str, label: str) -> SafeString:
+    """A link to one of a place's pages, marked on that page and on those below it."""
+    place, path = context["place"], context.request.path
+    url = addresses.place_url(name, place)
+    here = path == url or (path.startswith(url) and url != place.get_absolute_url())
+    return format_html(
+        '<a href="{}" aria-current="{}">{}</a>', url, "page" if here else "false", label
+    )
+
+
+@register.filter
+def changes(entry: JournalEntry) -> list[tuple[object, ...]]:
+    """The old and new value of each setting that an entry changed."""
+    if not entry.action.endswith(".changed"):
+        return []
+    return [
+        (name.replace("_", " ").capitalize(), *("none" if v in (None, "") else v for v in pair))
+        for name, pair in entry.data.items()
+        if isinstance(pair, list)
+    ]

@@ -1,0 +1,66 @@
+"""What every request body is made of."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from django.utils.dateparse import parse_datetime
+from rest_framework import serializers
+
+from facilities.counts import MAX_COUNT, MISSING, parse_count
+
+
+class Strict(serializers.Serializer[Any]):
+    """Refuses a field that it does not know, so that a misspelled one is not lost."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        names = data if isinstance(data, Mapping) else ()
+        errors: dict[str, Any] = {
+            name: ["This field is not known."] for name in names if name not in self.fields
+        }
+        try:
+            values = super().to_internal_value(data)
+        except serializers.ValidationError as error:
+            assert isinstance(error.detail, dict)
+            raise serializers.ValidationError(error.detail | errors) from error
+        if errors:
+            raise serializers.ValidationError(errors)
+        return values
+
+
+class CountField(serializers.IntegerField):
+    default_error_messages = {"required": MISSING, "null": MISSING}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=0, max_value=MAX_COUNT, **options)
+
+    def to_internal_value(self, data: Any) -> int:
+        if isinstance(data, str) and not data.strip():
+            self.fail("required")
+        try:
+            return parse_count(data)
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from error
+
+
+class MomentField(serializers.DateTimeField):
+    """A time with its offset. Without one it could be hours off and look right."""
+
+    def to_internal_value(self, value: Any) -> datetime:
+        try:
+            moment = parse_datetime(value) if isinstance(value, str) else None
+            if moment and moment.tzinfo:
+                return moment.astimezone(UTC)
+        except (ValueError, OverflowError):
+            pass
+        raise serializers.ValidationError(
+            "Use ISO 8601 with an offset, such as 2027-01-12T10:00:00-05:00."
+        )
+
+
+def observed_at_field() -> MomentField:
+    return MomentField(
+        required=False,
+        allow_null=True,
+        help_text="When this was observed, never in the future. Its age runs from then.",
+    )

@@ -1,0 +1,20 @@
+from typing import Any
+
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema_field
+
+
+@extend_schema_field(bool)
+class TrueOrFalse(filters.TypedChoiceFilter):  # type: ignore[misc]
+    """The stock BooleanFilter ignores a value that it cannot read. This one refuses it."""
+
+    def __init__(self, **options: Any) -> None:
+        yes, no = ("true", "True", "1"), ("false", "False", "0")
+        choices = [(word, word) for word in (*yes, *no)]
+        super().__init__(choices=choices, coerce=yes.__contains__, **options)
+
+
+class DatedFilter(filters.FilterSet):  # type: ignore[misc]
+    date = filters.DateFilter()
+    date_from = filters.DateFilter("date", "gte", help_text="This date and later.")
+    date_to = filters.DateFilter("date", "lte", help_text="This date and earlier.")

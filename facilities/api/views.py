@@ -1,0 +1,61 @@
+"""What every route of the API shares."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import orjson
+from django.contrib.auth.decorators import login_not_required
+from django.db.models import QuerySet
+from django.http import HttpRequest, JsonResponse
+from django.utils import timezone
+from django.views.decorators.csrf import csrf_exempt
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework.generics import GenericAPIView
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+
+from facilities.access import Actor, actor_of, person_of
+from facilities.api.encoding import encode
+from facilities.once import once
+
+IDEMPOTENCY_KEY = OpenApiParameter(
+    "Idempotency-Key",
+    location=OpenApiParameter.HEADER,
+    description="A repeat with the same key, within 30 days, gets the first answer again.",
+)
+
+
+class ApiView(GenericAPIView[Any]):
+    @property
+    def actor(self) -> Actor:
+        return actor_of(self.request, "api")
+
+    def body(self, serializer: type[BaseSerializer[Any]], **options: Any) -> dict[str, Any]:
+        parsed = serializer(data=self.request.data, context={"actor": self.actor}, **options)
+        parsed.is_valid(raise_exception=True)
+        return dict(parsed.validated_data)
+
+    def listed(self, records: QuerySet[Any], show: Callable[[Any], object]) -> Response:
+        page = self.paginate_queryset(self.filter_queryset(records)) or []
+        return self.get_paginated_response([show(record) for record in page])
+
+    def created(self, store: Callable[[], Mapping[str, object]]) -> Response:
+        """Answer 201 with what `store` returns, calling it once for each Idempotency-Key."""
+        key = self.request.headers.get("Idempotency-Key")
+        if not key:
+            return Response(store(), status=201)
+        answer = once(
+            person=person_of(self.request),
+            key=key,
+            request=(self.request.path, sorted(self.request.data.items())),
+            act=lambda: encode(store()).decode(),
+            now=timezone.now(),
+        )
+        return Response(orjson.loads(answer), status=201)
+
+
+@csrf_exempt
+@login_not_required
+def no_such_route(request: HttpRequest) -> JsonResponse:
+    hint = "" if request.path.endswith("/") else " Most routes end with a slash."
+    return JsonResponse({"detail": f"There is no such route.{hint}"}, status=404)

@@ -1,0 +1,62 @@
+"""What every form is made of, and how one is saved."""
+
+import json
+import secrets
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.utils import timezone
+
+from facilities.access import person_of
+from facilities.once import digest, once
+
+
+class Form(forms.Form):
+    # Tells a double click from the same answers given again later.
+    showing = forms.CharField(widget=forms.HiddenInput, required=False, initial=secrets.token_hex)
+
+    def refuse(self, error: ValidationError) -> None:
+        """Show a service's refusal on its field, or at the top if the form has no such field."""
+        by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+        for name, said in by_field.items():
+            visible = name in self.fields and not self[name].is_hidden
+            self.add_error(name if visible else None, ValidationError(said))
+
+    def answers(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if name != "showing"}
+
+
+class Saved(NamedTuple):
+    then: str  # the page to show next
+    message: str
+
+
+def save(request: HttpRequest, *parts: Form, act: Callable[[], Saved]) -> HttpResponse | None:
+    """Call `act` once if the page's forms are valid, and redirect. None means: show them again."""
+    valid = [form.is_valid() for form in parts]
+    if request.method != "POST" or not all(valid):
+        return None
+    try:
+        saved = _once(request, act) if parts[0].cleaned_data["showing"] else act()
+    except ValidationError as error:
+        named = set(getattr(error, "error_dict", ()))
+        next((form for form in parts if named & set(form.fields)), parts[0]).refuse(error)
+        return None
+    messages.success(request, saved.message)
+    return HttpResponseRedirect(saved.then)
+
+
+def _once(request: HttpRequest, act: Callable[[], Saved]) -> Saved:
+    sent = sorted(item for item in request.POST.lists() if item[0] != "csrfmiddlewaretoken")
+    answer = once(
+        person=person_of(request),
+        key=digest(request.path, sent),
+        request=request.path,
+        act=lambda: json.dumps(act()),
+        now=timezone.now(),
+    )
+    return Saved(*json.loads(answer))

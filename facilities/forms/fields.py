@@ -1,0 +1,70 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from facilities.counts import MISSING, parse_count
+from facilities.validators import time_zone_names
+
+US_ZONES = {
+    "America/New_York": "Eastern",
+    "America/Chicago": "Central",
+    "America/Denver": "Mountain",
+    "America/Phoenix": "Arizona",
+    "America/Los_Angeles": "Pacific",
+    "America/Anchorage": "Alaska",
+    "Pacific/Honolulu": "Hawaii",
+    "America/Puerto_Rico": "Atlantic",
+}
+
+
+class CountField(forms.Field):
+    """A text input, because one of type="number" changes when the page scrolls."""
+
+    default_error_messages = {"required": MISSING}
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"inputmode": "numeric", "autocomplete": "off", "class": "count"}
+
+    def to_python(self, value: Any) -> int | None:
+        if value is None or not str(value).strip():
+            return None
+        try:
+            return parse_count(value)
+        except ValueError as error:
+            raise ValidationError(str(error)) from error
+
+
+class ClockField(forms.TimeField):
+    """A time of day, typed as on a chart or as on a clock."""
+
+    widget = forms.TimeInput(format="%H:%M", attrs={"class": "count", "autocomplete": "off"})
+    input_formats = ["%H:%M", "%H:%M:%S", "%H%M", "%I:%M%p", "%I%p"]
+    default_error_messages = {"invalid": "Enter a time such as 09:30, 1615 or 4:15 pm."}
+
+    def to_python(self, value: Any) -> Any:
+        if isinstance(value, str):
+            value = value.replace(" ", "").replace(".", "")
+            if value.isdigit() and len(value) in (1, 2):
+                raise ValidationError(self.error_messages["invalid"])
+            if value.isdigit():
+                value = value.zfill(4)  # or 130 would be read as 13:00
+        return super().to_python(value)
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+
+
+class TimeZoneField(forms.ChoiceField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(choices=_zone_choices, **options)
+
+
+def _zone_choices() -> list[tuple[str, Any]]:
+    elsewhere = sorted(time_zone_names() - set(US_ZONES))
+    return [
+        ("", "Choose a time zone"),
+        ("United States", [(name, f"{label} ({name})") for name, label in US_ZONES.items()]),
+        ("Others", [(name, name) for name in elsewhere]),
+    ]

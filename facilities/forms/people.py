@@ -1,0 +1,62 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth.password_validation import validate_password
+from django.utils.html import format_html
+
+from facilities.forms.base import Form
+from facilities.forms.fields import TimeZoneField
+from facilities.roles import Role
+
+
+class PersonForm(Form):
+    full_name = forms.CharField(max_length=150)
+    email = forms.EmailField(required=False, help_text="For reminders and password resets")
+
+
+class InvitationForm(PersonForm):
+    username = forms.CharField(
+        required=False, help_text="What they log in with. Leave it blank to use their email."
+    )
+    role = forms.ChoiceField(
+        widget=forms.RadioSelect, error_messages={"required": "Choose a role."}
+    )
+
+    def __init__(self, data: Any, *, roles: list[Role]) -> None:
+        super().__init__(data)
+        self.fields["role"].choices = [  # type: ignore[attr-defined]
+            (role.key, format_html("<b>{}</b> <small>{}</small>", role.label, role.description))
+            for role in roles
+        ]
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        given["username"] = given.get("username") or given.get("email")
+        if not given["username"] and not self.errors.keys() & {"email", "username"}:
+            self.add_error("username", "Give an email, a username or both.")
+
+
+class TokenForm(Form):
+    name = forms.CharField(label="What the token is for", max_length=100)
+
+
+class FirstStartForm(PersonForm):
+    username = forms.CharField(widget=forms.TextInput(attrs={"autocomplete": "username"}))
+    password = forms.CharField(
+        strip=False,
+        help_text="At least 12 characters",
+        validators=[validate_password],
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+    )
+    password_again = forms.CharField(
+        strip=False, widget=forms.PasswordInput(attrs={"autocomplete": "new-password"})
+    )
+    region_name = forms.CharField(
+        max_length=120, help_text="The state, county or health system that your hospitals are in"
+    )
+    time_zone = TimeZoneField()
+
+    def clean(self) -> None:
+        again = self.cleaned_data.pop("password_again", None)
+        if again and again != self.cleaned_data.get("password", again):
+            self.add_error("password_again", "The two passwords differ.")

@@ -1,0 +1,42 @@
+from django.urls import include, path
+from django.views.generic import RedirectView
+
+from facilities.addresses import API_FACILITY, HOSPITAL, REGION
+from facilities.api import registry
+from facilities.views import account, people, places
+
+_any_place = [
+    path("people/", people.people, name="people"),
+    path("people/invite/", people.invite, name="invite"),
+    path("journal/", places.journal, name="journal"),
+]
+
+pages = [
+    path("setup/<slug:key>/", account.first_start, name="first_start"),
+    # Allauth's own page for this would change an address without a journal entry.
+    path("accounts/email/", RedirectView.as_view(pattern_name="account")),
+    path("accounts/", include("allauth.account.urls")),
+    path("account/", account.account, name="account"),
+    path("account/tokens/new/", account.new_token, name="new_token"),
+    path("tokens/<int:pk>/revoke/", account.revoke_token, name="revoke_token"),
+    path("people/<int:pk>/", people.person, name="person"),
+    path("people/<int:pk>/password-link/", people.password_link, name="password_link"),
+    path("people/<int:pk>/access/", people.change_access, name="change_access"),
+    path("roles/<int:pk>/remove/", people.remove_role, name="remove_role"),
+    path("places/", places.places, name="places"),
+    path("places/add-region/", places.new_region, name="new_region"),
+    path(REGION, include(_any_place)),
+    path(REGION + "hospitals/", places.hospitals, name="hospitals"),
+    path(REGION + "hospitals/add/", places.add_hospital, name="add_hospital"),
+    path(REGION + "sub-regions/add/", places.new_region, name="new_region"),
+    path(REGION + "settings/", places.region_settings, name="settings"),
+    path(HOSPITAL, include(_any_place)),
+    path(HOSPITAL + "settings/", places.hospital_settings, name="settings"),
+]
+
+api = [
+    path("regions/", registry.Regions.as_view()),
+    path(REGION, registry.OneRegion.as_view()),
+    path("facilities/", registry.Facilities.as_view()),
+    path(API_FACILITY, registry.OneFacility.as_view()),
+]

@@ -1,0 +1,83 @@
+"""A person's own account, and the first one of an installation."""
+
+from django.contrib import auth, messages
+from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.crypto import constant_time_compare
+from django.views.decorators.http import require_POST
+
+from facilities.access import actor_of, person_of
+from facilities.addresses import place_url
+from facilities.forms.base import Saved, save
+from facilities.forms.people import FirstStartForm, PersonForm, TokenForm
+from facilities.login import typed
+from facilities.models import ApiToken, Person
+from facilities.services import tokens
+from facilities.services.first_start import set_up, setup_key
+from facilities.services.people import change_person
+from facilities.views.pages import form_page
+
+
+def account(request: HttpRequest) -> HttpResponse:
+    actor, me = actor_of(request), person_of(request)
+    form = PersonForm(typed(request), initial={"full_name": me.full_name, "email": me.email})
+
+    def act() -> Saved:
+        changed = Person.objects.get(pk=me.pk)
+        change_person(actor=actor, person=changed, now=timezone.now(), **form.answers())
+        return Saved(request.path, "Saved.")
+
+    context = {"form": form, "tokens": me.api_tokens.select_related("hashed"), "actor": actor}
+    return save(request, form, act=act) or render(request, "facilities/account.html", context)
+
+
+def new_token(request: HttpRequest) -> HttpResponse:
+    form = TokenForm(typed(request))
+    if request.method == "POST" and form.is_valid():
+        try:
+            # Not through save(), whose receipt would keep the token in the clear.
+            secret = tokens.issue_token(
+                actor=actor_of(request),
+                person=person_of(request),
+                name=form.cleaned_data["name"],
+                now=timezone.now(),
+            )
+        except ValidationError as error:
+            form.refuse(error)
+        else:
+            return render(request, "facilities/token.html", {"secret": secret})
+    intro = "A program that holds the token can do all that you can."
+    return form_page(request, form, title="Make an API token", intro=intro, button="Make token")
+
+
+@require_POST
+def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
+    token = get_object_or_404(ApiToken, pk=pk)
+    tokens.revoke_token(actor=actor_of(request), token=token, now=timezone.now())
+    messages.success(request, f"Revoked the token “{token}”.")
+    mine = token.person == request.user
+    return redirect("account") if mine else redirect("person", token.person_id)
+
+
+@login_not_required
+def first_start(request: HttpRequest, key: str) -> HttpResponse:
+    expected = setup_key()
+    if expected is None:
+        return redirect("start")
+    if not constant_time_compare(key, expected):
+        raise Http404
+    form = FirstStartForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            person, region = set_up(now=timezone.now(), **form.answers())
+        except ValidationError as error:
+            form.refuse(error)
+        else:
+            auth.login(request, person)
+            messages.success(request, "Surgeboard is set up.")
+            return redirect(place_url("board", region))
+    intro = "This creates the site administrator and the first region. Hospitals come next."
+    return form_page(request, form, title="Set up Surgeboard", intro=intro, button="Set up")

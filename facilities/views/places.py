@@ -1,0 +1,115 @@
+"""Pages for the registry: regions, hospitals, their settings and their journal."""
+
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from facilities import queries
+from facilities.access import actor_of
+from facilities.addresses import place_url
+from facilities.forms.base import Saved, save
+from facilities.forms.places import FacilityForm, NewRegionForm, RegionForm
+from facilities.login import typed
+from facilities.roles import Permission
+from facilities.services.regions import add_region, change_region
+from facilities.services.registry import save_facility
+from facilities.views.pages import form_page, page_of, place_at
+
+
+@require_safe
+def places(request: HttpRequest) -> HttpResponse:
+    actor = actor_of(request)
+    context = {
+        "grants": actor.grants,
+        "top_regions": actor.regions().filter(parent=None) if actor.unrestricted else None,
+    }
+    return render(request, "facilities/places.html", context)
+
+
+@require_safe
+def hospitals(request: HttpRequest, slug: str) -> HttpResponse:
+    actor = actor_of(request)
+    region = actor.region(slug, Permission.MANAGE)
+    search = request.GET.get("q", "").replace("\0", "").strip()[:200]
+    found = queries.members(actor, region).filter(
+        Q(name__icontains=search) | Q(code__icontains=search) | Q(city__icontains=search)
+    )
+    staff = Count("grants__person", filter=Q(grants__person__is_active=True), distinct=True)
+    context = {
+        "place": region,
+        "search": search,
+        "page": page_of(request, found.annotate(staff=staff).order_by("name", "id"), 100),
+        "children": region.children.all(),
+    }
+    return render(request, "facilities/hospitals.html", context)
+
+
+def add_hospital(request: HttpRequest, slug: str) -> HttpResponse:
+    actor = actor_of(request)
+    region = actor.region(slug, Permission.REGISTER)
+    form = FacilityForm(typed(request), actor=actor, place=region)
+
+    def act() -> Saved:
+        added = save_facility(actor=actor, facility=None, values=form.answers(), now=timezone.now())
+        return Saved(added.get_absolute_url(), f"Added {added}.")
+
+    return save(request, form, act=act) or form_page(
+        request, form, title="Add a hospital", button="Add hospital", place=region
+    )
+
+
+def hospital_settings(request: HttpRequest, code: str) -> HttpResponse:
+    actor = actor_of(request)
+    facility = actor.facility(code, Permission.MANAGE)
+    form = FacilityForm(typed(request), actor=actor, place=facility)
+
+    def act() -> Saved:
+        saved = save_facility(
+            actor=actor, facility=facility, values=form.changes(), now=timezone.now()
+        )
+        return Saved(place_url("settings", saved), "Saved the settings.")
+
+    return save(request, form, act=act) or form_page(
+        request, form, title="Settings", button="Save settings", place=facility
+    )
+
+
+def new_region(request: HttpRequest, slug: str = "") -> HttpResponse:
+    actor = actor_of(request)
+    parent = actor.region(slug, Permission.REGISTER) if slug else None
+    if parent is None:
+        actor.require_administrator()
+    form = NewRegionForm(typed(request), initial={"time_zone": parent and parent.time_zone})
+
+    def act() -> Saved:
+        region = add_region(actor=actor, parent=parent, now=timezone.now(), **form.answers())
+        return Saved(place_url("hospitals", region), f"Added {region}.")
+
+    title = "Add a sub-region" if parent else "Add a region"
+    under = {"place": parent} if parent else {}
+    return save(request, form, act=act) or form_page(
+        request, form, title=title, button="Add region", **under
+    )
+
+
+def region_settings(request: HttpRequest, slug: str) -> HttpResponse:
+    actor = actor_of(request)
+    region = actor.region(slug, Permission.MANAGE)
+    form = RegionForm(typed(request), region=region)
+
+    def act() -> Saved:
+        change_region(actor=actor, region=region, values=form.changes(), now=timezone.now())
+        return Saved(place_url("settings", region), "Saved the settings.")
+
+    return save(request, form, act=act) or form_page(
+        request, form, title="Settings", button="Save settings", place=region
+    )
+
+
+@require_safe
+def journal(request: HttpRequest, **key: str) -> HttpResponse:
+    place = place_at(request, Permission.MANAGE, **key)
+    page = page_of(request, queries.journal_of(actor_of(request), place))
+    return render(request, "facilities/journal.html", {"place": place, "page": page})

@@ -1,0 +1,71 @@
+from datetime import datetime
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from facilities.api.views import ApiView
+from facilities.freshness import unless_unchanged, version_of
+from facilities.roles import Permission
+from hospital.api import FacilityStatusSerializer, status_json
+from hospital.status import next_change, statuses
+from regional.board import Summary, summarize, worst_first
+from regional.queries import on_board
+from surge.api.serializers import ColorCountsSerializer, TotalsSerializer, total_json
+
+
+class SummarySerializer(serializers.Serializer[Any]):
+    facilities = serializers.IntegerField(help_text="Active facilities.")
+    reporting = serializers.IntegerField(help_text="Those with a worksheet that is not stale.")
+    overdue = serializers.IntegerField(help_text="Those with any report overdue.")
+    never_reported = serializers.IntegerField(help_text="Those with no worksheet at all.")
+    colors = ColorCountsSerializer()
+    components = TotalsSerializer()
+
+
+class RegionStatusSerializer(serializers.Serializer[Any]):
+    summary = SummarySerializer()
+    facilities = FacilityStatusSerializer(many=True)
+
+
+def summary_json(summary: Summary) -> dict[str, object]:
+    totals = summary.totals
+    return {
+        "facilities": summary.facilities,
+        "reporting": totals.reporting,
+        "overdue": summary.overdue,
+        "never_reported": summary.never_reported,
+        "colors": {str(c): n for c, n in totals.colors.items()} | {"incomplete": totals.incomplete},
+        "components": {
+            total.reading.component.key: total_json(total.reading, total.facilities)
+            for total in totals.components
+        },
+    }
+
+
+@extend_schema(tags=["Status"])
+class RegionStatus(ApiView):
+    @extend_schema(responses={200: RegionStatusSerializer, 304: None})
+    def get(self, request: Request, slug: str) -> HttpResponseBase:
+        """Every active facility in a region and below it, the worst first.
+
+        Send the last `ETag` as `If-None-Match` to get 304 while nothing has changed. The tag
+        changes with the data, and also when the clock alone makes something overdue.
+        """
+        actor, now = self.actor, timezone.now()
+        facilities = on_board(actor, actor.region(slug, Permission.VIEW_STATUS))
+
+        def build() -> tuple[HttpResponseBase, datetime]:
+            found = statuses(facilities, now)
+            body = {
+                "summary": summary_json(summarize(found)),
+                "facilities": [status_json(status, actor) for status in worst_first(found)],
+            }
+            return Response(body), next_change(found, now)
+
+        version = version_of(facilities, actor)
+        return unless_unchanged(request, version=version, now=now, build=build)

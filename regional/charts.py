@@ -1,0 +1,33 @@
+"""A region's roll-ups over time."""
+
+from collections.abc import Mapping, Sequence
+
+from facilities.charts import Chart, Series, label
+from facilities.schedule import Collection
+from regional.models import Rollup
+from regional.queries import totals_of
+from surge.charts import occupancy_chart
+from surge.rules.tables import Color
+
+
+def trend_charts(span: Sequence[Collection], rollups: Mapping[Collection, Rollup]) -> list[Chart]:
+    def counted(name: str) -> list[float | None]:
+        return [rollups[c].colors[name] if c in rollups else None for c in span]
+
+    series: list[Series] = [
+        {"label": color.capitalize(), "values": counted(color), "color": color}
+        for color in reversed(Color)
+    ]
+    if any(counted("incomplete")):
+        series.append({"label": "Incomplete", "values": counted("incomplete"), "color": "muted"})
+    silent = [len(rollups[c].timeliness["missing"]) if c in rollups else None for c in span]
+    series.append({"label": "Not reported", "values": list(silent), "color": "line"})
+    colors: Chart = {
+        "key": "colors",
+        "title": "Hospitals by surge indicator",
+        "kind": "stack",
+        "labels": [label(collection) for collection in span],
+        "series": series,
+    }
+    readings = {c: [total.reading for total in totals_of(r)] for c, r in rollups.items()}
+    return [colors, occupancy_chart(span, readings)]

@@ -1,0 +1,76 @@
+// Draws each chart that facilities/charts.py describes.
+(() => {
+  const styles = getComputedStyle(document.documentElement);
+  const token = (name) => styles.getPropertyValue(`--${name}`).trim();
+  const DASHES = [[], [7, 3], [2, 2]]; // lines differ in more than color
+
+  Chart.defaults.font.family = styles.fontFamily;
+  Chart.defaults.color = token("muted");
+
+  const marks = {
+    id: "marks",
+    beforeDatasetsDraw({ ctx, chartArea, scales }, _, options) {
+      for (const [color, value] of Object.entries(options.at ?? {})) {
+        const y = scales.y.getPixelForValue(value);
+        ctx.save();
+        ctx.strokeStyle = token(color);
+        ctx.setLineDash([4, 4]);
+        ctx.beginPath();
+        ctx.moveTo(chartArea.left, y);
+        ctx.lineTo(chartArea.right, y);
+        ctx.stroke();
+        ctx.fillStyle = token("muted");
+        ctx.font = `11px ${styles.fontFamily}`;
+        ctx.fillText(color, chartArea.right + 6, y + 4);
+        ctx.restore();
+      }
+    },
+  };
+
+  function dataset(series, index, chart) {
+    const color = token(series.color);
+    const common = { label: series.label, data: series.values, backgroundColor: color };
+    if (chart.kind === "stack") return { ...common, barPercentage: 1, categoryPercentage: 0.88 };
+    const points = series.point_colors?.map((name) => token(name ?? series.color));
+    const isAlone = ({ dataIndex: at }) => series.values[at - 1] == null && series.values[at + 1] == null;
+    return {
+      ...common, clip: false, borderColor: color, borderWidth: points ? 1.5 : 2,
+      borderDash: DASHES[index % DASHES.length],
+      pointRadius: points ? 4.5 : (context) => (isAlone(context) ? 2.5 : 0),
+      pointBackgroundColor: points ?? color, pointBorderColor: points ?? color,
+    };
+  }
+
+  for (const canvas of document.querySelectorAll("[data-chart]")) {
+    const chart = JSON.parse(document.getElementById(canvas.dataset.chart).textContent);
+    const stacked = chart.kind === "stack";
+    const unit = chart.unit ?? "";
+    new Chart(canvas, {
+      type: stacked ? "bar" : "line",
+      data: { labels: chart.labels, datasets: chart.series.map((s, i) => dataset(s, i, chart)) },
+      plugins: [marks],
+      options: {
+        animation: false,
+        maintainAspectRatio: false,
+        interaction: { mode: "index", intersect: false },
+        layout: { padding: { top: 6, right: chart.marks ? 46 : 4 } },
+        plugins: {
+          marks: { at: chart.marks },
+          legend: {
+            display: chart.series.length > 1, position: "bottom",
+            labels: stacked ? { boxWidth: 12 } : { boxWidth: 24, boxHeight: 0 },
+          },
+          tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${item.formattedValue}${unit}` } },
+        },
+        scales: {
+          x: { stacked, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 24 } },
+          y: {
+            stacked, min: chart.limits?.[0], max: chart.limits?.[1],
+            grid: { color: token("wash") },
+            ticks: { precision: 0, maxTicksLimit: 7, callback: (value) => `${value}${unit}` },
+          },
+        },
+      },
+    });
+  }
+})();

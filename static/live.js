@@ -1,0 +1,67 @@
+// Refreshes #live, and says so when it cannot: old figures must never pass for current ones.
+(() => {
+  const live = document.getElementById("live");
+  if (!live) return;
+
+  const EVERY_MS = 4000;
+  const LOST_AFTER_MS = 15000;
+  const banner = document.getElementById("connection");
+  const filters = document.getElementById("filters");
+  let etag = null;
+  let heardAt = Date.now();
+  let askedAt = 0;
+  let refused = false;
+
+  function refresh() {
+    askedAt = Date.now();
+    htmx.trigger(live, "refresh");
+  }
+
+  function showConnection() {
+    const lost = refused || Date.now() - heardAt > LOST_AFTER_MS;
+    document.body.classList.toggle("offline", lost);
+    const since = new Date(heardAt).toLocaleString("en-US", {
+      month: "short", day: "numeric", hour: "2-digit", minute: "2-digit",
+      hourCycle: "h23", timeZoneName: "short",
+    });
+    const cause = refused
+      ? live.dataset.refused ?? "Your login or access has ended. Reload to go on."
+      : "Connection lost. Trying again.";
+    const text = lost ? `${cause} What you see is from ${since}, and may be wrong now.` : "";
+    if (banner.textContent !== text) banner.textContent = text;
+    banner.hidden = !lost;
+  }
+
+  live.addEventListener("htmx:configRequest", (event) => {
+    if (etag) event.detail.headers["If-None-Match"] = etag;
+  });
+
+  live.addEventListener("htmx:beforeSwap", (event) => {
+    const xhr = event.detail.xhr;
+    const tag = xhr.getResponseHeader("ETag");
+    // A proxy's or a guest network's own page also answers 200, but has no such tag.
+    const ours = /[0-9a-f]{24}-\d+/.test(tag ?? "") && [200, 304].includes(xhr.status);
+    event.detail.shouldSwap = ours && xhr.status === 200;
+    refused = [401, 403, 404].includes(xhr.status);
+    if (ours) [etag, heardAt] = [tag, Date.now()];
+    showConnection();
+  });
+
+  setInterval(() => {
+    const waiting = live.classList.contains("htmx-request");
+    if (!waiting && Date.now() - askedAt >= EVERY_MS) refresh();
+    showConnection();
+  }, 1000);
+  askedAt = Date.now();
+
+  let typing;
+  filters?.addEventListener("input", () => {
+    filters.elements.page?.remove();
+    clearTimeout(typing);
+    typing = setTimeout(() => {
+      const chosen = [...new FormData(filters)].filter(([, value]) => value);
+      history.replaceState(null, "", chosen.length ? `?${new URLSearchParams(chosen)}` : location.pathname);
+      refresh();
+    }, 200);
+  });
+})();

@@ -1,0 +1,84 @@
+from typing import Any
+
+from django.utils import timezone
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from facilities.api.filters import DatedFilter, TrueOrFalse
+from facilities.api.views import IDEMPOTENCY_KEY, ApiView
+from facilities.models import Facility
+from facilities.roles import Permission
+from surge import queries
+from surge.api.serializers import (
+    CapacitiesSerializer,
+    RangesSerializer,
+    WorksheetInputSerializer,
+    WorksheetSerializer,
+    ranges_json,
+    worksheet_json,
+)
+from surge.models import PERIODS, Worksheet
+from surge.queries import Report
+from surge.rules.ranges import number_table
+from surge.rules.tables import Counts
+from surge.services import Entry, record_worksheet
+
+
+class WorksheetFilter(DatedFilter):
+    period = filters.ChoiceFilter(choices=PERIODS)
+    history = TrueOrFalse(
+        method=lambda worksheets, name, value: worksheets, help_text="Include superseded records."
+    )
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        found = super().filter_queryset(queryset)
+        return found if self.form.cleaned_data["history"] else found.filter(superseded=False)
+
+
+@extend_schema(tags=["Worksheets"])
+class Worksheets(ApiView):
+    queryset = Worksheet.objects.none()
+    filterset_class = WorksheetFilter
+
+    @extend_schema(responses=WorksheetSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        """A facility’s worksheets, the newest first."""
+        facility = self.actor.facility(code, Permission.VIEW_HISTORY)
+        return self.listed(
+            queries.worksheets(self.actor, facility),
+            lambda worksheet: worksheet_json(Report.of(worksheet), facility),
+        )
+
+    @extend_schema(
+        request=WorksheetInputSerializer,
+        responses={201: WorksheetSerializer},
+        parameters=[IDEMPOTENCY_KEY],
+    )
+    def post(self, request: Request, code: str) -> Response:
+        """Report a worksheet. A second one for the same collection corrects the first."""
+        facility = self.actor.facility(code, Permission.REPORT)
+        return self.created(lambda: self._record(facility))
+
+    def _record(self, facility: Facility) -> dict[str, object]:
+        values = self.body(WorksheetInputSerializer)
+        counts = Counts(*(values.pop(name) for name in Counts._fields))
+        entry = Entry(facility, counts=counts, **values)
+        worksheet = record_worksheet(actor=self.actor, entry=entry, now=timezone.now())
+        return worksheet_json(Report.of(worksheet), facility)
+
+
+@extend_schema(tags=["Worksheets"])
+class WorksheetRanges(ApiView):
+    filter_backends = ()
+
+    @extend_schema(parameters=[CapacitiesSerializer], responses=RangesSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        """Each color’s band as whole counts. Both ends are null where a band holds none."""
+        facility = self.actor.facility(code, Permission.VIEW_STATUS)
+        asked = CapacitiesSerializer(data=request.query_params)
+        asked.is_valid(raise_exception=True)
+        capacities = Counts(**asked.validated_data).over(queries.last_capacities(facility))
+        rows = [ranges_json(ranges) for ranges in number_table(capacities)]
+        return Response({"results": rows, "next": None})

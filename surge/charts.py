@@ -1,0 +1,64 @@
+"""Charts of worksheets over time."""
+
+from collections.abc import Mapping, Sequence
+
+from facilities.access import Actor
+from facilities.charts import Chart, Series, collections_until, label
+from facilities.models import Facility
+from facilities.schedule import Collection
+from surge.queries import standing
+from surge.rules.scoring import Reading
+from surge.rules.tables import COMPONENTS, INDICATOR_FROM, Color
+from surge.rules.timing import EXTRA
+
+RECENT = 28  # collections, which is two weeks
+OCCUPANCY = {"ed_volume": "series-1", "medsurg_volume": "series-2", "icu_volume": "series-3"}
+
+
+def recent_charts(actor: Actor, facility: Facility, current: Collection) -> list[Chart]:
+    """The last two weeks, or the last two with any report in them."""
+    scheduled = standing(actor, facility).exclude(period=EXTRA)
+    newest = scheduled.first()
+    if newest is None or newest.collection is None:
+        return []
+    span = collections_until(current, RECENT)
+    if newest.collection < span[0]:
+        span = collections_until(newest.collection, RECENT)
+    scores = {w.collection: w.score for w in scheduled.filter(date__gte=span[0].date)}
+    indicators = [scores[c].indicator if c in scores else None for c in span]
+    values: Series = {
+        "label": "Value",
+        "values": [float(i.value) if i else None for i in indicators],
+        "color": "muted",
+        "point_colors": [i.color if i else None for i in indicators],
+    }
+    indicator: Chart = {
+        "key": "indicator",
+        "title": "Surge indicator",
+        "kind": "line",
+        "labels": [label(collection) for collection in span],
+        "series": [values],
+        "limits": (1, 4),
+        "marks": {c: float(low) for c, low in INDICATOR_FROM.items() if c is not Color.GREEN},
+    }
+    occupancy = occupancy_chart(span, {c: s.readings for c, s in scores.items() if c})
+    return [indicator, occupancy] if any(indicators) else [occupancy]
+
+
+def occupancy_chart(
+    span: Sequence[Collection], readings: Mapping[Collection, Sequence[Reading]]
+) -> Chart:
+    series: list[Series] = []
+    for index, component in enumerate(COMPONENTS):
+        if color := OCCUPANCY.get(component.key):
+            percents = [readings[c][index].percent if c in readings else None for c in span]
+            values = [None if percent is None else float(percent) for percent in percents]
+            series.append({"label": component.label, "values": values, "color": color})
+    return {
+        "key": "occupancy",
+        "title": "Occupancy",
+        "kind": "line",
+        "labels": [label(collection) for collection in span],
+        "series": series,
+        "unit": "%",
+    }

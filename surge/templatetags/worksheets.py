@@ -1,0 +1,58 @@
+"""A component and an indicator look the same on every page.
+
+These are filters and not included templates because a board shows thousands of them.
+"""
+
+from django import template
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from surge.models import Worksheet
+from surge.rules.scoring import Reading, Score, State, two_decimals
+from surge.rules.tables import COUNTS, Color
+
+register = template.Library()
+register.filter(two_decimals)
+
+_UNSCORED = {State.UNKNOWN: "Unknown", State.NOT_APPLICABLE: "No such unit"}
+
+
+@register.filter
+def reading(shown: Reading, stale: bool = False) -> SafeString:
+    """The percent with its color and word, over its two counts. A stale one has no color."""
+    if shown.color is None:
+        return mark_safe(f'<span class="none">{_UNSCORED[shown.state]}</span>')
+    percent = "No beds" if shown.percent is None else f"{shown.percent}%"
+    counts = f"{shown.count:,}/{shown.capacity:,}"
+    if stale:
+        return mark_safe(f'<span class="reading stale"><b>{percent}</b> <i>{counts}</i></span>')
+    return mark_safe(
+        f'<span class="reading {shown.color}"><b>{percent}</b> '
+        f"<i>{counts} <em>{shown.color}</em></i></span>"
+    )
+
+
+@register.filter
+def indicator(score: Score, stale: bool = False) -> SafeString:
+    found = score.indicator
+    if found is None:
+        return mark_safe('<span class="chip unknown">Incomplete</span>')
+    if stale:
+        return format_html('<span class="chip unknown">Was {} {}</span>', found.color, found.value)
+    return format_html(
+        '<span class="chip {}">{} {}</span>', found.color, found.color.capitalize(), found.value
+    )
+
+
+@register.filter
+def corrections(worksheet: Worksheet) -> list[tuple[str, int | None, int | None]]:
+    """The old and new value of each count that a correction changed."""
+    before = worksheet.corrects.counts if worksheet.corrects else worksheet.counts
+    pairs = zip(COUNTS.values(), before, worksheet.counts, strict=True)
+    return [(term.label, old, new) for term, old, new in pairs if old != new]
+
+
+@register.filter
+def tally(colors: dict[str, int]) -> str:
+    names = (*reversed(Color), "incomplete")
+    return ", ".join(f"{colors[name]} {name}" for name in names if colors[name])

@@ -1,0 +1,40 @@
+"""What stands around every page. Each part is read only if a template shows it."""
+
+from functools import cached_property
+
+from django.conf import settings
+from django.http import HttpRequest
+
+from alerts.queries import unread_count
+from facilities.access import actor_of, person_of
+from facilities.models import Facility, Person
+from facilities.queries import home_facility
+from surgeboard.demo import logins
+
+
+class Frame:
+    def __init__(self, request: HttpRequest) -> None:
+        self._request = request
+        self.demo = logins if settings.DEMO else None
+        self.mail_is_off = not settings.MAIL_SERVER
+
+    @cached_property
+    def unread(self) -> int:
+        return unread_count(person_of(self._request))
+
+    @cached_property
+    def hospital(self) -> Facility | None:
+        return home_facility(actor_of(self._request))
+
+    @property
+    def has_many_places(self) -> bool:
+        actor = actor_of(self._request)
+        return actor.unrestricted or len({grant.place for grant in actor.grants}) > 1
+
+    @property
+    def awaits_first_start(self) -> bool:
+        return not Person.objects.exists()
+
+
+def frame(request: HttpRequest) -> dict[str, Frame]:
+    return {"frame": Frame(request)}

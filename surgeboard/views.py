@@ -1,0 +1,35 @@
+from django.contrib.auth.decorators import login_not_required
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from facilities.access import actor_of
+from facilities.models import Region
+from facilities.queries import home_facility
+from facilities.roles import Permission
+from hospital.status import status_of
+
+
+@require_safe
+def start(request: HttpRequest) -> HttpResponse:
+    """Each role lands on its next task."""
+    actor = actor_of(request)
+    facility = home_facility(actor)
+    regional = any(g.region and actor.may(Permission.REPORT, g.region) for g in actor.grants)
+    if facility is None or regional or not actor.may(Permission.REPORT, facility):
+        return redirect("boards")
+    if status_of(facility, timezone.now()).worksheet.open:
+        return redirect("report_worksheet", facility.code)
+    return redirect(facility)
+
+
+@login_not_required
+@require_safe
+def healthz(request: HttpRequest) -> HttpResponse:
+    try:
+        Region.objects.exists()
+    except DatabaseError:
+        return JsonResponse({"status": "database unavailable"}, status=503)
+    return JsonResponse({"status": "ok"})
