@@ -51,10 +51,16 @@ def read_table(
     """Read a CSV file, or raise SheetError."""
     columns = Columns(layout, mapping or {})
     text, notes = decode(data, encoding)
-    if text.count("\n") > _MAX_LINES:
+    lines = text.count("\n")
+    if lines > _MAX_LINES:
         raise SheetError(_TOO_LONG)
     starts = {d: delimited.first_rows(text, d, HEADER_WITHIN) for d in delimited.DELIMITERS}
     delimiter = max(starts, key=lambda d: max(map(columns.likeness, starts[d]), default=(0, 0)))
+    if lines > MAX_ROWS:
+        # Counting is several times quicker than reading.
+        filled = filter(any, delimited.all_rows(text, delimiter))
+        if next(islice(filled, MAX_ROWS + 1, None), None):
+            raise SheetError(_TOO_LONG)
     table = tabulate(delimited.all_rows(text, delimiter), columns)
     return Table(table.headers, table.rows, notes + table.notes)
 
