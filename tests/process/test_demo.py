@@ -1,5 +1,4 @@
 import json
-import re
 from pathlib import Path
 
 import pytest
@@ -9,7 +8,7 @@ from surgeboard.demo.logins import LOGINS, PASSWORD
 from tests.process.installation import Visitor
 
 pytestmark = pytest.mark.process
-MARK = re.compile(r"\bdemo\b[^<]*(<[^>]*>[^<]*){0,2}\binvented\b", re.IGNORECASE)
+MARK = "is invented"
 
 
 def test_the_demo_serves_every_role_and_touches_nothing_real(site, mail_server):
@@ -18,13 +17,13 @@ def test_the_demo_serves_every_role_and_touches_nothing_real(site, mail_server):
     demo = site.start("surgeboard", "demo", "--port", "0")
     address = demo.address()
 
-    assert MARK.search(Visitor(address).get())
+    assert MARK in Visitor(address).get()
     for login in LOGINS:
         assert login.username in demo.output
         visitor = Visitor(address)
         page = visitor.log_in(login.username, PASSWORD)
         assert "login" not in visitor.url
-        assert MARK.search(page)
+        assert MARK in page
 
     token, url = demo.says(r"(Bearer \w+)' \\\n +(\S+)").groups()
     status = json.loads(Visitor(address, Authorization=token).get(url))
