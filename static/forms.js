@@ -2,6 +2,9 @@
 
 document.querySelector(".problems")?.focus();
 
+const tab = document.querySelector('.tabs [aria-current="page"]');
+if (tab) tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.clientWidth / 2;
+
 document.addEventListener("click", (event) => {
   if (event.target.closest("[data-print]")) window.print();
 

@@ -4,7 +4,7 @@ import time_machine
 from django.core.cache import cache
 from hypothesis import settings as hypothesis_settings
 
-from tests.cast import at, make_facility, make_person, make_region
+from tests.cast import api_as, at, make_facility, make_person, make_region, report
 from tests.mail_server import MailServer
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -94,3 +94,15 @@ def administrator(state):
     person.is_superuser = True
     person.save()
     return person
+
+
+@pytest.fixture
+def records(hospital, nurse):
+    """One of everything that has an id in an address, all belonging to the hospital."""
+    api_as(nurse)
+    return {
+        "worksheets": report(hospital, by=nurse),
+        "people": nurse,
+        "roles": nurse.grants.get(),
+        "tokens": nurse.api_tokens.get(),
+    }

@@ -3,6 +3,7 @@
 from django.contrib import auth, messages
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -15,6 +16,7 @@ from facilities.forms.base import Saved, save
 from facilities.forms.people import FirstStartForm, PersonForm, TokenForm
 from facilities.login import typed
 from facilities.models import ApiToken, Person
+from facilities.queries import people_in_reach
 from facilities.services import tokens
 from facilities.services.first_start import set_up, setup_key
 from facilities.services.people import change_person
@@ -55,8 +57,10 @@ def new_token(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
-    token = get_object_or_404(ApiToken, pk=pk)
-    tokens.revoke_token(actor=actor_of(request), token=token, now=timezone.now())
+    actor = actor_of(request)
+    known = Q(person=actor.person) | Q(person__in=people_in_reach(actor))
+    token = get_object_or_404(ApiToken, known, pk=pk)
+    tokens.revoke_token(actor=actor, token=token, now=timezone.now())
     messages.success(request, f"Revoked the token “{token}”.")
     mine = token.person == request.user
     return redirect("account") if mine else redirect("person", token.person_id)

@@ -49,13 +49,13 @@ class Term(NamedTuple):
 
 COUNTS = {
     "ed_spaces": Term("ED spaces", "All treatment spaces in service, occupied or not"),
-    "ed_occupied": Term("ED patients", "In a space, hallway or overflow, boarders included"),
+    "ed_occupied": Term("ED patients", "Including hallways, overflow and boarders"),
     "ed_boarding": Term("Boarders", "ED patients waiting for an inpatient bed"),
     "ed_intubated": Term("Intubated in the ED", "Intubated patients who are still in the ED"),
     "medsurg_beds": Term("Med-surg beds", "Adult beds in service, with opened surge beds"),
-    "medsurg_occupied": Term("Med-surg patients", "Adults in those beds or in overflow"),
+    "medsurg_occupied": Term("Med-surg patients", "Adults in med-surg beds or overflow"),
     "icu_beds": Term("Critical care beds", "Adult beds in service, with opened surge beds"),
-    "icu_occupied": Term("Critical care patients", "Adults in those beds or in overflow"),
+    "icu_occupied": Term("Critical care patients", "Adults in critical care beds or overflow"),
     "icu_intubated": Term("Intubated inpatients", "Adults on any unit, but not those in the ED"),
 }
 CAPACITIES = ("ed_spaces", "medsurg_beds", "icu_beds")

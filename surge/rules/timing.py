@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from typing import NamedTuple
 
-from facilities.schedule import AM, DAY, PM, Collection, Schedule
+from facilities.schedule import AM, PM, Collection, Schedule
 
 EXTRA = "extra"
 EARLIEST = date(2000, 1, 1)
@@ -52,8 +52,6 @@ def settle(
     midnight = datetime.combine(collection.date, time(), schedule.zone)
     if observed_at < min(midnight, schedule.opens_at(collection)):
         raise TimingError("observed_at", "This is before the day of the collection.")
-    if observed_at >= max(midnight + DAY, schedule.overdue_at(collection)):
-        raise TimingError("observed_at", "This is after the day of the collection.")
     # Otherwise an old collection's counts could pass for new ones.
     if observed_at >= schedule.opens_at(collection.next):
         raise TimingError("observed_at", "The next collection had opened by this time.")

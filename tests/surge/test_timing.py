@@ -56,7 +56,7 @@ def test_a_collection_that_has_not_opened_says_when_it_will():
         ("am", None, at("00:00", date.min), "observed_at"),
         ("am", TUESDAY, at("23:59", MONDAY), "observed_at"),
         ("am", MONDAY, at("15:00", MONDAY), "observed_at"),
-        ("pm", MONDAY, at("00:00"), "observed_at"),
+        ("pm", MONDAY, at("09:00"), "observed_at"),
         ("extra", WEDNESDAY, None, "date"),
         ("extra", MONDAY, None, "observed_at"),
         ("extra", TUESDAY, at("12:00", MONDAY), "observed_at"),

@@ -1,0 +1,229 @@
+import re
+from datetime import date
+
+import pytest
+from django.test import Client
+
+from facilities.models import JournalEntry
+from surge.models import Worksheet
+from surge.rules.tables import Counts
+from tests.cast import PASSWORD, QUIET, STRAINED, at, at_once, change_facility, pages_as, report
+from tests.reading import fields_of, submit, text_of
+
+FORM = "/hospitals/0042/worksheets/new/"
+MONDAY = date(2027, 1, 11)
+
+
+@pytest.fixture
+def pages(nurse):
+    return pages_as(nurse)
+
+
+def test_it_opens_on_the_due_collection_with_capacities_but_no_patients(pages, hospital):
+    report(hospital, STRAINED, "pm", date=MONDAY)
+    page = pages.get(FORM)
+    fields = fields_of(page)
+
+    assert (fields["date"], fields["period"]) == ("2027-01-12", "am")
+    assert [fields[name] for name in Counts._fields] == ["40", "", "", "", "200", "", "20", "", ""]
+    assert "Last 185" in text_of(page)
+    assert "Due at 10:00 EST" in text_of(page)
+
+
+def test_a_reporter_lands_on_the_form_until_the_report_is_in(pages, hospital):
+    assert pages.get("/").url == FORM
+    report(hospital)
+    assert pages.get("/").url == "/hospitals/0042/"
+
+
+def test_saving_shows_the_working_and_am_beside_pm(pages, hospital, clock):
+    report(hospital, QUIET)
+    clock(at("16:02"))
+    shown = text_of(pages.get(submit(pages, FORM, **STRAINED._asdict()).url))
+
+    assert "Saved the PM worksheet of Jan 12, 2027." in shown
+    assert "ED part(3 + 3 + 1) ÷ 3 × 0.40.93" in shown
+    assert "Inpatient part(3 + 3 + 2) ÷ 3 × 0.61.60" in shown
+    assert "IndicatorGreen 1.00Orange 2.53" in shown
+
+
+def test_the_page_says_when_a_unit_does_not_apply(pages, hospital):
+    no_ed = QUIET._replace(ed_spaces=0, ed_occupied=0, ed_boarding=0)
+    shown = text_of(pages.get(report(hospital, no_ed).get_absolute_url()))
+    assert "No ED component applies here, so the other part has all the weight." in shown
+
+
+@pytest.mark.parametrize(
+    ("typed", "said"),
+    [
+        ("", "Enter a number"),
+        ("-3", "cannot be negative"),
+        ("2.5", "no decimal point"),
+        ("many", "such as 12"),
+        ("100000", "over 99,999"),
+    ],
+)
+def test_an_impossible_count_is_an_error_on_its_field_and_all_is_kept(pages, typed, said):
+    page = submit(pages, FORM, **QUIET._replace(ed_boarding=typed)._asdict())
+
+    assert list(page.context["form"].errors) == ["ed_boarding"]
+    assert said in text_of(page)
+    assert 'href="#id_ed_boarding"' in page.text
+    assert (fields_of(page)["ed_boarding"], fields_of(page)["medsurg_occupied"]) == (typed, "150")
+    assert not Worksheet.objects.exists()
+
+
+def test_an_unlikely_count_is_asked_about_and_then_saved(pages):
+    asked = submit(pages, FORM, **QUIET._replace(ed_occupied=144)._asdict())
+    assert "Is this right? ED patients: 144 is more than twice the 40 ED spaces" in text_of(asked)
+    assert not Worksheet.objects.exists()
+
+    assert pages.post(FORM, fields_of(asked)).status_code == 302
+    assert Worksheet.objects.get().ed_occupied == 144
+
+
+def test_a_yes_does_not_cover_a_figure_changed_afterwards(pages):
+    asked = submit(pages, FORM, **QUIET._replace(ed_occupied=144)._asdict())
+    again = pages.post(FORM, fields_of(asked) | {"ed_occupied": "1440"})
+    assert "1440 is more than twice" in text_of(again)
+    assert not Worksheet.objects.exists()
+
+
+def test_a_nurse_is_told_that_a_colleague_reported_meanwhile(pages, hospital, supervisor):
+    fields = fields_of(pages.get(FORM)) | STRAINED._asdict()
+    report(hospital, QUIET, by=supervisor)
+    asked = pages.post(FORM, fields)
+    assert "supervisor already reported the AM worksheet" in text_of(asked)
+
+    pages.post(FORM, fields_of(asked))
+    assert Worksheet.objects.get(superseded=False).counts == STRAINED
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize("period", ["am", "extra"])
+def test_a_double_click_saves_once(nurse, period):
+    first, second = pages_as(nurse), pages_as(nurse)
+    fields = fields_of(first.get(FORM)) | QUIET._asdict() | {"period": period}
+    answers = at_once(lambda: first.post(FORM, fields), lambda: second.post(FORM, fields))
+
+    assert [answer.url for answer in answers] == [Worksheet.objects.get().get_absolute_url()] * 2
+
+
+def test_once_the_collection_is_in_the_form_is_for_an_unscheduled_report(pages, hospital, clock):
+    first = report(hospital)
+    clock(at("13:00"))
+    assert "The AM worksheet is already in" in text_of(pages.get(FORM))
+
+    submit(pages, FORM, **STRAINED._asdict())
+    first.refresh_from_db()
+    assert Worksheet.objects.get(period="extra").observed_at == at("13:00")
+    assert not first.superseded
+
+
+def test_a_correction_starts_from_the_figures_and_keeps_their_history(pages, hospital, clock):
+    first = report(hospital)
+    clock(at("10:40"))
+    saved = submit(pages, first.get_absolute_url() + "correct/", ed_occupied="39", period="pm")
+
+    assert Worksheet.objects.get(superseded=False).counts == QUIET._replace(ed_occupied=39)
+    assert Worksheet.objects.get(superseded=False).period == "am"
+    assert "ED patients: 20 → 39" in text_of(pages.get(saved.url))
+    assert "These figures were corrected" in text_of(pages.get(first.get_absolute_url()))
+    assert pages.get(first.get_absolute_url() + "correct/").url == saved.url + "correct/"
+
+
+@pytest.mark.parametrize("typed", ["9:30", "0930", "930", "9:30 am", "9:30 A.M."])
+def test_the_time_of_the_counts_is_read_in_the_hospitals_zone(pages, typed):
+    submit(pages, FORM, observed_at=typed, **QUIET._asdict())
+    assert Worksheet.objects.get().observed_at == at("09:30")
+
+
+def test_a_late_pm_worksheet_may_be_counted_after_midnight(pages, clock):
+    clock(at("00:40", "2027-01-13"))
+    submit(pages, FORM, observed_at="00:30", **QUIET._asdict())
+    saved = Worksheet.objects.get()
+    assert (saved.date, saved.period) == (date(2027, 1, 12), "pm")
+    assert saved.observed_at == at("00:30", "2027-01-13")
+
+
+@pytest.mark.parametrize(
+    ("changes", "field"),
+    [
+        ({"period": "pm"}, "period"),
+        ({"date": "2027-01-13"}, "date"),
+        ({"date": "9999-12-31", "observed_at": "09:00"}, "date"),
+        ({"date": "0001-01-01", "observed_at": "09:00"}, "date"),
+        ({"observed_at": "11:00"}, "observed_at"),
+        ({"observed_at": "9"}, "observed_at"),
+        ({"ed_spaces": 0, "medsurg_beds": 0, "icu_beds": 0}, "ed_spaces"),
+    ],
+)
+def test_what_cannot_be_true_is_refused_on_its_field(pages, changes, field):
+    page = submit(pages, FORM, **QUIET._asdict() | changes)
+    assert list(page.context["form"].errors) == [field]
+
+
+def test_an_inactive_hospital_cannot_report(pages, hospital):
+    change_facility(hospital, active=False)
+    assert "is inactive" in text_of(submit(pages, FORM, **QUIET._asdict()))
+
+
+def test_what_was_typed_outlives_an_expired_login(nurse):
+    browser = Client()
+    browser.force_login(nurse)
+    fields = fields_of(browser.get(FORM)) | STRAINED._asdict()
+    browser.logout()
+
+    to_login = browser.post(FORM, fields)
+    back = browser.post(to_login.url, {"login": "nurse", "password": PASSWORD}, follow=True)
+    assert "Not saved yet" in text_of(back)
+    assert fields_of(back)["medsurg_occupied"] == "185"
+    assert not Worksheet.objects.exists()
+
+
+def test_a_form_left_open_across_a_new_login_comes_back_filled(nurse):
+    browser = Client(enforce_csrf_checks=True)
+    browser.force_login(nurse)
+    fields = fields_of(browser.get(FORM)) | STRAINED._asdict() | {"csrfmiddlewaretoken": "a" * 32}
+    back = browser.post(FORM, fields, headers={"Referer": f"http://testserver{FORM}"}, follow=True)
+
+    assert fields_of(back)["medsurg_occupied"] == "185"
+    assert not Worksheet.objects.exists()
+
+
+def test_the_preview_colors_what_can_be_read_so_far(pages):
+    typed = {"ed_spaces": "40", "ed_occupied": "41", "ed_boarding": "x"}
+    preview = pages.get("/hospitals/0042/worksheets/preview/", typed)
+    assert text_of(preview) == "102.5% 41/40 red Surge indicator Needs all counts"
+
+
+def test_a_coordinator_reports_on_the_hospitals_behalf(coordinator, hospital):
+    submit(pages_as(coordinator), FORM, **QUIET._asdict())
+    entry = JournalEntry.objects.get(action="worksheet.reported")
+    assert (entry.person, entry.on_behalf) == (coordinator, True)
+
+
+def test_the_sheet_is_filled_for_a_day_and_blank_without_one(pages, hospital):
+    report(hospital, STRAINED)
+    sheet = "/hospitals/0042/worksheets/sheet/"
+    filled, blank = (text_of(pages.get(sheet, query)) for query in ({"date": "2027-01-12"}, {}))
+
+    assert "overflow185" in filled
+    assert "Orange 2.53" in filled
+    assert not re.search("185|2.53", blank)
+    assert "Med-surg of 200 beds 0–169 170–179 180–190 191+" in blank
+    assert pages.get(sheet, {"date": "soon"}).status_code == 400
+
+
+def test_the_number_table_shows_a_band_with_no_whole_number_as_empty(pages):
+    shown = text_of(pages.get("/hospitals/0042/worksheets/ranges/", {"icu_beds": "4"}))
+    assert "Critical care of 4 beds 0–3 Empty Empty 4+" in shown
+
+
+def test_the_chart_leaves_a_gap_for_a_missed_collection(pages, hospital):
+    report(hospital, QUIET, date=MONDAY)
+    report(hospital, STRAINED)
+    indicator, occupancy = pages.get("/hospitals/0042/worksheets/").context["charts"]
+
+    assert indicator["series"][0]["values"][-3:] == [1.0, None, 2.53]
+    assert occupancy["series"][0]["values"][-3:] == [50.0, None, 100.0]
