@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 
-from alerts.models import EMAIL, Delivery
+from alerts.models import APPRISE, EMAIL, AppriseAddress, Delivery
 
 TIMEOUT_SECONDS = 15
 
@@ -25,14 +25,17 @@ class DeferredError(Exception):
 
 def open_channel(name: str) -> AbstractContextManager[Send]:
     """Sending raises RefusedError or DeferredError. Any other error means the channel is down."""
-    return CHANNELS[name]()
+    return CHANNELS[name.partition(":")[0]]()
 
 
 def text_of(delivery: Delivery) -> str:
-    notice = delivery.notice
-    if not notice.link:
-        return notice.body
-    return f"{notice.body}\n\n{notice.link_text}:\n{settings.SURGEBOARD_URL}{notice.link}\n"
+    notice, site = delivery.notice, settings.SURGEBOARD_URL
+    parts = [notice.body]
+    if delivery.acknowledgment:
+        parts.append(f"Acknowledge this:\n{site}{delivery.acknowledgment.get_absolute_url()}")
+    if notice.link and delivery.person_id:  # nobody else could log in to it
+        parts.append(f"{notice.link_text}:\n{site}{notice.link}")
+    return "\n\n".join(parts) + ("\n" if len(parts) > 1 else "")
 
 
 @contextmanager
@@ -85,4 +88,27 @@ def _objection(code: int, reply: bytes | str) -> Exception:
     return (DeferredError if code < 500 else RefusedError)(f"{code} {said}")
 
 
-CHANNELS: dict[str, Callable[[], AbstractContextManager[Send]]] = {EMAIL: _email}
+@contextmanager
+def _apprise() -> Iterator[Send]:
+    import apprise  # slow to load, and most processes never need it
+
+    def send(delivery: Delivery) -> None:
+        address = AppriseAddress.objects.filter(pk=int(delivery.address)).first()
+        if address is None:
+            raise RefusedError("The address has been removed.")
+        critical = delivery.notice.critical_at_id is not None
+        sent = apprise.Apprise([address.url]).notify(
+            title=delivery.notice.subject,
+            body=text_of(delivery),
+            body_format=apprise.NotifyFormat.TEXT,
+            notify_type=apprise.NotifyType.FAILURE if critical else apprise.NotifyType.INFO,
+            timeout=TIMEOUT_SECONDS,
+        )
+        if not sent:
+            # Apprise's own account of it can quote the address, with its credentials.
+            raise ConnectionError(f"{address.service} did not take the message.")
+
+    yield send
+
+
+CHANNELS: dict[str, Callable[[], AbstractContextManager[Send]]] = {EMAIL: _email, APPRISE: _apprise}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from alerts.channels import DeferredError, RefusedError, open_channel
 from alerts.models import Delivery, Notice
@@ -42,6 +42,10 @@ def deliver(channel: str, clock: Callable[[], datetime]) -> None:
                 _mark_sent(delivery, clock())
 
 
+def is_failing(channel: str) -> bool:
+    return _waiting().filter(channel=channel).exclude(last_error="").exists()
+
+
 def retry_delay(attempts: int) -> timedelta:
     return min(FIRST_RETRY * (1 << min(attempts - 1, 16)), LONGEST_RETRY)
 
@@ -61,8 +65,9 @@ def _claim(channel: str, now: datetime) -> Delivery | None:
     waiting = _waiting().filter(channel=channel)
     if waiting.filter(leased_until__gt=now).exists():
         return None
-    due = waiting.filter(next_attempt_at__lte=now).select_related("notice")
-    delivery = due.order_by("next_attempt_at", "id").first()
+    due = waiting.filter(next_attempt_at__lte=now).select_related("notice", "acknowledgment")
+    routine = Q(notice__critical_at=None)
+    delivery = due.alias(routine=routine).order_by("routine", "next_attempt_at", "id").first()
     if delivery:
         delivery.leased_until = now + LEASE
         delivery.attempts += 1
@@ -85,7 +90,7 @@ def _put_back(delivery: Delivery, error: Exception, now: datetime, *, give_up: b
     # The attempt number keeps a sender whose lease ran out from undoing its successor's work.
     _waiting().filter(pk=delivery.pk, attempts=delivery.attempts).update(
         state=Delivery.State.FAILED if give_up else Delivery.State.WAITING,
-        next_attempt_at=now + retry_delay(delivery.attempts),
+        next_attempt_at=now + retry_delay(1 if delivery.acknowledgment_id else delivery.attempts),
         leased_until=None,
         last_error=cause,
     )

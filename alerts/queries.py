@@ -1,13 +1,86 @@
-from django.db.models import QuerySet
+from collections.abc import Iterable
+from datetime import datetime
+from typing import NamedTuple
 
-from alerts.models import INBOX, Delivery
-from facilities.models import Person
+from django.core.signing import BadSignature, Signer
+from django.db.models import Count, Max, Min, Prefetch, Q, QuerySet
+
+from alerts.models import INBOX, Acknowledgment, Agency, AppriseAddress, Delivery, Notice
+from facilities.access import Actor
+from facilities.models import Facility, Person, Region
+from facilities.roles import Permission
 
 
 def inbox(person: Person) -> QuerySet[Delivery]:
     mine = Delivery.objects.filter(channel=INBOX, person=person)
-    return mine.select_related("notice").order_by("-id")
+    return mine.select_related("notice", "acknowledgment").order_by("-id")
 
 
 def unread_count(person: Person) -> int:
     return inbox(person).filter(read_at=None).count()
+
+
+def awaited_from(person: Person) -> QuerySet[Acknowledgment]:
+    mine = Acknowledgment.objects.filter(person=person, at=None)
+    return mine.select_related("notice").order_by("-id")
+
+
+def acknowledgment_for(signed: str) -> Acknowledgment | None:
+    try:
+        pk = Signer(salt=Acknowledgment.SIGNER_SALT, sep=".").unsign(signed)
+    except BadSignature:
+        return None
+    found = Acknowledgment.objects.filter(pk=int(pk))
+    return found.exclude(person__is_active=False).exclude(agency__active=False).first()
+
+
+def critical_alerts(actor: Actor, facility: Facility) -> QuerySet[Notice]:
+    """A facility's critical alerts, each with who was told, how, and whether they answered."""
+    actor.require(Permission.VIEW_HISTORY, facility)
+    answers = Acknowledgment.objects.select_related("person", "agency").order_by("id")
+    told = Prefetch("acknowledgments", answers.prefetch_related("deliveries"))
+    return facility.critical_notices.prefetch_related(told).order_by("-id")
+
+
+def agencies_over(region: Region) -> QuerySet[Agency]:
+    """A region's agencies, and those of each region above it."""
+    return Agency.objects.filter(region__in=region.lineage, active=True).select_related("region")
+
+
+def last_tests(routes: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Delivery]:
+    """The newest test on each (channel, address)."""
+    wanted = Q(pk__in=[])
+    for channel, address in routes:
+        wanted |= Q(channel=channel, address=address)
+    tests = Delivery.objects.filter(wanted, notice__key__startswith="test:")
+    newest = tests.values("channel", "address").annotate(last=Max("pk")).values("last")
+    found = Delivery.objects.filter(pk__in=newest).select_related("notice")
+    return {(each.channel, each.address): each for each in found}
+
+
+class Backlog(NamedTuple):
+    channel: str
+    name: str
+    waiting: int
+    failed: int
+    oldest: datetime | None
+
+
+def undelivered(actor: Actor) -> QuerySet[Delivery]:
+    actor.require_administrator()
+    return Delivery.objects.filter(state__in=[Delivery.State.WAITING, Delivery.State.FAILED])
+
+
+def backlog(actor: Actor) -> list[Backlog]:
+    waiting = Q(state=Delivery.State.WAITING)
+    names = {address.channel: address.name for address in AppriseAddress.objects.all()}
+    names["email"] = "Email"
+    rows = undelivered(actor).values_list("channel").order_by("channel")
+    return [
+        Backlog(channel, names.get(channel, "A removed address"), held, failed, oldest)
+        for channel, held, failed, oldest in rows.annotate(
+            held=Count("pk", filter=waiting),
+            failed=Count("pk", filter=~waiting),
+            oldest=Min("notice__created_at", filter=waiting),
+        )
+    ]

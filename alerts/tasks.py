@@ -1,13 +1,17 @@
 from celery import shared_task
 from django.utils import timezone
 
-from alerts import outbox
+from alerts import lanes, outbox
+from alerts.models import EMAIL
 from facilities.queueing import queue_on_commit
 
 
 @shared_task
 def deliver(channel: str) -> None:
-    outbox.deliver(channel, timezone.now)
+    if channel == EMAIL:
+        outbox.deliver(channel, timezone.now)
+    else:
+        lanes.start(channel)
 
 
 @shared_task

@@ -49,6 +49,18 @@ def write(*entries: JournalEntry) -> None:
         queue_on_commit(task)
 
 
+def note(
+    actor: Actor,
+    place: Place | None,
+    action: str,
+    summary: str,
+    data: Mapping[str, object],
+    now: datetime,
+) -> None:
+    """Write one entry."""
+    write(entry(actor=actor, place=place, action=action, summary=summary, data=data, now=now))
+
+
 def restamp(facility_ids: Iterable[int]) -> None:
     """Tell open boards that something about these facilities has changed."""
     Facility.objects.filter(pk__in=facility_ids).update(stamp=secrets.randbits(40))

@@ -1,5 +1,6 @@
 """Requiring a login, without losing what was typed before it expired."""
 
+import re
 import time
 from typing import Any
 from urllib.parse import urlsplit
@@ -12,6 +13,7 @@ from django.shortcuts import redirect, render
 DRAFT_SECONDS = 3600
 DRAFT_MAX_CHARACTERS = 50_000
 _DRAFT = "draft"
+_SECRET = re.compile("password|^url$")  # an Apprise address holds credentials
 
 
 class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
@@ -50,7 +52,7 @@ def typed(request: HttpRequest) -> QueryDict | None:
 
 
 def _keep_draft(request: HttpRequest) -> bool:
-    if request.method != "POST" or any("password" in name for name in request.POST):
+    if request.method != "POST" or any(map(_SECRET.search, request.POST)):
         return False
     data = request.POST.urlencode()
     if len(data) > DRAFT_MAX_CHARACTERS:

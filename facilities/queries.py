@@ -1,11 +1,14 @@
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import Manager, Q, QuerySet
 
 from facilities.access import Actor
-from facilities.models import Facility, Grant, JournalEntry, Person, Place, Region
-from facilities.roles import Permission, Role
+from facilities.models import Facility, Grant, JournalEntry, Person, Place, Record, Region
+from facilities.roles import BED_MANAGER, REPORTER, SUPERVISOR, Permission, Role
+
+R = TypeVar("R", bound=Record)
 
 
 def members(actor: Actor, region: Region) -> QuerySet[Facility]:
@@ -62,6 +65,13 @@ def people_in_reach(actor: Actor) -> QuerySet[Person]:
     return Person.objects.filter(pk__in=grants.values("person"))
 
 
+def history_of(actor: Actor, facility: Facility, records: Manager[R]) -> QuerySet[R]:
+    """A facility's reports of one kind, the newest first."""
+    actor.require(Permission.VIEW_HISTORY, facility)
+    mine = records.filter(facility=facility).select_related("reported_by")
+    return mine.order_by("-observed_at", "-id")
+
+
 class Staff:
     """The active people who hold roles at some facilities or above them, read in one query."""
 
@@ -77,6 +87,10 @@ class Staff:
 
     def at(self, facility: Facility, *roles: Role) -> list[Person]:
         return [p for role in roles for p in self._held.get((facility.pk, None, role.key), [])]
+
+    def reporters(self, facility: Facility) -> list[Person]:
+        """Those who are reminded to report."""
+        return self.at(facility, REPORTER) or self.at(facility, BED_MANAGER, SUPERVISOR)
 
     def over(self, facility: Facility, *roles: Role) -> list[Person]:
         """Those who hold one of the roles in the facility's region, or in any above it."""

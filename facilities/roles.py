@@ -8,6 +8,7 @@ class Permission(Enum):
     VIEW_STATUS = auto()  # the board and current statuses
     VIEW_HISTORY = auto()  # past reports, and who made them
     REPORT = auto()
+    DECLARE = auto()  # an internal disaster
     MANAGE = auto()  # a place's settings, people and journal
     REGISTER = auto()  # add, move and deactivate facilities, and add sub-regions
 
@@ -25,8 +26,8 @@ class Role:
 
 _VIEW = frozenset({Permission.VIEW_STATUS})
 _REPORT = _VIEW | {Permission.VIEW_HISTORY, Permission.REPORT}
-_SUPERVISE = _REPORT | {Permission.MANAGE}
-_COORDINATE = _REPORT | {Permission.MANAGE, Permission.REGISTER}
+_SUPERVISE = _REPORT | {Permission.DECLARE, Permission.MANAGE}
+_COORDINATE = _SUPERVISE | {Permission.REGISTER}
 
 VIEWER = Role(
     "viewer",
@@ -56,7 +57,7 @@ BED_MANAGER = Role(
 SUPERVISOR = Role(
     "supervisor",
     "Supervisor",
-    "Also manages the hospital’s settings and people, and is told when a report is overdue",
+    "Also declares an internal disaster, and manages the hospital’s settings and people",
     rank=4,
     permissions=_SUPERVISE,
     at_facility=True,

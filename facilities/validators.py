@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 
 # A code is one segment of an address, so it cannot hold a slash or be a relative path.
 CODE_PATTERN = r"[^/\\\x00-\x1f\x7f]+"
+MAX_COMMENT = 500
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 

@@ -20,6 +20,16 @@ def day_and_clock(moment: datetime, zone: ZoneInfo) -> str:
     return f"{local:%b} {local.day}, {local.year}, {clock(moment, zone)}"
 
 
+def near(moment: datetime, now: datetime, zone: ZoneInfo) -> str:
+    """The time alone if it is today, and otherwise with its day."""
+    local = moment.astimezone(zone)
+    if local.date() == now.astimezone(zone).date():
+        return clock(moment, zone)
+    if abs(moment - now) < timedelta(days=6):
+        return f"{local:%a} {clock(moment, zone)}"
+    return day_and_clock(moment, zone)
+
+
 def age(moment: datetime, now: datetime) -> str:
     minutes = (now - moment) // timedelta(minutes=1)
     if minutes < 1:

@@ -8,12 +8,20 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from edimpact.api.disasters import InternalDisasterSerializer, disaster_json
+from edimpact.api.impact import CurrentEdImpactSerializer, impact_json
+from edimpact.api.specialties import AvailabilitySerializer, specialties_json
 from facilities.access import Actor
+from facilities.api.fields import local
 from facilities.api.views import ApiView
 from facilities.freshness import unless_unchanged, version_of
 from facilities.roles import Permission
+from hospital.ems import STATES
 from hospital.status import HospitalStatus, alone, status_of
+from statewide.api import CurrentStatusSerializer, standing_json
 from surge.api.serializers import WorksheetSerializer, worksheet_json
+
+EMS_STATES = list(STATES)
 
 
 class FacilityStatusSerializer(serializers.Serializer[Any]):
@@ -27,16 +35,30 @@ class FacilityStatusSerializer(serializers.Serializer[Any]):
     stale = serializers.ListField(
         child=serializers.CharField(), help_text="The reports here that are too old to rely on."
     )
-    ems = serializers.JSONField(allow_null=True)
+    ems = serializers.ChoiceField(
+        EMS_STATES, allow_null=True, help_text="Can an ambulance go there? Null if never reported."
+    )
+    ems_reason = serializers.CharField(allow_blank=True)
+    ems_services = serializers.ListField(
+        child=serializers.CharField(), help_text="Those on special diversion."
+    )
+    ems_until = serializers.DateTimeField(allow_null=True)
+    ems_expired = serializers.BooleanField(help_text="The end has passed, with no word since.")
+    ems_stale = serializers.BooleanField()
+    ems_observed_at = serializers.DateTimeField(allow_null=True)
     worksheet = WorksheetSerializer(allow_null=True)
-    ed_impact = serializers.JSONField(allow_null=True)
-    status = serializers.JSONField(allow_null=True)
+    ed_impact = CurrentEdImpactSerializer(allow_null=True)
+    status = CurrentStatusSerializer(allow_null=True)
+    specialties = AvailabilitySerializer(many=True)
+    internal_disaster = InternalDisasterSerializer(allow_null=True)
     beds = serializers.JSONField(allow_null=True)
     surge_level = serializers.JSONField(allow_null=True)
 
 
 def status_json(status: HospitalStatus, actor: Actor) -> dict[str, object]:
     facility, report = status.facility, status.worksheet.report
+    ems, ed = status.ems, status.ed
+    since = {"since": local(ed.current.impact_since, facility)}
     named = actor.may(Permission.VIEW_HISTORY, facility)
     return {
         "code": facility.code,
@@ -45,10 +67,18 @@ def status_json(status: HospitalStatus, actor: Actor) -> dict[str, object]:
         "active": facility.active,
         "overdue": status.overdue,
         "stale": status.stale,
-        "ems": None,
+        "ems": ems.state,
+        "ems_reason": ems.reason,
+        "ems_services": ems.services,
+        "ems_until": local(ems.until, facility),
+        "ems_expired": ems.expired,
+        "ems_stale": ems.stale,
+        "ems_observed_at": local(ems.observed_at, facility),
         "worksheet": worksheet_json(report, facility, named=named) if report else None,
-        "ed_impact": None,
-        "status": None,
+        "ed_impact": ed.impact and impact_json(ed.impact, facility, named=named) | since,
+        "status": standing_json(status.standing, facility),
+        "specialties": specialties_json(ed),
+        "internal_disaster": ed.disaster and disaster_json(ed.disaster, facility, named=named),
         "beds": None,
         "surge_level": None,
     }

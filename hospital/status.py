@@ -1,38 +1,81 @@
 """One hospital's instruments as one status. Every board and feed reads this."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
 
 from django.db.models import QuerySet
 
+from edimpact.queries import EdStatus, EdStatuses
+from facilities.doubts import Doubt
 from facilities.models import Facility
+from hospital.ems import Ems, ems
+from statewide.queries import Standings
+from statewide.rules.contradictions import contradictions
+from statewide.rules.standing import Standing
 from surge.queries import WorksheetStatus, WorksheetStatuses
 
+REPORTS = {"worksheet": "worksheet", "ed_impact": "ED impact score", "status": "status"}
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(frozen=True)
 class HospitalStatus:
     facility: Facility
     worksheet: WorksheetStatus
+    standing: Standing
+    ed: EdStatus
+
+    @cached_property
+    def ems(self) -> Ems:
+        return ems(self.standing, self.ed.disaster)
 
     @property
     def overdue(self) -> list[str]:
-        return ["worksheet"] if self.worksheet.overdue else []
+        late = self._named(self.worksheet.overdue)
+        return late if self.facility.active else []
+
+    @property
+    def overdue_names(self) -> str:
+        return " and ".join(REPORTS[name] for name in self.overdue)
 
     @property
     def stale(self) -> list[str]:
-        return ["worksheet"] if self.worksheet.stale else []
+        return self._named(self.worksheet.stale)
+
+    @property
+    def contradictions(self) -> list[Doubt]:
+        values = self.standing.values
+        return [*contradictions(values), *against_disaster(values, self.ed)]
 
     @property
     def changes_at(self) -> datetime:
         """The next moment at which the clock alone may change this status."""
-        return self.worksheet.expectation.changes_at
+        others = filter(None, [self.standing.changes_at, self.ed.changes_at])
+        return min([self.worksheet.expectation.changes_at, *others])
+
+    def _named(self, worksheet: bool) -> list[str]:
+        flags = worksheet, self.ed.stale, self.standing.overdue
+        return [name for name, flag in zip(REPORTS, flags, strict=True) if flag]
+
+
+def against_disaster(values: Mapping[str, Any], ed: EdStatus) -> list[Doubt]:
+    if not ed.disaster or values.get("diversion") != "open":
+        return []
+    said = (
+        "An internal disaster is declared, but diversion says open. "
+        "The hospital is closed to ambulances until the disaster is ended."
+    )
+    return [{"field": "diversion", "code": "contradicts_internal_disaster", "message": said}]
 
 
 def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStatus]:
     """Read in the same few queries, however many facilities there are."""
+    found = list(facilities)
     worksheets = WorksheetStatuses(facilities, now)
-    return [HospitalStatus(facility, worksheets.of(facility)) for facility in facilities]
+    standings, eds = Standings(facilities, now), EdStatuses(facilities, now)
+    return [HospitalStatus(f, worksheets.of(f), standings.of(f), eds.of(f)) for f in found]
 
 
 def status_of(facility: Facility, now: datetime) -> HospitalStatus:

@@ -1,36 +1,88 @@
 from typing import Any
 
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from edimpact.forms import typed_figures
+from edimpact.queries import open_disasters
+from edimpact.rules import scorecard
 from facilities.access import actor_of
+from facilities.forms.base import Saved, save
 from facilities.freshness import version_of
+from facilities.login import typed
 from facilities.roles import Permission
 from facilities.views.pages import live_page
-from hospital.status import alone, status_of
+from hospital import services
+from hospital.forms import SHARED, CheckIn
+from hospital.neighbors import nearest, with_neighbors
+from hospital.status import alone, status_of, statuses
+from statewide.wording import describe
+from surge.forms import typed_counts
+from surge.rules.scoring import score
 
 
 @require_safe
 def home(request: HttpRequest, code: str) -> HttpResponseBase:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.VIEW_STATUS)
+    around = with_neighbors(actor, facility)
 
     def read() -> dict[str, Any]:
         status = status_of(facility, now)
+        neighbors = statuses(nearest(around, facility), now)
         following = status.worksheet.expectation.current.next
         return {
             "place": facility,
             "status": status,
+            "reports": facility.active and actor.may(Permission.REPORT, facility),
+            "neighbors": neighbors,
+            "disasters": open_disasters(around | alone(facility)),
             "next_due_at": facility.schedule.due_at(following),
             "has_staff": facility.grants.filter(person__is_active=True).exists(),
+            "has_critical": facility.critical_notices.exists(),
+            "changes_at": min(each.changes_at for each in (status, *neighbors)),
         }
 
     return live_page(
         request,
         page="hospital/home.html",
         part="hospital/_home.html",
-        version=version_of(alone(facility), actor),
+        version=version_of(around | alone(facility), actor),
         now=now,
         read=read,
     )
+
+
+def check_in(request: HttpRequest, code: str) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.REPORT)
+    page = CheckIn(typed(request), facility=facility, now=now)
+
+    def act() -> Saved:
+        assert page.impact.figures is not None
+        worksheet, impact, status = services.check_in(
+            actor=actor,
+            entry=page.worksheet.entry(),
+            figures=page.impact.figures,
+            changes=page.status.report,
+            seen=page.status.cleaned_data["seen"],
+            now=now,
+        )
+        said = [f"Saved the {worksheet}", f"ED: {str(impact).lower()}", *describe(status, facility)]
+        return Saved(facility.get_absolute_url(), f"{'. '.join(said)}.")
+
+    context = {"place": facility, "check_in": page, "form": page.worksheet, "now": now}
+    return save(request, *page.parts, act=act) or render(request, "hospital/check_in.html", context)
+
+
+@require_safe
+def preview(request: HttpRequest, code: str) -> HttpResponse:
+    actor_of(request).facility(code, Permission.REPORT)
+    figures = typed_figures(request.GET, SHARED)
+    context = {
+        "score": score(typed_counts(request.GET)),
+        "impact": figures and scorecard.score(figures),
+    }
+    return render(request, "hospital/_preview.html", context)

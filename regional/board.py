@@ -1,15 +1,19 @@
 """The board's order, filters and totals."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from edimpact.rules.scorecard import CATEGORIES
 from facilities.models import Region
+from hospital.ems import CLOSED, STATES
 from hospital.status import HospitalStatus
+from statewide.rules.terms import BEDS
 from surge.rules.tables import Color
 from surge.rules.totals import Totals, totals
 
+UNCONFIRMED = "unconfirmed"
 # A hospital that cannot be vouched for stands above those known to be fine.
 _ORDER = {Color.RED: 0, Color.ORANGE: 1, Color.YELLOW: 2, None: 3, Color.GREEN: 4}
 
@@ -28,6 +32,11 @@ def _is_incomplete(status: HospitalStatus) -> bool:
     return status.worksheet.fresh_score is not None and color_of(status) is None
 
 
+def _is_impacted(status: HospitalStatus) -> bool:
+    impact = status.ed.fresh_impact
+    return impact is not None and impact.status != "normal"
+
+
 class Filter(NamedTuple):
     label: str
     keeps: Callable[[HospitalStatus], bool]
@@ -39,6 +48,9 @@ FILTERS = {
     "yellow": Filter("Yellow", lambda status: color_of(status) is Color.YELLOW),
     "green": Filter("Green", lambda status: color_of(status) is Color.GREEN),
     "red-component": Filter("Any red component", _has_red_component),
+    "diverting": Filter("On diversion or closed", lambda status: bool(status.ems.tone)),
+    "impacted": Filter("ED impact moderate or high", _is_impacted),
+    "exceptions": Filter("Any status not normal", lambda status: bool(status.standing.exceptions)),
     "incomplete": Filter("Incomplete", _is_incomplete),
     "unknown": Filter("No current worksheet", lambda status: not status.worksheet.fresh_score),
     "waiting": Filter("Yet to report this collection", lambda status: status.worksheet.open),
@@ -46,12 +58,29 @@ FILTERS = {
 }
 
 
+class BedTotal(NamedTuple):
+    available: int | None
+    facilities: int
+
+
 @dataclass(frozen=True)
 class Summary:
     facilities: int
     overdue: int
     never_reported: int
+    unusual: int  # those with a status that is not normal
     totals: Totals  # of the worksheets that are not stale
+    ems: dict[str, int]  # by state. One that is expired, stale or never reported is unconfirmed.
+    ed_impact: dict[str, int]  # by category, of the scores that are not stale
+    beds: dict[str, BedTotal]  # by type, of the counts that are not stale
+
+    @property
+    def diverting(self) -> int:
+        return sum(self.ems[state] for state in STATES if state != "open")
+
+    @property
+    def scored(self) -> int:
+        return sum(self.ed_impact.values())
 
     @property
     def unknown(self) -> int:
@@ -60,12 +89,32 @@ class Summary:
 
 def summarize(statuses: Sequence[HospitalStatus]) -> Summary:
     scores = [score for status in statuses if (score := status.worksheet.fresh_score)]
+    states = Counter(map(ems_group, statuses))
+    impacts = Counter(impact.status for status in statuses if (impact := status.ed.fresh_impact))
     return Summary(
         facilities=len(statuses),
         overdue=sum(bool(status.overdue) for status in statuses),
         never_reported=sum(status.worksheet.report is None for status in statuses),
+        unusual=sum(bool(status.standing.exceptions) for status in statuses),
         totals=totals(scores),
+        ems={state: states[state] for state in (*STATES, UNCONFIRMED)},
+        ed_impact={category: impacts[category] for category in CATEGORIES},
+        beds={key: _bed_total(statuses, key) for key in BEDS},
     )
+
+
+def ems_group(status: HospitalStatus) -> str:
+    return UNCONFIRMED if status.ems.unconfirmed or not status.ems.state else status.ems.state
+
+
+def _bed_total(statuses: Sequence[HospitalStatus], key: str) -> BedTotal:
+    """Beds at a hospital that is closed are not on offer."""
+    counts = [
+        0 if status.ems.state == CLOSED else status.standing.value(key)
+        for status in statuses
+        if key in status.standing.held and not status.standing.is_stale(key)
+    ]
+    return BedTotal(sum(counts) if counts else None, len(counts))
 
 
 def by_sub_region(
@@ -93,6 +142,12 @@ def worst_first(statuses: Sequence[HospitalStatus]) -> list[HospitalStatus]:
     return sorted(statuses, key=_severity)
 
 
+def for_dispatch(statuses: Sequence[HospitalStatus]) -> list[HospitalStatus]:
+    """Those not to go to come first, and each group is in the order of its names."""
+    order = [*STATES[:-1], UNCONFIRMED, "open"]
+    return sorted(statuses, key=lambda s: (order.index(ems_group(s)), s.facility.name.casefold()))
+
+
 def _matches(status: HospitalStatus, words: list[str]) -> bool:
     facility = status.facility
     known_by = (facility.name, facility.code, facility.city, facility.county, facility.region.name)
@@ -101,13 +156,17 @@ def _matches(status: HospitalStatus, words: list[str]) -> bool:
 
 
 def _severity(status: HospitalStatus) -> tuple[object, ...]:
-    score = status.worksheet.fresh_score
+    # A stale worksheet still tells which of the silent hospitals to call first.
+    score = status.worksheet.report.score if status.worksheet.report else None
     value = score.indicator.value if score and score.indicator else 0
     points = sorted(-r.color.points for r in score.readings if r.color) if score else []
-    # Within a color, one red component matters more than a slightly higher mean.
+    unusual = status.ems.tone or status.standing.exceptions or _is_impacted(status)
+    # Within a color, an exception or one red component matters more than a slightly higher mean.
     return (
+        status.ems.state != CLOSED,
+        status.ems.state != "full",
         _ORDER[color_of(status)],
-        not _has_red_component(status),
+        not (unusual or _has_red_component(status)),
         -value,
         score is None,
         points,

@@ -2,6 +2,7 @@ from django.db import models
 
 from facilities.models import Region
 from facilities.schedule import Collection
+from facilities.validators import validate_one_line
 
 
 class RegionCollection(models.Model):
@@ -33,6 +34,19 @@ class Rollup(RegionCollection):
     # The ids of the facilities under each of: on_time, late, imported and missing.
     timeliness = models.JSONField()
     computed_at = models.DateTimeField()
+
+
+class Display(models.Model):
+    """A read-only link to a region's wall display. Only the hash of its key is stored."""
+
+    region = models.ForeignKey(Region, on_delete=models.PROTECT, related_name="displays")
+    name = models.CharField(max_length=100, validators=[validate_one_line])
+    key_hash = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class PendingRollup(RegionCollection):

@@ -1,5 +1,7 @@
 from django.db.models import QuerySet
 
+from edimpact.models import InternalDisaster
+from edimpact.queries import open_disasters
 from facilities.access import Actor
 from facilities.models import Facility, Region
 from facilities.queries import members
@@ -12,6 +14,12 @@ from surge.rules.totals import Total
 
 def on_board(actor: Actor, region: Region) -> QuerySet[Facility]:
     return members(actor, region).filter(active=True)
+
+
+def disasters_for(actor: Actor, region: Region) -> list[InternalDisaster]:
+    """Those that head a region's boards: any that the actor may see under the same top region."""
+    top = f"/{region.lineage[0]}/"
+    return open_disasters(actor.facilities().filter(active=True, region__path__startswith=top))
 
 
 def rollups(actor: Actor, region: Region) -> QuerySet[Rollup]:

@@ -3,11 +3,16 @@ from django.urls import path
 from facilities.addresses import REGION
 from regional.api.rollups import Rollups
 from regional.api.status import RegionStatus
-from regional.views import board, trend
+from regional.views import board, displays, trend
 
 pages = [
     path("board/", board.own_board, name="boards"),
     path(REGION, board.board, name="board"),
+    path(REGION + "ems/", board.dispatch, name="dispatch"),
+    path(REGION + "wall/", board.wall, name="wall"),
+    path(REGION + "settings/displays/", displays.links, name="displays"),
+    path("displays/<int:pk>/revoke/", displays.revoke, name="revoke_display"),
+    path("display/<slug:key>/", board.display, name="display"),
     path(REGION + "trend/", trend.trend, name="trend"),
 ]
 

@@ -9,14 +9,14 @@ from django.core.exceptions import ValidationError
 
 from facilities import wording
 from facilities.counts import parse_count
+from facilities.doubts import Doubt
 from facilities.forms.base import Form
 from facilities.forms.fields import ClockField, CountField, DayField
 from facilities.models import Facility
-from facilities.once import digest
 from facilities.schedule import DAY, Collection
 from surge.models import PERIODS, Worksheet
 from surge.queries import last_capacities, status_of
-from surge.rules.doubts import Doubt, doubts
+from surge.rules.doubts import doubts
 from surge.rules.scoring import Reading, Score, score
 from surge.rules.tables import CAPACITIES, COUNTS, Counts
 from surge.rules.timing import EARLIEST, EXTRA
@@ -40,7 +40,8 @@ class WorksheetForm(Form):
         required=False,
         help_text="Blank means now, or the collection’s time if that has passed",
     )
-    confirmed = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    just_now = forms.BooleanField(label="I counted these just now", required=False)
 
     def __init__(
         self,
@@ -50,11 +51,11 @@ class WorksheetForm(Form):
         now: datetime,
         correcting: Worksheet | None = None,
         unscheduled: bool = False,
+        in_check_in: bool = False,
     ) -> None:
         super().__init__(data)
         self.facility, self.now, self.correcting = facility, now, correcting
         self.status = status_of(facility, now)
-        self.doubts: list[Doubt] = []
         for name, term in COUNTS.items():
             self.fields[name] = CountField(label=term.label, help_text=term.means)
         if correcting:
@@ -66,6 +67,8 @@ class WorksheetForm(Form):
             self.initial = last_capacities(facility)._asdict()
             due = self.status.open and not unscheduled
             self.initial |= self.status.expectation.current._asdict() if due else {"period": EXTRA}
+        if in_check_in:  # which is about the present. Other collections have the plain form.
+            self.fields["date"].widget = self.fields["period"].widget = forms.HiddenInput()
         self.first_report = any(self.initial[name] is None for name in CAPACITIES)
         if not self.is_bound:
             first = "ed_spaces" if self.first_report else "ed_occupied"
@@ -86,6 +89,15 @@ class WorksheetForm(Form):
     def due_at(self) -> datetime | None:
         collection = self.collection
         return self.facility.schedule.due_at(collection) if collection else None
+
+    @property
+    def is_late(self) -> bool:
+        """Whether counts taken now would be dated well before now, or before a newer report."""
+        expectation, last = self.status.expectation, self.status.report
+        if self.correcting or self.collection != expectation.current:
+            return False
+        overtaken = last is not None and last.observed_at > expectation.due_at
+        return overtaken or expectation.required == expectation.current
 
     @property
     def timing_is_open(self) -> bool:
@@ -114,22 +126,16 @@ class WorksheetForm(Form):
         except ValidationError as error:
             self.refuse(error)
 
-    @property
-    def doubts_key(self) -> str:
-        """A yes holds for these doubts alone, so a figure changed since is asked about again."""
-        return digest(self.doubts)
-
-    @property
-    def in_doubt(self) -> bool:
-        return (
-            self.is_valid() and bool(self.doubts) and self.data.get("confirmed") != self.doubts_key
-        )
-
     def entry(self) -> Entry:
         given = self.cleaned_data
         counts = Counts(*(given[name] for name in COUNTS))
-        moment = self._moment(given["date"], given["period"], given["observed_at"])
-        return Entry(self.facility, given["period"], counts, given["date"], moment)
+        day, period, clock = given["date"], given["period"], given["observed_at"]
+        if period == EXTRA and day == self.initial.get("date"):
+            # That date came with the collection that was due, which may have been yesterday's.
+            today = self._moment(None, period, clock)
+            day = day if today and today > self.now else None
+        moment = self._moment(day, period, clock) or (self.now if given["just_now"] else None)
+        return Entry(self.facility, period, counts, day, moment)
 
     def _row(self, name: str, reading: Reading | None) -> Row:
         last = self.status.report
@@ -160,7 +166,24 @@ class WorksheetForm(Form):
             who = replaced.reported_by or "An import"
             said = f"{who} already reported the {replaced} at {when}. Saving will correct it."
             found.append({"field": "ed_occupied", "code": "already_reported", "message": said})
-        return found
+        return [*found, *self._doubts_of_time(entry, taken_at)]
+
+    def _doubts_of_time(self, entry: Entry, taken_at: datetime) -> Iterator[Doubt]:
+        zone, last, collection = self.facility.zone, self.status.report, self.collection
+        when = wording.near(taken_at, self.now, zone)
+        about_now = not self.correcting and collection in (None, self.status.expectation.current)
+        if (
+            entry.observed_at
+            and collection
+            and taken_at < self.facility.schedule.opens_at(collection)
+        ):
+            said = f"{when} is before this collection opened. For the afternoon, add “pm”."
+            yield {"field": "observed_at", "code": "before_collection", "message": said}
+        elif last and last.observed_at > taken_at and about_now:
+            newer = wording.near(last.observed_at, self.now, zone)
+            said = f"These counts are dated {when}, so the board will keep those of {newer}."
+            field = "just_now" if self.is_late and not entry.observed_at else "observed_at"
+            yield {"field": field, "code": "not_newest", "message": said}
 
 
 class CapacitiesForm(forms.Form):

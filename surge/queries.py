@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from facilities.access import Actor
+from facilities.doubts import Doubt
 from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.schedule import Collection
 from surge.models import CurrentWorksheet, Worksheet
-from surge.rules.doubts import Doubt
 from surge.rules.scoring import Score, score
 from surge.rules.tables import CAPACITIES, Counts
 from surge.rules.timing import Expectation

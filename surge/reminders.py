@@ -13,7 +13,7 @@ from facilities import wording
 from facilities.access import Actor
 from facilities.models import Facility, Person
 from facilities.queries import Staff
-from facilities.roles import BED_MANAGER, COORDINATOR, HEALTH_OFFICER, REPORTER, SUPERVISOR
+from facilities.roles import COORDINATOR, HEALTH_OFFICER, SUPERVISOR
 from facilities.schedule import Collection
 from surge.queries import WorksheetStatuses
 
@@ -51,7 +51,7 @@ def chase(*, now: datetime) -> None:
 def _to_hospitals(silent: list[Silent], staff: Staff, now: datetime) -> Iterator[Draft]:
     for each in silent:
         facility, occasion = each.facility, f"{each.facility.pk}:{each.collection}"
-        if people := staff.at(facility, REPORTER) or staff.at(facility, BED_MANAGER, SUPERVISOR):
+        if people := staff.reporters(facility):
             yield f"worksheet.due:{occasion}", partial(_reminder, each, people)
         supervisors = staff.at(facility, SUPERVISOR)
         if supervisors and now >= facility.schedule.overdue_at(each.collection):
@@ -81,7 +81,7 @@ def _reminder(silent: Silent, people: list[Person], key: str) -> Message:
             f"{silent.facility}. It takes about a minute."
         ),
         link=_form_link(silent.facility),
-        link_text="Enter the worksheet",
+        link_text="Check in",
         people=people,
     )
 
@@ -95,7 +95,7 @@ def _overdue(silent: Silent, people: list[Person], key: str) -> Message:
             f"{wording.day(silent.collection.date)}. The region’s board shows it as overdue."
         ),
         link=_form_link(silent.facility),
-        link_text="Enter the worksheet",
+        link_text="Check in",
         people=people,
     )
 
@@ -117,4 +117,4 @@ def _list(late: list[Silent], person: Person, key: str) -> Message:
 
 
 def _form_link(facility: Facility) -> str:
-    return reverse("report_worksheet", args=[facility.code])
+    return reverse("check_in", args=[facility.code])

@@ -12,6 +12,7 @@ from facilities.access import Actor
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, JournalEntry
 from facilities.roles import Permission
+from surge.announcing import announce_indicators
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.doubts import doubts
 from surge.rules.tables import CAPACITIES, Counts
@@ -72,8 +73,12 @@ def record_worksheets(
             outcomes[index] = error
 
     worksheets = [outcome for outcome in outcomes if isinstance(outcome, Worksheet)]
-    _store(worksheets, [timelines[pk] for pk in {w.facility_id for w in worksheets}])
+    reported = {worksheet.facility_id for worksheet in worksheets}
+    _store(worksheets, [timelines[pk] for pk in reported])
     journal.write(*(_journal_entry(actor, worksheet, imported, now) for worksheet in worksheets))
+    if not imported:
+        newest = [timelines[pk].current_state().worksheet for pk in reported]
+        announce_indicators(actor, [w for w in newest if w in worksheets], now)
     return outcomes
 
 

@@ -5,7 +5,8 @@ from functools import cached_property
 from django.conf import settings
 from django.http import HttpRequest
 
-from alerts.queries import unread_count
+from alerts.models import Acknowledgment
+from alerts.queries import awaited_from, unread_count
 from facilities.access import actor_of, person_of
 from facilities.models import Facility, Person
 from facilities.queries import home_facility
@@ -21,6 +22,10 @@ class Frame:
     @cached_property
     def unread(self) -> int:
         return unread_count(person_of(self._request))
+
+    @cached_property
+    def awaited(self) -> Acknowledgment | None:
+        return awaited_from(person_of(self._request)).first()
 
     @cached_property
     def hospital(self) -> Facility | None:

@@ -43,6 +43,8 @@ INSTALLED_APPS = [
     "regional",
     "hospital",
     "surge",
+    "statewide",
+    "edimpact",
     "alerts",
     "facilities",
     "django.contrib.auth",
@@ -119,13 +121,15 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
 SWEEP_TASKS = [
     "surge.tasks.chase_worksheets",
+    "statewide.tasks.watch_diversions",
+    "hospital.tasks.watch_clock",
     "alerts.tasks.deliver_due",
     "facilities.tasks.forget_expired",
     *(["surgeboard.demo.tasks.keep_current"] if DEMO else []),
 ]
 CELERY_IMPORTS = ["surgeboard.demo.tasks"] if DEMO else []
 # Queued when a journal entry commits, and by each sweep.
-JOURNAL_FOLLOWERS = ["regional.tasks.roll_up"]
+JOURNAL_FOLLOWERS = ["hospital.tasks.watch_journal", "regional.tasks.roll_up"]
 
 # Mail. All of it goes through the outbox, which alone talks to MAIL_SERVER.
 
@@ -235,6 +239,10 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Color": "surge.api.serializers.COLORS",
         "Period": "surge.models.PERIODS",
+        "Adequacy": "statewide.api.ADEQUACY",
+        "Ems": "hospital.api.EMS_STATES",
+        "EdImpactStatus": "edimpact.api.impact.STATUSES",
+        "SpecialtyStatus": "edimpact.api.specialties.STATUSES",
     },
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,

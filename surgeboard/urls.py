@@ -2,16 +2,20 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from alerts import urls as alerts
+from edimpact import urls as edimpact
 from facilities import urls as facilities
 from facilities.api.views import no_such_route
 from hospital import urls as hospital
 from regional import urls as regional
+from statewide import urls as statewide
 from surge import urls as surge
 from surgeboard import views
 
 _api = [
     *facilities.api,
     *surge.api,
+    *statewide.api,
+    *edimpact.api,
     *hospital.api,
     *regional.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
@@ -30,6 +34,8 @@ urlpatterns = [
     *facilities.pages,
     *alerts.pages,
     *surge.pages,
+    *statewide.pages,
+    *edimpact.pages,
     *hospital.pages,
     *regional.pages,
 ]

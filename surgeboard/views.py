@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
 from facilities.models import Region
-from facilities.queries import home_facility
+from facilities.queries import home_facility, home_region
 from facilities.roles import Permission
 from hospital.status import status_of
 
@@ -19,9 +19,11 @@ def start(request: HttpRequest) -> HttpResponse:
     facility = home_facility(actor)
     regional = any(g.region and actor.may(Permission.REPORT, g.region) for g in actor.grants)
     if facility is None or regional or not actor.may(Permission.REPORT, facility):
-        return redirect("boards")
+        region = home_region(actor)
+        only_views = region and not facility and not actor.may(Permission.REPORT, region)
+        return redirect("dispatch", region.slug) if region and only_views else redirect("boards")
     if status_of(facility, timezone.now()).worksheet.open:
-        return redirect("report_worksheet", facility.code)
+        return redirect("check_in", facility.code)
     return redirect(facility)
 
 

@@ -2,8 +2,18 @@ import environ
 import pytest
 import time_machine
 from django.core.cache import cache
+from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
+from alerts.models import Acknowledgment
+from alerts.services.recipients import add_address, add_agency
+from edimpact.rules.scorecard import Figures
+from edimpact.services.disasters import declare_disaster, end_disaster
+from edimpact.services.impact import record_impact
+from edimpact.services.specialties import report_specialty
+from facilities.access import Actor
+from regional.displays import add_display
+from statewide.services import report_status
 from tests.cast import api_as, at, make_facility, make_person, make_region, report
 from tests.mail_server import MailServer
 
@@ -100,9 +110,25 @@ def administrator(state):
 def records(hospital, nurse):
     """One of everything that has an id in an address, all belonging to the hospital."""
     api_as(nurse)
+    server, region, now = Actor.operator(), hospital.region, timezone.now()
+    at_hospital = {"actor": server, "facility": hospital, "now": now}
+    agency = add_agency(actor=server, region=region, name="EMS", email="ems@example.org", now=now)
+    add_display(actor=server, region=region, name="Lobby", now=now)
+    declare_disaster(cause="Burst main", **at_hospital)
+    end_disaster(**at_hospital)
+    report_specialty(specialty="helipad", status="closed", **at_hospital)
+    statuses = {"diversion": "full", "clinical": "level_1", "beds_medsurg": 4}
+    report_status(values=statuses, **at_hospital)
     return {
         "worksheets": report(hospital, by=nurse),
+        "ed-impact": record_impact(figures=Figures(20, 10, 11, 2, 3), **at_hospital),
         "people": nurse,
         "roles": nurse.grants.get(),
         "tokens": nurse.api_tokens.get(),
+        "agencies": agency,
+        "addresses": add_address(
+            actor=server, name="Pager", url="json://127.0.0.1:1", owner=agency, now=now
+        ),
+        "displays": region.displays.get(),
+        "acknowledge": Acknowledgment.objects.get(agency=agency),
     }

@@ -31,13 +31,19 @@ class _FormReader(HTMLParser):
         super().__init__()
         self.values, self._open = {}, None
 
+    def _add(self, name, value):
+        held = self.values.get(name)
+        if held is not None and name != "csrfmiddlewaretoken":
+            value = [*(held if isinstance(held, list) else [held]), value]
+        self.values[name] = value
+
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
         if tag == "input" and "name" in given and "disabled" not in given:
             if given.get("type") not in ("checkbox", "radio"):
-                self.values[given["name"]] = given.get("value", "")
+                self._add(given["name"], given.get("value", ""))
             elif "checked" in given:
-                self.values[given["name"]] = given.get("value", "on")
+                self._add(given["name"], given.get("value", "on"))
         elif tag == "select":
             self._open = given["name"]
         elif tag == "option" and ("selected" in given or self._open not in self.values):

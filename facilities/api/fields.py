@@ -8,6 +8,8 @@ from django.utils.dateparse import parse_datetime
 from rest_framework import serializers
 
 from facilities.counts import MAX_COUNT, MISSING, parse_count
+from facilities.models import Facility, Record
+from facilities.validators import MAX_COMMENT
 
 
 class Strict(serializers.Serializer[Any]):
@@ -56,6 +58,43 @@ class MomentField(serializers.DateTimeField):
         raise serializers.ValidationError(
             "Use ISO 8601 with an offset, such as 2027-01-12T10:00:00-05:00."
         )
+
+
+class CommentField(serializers.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=MAX_COMMENT, **options)
+
+
+class WarningSerializer(serializers.Serializer[Any]):
+    field = serializers.CharField()
+    code = serializers.CharField()
+    message = serializers.CharField()
+
+
+class RecordSerializer(serializers.Serializer[Any]):
+    """What every stored report carries. `record_json` builds it."""
+
+    id = serializers.IntegerField()
+    facility = serializers.CharField()
+    observed_at = serializers.DateTimeField()
+    reported_at = serializers.DateTimeField()
+    reported_by = serializers.CharField(
+        allow_null=True, help_text="A username. Null if no person did, and hidden from neighbors."
+    )
+
+
+def record_json(record: Record, facility: Facility, *, named: bool = True) -> dict[str, Any]:
+    return {
+        "id": record.pk,
+        "facility": facility.code,
+        "observed_at": local(record.observed_at, facility),
+        "reported_at": local(record.reported_at, facility),
+        "reported_by": record.reported_by.username if named and record.reported_by else None,
+    }
+
+
+def local(moment: datetime | None, facility: Facility) -> datetime | None:
+    return moment and moment.astimezone(facility.zone)
 
 
 def observed_at_field() -> MomentField:

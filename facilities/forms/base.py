@@ -2,7 +2,7 @@
 
 import json
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django import forms
@@ -12,12 +12,16 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils import timezone
 
 from facilities.access import person_of
+from facilities.doubts import Doubt
 from facilities.once import digest, once
 
 
 class Form(forms.Form):
     # Tells a double click from the same answers given again later.
     showing = forms.CharField(widget=forms.HiddenInput, required=False, initial=secrets.token_hex)
+
+    doubts: Sequence[Doubt] = ()  # set by clean()
+    asking: Sequence[tuple[str, Doubt]] = ()  # the page's doubts, while any awaits a yes
 
     def refuse(self, error: ValidationError) -> None:
         """Show a service's refusal on its field, or at the top if the form has no such field."""
@@ -30,6 +34,21 @@ class Form(forms.Form):
         return {name: value for name, value in self.cleaned_data.items() if name != "showing"}
 
 
+class ChangesForm(Form):
+    """Opens on what stands, and gives back only what the person changed.
+
+    A page left open then cannot undo what someone else changed meanwhile.
+    """
+
+    def open_on(self, values: Mapping[str, object]) -> None:
+        for name in self.fields.keys() & values.keys():
+            self.initial[name] = values[name]
+            self.fields[name].show_hidden_initial = True
+
+    def changes(self) -> dict[str, Any]:
+        return {name: value for name, value in self.answers().items() if name in self.changed_data}
+
+
 class Saved(NamedTuple):
     then: str  # the page to show next
     message: str
@@ -39,6 +58,11 @@ def save(request: HttpRequest, *parts: Form, act: Callable[[], Saved]) -> HttpRe
     """Call `act` once if the page's forms are valid, and redirect. None means: show them again."""
     valid = [form.is_valid() for form in parts]
     if request.method != "POST" or not all(valid):
+        return None
+    # A yes holds for one doubt as it was worded, so a figure changed since is asked about again.
+    doubts = {digest(doubt)[:16]: doubt for form in parts for doubt in form.doubts}
+    if doubts.keys() - set(request.POST.getlist("confirmed")):
+        parts[0].asking = list(doubts.items())
         return None
     try:
         saved = _once(request, act) if parts[0].cleaned_data["showing"] else act()

@@ -2,9 +2,11 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
 from facilities.counts import MISSING, parse_count
-from facilities.validators import time_zone_names
+from facilities.validators import MAX_COMMENT, time_zone_names
 
 US_ZONES = {
     "America/New_York": "Eastern",
@@ -50,6 +52,28 @@ class ClockField(forms.TimeField):
             if value.isdigit():
                 value = value.zfill(4)  # or 130 would be read as 13:00
         return super().to_python(value)
+
+
+class MomentField(forms.DateTimeField):
+    """A day and time as typed at a facility. The view makes its zone the current one."""
+
+    widget = forms.DateTimeInput(format="%Y-%m-%dT%H:%M", attrs={"type": "datetime-local"})
+
+    def to_python(self, value: Any) -> Any:
+        try:
+            return super().to_python(value)
+        except OverflowError as error:
+            raise ValidationError(self.error_messages["invalid"]) from error
+
+
+class CommentField(forms.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=MAX_COMMENT, **options)
+
+
+def explained(term: str, means: str) -> SafeString:
+    """The label of a choice, with its one-line meaning."""
+    return format_html("<b>{}</b> <small>{}</small>", term, means)
 
 
 class DayField(forms.DateField):

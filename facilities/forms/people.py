@@ -2,10 +2,9 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.password_validation import validate_password
-from django.utils.html import format_html
 
 from facilities.forms.base import Form
-from facilities.forms.fields import TimeZoneField
+from facilities.forms.fields import TimeZoneField, explained
 from facilities.roles import Role
 
 
@@ -25,8 +24,7 @@ class InvitationForm(PersonForm):
     def __init__(self, data: Any, *, roles: list[Role]) -> None:
         super().__init__(data)
         self.fields["role"].choices = [  # type: ignore[attr-defined]
-            (role.key, format_html("<b>{}</b> <small>{}</small>", role.label, role.description))
-            for role in roles
+            (role.key, explained(role.label, role.description)) for role in roles
         ]
 
     def clean(self) -> None:

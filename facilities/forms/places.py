@@ -1,32 +1,17 @@
 from typing import Any
 
 from django import forms
+from django.forms import model_to_dict
 
 from facilities.access import Actor
-from facilities.forms.base import Form
+from facilities.forms.base import ChangesForm, Form
 from facilities.forms.fields import ClockField, CountField, TimeZoneField
 from facilities.models import Facility, Region
 from facilities.roles import Permission
 from facilities.services.registry import REGISTRAR_FIELDS
 
 
-class SettingsForm(Form):
-    """Opens on a record's values, and gives back only those that the person changed.
-
-    A page left open then cannot undo what someone else changed meanwhile.
-    """
-
-    def open_on(self, record: object) -> None:
-        for name, field in self.fields.items():
-            if hasattr(record, name):
-                self.initial[name] = getattr(record, name)
-                field.show_hidden_initial = True
-
-    def changes(self) -> dict[str, Any]:
-        return {name: value for name, value in self.answers().items() if name in self.changed_data}
-
-
-class FacilityForm(SettingsForm):
+class FacilityForm(ChangesForm):
     name = forms.CharField(label="Hospital name")
     code = forms.CharField(help_text="The number or short name that files and the API know it by")
     region = forms.ModelChoiceField(Region.objects.none(), empty_label=None)
@@ -56,7 +41,7 @@ class FacilityForm(SettingsForm):
         if not actor.may(Permission.REGISTER, place):
             for name in REGISTRAR_FIELDS:
                 del self.fields[name]
-        self.open_on(place)
+        self.open_on(model_to_dict(place))
 
 
 class NewRegionForm(Form):
@@ -64,7 +49,7 @@ class NewRegionForm(Form):
     time_zone = TimeZoneField(help_text="New hospitals start with it. Each can have its own.")
 
 
-class RegionForm(SettingsForm, NewRegionForm):
+class RegionForm(ChangesForm, NewRegionForm):
     follows_parent = forms.BooleanField(required=False)
     am_time = ClockField(label="AM collection", help_text="In each hospital’s own time zone")
     pm_time = ClockField(label="PM collection")
@@ -75,15 +60,28 @@ class RegionForm(SettingsForm, NewRegionForm):
         label="Minutes until coordinators are told",
         help_text="Also counted from the collection time",
     )
+    status_hours = CountField(label="Hours until a status is overdue")
+    ed_impact_hours = CountField(
+        label="Hours until an ED impact score is overdue",
+        required=False,
+        help_text="If blank, a score is overdue when the next collection is",
+    )
+    reopen_diversions = forms.BooleanField(
+        label="Reopen a hospital when its diversion ends",
+        required=False,
+        help_text="Otherwise the diversion shows as expired until the hospital says how it stands",
+    )
 
     def __init__(self, data: Any, *, region: Region) -> None:
         super().__init__(data)
         if region.parent:
-            self.fields["follows_parent"].label = f"Use the times and delays of {region.parent}"
+            self.fields["follows_parent"].label = f"Use the times and rules of {region.parent}"
         else:
             del self.fields["follows_parent"]
-        self.open_on(region)
+        self.open_on(model_to_dict(region))
 
     def clean(self) -> None:
         if self.cleaned_data.get("follows_parent") and set(self.changed_data) & {*Region.INHERITED}:
-            self.add_error("follows_parent", "Clear this box to give the region times of its own.")
+            self.add_error(
+                "follows_parent", "Clear this box to give the region settings of its own."
+            )

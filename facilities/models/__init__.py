@@ -2,6 +2,7 @@ from facilities.models.journal import JournalCursor, JournalEntry
 from facilities.models.people import ApiToken, Grant, Person
 from facilities.models.places import ActiveSpan, Facility, Place, Region
 from facilities.models.receipts import Receipt
+from facilities.models.records import Record
 
 __all__ = [
     "ActiveSpan",
@@ -13,5 +14,6 @@ __all__ = [
     "Person",
     "Place",
     "Receipt",
+    "Record",
     "Region",
 ]

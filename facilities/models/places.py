@@ -11,6 +11,8 @@ from facilities.counts import MAX_COUNT
 from facilities.schedule import Schedule, minutes_to_chase
 from facilities.validators import validate_code, validate_one_line, validate_time_zone
 
+_UP_TO_A_WEEK = [MinValueValidator(1), MaxValueValidator(7 * 24)]
+
 
 def _line(max_length: int, **options: Any) -> "models.CharField[str, str]":
     return models.CharField(max_length=max_length, validators=[validate_one_line], **options)
@@ -18,7 +20,10 @@ def _line(max_length: int, **options: Any) -> "models.CharField[str, str]":
 
 class Region(models.Model):
     # A sub-region that follows its parent holds a copy of these, so reading them takes no walk.
-    INHERITED = ("am_time", "pm_time", "overdue_minutes", "escalate_minutes")
+    INHERITED = (
+        *("am_time", "pm_time", "overdue_minutes", "escalate_minutes"),
+        *("status_hours", "ed_impact_hours", "reopen_diversions"),
+    )
     MAX_DEPTH = 8
 
     slug = models.SlugField(max_length=100, unique=True)
@@ -36,6 +41,12 @@ class Region(models.Model):
         default=30, validators=[MinValueValidator(1)]
     )
     escalate_minutes = models.PositiveSmallIntegerField(default=60)
+    status_hours = models.PositiveSmallIntegerField(default=24, validators=_UP_TO_A_WEEK)
+    # With none, an ED impact score lasts until the next collection is overdue.
+    ed_impact_hours = models.PositiveSmallIntegerField(
+        null=True, blank=True, validators=_UP_TO_A_WEEK
+    )
+    reopen_diversions = models.BooleanField(default=False)
     created_at = models.DateTimeField(editable=False)
 
     class Meta:

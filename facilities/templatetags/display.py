@@ -4,7 +4,7 @@ from typing import Any
 
 from django import template
 from django.utils.html import format_html
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 
 from facilities import addresses, queries, wording
 from facilities.access import actor_of
@@ -17,6 +17,7 @@ register.filter(wording.clock)
 register.filter(wording.counted)
 register.filter(wording.day)
 register.filter(wording.day_and_clock)
+register.simple_tag(wording.near)
 register.simple_tag(addresses.place_url)
 
 
@@ -51,6 +52,14 @@ def tab(context: Any, name: str, label: str) -> SafeString:
     return format_html(
         '<a href="{}" aria-current="{}">{}</a>', url, "page" if here else "false", label
     )
+
+
+@register.simple_tag(takes_context=True)
+def section(context: Any, name: str, label: str) -> SafeString:
+    """A link to one of several pages under the same tab."""
+    url = addresses.place_url(name, context["place"])
+    here = ' aria-current="true"' if url == context.request.path else ""
+    return format_html('<a href="{}"{}>{}</a>', url, mark_safe(here), label)
 
 
 @register.filter

@@ -1,9 +1,13 @@
 """What the pages of every app share."""
 
-from collections.abc import Callable
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -33,6 +37,20 @@ def form_page(
     layout = "layouts/place.html" if "place" in context else "layouts/plain.html"
     context |= {"form": form, "title": title, "button": button, "layout": layout}
     return render(request, "forms/page.html", context)
+
+
+@contextmanager
+def refusal_shown(request: HttpRequest) -> Iterator[None]:
+    """For a button with no form of its own: show a service's refusal on the next page."""
+    try:
+        yield
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+
+
+def always_new() -> str:
+    """The version of a small live page that is simply built again at each refresh."""
+    return secrets.token_hex(12)
 
 
 def live_page(

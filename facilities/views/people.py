@@ -2,7 +2,7 @@
 
 from django.conf import settings
 from django.contrib import messages
-from django.core.exceptions import BadRequest, ValidationError
+from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -19,7 +19,7 @@ from facilities.login import typed
 from facilities.models import Grant, Person
 from facilities.roles import ROLES, Permission
 from facilities.services import people as services
-from facilities.views.pages import form_page, page_of, place_at
+from facilities.views.pages import form_page, page_of, place_at, refusal_shown
 
 
 @require_safe
@@ -77,7 +77,7 @@ def change_access(request: HttpRequest, pk: int) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     subject = get_object_or_404(queries.people_in_reach(actor), pk=pk)
     change = request.POST.get("change")
-    try:
+    with refusal_shown(request):
         if change == "promote":
             services.make_administrator(actor=actor, person=subject, now=now)
             messages.success(request, f"{subject} is now a site administrator.")
@@ -89,8 +89,6 @@ def change_access(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, f"{subject} has been {change}d.")
         else:
             raise BadRequest
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
     return redirect("person", pk)
 
 
@@ -98,11 +96,9 @@ def change_access(request: HttpRequest, pk: int) -> HttpResponse:
 def remove_role(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
     grant = get_object_or_404(Grant, pk=pk, person__in=queries.people_in_reach(actor))
-    try:
+    with refusal_shown(request):
         services.revoke_role(actor=actor, grant=grant, now=timezone.now())
         messages.success(request, f"Removed {grant.person} as {grant.definition.label.lower()}.")
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
     return redirect(place_url("people", grant.place))
 
 

@@ -18,6 +18,11 @@ from regional.queries import on_board
 from surge.api.serializers import ColorCountsSerializer, TotalsSerializer, total_json
 
 
+class BedTotalSerializer(serializers.Serializer[Any]):
+    available = serializers.IntegerField(allow_null=True)
+    facilities = serializers.IntegerField(help_text="How many facilities the total covers.")
+
+
 class SummarySerializer(serializers.Serializer[Any]):
     facilities = serializers.IntegerField(help_text="Active facilities.")
     reporting = serializers.IntegerField(help_text="Those with a worksheet that is not stale.")
@@ -25,6 +30,16 @@ class SummarySerializer(serializers.Serializer[Any]):
     never_reported = serializers.IntegerField(help_text="Those with no worksheet at all.")
     colors = ColorCountsSerializer()
     components = TotalsSerializer()
+    ems = serializers.DictField(
+        child=serializers.IntegerField(),
+        help_text="Facilities by state. Expired, stale and never reported are `unconfirmed`.",
+    )
+    ed_impact = serializers.DictField(
+        child=serializers.IntegerField(), help_text="Scores that are not stale, by category."
+    )
+    available_beds = serializers.DictField(
+        child=BedTotalSerializer(), help_text="From status counts that are not stale, by type."
+    )
 
 
 class RegionStatusSerializer(serializers.Serializer[Any]):
@@ -44,6 +59,9 @@ def summary_json(summary: Summary) -> dict[str, object]:
             total.reading.component.key: total_json(total.reading, total.facilities)
             for total in totals.components
         },
+        "ems": summary.ems,
+        "ed_impact": summary.ed_impact,
+        "available_beds": {key: total._asdict() for key, total in summary.beds.items()},
     }
 
 

@@ -4,7 +4,13 @@ from typing import Any
 
 from rest_framework import serializers
 
-from facilities.api.fields import CountField, Strict, observed_at_field
+from facilities.api.fields import (
+    CountField,
+    RecordSerializer,
+    Strict,
+    WarningSerializer,
+    observed_at_field,
+)
 from facilities.models import Facility
 from surge.models import PERIODS
 from surge.queries import Report
@@ -60,26 +66,13 @@ class ColorCountsSerializer(serializers.Serializer[Any]):
         return {name: serializers.IntegerField() for name in (*COLORS, "incomplete")}
 
 
-class WarningSerializer(serializers.Serializer[Any]):
-    field = serializers.CharField()
-    code = serializers.CharField()
-    message = serializers.CharField()
-
-
-class WorksheetSerializer(serializers.Serializer[Any]):
-    id = serializers.IntegerField()
-    facility = serializers.CharField()
+class WorksheetSerializer(RecordSerializer):
     date = serializers.DateField()
     period = serializers.ChoiceField(PERIODS)
     components = ComponentsSerializer()
     value = serializers.FloatField(allow_null=True, help_text="Null if a count is unknown.")
     color = serializers.ChoiceField(COLORS, allow_null=True)
     warnings = WarningSerializer(many=True)
-    observed_at = serializers.DateTimeField()
-    reported_at = serializers.DateTimeField()
-    reported_by = serializers.CharField(
-        allow_null=True, help_text="A username. Null for an import, and hidden from neighbors."
-    )
     corrects = serializers.IntegerField(allow_null=True, help_text="The id that this replaced.")
     superseded = serializers.BooleanField()
 

@@ -1,8 +1,8 @@
 """Counts that may be true but are unlikely. They get "is this right?", and are never refused."""
 
 from collections.abc import Iterator
-from typing import TypedDict
 
+from facilities.doubts import Doubt
 from surge.rules.tables import CAPACITIES, COMPONENTS, COUNTS, Counts
 
 # Each count, and the count that it is normally part of.
@@ -11,12 +11,6 @@ PART_OF = {
     "ed_intubated": "ed_occupied",
     "icu_intubated": "icu_occupied",
 }
-
-
-class Doubt(TypedDict):
-    field: str
-    code: str
-    message: str
 
 
 def doubts(counts: Counts, previous: Counts | None) -> list[Doubt]:

@@ -23,7 +23,7 @@ def reading(shown: Reading, stale: bool = False) -> SafeString:
     if shown.color is None:
         return mark_safe(f'<span class="none">{_UNSCORED[shown.state]}</span>')
     percent = "No beds" if shown.percent is None else f"{shown.percent}%"
-    counts = f"{shown.count:,}/{shown.capacity:,}"
+    counts = f"<span>{shown.count:,}/{shown.capacity:,}</span>"
     if stale:
         return mark_safe(f'<span class="reading stale"><b>{percent}</b> <i>{counts}</i></span>')
     return mark_safe(

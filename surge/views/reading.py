@@ -53,6 +53,7 @@ def worksheet(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         "place": facility,
         "now": timezone.now(),
         "worksheet": shown,
+        "newest": queries.standing(actor, facility).first(),
         "versions": queries.versions(actor, shown),
         "columns": day,
         "reading_rows": _side_by_side(day),

@@ -49,6 +49,5 @@ def _enter(request: HttpRequest, form: WorksheetForm) -> HttpResponse:
         verb = "Corrected" if worksheet.corrects_id else "Saved"
         return Saved(worksheet.get_absolute_url(), f"{verb} the {worksheet}.")
 
-    if not form.in_doubt and (response := save(request, form, act=act)):
-        return response
-    return render(request, "surge/form.html", {"place": form.facility, "form": form})
+    context = {"place": form.facility, "form": form}
+    return save(request, form, act=act) or render(request, "surge/form.html", context)

@@ -28,7 +28,7 @@ def worker_and_beat() -> Iterator[None]:
         without_heartbeat=True,
         without_mingle=True,
     )
-    beat = Service(app, max_interval=1)
+    beat = Service(app, max_interval=1, scheduler_cls=app.conf.beat_scheduler)
     worker_thread = Thread(target=worker.start, name="worker", daemon=True)
     worker_thread.start()
     Thread(target=beat.start, name="beat", daemon=True).start()

@@ -8,7 +8,8 @@ from django.utils import timezone
 from alerts import channels, outbox, tasks
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.queries import inbox, unread_count
-from alerts.services import Message, mark_read, send
+from alerts.services import Message, send
+from alerts.services.answers import mark_read
 from tests.cast import at, at_once
 
 pytestmark = pytest.mark.usefixtures("db", "clock")

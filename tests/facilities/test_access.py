@@ -9,7 +9,7 @@ from tests.cast import change_facility, make_facility, make_person, make_region
 
 SEE = {"VIEW_STATUS"}
 REPORT = SEE | {"VIEW_HISTORY", "REPORT"}
-SUPERVISE = REPORT | {"MANAGE"}
+SUPERVISE = REPORT | {"DECLARE", "MANAGE"}
 COORDINATE = SUPERVISE | {"REGISTER"}
 HOSPITAL_ROLES = ["viewer", "reporter", "bed_manager", "supervisor"]
 

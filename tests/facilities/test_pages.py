@@ -104,7 +104,7 @@ def test_with_mail_off_an_invitation_shows_a_link_to_pass_on(supervisor):
     invited = submit(pages, form, full_name="Night Nurse", username="night", role="reporter")
     [link] = re.findall(r'id="secret" readonly value="(.*?)"', pages.get(invited.url).text)
 
-    assert choose_password(link).get("/").url == "/hospitals/0042/worksheets/new/"
+    assert choose_password(link).get("/").url == "/hospitals/0042/check-in/"
     assert "no longer works" in text_of(Client().get(link))
     assert 'id="secret"' not in pages.get(invited.url).text
 

@@ -21,7 +21,7 @@ def test_form_board_and_api_agree_on_each_case(case, nurse):
     saved = submit(pages, form, **counts)
     if saved.status_code == 200:
         saved = pages.post(form, fields_of(saved))  # yes, this is right
-    working = pages.get(saved.url).text.partition("AM beside PM")[0]
+    working = pages.get(saved.url).text.partition("<tfoot>")[0]
     row = pages.get("/regions/harbor/").text.partition('id="hospital-')[2]
     for shown in preview, working, row:
         assert COLOR_OF_READING.findall(shown) == colors

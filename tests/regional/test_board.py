@@ -49,13 +49,13 @@ def names(page):
 
 
 def test_the_worst_come_first_and_the_unknown_before_the_green(pages, mixed):
-    assert names(pages.get(BOARD)) == ["Overrun", "Strained", "Silent", "Stale", "One Red", "Calm"]
+    assert names(pages.get(BOARD)) == ["Overrun", "Strained", "Stale", "Silent", "One Red", "Calm"]
 
 
 @pytest.mark.parametrize(
     ("query", "found"),
     [
-        ({"show": "overdue"}, ["Silent", "Stale"]),
+        ({"show": "overdue"}, ["Stale", "Silent"]),
         ({"show": "red"}, ["Overrun"]),
         ({"show": "red-component"}, ["Overrun", "One Red"]),
         ({"q": "TROY str"}, ["Strained"]),

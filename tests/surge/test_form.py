@@ -31,7 +31,7 @@ def test_it_opens_on_the_due_collection_with_capacities_but_no_patients(pages, h
 
 
 def test_a_reporter_lands_on_the_form_until_the_report_is_in(pages, hospital):
-    assert pages.get("/").url == FORM
+    assert pages.get("/").url == "/hospitals/0042/check-in/"
     report(hospital)
     assert pages.get("/").url == "/hospitals/0042/"
 
@@ -161,6 +161,34 @@ def test_a_late_pm_worksheet_may_be_counted_after_midnight(pages, clock):
 def test_what_cannot_be_true_is_refused_on_its_field(pages, changes, field):
     page = submit(pages, FORM, **QUIET._asdict() | changes)
     assert list(page.context["form"].errors) == [field]
+
+
+def test_an_afternoon_time_typed_without_pm_is_asked_about(pages, clock):
+    clock(at("16:20"))
+    asked = submit(pages, FORM, observed_at="4:15", **QUIET._asdict())
+    assert "04:15 EST is before this collection opened" in text_of(asked)
+    assert not Worksheet.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("typed", "taken"),
+    [("", at("00:20", "2027-01-13")), ("00:15", at("00:15", "2027-01-13")), ("23:50", at("23:50"))],
+)
+def test_an_unscheduled_report_after_midnight_is_not_a_day_old(pages, clock, typed, taken):
+    clock(at("00:20", "2027-01-13"))
+    submit(pages, FORM, period="extra", observed_at=typed, **QUIET._asdict())
+    assert Worksheet.objects.get().observed_at == taken
+
+
+def test_a_late_worksheet_that_would_not_reach_the_board_says_so(pages, hospital, clock):
+    report(hospital, QUIET, "extra")
+    clock(at("11:25"))
+    asked = submit(pages, FORM, **STRAINED._asdict())
+    assert "dated 10:00 EST, so the board will keep those of 10:05 EST" in text_of(asked)
+
+    pages.post(FORM, fields_of(asked) | {"just_now": "on"})
+    assert Worksheet.objects.get(period="am").observed_at == at("11:25")
+    assert "Orange 2.53" in text_of(pages.get("/regions/harbor/"))
 
 
 def test_an_inactive_hospital_cannot_report(pages, hospital):

@@ -7,12 +7,20 @@ from facilities.models import JournalEntry
 from tests.cast import api_as, pages_as
 from tests.surgeboard.routes import filled, patterns
 
-PUBLIC = {"/healthz", "/api/v1/schema/", "/api/v1/docs/", "/setup/<slug:key>/"}
+PUBLIC = {"/healthz", "/api/v1/schema/", "/api/v1/docs/"}
+PUBLIC |= {
+    "/setup/<slug:key>/",
+    "/display/<slug:key>/",
+    "/acknowledge/<str:signed>/",
+}
 PRIVATE = sorted(set(patterns()) - PUBLIC)
 OF_A_PLACE = [route for route in PRIVATE if "<" in route]
 OPEN_TO_NEIGHBORS = {
     "/regions/<slug:slug>/",
+    "/regions/<slug:slug>/ems/",
+    "/regions/<slug:slug>/wall/",
     "/hospitals/<code:code>/",
+    "/api/v1/facilities/<code:code>/specialties/",
     "/hospitals/<code:code>/worksheets/ranges/",
     "/api/v1/regions/<slug:slug>/",
     "/api/v1/regions/<slug:slug>/status/",
@@ -44,14 +52,16 @@ def test_every_route_needs_a_login(records):
 
 def test_someone_from_another_region_reads_and_changes_nothing(records, outsider):
     found = answers(outsider, OF_A_PLACE, records)
-    assert {key: status for key, status in found.items() if status not in (404, 405)} == {}
+    unhidden = {key: status for key, status in found.items() if status not in (404, 405)}
+    assert unhidden == {("/outbox/addresses/<int:pk>/", "post"): 403}  # whatever the id
 
 
 @pytest.mark.parametrize("who", ["neighbor", "dispatcher"])
 def test_a_neighbor_or_viewer_reads_statuses_alone(records, who, request):
     found = answers(request.getfixturevalue(who), OF_A_PLACE, records)
     allowed = {key for key, status in found.items() if status not in (403, 404, 405)}
-    assert allowed == {(route, "get") for route in OPEN_TO_NEIGHBORS}
+    own_alerts = {key for key in allowed if key[0].endswith("/follow/")}
+    assert allowed - own_alerts == {(route, "get") for route in OPEN_TO_NEIGHBORS}
 
 
 def test_a_neighbor_does_not_learn_who_reported(records, neighbor, nurse):

@@ -1,0 +1,66 @@
+"""The kinds of event that people subscribe to, and what each role starts with."""
+
+from typing import NamedTuple
+
+
+class Kind(NamedTuple):
+    key: str
+    label: str
+    means: str
+    # What a subscriber may choose, by the lowest rank of event that they then hear of.
+    levels: dict[int, str]
+
+
+_ANY = {1: "On"}
+
+INDICATOR = Kind(
+    "indicator",
+    "Surge indicator",
+    "When it reaches this color, changes above it, or falls below it again",
+    {1: "Yellow or worse", 2: "Orange or worse", 3: "Red"},
+)
+ED_IMPACT = Kind(
+    "ed_impact",
+    "ED impact",
+    "When it reaches this category, and when it falls below it again",
+    {1: "Moderate or high", 2: "High"},
+)
+DIVERSION = Kind(
+    "diversion",
+    "Diversion",
+    "When the hospital diverts ambulances, closes to them or reopens, or a diversion expires",
+    {1: "Any diversion", 2: "Full diversion or closure"},
+)
+FACILITY = Kind(
+    "facility",
+    "Facility status",
+    "When the building is compromised, evacuating or closed, and when it is normal again",
+    {1: "Compromised or worse", 2: "Evacuating or closed"},
+)
+SECURITY = Kind(
+    "security",
+    "Security status",
+    "When security is raised, and when it is routine again",
+    {1: "Anything but normal", 2: "Lockdown or quarantine"},
+)
+DISASTER = Kind(
+    "disaster",
+    "Internal disaster",
+    "When one is declared or ended. Coordinators are always told.",
+    _ANY,
+)
+OVERDUE = Kind("overdue", "Overdue", "When a report is overdue, and when all are in again", _ANY)
+
+KINDS = (INDICATOR, ED_IMPACT, DIVERSION, FACILITY, SECURITY, DISASTER, OVERDUE)
+
+_SAFETY = {"facility": 1, "security": 1, "disaster": 1}
+_PRESSURE = {"indicator": 2, "ed_impact": 2, "diversion": 1}
+STARTS_WITH = {
+    "viewer": {"diversion": 1, "facility": 2, "disaster": 1},
+    "reporter": _SAFETY,
+    "bed_manager": _SAFETY | _PRESSURE,
+    "supervisor": _SAFETY | _PRESSURE | {"overdue": 1},
+    # A coordinator gets one list of overdue worksheets, so needs no alert for each.
+    "coordinator": _SAFETY | _PRESSURE | {"indicator": 3},
+    "health_officer": {"indicator": 3, "facility": 1, "security": 2, "disaster": 1},
+}

@@ -1,0 +1,50 @@
+from django.db import models
+
+from facilities.models import Facility, Person, Place, Region
+
+
+class Subscription(models.Model):
+    """What a person has chosen for one place, in place of what their role starts with."""
+
+    person = models.ForeignKey(Person, on_delete=models.PROTECT, related_name="subscriptions")
+    facility = models.ForeignKey(Facility, null=True, on_delete=models.PROTECT, related_name="+")
+    region = models.ForeignKey(Region, null=True, on_delete=models.PROTECT, related_name="+")
+    levels = models.JSONField()  # by kind, the lowest rank to hear of. 0 is off.
+    muted = models.JSONField(default=list)  # "email", "apprise", both or neither
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="subscription_has_one_place",
+                condition=models.Q(facility=None) ^ models.Q(region=None),
+            ),
+            models.UniqueConstraint(name="one_for_a_facility", fields=["person", "facility"]),
+            models.UniqueConstraint(name="one_for_a_region", fields=["person", "region"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.person} follows {self.place}"
+
+    @property
+    def place(self) -> Place:
+        place = self.facility or self.region
+        assert place is not None
+        return place
+
+
+class Condition(models.Model):
+    """What was last announced of a facility, so that only a change is announced."""
+
+    facility = models.ForeignKey(
+        Facility, on_delete=models.PROTECT, related_name="+", db_index=False
+    )
+    kind = models.CharField(max_length=20)
+    state = models.TextField()
+    rank = models.PositiveSmallIntegerField()
+    changes = models.PositiveIntegerField()  # numbers its messages
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_condition", fields=["facility", "kind"])]
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.state}"

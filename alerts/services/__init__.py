@@ -1,0 +1,3 @@
+from alerts.services.sending import Message, send, unsent
+
+__all__ = ["Message", "send", "unsent"]

@@ -1,0 +1,40 @@
+"""What becomes of a message once it is stored: read, acknowledged or tried again."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import Q
+
+from alerts.models import Acknowledgment, Delivery
+from alerts.queries import inbox
+from facilities import journal
+from facilities.access import Actor
+from facilities.models import Person
+from facilities.queueing import queue_on_commit
+
+
+def mark_read(*, person: Person, delivery_ids: Iterable[int], now: datetime) -> None:
+    inbox(person).filter(pk__in=delivery_ids, read_at=None).update(read_at=now)
+
+
+@transaction.atomic
+def acknowledge(*, awaited: Acknowledgment, now: datetime) -> None:
+    """The signed link is the proof of who this is."""
+    if Acknowledgment.objects.filter(pk=awaited.pk, at=None).update(at=now):
+        notice = awaited.notice
+        summary = f"{awaited} acknowledged “{notice.subject}”"
+        actor = Actor(awaited.person, "page") if awaited.person else Actor.system()
+        data = {"notice": notice.pk, "by": str(awaited)}
+        journal.note(actor, notice.critical_at, "alert.acknowledged", summary, data, now)
+
+
+@transaction.atomic
+def retry(*, actor: Actor, which: Q, now: datetime) -> int:
+    """Try messages again at once, those that were given up too. Returns how many."""
+    actor.require_administrator()
+    stuck = Delivery.objects.filter(which).exclude(state=Delivery.State.SENT)
+    stuck = stuck.exclude(notice__body="")  # a password link that has been erased
+    for channel in set(stuck.values_list("channel", flat=True)):
+        queue_on_commit("alerts.tasks.deliver", channel)
+    return stuck.update(state=Delivery.State.WAITING, next_attempt_at=now)

@@ -1,0 +1,93 @@
+"""Keeping the lists of outside agencies and Apprise addresses, and trying them out."""
+
+from datetime import datetime, timedelta
+from uuid import uuid4
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from alerts.models import EMAIL, Agency, AppriseAddress, Delivery, Notice
+from alerts.services.sending import Message, Recipient, send
+from facilities import journal
+from facilities.access import Actor
+from facilities.models import Person, Region
+from facilities.roles import Permission
+
+TEST = "test:"
+TESTS_AN_HOUR = 60
+
+
+@transaction.atomic
+def add_agency(
+    *, actor: Actor, region: Region, name: str, email: str, now: datetime, phone: str = ""
+) -> Agency:
+    actor.require(Permission.MANAGE, region)
+    agency = Agency(region=region, name=name, email=email.lower(), phone=phone)
+    agency.full_clean()
+    if region.agencies.filter(email=agency.email, active=True).exists():
+        raise ValidationError({"email": "An agency on this list already has this email."})
+    agency.save()
+    data = {"name": name, "email": agency.email}
+    journal.note(actor, region, "agency.added", f"Added the agency {agency}", data, now)
+    return agency
+
+
+@transaction.atomic
+def remove_agency(*, actor: Actor, agency: Agency, now: datetime) -> None:
+    actor.require(Permission.MANAGE, agency.region)
+    if Agency.objects.filter(pk=agency.pk, active=True).update(active=False):
+        summary = f"Removed the agency {agency}"
+        journal.note(actor, agency.region, "agency.removed", summary, {"name": agency.name}, now)
+
+
+@transaction.atomic
+def add_address(
+    *, actor: Actor, name: str, url: str, owner: Recipient, now: datetime
+) -> AppriseAddress:
+    """Only the administrator may, because an address makes the server connect to any host."""
+    import apprise  # slow to load, and most processes never need it
+
+    actor.require_administrator()
+    services = apprise.Apprise()
+    if not services.add(url) or len(services) != 1:
+        raise ValidationError({"url": "Give one address that Apprise knows, such as slack://…"})
+    address = AppriseAddress(name=name, url=url, service=str(services[0].service_name))
+    setattr(address, "person" if isinstance(owner, Person) else "agency", owner)
+    address.clean_fields(exclude=["person", "agency"])
+    address.save()
+    summary = f"Added the {address.service} address “{address}” for {owner}"
+    journal.note(actor, None, "address.added", summary, {}, now)
+    return address
+
+
+@transaction.atomic
+def remove_address(*, actor: Actor, address: AppriseAddress, now: datetime) -> None:
+    actor.require_administrator()
+    Delivery.objects.filter(channel=address.channel, state=Delivery.State.WAITING).update(
+        state=Delivery.State.FAILED, last_error="The address was removed."
+    )
+    journal.note(actor, None, "address.removed", f"Removed the address “{address}”", {}, now)
+    address.delete()
+
+
+def send_test(*, actor: Actor, recipient: Recipient, channel: str, now: datetime) -> None:
+    if isinstance(recipient, Agency):
+        actor.require(Permission.MANAGE, recipient.region)
+    elif recipient != actor.person:
+        actor.require_administrator()
+    if channel == EMAIL and not (settings.MAIL_SERVER and recipient.email):
+        raise ValidationError("Mail is off." if recipient.email else "There is no email to test.")
+    mine = f"{TEST}{actor.person.pk if actor.person else 0}:"
+    recent = Notice.objects.filter(key__startswith=mine, created_at__gt=now - timedelta(hours=1))
+    if recent.count() >= TESTS_AN_HOUR:
+        raise ValidationError(f"You can send {TESTS_AN_HOUR} tests in an hour. Try again later.")
+    message = Message(
+        key=f"{mine}{uuid4()}",
+        subject="Test from Surgeboard",
+        body=f"{actor.person or 'The operator'} sent this test to {recipient}.",
+        people=[recipient] if isinstance(recipient, Person) else [],
+        agencies=[recipient] if isinstance(recipient, Agency) else [],
+        only=channel,
+    )
+    send(messages=[message], now=now)

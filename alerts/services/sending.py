@@ -1,0 +1,157 @@
+"""Putting messages in the outbox."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q
+
+from alerts.models import (
+    APPRISE,
+    EMAIL,
+    INBOX,
+    Acknowledgment,
+    Agency,
+    AppriseAddress,
+    Delivery,
+    Notice,
+)
+from facilities.models import Facility, Person
+from facilities.queueing import queue_on_commit
+
+Recipient = Person | Agency
+
+
+@dataclass(frozen=True)
+class Message:
+    key: str
+    subject: str
+    body: str
+    link: str = ""
+    link_text: str = ""
+    people: Sequence[Person] = ()  # each gets it in their inbox, and on each channel they have
+    muted: Mapping[Person, Collection[str]] = field(default_factory=dict)  # channels to leave out
+    agencies: Sequence[Agency] = ()
+    emails: Sequence[str] = ()  # addresses that are neither a person's nor an agency's
+    secret: bool = False  # goes by email alone, and is erased once it has gone
+    critical_at: Facility | None = None  # which then sees who has acknowledged it
+    only: str = ""  # the one channel to use, for a test
+
+    @property
+    def recipients(self) -> list[Recipient]:
+        return list(dict.fromkeys([*self.people, *self.agencies]))
+
+
+class Route(NamedTuple):
+    channel: str
+    address: str
+    recipient: Recipient | None
+
+
+def unsent(keys: Iterable[str]) -> set[str]:
+    """The keys that no message has used yet. A sweep writes only those messages."""
+    wanted = set(keys)
+    return wanted - set(Notice.objects.filter(key__in=wanted).values_list("key", flat=True))
+
+
+@transaction.atomic
+def send(*, messages: Iterable[Message], now: datetime) -> None:
+    """Store messages in the caller's transaction. One whose key is in use adds nothing."""
+    by_key = {m.key: m for m in messages if m.recipients or m.emails or m.critical_at}
+    # In key order, so that two sweeps wait for each other and cannot deadlock.
+    fresh = [by_key[key] for key in sorted(unsent(by_key))]
+    if not fresh:
+        return
+    pagers = _pagers(fresh)
+    routes = {message.key: _routes(message, pagers) for message in fresh}
+    # A critical alert that reaches nobody is still stored, so that its sender learns of that.
+    addressed = [message for message in fresh if routes[message.key] or message.critical_at]
+    Notice.objects.bulk_create(
+        (_notice(message, now) for message in addressed), ignore_conflicts=True, batch_size=1000
+    )
+    ids = dict(Notice.objects.filter(key__in=routes).values_list("key", "pk"))
+    deliveries = [
+        delivery
+        for message in addressed
+        for delivery in _deliveries(message, ids[message.key], routes[message.key], now)
+    ]
+    Delivery.objects.bulk_create(deliveries, ignore_conflicts=True, batch_size=1000)
+    for channel in {delivery.channel for delivery in deliveries} - {INBOX}:
+        queue_on_commit("alerts.tasks.deliver", channel)
+
+
+def _notice(message: Message, now: datetime) -> Notice:
+    return Notice(
+        key=message.key,
+        subject=" ".join(message.subject.split()),
+        body=message.body,
+        link=message.link,
+        link_text=message.link_text,
+        secret=message.secret,
+        critical_at=message.critical_at,
+        created_at=now,
+    )
+
+
+def _pagers(messages: Sequence[Message]) -> dict[Recipient, list[AppriseAddress]]:
+    found = AppriseAddress.objects.select_related("person", "agency").filter(
+        Q(person__in={person for message in messages for person in message.people})
+        | Q(agency__in={agency for message in messages for agency in message.agencies})
+    )
+    owned: dict[Recipient, list[AppriseAddress]] = defaultdict(list)
+    for address in found:
+        if owner := address.person or address.agency:
+            owned[owner].append(address)
+    return owned
+
+
+def _routes(message: Message, pagers: Mapping[Recipient, list[AppriseAddress]]) -> list[Route]:
+    routes = [Route(EMAIL, address.lower(), None) for address in message.emails]
+    for recipient in message.recipients:
+        muted: Collection[str] = ()
+        if isinstance(recipient, Person):
+            muted = message.muted.get(recipient, ())
+            routes.append(Route(INBOX, str(recipient.pk), recipient))
+        if recipient.email and EMAIL not in muted:
+            routes.append(Route(EMAIL, recipient.email.lower(), recipient))
+        if APPRISE not in muted:
+            routes += [Route(a.channel, str(a.pk), recipient) for a in pagers.get(recipient, ())]
+    only = EMAIL if message.secret else message.only
+    once_each = {
+        (route.channel, route.address): route
+        for route in routes
+        if only in ("", route.channel) and (route.channel != EMAIL or settings.MAIL_SERVER)
+    }
+    return list(once_each.values())
+
+
+def _deliveries(
+    message: Message, notice_id: int, routes: list[Route], now: datetime
+) -> Iterator[Delivery]:
+    awaited = _await(message, notice_id) if message.critical_at else {}
+    for channel, address, recipient in routes:
+        delivery = Delivery(
+            notice_id=notice_id,
+            channel=channel,
+            address=address,
+            person=recipient if isinstance(recipient, Person) else None,
+            acknowledgment=awaited.get(recipient),
+            next_attempt_at=now,
+        )
+        if channel == INBOX:  # the inbox is this table, so storing the row delivers it
+            delivery.state, delivery.sent_at = Delivery.State.SENT, now
+        yield delivery
+
+
+def _await(message: Message, notice_id: int) -> dict[Recipient | None, Acknowledgment]:
+    awaited = Acknowledgment.objects.bulk_create(
+        Acknowledgment(notice_id=notice_id, person=recipient)
+        if isinstance(recipient, Person)
+        else Acknowledgment(notice_id=notice_id, agency=recipient)
+        for recipient in message.recipients
+    )
+    return {each.person or each.agency: each for each in awaited}

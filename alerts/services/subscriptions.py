@@ -1,0 +1,38 @@
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+
+from alerts.models import Subscription
+from facilities import journal
+from facilities.access import Actor
+from facilities.models import Facility, Place
+from facilities.roles import Permission
+
+
+@transaction.atomic
+def subscribe(
+    *, actor: Actor, place: Place, levels: Mapping[str, int], muted: Sequence[str], now: datetime
+) -> None:
+    actor.require(Permission.VIEW_STATUS, place)
+    chosen = {"levels": dict(levels), "muted": list(muted)}
+    Subscription.objects.update_or_create(**_whose(actor, place), defaults=chosen)
+    _note(actor, f"Chose their alerts for {place}", chosen, now)
+
+
+@transaction.atomic
+def unsubscribe(*, actor: Actor, place: Place, now: datetime) -> None:
+    """Forget a choice. Where the person has a role, what it starts with applies again."""
+    if Subscription.objects.filter(**_whose(actor, place)).delete()[0]:
+        _note(actor, f"Removed their choice of alerts for {place}", {}, now)
+
+
+def _whose(actor: Actor, place: Place) -> dict[str, Any]:
+    return {"person": actor.person, "facility" if isinstance(place, Facility) else "region": place}
+
+
+def _note(actor: Actor, summary: str, data: Mapping[str, object], now: datetime) -> None:
+    # At the person's own place: whom they follow is not the business of a neighbor's supervisor.
+    place = actor.grants[0].place if actor.grants else None
+    journal.note(actor, place, "alerts.chosen", summary, data, now)

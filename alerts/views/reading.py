@@ -1,0 +1,52 @@
+"""The inbox, acknowledging, and seeing who has acknowledged."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_safe
+
+from alerts import queries
+from alerts.services import answers
+from facilities.access import actor_of, person_of
+from facilities.roles import Permission
+from facilities.views.pages import always_new, live_page, page_of
+
+
+@require_safe
+def inbox(request: HttpRequest) -> HttpResponse:
+    person = person_of(request)
+    page = page_of(request, queries.inbox(person), 30)
+    # Read before they are marked, so that this one showing still sets the new ones apart.
+    shown = list(page)
+    answers.mark_read(person=person, delivery_ids=[d.pk for d in shown], now=timezone.now())
+    context = {"page": page, "deliveries": shown, "zone": actor_of(request).zone}
+    return render(request, "alerts/inbox.html", context)
+
+
+@csrf_exempt  # the signed address is the secret, and a pager's browser may keep no cookies
+@login_not_required
+def acknowledge(request: HttpRequest, signed: str) -> HttpResponse:
+    """Opening the link changes nothing, because mail scanners open every link."""
+    awaited = queries.acknowledgment_for(signed)
+    if awaited is None:
+        raise Http404
+    if request.method == "POST":
+        answers.acknowledge(awaited=awaited, now=timezone.now())
+        return redirect(awaited)
+    return render(request, "alerts/acknowledge.html", {"awaited": awaited})
+
+
+@require_safe
+def critical(request: HttpRequest, code: str) -> HttpResponseBase:
+    actor = actor_of(request)
+    facility = actor.facility(code, Permission.VIEW_HISTORY)
+    return live_page(
+        request,
+        page="alerts/critical.html",
+        part="alerts/_critical.html",
+        version=always_new(),
+        now=timezone.now(),
+        read=lambda: {"place": facility, "notices": queries.critical_alerts(actor, facility)[:20]},
+    )

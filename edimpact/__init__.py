@@ -1,0 +1,1 @@
+"""The ED impact scorecard, specialty availability and the internal disaster declaration."""

@@ -1,0 +1,104 @@
+from typing import Any
+
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from edimpact.queries import EdStatus, ed_of
+from edimpact.rules.specialties import KINDS, Spell
+from edimpact.services.specialties import ED_IMPACT, report_specialty
+from facilities.api.fields import (
+    MomentField,
+    RecordSerializer,
+    Strict,
+    local,
+    observed_at_field,
+    record_json,
+)
+from facilities.api.views import IDEMPOTENCY_KEY, ApiView
+from facilities.models import Facility
+from facilities.roles import Permission
+
+STATUSES = [status for statuses in KINDS.values() for status in statuses]
+
+
+class SpecialtyInputSerializer(Strict):
+    specialty = serializers.CharField(max_length=60, help_text="Its key, or its name.")
+    status = serializers.ChoiceField(STATUSES)
+    begin = MomentField(required=False, allow_null=True, help_text="It may be in the future.")
+    end = MomentField(required=False, allow_null=True)
+    observed_at = observed_at_field()
+
+
+class SpellSerializer(serializers.Serializer[Any]):
+    status = serializers.CharField(allow_null=True)
+    begin = serializers.DateTimeField(allow_null=True)
+    end = serializers.DateTimeField(allow_null=True)
+    observed_at = serializers.DateTimeField(allow_null=True)
+
+
+class SpecialtyReportSerializer(RecordSerializer, SpellSerializer):
+    specialty = serializers.CharField()
+    name = serializers.CharField()
+
+
+class AvailabilitySerializer(SpellSerializer):
+    specialty = serializers.CharField()
+    name = serializers.CharField()
+    expired = serializers.BooleanField(help_text="It has run out, and nobody has reported since.")
+    planned = SpellSerializer(allow_null=True, help_text="A change that has not yet begun.")
+
+
+def specialties_json(ed: EdStatus) -> list[dict[str, Any]]:
+    facility, impact, since = ed.facility, ed.impact, ed.current.impact_since
+    scored = Spell(impact.status, since, None, impact.observed_at) if impact and since else None
+    return [
+        {
+            "specialty": specialty.key,
+            "name": specialty.name,
+            **_spell_json(current, facility),
+            "expired": expired,
+            "planned": planned and _spell_json(planned, facility),
+        }
+        for specialty, current, planned, expired in (
+            *ed.specialties,
+            (ED_IMPACT, scored, None, ed.stale),
+        )
+    ]
+
+
+def _spell_json(spell: Spell | None, facility: Facility) -> dict[str, Any]:
+    if spell is None:
+        return dict.fromkeys(Spell._fields)
+    times = {name: local(getattr(spell, name), facility) for name in Spell._fields[1:]}
+    return {"status": spell.status, **times}
+
+
+@extend_schema(tags=["ED impact"])
+class Specialties(ApiView):
+    filter_backends = ()
+
+    @extend_schema(responses=AvailabilitySerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        """How each specialty on the region’s list stands, and the ED impact status."""
+        ed = ed_of(self.actor.facility(code, Permission.VIEW_STATUS), timezone.now())
+        return Response({"results": specialties_json(ed), "next": None})
+
+    @extend_schema(
+        request=SpecialtyInputSerializer,
+        responses={201: SpecialtyReportSerializer},
+        parameters=[IDEMPOTENCY_KEY],
+    )
+    def post(self, request: Request, code: str) -> Response:
+        """Report one specialty. This replaces any change that was planned for it."""
+        facility = self.actor.facility(code, Permission.REPORT)
+        return self.created(lambda: self._record(facility))
+
+    def _record(self, facility: Facility) -> dict[str, Any]:
+        body = self.body(SpecialtyInputSerializer)
+        report = report_specialty(actor=self.actor, facility=facility, now=timezone.now(), **body)
+        spell = Spell(report.status, report.begin, report.end, report.observed_at)
+        named = {"specialty": report.specialty, "name": report.name}
+        return record_json(report, facility) | named | _spell_json(spell, facility)

@@ -1,0 +1,109 @@
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+
+from edimpact.rules.scorecard import CATEGORIES, COUNTS, Category, Figures, score
+from facilities.counts import MAX_COUNT
+from facilities.models import Facility, Person, Record, Region
+
+
+class ImpactScore(Record):
+    """One scorecard. Its result is stored, since it belongs to that version of the scorecard."""
+
+    ed_beds = models.PositiveIntegerField()
+    boarders = models.PositiveIntegerField()
+    waiting = models.PositiveIntegerField()
+    critical = models.PositiveIntegerField()
+    ambulances_waiting = models.PositiveIntegerField()
+    disruptions = models.JSONField(default=list)
+    version = models.CharField(max_length=20)
+    score = models.PositiveSmallIntegerField()
+    status = models.CharField(max_length=10)
+    warnings = models.JSONField(default=list)
+
+    class Meta(Record.Meta):
+        constraints = [
+            models.CheckConstraint(
+                name="impact_counts_in_range",
+                condition=models.Q(**{f"{name}__lte": MAX_COUNT for name in COUNTS}),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.category.label} ({self.score} of 6)"
+
+    def get_absolute_url(self) -> str:
+        return reverse("impact_score", args=[self.facility.code, self.pk])
+
+    @property
+    def category(self) -> Category:
+        return CATEGORIES[self.status]
+
+    @property
+    def figures(self) -> Figures:
+        return Figures._make([*(getattr(self, name) for name in COUNTS), tuple(self.disruptions)])
+
+    @cached_property
+    def criteria(self) -> dict[str, bool]:
+        return score(self.figures).met
+
+
+class SpecialtyList(models.Model):
+    """A region's own list. One with none uses that of the nearest region above it."""
+
+    region = models.OneToOneField(
+        Region, primary_key=True, on_delete=models.PROTECT, related_name="+"
+    )
+    entries = models.JSONField()  # of [key, name, kind]
+
+    def __str__(self) -> str:
+        return f"specialties of {self.region}"
+
+
+class SpecialtyReport(Record):
+    specialty = models.CharField(max_length=60)
+    name = models.CharField(max_length=60)
+    status = models.CharField(max_length=20)
+    begin = models.DateTimeField()
+    end = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.status.replace('_', ' ')}"
+
+
+class InternalDisaster(Record):
+    """A declaration that the hospital can take no 9-1-1 patients."""
+
+    cause = models.TextField()
+    ended_at = models.DateTimeField(null=True)
+    ended_by = models.ForeignKey(Person, null=True, on_delete=models.PROTECT, related_name="+")
+
+    class Meta(Record.Meta):
+        constraints = [
+            models.UniqueConstraint(
+                name="one_open_disaster", fields=["facility"], condition=models.Q(ended_at=None)
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"internal disaster at {self.facility}"
+
+
+class CurrentEd(models.Model):
+    """What boards read of a facility, so that they never search its history."""
+
+    facility = models.OneToOneField(
+        Facility, primary_key=True, on_delete=models.PROTECT, related_name="+"
+    )
+    impact = models.OneToOneField(
+        ImpactScore, null=True, on_delete=models.PROTECT, related_name="+"
+    )
+    impact_since = models.DateTimeField(null=True)  # when its category last changed
+    disaster = models.OneToOneField(
+        InternalDisaster, null=True, on_delete=models.PROTECT, related_name="+"
+    )
+    specialties = models.JSONField(default=dict)  # by key, the present and any planned spell
+
+    def __str__(self) -> str:
+        return f"ED of {self.facility}"

@@ -1,0 +1,110 @@
+"""How each facility's ED stands: its impact score, its specialties and any internal disaster."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+
+from edimpact.models import CurrentEd, ImpactScore, InternalDisaster, SpecialtyList
+from edimpact.rules.specialties import STARTS_WITH, Availability, Specialty, Spell, availability
+from facilities.models import Facility, Region
+
+
+@dataclass(frozen=True)
+class EdStatus:
+    facility: Facility
+    current: CurrentEd
+    listed: tuple[Specialty, ...]
+    now: datetime
+
+    @property
+    def impact(self) -> ImpactScore | None:
+        return self.current.impact
+
+    @property
+    def disaster(self) -> InternalDisaster | None:
+        return self.current.disaster
+
+    @cached_property
+    def overdue_at(self) -> datetime | None:
+        if self.impact is None:
+            return None
+        if hours := self.facility.region.ed_impact_hours:
+            return self.impact.observed_at + timedelta(hours=hours)
+        schedule = self.facility.schedule
+        return schedule.overdue_at(schedule.current(self.impact.observed_at).next)
+
+    @property
+    def stale(self) -> bool:
+        return self.overdue_at is not None and self.overdue_at <= self.now
+
+    @property
+    def fresh_impact(self) -> ImpactScore | None:
+        return None if self.stale else self.impact
+
+    @cached_property
+    def specialties(self) -> list[Availability]:
+        stored = self.current.specialties
+        return [availability(s, unpack(stored.get(s.key, ())), self.now) for s in self.listed]
+
+    @property
+    def unusual_specialties(self) -> list[Availability]:
+        return [each for each in self.specialties if each.unusual]
+
+    @property
+    def changes_at(self) -> datetime | None:
+        moments = [self.overdue_at]
+        for each in self.specialties:
+            moments += [each.current and each.current.end, each.planned and each.planned.begin]
+        return min((moment for moment in moments if moment and moment > self.now), default=None)
+
+
+class EdStatuses:
+    """The EDs of many facilities, read in two queries."""
+
+    def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
+        self._now = now
+        rows = CurrentEd.objects.filter(facility__in=facilities.values("pk"))
+        rows = rows.select_related("impact__reported_by", "disaster__reported_by")
+        self._rows = {row.facility_id: row for row in rows}
+        self._lists = _lists(SpecialtyList.objects.all())
+        self._nothing = CurrentEd()
+
+    def of(self, facility: Facility) -> EdStatus:
+        current = self._rows.get(facility.pk, self._nothing)
+        return EdStatus(facility, current, _nearest(self._lists, facility.region), self._now)
+
+
+def ed_of(facility: Facility, now: datetime) -> EdStatus:
+    return EdStatuses(Facility.objects.filter(pk=facility.pk), now).of(facility)
+
+
+def specialties_of(region: Region) -> tuple[Specialty, ...]:
+    return _nearest(_lists(SpecialtyList.objects.filter(region__in=region.lineage)), region)
+
+
+def open_disasters(facilities: QuerySet[Facility]) -> list[InternalDisaster]:
+    found = InternalDisaster.objects.filter(ended_at=None, facility__in=facilities.values("pk"))
+    return list(found.select_related("facility").order_by("-observed_at"))
+
+
+def pack(spells: Iterable[Spell]) -> list[list[Any]]:
+    return [[status, *(at and at.isoformat() for at in times)] for status, *times in spells]
+
+
+def unpack(stored: Iterable[list[Any]]) -> list[Spell]:
+    return [
+        Spell._make([status, *(at and datetime.fromisoformat(at) for at in times)])
+        for status, *times in stored
+    ]
+
+
+def _lists(stored: QuerySet[SpecialtyList]) -> dict[int, tuple[Specialty, ...]]:
+    return {each.region_id: tuple(map(Specialty._make, each.entries)) for each in stored}
+
+
+def _nearest(lists: Mapping[int, tuple[Specialty, ...]], region: Region) -> tuple[Specialty, ...]:
+    return next((lists[pk] for pk in reversed(region.lineage) if pk in lists), STARTS_WITH)

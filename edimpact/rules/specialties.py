@@ -1,0 +1,74 @@
+"""Specialty availability: each entry has a status, a begin and perhaps an end."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+# Each kind's two statuses. The first is the usual one.
+KINDS = {
+    "service": {"open": "Open", "closed": "Closed"},
+    "plan": {"not_activated": "Not activated", "activated": "Activated"},
+}
+MOST = 40
+
+
+class Specialty(NamedTuple):
+    key: str
+    name: str
+    kind: str
+
+    @property
+    def statuses(self) -> dict[str, str]:
+        return KINDS[self.kind]
+
+
+STARTS_WITH = (
+    Specialty("ct_scanner", "CT scanner", "service"),
+    Specialty("ecpr", "ECPR", "service"),
+    Specialty("helipad", "Helipad", "service"),
+    Specialty("ld_ob", "L&D/OB", "service"),
+    Specialty("internal_capacity_plan", "Internal capacity plan", "plan"),
+)
+
+
+class Spell(NamedTuple):
+    status: str
+    begin: datetime
+    end: datetime | None
+    observed_at: datetime
+
+
+class Availability(NamedTuple):
+    specialty: Specialty
+    current: Spell | None
+    planned: Spell | None
+    expired: bool  # its end has passed, and nobody has said how it stands since
+
+    @property
+    def label(self) -> str:
+        return self.specialty.statuses[self.current.status] if self.current else "Not reported"
+
+    @property
+    def planned_label(self) -> str:
+        return self.specialty.statuses[self.planned.status] if self.planned else ""
+
+    @property
+    def unusual(self) -> bool:
+        return bool(self.current) and self.label != next(iter(self.specialty.statuses.values()))
+
+
+def availability(specialty: Specialty, spells: Sequence[Spell], now: datetime) -> Availability:
+    known = [spell for spell in spells if spell.status in specialty.statuses]
+    current = next((spell for spell in reversed(known) if spell.begin <= now), None)
+    planned = next((spell for spell in known if spell.begin > now), None)
+    return Availability(
+        specialty, current, planned, bool(current and current.end and current.end <= now)
+    )
+
+
+def after(spells: Sequence[Spell], new: Spell, now: datetime) -> list[Spell]:
+    """The newest word stands, and replaces any plan. Until it begins, the present one holds."""
+    if spells and spells[-1].observed_at > new.observed_at:
+        return list(spells)
+    present = [spell for spell in spells if spell.begin <= now][-1:]
+    return [*present, new] if new.begin > now else [new]

@@ -1,0 +1,57 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from alerts.queries import agencies_over
+from edimpact.forms import DisasterForm
+from edimpact.queries import ed_of
+from edimpact.services.disasters import always_told, declare_disaster, end_disaster
+from facilities.access import actor_of
+from facilities.forms.base import Form, Saved, save
+from facilities.login import typed
+from facilities.roles import Permission
+from facilities.views.pages import form_page
+
+
+def declare(request: HttpRequest, code: str) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.DECLARE)
+    form = DisasterForm(typed(request))
+    if not form.is_bound and ed_of(facility, now).disaster:
+        return redirect(facility)
+
+    def act() -> Saved:
+        declare_disaster(actor=actor, facility=facility, cause=form.cleaned_data["cause"], now=now)
+        said = "The internal disaster is declared. Call anyone who does not acknowledge it."
+        return Saved(reverse("critical_alerts", args=[code]), said)
+
+    context = {
+        "place": facility,
+        "form": form,
+        "people": always_told(facility),
+        "agencies": agencies_over(facility.region),
+    }
+    return save(request, form, act=act) or render(request, "edimpact/declare.html", context)
+
+
+def end(request: HttpRequest, code: str) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.DECLARE)
+    form = Form(typed(request))
+    if not form.is_bound and not ed_of(facility, now).disaster:
+        return redirect(facility)
+
+    def act() -> Saved:
+        end_disaster(actor=actor, facility=facility, now=now)
+        return Saved(facility.get_absolute_url(), "The internal disaster has ended.")
+
+    return save(request, form, act=act) or form_page(
+        request,
+        form,
+        title="End the internal disaster",
+        intro="Everyone who was told of it is told that it is over. Ambulances then go by the "
+        "hospital’s diversion and facility status, so check those next.",
+        button="End the internal disaster",
+        place=facility,
+    )

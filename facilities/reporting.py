@@ -1,0 +1,38 @@
+"""What every instrument does before it records a report."""
+
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+
+from facilities import journal
+from facilities.access import Actor
+from facilities.models import Facility
+from facilities.roles import Permission
+
+EARLIEST_YEAR = 2000
+
+
+def begin_report(
+    actor: Actor, facility: Facility, permission: Permission = Permission.REPORT
+) -> Facility:
+    """Hold the facility until the transaction ends, and return it as it now stands."""
+    facility = journal.lock([facility.pk])[facility.pk]
+    actor.require(permission, facility)
+    if not facility.active:
+        raise ValidationError(f"{facility} is inactive, so it cannot report.")
+    return facility
+
+
+def observed(given: datetime | None, now: datetime, newest: datetime | None = None) -> datetime:
+    """When a report was observed. `newest` is the time of the report that now stands.
+
+    A report that waited for the lock read its clock before the one that got in ahead of it.
+    It is still the later word, and must not be filed as history.
+    """
+    if given is None:
+        return max(now, newest or now)
+    if given > now:
+        raise ValidationError({"observed_at": "This cannot have been observed in the future."})
+    if given.year < EARLIEST_YEAR:
+        raise ValidationError({"observed_at": f"Use a time in {EARLIEST_YEAR} or later."})
+    return given

@@ -1,0 +1,57 @@
+"""Can an ambulance go there? Every board, feed and alert takes its answer from here."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from edimpact.models import InternalDisaster
+from statewide.rules.standing import Standing
+from statewide.rules.terms import CLOSED_TO_EMS, DIVERSION
+
+CLOSED = "closed"
+STATES = (CLOSED, "full", "special", "open")  # the worst first
+
+
+class Ems(NamedTuple):
+    state: str | None  # None if never reported
+    reason: str = ""
+    services: tuple[str, ...] = ()
+    until: datetime | None = None
+    expired: bool = False
+    observed_at: datetime | None = None
+    stale: bool = False
+
+    @property
+    def label(self) -> str:
+        if self.state is None:
+            return "Not reported"
+        return "Closed" if self.state == CLOSED else DIVERSION.terms[self.state].label
+
+    @property
+    def tone(self) -> str:
+        if self.state is None:
+            return ""
+        return "red" if self.state == CLOSED else DIVERSION.terms[self.state].tone
+
+    @property
+    def unconfirmed(self) -> bool:
+        """Whether to call before relying on it. A closure stands until it is lifted."""
+        return self.state != CLOSED and (self.state is None or self.expired or self.stale)
+
+
+def ems(standing: Standing, disaster: InternalDisaster | None) -> Ems:
+    if disaster:
+        return Ems(CLOSED, f"Internal disaster: {disaster.cause}", observed_at=disaster.observed_at)
+    facility = standing.shown("facility_status")
+    if facility.term and facility.value in CLOSED_TO_EMS:
+        reason = f"Facility {facility.term.label.lower()}: {facility.comment}"
+        return Ems(CLOSED, reason, observed_at=facility.observed_at, stale=facility.stale)
+    diversion = standing.shown("diversion")
+    return Ems(
+        diversion.value,
+        reason=diversion.comment,
+        services=tuple(standing.value("diversion_services") or ()),
+        until=standing.value("diversion_until"),
+        expired=standing.expired,
+        observed_at=diversion.observed_at,
+        stale=diversion.stale,
+    )

@@ -1,0 +1,1 @@
+"""The statewide status terms: diversion, clinical, facility and security status, and beds."""

@@ -1,0 +1,59 @@
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django.db import models
+
+from facilities.models import Facility, Record
+from statewide.rules.standing import Held
+
+
+class StatusReport(Record):
+    """The elements that one report set, and those that it confirmed."""
+
+    stored = models.JSONField()
+    confirmed = models.JSONField(default=list)  # the keys that were only renewed
+    warnings = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"status report of {self.observed_at}"
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {key: decode(key, value) for key, value in self.stored.items()}
+
+
+class CurrentStatus(models.Model):
+    """What boards read. It is written under the facility's lock, so no element is lost."""
+
+    facility = models.OneToOneField(
+        Facility, primary_key=True, on_delete=models.PROTECT, related_name="+"
+    )
+    elements = models.JSONField()  # by key: value, observed at, since, and the report's id
+    diversion_until = models.DateTimeField(null=True, db_index=True)  # a copy, for the sweep
+
+    class Meta:
+        verbose_name_plural = "current statuses"
+
+    def __str__(self) -> str:
+        return f"status of {self.facility}"
+
+
+def encode(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def decode(key: str, value: Any) -> Any:
+    return datetime.fromisoformat(value) if value and key == "diversion_until" else value
+
+
+def pack(held: Mapping[str, Held]) -> dict[str, list[Any]]:
+    return {key: [encode(part) for part in each] for key, each in held.items()}
+
+
+def unpack(elements: Mapping[str, list[Any]]) -> dict[str, Held]:
+    moment = datetime.fromisoformat
+    return {
+        key: Held(decode(key, value), moment(observed_at), moment(since), report)
+        for key, (value, observed_at, since, report) in elements.items()
+    }

@@ -1,0 +1,122 @@
+"""How a facility's elements stand at one moment, each with its own age."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from statewide.rules.terms import BEDS, CORE, ELEMENTS, LABELS, MCI, Element, Term
+
+REOPENED: dict[str, Any] = {
+    "diversion": "open",
+    "diversion_services": [],
+    "diversion_comment": "",
+    "diversion_until": None,
+}
+
+
+class Held(NamedTuple):
+    value: Any
+    observed_at: datetime
+    since: datetime  # when it last took another value
+    report: int  # the id of the report that gave it this value
+
+
+class Shown(NamedTuple):
+    """One element, ready for a page."""
+
+    key: str
+    label: str
+    value: Any
+    term: Term | None
+    observed_at: datetime | None
+    stale: bool
+    comment: str = ""
+
+
+class Standing:
+    def __init__(
+        self, held: Mapping[str, Held], *, interval: timedelta, reopens: bool, now: datetime
+    ) -> None:
+        self.held, self.interval, self._now = dict(held), interval, now
+        end = self.value("diversion_until")
+        self.expired = end is not None and end <= now
+        if self.expired and reopens:
+            # The sweep stores this within a minute. Nobody should have to wait for it.
+            report = self.held["diversion"].report
+            at = max(end, self.held["diversion"].observed_at)
+            self.held |= {key: Held(value, at, at, report) for key, value in REOPENED.items()}
+            self.expired = False
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {key: held.value for key, held in self.held.items()}
+
+    def value(self, key: str) -> Any:
+        """None if it has never been reported."""
+        held = self.held.get(key)
+        return held.value if held else None
+
+    def is_stale(self, key: str) -> bool:
+        held = self.held.get(key)
+        return held is not None and self._now - held.observed_at > self.interval
+
+    @property
+    def overdue(self) -> bool:
+        return any(map(self.is_stale, CORE))
+
+    @property
+    def confirmed_at(self) -> datetime | None:
+        """The time of the oldest of the elements that decide whether the status is overdue."""
+        return min((self.held[key].observed_at for key in CORE if key in self.held), default=None)
+
+    @property
+    def overdue_at(self) -> datetime | None:
+        return self.confirmed_at and self.confirmed_at + self.interval
+
+    @property
+    def last_report(self) -> int:
+        return max((held.report for held in self.held.values()), default=0)
+
+    @property
+    def changes_at(self) -> datetime | None:
+        """The next moment at which the clock alone changes something."""
+        moments = [held.observed_at + self.interval for held in self.held.values()]
+        moments.append(self.value("diversion_until"))
+        return min((moment for moment in moments if moment and moment >= self._now), default=None)
+
+    def shown(self, key: str) -> Shown:
+        held, element = self.held.get(key), ELEMENTS.get(key)
+        label = BEDS.get(key) or MCI.get(key) or LABELS[key]
+        if held is None:
+            return Shown(key, label, None, None, None, False)
+        term = element.terms[held.value] if element else None
+        comment = self._comment(element) if element else ""
+        return Shown(key, label, held.value, term, held.observed_at, self.is_stale(key), comment)
+
+    @property
+    def statuses(self) -> list[Shown]:
+        return self._each(ELEMENTS)
+
+    @property
+    def beds(self) -> list[Shown]:
+        return self._each(BEDS)
+
+    @property
+    def mci(self) -> list[Shown]:
+        return self._each(MCI)
+
+    @property
+    def exceptions(self) -> list[Shown]:
+        """The statuses other than diversion that are not normal."""
+        return [
+            self.shown(key)
+            for key, element in ELEMENTS.items()
+            if key != "diversion" and key in self.held and element.terms[self.value(key)].tone
+        ]
+
+    def _each(self, keys: Iterable[str]) -> list[Shown]:
+        return [self.shown(key) for key in keys]
+
+    def _comment(self, element: Element) -> str:
+        comments = (self.value(name) for name in element.companions if name.endswith("comment"))
+        return next(comments, "") or ""

@@ -1,0 +1,113 @@
+from django.contrib import messages
+from django.core.exceptions import BadRequest, ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST, require_safe
+
+from facilities.access import actor_of
+from facilities.forms.base import Saved, save
+from facilities.login import typed
+from facilities.models import Facility
+from facilities.roles import Permission
+from facilities.views.pages import page_of, refusal_shown
+from statewide import queries
+from statewide.forms import CountsForm, DiversionForm, FullStatusForm
+from statewide.models import StatusReport
+from statewide.rules.terms import COMPANIONS, GROUPS, LABELS
+from statewide.services import report_status
+from statewide.wording import describe
+
+
+def change(request: HttpRequest, code: str) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.REPORT)
+    form = FullStatusForm(typed(request), facility=facility, now=now)
+
+    def act() -> Saved:
+        groups = ["statuses"] if form.cleaned_data["still_correct"] else []
+        if not form.report and not groups:
+            raise ValidationError("Change a status, or tick that they are still correct.")
+        report = report_status(
+            actor=actor,
+            facility=facility,
+            values=form.report,
+            still_correct=groups,
+            seen=form.cleaned_data["seen"],
+            now=now,
+        )
+        return _saved(report, facility)
+
+    context = {"place": facility, "form": form}
+    return save(request, form, act=act) or render(request, "statewide/change.html", context)
+
+
+def diversion(request: HttpRequest, code: str) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.REPORT)
+    form = DiversionForm(typed(request), facility=facility, now=now)
+
+    def act() -> Saved:
+        report = report_status(actor=actor, facility=facility, values=form.report(), now=now)
+        return _saved(report, facility)
+
+    context = {"place": facility, "form": form, "now": now}
+    return save(request, form, act=act) or render(request, "statewide/diversion.html", context)
+
+
+def counts(request: HttpRequest, code: str) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.REPORT)
+    form = CountsForm(typed(request), standing=queries.standing_of(facility, now))
+
+    def act() -> Saved:
+        if not form.report():
+            raise ValidationError("Enter at least one count.")
+        report = report_status(actor=actor, facility=facility, values=form.report(), now=now)
+        return _saved(report, facility)
+
+    context = {"place": facility, "form": form, "now": now}
+    return save(request, form, act=act) or render(request, "statewide/counts.html", context)
+
+
+@require_POST
+def still_correct(request: HttpRequest, code: str) -> HttpResponse:
+    actor = actor_of(request)
+    facility = actor.facility(code, Permission.REPORT)
+    group, seen = request.POST.get("group"), request.POST.get("seen", "")
+    if group not in GROUPS or not seen.isdecimal():
+        raise BadRequest
+    with refusal_shown(request):
+        report = report_status(
+            actor=actor,
+            facility=facility,
+            values={},
+            still_correct=[group],
+            seen=int(seen[:18]),
+            now=timezone.now(),
+        )
+        messages.success(request, _saved(report, facility).message)
+    return redirect(facility)
+
+
+@require_safe
+def history(request: HttpRequest, code: str) -> HttpResponse:
+    actor = actor_of(request)
+    facility = actor.facility(code, Permission.VIEW_HISTORY)
+    elements = {key: label for key, label in LABELS.items() if key not in COMPANIONS}
+    element = request.GET.get("element", "")
+    page = page_of(
+        request, queries.reports(actor, facility, element if element in elements else "")
+    )
+    context = {
+        "place": facility,
+        "page": page,
+        "rows": [(report, describe(report, facility)) for report in page],
+        "elements": elements,
+        "element": element,
+    }
+    return render(request, "statewide/history.html", context)
+
+
+def _saved(report: StatusReport, facility: Facility) -> Saved:
+    return Saved(facility.get_absolute_url(), f"Saved. {'. '.join(describe(report, facility))}.")

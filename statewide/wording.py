@@ -1,0 +1,31 @@
+"""A status report in words, for its history, the journal and messages."""
+
+from typing import Any
+
+from facilities import wording
+from facilities.models import Facility
+from statewide.models import StatusReport
+from statewide.rules.terms import ELEMENTS, GROUPS, LABELS
+
+_CONFIRMED = {"statuses": "statuses", "beds": "available beds", "mci": "mass casualty counts"}
+
+
+def describe(report: StatusReport, facility: Facility) -> list[str]:
+    values = report.values
+    lines = [
+        f"{label}: {spell(key, values[key], facility)}"
+        for key, label in LABELS.items()
+        if values.get(key) not in (None, "", []) and key not in report.confirmed
+    ]
+    groups = [name for group, name in _CONFIRMED.items() if {*GROUPS[group]} & {*report.confirmed}]
+    if groups:
+        lines.append(f"Confirmed the {'other ' if lines else ''}{' and '.join(groups)}")
+    return lines or ["Cleared a comment"]
+
+
+def spell(key: str, value: Any, facility: Facility) -> str:
+    if key in ELEMENTS:
+        return ELEMENTS[key].terms[value].label.lower().removesuffix(" diversion")
+    if key == "diversion_until":
+        return wording.day_and_clock(value, facility.zone)
+    return ", ".join(value) if isinstance(value, list) else str(value)
