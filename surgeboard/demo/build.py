@@ -2,22 +2,36 @@
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import partial
+from operator import itemgetter
 from zoneinfo import ZoneInfo
 
 from django.db import transaction
 
 from facilities.models import Region
 from facilities.schedule import AM, Collection, Schedule
+from hospital.watching import watch_clock, watch_journal
 from regional.rollups import roll_up_changes
-from surgeboard.demo import worksheets
+from surgeboard.demo import disaster, inboxes, specialties, statuses, worksheets
 from surgeboard.demo.hospitals import TIME_ZONE
 from surgeboard.demo.pressure import HISTORY_DAYS
 from surgeboard.demo.registry import add_people, add_places
+from surgeboard.demo.situations import EXPIRED, HOUR, LASTING, PAST
 from surgeboard.demo.stage import Stage
 
-# One for each instrument. It enters what the hospitals have not yet reported by the given time,
-# so its first call makes the history and the later ones keep the demo alive.
-INSTRUMENTS: tuple[Callable[[Stage, datetime], None], ...] = (worksheets.catch_up,)
+Step = Callable[[Stage, datetime], None]
+
+# Each enters what the hospitals have not yet reported by the given time. They run every minute.
+INSTRUMENTS: tuple[Step, ...] = (worksheets.catch_up, statuses.keep_up, specialties.plan_closure)
+# What happened once, and how long before the demo started.
+STORY: tuple[tuple[timedelta, Step], ...] = (
+    (30 * HOUR, specialties.report_all),
+    (disaster.DECLARED, disaster.declare),
+    (disaster.ANSWERED, disaster.answer),
+    (disaster.ENDED, disaster.end),
+    (1.7 * HOUR, specialties.close_ct),
+    *((each.began, partial(statuses.begin, each)) for each in (*LASTING, *PAST, EXPIRED)),
+)
 
 
 @transaction.atomic
@@ -28,7 +42,17 @@ def build_demo(now: datetime) -> Region:
     founded_at = schedule.opens_at(Collection(first_day, AM))
     region = add_places(founded_at)
     add_people(region, founded_at)
+    disaster.add_agencies(region, founded_at)
+    stage = Stage()
+    # In the order of time, because inboxes and the journal list things as they were stored.
+    for ago, step in sorted(STORY, key=itemgetter(0), reverse=True):
+        worksheets.catch_up(stage, now - ago)
+        step(stage, now - ago)
+        watch_journal(now=now - ago)
     advance_demo(now)
+    watch_journal(now=now)
+    watch_clock(now=now)
+    inboxes.tidy(now)
     roll_up_changes(now=now)
     return region
 

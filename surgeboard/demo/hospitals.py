@@ -44,17 +44,7 @@ DISTRICTS = (
         0.08,
         ("0101", "Quillwater General", "Port Quill", 48, 260, 32, "Level II", 0.42, 0.48),
         ("0102", "Larkmoor University Hospital", "Port Quill", 96, 540, 84, "Level I", 0.70, 1.16),
-        (
-            "0103",
-            "Inkwell Street Medical Center",
-            "Port Quill",
-            64,
-            330,
-            44,
-            "Level II",
-            0.55,
-            0.78,
-        ),
+        ("0103", "Inkwell Street Hospital", "Port Quill", 64, 330, 44, "Level II", 0.55, 0.78),
         ("0104", "St. Oriel’s Hospital", "Port Quill", 38, 190, 22, "", 0.34, 0.42),
         ("0105", "Lantern Hill Hospital", "Lantern Hill", 42, 215, 24, "Level III", 0.45, 0.52),
         ("0106", "Old Ferry Community Hospital", "Old Ferry", 24, 110, 12, "", 0.22, 0.20),
@@ -76,17 +66,7 @@ DISTRICTS = (
         "Copperkettle Hills",
         (41.15, -77.25),
         0.20,
-        (
-            "0301",
-            "Copperkettle Medical Center",
-            "Copperkettle",
-            52,
-            270,
-            34,
-            "Level II",
-            0.50,
-            0.74,
-        ),
+        ("0301", "Copperkettle Regional", "Copperkettle", 52, 270, 34, "Level II", 0.50, 0.74),
         ("0302", "Gallowglass General", "Gallowglass", 32, 150, 16, "Level III", 0.44, 0.50),
         ("0303", "Puddingstone Hospital", "Puddingstone", 20, 84, 8, "", 0.20, 0.20),
         ("0304", "Wrenfeather Memorial", "Wrenfeather", 27, 118, 12, "", 0.26, 0.28),
@@ -105,5 +85,6 @@ DISTRICTS = (
     ),
 )
 HOSPITALS = tuple(hospital for district in DISTRICTS for hospital in district.hospitals)
+BY_CODE = {hospital.code: hospital for hospital in HOSPITALS}
 # Where the demo's nurse, bed manager and supervisor work.
 HOME = HOSPITALS[0]

@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from django.db.models import Q
+
 from facilities.access import Actor
-from facilities.models import Facility, Region
+from facilities.models import Facility, Person, Record, Region
 from facilities.queries import Staff
 from facilities.roles import Role
+from facilities.schedule import Collection
 from surgeboard.demo.hospitals import HOSPITALS, REGION_SLUG, Hospital
+from surgeboard.demo.logins import USERNAMES
 from surgeboard.demo.pressure import HISTORY_DAYS, dice
 
 
@@ -20,6 +24,11 @@ class Stage:
         active = Actor.system().facilities().filter(active=True)
         self._facilities = active.in_bulk([each.code for each in HOSPITALS], field_name="code")
         self._staff = Staff(self._facilities.values())
+        visitors = Person.objects.filter(Q(username__in=USERNAMES) | Q(last_login__isnull=False))
+        self._visitors = set(visitors.values_list("pk", flat=True))
+
+    def facility(self, code: str) -> Facility:
+        return self._facilities[code]
 
     def hospitals(self) -> Iterator[tuple[Hospital, Facility]]:
         """The invented hospitals that are still active. One that a visitor added is theirs."""
@@ -28,7 +37,17 @@ class Stage:
                 yield hospital, facility
 
     def on_duty(self, facility: Facility, role: Role, shift: object) -> Actor:
-        people = sorted(self._staff.at(facility, role), key=lambda person: person.username)
+        """Never a visitor's account, so that what visitors report can be told apart."""
+        staff = (each for each in self._staff.at(facility, role) if each.pk not in self._visitors)
+        people = sorted(staff, key=lambda person: person.username)
         if not people:
             return Actor.system()
         return Actor(dice("duty", facility.code, shift).choice(people), "page")
+
+    def visited(self, kind: type[Record], facility: Facility, collection: Collection) -> bool:
+        """Whether a visitor has made such a report there since the collection opened."""
+        return kind._default_manager.filter(
+            facility=facility,
+            reported_by__in=self._visitors,
+            reported_at__gte=facility.schedule.opens_at(collection),
+        ).exists()

@@ -1,4 +1,4 @@
-"""Entering the scripted worksheets."""
+"""Entering the scripted worksheets, and with each recent one the rest of its check-in."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,6 +13,7 @@ from facilities.schedule import Collection
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.timing import EXTRA
 from surge.services import Entry, record_worksheet, record_worksheets
+from surgeboard.demo import check_ins
 from surgeboard.demo.hospitals import HOME
 from surgeboard.demo.stage import Stage
 from surgeboard.demo.worksheet_script import script
@@ -38,6 +39,9 @@ def catch_up(stage: Stage, now: datetime) -> None:
                 record_worksheet(actor=report.by, entry=report.entry, now=report.at)
         else:
             _enter_together(reports)
+        if not follow_up:
+            for report in reports:
+                check_ins.complete(stage, report.by, report.entry, collection, report.at)
 
 
 def _unreported(stage: Stage, now: datetime) -> Iterator[Report]:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from facilities.access import Actor
 from facilities.models import Person
 from facilities.services.tokens import issue_token
+from regional.displays import add_display
 from surgeboard.celery import app
 from surgeboard.demo.build import build_demo
 from surgeboard.demo.logins import LOGINS, PASSWORD
@@ -28,6 +29,7 @@ class Command(ServerCommand):
         region = build_demo(now)
         coordinator = Person.objects.get(username="coordinator")
         token = issue_token(actor=Actor.operator(), person=coordinator, name="Demo", now=now)
+        wall = add_display(actor=Actor.operator(), region=region, name="Demo", now=now)
         app.control.purge()  # hundreds of requests for roll-ups that the build has already made
         return [
             "",
@@ -36,6 +38,9 @@ class Command(ServerCommand):
             "",
             f"Log in as any of these, with the password {PASSWORD}",
             *(f"  {login.username:<13}{login.role:<16}{login.does}" for login in LOGINS),
+            "",
+            "The wall display needs no login:",
+            f"  {wall}",
             "",
             "Or call the API with the coordinator's token:",
             f"  curl -H 'Authorization: Bearer {token}' \\",
