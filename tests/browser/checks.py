@@ -11,7 +11,7 @@ def assert_accessible(page):
         (violation["id"], [node["html"][:150] for node in violation["nodes"][:3]])
         for violation in results.response["violations"]
     ]
-    assert found == [], page.url
+    assert found == [], (page.url, found)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 

@@ -18,7 +18,7 @@ def test_a_nurse_reports_by_keyboard_and_an_open_board_changes(visit, hospital, 
     board.get_by_role("link", name="Mercy General").focus()
     board.evaluate("window.neverReloaded = true")
 
-    page = visit()
+    page = visit(path=FORM)
     expect(page.get_by_label("Username or email")).to_be_focused()
     type_each(page, "nurse", PASSWORD)
     page.keyboard.press("Enter")
@@ -83,8 +83,11 @@ def test_the_first_start_leads_to_a_first_report(visit, clock):
     page.get_by_label("Code", exact=True).fill("007")
     page.get_by_role("button", name="Add hospital").click()
     page.locator("#report").click()
-    for name, count in STRAINED._asdict().items():
+    in_the_ed = {"waiting": 4, "critical": 1, "ambulances_waiting": 0}
+    for name, count in (STRAINED._asdict() | in_the_ed).items():
         page.locator(f"#id_{name}").fill(str(count))
+    for name in "Diversion", "Clinical", "Facility":
+        page.get_by_role("group", name=name, exact=True).get_by_role("radio").first.check()
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("Saved the AM worksheet")).to_be_visible()
     page.get_by_role("link", name="Board", exact=True).click()

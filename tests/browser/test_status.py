@@ -1,0 +1,135 @@
+from datetime import date
+
+import pytest
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from edimpact.models import ImpactScore
+from facilities.access import Actor
+from regional.displays import add_display, revoke_display
+from statewide.queries import standing_of
+from statewide.services import report_status
+from tests.browser.checks import PHONE, assert_accessible, type_each
+from tests.cast import QUIET, at, make_facility, report
+
+HOME = "/hospitals/0042/"
+WALL = {"width": 1920, "height": 1080}
+
+
+@pytest.fixture
+def usual_day(hospital, clock):
+    clock(at("16:05", "2027-01-11"))
+    report(hospital, QUIET, "pm", date=date(2027, 1, 11))
+    normal = {"diversion": "open", "clinical": "normal", "facility_status": "normal"}
+    report_status(actor=Actor.operator(), facility=hospital, values=normal, now=timezone.now())
+    clock(at("10:05"))
+
+
+def test_a_usual_check_in_on_a_phone_is_nine_numbers_and_one_submit(
+    visit, usual_day, nurse, hospital
+):
+    page = visit(nurse, size=PHONE)
+    expect(page.get_by_label("ED patients", exact=True)).to_be_focused()
+    assert_accessible(page)
+    type_each(page, 40, 6, 0, 185, 18, 5, 21, 4, 0)
+    expect(page.locator("#indicator")).to_contain_text("Orange 2.53")
+    expect(page.locator("#impact")).to_contain_text("Moderate, 2 of 6")
+    assert_accessible(page)
+    page.keyboard.press("Enter")
+
+    expect(page.get_by_text("Saved the AM worksheet")).to_be_visible()
+    assert_accessible(page)
+    assert (ImpactScore.objects.get().ed_beds, ImpactScore.objects.get().boarders) == (40, 6)
+    assert standing_of(hospital, timezone.now()).confirmed_at == at("10:05")
+
+
+def test_the_check_in_points_out_a_contradiction(visit, usual_day, nurse, hospital):
+    page = visit(nurse, size=PHONE)
+    expect(page.get_by_label("ED patients", exact=True)).to_be_focused()
+    type_each(page, 20, 1, 0, 150, 12, 3, 2, 0, 0)
+    page.locator("summary", has_text="Facility Normal").click()
+    expect(page.get_by_label("What is wrong")).to_be_hidden()
+    page.get_by_role("radio", name="Closed").check()
+    page.get_by_label("What is wrong").fill("Flooded")
+    page.get_by_role("button", name="Save").click()
+
+    expect(page.locator(".doubts")).to_contain_text("closed, but diversion says open")
+    assert_accessible(page)
+    page.get_by_role("button", name="Yes").click()
+    expect(page.get_by_role("heading", name="Ambulances: Closed")).to_be_visible()
+    assert standing_of(hospital, timezone.now()).value("diversion") == "open"
+
+
+def test_going_on_and_off_diversion_takes_two_taps_each(visit, usual_day, nurse, dispatcher):
+    row = visit(dispatcher).get_by_role("row", name="Mercy General")
+    expect(row).to_contain_text("All patients")
+    page = visit(nurse, HOME, PHONE)
+
+    page.get_by_role("link", name="Go on diversion").click()
+    page.get_by_role("button", name="Go on full diversion").click()
+    expect(row).to_contain_text("Full diversion")
+    expect(row).to_contain_text("Until 12:05 EST")
+
+    page.get_by_role("link", name="End or extend diversion").click()
+    page.get_by_role("button", name="End diversion").click()
+    expect(row).to_contain_text("All patients")
+
+
+def test_enter_in_the_comment_chooses_no_diversion(visit, usual_day, nurse, hospital):
+    page = visit(nurse, HOME + "status/diversion/")
+    page.get_by_label("Comment for EMS").fill("CT is down")
+    page.keyboard.press("Enter")
+    page.get_by_label("CT", exact=True).check()
+    page.get_by_role("button", name="Go on special diversion").click()
+    expect(page.get_by_role("heading", name="Ambulances: Special diversion")).to_be_visible()
+
+
+def test_an_internal_disaster_heads_an_open_board_and_is_acknowledged(
+    visit, usual_day, supervisor, coordinator
+):
+    board = visit(coordinator, "/regions/harbor/?q=nothing")
+    page = visit(supervisor, HOME)
+    page.get_by_role("link", name="Declare an internal disaster").click()
+    page.get_by_label("What has happened").fill("Burst <water> main")
+    page.get_by_label("can take no 9-1-1 patients").check()
+    page.get_by_role("button", name="Declare").click()
+    expect(page.get_by_role("row", name="coordinator")).to_contain_text("Not yet")
+
+    expect(board.locator(".disaster")).to_contain_text("Burst <water> main")
+    assert_accessible(board)
+    board.get_by_role("link", name="Read and acknowledge").click()
+    board.get_by_role("button", name="Acknowledge").click()
+    expect(page.get_by_role("row", name="coordinator")).to_contain_text("10:05 EST")
+
+    board.goto("/regions/harbor/")
+    page.goto(HOME)
+    page.get_by_role("link", name="End the internal disaster").click()
+    page.get_by_role("button", name="End the internal disaster").click()
+    expect(board.locator(".disaster")).to_have_count(0)
+
+
+def test_a_wall_display_needs_no_login_and_says_when_its_link_is_revoked(
+    visit, usual_day, region, hospital, clock
+):
+    page = visit(size=WALL)
+    server = {"actor": Actor.operator(), "now": timezone.now()}
+    page.goto(add_display(region=region, name="Lobby", **server))
+    pane = page.get_by_role("listitem").filter(has_text="Mercy General")
+    report_status(facility=hospital, values={"diversion": "full"}, **server)
+    expect(pane).to_contain_text("Full diversion")
+    assert_accessible(page)
+
+    clock(at("10:05", "2027-01-30"))  # longer than a login lasts
+    expect(pane).to_contain_text("Expired")
+    revoke_display(display=region.displays.get(), **server)
+    expect(page.get_by_role("alert")).to_contain_text("link or login has ended")
+    assert_accessible(page)
+
+
+def test_a_wall_display_turns_to_the_hospitals_that_do_not_fit(visit, region, dispatcher):
+    for number in range(40):
+        make_facility(str(number), f"Hospital {number:02}", region)
+    page = visit(dispatcher, "/regions/harbor/wall/", {"width": 1280, "height": 720})
+    expect(page.locator("#screenful")).to_contain_text("Screen 1 of")
+    expect(page.locator("#screenful")).to_contain_text("Screen 2 of")
+    expect(page.get_by_role("heading", name="Hospital 00")).not_to_be_in_viewport()
