@@ -81,3 +81,36 @@ def test_a_port_in_use_gets_a_plain_message(site):
     assert done.returncode == 1
     assert done.stderr.endswith(f"Port {port} is in use. Choose another with --port.\n")
     assert "Traceback" not in done.stderr
+
+
+def test_serve_writes_nothing_in_the_current_folder(site, reminder_to):
+    nurse = site.add_hospital_that_is_due("1")
+    before = set(site.folder.iterdir())
+    server = site.start(*SERVE)
+    reminder_to(nurse)
+    assert server.stop() == 0
+    assert {path.name for path in set(site.folder.iterdir()) - before} == {"0.log"}
+
+
+@pytest.mark.parametrize("seconds", [0, 2], ids=["at the start", "while serving"])
+@pytest.mark.parametrize(
+    ("broken", "said"),
+    [
+        ("celery.beat.Scheduler.tick", "The scheduler stopped (OSError: No room)."),
+        ("celery.worker.WorkController.start", "The worker stopped (OSError: No room)."),
+    ],
+    ids=["beat", "worker"],
+)
+def test_serve_fails_when_its_worker_or_beat_dies(site, broken, said, seconds):
+    program = f"""
+import time, celery.beat, celery.worker, surgeboard.cli
+def fail(self):
+    time.sleep({seconds})
+    raise OSError("No room")
+{broken} = fail
+surgeboard.cli.main()
+"""
+    done = site.run("python", "-c", program, *SERVE[1:], check=False)
+    assert done.returncode == 1
+    assert said in done.stderr
+    assert "Traceback" not in done.stderr
