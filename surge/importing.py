@@ -28,9 +28,11 @@ from sheets.headers import Layout
 from sheets.problems import SheetError, quote, sample
 from sheets.records import Record, Review
 from sheets.table import Table
+from surge.models import Worksheet
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA
 from surge.services import Entry, record_worksheets
+from surge.superseded import Superseded
 
 LAYOUT = Layout(required=("facility", "date"), optional=("period", *Counts._fields, "observed_at"))
 PERIOD_WORDS = {
@@ -147,11 +149,13 @@ def _store(
     now: datetime,
 ) -> None:
     incomplete = unlikely = 0
+    overruling: list[Worksheet] = []
     for start in range(0, len(filled), BATCH):
         progress("Saving", start, len(filled))
         batch = filled[start : start + BATCH]
         entries = [entry for entry, _ in batch]
         results = record_worksheets(actor=actor, entries=entries, now=now, imported=True)
+        overruling += _overruling([each for each in results if isinstance(each, Worksheet)])
         for (_, record), worksheet in zip(batch, results, strict=True):
             if isinstance(worksheet, ValidationError):
                 refuse(review, record, worksheet)
@@ -167,6 +171,11 @@ def _store(
             incomplete += None in worksheet.counts
             unlikely += bool(worksheet.warnings)
     progress("Saving", len(filled), len(filled))
+    if overruling:
+        outcome.notes.append(
+            f"Replacing figures that a person reported: {counted(len(overruling), 'worksheet')}."
+        )
+        outcome.notes += [f"  {w.facility} ({w.facility.code}), {w}" for w in overruling]
     if incomplete:
         outcome.notes.append(
             f"Incomplete, so with no overall color: {counted(incomplete, 'worksheet')}."
@@ -175,6 +184,12 @@ def _store(
         outcome.notes.append(
             f"With a warning of unlikely counts: {counted(unlikely, 'worksheet')}."
         )
+
+
+def _overruling(stored: list[Worksheet]) -> list[Worksheet]:
+    corrections = [worksheet for worksheet in stored if worksheet.corrects_id]
+    earlier = Superseded({w.facility_id for w in corrections}, {w.date for w in corrections})
+    return [worksheet for worksheet in corrections if earlier.overrules_a_person(worksheet)]
 
 
 def _entry(record: Record) -> Entry:

@@ -17,6 +17,7 @@ from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.doubts import doubts
 from surge.rules.tables import CAPACITIES, Counts
 from surge.rules.timing import Timing, TimingError, settle
+from surge.superseded import Superseded, adds_nothing
 from surge.timeline import Timeline, load_timelines
 
 
@@ -44,7 +45,7 @@ def record_worksheets(
     """Store each valid entry, and return what became of each. A collection may appear once.
 
     An `imported` entry keeps the stored value for each blank, and gives None if it would change
-    nothing. It may be history of a facility that is no longer active.
+    nothing or undo a correction. It may be history of a facility that is no longer active.
     """
     facilities = journal.lock(entry.facility.pk for entry in entries)
     for facility in facilities.values():
@@ -63,12 +64,14 @@ def record_worksheets(
         except ValidationError as error:
             outcomes[index] = error
 
-    timelines = load_timelines(facilities, [timing.date for timing in timings.values()])
+    dates = [timing.date for timing in timings.values()]
+    timelines = load_timelines(facilities, dates)
+    earlier = Superseded(facilities, dates) if imported else None
     for index in sorted(timings, key=timings.__getitem__):
         entry = entries[index]
         timeline = timelines[entry.facility.pk]
         try:
-            outcomes[index] = _draft(actor, entry, timings[index], timeline, now, imported)
+            outcomes[index] = _draft(actor, entry, timings[index], timeline, now, earlier)
         except ValidationError as error:
             outcomes[index] = error
 
@@ -107,8 +110,14 @@ def _check_range(counts: Counts) -> None:
 
 
 def _draft(
-    actor: Actor, entry: Entry, timing: Timing, timeline: Timeline, now: datetime, imported: bool
+    actor: Actor,
+    entry: Entry,
+    timing: Timing,
+    timeline: Timeline,
+    now: datetime,
+    earlier: Superseded | None,
 ) -> Worksheet | None:
+    imported = earlier is not None
     counts, observed_at = entry.counts, timing.observed_at
     _check_range(counts)
     replaced = timeline.standing_for(timing, entry.period, match_unscheduled=imported)
@@ -117,10 +126,11 @@ def _draft(
             raise ValidationError({"period": f"The {replaced} is given twice."})
         # A correction mends counts that were taken earlier. It does not make them newer.
         observed_at = entry.observed_at or replaced.observed_at
-        if imported:
-            counts = counts.over(replaced.counts)
-            if (counts, observed_at) == (replaced.counts, replaced.observed_at):
+        if earlier is not None:
+            row = (replaced, counts, entry.observed_at)
+            if adds_nothing(*row) or earlier.already_corrected(*row):
                 return None
+            counts = counts.over(replaced.counts)
     check_capacities(counts)
     worksheet = Worksheet(
         facility=entry.facility,

@@ -171,3 +171,44 @@ def test_a_person_imports_only_for_facilities_that_they_report_for(nurse, next_d
         now=timezone.now(),
     )
     assert (outcome.added, outcome.refused) == (1, 1)
+
+
+@pytest.mark.parametrize("reported_first", [False, True])
+def test_a_second_run_keeps_a_persons_correction(load, hospital, nurse, capsys, reported_first):
+    if reported_first:
+        report(hospital, by=nurse)
+    load("0042,2027-01-12,am,20,12")
+    corrected = report(hospital, QUIET._replace(icu_occupied=15), by=nurse)
+    load("0042,2027-01-12,am,20,12")
+    assert Worksheet.objects.get(superseded=False) == corrected
+    assert capsys.readouterr().out.endswith("0 worksheets added, 0 changed, 1 unchanged.\n")
+
+
+def test_an_older_file_does_not_undo_a_newer_one(load, capsys):
+    for occupied in (10, 11, 10):
+        load(f"0042,2027-01-12,am,20,{occupied}")
+    assert standing("icu_occupied") == [(11,)]
+    assert "a person" not in capsys.readouterr().out
+
+
+def test_a_file_can_restore_what_a_person_reported(load, hospital, nurse):
+    report(hospital, by=nurse)
+    load("0042,2027-01-12,am,20,19")
+    load("0042,2027-01-12,am,20,12")
+    assert standing("icu_occupied") == [(12,)]
+
+
+def test_the_summary_names_a_persons_figures_that_are_replaced(load, hospital, nurse, capsys):
+    said = (
+        "Replacing figures that a person reported: 1 worksheet.\n"
+        "  Mercy General (0042), AM worksheet of Jan 12, 2027\n"
+    )
+    report(hospital, by=nurse)
+    for counts, options, named in [
+        (",19", ["--dry-run"], True),
+        (",19", [], True),
+        (",18", [], False),  # the file's own figure
+        ("22,", [], True),  # the nurse's, which the imports carried forward
+    ]:
+        load(f"0042,2027-01-12,am,{counts}", *options)
+        assert (said in capsys.readouterr().out) == named

@@ -1,0 +1,52 @@
+"""What a worksheet said before it was corrected, which a file must not bring back unnoticed."""
+
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date, datetime
+
+from surge.models import Worksheet
+from surge.rules.tables import Counts
+
+
+class Superseded:
+    def __init__(self, facility_ids: Iterable[int], dates: Collection[date]) -> None:
+        self._by_id: dict[int, Worksheet] = {}
+        if dates:
+            self._by_id = Worksheet.objects.filter(
+                facility__in=facility_ids, date__range=(min(dates), max(dates)), superseded=True
+            ).in_bulk()
+
+    def before(self, worksheet: Worksheet) -> Iterator[Worksheet]:
+        """Its earlier versions, the newest first."""
+        while worksheet.corrects_id in self._by_id:
+            worksheet = self._by_id[worksheet.corrects_id]
+            yield worksheet
+
+    def already_corrected(
+        self, standing: Worksheet, counts: Counts, observed_at: datetime | None
+    ) -> bool:
+        """Whether a row repeats a version that was imported, or that a person has corrected.
+
+        The second kind is a row that agreed with a person's report, and so was never stored.
+        """
+        person_since = standing.reported_by_id is not None
+        for version in self.before(standing):
+            by_person = version.reported_by_id is not None
+            if (person_since or not by_person) and adds_nothing(version, counts, observed_at):
+                return True
+            person_since |= by_person
+        return False
+
+    def overrules_a_person(self, correction: Worksheet) -> bool:
+        """Whether it changes a person's figure, which other imports may have carried forward."""
+        versions = list(self.before(correction))
+        reported = next((each for each in versions if each.reported_by_id is not None), None)
+        return reported is not None and any(
+            getattr(reported, name) == getattr(versions[0], name) != getattr(correction, name)
+            for name in (*Counts._fields, "observed_at")
+            if getattr(reported, name) is not None
+        )
+
+
+def adds_nothing(worksheet: Worksheet, counts: Counts, observed_at: datetime | None) -> bool:
+    same_time = observed_at in (None, worksheet.observed_at)
+    return same_time and counts.over(worksheet.counts) == worksheet.counts
