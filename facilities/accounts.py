@@ -22,6 +22,6 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
 
 
 def set_password_link(person: Person) -> str:
-    """A link that works once, for three days."""
+    """A link that works once, for three days, and only while the person's roles stay the same."""
     key = f"{user_pk_to_url_str(person)}-{default_token_generator.make_token(person)}"
     return AccountAdapter().get_reset_password_from_key_url(key)

@@ -31,8 +31,9 @@ def invite(
     now: datetime,
     email: str = "",
     full_name: str = "",
+    administrator: bool = False,
 ) -> Person:
-    """Give a role to a person, who is created and sent a set-password link if they are new."""
+    """Give a role to a person, who is created if new, and sent a link if they have no password."""
     _require_grantable(actor, role, place)
     journal.take_turn(_TURN)
     username, email = username.lower(), email.lower()
@@ -44,10 +45,14 @@ def invite(
         change_person(actor=actor, person=person, email=email, full_name=person.full_name, now=now)
 
     where = {"facility": place} if isinstance(place, Facility) else {"region": place}
-    if Grant.objects.get_or_create(person=person, role=role.key, **where)[1]:
+    _, granted = Grant.objects.get_or_create(person=person, role=role.key, **where)
+    if granted:
         summary = f"Made {person} a {role.label.lower()}"
         _note(actor, person, place, "role.granted", summary, now, role=role.key)
-    if not known and email:
+    if administrator:
+        make_administrator(actor=actor, person=person, now=now)
+    # A change of roles voids a link, so this comes last, and replaces an invitation still unused.
+    if (granted or administrator) and person.email and not person.has_usable_password():
         context = {
             "person": person,
             "role": role,
@@ -56,7 +61,7 @@ def invite(
             "site": settings.SURGEBOARD_URL,
         }
         body = render_to_string("facilities/invitation.txt", context)
-        send_mail(f"Your Surgeboard account for {place}", body, None, [email])
+        send_mail(f"Your Surgeboard account for {place}", body, None, [person.email])
     return person
 
 

@@ -8,7 +8,7 @@ from facilities.access import Actor
 from facilities.commands import DatabaseCommand
 from facilities.models import Place
 from facilities.roles import ROLES
-from facilities.services.people import invite, make_administrator, make_password_link
+from facilities.services.people import invite, make_password_link
 
 
 class Command(DatabaseCommand):
@@ -37,10 +37,9 @@ class Command(DatabaseCommand):
             username=options["name"],
             email=options["email"],
             full_name=options["full_name"],
+            administrator=options["administrator"],
             now=now,
         )
-        if options["administrator"]:
-            make_administrator(actor=actor, person=person, now=now)
         self.stdout.write(f"{person.username} is a {role.label.lower()} at {place}.")
         self.stdout.write("This link sets their password. It works once, for three days:")
         self.stdout.write(make_password_link(actor=actor, person=person, now=now))
