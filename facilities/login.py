@@ -51,8 +51,13 @@ def typed(request: HttpRequest) -> QueryDict | None:
     return QueryDict(draft["data"])
 
 
+def may_be_kept(request: HttpRequest) -> bool:
+    """Whether this request sent a form with no secret in it."""
+    return request.method == "POST" and not any(map(_SECRET.search, request.POST))
+
+
 def _keep_draft(request: HttpRequest) -> bool:
-    if request.method != "POST" or any(map(_SECRET.search, request.POST)):
+    if not may_be_kept(request):
         return False
     data = request.POST.urlencode()
     if len(data) > DRAFT_MAX_CHARACTERS:

@@ -27,6 +27,8 @@ _api = [
     re_path("", no_such_route),
 ]
 
+handler500 = "surgeboard.failures.server_error"
+
 urlpatterns = [
     path("", views.start, name="start"),
     path("healthz", views.healthz),

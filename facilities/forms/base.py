@@ -1,6 +1,7 @@
 """What every form is made of, and how one is saved."""
 
 import json
+import logging
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -14,6 +15,9 @@ from django.utils import timezone
 from facilities.access import person_of
 from facilities.doubts import Doubt
 from facilities.once import digest, once
+from facilities.outages import OUTAGES
+
+logger = logging.getLogger(__name__)
 
 
 class Form(forms.Form):
@@ -69,6 +73,10 @@ def save(request: HttpRequest, *parts: Form, act: Callable[[], Saved]) -> HttpRe
     except ValidationError as error:
         named = set(getattr(error, "error_dict", ()))
         next((form for form in parts if named & set(form.fields)), parts[0]).refuse(error)
+        return None
+    except OUTAGES as error:
+        logger.error("A form was not saved at %s: %s", request.path, error)
+        parts[0].add_error(None, "Not saved: the database is busy or out of reach. Try again.")
         return None
     messages.success(request, saved.message)
     return HttpResponseRedirect(saved.then)
