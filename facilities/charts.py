@@ -1,5 +1,6 @@
 """What static/charts.js draws. A chart's figures also stand in a table on its page."""
 
+from collections.abc import Iterable, Sequence
 from typing import Literal, NotRequired, TypedDict
 
 from facilities.schedule import Collection
@@ -15,6 +16,7 @@ class Series(TypedDict):
 class Chart(TypedDict):
     key: str
     title: str
+    dates: str
     kind: Literal["line", "stack"]
     labels: list[str]
     series: list[Series]
@@ -28,6 +30,17 @@ def collections_until(last: Collection, number: int) -> list[Collection]:
     while len(collections) < number:
         collections.append(collections[-1].previous)
     return collections[::-1]
+
+
+def in_periods_of(span: Sequence[Collection], reported: Iterable[Collection]) -> list[Collection]:
+    """The span without AM or PM if that one was never reported, whose gaps would cut every line."""
+    periods = {collection.period for collection in reported}
+    return [collection for collection in span if collection.period in periods]
+
+
+def dates_of(span: Sequence[Collection]) -> str:
+    """Dec 14, 2026 to Jan 12, 2027"""
+    return " to ".join(f"{c.date:%b} {c.date.day}, {c.date.year}" for c in (span[0], span[-1]))
 
 
 def label(collection: Collection) -> str:

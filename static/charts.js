@@ -57,7 +57,7 @@
         plugins: {
           marks: { at: chart.marks },
           legend: {
-            display: chart.series.length > 1, position: "bottom",
+            display: !chart.series[0].point_colors, position: "bottom",
             labels: stacked ? { boxWidth: 12 } : { boxWidth: 24, boxHeight: 0 },
           },
           tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${item.formattedValue}${unit}` } },

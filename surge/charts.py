@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from facilities.access import Actor
-from facilities.charts import Chart, Series, collections_until, label
+from facilities.charts import Chart, Series, collections_until, dates_of, in_periods_of, label
 from facilities.models import Facility
 from facilities.schedule import Collection
 from surge.queries import standing
@@ -24,7 +24,9 @@ def recent_charts(actor: Actor, facility: Facility, current: Collection) -> list
     span = collections_until(current, RECENT)
     if newest.collection < span[0]:
         span = collections_until(newest.collection, RECENT)
-    scores = {w.collection: w.score for w in scheduled.filter(date__gte=span[0].date)}
+    recent = scheduled.filter(date__gte=span[0].date)
+    scores = {c: w.score for w in recent if (c := w.collection) and c in span}
+    dates, span = dates_of(span), in_periods_of(span, scores)
     indicators = [scores[c].indicator if c in scores else None for c in span]
     values: Series = {
         "label": "Value",
@@ -35,30 +37,35 @@ def recent_charts(actor: Actor, facility: Facility, current: Collection) -> list
     indicator: Chart = {
         "key": "indicator",
         "title": "Surge indicator",
+        "dates": dates,
         "kind": "line",
         "labels": [label(collection) for collection in span],
         "series": [values],
         "limits": (1, 4),
         "marks": {c: float(low) for c, low in INDICATOR_FROM.items() if c is not Color.GREEN},
     }
-    occupancy = occupancy_chart(span, {c: s.readings for c, s in scores.items() if c})
-    return [indicator, occupancy] if any(indicators) else [occupancy]
+    occupancy = occupancy_charts(span, dates, {c: s.readings for c, s in scores.items()})
+    return [indicator, *occupancy] if any(indicators) else occupancy
 
 
-def occupancy_chart(
-    span: Sequence[Collection], readings: Mapping[Collection, Sequence[Reading]]
-) -> Chart:
+def occupancy_charts(
+    span: Sequence[Collection], dates: str, readings: Mapping[Collection, Sequence[Reading]]
+) -> list[Chart]:
+    """One chart, or none if no occupancy is known."""
     series: list[Series] = []
     for index, component in enumerate(COMPONENTS):
         if color := OCCUPANCY.get(component.key):
             percents = [readings[c][index].percent if c in readings else None for c in span]
             values = [None if percent is None else float(percent) for percent in percents]
-            series.append({"label": component.label, "values": values, "color": color})
-    return {
+            if any(value is not None for value in values):
+                series.append({"label": component.label, "values": values, "color": color})
+    chart: Chart = {
         "key": "occupancy",
         "title": "Occupancy",
+        "dates": dates,
         "kind": "line",
         "labels": [label(collection) for collection in span],
         "series": series,
         "unit": "%",
     }
+    return [chart] if series else []

@@ -249,6 +249,7 @@ def test_the_number_table_shows_a_band_with_no_whole_number_as_empty(pages):
 
 
 def test_the_chart_leaves_a_gap_for_a_missed_collection(pages, hospital):
+    report(hospital, QUIET, "pm", date=MONDAY.replace(day=10))
     report(hospital, QUIET, date=MONDAY)
     report(hospital, STRAINED)
     indicator, occupancy = pages.get("/hospitals/0042/worksheets/").context["charts"]
