@@ -2,7 +2,10 @@
 
 import os
 import sys
+import tomllib
 from contextlib import ExitStack
+from importlib import metadata
+from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
@@ -10,8 +13,50 @@ from django.db import DatabaseError
 
 from surgeboard.demo.environment import demo_environment
 
+# Written out, because asking Django would load the settings and so make a data folder.
+COMMANDS = {
+    "serve": "Run the web server, the worker and the scheduler",
+    "demo": "Serve an invented region, with a login for each role",
+    "prepare": "Create or upgrade the database",
+    "add_user": "Create a person, or give them another role",
+    "issue_token": "Make an API token for a person",
+    "import_facilities": "Add or update facilities from a CSV file",
+    "import_worksheets": "Load worksheet history from a CSV file",
+}
+
 
 def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments == ["version"] or "--version" in arguments:
+        print(f"surgeboard {_version()}")
+    elif arguments in ([], ["help"], ["--help"], ["-h"]):
+        print(_usage())
+    else:
+        _run()
+
+
+def _version() -> str:
+    try:
+        return metadata.version("surgeboard")
+    except metadata.PackageNotFoundError:  # manage.py, in a checkout that is not installed
+        project = Path(__file__).resolve().parent.parent / "pyproject.toml"
+        return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
+
+
+def _usage() -> str:
+    lines = [
+        "Usage: surgeboard COMMAND [options]",
+        "",
+        *(f"  {name:<20}{does}" for name, does in COMMANDS.items()),
+        "",
+        "surgeboard COMMAND --help    lists a command's options",
+        "surgeboard help --commands   lists Django's commands too, which all work here",
+        "surgeboard --version         prints the version",
+    ]
+    return "\n".join(lines)
+
+
+def _run() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "surgeboard.settings"
     try:
         with ExitStack() as stack:

@@ -1,12 +1,14 @@
 import os
 import subprocess
 import sys
+import tomllib
 from io import StringIO
 
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError, call_command, get_commands
 
 from facilities.services.first_start import setup_link
+from surgeboard import cli
 from surgeboard.data_dir import DataDir
 from surgeboard.embedded.web import Address, adopt, listen
 from surgeboard.management.commands import serve
@@ -95,3 +97,32 @@ def test_a_failure_prints_its_cause_and_no_traceback(tmp_path, name, value, said
     assert done.returncode == 1
     assert said in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def output(*arguments):
+        monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "tests.settings")  # so that it is put back
+        monkeypatch.setattr(sys, "argv", ["surgeboard", *arguments])
+        cli.main()
+        return capsys.readouterr().out
+
+    return output
+
+
+@pytest.mark.parametrize("arguments", [["--version"], ["version"], ["serve", "--version"]])
+def test_the_version_is_our_own(run, arguments):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert run(*arguments) == f"surgeboard {version}\n"
+
+
+@pytest.mark.parametrize("arguments", [[], ["--help"], ["-h"], ["help"]])
+def test_help_lists_exactly_our_commands(run, arguments):
+    ours = {name for name, app in get_commands().items() if (ROOT / app).is_dir()}
+    assert {line.split()[0] for line in run(*arguments).splitlines() if line[:1] == " "} == ours
+
+
+def test_the_commands_of_django_still_work(run):
+    assert "migrate" in run("help", "--commands").split()
+    assert "--port" in run("help", "serve")
+    assert "INSTALLED_APPS" in run("diffsettings")
