@@ -10,7 +10,9 @@ from django.http import HttpRequest, JsonResponse
 from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.utils import OpenApiParameter
+from rest_framework.exceptions import ValidationError
 from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
@@ -26,6 +28,24 @@ IDEMPOTENCY_KEY = OpenApiParameter(
 
 
 class ApiView(GenericAPIView[Any]):
+    query_names: tuple[str, ...] = ()  # what a GET reads itself, beside its filters and paging
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """Refuse an unknown parameter: a misspelled filter would answer with the wrong records."""
+        super().initial(request, *args, **kwargs)
+        if request.method not in self.allowed_methods:
+            return
+        known = self._known_parameters() if request.method in ("GET", "HEAD") else []
+        if unknown := [name for name in request.query_params if name not in known]:
+            hint = f"Use {', '.join(known)}." if known else "This request takes none."
+            raise ValidationError({name: [f"Unknown parameter. {hint}"] for name in unknown})
+
+    def _known_parameters(self) -> list[str]:
+        filterset = getattr(self, "filterset_class", None)
+        filters = filterset.base_filters if filterset else ()
+        paging = self.paginator.get_schema_operation_parameters(self) if self.paginator else []
+        return sorted([*self.query_names, *filters, *(each["name"] for each in paging)])
+
     @property
     def actor(self) -> Actor:
         return actor_of(self.request, "api")

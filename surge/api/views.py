@@ -72,6 +72,7 @@ class Worksheets(ApiView):
 @extend_schema(tags=["Worksheets"])
 class WorksheetRanges(ApiView):
     filter_backends = ()
+    query_names = tuple(CapacitiesSerializer().fields)
 
     @extend_schema(parameters=[CapacitiesSerializer], responses=RangesSerializer(many=True))
     def get(self, request: Request, code: str) -> Response:
