@@ -8,7 +8,9 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 
+from alerts import lanes, pagers
 from alerts.models import APPRISE, EMAIL, AppriseAddress, Delivery
+from alerts.queries import later_word
 
 TIMEOUT_SECONDS = 15
 
@@ -26,6 +28,14 @@ class DeferredError(Exception):
 def open_channel(name: str) -> AbstractContextManager[Send]:
     """Sending raises RefusedError or DeferredError. Any other error means the channel is down."""
     return CHANNELS[name.partition(":")[0]]()
+
+
+def worded(delivery: Delivery) -> tuple[str, str]:
+    """The subject and the text. After an outage, messages do not arrive in the order written."""
+    subject, text = delivery.notice.subject, text_of(delivery)
+    if later := later_word(delivery):
+        return f"Out of date: {subject}", f"This has since been replaced by “{later}”.\n\n{text}"
+    return subject, text
 
 
 def text_of(delivery: Delivery) -> str:
@@ -62,8 +72,7 @@ def _email() -> Iterator[Send]:
         headers = {"Message-ID": f"<{identity}@{host}>", "Auto-Submitted": "auto-generated"}
         try:
             EmailMessage(
-                delivery.notice.subject,
-                text_of(delivery),
+                *worded(delivery),
                 to=[delivery.address],
                 headers=headers,
                 connection=connection,
@@ -90,23 +99,19 @@ def _objection(code: int, reply: bytes | str) -> Exception:
 
 @contextmanager
 def _apprise() -> Iterator[Send]:
-    import apprise  # slow to load, and most processes never need it
-
     def send(delivery: Delivery) -> None:
         address = AppriseAddress.objects.filter(pk=int(delivery.address)).first()
         if address is None:
             raise RefusedError("The address has been removed.")
         critical = delivery.notice.critical_at_id is not None
-        sent = apprise.Apprise([address.url]).notify(
-            title=delivery.notice.subject,
-            body=text_of(delivery),
-            body_format=apprise.NotifyFormat.TEXT,
-            notify_type=apprise.NotifyType.FAILURE if critical else apprise.NotifyType.INFO,
-            timeout=TIMEOUT_SECONDS,
-        )
+        subject, text = worded(delivery)
+        with lanes.off_the_database():
+            sent = pagers.notify(address.url, title=subject, body=text, critical=critical)
         if not sent:
-            # Apprise's own account of it can quote the address, with its credentials.
-            raise ConnectionError(f"{address.service} did not take the message.")
+            # Apprise cannot tell a refusal from an outage. A critical alert is always tried
+            # first, so one that is refused would otherwise block the address for good.
+            failure = DeferredError if critical else ConnectionError
+            raise failure(f"{address.service} did not take the message.")
 
     yield send
 

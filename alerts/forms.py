@@ -41,13 +41,20 @@ class AgencyForm(Form):
     phone = forms.CharField(required=False, help_text="To call if they do not acknowledge")
 
 
+class SecretInput(forms.TextInput):
+    """Never sends back what was typed. A password field would attract a saved login."""
+
+    def format_value(self, value: Any) -> None:
+        return None
+
+
 class AddressForm(Form):
     name = forms.CharField(help_text="Such as “Duty pager”")
     url = forms.CharField(
         label="Apprise address",
         max_length=2000,
         help_text="Such as msteams://… or twilio://…. It is not shown again.",
-        widget=forms.TextInput(attrs={"autocomplete": "off"}),
+        widget=SecretInput(attrs={"autocomplete": "off"}),
     )
     username = forms.CharField(
         label="For the person with this username",

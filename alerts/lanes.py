@@ -1,39 +1,63 @@
-"""Threads for the Apprise channels, so that those that hang cannot fill Celery's few workers.
+"""A thread for each Apprise channel at work, so that one that hangs holds up only itself.
 
-A channel that failed last time waits in a slower lane, and so never delays one that works.
+Any fixed pool, Celery's among them, would be filled by enough addresses that hang.
 """
 
 import logging
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from django.db import connection
-from django.utils import timezone
-
-from alerts import outbox
 
 logger = logging.getLogger(__name__)
 
-_WORKING = ThreadPoolExecutor(8, "deliver")
-_FAILING = ThreadPoolExecutor(2, "deliver-again")
-_queued: set[str] = set()
+# There can be more lanes than the database has connections.
+_database_turns = threading.Semaphore(4)
+_woken: dict[str, bool] = {}  # by lane at work: whether it has been asked to look again
 _guard = threading.Lock()
 
 
-def start(channel: str) -> None:
-    lane = _FAILING if outbox.is_failing(channel) else _WORKING
+def start(channel: str, work: Callable[[], None]) -> None:
+    """Run `work` in the channel's lane, after any run that is under way."""
     with _guard:
-        if channel not in _queued:
-            _queued.add(channel)
-            lane.submit(_deliver, channel)
+        if channel not in _woken:
+            _Lane(channel, work).start()
+        _woken[channel] = True
 
 
-def _deliver(channel: str) -> None:
-    with _guard:
-        _queued.discard(channel)
+@contextmanager
+def off_the_database() -> Iterator[None]:
+    """Give up this lane's connection and its turn, while it waits on another server."""
+    if not isinstance(threading.current_thread(), _Lane):
+        yield
+        return
+    connection.close()
+    _database_turns.release()
     try:
-        outbox.deliver(channel, timezone.now)
-    except Exception:
-        logger.exception("Could not deliver on %s, so it waits for the sweep", channel)
+        yield
     finally:
-        connection.close()
+        _database_turns.acquire()
+
+
+class _Lane(threading.Thread):
+    def __init__(self, channel: str, work: Callable[[], None]) -> None:
+        # Not a daemon: a stop between sending and marking would repeat the message.
+        super().__init__(name=f"deliver-{channel}", daemon=False)
+        self._channel, self._work = channel, work
+
+    def run(self) -> None:
+        while self._is_wanted():
+            with _database_turns:
+                try:
+                    self._work()
+                except Exception:
+                    logger.exception("Could not deliver on %s until the sweep", self._channel)
+                finally:
+                    connection.close()
+
+    def _is_wanted(self) -> bool:
+        with _guard:
+            if wanted := _woken.pop(self._channel):
+                _woken[self._channel] = False
+            return wanted

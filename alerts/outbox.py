@@ -27,23 +27,22 @@ def channels_with_work(now: datetime) -> list[str]:
 
 def deliver(channel: str, clock: Callable[[], datetime]) -> None:
     """Send all that is due on one channel, until none is left or the channel is found down."""
+    # Slow failures could otherwise fall due again in turn, and keep the rest waiting for ever.
+    deferred: list[int] = []
     with open_channel(channel) as send:
-        while delivery := _claim(channel, clock()):
+        while delivery := _claim(channel, clock(), deferred):
             try:
                 send(delivery)
             except RefusedError as error:
                 _put_back(delivery, error, clock(), give_up=delivery.attempts >= MOST_REFUSALS)
             except DeferredError as error:
+                deferred.append(delivery.pk)
                 _put_back(delivery, error, clock(), give_up=False)
             except Exception as error:
                 _put_back(delivery, error, clock(), give_up=False)
                 return
             else:
                 _mark_sent(delivery, clock())
-
-
-def is_failing(channel: str) -> bool:
-    return _waiting().filter(channel=channel).exclude(last_error="").exists()
 
 
 def retry_delay(attempts: int) -> timedelta:
@@ -55,7 +54,7 @@ def _waiting() -> QuerySet[Delivery]:
 
 
 @transaction.atomic
-def _claim(channel: str, now: datetime) -> Delivery | None:
+def _claim(channel: str, now: datetime, apart_from: list[int]) -> Delivery | None:
     """Lease the channel's next message.
 
     A channel has one sender at a time, so one that hangs ties up one worker and no more. The
@@ -65,7 +64,8 @@ def _claim(channel: str, now: datetime) -> Delivery | None:
     waiting = _waiting().filter(channel=channel)
     if waiting.filter(leased_until__gt=now).exists():
         return None
-    due = waiting.filter(next_attempt_at__lte=now).select_related("notice", "acknowledgment")
+    due = waiting.filter(next_attempt_at__lte=now).exclude(pk__in=apart_from)
+    due = due.select_related("notice", "acknowledgment")
     routine = Q(notice__critical_at=None)
     delivery = due.alias(routine=routine).order_by("routine", "next_attempt_at", "id").first()
     if delivery:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from django.core.signing import BadSignature, Signer
 from django.db.models import Count, Max, Min, Prefetch, Q, QuerySet
 
+from alerts.kinds import KINDS
 from alerts.models import INBOX, Acknowledgment, Agency, AppriseAddress, Delivery, Notice
 from facilities.access import Actor
 from facilities.models import Facility, Person, Region
@@ -40,6 +41,21 @@ def critical_alerts(actor: Actor, facility: Facility) -> QuerySet[Notice]:
     answers = Acknowledgment.objects.select_related("person", "agency").order_by("id")
     told = Prefetch("acknowledgments", answers.prefetch_related("deliveries"))
     return facility.critical_notices.prefetch_related(told).order_by("-id")
+
+
+def later_word(delivery: Delivery) -> Notice | None:
+    """The newest alert since this one to the same address, of the same kind and facility."""
+    kind, _, rest = delivery.notice.key.partition(":")
+    if all(kind != each.key for each in KINDS):
+        return None
+    later = Delivery.objects.filter(
+        pk__gt=delivery.pk,
+        channel=delivery.channel,
+        address=delivery.address,
+        notice__key__startswith=f"{kind}:{rest.partition(':')[0]}:",
+    )
+    newest = later.select_related("notice").order_by("-pk").first()
+    return newest.notice if newest else None
 
 
 def agencies_over(region: Region) -> QuerySet[Agency]:

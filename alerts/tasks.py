@@ -11,7 +11,7 @@ def deliver(channel: str) -> None:
     if channel == EMAIL:
         outbox.deliver(channel, timezone.now)
     else:
-        lanes.start(channel)
+        lanes.start(channel, lambda: outbox.deliver(channel, timezone.now))
 
 
 @shared_task

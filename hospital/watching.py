@@ -5,13 +5,14 @@ from datetime import datetime
 
 from django.db import transaction
 from django.urls import reverse
+from django.utils import timezone
 
 from alerts import kinds
 from alerts.services import Message, send
 from alerts.services.events import Event, announce, last_states
 from facilities import journal, wording
 from facilities.access import Actor
-from facilities.models import JournalEntry, Person
+from facilities.models import Facility, JournalEntry, Person
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
 from hospital.ems import CLOSED, Ems
@@ -30,7 +31,7 @@ def watch_journal(*, now: datetime) -> None:
             if entry.facility_id and entry.action.startswith(_WATCHED)
             if not entry.data.get("imported")
         }
-        _announce(touched, max(now, *(entry.at for entry in entries)))
+        _announce(touched, now)
 
     journal.follow("conditions", handle)
 
@@ -57,17 +58,24 @@ def _announce(facility_ids: Iterable[int], now: datetime) -> None:
     held = journal.lock(facility_ids)
     if not held:
         return
+    # By a clock read before the wait, an expiry that was announced meanwhile would be taken back.
+    now = max(now, timezone.now())
     found = statuses(Actor.system().facilities().filter(pk__in=held, active=True), now)
     staff, before = Staff(held.values()), last_states(kinds.OVERDUE, held)
     events = [_ems_event(status) for status in found]
     for status in found:
         was = before.get(status.facility.pk, "").split(",")
-        # The worksheet's own escalation tells the supervisors.
-        chased = set(status.overdue) - set(was) == {"worksheet"}
-        events.append(
-            _overdue_event(status, staff.at(status.facility, SUPERVISOR) if chased else [])
-        )
+        newly_late = set(status.overdue) - set(was)
+        events.append(_overdue_event(status, _chased(status.facility, newly_late, staff)))
     announce(actor=Actor.system(), events=events, now=now)
+
+
+def _chased(facility: Facility, newly_late: set[str], staff: Staff) -> list[Person]:
+    """Those whom a reminder tells of this in the same minute."""
+    # The ED impact score falls due with the worksheet, and one check-in takes both.
+    if newly_late - {"ed_impact"} == {"worksheet"}:
+        return staff.at(facility, SUPERVISOR)
+    return staff.reporters(facility) if newly_late == {"status"} else []
 
 
 def _ems_state(ems: Ems) -> str:

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from alerts import pagers
 from alerts.models import EMAIL, Agency, AppriseAddress, Delivery, Notice
 from alerts.services.sending import Message, Recipient, send
 from facilities import journal
@@ -46,13 +47,11 @@ def add_address(
     *, actor: Actor, name: str, url: str, owner: Recipient, now: datetime
 ) -> AppriseAddress:
     """Only the administrator may, because an address makes the server connect to any host."""
-    import apprise  # slow to load, and most processes never need it
-
     actor.require_administrator()
-    services = apprise.Apprise()
-    if not services.add(url) or len(services) != 1:
+    service = pagers.service_of(url)
+    if service is None:
         raise ValidationError({"url": "Give one address that Apprise knows, such as slack://…"})
-    address = AppriseAddress(name=name, url=url, service=str(services[0].service_name))
+    address = AppriseAddress(name=name, url=url, service=service)
     setattr(address, "person" if isinstance(owner, Person) else "agency", owner)
     address.clean_fields(exclude=["person", "agency"])
     address.save()

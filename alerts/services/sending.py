@@ -132,7 +132,7 @@ def _routes(message: Message, pagers: Mapping[Recipient, list[AppriseAddress]]) 
 def _deliveries(
     message: Message, notice_id: int, routes: list[Route], now: datetime
 ) -> Iterator[Delivery]:
-    awaited = _await(message, notice_id) if message.critical_at else {}
+    awaited = _await(message, notice_id, routes) if message.critical_at else {}
     for channel, address, recipient in routes:
         delivery = Delivery(
             notice_id=notice_id,
@@ -147,11 +147,17 @@ def _deliveries(
         yield delivery
 
 
-def _await(message: Message, notice_id: int) -> dict[Recipient | None, Acknowledgment]:
+def _await(
+    message: Message, notice_id: int, routes: list[Route]
+) -> dict[Recipient | None, Acknowledgment]:
+    reached = {route.recipient for route in routes}
+    mailed = {route.address for route in routes if route.channel == EMAIL}
     awaited = Acknowledgment.objects.bulk_create(
         Acknowledgment(notice_id=notice_id, person=recipient)
         if isinstance(recipient, Person)
         else Acknowledgment(notice_id=notice_id, agency=recipient)
         for recipient in message.recipients
+        # An agency that two regions list gets one mail, and so can give only one answer.
+        if recipient in reached or recipient.email not in mailed
     )
     return {each.person or each.agency: each for each in awaited}

@@ -90,7 +90,7 @@ def _channels(person: Person) -> dict[tuple[str, str], str]:
     pagers = AppriseAddress.objects.filter(person=person)
     return {
         (INBOX, str(person.pk)): "Inbox",
-        (EMAIL, person.email): f"Email to {person.email}" if person.email else "Email",
+        (EMAIL, person.email.lower()): f"Email to {person.email}" if person.email else "Email",
         **{(each.channel, str(each.pk)): f"{each} ({each.service})" for each in pagers},
     }
 

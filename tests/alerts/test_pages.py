@@ -1,8 +1,12 @@
 from django.utils import timezone
 
+from alerts import outbox
+from alerts.models import EMAIL, Delivery
+from alerts.tasks import deliver
 from surge.reminders import chase
+from tests.alerts.telling import heard, list_agency
 from tests.cast import pages_as
-from tests.reading import text_of
+from tests.reading import submit, text_of
 
 
 def test_with_mail_off_a_reminder_waits_in_the_inbox_until_it_is_seen(nurse, neighbor):
@@ -14,3 +18,76 @@ def test_with_mail_off_a_reminder_waits_in_the_inbox_until_it_is_seen(nurse, nei
     assert "New Mercy General: the 10:00 EST worksheet is due" in text_of(inbox)
     assert "St. Anne" not in text_of(inbox)
     assert "unread" not in text_of(pages.get("/hospitals/0042/"))
+
+
+def test_a_test_goes_by_the_chosen_channel_alone(nurse, mail_server):
+    nurse.email = "Nurse@example.org"
+    nurse.save()
+    pages = pages_as(nurse)
+
+    pages.post("/alerts/test/", {"channel": "email"})
+    deliver(EMAIL)
+    assert (len(mail_server.to("nurse@example.org")), heard(nurse)) == (1, [])
+    assert text_of(pages.get("/alerts/")).count(": delivered") == 1
+
+    pages.post("/alerts/test/", {"channel": "inbox"})
+    deliver(EMAIL)
+    assert (len(mail_server.messages), heard(nurse)) == (1, ["Test from Surgeboard"])
+
+
+def test_with_mail_off_a_test_is_refused(nurse):
+    page = pages_as(nurse).post("/alerts/test/", {"channel": "email"}, follow=True)
+
+    assert "Mail is off." in text_of(page)
+    assert not Delivery.objects.exists()
+
+
+def test_a_coordinator_lists_and_tests_an_agency(region, coordinator, dispatcher, mail_server):
+    pages, url = pages_as(coordinator), "/regions/harbor/settings/agencies/"
+    submit(pages, url, name="EMS", email="EMS@example.org")
+    assert "already has this email" in text_of(
+        submit(pages, url, name="B", email="ems@example.org")
+    )
+    address = f"/agencies/{region.agencies.get().pk}/"
+    assert pages_as(dispatcher).post(address).status_code == 403
+
+    pages.post(address)
+    deliver(EMAIL)
+
+    assert [mail["To"] for mail in mail_server.messages] == ["ems@example.org"]
+    assert ": delivered" in text_of(pages.get(url))
+
+
+def test_the_outbox_shows_backlog_and_failures_and_retries(
+    region, administrator, mail_server, clock
+):
+    pages = pages_as(administrator)
+    mail_server.unknown.add("ems@example.org")
+    pages.post(f"/agencies/{list_agency(region).pk}/")
+    for _ in range(outbox.MOST_REFUSALS):
+        clock(timezone.now() + outbox.LONGEST_RETRY)
+        deliver(EMAIL)
+    mail_server.stop()
+    pages.post("/alerts/test/", {"channel": "email"})
+    deliver(EMAIL)
+
+    shown = text_of(pages.get("/outbox/"))
+    for words in ("1 waiting", "1 given up", "No such mailbox", "Email is not getting through"):
+        assert words in shown
+
+    mail_server.unknown.clear()
+    mail_server.start()
+    pages.post("/outbox/", {"message": Delivery.objects.get(state="failed").pk})
+    deliver(EMAIL)
+    assert [mail["To"] for mail in mail_server.messages] == ["ems@example.org"]
+
+    pages.post("/outbox/", {"channel": "email"})
+    deliver(EMAIL)
+    assert "Nothing is waiting, and nothing has failed." in text_of(pages.get("/outbox/"))
+
+
+def test_the_outbox_is_the_administrators(coordinator):
+    pages = pages_as(coordinator)
+
+    assert pages.get("/outbox/").status_code == 403
+    assert pages.post("/outbox/", {"channel": "email"}).status_code == 403

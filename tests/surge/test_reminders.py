@@ -58,14 +58,14 @@ def test_the_nurse_then_the_supervisor_then_the_coordinator_is_told(
     assert "Mercy" not in "".join(notice.body for notice in notices(outsider))
 
 
-def test_a_reminder_is_mailed_with_a_link_to_the_form(sweep, nurse, mail_server):
+def test_a_reminder_is_mailed_with_a_link_to_the_check_in(sweep, nurse, mail_server):
     sweep("10:00")
 
     deliver(EMAIL)
 
     [mail] = mail_server.to("nurse@example.org")
     assert mail["Subject"] == DUE
-    assert f"http://testserver{reverse('report_worksheet', args=['0042'])}" in mail.get_content()
+    assert f"http://testserver{reverse('check_in', args=['0042'])}" in mail.get_content()
 
 
 @pytest.mark.parametrize("due", ["2027-03-14T14:00Z", "2027-11-07T15:00Z"])
