@@ -37,7 +37,7 @@ def age(moment: datetime, now: datetime) -> str:
     if minutes < 60:
         return f"{minutes} min ago"
     hours, minutes = divmod(minutes, 60)
-    if hours < 10 and minutes:
+    if hours < 3 and minutes:
         return f"{hours} h {minutes} min ago"
     if hours < 48:
         return f"{hours} h ago"
