@@ -34,6 +34,7 @@ class ImpactForm(Form):
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
+    disruptions_seen = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, data: Any, *, facility: Facility, now: datetime) -> None:
         super().__init__(data)
@@ -45,6 +46,7 @@ class ImpactForm(Form):
         if self.last:
             # A disruption lasts until someone says that it is over.
             self.initial = {"ed_beds": self.last.ed_beds, "disruptions": self.last.disruptions}
+            self.initial["disruptions_seen"] = " ".join(self.last.disruptions)
 
     def rows(self) -> list[tuple[forms.BoundField, int | None]]:
         names = [name for name in COUNTS if name not in self.shared]
@@ -52,15 +54,40 @@ class ImpactForm(Form):
 
     @property
     def figures(self) -> Figures | None:
-        return typed_figures(self.data, self.shared) if self.is_bound else None
+        typed = typed_figures(self.data, self.shared) if self.is_bound else None
+        if typed is None:
+            return None
+        causes = {*typed.disruptions} ^ {*self._changed_by_others(typed)}
+        return typed._replace(disruptions=tuple(c for c in DISRUPTIONS if c in causes))
 
     @property
     def score(self) -> Score | None:
         return score(self.figures) if self.figures else None
 
     def clean(self) -> None:
-        if not self.errors and self.figures:
-            self.doubts = list(doubts(self.figures, self.last.ed_beds if self.last else None))
+        typed = typed_figures(self.data, self.shared)
+        if self.errors or typed is None:
+            return
+        found = list(doubts(typed, self.last.ed_beds if self.last else None))
+        for cause in self._changed_by_others(typed):
+            did = "ended" if cause in typed.disruptions else "declared"
+            said = (
+                f"Someone {did} the disruption “{DISRUPTIONS[cause]}” after you opened this page. "
+                "Your score will keep that change."
+            )
+            found.append({"field": "disruptions", "code": "changed_meanwhile", "message": said})
+        self.doubts = found
+
+    def _changed_by_others(self, typed: Figures) -> list[str]:
+        """The boxes that were left as the page opened, and that no longer match what stands."""
+        if self.last is None or "disruptions_seen" not in self.data:
+            return []
+        seen, standing = self.data["disruptions_seen"].split(), self.last.disruptions
+        return [
+            cause
+            for cause in DISRUPTIONS
+            if (cause in typed.disruptions) == (cause in seen) != (cause in standing)
+        ]
 
 
 class SpecialtyForm(Form):
@@ -91,6 +118,10 @@ class DisasterForm(Form):
         label="This hospital can take no 9-1-1 patients",
         error_messages={"required": "Tick this to confirm the declaration."},
     )
+
+
+class EndDisasterForm(Form):
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
 
 def typed_figures(data: Any, shared: Mapping[str, str]) -> Figures | None:

@@ -11,6 +11,8 @@ from edimpact.queries import ed_of
 from edimpact.rules.scorecard import Figures
 from facilities.doubts import Doubt
 from facilities.models import Facility
+from facilities.wording import near
+from hospital.services import scored_at
 from hospital.status import against_disaster
 from statewide.forms import StatusForm
 from surge.forms import WorksheetForm
@@ -51,7 +53,20 @@ class CheckIn:
                 *(doubt for doubt in self.impact.doubts if doubt["field"] not in same),
                 *_against_worksheet(self.impact.figures, self.worksheet.entry().counts),
                 *against_disaster(self.status.after, ed_of(facility, now)),
+                *self._overtaken(),
             ]
+
+    def _overtaken(self) -> Iterator[Doubt]:
+        sheet, last = self.worksheet, self.impact.last
+        entry = sheet.entry()
+        dated = scored_at(entry, sheet.now)
+        if dated and last and last.observed_at > dated:
+            own, newer = (
+                near(at, sheet.now, sheet.facility.zone) for at in (dated, last.observed_at)
+            )
+            said = f"This ED impact score is dated {own}, so the board will keep that of {newer}."
+            field = "just_now" if sheet.is_late and not entry.observed_at else "observed_at"
+            yield {"field": field, "code": "not_newest", "message": said}
 
     @property
     def has_errors(self) -> bool:

@@ -8,16 +8,27 @@ from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import Figures
 from edimpact.services.impact import record_impact
 from facilities.access import Actor
+from facilities.schedule import Collection
 from statewide.models import StatusReport
 from statewide.services import report_status
 from surge.models import Worksheet
-from surge.services import Entry, record_worksheet
+from surge.rules.timing import EXTRA
+from surge.services import Entry, record_worksheet, timing_of
 
 
 class CheckedIn(NamedTuple):
     worksheet: Worksheet
     impact: ImpactScore
     status: StatusReport
+
+
+def scored_at(entry: Entry, now: datetime) -> datetime | None:
+    """The score shares the worksheet's figures, so a late one has their time. None is now."""
+    if entry.observed_at or entry.period == EXTRA:
+        return entry.observed_at
+    timing = timing_of(entry, now)
+    overdue_at = entry.facility.schedule.overdue_at(Collection(timing.date, entry.period))
+    return timing.observed_at if now >= overdue_at else None
 
 
 @transaction.atomic
@@ -33,8 +44,7 @@ def check_in(
     """Save the worksheet, the ED impact score and the status, all or none."""
     facility = entry.facility
     worksheet = record_worksheet(actor=actor, entry=entry, now=now)
-    # The two share figures, so counts that are dated earlier do not make a score that is newer.
-    dated = entry.observed_at or (worksheet.observed_at if worksheet.on_time is False else None)
+    dated = scored_at(entry, now)
     impact = record_impact(
         actor=actor, facility=facility, figures=figures, observed_at=dated, now=now
     )

@@ -18,7 +18,7 @@ from hospital import services
 from hospital.forms import SHARED, CheckIn
 from hospital.neighbors import nearest, with_neighbors
 from hospital.status import alone, status_of, statuses
-from statewide.wording import describe
+from statewide.wording import describe, left_unconfirmed
 from surge.forms import typed_counts
 from surge.rules.scoring import score
 
@@ -71,7 +71,8 @@ def check_in(request: HttpRequest, code: str) -> HttpResponse:
             now=now,
         )
         said = [f"Saved the {worksheet}", f"ED: {str(impact).lower()}", *describe(status, facility)]
-        return Saved(facility.get_absolute_url(), f"{'. '.join(said)}.")
+        message = " ".join([f"{'. '.join(said)}.", *left_unconfirmed(status)])
+        return Saved(facility.get_absolute_url(), message)
 
     context = {"place": facility, "check_in": page, "form": page.worksheet, "now": now}
     return save(request, *page.parts, act=act) or render(request, "hospital/check_in.html", context)

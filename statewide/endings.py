@@ -2,18 +2,15 @@
 
 from datetime import datetime, timedelta
 
-from django.db import transaction
 from django.urls import reverse
 
 from alerts.services import Message, send
-from facilities import journal, wording
-from facilities.access import Actor
+from facilities import wording
 from facilities.models import Facility
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
 from statewide.models import CurrentStatus
-from statewide.queries import standing_of
-from statewide.services import report_status
+from statewide.services import reopen
 
 WARNED_BEFORE = timedelta(minutes=15)
 
@@ -28,7 +25,7 @@ def watch(*, now: datetime) -> None:
     send(messages=reminders, now=now)
     for facility, end in ends.items():
         if end and end <= now and facility.region.reopen_diversions:
-            _reopen(facility, end, now)
+            reopen(facility=facility, now=now)
 
 
 def _reminder(facility: Facility, end: datetime, staff: Staff) -> Message:
@@ -42,17 +39,3 @@ def _reminder(facility: Facility, end: datetime, staff: Staff) -> Message:
         link_text="Extend or end the diversion",
         people=[*staff.reporters(facility), *staff.at(facility, SUPERVISOR)],
     )
-
-
-@transaction.atomic
-def _reopen(facility: Facility, end: datetime, now: datetime) -> None:
-    facility = journal.lock([facility.pk])[facility.pk]
-    unchanged = CurrentStatus.objects.filter(facility=facility, diversion_until=end).exists()
-    if unchanged and facility.active and facility.region.reopen_diversions:
-        report_status(
-            actor=Actor.system(),
-            facility=facility,
-            values={"diversion": "open"},
-            observed_at=standing_of(facility, now).held["diversion"].observed_at,
-            now=now,
-        )

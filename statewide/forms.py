@@ -10,9 +10,19 @@ from facilities.forms.base import ChangesForm, Form
 from facilities.forms.fields import CommentField, CountField, explained
 from facilities.models import Facility
 from statewide.queries import standing_of
+from statewide.rules.changes import DIVERSION_LASTS
 from statewide.rules.contradictions import contradictions
 from statewide.rules.standing import Shown, Standing
-from statewide.rules.terms import BEDS, COMPANIONS, CORE, ELEMENTS, LABELS, MCI, USUAL_SERVICES
+from statewide.rules.terms import (
+    BEDS,
+    COMPANIONS,
+    CORE,
+    ELEMENTS,
+    LABELS,
+    MCI,
+    USUAL_SERVICES,
+    Element,
+)
 from statewide.services import settled
 
 ENDS = [(hours, f"In {wording.counted(hours, 'hour')}") for hours in (1, 2, 4, 8, 12, 24)]
@@ -23,7 +33,7 @@ class ServicesField(forms.MultipleChoiceField):
 
     def valid_value(self, value: str) -> bool:
         """Any name will do: the list may have changed since the page was opened."""
-        return value.isprintable() and len(value) <= 60
+        return super().valid_value(value) or (value.isprintable() and len(value) <= 60)
 
 
 class Block(NamedTuple):
@@ -91,6 +101,7 @@ class StatusForm(ChangesForm):
         for key, element in ELEMENTS.items():
             if changed.get(key):
                 changed |= {name: given[name] for name in element.companions}
+                changed |= _cleared(self, element)
             else:
                 changed.pop(key, None)
         self.report = _with_diversion_details(changed, given, self.now)
@@ -108,13 +119,15 @@ class FullStatusForm(StatusForm):
     )
 
 
-class DiversionForm(Form):
+class DiversionForm(ChangesForm):
     """Its buttons name the diversion, so that going on or off takes one tap here."""
 
     diversion = forms.ChoiceField(choices=[(key, key) for key in ELEMENTS["diversion"].terms])
     diversion_services = ServicesField(label="Services", required=False)
     other_services = StatusForm.base_fields["other_services"]
-    diversion_until = forms.TypedChoiceField(label="It ends", choices=ENDS, coerce=int, initial=2)
+    diversion_until = forms.TypedChoiceField(
+        label="It ends", choices=ENDS, coerce=int, required=False
+    )
     diversion_comment = StatusForm.base_fields["diversion_comment"]
 
     terms = ELEMENTS["diversion"].terms
@@ -123,14 +136,23 @@ class DiversionForm(Form):
         super().__init__(data)
         self.now, self.standing = now, standing_of(facility, now)
         self.current = self.standing.shown("diversion")
-        self.initial = {
-            k: self.standing.value(k) for k in ("diversion_services", "diversion_comment")
-        }
+        self.initial["diversion_services"] = self.standing.value("diversion_services")
+        self.open_on({"diversion_comment": self.standing.value("diversion_comment")})
         _offer_services(self, self.initial["diversion_services"] or [])
+        # "Extend" must not bring the end nearer unless someone chooses that.
+        if (self.standing.value("diversion_until") or now) > now + DIVERSION_LASTS:
+            _offer_ends(self, self.standing, facility, now)
+        else:
+            self.initial["diversion_until"] = 2
 
     def report(self) -> dict[str, Any]:
         given = self.cleaned_data
         values = {key: value for key, value in given.items() if key in LABELS}
+        untouched = "diversion_comment" not in self.changed_data
+        if untouched and given["diversion"] == self.current.value:
+            del values["diversion_comment"]  # a colleague may have written a newer one
+        else:
+            values |= _cleared(self, ELEMENTS["diversion"])
         return _with_diversion_details(values, given, self.now)
 
 
@@ -151,6 +173,14 @@ class CountsForm(Form):
 
     def report(self) -> dict[str, int]:
         return {key: count for key, count in self.answers().items() if count is not None}
+
+
+def _cleared(form: Form, element: Element) -> dict[str, str]:
+    """Going back to normal drops the comment that the page opened with."""
+    if form.cleaned_data[element.key] != element.normal:
+        return {}
+    comments = (name for name in element.companions if name.endswith("comment"))
+    return {name: "" for name in comments if name not in form.changed_data}
 
 
 def _offer_services(form: Form, current: list[str]) -> None:

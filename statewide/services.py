@@ -9,6 +9,7 @@ from django.db import transaction
 
 from facilities import journal
 from facilities.access import Actor
+from facilities.doubts import Doubt
 from facilities.models import Facility
 from facilities.reporting import begin_report, observed
 from statewide.announcing import announce_statuses
@@ -16,9 +17,9 @@ from statewide.models import CurrentStatus, StatusReport, encode, pack
 from statewide.queries import standing_of
 from statewide.rules.changes import DIVERSION_LASTS, StatusError, Values, settle
 from statewide.rules.contradictions import contradictions
-from statewide.rules.standing import Held, Standing
+from statewide.rules.standing import REOPENED, Held, Standing
 from statewide.rules.terms import ELEMENTS, GROUPS, LABELS
-from statewide.wording import describe
+from statewide.wording import UNSEEN, describe
 
 # The element that each companion goes with.
 _OWNER = {name: element.key for element in ELEMENTS.values() for name in element.companions}
@@ -42,24 +43,28 @@ def report_status(
     """
     facility = begin_report(actor, facility)
     standing = standing_of(facility, now)
+    _store_reopening(facility, standing, now)
     newest = max((held.observed_at for held in standing.held.values()), default=None)
     at = observed(observed_at, now, newest)
     changes = settled(standing, values, at)
-    renewed = _renewed(standing, still_correct, seen, at, apart_from=changes)
-    if not changes and not renewed:
+    asked = [key for group in still_correct for key in GROUPS[group] if key not in changes]
+    unseen = _changed_since(standing, asked, seen)
+    renewed = _renewed(standing, [key for key in asked if _owner(key) not in unseen], at)
+    if not changes and not renewed and not unseen:
         said = "There is nothing to confirm." if still_correct else "Give at least one element."
         raise ValidationError(said)
 
-    applied = {
-        key: value
-        for key, value in (changes | renewed).items()
-        if not _is_newer(standing, key, at) and not _is_newer(standing, _OWNER.get(key, key), at)
-    }
+    given = changes | renewed
+    applied = _not_overtaken(standing, given, at)
     report = StatusReport.objects.create(
         facility=facility,
-        stored={key: encode(value) for key, value in (changes | renewed).items()},
+        stored={key: encode(value) for key, value in given.items()},
         confirmed=[key for key, value in renewed.items() if value == standing.value(key)],
-        warnings=contradictions(standing.values | applied),
+        warnings=[
+            *contradictions(standing.values | applied),
+            *_warnings(unseen, UNSEEN, "changed after you opened the page, so it is not confirmed"),
+            *_warnings(changes.keys() - applied.keys(), "not_newest", "has a later report"),
+        ],
         observed_at=at,
         reported_at=now,
         reported_by=actor.person,
@@ -67,14 +72,16 @@ def report_status(
     held = standing.held | {
         key: _hold(standing.held.get(key), value, report) for key, value in applied.items()
     }
-    until = held["diversion_until"].value if "diversion_until" in held else None
-    CurrentStatus.objects.update_or_create(
-        facility=facility, defaults={"elements": pack(held), "diversion_until": until}
-    )
-    summary = "; ".join(describe(report, facility))
-    journal.note(actor, facility, "status.reported", summary, {"id": report.pk}, now)
+    _store(actor, report, held)
     announce_statuses(actor, facility, held, applied, now)
     return report
+
+
+@transaction.atomic
+def reopen(*, facility: Facility, now: datetime) -> None:
+    """Store the reopening of a diversion that has run out, if the region has chosen that."""
+    facility = journal.lock([facility.pk])[facility.pk]
+    _store_reopening(facility, standing_of(facility, now), now)
 
 
 def settled(standing: Standing, values: Mapping[str, Any], at: datetime) -> Values:
@@ -88,17 +95,42 @@ def settled(standing: Standing, values: Mapping[str, Any], at: datetime) -> Valu
         raise ValidationError(dict(error.problems)) from error
 
 
-def _renewed(
-    standing: Standing, groups: Collection[str], seen: int | None, at: datetime, apart_from: Values
-) -> Values:
+def _store_reopening(facility: Facility, standing: Standing, now: datetime) -> None:
+    if standing.reopened_at:
+        report = StatusReport.objects.create(
+            facility=facility, stored=REOPENED, observed_at=standing.reopened_at, reported_at=now
+        )
+        _store(Actor.system(), report, standing.held)
+
+
+def _store(actor: Actor, report: StatusReport, held: Mapping[str, Held]) -> None:
+    facility = report.facility
+    until = held["diversion_until"].value if "diversion_until" in held else None
+    CurrentStatus.objects.update_or_create(
+        facility=facility, defaults={"elements": pack(held), "diversion_until": until}
+    )
+    summary = "; ".join(describe(report, facility))
+    journal.note(actor, facility, "status.reported", summary, {"id": report.pk}, report.reported_at)
+
+
+def _owner(key: str) -> str:
+    return _OWNER.get(key, key)
+
+
+def _changed_since(standing: Standing, keys: Collection[str], seen: int | None) -> set[str]:
+    """The elements that someone looking at report `seen` has not seen as they are now."""
+    if seen is None:
+        return set()
+    return {
+        _owner(key) for key, held in standing.held.items() if key in keys and held.report > seen
+    }
+
+
+def _renewed(standing: Standing, keys: Collection[str], at: datetime) -> Values:
     renewed = {
         key: held.value
-        for group in groups
-        for key in GROUPS[group]
-        if (held := standing.held.get(key))
-        and key not in apart_from
-        and held.since <= at
-        and (seen is None or max(held.report, standing.held[_OWNER.get(key, key)].report) <= seen)
+        for key, held in standing.held.items()
+        if key in keys and max(held.since, standing.held[_owner(key)].since) <= at
     }
     if standing.expired and "diversion_until" in renewed:
         # To say that it still holds is to say that it has not ended.
@@ -106,11 +138,34 @@ def _renewed(
     return renewed
 
 
+def _not_overtaken(standing: Standing, given: Values, at: datetime) -> Values:
+    """What is left of a back-dated report once later ones have had their say."""
+
+    def stands(key: str) -> bool:
+        owner = _owner(key)
+        if _is_newer(standing, owner, at):
+            return False
+        # A later comment or end was about the status that is now being replaced.
+        replaced = owner in given and given[owner] != standing.value(owner)
+        return replaced or not _is_newer(standing, key, at)
+
+    return {key: value for key, value in given.items() if stands(key)}
+
+
 def _is_newer(standing: Standing, key: str, at: datetime) -> bool:
     return key in standing.held and standing.held[key].observed_at > at
 
 
+def _warnings(keys: Collection[str], code: str, said: str) -> list[Doubt]:
+    return [
+        {"field": key, "code": code, "message": f"“{label}” {said}."}
+        for key, label in LABELS.items()
+        if key in keys and (key not in _OWNER or _OWNER[key] not in keys)
+    ]
+
+
 def _hold(before: Held | None, value: Any, report: StatusReport) -> Held:
+    at = report.observed_at
     if before and before.value == value:
-        return before._replace(observed_at=report.observed_at)
-    return Held(value, report.observed_at, report.observed_at, report.pk)
+        return before._replace(observed_at=at, since=min(before.since, at))
+    return Held(value, at, at, report.pk)

@@ -16,7 +16,7 @@ from statewide.forms import CountsForm, DiversionForm, FullStatusForm
 from statewide.models import StatusReport
 from statewide.rules.terms import COMPANIONS, GROUPS, LABELS
 from statewide.services import report_status
-from statewide.wording import describe
+from statewide.wording import describe, left_unconfirmed
 
 
 def change(request: HttpRequest, code: str) -> HttpResponse:
@@ -110,4 +110,5 @@ def history(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def _saved(report: StatusReport, facility: Facility) -> Saved:
-    return Saved(facility.get_absolute_url(), f"Saved. {'. '.join(describe(report, facility))}.")
+    said = [f"Saved. {'. '.join(describe(report, facility))}.", *left_unconfirmed(report)]
+    return Saved(facility.get_absolute_url(), " ".join(said))

@@ -7,6 +7,7 @@ from facilities.models import Facility
 from statewide.models import StatusReport
 from statewide.rules.terms import ELEMENTS, GROUPS, LABELS
 
+UNSEEN = "changed_meanwhile"  # the code of a warning
 _CONFIRMED = {"statuses": "statuses", "beds": "available beds", "mci": "mass casualty counts"}
 
 
@@ -20,7 +21,11 @@ def describe(report: StatusReport, facility: Facility) -> list[str]:
     groups = [name for group, name in _CONFIRMED.items() if {*GROUPS[group]} & {*report.confirmed}]
     if groups:
         lines.append(f"Confirmed the {'other ' if lines else ''}{' and '.join(groups)}")
-    return lines or ["Cleared a comment"]
+    return lines or ["Cleared a comment" if values else "Confirmed nothing"]
+
+
+def left_unconfirmed(report: StatusReport) -> list[str]:
+    return [warning["message"] for warning in report.warnings if warning["code"] == UNSEEN]
 
 
 def spell(key: str, value: Any, facility: Facility) -> str:

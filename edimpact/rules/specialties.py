@@ -68,7 +68,8 @@ def availability(specialty: Specialty, spells: Sequence[Spell], now: datetime) -
 
 def after(spells: Sequence[Spell], new: Spell, now: datetime) -> list[Spell]:
     """The newest word stands, and replaces any plan. Until it begins, the present one holds."""
-    if spells and spells[-1].observed_at > new.observed_at:
-        return list(spells)
+    if later := [spell for spell in spells if spell.observed_at > new.observed_at]:
+        # A later plan says nothing about the time before it begins.
+        return [new, *later] if new.begin <= now < later[0].begin else list(spells)
     present = [spell for spell in spells if spell.begin <= now][-1:]
     return [*present, new] if new.begin > now else [new]

@@ -47,12 +47,20 @@ def declare_disaster(
 
 
 @transaction.atomic
-def end_disaster(*, actor: Actor, facility: Facility, now: datetime) -> InternalDisaster:
+def end_disaster(
+    *, actor: Actor, facility: Facility, now: datetime, seen: int | None = None
+) -> InternalDisaster:
+    """`seen` is the disaster that the person's page was about."""
     facility = journal.lock([facility.pk])[facility.pk]
     actor.require(Permission.DECLARE, facility)
     disaster = InternalDisaster.objects.filter(facility=facility, ended_at=None).first()
     if disaster is None:
         raise ValidationError(f"{facility} is not in an internal disaster.")
+    if seen not in (None, disaster.pk):
+        raise ValidationError(
+            f"That disaster has ended, and another is declared: {disaster.cause}. "
+            "To end this one too, start again from the hospital’s page."
+        )
     disaster.ended_at, disaster.ended_by = max(now, disaster.observed_at), actor.person
     disaster.save(update_fields=["ended_at", "ended_by"])
     CurrentEd.objects.filter(facility=facility).update(disaster=None)

@@ -15,6 +15,7 @@ from facilities.roles import Permission
 from facilities.validators import validate_one_line
 
 ED_IMPACT = Specialty("ed_impact", "ED impact status", "")  # listed, but set by scoring alone
+LONGEST_KEY = 60
 PLANNED_WITHIN = timedelta(days=366)
 
 
@@ -65,8 +66,11 @@ def report_specialty(
 @transaction.atomic
 def add_specialty(*, actor: Actor, region: Region, name: str, kind: str, now: datetime) -> None:
     listed = _begin_change(actor, region)
-    validate_one_line(name)
-    key = slugify(name, allow_unicode=True).replace("-", "_")
+    try:
+        validate_one_line(name)
+    except ValidationError as error:
+        raise ValidationError({"name": error.messages}) from error
+    key = slugify(name, allow_unicode=True).replace("-", "_")[:LONGEST_KEY]
     if not key:
         raise ValidationError({"name": "Use a name with letters in it."})
     if any(key == s.key or name.casefold() == s.name.casefold() for s in (*listed, ED_IMPACT)):
@@ -98,7 +102,7 @@ def _store(actor: Actor, region: Region, listed: list[Specialty], did: str, now:
 
 def _find(listed: tuple[Specialty, ...], wanted: str) -> Specialty:
     for specialty in listed:
-        if wanted.casefold() in (specialty.key, specialty.name.casefold()):
+        if wanted.casefold() in (specialty.key.casefold(), specialty.name.casefold()):
             return specialty
     if wanted.casefold() in (ED_IMPACT.key, ED_IMPACT.name.casefold()):
         raise ValidationError({"specialty": "The ED impact status is set by scoring the ED."})

@@ -4,11 +4,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from alerts.queries import agencies_over
-from edimpact.forms import DisasterForm
+from edimpact.forms import DisasterForm, EndDisasterForm
 from edimpact.queries import ed_of
 from edimpact.services.disasters import always_told, declare_disaster, end_disaster
 from facilities.access import actor_of
-from facilities.forms.base import Form, Saved, save
+from facilities.forms.base import Saved, save
 from facilities.login import typed
 from facilities.roles import Permission
 from facilities.views.pages import form_page
@@ -38,12 +38,13 @@ def declare(request: HttpRequest, code: str) -> HttpResponse:
 def end(request: HttpRequest, code: str) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.DECLARE)
-    form = Form(typed(request))
-    if not form.is_bound and not ed_of(facility, now).disaster:
+    disaster = ed_of(facility, now).disaster
+    form = EndDisasterForm(typed(request), initial={"seen": disaster and disaster.pk})
+    if not form.is_bound and not disaster:
         return redirect(facility)
 
     def act() -> Saved:
-        end_disaster(actor=actor, facility=facility, now=now)
+        end_disaster(actor=actor, facility=facility, seen=form.cleaned_data["seen"], now=now)
         return Saved(facility.get_absolute_url(), "The internal disaster has ended.")
 
     return save(request, form, act=act) or form_page(

@@ -40,12 +40,19 @@ class Standing:
         self.held, self.interval, self._now = dict(held), interval, now
         end = self.value("diversion_until")
         self.expired = end is not None and end <= now
+        self.reopened_at: datetime | None = None  # set until the reopening has been stored
         if self.expired and reopens:
-            # The sweep stores this within a minute. Nobody should have to wait for it.
-            report = self.held["diversion"].report
-            at = max(end, self.held["diversion"].observed_at)
-            self.held |= {key: Held(value, at, at, report) for key, value in REOPENED.items()}
-            self.expired = False
+            self._reopen(end)
+
+    def _reopen(self, end: datetime) -> None:
+        """The sweep stores this within a minute. Nobody should have to wait for it."""
+        # Nobody has said that it is open, so it keeps the age of the hospital's last word.
+        said_at = self.held["diversion"].observed_at
+        self.reopened_at, self.expired = max(end, said_at), False
+        # It is stored before any later report, so this number is below the ids of all those.
+        report = self.last_report + 1
+        for key, value in REOPENED.items():
+            self.held[key] = Held(value, said_at, self.reopened_at, report)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -81,7 +88,8 @@ class Standing:
     def changes_at(self) -> datetime | None:
         """The next moment at which the clock alone changes something."""
         moments = [held.observed_at + self.interval for held in self.held.values()]
-        moments.append(self.value("diversion_until"))
+        if not self.expired:
+            moments.append(self.value("diversion_until"))
         return min((moment for moment in moments if moment and moment >= self._now), default=None)
 
     def shown(self, key: str) -> Shown:
