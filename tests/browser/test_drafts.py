@@ -91,3 +91,16 @@ def test_secrets_are_not_kept_and_logging_out_drops_the_rest(visit, administrato
     with page.expect_navigation():
         page.get_by_role("button", name="Log out").click()
     assert "Night pager" not in stored(page)
+
+
+def test_the_check_in_keeps_a_choice_that_was_folded_away(visit, records, nurse):
+    page = visit(nurse, "/hospitals/0042/check-in/")
+    page.wait_for_load_state()
+    fold = page.locator(".elements details:has([type=radio])").first
+    fold.evaluate("fold => fold.open = true")
+    other = fold.locator("[type=radio]:not(:checked)").first.get_attribute("id")
+    page.locator(f"#{other}").check()
+    page.reload()
+    expect(page.get_by_text("Not saved yet")).to_be_visible()
+    expect(page.locator(f"#{other}")).to_be_checked()
+    expect(page.locator(f"#{other}")).to_be_visible()
