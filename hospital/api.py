@@ -86,6 +86,8 @@ def status_json(status: HospitalStatus, actor: Actor) -> dict[str, object]:
 
 @extend_schema(tags=["Status"])
 class FacilityStatus(ApiView):
+    pagination_class = None
+
     @extend_schema(responses={200: FacilityStatusSerializer, 304: None})
     def get(self, request: Request, code: str) -> HttpResponseBase:
         """How a facility stands now. A part is null until first reported. Honors If-None-Match."""

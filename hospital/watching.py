@@ -96,13 +96,15 @@ def _ems_event(status: HospitalStatus) -> Event:
         headline = f"on {what} until {wording.day_and_clock(ems.until, zone)}"
     if ems.stale and ems.observed_at:
         headline += f", as of {wording.day_and_clock(ems.observed_at, zone)}"
+    running = ems.until is not None and not ems.expired
+    may_extend = "It may be extended. You will be told when it ends or expires." * running
     return Event(
         status.facility,
         kinds.DIVERSION,
         state=_ems_state(ems),
         rank=_RANKS[ems.state],
         headline=headline,
-        detail=ems.reason,
+        detail="\n".join(filter(None, [ems.reason, may_extend])),
     )
 
 

@@ -96,9 +96,15 @@ def _channels(person: Person) -> dict[tuple[str, str], str]:
 
 
 def _in_force(actor: Actor, place: Place) -> Wish:
-    """The wish for this place, or else for the nearest region above it."""
+    """What applies at this place now: the nearest choice, and what any nearer role adds."""
     found = wishes_of(actor)
     own = [(place.pk, None)] if isinstance(place, Facility) else []
     region = place.region if isinstance(place, Facility) else place
     keys = [*own, *((None, pk) for pk in reversed(region.lineage))]
-    return next((found[key] for key in keys if key in found), Wish(place, {}))
+    levels: dict[str, int] = {}
+    for wish in (found[key] for key in keys if key in found):
+        for kind, level in wish.levels.items():
+            levels[kind] = min(filter(None, [level, levels.get(kind)]), default=0)
+        if wish.chosen:
+            return Wish(place, levels, wish.muted)
+    return Wish(place, levels)

@@ -106,6 +106,8 @@ class Regions(ApiView):
 
 @extend_schema(tags=["Registry"])
 class OneRegion(ApiView):
+    pagination_class = None
+
     @extend_schema(responses=RegionSerializer)
     def get(self, request: Request, slug: str) -> Response:
         """A region, with its collection times."""
@@ -140,6 +142,7 @@ class Facilities(ApiView):
 
 @extend_schema(tags=["Registry"])
 class OneFacility(ApiView):
+    pagination_class = None
     serializer_class = FacilitySerializer
 
     def get(self, request: Request, code: str) -> Response:

@@ -67,6 +67,8 @@ def summary_json(summary: Summary) -> dict[str, object]:
 
 @extend_schema(tags=["Status"])
 class RegionStatus(ApiView):
+    pagination_class = None
+
     @extend_schema(responses={200: RegionStatusSerializer, 304: None})
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Every active facility in a region and below it, the worst first.

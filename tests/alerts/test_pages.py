@@ -3,10 +3,11 @@ from django.utils import timezone
 from alerts import outbox
 from alerts.models import EMAIL, Delivery
 from alerts.tasks import deliver
+from facilities.models import Person
 from surge.reminders import chase
 from tests.alerts.telling import heard, list_agency
-from tests.cast import pages_as
-from tests.reading import submit, text_of
+from tests.cast import make_person, pages_as
+from tests.reading import fields_of, submit, text_of
 
 
 def test_with_mail_off_a_reminder_waits_in_the_inbox_until_it_is_seen(nurse, neighbor):
@@ -91,3 +92,9 @@ def test_the_outbox_is_the_administrators(coordinator):
 
     assert pages.get("/outbox/").status_code == 403
     assert pages.post("/outbox/", {"channel": "email"}).status_code == 403
+
+
+def test_the_form_opens_on_all_that_a_persons_roles_give_them(nurse, region):
+    make_person("nurse", "coordinator", region)
+    opened = fields_of(pages_as(Person.objects.get(pk=nurse.pk)).get("/hospitals/0042/follow/"))
+    assert (opened["indicator"], opened["security"]) == ("3", "1")
