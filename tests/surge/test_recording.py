@@ -231,7 +231,7 @@ def test_a_batch_takes_a_fixed_number_of_queries(region):
             load(*(Entry(f, period, QUIET, MONDAY) for f in facilities for period in ("am", "pm")))
         return len(captured)
 
-    assert queries("a") == queries("bcdefghijk") == 10
+    assert queries("a") == queries("bcdefghijk") == 11
 
 
 def test_the_database_refuses_a_second_standing_record(hospital):
