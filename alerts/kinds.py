@@ -49,17 +49,23 @@ DISASTER = Kind(
     "When one is declared or ended. Coordinators are always told.",
     _ANY,
 )
+BEDS = Kind(
+    "beds",
+    "Bed thresholds",
+    "When a census reaches a threshold that the hospital has set, and when none is reached again",
+    _ANY,
+)
 OVERDUE = Kind("overdue", "Overdue", "When a report is overdue, and when all are in again", _ANY)
 
-KINDS = (INDICATOR, ED_IMPACT, DIVERSION, FACILITY, SECURITY, DISASTER, OVERDUE)
+KINDS = (INDICATOR, ED_IMPACT, DIVERSION, FACILITY, SECURITY, DISASTER, BEDS, OVERDUE)
 
 _SAFETY = {"facility": 1, "security": 1, "disaster": 1}
 _PRESSURE = {"indicator": 2, "ed_impact": 2, "diversion": 1}
 STARTS_WITH = {
     "viewer": {"diversion": 1, "facility": 2, "disaster": 1},
     "reporter": _SAFETY,
-    "bed_manager": _SAFETY | _PRESSURE,
-    "supervisor": _SAFETY | _PRESSURE | {"overdue": 1},
+    "bed_manager": _SAFETY | _PRESSURE | {"beds": 1},
+    "supervisor": _SAFETY | _PRESSURE | {"beds": 1, "overdue": 1},
     # A coordinator gets one list of overdue worksheets, so needs no alert for each.
     "coordinator": _SAFETY | _PRESSURE | {"indicator": 3},
     "health_officer": {"indicator": 3, "facility": 1, "security": 2, "disaster": 1},

@@ -8,6 +8,7 @@ class Permission(Enum):
     VIEW_STATUS = auto()  # the board and current statuses
     VIEW_HISTORY = auto()  # past reports, and who made them
     REPORT = auto()
+    PLAN_BEDS = auto()  # keep the bed plan, set ratios, open and close units
     DECLARE = auto()  # an internal disaster
     MANAGE = auto()  # a place's settings, people and journal
     REGISTER = auto()  # add, move and deactivate facilities, and add sub-regions
@@ -26,7 +27,8 @@ class Role:
 
 _VIEW = frozenset({Permission.VIEW_STATUS})
 _REPORT = _VIEW | {Permission.VIEW_HISTORY, Permission.REPORT}
-_SUPERVISE = _REPORT | {Permission.DECLARE, Permission.MANAGE}
+_PLAN = _REPORT | {Permission.PLAN_BEDS}
+_SUPERVISE = _PLAN | {Permission.DECLARE, Permission.MANAGE}
 _COORDINATE = _SUPERVISE | {Permission.REGISTER}
 
 VIEWER = Role(
@@ -49,9 +51,9 @@ REPORTER = Role(
 BED_MANAGER = Role(
     "bed_manager",
     "Bed manager",
-    "Enters figures for the bed management committee",
+    "Also keeps the bed plan, sets ratios, and opens and closes units",
     rank=3,
-    permissions=_REPORT,
+    permissions=_PLAN,
     at_facility=True,
 )
 SUPERVISOR = Role(

@@ -8,6 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from bscet.api.totals import BedsSerializer, offer_json
 from edimpact.api.disasters import InternalDisasterSerializer, disaster_json
 from edimpact.api.impact import CurrentEdImpactSerializer, impact_json
 from edimpact.api.specialties import AvailabilitySerializer, specialties_json
@@ -51,7 +52,7 @@ class FacilityStatusSerializer(serializers.Serializer[Any]):
     status = CurrentStatusSerializer(allow_null=True)
     specialties = AvailabilitySerializer(many=True)
     internal_disaster = InternalDisasterSerializer(allow_null=True)
-    beds = serializers.JSONField(allow_null=True)
+    beds = BedsSerializer(allow_null=True)
     surge_level = serializers.JSONField(allow_null=True)
 
 
@@ -79,7 +80,7 @@ def status_json(status: HospitalStatus, actor: Actor) -> dict[str, object]:
         "status": standing_json(status.standing, facility),
         "specialties": specialties_json(ed),
         "internal_disaster": ed.disaster and disaster_json(ed.disaster, facility, named=named),
-        "beds": None,
+        "beds": status.offer and offer_json(status.offer, facility),
         "surge_level": None,
     }
 

@@ -8,9 +8,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from bscet.queries import Offers
+from bscet.rules.offer import Offer
 from edimpact.queries import EdStatus, EdStatuses
 from facilities.doubts import Doubt
 from facilities.models import Facility
+from hospital.carried import Available, available
 from hospital.ems import Ems, ems
 from statewide.queries import Standings
 from statewide.rules.contradictions import contradictions
@@ -26,6 +29,10 @@ class HospitalStatus:
     worksheet: WorksheetStatus
     standing: Standing
     ed: EdStatus
+    offer: Offer | None  # None with no bed plan
+
+    def available(self, field: str) -> Available | None:
+        return available(field, self.standing, self.offer)
 
     @cached_property
     def ems(self) -> Ems:
@@ -52,7 +59,14 @@ class HospitalStatus:
     @property
     def changes_at(self) -> datetime:
         """The next moment at which the clock alone may change this status."""
-        others = filter(None, [self.standing.changes_at, self.ed.changes_at])
+        others = filter(
+            None,
+            [
+                self.standing.changes_at,
+                self.ed.changes_at,
+                self.offer.changes_at if self.offer else None,
+            ],
+        )
         return min([self.worksheet.expectation.changes_at, *others])
 
     def _named(self, worksheet: bool) -> list[str]:
@@ -75,7 +89,10 @@ def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStat
     found = list(facilities)
     worksheets = WorksheetStatuses(facilities, now)
     standings, eds = Standings(facilities, now), EdStatuses(facilities, now)
-    return [HospitalStatus(f, worksheets.of(f), standings.of(f), eds.of(f)) for f in found]
+    offers = Offers(facilities, now)
+    return [
+        HospitalStatus(f, worksheets.of(f), standings.of(f), eds.of(f), offers.of(f)) for f in found
+    ]
 
 
 def status_of(facility: Facility, now: datetime) -> HospitalStatus:

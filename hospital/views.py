@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from bscet.queries import offer_of
 from edimpact.forms import typed_figures
 from edimpact.queries import open_disasters
 from edimpact.rules import scorecard
@@ -14,10 +15,11 @@ from facilities.freshness import version_of
 from facilities.login import typed
 from facilities.roles import Permission
 from facilities.views.pages import live_page
-from hospital import services
+from hospital import carried, services
 from hospital.forms import SHARED, CheckIn
 from hospital.neighbors import nearest, with_neighbors
 from hospital.status import alone, status_of, statuses
+from statewide.views import counts
 from statewide.wording import describe, left_unconfirmed
 from surge.forms import typed_counts
 from surge.rules.scoring import score
@@ -75,7 +77,13 @@ def check_in(request: HttpRequest, code: str) -> HttpResponse:
         return Saved(facility.get_absolute_url(), message)
 
     context = {"place": facility, "check_in": page, "form": page.worksheet, "now": now}
+    context["carried"] = carried.for_worksheet(offer_of(facility, now))
     return save(request, *page.parts, act=act) or render(request, "hospital/check_in.html", context)
+
+
+def bed_counts(request: HttpRequest, code: str) -> HttpResponse:
+    facility = actor_of(request).facility(code, Permission.REPORT)
+    return counts(request, code, carried=carried.for_status(offer_of(facility, timezone.now())))
 
 
 @require_safe

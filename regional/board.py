@@ -110,9 +110,9 @@ def ems_group(status: HospitalStatus) -> str:
 def _bed_total(statuses: Sequence[HospitalStatus], key: str) -> BedTotal:
     """Beds at a hospital that is closed are not on offer."""
     counts = [
-        0 if status.ems.state == CLOSED else status.standing.value(key)
+        0 if status.ems.state == CLOSED else found.beds
         for status in statuses
-        if key in status.standing.held and not status.standing.is_stale(key)
+        if (found := status.available(key)) and not found.stale
     ]
     return BedTotal(sum(counts) if counts else None, len(counts))
 

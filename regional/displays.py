@@ -10,32 +10,37 @@ from django.urls import reverse
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.models import Region
+from facilities.models import Facility, Place
 from facilities.once import digest
 from facilities.roles import Permission
 from regional.models import Display
 
 
 @transaction.atomic
-def add_display(*, actor: Actor, region: Region, name: str, now: datetime) -> str:
+def add_display(*, actor: Actor, place: Place, name: str, now: datetime) -> str:
     """Return the link, which cannot be shown again."""
-    actor.require(Permission.MANAGE, region)
+    actor.require(keeper_of(place), place)
     key = secrets.token_hex(20)
-    display = Display(region=region, name=name, key_hash=digest(key), created_at=now)
-    display.clean_fields(exclude=["revoked_at"])
+    display = Display(name=name, key_hash=digest(key), created_at=now)
+    setattr(display, "facility" if isinstance(place, Facility) else "region", place)
+    display.clean_fields(exclude=["facility", "region", "revoked_at"])
     display.save()
-    journal.note(actor, region, "display.added", f"Made the display link “{name}”", {}, now)
+    journal.note(actor, place, "display.added", f"Made the display link “{name}”", {}, now)
     return settings.SURGEBOARD_URL + reverse("display", args=[key])
 
 
 @transaction.atomic
 def revoke_display(*, actor: Actor, display: Display, now: datetime) -> None:
-    actor.require(Permission.MANAGE, display.region)
+    actor.require(keeper_of(display.place), display.place)
     if Display.objects.filter(pk=display.pk, revoked_at=None).update(revoked_at=now):
         summary = f"Revoked the display link “{display}”"
-        journal.note(actor, display.region, "display.revoked", summary, {}, now)
+        journal.note(actor, display.place, "display.revoked", summary, {}, now)
+
+
+def keeper_of(place: Place) -> Permission:
+    return Permission.PLAN_BEDS if isinstance(place, Facility) else Permission.MANAGE
 
 
 def display_for(key: str) -> Display:
-    working = Display.objects.filter(revoked_at=None).select_related("region")
+    working = Display.objects.filter(revoked_at=None).select_related("region", "facility__region")
     return get_object_or_404(working, key_hash=digest(key))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from facilities.addresses import REGION
+from facilities.addresses import HOSPITAL, REGION
 from regional.api.rollups import Rollups
 from regional.api.status import RegionStatus
 from regional.views import board, displays, trend
@@ -9,6 +9,8 @@ pages = [
     path("board/", board.own_board, name="boards"),
     path(REGION, board.board, name="board"),
     path(REGION + "ems/", board.dispatch, name="dispatch"),
+    path(REGION + "beds/", board.beds, name="region_beds"),
+    path(HOSPITAL + "beds/displays/", displays.links, name="displays"),
     path(REGION + "wall/", board.wall, name="wall"),
     path(REGION + "settings/displays/", displays.links, name="displays"),
     path("displays/<int:pk>/revoke/", displays.revoke, name="revoke_display"),

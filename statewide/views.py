@@ -55,7 +55,8 @@ def diversion(request: HttpRequest, code: str) -> HttpResponse:
     return save(request, form, act=act) or render(request, "statewide/diversion.html", context)
 
 
-def counts(request: HttpRequest, code: str) -> HttpResponse:
+def counts(request: HttpRequest, code: str, **beside: object) -> HttpResponse:
+    """`hospital/` routes to this, with the figures that other instruments offer."""
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
     form = CountsForm(typed(request), standing=queries.standing_of(facility, now))
@@ -66,7 +67,7 @@ def counts(request: HttpRequest, code: str) -> HttpResponse:
         report = report_status(actor=actor, facility=facility, values=form.report(), now=now)
         return _saved(report, facility)
 
-    context = {"place": facility, "form": form, "now": now}
+    context = {"place": facility, "form": form, "now": now, **beside}
     return save(request, form, act=act) or render(request, "statewide/counts.html", context)
 
 

@@ -41,7 +41,7 @@
     };
   }
 
-  for (const canvas of document.querySelectorAll("[data-chart]")) {
+  function draw(canvas) {
     const chart = JSON.parse(document.getElementById(canvas.dataset.chart).textContent);
     const stacked = chart.kind === "stack";
     const unit = chart.unit ?? "";
@@ -73,4 +73,12 @@
       },
     });
   }
+
+  function drawAll() {
+    for (const drawn of Object.values(Chart.instances)) if (!drawn.canvas?.isConnected) drawn.destroy();
+    for (const canvas of document.querySelectorAll("[data-chart]")) if (!Chart.getChart(canvas)) draw(canvas);
+  }
+
+  drawAll();
+  document.addEventListener("htmx:afterSwap", drawAll);
 })();

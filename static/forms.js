@@ -2,8 +2,9 @@
 
 document.querySelector(".problems")?.focus();
 
-const tab = document.querySelector('.tabs [aria-current="page"]');
-if (tab) tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.clientWidth / 2;
+for (const tab of document.querySelectorAll('.tabs [aria-current="page"], .sections [aria-current]')) {
+  tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.clientWidth / 2;
+}
 
 document.addEventListener("click", (event) => {
   if (event.target.closest("[data-print]")) window.print();
@@ -15,6 +16,14 @@ document.addEventListener("click", (event) => {
     navigator.clipboard?.writeText(input.value).then(() => (copy.textContent = "Copied"));
   }
 
+  const fill = event.target.closest("[data-fill]");
+  for (const offered of fill?.closest(".carried").querySelectorAll("[data-field]") ?? []) {
+    const input = fill.form.elements[offered.dataset.field];
+    input.value = offered.value;
+    input.dispatchEvent(new Event("input", { bubbles: true }));
+    fill.textContent = "Filled in: check them below";
+  }
+
   const link = event.target.closest('a[href^="#id_"]');
   const field = link && document.getElementById(link.hash.slice(1));
   if (field) {
@@ -23,6 +32,18 @@ document.addEventListener("click", (event) => {
     field.scrollIntoView({ block: "center" });
     field.focus({ preventScroll: true });
   }
+});
+
+// In a grid, Enter and the arrow keys move up and down a column, as in a spreadsheet.
+document.addEventListener("keydown", (event) => {
+  const step = { ArrowUp: -1, ArrowDown: 1, Enter: event.shiftKey ? -1 : 1 }[event.key];
+  const cell = event.target;
+  if (!step || !cell.matches(".grid input[data-column]")) return;
+  const column = [...cell.closest(".grid").querySelectorAll(`[data-column="${cell.dataset.column}"]`)];
+  const next = column[column.indexOf(cell) + step] ?? (step > 0 && cell.form.querySelector(".finish button"));
+  event.preventDefault();
+  if (next) next.focus();
+  if (next?.select) next.select();
 });
 
 document.addEventListener("submit", (event) => {

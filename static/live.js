@@ -36,7 +36,16 @@
     if (etag) event.detail.headers["If-None-Match"] = etag;
   });
 
+  // What the reader has unfolded or scrolled sideways stays so across a refresh.
+  let kept = [];
+  live.addEventListener("htmx:afterSwap", () => {
+    for (const [id, open, left] of kept) {
+      Object.assign(document.getElementById(id) ?? {}, open === undefined ? { scrollLeft: left } : { open });
+    }
+  });
+
   live.addEventListener("htmx:beforeSwap", (event) => {
+    kept = [...live.querySelectorAll("details[id], .scroll[id]")].map((part) => [part.id, part.open, part.scrollLeft]);
     const xhr = event.detail.xhr;
     const tag = xhr.getResponseHeader("ETag");
     // A proxy's or a guest network's own page also answers 200, but has no such tag.

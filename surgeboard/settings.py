@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "regional",
     "hospital",
     "surge",
+    "bscet",
     "statewide",
     "edimpact",
     "alerts",
@@ -198,6 +199,7 @@ TEMPLATES = [
         },
     }
 ]
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # a grid of the largest bed plan has about 4,000
 FORM_RENDERER = "facilities.forms.rendering.FormRenderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
@@ -241,6 +243,7 @@ SPECTACULAR_SETTINGS = {
         "Color": "surge.api.serializers.COLORS",
         "Period": "surge.models.PERIODS",
         "Adequacy": "statewide.api.ADEQUACY",
+        "BedType": "bscet.api.totals.TYPES",
         "Ems": "hospital.api.EMS_STATES",
         "EdImpactStatus": "edimpact.api.impact.STATUSES",
         "SpecialtyStatus": "edimpact.api.specialties.STATUSES",

@@ -2,6 +2,7 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from alerts import urls as alerts
+from bscet import urls as bscet
 from edimpact import urls as edimpact
 from facilities import urls as facilities
 from facilities.api.views import no_such_route
@@ -14,6 +15,7 @@ from surgeboard import views
 _api = [
     *facilities.api,
     *surge.api,
+    *bscet.api,
     *statewide.api,
     *edimpact.api,
     *hospital.api,
@@ -36,6 +38,7 @@ urlpatterns = [
     *facilities.pages,
     *alerts.pages,
     *surge.pages,
+    *bscet.pages,
     *statewide.pages,
     *edimpact.pages,
     *hospital.pages,

@@ -22,6 +22,8 @@ def start(request: HttpRequest) -> HttpResponse:
         region = home_region(actor)
         only_views = region and not facility and not actor.may(Permission.REPORT, region)
         return redirect("dispatch", region.slug) if region and only_views else redirect("boards")
+    if actor.may(Permission.PLAN_BEDS, facility) and not actor.may(Permission.MANAGE, facility):
+        return redirect("beds", facility.code)
     if status_of(facility, timezone.now()).worksheet.open:
         return redirect("check_in", facility.code)
     return redirect(facility)

@@ -7,6 +7,8 @@ from hypothesis import settings as hypothesis_settings
 
 from alerts.models import Acknowledgment
 from alerts.services.recipients import add_address, add_agency
+from bscet.services.census import call_round, record_holds
+from bscet.services.committee import hold_meeting
 from edimpact.rules.scorecard import Figures
 from edimpact.services.disasters import declare_disaster, end_disaster
 from edimpact.services.impact import record_impact
@@ -14,6 +16,7 @@ from edimpact.services.specialties import report_specialty
 from facilities.access import Actor
 from regional.displays import add_display
 from statewide.services import report_status
+from tests.bscet.example import load_example
 from tests.cast import api_as, at, make_facility, make_person, make_region, report
 from tests.mail_server import MailServer
 
@@ -113,13 +116,19 @@ def records(hospital, nurse):
     server, region, now = Actor.operator(), hospital.region, timezone.now()
     at_hospital = {"actor": server, "facility": hospital, "now": now}
     agency = add_agency(actor=server, region=region, name="EMS", email="ems@example.org", now=now)
-    add_display(actor=server, region=region, name="Lobby", now=now)
+    add_display(actor=server, place=region, name="Lobby", now=now)
     declare_disaster(cause="Burst main", **at_hospital)
     end_disaster(**at_hospital)
     report_specialty(specialty="helipad", status="closed", **at_hospital)
     statuses = {"diversion": "full", "clinical": "level_1", "beds_medsurg": 4}
     report_status(values=statuses, **at_hospital)
+    units = load_example(hospital)
+    record_holds(values={"ed_holds": 5, "isolation_available": 3}, **at_hospital)
+    call_round(**at_hospital)
     return {
+        "units": units["2L"],
+        "area": units["PACU"],
+        "meetings": hold_meeting(notes="Agreed to open the PACU", **at_hospital),
         "worksheets": report(hospital, by=nurse),
         "ed-impact": record_impact(figures=Figures(20, 10, 11, 2, 3), **at_hospital),
         "people": nurse,

@@ -55,10 +55,11 @@ def tab(context: Any, name: str, label: str) -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
-def section(context: Any, name: str, label: str) -> SafeString:
-    """A link to one of several pages under the same tab."""
+def section(context: Any, name: str, label: str, deep: bool = False) -> SafeString:
+    """A link to one of several pages under a tab. A `deep` one stands for those below it too."""
     url = addresses.place_url(name, context["place"])
-    here = ' aria-current="true"' if url == context.request.path else ""
+    path = context.request.path
+    here = ' aria-current="true"' if path == url or (deep and path.startswith(url)) else ""
     return format_html('<a href="{}"{}>{}</a>', url, mark_safe(here), label)
 
 

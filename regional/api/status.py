@@ -38,7 +38,8 @@ class SummarySerializer(serializers.Serializer[Any]):
         child=serializers.IntegerField(), help_text="Scores that are not stale, by category."
     )
     available_beds = serializers.DictField(
-        child=BedTotalSerializer(), help_text="From status counts that are not stale, by type."
+        child=BedTotalSerializer(),
+        help_text="By type, from status counts and censuses that are not stale.",
     )
 
 

@@ -7,16 +7,18 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from bscet.views.dashboard import live_dashboard
 from edimpact.models import InternalDisaster
 from edimpact.queries import open_disasters
 from facilities.access import Actor, actor_of
 from facilities.freshness import version_of
-from facilities.models import Region
+from facilities.models import Facility, Region
 from facilities.queries import home_region
 from facilities.roles import Permission
 from facilities.views.pages import live_page, page_of
 from hospital.status import HospitalStatus, next_change, statuses
 from regional import board as boards
+from regional.beds import bed_table
 from regional.displays import display_for
 from regional.queries import disasters_for, on_board
 from surge.rules.tables import COMPONENTS
@@ -60,6 +62,19 @@ def dispatch(request: HttpRequest, slug: str) -> HttpResponseBase:
 
 
 @require_safe
+def beds(request: HttpRequest, slug: str) -> HttpResponseBase:
+    """Each hospital's beds available now by its census, and its surge reserve."""
+    actor = actor_of(request)
+    region = actor.region(slug, Permission.VIEW_STATUS)
+
+    def rows(found: list[HospitalStatus]) -> dict[str, Any]:
+        table = bed_table(found)
+        return {"table": table, "page": page_of(request, table.rows, ROWS)}
+
+    return _live(request, "beds", actor, region, disasters_for(actor, region), rows)
+
+
+@require_safe
 def wall(request: HttpRequest, slug: str) -> HttpResponseBase:
     actor = actor_of(request)
     region = actor.region(slug, Permission.VIEW_STATUS)
@@ -69,9 +84,11 @@ def wall(request: HttpRequest, slug: str) -> HttpResponseBase:
 @login_not_required
 @require_safe
 def display(request: HttpRequest, key: str) -> HttpResponseBase:
-    """The wall display on its own link, which shows one region and can do nothing else."""
-    region, actor = display_for(key).region, Actor.system()
-    return _live(request, "wall", actor, region, open_disasters(on_board(actor, region)), _tiles)
+    """A wall display on its own link, which shows one place and can do nothing else."""
+    place, actor = display_for(key).place, Actor.system()
+    if isinstance(place, Facility):
+        return live_dashboard(request, actor, place, wall=True)
+    return _live(request, "wall", actor, place, open_disasters(on_board(actor, place)), _tiles)
 
 
 def _tiles(found: list[HospitalStatus]) -> dict[str, Any]:

@@ -1,20 +1,17 @@
 """A facility's statuses in the few words that a board has room for."""
 
 from collections.abc import Iterable
-from datetime import datetime
 
 from django import template
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from facilities.wording import age
 from statewide.rules.standing import Shown, Standing
 from statewide.rules.terms import LABELS
 
 register = template.Library()
 
 _ON_BOARDS = ("clinical", "facility_status", "security")
-_BEDS = {"beds_adult_icu": "ICU", "beds_medsurg": "med-surg"}
 
 
 @register.filter
@@ -33,18 +30,3 @@ def usual(standing: Standing) -> SafeString:
         said = "Was normal" if any(map(standing.is_stale, _ON_BOARDS)) else "Normal"
     missing = format_html("<small>No {} status</small>", " or ".join(unknown)) if unknown else ""
     return format_html("<span>{}</span>{}", said, missing)
-
-
-@register.filter
-def beds(standing: Standing, now: datetime) -> SafeString:
-    """Adult ICU and med-surg beds, with the age of the older count."""
-    known = [shown for key in _BEDS if (shown := standing.shown(key)).observed_at]
-    oldest = min((shown.observed_at for shown in known if shown.observed_at), default=None)
-    if oldest is None:
-        return format_html('<span class="none">{}</span>', "Not reported")
-    counts = format_html_join(
-        ", ", '<span class="whole">{} {}</span>', ((s.value, _BEDS[s.key]) for s in known)
-    )
-    if any(shown.stale for shown in known):
-        counts = format_html('<span class="none">Was {}</span>', counts)
-    return format_html("{}<small>{}</small>", counts, age(oldest, now))

@@ -113,7 +113,7 @@ def test_a_wall_display_needs_no_login_and_says_when_its_link_is_revoked(
 ):
     page = visit(size=WALL)
     server = {"actor": Actor.operator(), "now": timezone.now()}
-    page.goto(add_display(region=region, name="Lobby", **server))
+    page.goto(add_display(place=region, name="Lobby", **server))
     pane = page.get_by_role("listitem").filter(has_text="Mercy General")
     report_status(facility=hospital, values={"diversion": "full"}, **server)
     expect(pane).to_contain_text("Full diversion")

@@ -9,7 +9,7 @@ from tests.cast import change_facility, make_facility, make_person, make_region
 
 SEE = {"VIEW_STATUS"}
 REPORT = SEE | {"VIEW_HISTORY", "REPORT"}
-SUPERVISE = REPORT | {"DECLARE", "MANAGE"}
+SUPERVISE = REPORT | {"PLAN_BEDS", "DECLARE", "MANAGE"}
 COORDINATE = SUPERVISE | {"REGISTER"}
 HOSPITAL_ROLES = ["viewer", "reporter", "bed_manager", "supervisor"]
 
@@ -29,7 +29,12 @@ def grantable(person, place):
 
 @pytest.mark.parametrize(
     ("role", "may"),
-    [("viewer", SEE), ("reporter", REPORT), ("bed_manager", REPORT), ("supervisor", SUPERVISE)],
+    [
+        ("viewer", SEE),
+        ("reporter", REPORT),
+        ("bed_manager", REPORT | {"PLAN_BEDS"}),
+        ("supervisor", SUPERVISE),
+    ],
 )
 def test_a_hospital_role_acts_at_home_and_sees_the_neighbors(
     role, may, hospital, next_door, region, state, far_away

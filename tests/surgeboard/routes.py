@@ -22,6 +22,9 @@ def filled(route, records):
     def argument(match):
         before = route[: match.start()].strip("/").rpartition("/")[2]
         known = {"code": "0042", "slug": "harbor", "key": "unknown", "specialty": "ct_scanner"}
+        if match[1] in ("sheet", "scope"):
+            of_an_area = {"sheet": "checklist", "scope": str(records["area"].pk)}
+            return of_an_area[match[1]] if "scope" in route else "cache"
         if match[1] == "signed":
             return records[before].get_absolute_url().split("/")[2]
         return known.get(match[1]) or str(records[before].pk)

@@ -18,6 +18,7 @@ OF_A_PLACE = [route for route in PRIVATE if "<" in route]
 OPEN_TO_NEIGHBORS = {
     "/regions/<slug:slug>/",
     "/regions/<slug:slug>/ems/",
+    "/regions/<slug:slug>/beds/",
     "/regions/<slug:slug>/wall/",
     "/hospitals/<code:code>/",
     "/api/v1/facilities/<code:code>/specialties/",

@@ -29,7 +29,7 @@ class Command(ServerCommand):
         region = build_demo(now)
         coordinator = Person.objects.get(username="coordinator")
         token = issue_token(actor=Actor.operator(), person=coordinator, name="Demo", now=now)
-        wall = add_display(actor=Actor.operator(), region=region, name="Demo", now=now)
+        wall = add_display(actor=Actor.operator(), place=region, name="Demo", now=now)
         app.control.purge()  # hundreds of requests for roll-ups that the build has already made
         return [
             "",

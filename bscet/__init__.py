@@ -1,0 +1,1 @@
+"""The Bed Surge Capacity Expansion Tool: the bed plan, the census and what to open next."""

@@ -1,0 +1,70 @@
+from collections.abc import Callable, Mapping
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django import forms
+
+from bscet.rules.sheets import HEAD, Column, Row, Sheet
+from facilities.forms.base import Form
+from facilities.forms.fields import CommentField, CountField, DayField
+from facilities.forms.grid import Columns, GridForm, GridRow
+
+BLANK_ROWS = 3
+_FIELDS: dict[str, Callable[..., forms.Field]] = {
+    "text": CommentField,
+    "count": CountField,
+    "date": DayField,
+    "tick": forms.BooleanField,
+    "signed": forms.BooleanField,
+}
+
+
+def _field(column: Column) -> Callable[[], forms.Field]:
+    if column.kind == "choice":
+        choices = [(choice, choice) for choice in ("", *column.choices)]
+        return partial(forms.ChoiceField, label=column.label, choices=choices, required=False)
+    return partial(_FIELDS[column.kind], label=column.label, required=False)
+
+
+class SheetForm(GridForm):
+    def __init__(self, data: Any, *, sheet: Sheet, rows: Mapping[str, Row]) -> None:
+        own = {column.key: _field(column) for column in sheet.columns}
+        item: Columns = {"item": partial(CommentField, label=sheet.item)}
+        named = own if sheet.fixed else {**item, **own}
+        remove = {} if sheet.fixed else {"removed": _field(Column("removed", "Remove", "tick"))}
+        head = {column.key: _field(column) for column in sheet.head}
+        grid = [GridRow(HEAD, sheet.title, head, _shown(rows.get(HEAD, {})))]
+        grid += [
+            GridRow(row_id, row["item"], named | remove, _shown(row), row)
+            for row_id, row in rows.items()
+            if row_id != HEAD
+        ]
+        if not sheet.fixed:
+            grid += [
+                GridRow(f"new{n}", f"New row {n}", named, {}) for n in range(1, BLANK_ROWS + 1)
+            ]
+        super().__init__(data, grid)
+
+    def edits(self) -> tuple[dict[str, Row], list[Row]]:
+        """The changes to rows that exist, and the rows to add."""
+        changes = {
+            row_id: {k: v.isoformat() if isinstance(v, date) else v for k, v in cells.items()}
+            for row_id, cells in self.changes().items()
+        }
+        added = [changes.pop(row_id) for row_id in list(changes) if row_id.startswith("new")]
+        return changes, added
+
+
+class MeetingForm(Form):
+    notes = forms.CharField(
+        required=False,
+        max_length=5000,
+        help_text="Who is here, and what was decided",
+        widget=forms.Textarea(attrs={"rows": 4}),
+    )
+
+
+def _shown(row: Row) -> Row:
+    """A signed tick is stored as who and when, and shown as a tick."""
+    return {key: True if isinstance(value, dict) else value for key, value in row.items()}

@@ -1,0 +1,15 @@
+from bscet.models.census import Census, CensusRound, HouseCount, TrendPoint
+from bscet.models.committee import Meeting, SheetRecord
+from bscet.models.plan import BedPlan, Service, Unit
+
+__all__ = [
+    "BedPlan",
+    "Census",
+    "CensusRound",
+    "HouseCount",
+    "Meeting",
+    "Service",
+    "SheetRecord",
+    "TrendPoint",
+    "Unit",
+]

@@ -1,0 +1,74 @@
+from django.db import models
+
+from bscet.models.plan import Unit
+from bscet.rules.units import Count
+from facilities.models import Facility, Record
+
+
+class Census(Record):
+    """One count of one unit."""
+
+    unit = models.ForeignKey(Unit, on_delete=models.PROTECT, related_name="censuses")
+    occupied = models.PositiveIntegerField()
+    discharges = models.PositiveIntegerField()
+    potential_discharges = models.PositiveIntegerField()
+    transfers_in = models.PositiveIntegerField()
+    transfers_out = models.PositiveIntegerField()
+    blocked = models.PositiveIntegerField()
+    additional_open = models.PositiveIntegerField()
+    warnings = models.JSONField(default=list)
+
+    class Meta(Record.Meta):
+        verbose_name_plural = "censuses"
+        constraints = [
+            models.CheckConstraint(
+                name="discharges_are_patients",
+                condition=models.Q(discharges__lte=models.F("occupied")),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"census of {self.unit}"
+
+    @property
+    def count(self) -> Count:
+        return Count._make(getattr(self, name) for name in Count._fields)
+
+
+class HouseCount(Record):
+    """Holds and free isolation beds. One that was left out is null, and keeps its last value."""
+
+    ed_holds = models.PositiveIntegerField(null=True)
+    or_holds = models.PositiveIntegerField(null=True)
+    direct_admits = models.PositiveIntegerField(null=True)
+    isolation_available = models.PositiveIntegerField(null=True)
+
+    def __str__(self) -> str:
+        return f"holds at {self.observed_at}"
+
+
+class CensusRound(Record):
+    """A call for every open unit to be counted again."""
+
+    def __str__(self) -> str:
+        return f"census round of {self.observed_at}"
+
+
+class TrendPoint(models.Model):
+    """The house as it stood after a change, so that the trend needs no replay of history."""
+
+    facility = models.ForeignKey(
+        Facility, on_delete=models.PROTECT, related_name="+", db_index=False
+    )
+    at = models.DateTimeField()
+    good_until = models.DateTimeField()  # when the first of its figures goes stale
+    available = models.PositiveIntegerField(null=True)
+    holds = models.PositiveIntegerField(null=True)
+    counted = models.PositiveIntegerField()
+    units = models.PositiveIntegerField()
+
+    class Meta:
+        indexes = [models.Index(name="trend_timeline", fields=["facility", "at"])]
+
+    def __str__(self) -> str:
+        return f"{self.available} beds at {self.at}"

@@ -1,0 +1,160 @@
+"""Reading a hospital's beds, and many hospitals' offers."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+
+from bscet.models import BedPlan, CensusRound, Unit
+from bscet.rules.census import HOLDS
+from bscet.rules.offer import Brief, Figure, Offer, briefs, reserve
+from bscet.rules.response import ResponseTool, ServiceLine, known_sum, response_tool
+from bscet.rules.units import ADULT_ICU, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
+from facilities.models import Facility
+
+
+@dataclass(frozen=True)
+class House:
+    """One hospital's plan and census at one moment."""
+
+    facility: Facility
+    plan: BedPlan
+    units: list[UnitState]
+    now: datetime
+
+    @cached_property
+    def tool(self) -> ResponseTool:
+        return response_tool(self.units)
+
+    @property
+    def figures(self) -> dict[str, Figure]:
+        """Holds and free isolation beds as last reported, stale or not."""
+        return _figures(self.plan.house)
+
+    @cached_property
+    def offer(self) -> Offer:
+        return Offer(briefs(self.units), self.figures, reserve(self.units), self.now)
+
+    @property
+    def critical_care_available(self) -> int | None:
+        return self._available(ADULT_ICU)
+
+    def _available(self, bed_type: str) -> int | None:
+        return known_sum(
+            u.available for u in self.units if u.fresh and u.service.bed_type == bed_type
+        )
+
+    @property
+    def after_holds(self) -> int | None:
+        """Med-surg beds less holds, which is below zero when they do not all fit."""
+        available, holds = self._available(MEDSURG), self.offer.holds
+        return None if available is None or holds is None else available - holds
+
+    @property
+    def holds_in_words(self) -> str:
+        fresh = self.offer.house
+        return ", ".join(
+            f"{short} {fresh[name].value if name in fresh else 'unknown'}"
+            for name, short in zip(HOLDS, ("ED", "OR", "direct"), strict=True)
+        )
+
+    @property
+    def holds_at(self) -> datetime | None:
+        fresh = self.offer.house
+        return min((fresh[name].observed_at for name in HOLDS if name in fresh), default=None)
+
+    @property
+    def reserve(self) -> int:
+        return sum(self.offer.reserve.values())
+
+    @cached_property
+    def in_use(self) -> list[ServiceLine]:
+        """The services with any unit that is open or has patients."""
+        return [each for each in self.tool.services if each.line.units or each.line.census]
+
+    @property
+    def closed(self) -> list[UnitState]:
+        idle = (each for each in self.tool.services if each not in self.in_use)
+        return [unit for each in idle for unit in each.units]
+
+    @cached_property
+    def round(self) -> CensusRound | None:
+        """The last call for a census, while its answers are still fresh."""
+        recent = CensusRound.objects.filter(
+            facility=self.facility, observed_at__gte=self.now - STALE_AFTER
+        )
+        return recent.order_by("observed_at", "id").last()
+
+    @cached_property
+    def awaited(self) -> list[UnitState]:
+        """The open units that have not answered the round."""
+        if self.round is None:
+            return []
+        called_at = self.round.observed_at
+        opened = [unit for unit in self.units if unit.is_open]
+        return [u for u in opened if u.observed_at is None or u.observed_at < called_at]
+
+    @property
+    def answered(self) -> int:
+        return self.tool.totals["all"].units - len(self.awaited)
+
+    def unit(self, pk: int) -> UnitState | None:
+        return next((unit for unit in self.units if unit.id == pk), None)
+
+
+def house_of(facility: Facility, now: datetime) -> House:
+    """Read in two queries, however many units there are."""
+    plan = BedPlan.objects.filter(facility=facility).select_related("ratios_approved_by").first()
+    units = [state_of(unit, now) for unit in units_of(facility)]
+    return House(facility, plan or BedPlan(facility=facility), units, now)
+
+
+def units_of(facility: Facility) -> QuerySet[Unit]:
+    in_plan = Unit.objects.filter(facility=facility, active=True)
+    return in_plan.select_related("service", "census").order_by("service__tier", "service", "id")
+
+
+def state_of(unit: Unit, now: datetime) -> UnitState:
+    census = unit.census
+    # A closed area that is empty stays so, and needs no counting.
+    ages = census and (unit.is_open or census.occupied)
+    return UnitState(
+        id=unit.pk,
+        name=unit.name,
+        service=unit.service.plan,
+        baseline=unit.baseline,
+        additional=unit.additional,
+        aiir_beds=unit.aiir_beds,
+        is_open=unit.is_open,
+        count=census.count if census else None,
+        observed_at=census.observed_at if census else None,
+        stale=bool(ages and census and is_stale(census.observed_at, now)),
+    )
+
+
+class Offers:
+    """What many facilities offer the region, read in one query."""
+
+    def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
+        self._now = now
+        rows = BedPlan.objects.filter(facility__in=facilities.values("pk"))
+        self._rows = {
+            pk: rest for pk, *rest in rows.values_list("facility", "briefs", "house", "reserve")
+        }
+
+    def of(self, facility: Facility) -> Offer | None:
+        stored, house, tiers = self._rows.get(facility.pk, ((), {}, ()))
+        if not tiers:
+            return None
+        units = [Brief._make([*row, at and datetime.fromisoformat(at)]) for *row, at in stored]
+        return Offer(units, _figures(house), dict(zip(TIERS, tiers, strict=True)), self._now)
+
+
+def offer_of(facility: Facility, now: datetime) -> Offer | None:
+    return Offers(Facility.objects.filter(pk=facility.pk), now).of(facility)
+
+
+def _figures(stored: dict[str, list[Any]]) -> dict[str, Figure]:
+    return {name: Figure(value, datetime.fromisoformat(at)) for name, (value, at) in stored.items()}

@@ -1,0 +1,43 @@
+"""Reading a hospital's readiness sheets."""
+
+from collections.abc import Sequence
+
+from bscet.models import SheetRecord
+from bscet.rules.sheets import SHEETS, Readiness, Row, Sheet, merged, numbered, readiness
+from bscet.rules.units import UnitState
+from facilities.models import Facility
+
+
+class Binder:
+    """All of a hospital's standing sheets, read in one query, and any one other."""
+
+    def __init__(self, facility: Facility, units: Sequence[UnitState], also: str = "") -> None:
+        self.units = units
+        standing = [key for key, sheet in SHEETS.items() if sheet.scope in ("", "area")]
+        found = SheetRecord.objects.filter(facility=facility)
+        found = found.filter(sheet__in=standing) | found.filter(scope=also)
+        self._records = {(record.sheet, record.scope): record for record in found}
+
+    @property
+    def areas(self) -> list[UnitState]:
+        return [unit for unit in self.units if unit.service.tier > 1]
+
+    def record(self, sheet: Sheet, scope: str = "") -> SheetRecord | None:
+        return self._records.get((sheet.key, scope))
+
+    def rows(self, sheet: Sheet, scope: str = "") -> dict[str, Row]:
+        """By id. The heading, if it has been filled in, is among them."""
+        record = self.record(sheet, scope)
+        return merged(self._starting(sheet, record), record.rows if record else (), sheet.fixed)
+
+    def readiness_of(self, area: UnitState) -> Readiness:
+        keys = "needs", "checklist", "equipment"
+        return readiness(*(self.rows(SHEETS[key], str(area.id)) for key in keys))
+
+    def _starting(self, sheet: Sheet, record: SheetRecord | None) -> dict[str, Row]:
+        if sheet.key == "catalog":
+            return {f"u{a.id}": {"item": f"{a.name} ({a.max_capacity} beds)"} for a in self.areas}
+        if sheet.key == "isolation":
+            beds = ((unit, number) for unit in self.units for number in range(unit.aiir_beds))
+            return {f"u{unit.id}b{number}": {"item": unit.name} for unit, number in beds}
+        return numbered(record.starting if record and record.starting else sheet.rows)

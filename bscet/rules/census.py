@@ -1,0 +1,61 @@
+"""What a unit's census may say."""
+
+from collections.abc import Iterator
+
+from bscet.rules.units import Count, UnitState
+from facilities.doubts import Doubt
+
+FIELDS = {
+    "occupied": ("Patients", "Everyone on the unit now, with those about to leave"),
+    "discharges": ("Confirmed discharges", "Cleared to leave, and still in their beds"),
+    "potential_discharges": ("Potential discharges", "Might be cleared, but are not yet"),
+    "transfers_in": ("Transfers in", "Expected from other units"),
+    "transfers_out": ("Transfers out", "Waiting to go to other units"),
+    "blocked": ("Blocked beds", "Open beds that cannot take a patient"),
+    "additional_open": ("Additional beds open", "Surge beds that are set up and staffed"),
+}
+CARRIED = ("blocked", "additional_open")  # left out, these keep their last values. The rest are 0.
+
+HOUSE = {
+    "ed_holds": ("ED holds", "Admitted patients waiting in the ED for a bed"),
+    "or_holds": ("OR holds", "Patients in or due for surgery who will need a bed"),
+    "direct_admits": ("Direct admits", "Accepted patients who are on their way"),
+    "isolation_available": ("Isolation beds free", "Empty airborne infection isolation beds"),
+}
+HOLDS = ("ed_holds", "or_holds", "direct_admits")
+
+
+def complete(given: dict[str, int], unit: UnitState, before: Count | None) -> Count:
+    carried = {name: getattr(before, name) for name in CARRIED} if before else {}
+    # The plan may have shrunk since. What is carried over must not make a new count impossible.
+    limits = {"blocked": unit.max_capacity, "additional_open": unit.additional}
+    return Count(**{name: min(value, limits[name]) for name, value in carried.items()} | given)
+
+
+def impossible(count: Count, unit: UnitState) -> dict[str, str]:
+    problems = {}
+    for name in "discharges", "potential_discharges":
+        if getattr(count, name) > count.occupied:
+            problems[name] = f"This cannot be more than the {count.occupied} patients."
+    if count.additional_open > unit.additional:
+        problems["additional_open"] = f"The plan gives {unit.name} {unit.additional} of these."
+    if count.blocked > unit.max_capacity:
+        problems["blocked"] = f"{unit.name} has only {unit.max_capacity} beds."
+    return problems
+
+
+def doubts(unit: UnitState) -> Iterator[Doubt]:
+    """Of a unit as it would stand with its new count."""
+    count = unit.count
+    if count is None:
+        return
+    if not unit.is_open and count.occupied:
+        said = f"{unit.name} is closed, but has {count.occupied} patients. It offers no beds."
+        yield {"field": "occupied", "code": "closed_area", "message": said}
+    elif count.occupied > 2 * unit.open_beds:
+        said = f"{unit.name}: {count.occupied} is more than twice its {unit.open_beds} open beds."
+        yield {"field": "occupied", "code": "above_twice_capacity", "message": said}
+    leaving = count.discharges + count.potential_discharges + count.transfers_out
+    if leaving > count.occupied:
+        said = f"{unit.name}: {leaving} may leave, but it has {count.occupied} patients."
+        yield {"field": "occupied", "code": "more_leaving", "message": said}

@@ -1,0 +1,98 @@
+"""What a hospital offers the region, and its other instruments: beds by type, from fresh counts."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from bscet.rules.census import HOLDS
+from bscet.rules.response import known_sum
+from bscet.rules.units import BED_TYPES, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
+
+
+class Brief(NamedTuple):
+    """The little that a board needs of a unit that is open or has patients."""
+
+    bed_type: str
+    is_open: bool
+    in_service: int
+    occupied: int | None
+    observed_at: datetime | None
+
+
+class Figure(NamedTuple):
+    value: int
+    observed_at: datetime
+
+
+class OfType(NamedTuple):
+    available: int | None
+    in_service: int
+    occupied: int
+    units: int
+    counted: int  # with a census that is not stale
+    observed_at: datetime | None  # of the oldest of those
+
+    @property
+    def whole(self) -> bool:
+        return self.counted == self.units
+
+
+class Offer:
+    def __init__(
+        self,
+        units: Sequence[Brief],
+        house: Mapping[str, Figure],
+        reserve: Mapping[int, int],
+        now: datetime,
+    ) -> None:
+        self.reserve = dict(reserve)
+        self.house = {k: each for k, each in house.items() if not is_stale(each.observed_at, now)}
+        self.holds = known_sum(self.house[name].value for name in HOLDS if name in self.house)
+        self.types = {
+            bed_type: _of_type(own, now, self.holds if bed_type == MEDSURG else 0)
+            for bed_type in BED_TYPES
+            if (own := [unit for unit in units if unit.bed_type == bed_type])
+        }
+        self.available = known_sum(each.available for each in self.types.values())
+        self.units = sum(each.units for each in self.types.values())
+        self.counted = sum(each.counted for each in self.types.values())
+        self.observed_at = min(
+            filter(None, (t.observed_at for t in self.types.values())), default=None
+        )
+        moments = [*(u.observed_at for u in units), *(f.observed_at for f in house.values())]
+        self.stale = any(unit.is_open and is_stale(unit.observed_at, now) for unit in units)
+        self.changes_at = min(
+            (at + STALE_AFTER for at in moments if at and not is_stale(at, now)), default=None
+        )
+
+
+def briefs(units: Iterable[UnitState]) -> list[Brief]:
+    return [
+        Brief(
+            u.service.bed_type, u.is_open, u.in_service, u.count and u.count.occupied, u.observed_at
+        )
+        for u in units
+        if u.is_open or (u.count and u.count.occupied)
+    ]
+
+
+def reserve(units: Iterable[UnitState]) -> dict[int, int]:
+    """By tier, the beds that the plan could still add."""
+    found = dict.fromkeys(TIERS, 0)
+    for unit in units:
+        found[unit.service.tier] += unit.bar["unopened"]
+    return found
+
+
+def _of_type(units: Sequence[Brief], now: datetime, holds: int | None) -> OfType:
+    fresh = [u for u in units if u.observed_at and not is_stale(u.observed_at, now)]
+    opened = [unit for unit in fresh if unit.is_open]
+    free = known_sum(max(0, unit.in_service - (unit.occupied or 0)) for unit in opened)
+    return OfType(
+        available=None if free is None else max(0, free - (holds or 0)),
+        in_service=sum(unit.in_service for unit in opened),
+        occupied=sum(unit.occupied or 0 for unit in fresh),
+        units=sum(unit.is_open for unit in units),
+        counted=len(opened),
+        observed_at=min((unit.observed_at for unit in fresh if unit.observed_at), default=None),
+    )

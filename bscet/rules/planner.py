@@ -1,0 +1,166 @@
+"""Where expected patients would go, step by step, and the staff that takes."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bscet.rules.units import ADULT_ICU, MEDSURG, PEDS, TIERS, ServicePlan, Staff, UnitState
+
+GROUPS = {
+    "holds": "Current holds",
+    "critical": "Critical care",
+    "monitored": "Monitored",
+    "children": "Children",
+    "general": "Unmonitored",
+}
+
+
+def _ward(service: ServicePlan) -> bool:
+    return service.bed_type == MEDSURG and not service.monitored
+
+
+def _telemetry(service: ServicePlan) -> bool:
+    return service.bed_type == MEDSURG and service.monitored
+
+
+# Who takes which beds, in turn within each step. A scarce bed goes to someone who could do
+# with less only when nobody who needs it is left.
+_TURNS: tuple[tuple[str, Callable[[ServicePlan], bool]], ...] = (
+    ("holds", _ward),
+    ("critical", lambda service: service.bed_type == ADULT_ICU),
+    ("monitored", _telemetry),
+    ("monitored", lambda service: service.bed_type == ADULT_ICU and service.monitored),
+    ("children", lambda service: service.bed_type == PEDS),
+    ("holds", _telemetry),
+    ("general", _ward),
+    ("general", _telemetry),
+)
+
+
+class Placement(NamedTuple):
+    unit: UnitState
+    patients: dict[str, int]  # by group
+
+    @property
+    def total(self) -> int:
+        return sum(self.patients.values())
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    tier: int
+    opens: bool  # whether its beds have to be opened and staffed
+    room: dict[UnitState, int]
+    placements: list[Placement] = field(default_factory=list)
+    staff: Staff = field(default_factory=Staff)
+
+    @property
+    def window(self) -> str:
+        return TIERS[self.tier].window
+
+    @property
+    def total(self) -> int:
+        return sum(placement.total for placement in self.placements)
+
+
+@dataclass(frozen=True)
+class Proposal:
+    demand: dict[str, int]
+    steps: list[Step]  # those that place anyone
+    shortfall: dict[str, int]
+    left_out: list[UnitState]  # open, with no census to rely on
+
+    @property
+    def placed(self) -> int:
+        return sum(step.total for step in self.steps)
+
+    @property
+    def short(self) -> int:
+        return sum(self.shortfall.values())
+
+    @property
+    def staff(self) -> Staff:
+        return Staff(*(sum(step.staff[index] for step in self.steps) for index in (0, 1)))
+
+
+def propose(
+    units: Sequence[UnitState], demand: dict[str, int], approved: Collection[int] = ()
+) -> Proposal:
+    waiting = {group: demand.get(group, 0) for group in GROUPS}
+    staffed: Counter[ServicePlan] = Counter()
+    for unit in units:
+        staffed[unit.service] += unit.open_beds
+    steps = []
+    for step in _steps(units, approved):
+        if placements := _fill(step.room, waiting):
+            staff = _more_staff(placements, staffed) if step.opens else Staff()
+            steps.append(Step(step.title, step.tier, step.opens, step.room, placements, staff))
+    left_out = [unit for unit in units if unit.is_open and not unit.fresh]
+    return Proposal(dict(demand), steps, waiting, left_out)
+
+
+def _steps(units: Sequence[UnitState], approved: Collection[int]) -> Iterator[Step]:
+    rooms = {unit: _room(unit) for unit in units if unit.fresh or not unit.is_open}
+    yield Step("Beds that are free now", 1, False, {u: r.free for u, r in rooms.items()})
+    yield Step("Confirmed discharges", 1, False, {u: r.leaving for u, r in rooms.items()})
+
+    def unopened(tier: int, ready: bool) -> dict[UnitState, int]:
+        return {
+            unit: room.unopened
+            for unit, room in rooms.items()
+            if unit.service.tier == tier
+            and ready == (tier == 1 or unit.is_open or unit.id in approved)
+        }
+
+    yield Step("Tier 1 additional beds", 1, True, unopened(1, ready=True))
+    for ready, kind in (True, "approved"), (False, "not yet approved"):
+        for tier in 2, 3:
+            yield Step(f"Tier {tier} areas, {kind}", tier, True, unopened(tier, ready))
+
+
+class _Room(NamedTuple):
+    free: int
+    leaving: int
+    unopened: int
+
+
+def _room(unit: UnitState) -> _Room:
+    """Patients beyond the open beds use up discharges and additional beds first."""
+    count = unit.known
+    assert count is not None
+    staying = count.blocked + count.occupied - count.discharges
+    free, soon = unit.available or 0, max(0, unit.open_beds - staying)
+    return _Room(free, soon - free, max(0, unit.max_capacity - staying) - soon)
+
+
+def _fill(room: dict[UnitState, int], waiting: dict[str, int]) -> list[Placement]:
+    left = dict(room)
+    placed: dict[UnitState, dict[str, int]] = {}
+    for group, suits in _TURNS:
+        while waiting[group] and (able := [u for u in left if left[u] and suits(u.service)]):
+            # The fewest places: one in use, else the smallest that holds all, else the largest.
+            holding_all = [unit for unit in able if left[unit] >= waiting[group]]
+            unit = next((u for u in able if u in placed), None) or (
+                min(holding_all, key=left.__getitem__)
+                if holding_all
+                else max(able, key=left.__getitem__)
+            )
+            taken = min(left[unit], waiting[group])
+            patients = placed.setdefault(unit, {})
+            patients[group] = patients.get(group, 0) + taken
+            left[unit] -= taken
+            waiting[group] -= taken
+    return [Placement(unit, placed[unit]) for unit in room if unit in placed]
+
+
+def _more_staff(placements: Sequence[Placement], staffed: Counter[ServicePlan]) -> Staff:
+    rns = extenders = 0
+    for unit, patients in placements:
+        before = unit.service.staff(staffed[unit.service])
+        staffed[unit.service] += sum(patients.values())
+        after = unit.service.staff(staffed[unit.service])
+        rns += after.rns - before.rns
+        extenders += after.extenders - before.extenders
+    return Staff(rns, extenders)

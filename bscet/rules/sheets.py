@@ -1,0 +1,252 @@
+"""The readiness sheets, Appendices D to H and the committee's own, as tables of columns."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from bscet.rules import lists
+
+Row = dict[str, Any]
+MOST_ROWS = 600
+HEAD = "head"  # the id of the row that holds a sheet's heading
+
+
+class Column(NamedTuple):
+    key: str
+    label: str
+    kind: str = (
+        "text"  # or count, tick, date or choice. "signed" is a tick that notes who and when.
+    )
+    choices: tuple[str, ...] = ()
+
+
+class Sheet(NamedTuple):
+    key: str
+    part: str
+    title: str
+    intro: str
+    item: str  # what the first column is called
+    columns: tuple[Column, ...] = ()
+    rows: tuple[Row, ...] = ()
+    head: tuple[Column, ...] = ()
+    scope: str = ""  # "area", "meeting" or "opening" if there is one for each of those
+    fixed: bool = False  # its rows come from elsewhere, and cannot be added to or renamed
+
+
+def _rows(items: Iterable[str]) -> tuple[Row, ...]:
+    return tuple({"item": item} for item in items)
+
+
+def _grouped(groups: Mapping[str, Iterable[str]]) -> tuple[Row, ...]:
+    return tuple(
+        {"item": item, "group": group} for group, items in groups.items() for item in items
+    )
+
+
+NOTES = Column("notes", "Notes")
+DONE = Column("done", "Done", "signed")
+ADEQUATE = Column("adequate", "Adequate", "choice", ("Yes", "No", "Not needed"))
+ASSESSED = (Column("assessor", "Assessor’s name and title"), Column("date", "Date", "date"))
+LEVELS = tuple(
+    Column(level.lower(), level, "tick")
+    for level in ("Observation", "Medical", "Critical", "Isolation")
+)
+USES = tuple(
+    Column(f"{age.lower()}_{level.key}", f"{age} {level.key}", "tick")
+    for age in ("Adult", "Pediatric")
+    for level in LEVELS
+)
+
+_ALL = (
+    Sheet(
+        *("needs", "D", "Critical needs"),
+        "Tick what each level of care would need here. The hospital’s clinicians decide this.",
+        "Need",
+        LEVELS,
+        _rows(lists.CRITICAL_NEEDS),
+        scope="area",
+    ),
+    Sheet(
+        *("checklist", "D", "Planning checklist"),
+        "Assess the area, note what must be mended, and approve it once it is ready.",
+        "Need",
+        (ADEQUATE, NOTES),
+        _rows(lists.FACILITY_CHECKS),
+        (
+            Column("location", "Location"),
+            *ASSESSED,
+            Column("approved", "Approved for use", "signed"),
+        ),
+        scope="area",
+    ),
+    Sheet(
+        *("catalog", "D", "Expansion catalog"),
+        "What each expansion area may be used for. The planner goes by its bed type in the plan.",
+        "Area",
+        USES,
+        fixed=True,
+    ),
+    Sheet(
+        *("equipment", "E", "Equipment and supplies"),
+        "What the area needs, where it is kept, and how to get at it at any hour.",
+        "Item",
+        (
+            ADEQUATE,
+            Column("quantity", "Quantity", "count"),
+            Column("storage", "Kept in"),
+            Column("access", "Access"),
+        ),
+        _rows(lists.EQUIPMENT),
+        ASSESSED,
+        scope="area",
+    ),
+    Sheet(
+        *("equipment-needs", "E", "Equipment by level of care"),
+        "Tick what each level of care would need. The hospital’s clinicians decide this.",
+        "Item",
+        (
+            *LEVELS,
+            Column("peds", "Pediatric", "tick"),
+            Column("peds_icu", "Pediatric critical", "tick"),
+        ),
+        _rows(lists.EQUIPMENT),
+    ),
+    Sheet(
+        *("cache", "E", "Pharmaceutical cache"),
+        "A stock list for the pharmacy to edit. It gives no dosing advice.",
+        "Item",
+        (
+            Column("group", "For", "choice", tuple(lists.DRUGS)),
+            Column("form", "Strength and form"),
+            Column("par", "Par", "count"),
+            Column("current", "In stock", "count"),
+            NOTES,
+        ),
+        _grouped(lists.DRUGS),
+        (Column("location", "Location"), Column("contact", "Contact at any hour"), ASSESSED[1]),
+    ),
+    Sheet(
+        *("strategies", "F", "Strategies"),
+        "Adopt those that suit the hospital, reword them, and add your own.",
+        "Strategy",
+        (
+            Column("group", "For", "choice", tuple(lists.STRATEGIES)),
+            Column("adopted", "Adopted", "tick"),
+            NOTES,
+        ),
+        _grouped(lists.STRATEGIES),
+    ),
+    Sheet(
+        *("contacts", "G", "Whom to notify"),
+        "Each is told when a unit opens or closes.",
+        "Who",
+        (Column("extension", "Extension"), NOTES),
+        _rows(lists.CONTACTS),
+    ),
+    Sheet(
+        *("opening-steps", "G", "Steps to open a unit"),
+        "Each opening gets a checklist of these.",
+        "Step",
+        rows=_rows(lists.OPENING_STEPS),
+    ),
+    Sheet(
+        *("closing-steps", "G", "Steps to close a unit"),
+        "Each closing gets a checklist of these.",
+        "Step",
+        rows=_rows(lists.CLOSING_STEPS),
+    ),
+    Sheet(
+        *("procedure", "G", "Checklist"),
+        "Tick each as it is done.",
+        "Step",
+        (DONE, NOTES),
+        scope="opening",
+        fixed=True,
+    ),
+    Sheet(
+        *("isolation", "H", "Isolation rooms"),
+        "One row for each airborne infection isolation bed in the plan. They add to no capacity.",
+        "Unit",
+        (
+            Column("room", "Room and bed"),
+            Column("status", "Status", "choice", ("Free", "Occupied", "Out of service")),
+            NOTES,
+        ),
+        fixed=True,
+    ),
+    Sheet(
+        *("members", "Committee", "Members"),
+        "The committee and its three teams.",
+        "Name",
+        (
+            Column("team", "Team", "choice", lists.TEAMS),
+            Column("role", "Role"),
+            Column("phone", "Phone"),
+        ),
+    ),
+    Sheet(
+        *("planning", "Committee", "Planning steps"),
+        "To be done before any incident.",
+        "Step",
+        (DONE, NOTES),
+        _rows(lists.PLANNING_STEPS),
+        fixed=True,
+    ),
+    Sheet(
+        *("response", "Committee", "Response steps"),
+        "Each meeting starts a new list. Meet at least once a shift.",
+        "Step",
+        (DONE, NOTES),
+        _rows(lists.RESPONSE_STEPS),
+        scope="meeting",
+        fixed=True,
+    ),
+)
+SHEETS = {sheet.key: sheet for sheet in _ALL}
+
+
+def numbered(rows: Iterable[Row]) -> dict[str, Row]:
+    """Stored changes name a starting row by its place, so those lists may only grow at the end."""
+    return {f"r{number}": row for number, row in enumerate(rows)}
+
+
+def merged(starting: Mapping[str, Row], stored: Iterable[Row], fixed: bool) -> dict[str, Row]:
+    """The rows that a sheet starts with, under what the hospital has changed, added and removed."""
+    rows = {row_id: dict(row) for row_id, row in starting.items()}
+    for row in stored:
+        if row["id"] in rows or not fixed or row["id"] == HEAD:
+            rows[row["id"]] = rows.get(row["id"], {}) | row
+    return {row_id: row for row_id, row in rows.items() if not row.get("removed")}
+
+
+def shortfall(row: Row) -> int | None:
+    par, current = row.get("par"), row.get("current")
+    return None if par is None or current is None else max(0, par - current)
+
+
+class Readiness(NamedTuple):
+    approved: bool
+    lacking: list[str]
+    unassessed: int
+
+    @property
+    def gaps(self) -> list[str]:
+        return [
+            *([] if self.approved else ["Not approved"]),
+            *self.lacking,
+            *([f"{self.unassessed} items not assessed"] if self.unassessed else []),
+        ]
+
+
+def readiness(needs: Mapping[str, Row], *assessed: Mapping[str, Row]) -> Readiness:
+    """From an area's critical needs, and its checklist and equipment sheets."""
+    critical = {row["item"] for row in needs.values() if any(row.get(c.key) for c in LEVELS)}
+    rows = [row for sheet in assessed for row_id, row in sheet.items() if row_id != HEAD]
+    lacking = [row["item"] for row in rows if row.get("adequate") == "No"]
+    lacking.sort(key=lambda item: item not in critical)
+    return Readiness(
+        approved=any(sheet.get(HEAD, {}).get("approved") for sheet in assessed),
+        lacking=[
+            f"{item}: not adequate{', and critical' * (item in critical)}" for item in lacking
+        ],
+        unassessed=sum(not row.get("adequate") for row in rows),
+    )

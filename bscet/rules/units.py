@@ -1,0 +1,146 @@
+"""A unit's beds: planned, open, occupied and free."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+STALE_AFTER = timedelta(hours=8)
+MOST_UNITS = 500
+
+
+class Tier(NamedTuple):
+    label: str
+    window: str
+
+
+TIERS = {
+    1: Tier("Traditional clinical", "Hours 0 to 8"),
+    2: Tier("Non-traditional clinical", "Hours 8 to 16"),
+    3: Tier("Non-clinical", "Hours 16 to 24"),
+}
+MEDSURG, ADULT_ICU, PEDS = "medsurg", "adult_icu", "peds"
+BED_TYPES = {
+    MEDSURG: "Med-surg",
+    ADULT_ICU: "Critical care",
+    PEDS: "Pediatric",
+    "peds_icu": "Pediatric ICU",
+    "nicu": "Neonatal ICU",
+    "psych": "Psychiatric",
+    "burn": "Burn",
+    "obstetric": "Obstetric",
+    "rehab": "Rehabilitation",
+    "other": "Other",
+}
+BAR_PARTS = {
+    "occupied": "occupied",
+    "leaving": "leaving",
+    "blocked": "blocked",
+    "free": "free",
+    "unknown": "not counted",
+    "unopened": "not yet opened",
+}
+
+
+class ServicePlan(NamedTuple):
+    id: int
+    name: str
+    tier: int
+    bed_type: str
+    monitored: bool
+    patients_per_rn: int
+    beds_per_extender: int
+
+    def staff(self, beds: int) -> "Staff":
+        """Rounded up for the whole service, never unit by unit."""
+        return Staff(-(-beds // self.patients_per_rn), -(-beds // self.beds_per_extender))
+
+
+class Staff(NamedTuple):
+    rns: int = 0
+    extenders: int = 0
+
+
+class Count(NamedTuple):
+    """One census of one unit."""
+
+    occupied: int
+    discharges: int = 0
+    potential_discharges: int = 0
+    transfers_in: int = 0
+    transfers_out: int = 0
+    blocked: int = 0
+    additional_open: int = 0
+
+
+@dataclass(frozen=True)
+class UnitState:
+    id: int
+    name: str
+    service: ServicePlan
+    baseline: int
+    additional: int
+    aiir_beds: int
+    is_open: bool
+    count: Count | None  # the last census
+    observed_at: datetime | None
+    stale: bool
+
+    @property
+    def max_capacity(self) -> int:
+        return self.baseline + self.additional
+
+    @property
+    def known(self) -> Count | None:
+        """None for an open unit that has never been counted. A closed one starts empty."""
+        return self.count or (None if self.is_open else Count(0))
+
+    @property
+    def fresh(self) -> bool:
+        """Whether it is open, with a census that can be relied on."""
+        return self.is_open and self.count is not None and not self.stale
+
+    @property
+    def open_beds(self) -> int:
+        added = min(self.count.additional_open, self.additional) if self.count else 0
+        return self.baseline + added if self.is_open else 0
+
+    @property
+    def unopened(self) -> int:
+        return self.max_capacity - self.open_beds
+
+    @property
+    def in_service(self) -> int:
+        return max(0, self.open_beds - (self.count.blocked if self.count else 0))
+
+    @property
+    def available(self) -> int | None:
+        """Open beds less blocked less occupied, never below zero."""
+        return self.known and max(0, self.in_service - self.known.occupied)
+
+    @property
+    def over(self) -> int:
+        """Patients beyond the open beds."""
+        return max(0, self.count.occupied - self.open_beds) if self.count else 0
+
+    @property
+    def vacant(self) -> int | None:
+        """The source's figure, which counts beds not yet opened and patients not yet gone."""
+        return self.known and self.max_capacity - self.known.occupied + self.known.discharges
+
+    @property
+    def bar(self) -> dict[str, int]:
+        """Its beds and any patients beyond them, split so that each is in one part."""
+        count = self.known or Count(0)
+        blocked = min(count.blocked, self.open_beds)
+        return {
+            "occupied": count.occupied - count.discharges,
+            "leaving": count.discharges,
+            "blocked": blocked,
+            "free": self.available or 0,
+            "unknown": 0 if self.known else self.open_beds,
+            "unopened": max(0, self.max_capacity - max(self.open_beds, count.occupied + blocked)),
+        }
+
+
+def is_stale(observed_at: datetime | None, now: datetime) -> bool:
+    return observed_at is not None and now - observed_at > STALE_AFTER

@@ -1,0 +1,165 @@
+"""Counting units and holds, and calling for a count."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.urls import reverse
+
+from alerts.services import Message, send
+from bscet.models import BedPlan, Census, CensusRound, HouseCount, Unit
+from bscet.models.plan import name_key
+from bscet.queries import house_of, state_of, units_of
+from bscet.rules.census import HOUSE, complete, doubts, impossible
+from bscet.services.standing import restate
+from facilities import journal, wording
+from facilities.access import Actor
+from facilities.doubts import Doubt
+from facilities.models import Facility, JournalEntry
+from facilities.queries import Staff
+from facilities.reporting import begin_report, observed
+from facilities.roles import BED_MANAGER, REPORTER, Permission
+
+
+class Counted(NamedTuple):
+    unit: str | int  # its name, or its id
+    values: Mapping[str, int]  # `occupied`, and any of the other fields
+    observed_at: datetime | None = None
+
+
+def record_census(*, actor: Actor, facility: Facility, counted: Counted, now: datetime) -> Census:
+    [outcome] = record_censuses(actor=actor, facility=facility, counts=[counted], now=now)
+    if isinstance(outcome, ValidationError):
+        raise outcome
+    assert outcome is not None
+    return outcome
+
+
+@transaction.atomic
+def record_censuses(
+    *,
+    actor: Actor,
+    facility: Facility,
+    counts: Sequence[Counted],
+    now: datetime,
+    imported: bool = False,
+) -> list[Census | ValidationError | None]:
+    """Store each valid count, and return what became of each.
+
+    An `imported` count that is stored already, with the same time, gives None. It alerts nobody.
+    """
+    facility = begin_report(actor, facility)
+    units: dict[str | int, Unit] = {}
+    for unit in units_of(facility):
+        units[unit.pk] = units[name_key(unit.name)] = unit
+    outcomes: list[Census | ValidationError | None] = []
+    for counted in counts:
+        key = name_key(counted.unit) if isinstance(counted.unit, str) else counted.unit
+        try:
+            if key not in units:
+                raise ValidationError({"unit": f"The plan has no unit “{counted.unit}”."})
+            outcomes.append(_record(actor, facility, units[key], counted, now, imported))
+        except ValidationError as error:
+            outcomes.append(error)
+    if stored := [outcome for outcome in outcomes if isinstance(outcome, Census)]:
+        journal.write(*(_entry(actor, census, imported, now) for census in stored))
+        restate(actor, facility, now, quietly=imported)
+    return outcomes
+
+
+@transaction.atomic
+def record_holds(
+    *,
+    actor: Actor,
+    facility: Facility,
+    values: Mapping[str, int],
+    now: datetime,
+    observed_at: datetime | None = None,
+) -> HouseCount:
+    facility = begin_report(actor, facility)
+    if not values:
+        raise ValidationError("Give at least one count.")
+    before = house_of(facility, now).figures
+    at = observed(observed_at, now, max((f.observed_at for f in before.values()), default=None))
+    record = HouseCount.objects.create(
+        facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **values
+    )
+    plan = BedPlan.objects.get_or_create(facility=facility)[0]
+    for name, value in values.items():
+        if name not in before or before[name].observed_at <= at:
+            plan.house[name] = [value, at.isoformat()]
+    plan.save(update_fields=["house"])
+    summary = "; ".join(f"{HOUSE[name][0]}: {value}" for name, value in values.items())
+    journal.note(actor, facility, "holds.reported", summary, {"id": record.pk}, now)
+    restate(actor, facility, now)
+    return record
+
+
+@transaction.atomic
+def call_round(*, actor: Actor, facility: Facility, now: datetime) -> CensusRound:
+    facility = begin_report(actor, facility, Permission.PLAN_BEDS)
+    called = CensusRound.objects.create(
+        facility=facility, observed_at=now, reported_at=now, reported_by=actor.person
+    )
+    journal.note(actor, facility, "round.called", "Called a census round", {"id": called.pk}, now)
+    when = wording.clock(now, facility.zone)
+    message = Message(
+        key=f"census.round:{called.pk}",
+        subject=f"{facility}: count your unit now",
+        body=f"The bed management committee called a census of every open unit at {when}.",
+        link=reverse("census", args=[facility.code]),
+        link_text="Report your unit",
+        people=[
+            p for p in Staff([facility]).at(facility, REPORTER, BED_MANAGER) if p != actor.person
+        ],
+    )
+    send(messages=[message], now=now)
+    return called
+
+
+def _record(
+    actor: Actor, facility: Facility, unit: Unit, counted: Counted, now: datetime, imported: bool
+) -> Census | None:
+    last = before = unit.census
+    at = observed(counted.observed_at, now, last.observed_at if last else None)
+    is_newest = last is None or last.observed_at <= at
+    if not is_newest:
+        before = unit.censuses.filter(observed_at__lte=at).order_by("observed_at", "id").last()
+    state = state_of(unit, now)
+    count = complete(dict(counted.values), state, before.count if before else None)
+    if imported and before and (before.count, before.observed_at) == (count, counted.observed_at):
+        return None
+    standing = complete({"occupied": 0}, state, before.count if before else None).additional_open
+    if count.additional_open != standing and not actor.may(Permission.PLAN_BEDS, facility):
+        raise PermissionDenied("Only a bed manager or above opens or closes additional beds.")
+    if problems := impossible(count, state):
+        raise ValidationError(dict(problems))
+    warnings: list[Doubt] = list(doubts(replace(state, count=count)))
+    census = Census.objects.create(
+        facility=facility,
+        unit=unit,
+        **count._asdict(),
+        warnings=warnings,
+        observed_at=at,
+        reported_at=now,
+        reported_by=actor.person,
+    )
+    if is_newest:
+        unit.census = census
+        unit.save(update_fields=["census"])
+    return census
+
+
+def _entry(actor: Actor, census: Census, imported: bool, now: datetime) -> JournalEntry:
+    added = f", {census.additional_open} additional beds open" if census.additional_open else ""
+    return journal.entry(
+        actor=actor,
+        place=census.facility,
+        action="census.reported",
+        summary=f"Counted {census.unit}: {wording.counted(census.occupied, 'patient')}{added}",
+        data={"id": census.pk, "unit": census.unit_id, "imported": imported},
+        now=now,
+    )

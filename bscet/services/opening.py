@@ -1,0 +1,85 @@
+"""Opening and closing a unit. Each starts a checklist from the hospital's own lists."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from bscet.models import SheetRecord, Unit
+from bscet.models.plan import name_key
+from bscet.queries import state_of, units_of
+from bscet.readiness import Binder
+from bscet.rules.sheets import SHEETS
+from bscet.services.census import Counted, record_census
+from bscet.services.standing import restate
+from facilities import journal
+from facilities.access import Actor
+from facilities.models import Facility
+from facilities.reporting import begin_report
+from facilities.roles import Permission
+
+
+@transaction.atomic
+def open_unit(
+    *, actor: Actor, facility: Facility, unit: str | int, census: Mapping[str, int], now: datetime
+) -> Unit:
+    """It opens with its first census, so that it is never open and uncounted."""
+    facility = begin_report(actor, facility, Permission.PLAN_BEDS)
+    found = _find(facility, unit)
+    if found.is_open:
+        raise ValidationError({"unit": f"{found} is open already."})
+    _switch(actor, found, now)
+    record_census(actor=actor, facility=facility, counted=Counted(found.pk, census), now=now)
+    return _find(facility, unit)
+
+
+@transaction.atomic
+def close_unit(*, actor: Actor, facility: Facility, unit: str | int, now: datetime) -> Unit:
+    facility = begin_report(actor, facility, Permission.PLAN_BEDS)
+    found = _find(facility, unit)
+    state = state_of(found, now)
+    if not found.is_open:
+        raise ValidationError({"unit": f"{found} is closed already."})
+    if state.count and state.count.occupied:
+        raise ValidationError({"unit": f"{found} has patients, so it cannot be closed."})
+    if not state.fresh:
+        raise ValidationError({"unit": f"Count {found} first, to show that it is empty."})
+    _switch(actor, found, now)
+    restate(actor, facility, now)
+    return found
+
+
+def checklist_scope(unit: Unit) -> str:
+    """Names the checklist of the unit's last opening or closing."""
+    return f"{unit.pk}-{unit.openings}"
+
+
+def _find(facility: Facility, wanted: str | int) -> Unit:
+    for unit in units_of(facility):
+        if wanted == unit.pk or (
+            isinstance(wanted, str) and name_key(wanted) == name_key(unit.name)
+        ):
+            return unit
+    raise ValidationError({"unit": f"The plan has no unit “{wanted}”."})
+
+
+def _switch(actor: Actor, unit: Unit, now: datetime) -> None:
+    unit.is_open, unit.openings = not unit.is_open, unit.openings + 1
+    unit.save(update_fields=["is_open", "openings"])
+    binder = Binder(unit.facility, ())
+    steps = binder.rows(SHEETS["opening-steps" if unit.is_open else "closing-steps"])
+    calls = [
+        f"Notify: {row['item']}" + (f", ext. {row['extension']}" if row.get("extension") else "")
+        for row in binder.rows(SHEETS["contacts"]).values()
+    ]
+    SheetRecord.objects.create(
+        facility=unit.facility,
+        sheet="procedure",
+        scope=checklist_scope(unit),
+        starting=[{"item": item} for item in (*calls, *(row["item"] for row in steps.values()))],
+        changed_at=now,
+    )
+    verb = "opened" if unit.is_open else "closed"
+    summary = f"{verb.capitalize()} {unit}"
+    journal.note(actor, unit.facility, f"unit.{verb}", summary, {"id": unit.pk}, now)

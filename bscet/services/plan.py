@@ -1,0 +1,183 @@
+"""Keeping the Surge Planning Master: services, units, ratios and thresholds."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from bscet.models import BedPlan, Service, Unit
+from bscet.models.plan import name_key
+from bscet.queries import units_of
+from bscet.rules.template import TEMPLATE, suggested_ratios
+from bscet.rules.units import MEDSURG, MOST_UNITS
+from bscet.services.standing import restate
+from facilities import journal
+from facilities.access import Actor
+from facilities.models import Facility, JournalEntry
+from facilities.roles import Permission
+from facilities.services.changes import apply_changes, name_fields
+
+RATIOS = ("patients_per_rn", "beds_per_extender")
+SERVICE_FIELDS = ("tier", "bed_type", "monitored", *RATIOS)
+UNIT_FIELDS = ("baseline", "additional", "aiir_beds")
+THRESHOLDS = ("occupancy_percent", "ed_holds", "icu_beds_left")
+MOST_ISOLATION_BEDS = 1000
+
+Changed = Mapping[str, list[object]]  # [old, new] by field
+
+
+class PlanEditor:
+    """The plan while the facility is locked. A change that is refused leaves it as it was."""
+
+    def __init__(self, actor: Actor, facility: Facility, now: datetime) -> None:
+        self._actor, self._facility, self._now = actor, facility, now
+        self.services = {each.pk: each for each in facility.services.all()}
+        self.units = {each.pk: each for each in units_of(facility)}
+        self.entries: list[JournalEntry] = []
+
+    def service_named(self, name: str) -> Service | None:
+        return next((s for s in self.services.values() if name_key(s.name) == name_key(name)), None)
+
+    def unit_named(self, name: str) -> Unit | None:
+        return next((u for u in self.units.values() if name_key(u.name) == name_key(name)), None)
+
+    def save_service(
+        self, service: Service | None, values: Mapping[str, Any]
+    ) -> tuple[Service, Changed]:
+        """A new service needs a name and a tier. Its ratios start as the source suggests."""
+        if service is None:
+            kind: dict[str, Any] = {"bed_type": MEDSURG, "monitored": False} | dict(values)
+            values = suggested_ratios(kind["bed_type"], kind["monitored"]) | kind
+        draft = Service.objects.get(pk=service.pk) if service else Service(facility=self._facility)
+        changed = apply_changes(draft, values)
+        if not changed:
+            return draft, changed
+        draft.clean_fields(exclude=["facility"])
+        if self.service_named(draft.name) not in (None, service):
+            raise ValidationError({"name": "Another service has this name."})
+        draft.save()
+        self.services[draft.pk] = draft
+        if changed.keys() & RATIOS:
+            BedPlan.objects.filter(facility=self._facility).update(ratios_approved_at=None)
+        if "tier" in changed:
+            for unit in self.units.values():
+                if unit.service_id == draft.pk:
+                    _start_as_its_tier_does(unit, draft)
+                    unit.save(update_fields=["is_open"])
+        self._note("service", draft, changed, added=service is None)
+        return draft, changed
+
+    def save_unit(self, unit: Unit | None, values: Mapping[str, Any]) -> tuple[Unit, Changed]:
+        """A new unit needs a name, a `service_id` and a baseline."""
+        if unit is None and len(self.units) >= MOST_UNITS:
+            raise ValidationError(f"A plan holds at most {MOST_UNITS} units.")
+        draft = Unit.objects.get(pk=unit.pk) if unit else Unit(facility=self._facility)
+        changed = apply_changes(draft, values)
+        if not changed:
+            return draft, changed
+        if draft.service_id not in self.services:
+            raise ValidationError({"service": "Choose one of this hospital’s services."})
+        draft.service = self.services[draft.service_id]
+        _start_as_its_tier_does(draft, draft.service)
+        draft.clean_fields(exclude=["facility", "service", "census"])
+        self._check(draft, unit)
+        draft.save()
+        self.units[draft.pk] = draft
+        self._note("unit", draft, changed, added=unit is None)
+        return draft, changed
+
+    def remove_unit(self, unit: Unit) -> None:
+        if unit.census and unit.census.occupied:
+            raise ValidationError(f"{unit} has patients, so it cannot leave the plan.")
+        Unit.objects.filter(pk=unit.pk).update(active=False)
+        del self.units[unit.pk]
+        self._entry("unit.removed", f"Removed the unit {unit}", {"id": unit.pk})
+
+    def _check(self, draft: Unit, unit: Unit | None) -> None:
+        if self.unit_named(draft.name) not in (None, unit):
+            raise ValidationError({"name": "Another unit has this name."})
+        if draft.aiir_beds > draft.baseline + draft.additional:
+            raise ValidationError({"aiir_beds": "Isolation beds are among the unit’s own beds."})
+        elsewhere = sum(other.aiir_beds for other in self.units.values() if other != unit)
+        if elsewhere + draft.aiir_beds > MOST_ISOLATION_BEDS:
+            said = f"A plan holds at most {MOST_ISOLATION_BEDS:,} isolation beds."
+            raise ValidationError({"aiir_beds": said})
+
+    def _note(self, kind: str, record: Service | Unit, changed: Changed, *, added: bool) -> None:
+        did = f"Added the {kind}" if added else f"Changed the {name_fields(changed)} of the {kind}"
+        self._entry(f"{kind}.{'added' if added else 'changed'}", f"{did} {record}", changed)
+
+    def _entry(self, action: str, summary: str, data: Mapping[str, object]) -> None:
+        self.entries.append(
+            journal.entry(
+                actor=self._actor,
+                place=self._facility,
+                action=action,
+                summary=summary,
+                data=data,
+                now=self._now,
+            )
+        )
+
+
+@contextmanager
+def editing_plan(*, actor: Actor, facility: Facility, now: datetime) -> Iterator[PlanEditor]:
+    """Change the plan in one transaction. The grids, the API and files all come through here."""
+    with transaction.atomic():
+        facility = hold(actor, facility)
+        editor = PlanEditor(actor, facility, now)
+        yield editor
+        if editor.entries:
+            journal.write(*editor.entries)
+            restate(actor, facility, now)
+
+
+def start_from_template(*, actor: Actor, facility: Facility, now: datetime) -> None:
+    with editing_plan(actor=actor, facility=facility, now=now) as plan:
+        if plan.units:
+            raise ValidationError("The hospital already has a plan.")
+        for starter in TEMPLATE:
+            service = (
+                plan.service_named(starter.name) or plan.save_service(None, starter._asdict())[0]
+            )
+            plan.save_unit(None, {"name": starter.name, "service_id": service.pk, "baseline": 0})
+
+
+@transaction.atomic
+def approve_ratios(*, actor: Actor, facility: Facility, now: datetime) -> None:
+    facility = hold(actor, facility)
+    approval = {"ratios_approved_at": now, "ratios_approved_by": actor.person}
+    BedPlan.objects.update_or_create(facility=facility, defaults=approval)
+    ratios = {s.name: [s.patients_per_rn, s.beds_per_extender] for s in facility.services.all()}
+    journal.note(actor, facility, "ratios.approved", "Confirmed the plan’s ratios", ratios, now)
+
+
+@transaction.atomic
+def set_thresholds(
+    *, actor: Actor, facility: Facility, values: Mapping[str, int | None], now: datetime
+) -> None:
+    facility = hold(actor, facility)
+    plan = BedPlan.objects.get_or_create(facility=facility)[0]
+    if changed := apply_changes(plan, values):
+        plan.clean_fields(exclude=[f.name for f in plan._meta.fields if f.name not in THRESHOLDS])
+        plan.save(update_fields=list(changed))
+        journal.note(
+            actor, facility, "thresholds.changed", "Changed the bed thresholds", changed, now
+        )
+        restate(actor, facility, now)
+
+
+def hold(actor: Actor, facility: Facility) -> Facility:
+    """Lock the facility for a bed manager. An inactive hospital may still keep its plan."""
+    facility = journal.lock([facility.pk])[facility.pk]
+    actor.require(Permission.PLAN_BEDS, facility)
+    return facility
+
+
+def _start_as_its_tier_does(unit: Unit, service: Service) -> None:
+    """Until it has been counted, opened or closed, a unit is open in tier 1 alone."""
+    if unit.census_id is None and not unit.openings:
+        unit.is_open = service.tier == 1

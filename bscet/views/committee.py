@@ -1,0 +1,125 @@
+"""Meetings, and the readiness sheets."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from bscet.forms.sheets import MeetingForm, SheetForm
+from bscet.models import Meeting, Unit
+from bscet.queries import House
+from bscet.readiness import Binder
+from bscet.rules.sheets import HEAD, SHEETS, Sheet, shortfall
+from bscet.services.committee import change_sheet, hold_meeting
+from bscet.views.reach import about, house_at
+from facilities import wording
+from facilities.access import actor_of
+from facilities.forms.base import Saved, save
+from facilities.login import typed
+from facilities.queries import history_of
+from facilities.roles import Permission
+from facilities.views.pages import page_of
+
+
+def meetings(request: HttpRequest, code: str) -> HttpResponse:
+    actor = actor_of(request)
+    needs = Permission.PLAN_BEDS if request.method == "POST" else Permission.VIEW_HISTORY
+    house, form = house_at(request, code, needs), MeetingForm(typed(request))
+
+    def act() -> Saved:
+        held = hold_meeting(actor=actor, facility=house.facility, now=house.now, **form.answers())
+        return Saved(held.get_absolute_url(), "The meeting is recorded, with its snapshot.")
+
+    page = page_of(request, history_of(actor, house.facility, Meeting.objects), 20)
+    context = about(house, form=form, page=page)
+    return save(request, form, act=act) or render(request, "bscet/meetings.html", context)
+
+
+@require_safe
+def meeting(request: HttpRequest, code: str, pk: int) -> HttpResponse:
+    house = house_at(request, code, Permission.VIEW_HISTORY)
+    held = get_object_or_404(history_of(actor_of(request), house.facility, Meeting.objects), pk=pk)
+    steps = Binder(house.facility, (), also=f"m{pk}").rows(SHEETS["response"], f"m{pk}").values()
+    done = sum(bool(step.get("done")) for step in steps)
+    context = about(
+        house, meeting=held, tool=held.snapshot, done=done, steps=len(steps), scope=f"m{pk}"
+    )
+    return render(request, "bscet/meeting.html", context)
+
+
+@require_safe
+def readiness(request: HttpRequest, code: str) -> HttpResponse:
+    house = house_at(request, code, Permission.VIEW_HISTORY)
+    binder = Binder(house.facility, house.units)
+    context = about(
+        house,
+        areas=[(area, binder.readiness_of(area)) for area in binder.areas],
+        area_sheets=[sheet for sheet in SHEETS.values() if sheet.scope == "area"],
+        sheets=[(sheet, binder.record(sheet)) for sheet in SHEETS.values() if not sheet.scope],
+        short=sum(bool(shortfall(row)) for row in binder.rows(SHEETS["cache"]).values()),
+    )
+    return render(request, "bscet/readiness.html", context)
+
+
+def sheet(request: HttpRequest, code: str, sheet: str, scope: str = "") -> HttpResponse:
+    actor = actor_of(request)
+    asks_to_edit = request.method == "POST" or "edit" in request.GET
+    house = house_at(
+        request, code, Permission.PLAN_BEDS if asks_to_edit else Permission.VIEW_HISTORY
+    )
+    if sheet not in SHEETS:
+        raise Http404
+    kind, binder = SHEETS[sheet], Binder(house.facility, house.units, also=scope)
+    subject = _subject(house, binder, kind, scope)
+    rows = binder.rows(kind, scope)
+    record = binder.record(kind, scope)
+    context = about(house, sheet=kind, subject=subject, record=record, head=rows.get(HEAD, {}))
+    # A checklist is for ticking, so it opens ready for that.
+    ticking = kind.columns[:1] and kind.columns[0].kind == "signed"
+    if not (
+        asks_to_edit
+        or (
+            ticking
+            and "print" not in request.GET
+            and actor.may(Permission.PLAN_BEDS, house.facility)
+        )
+    ):
+        context["rows"] = [(row, shortfall(row)) for row_id, row in rows.items() if row_id != HEAD]
+        return render(request, "bscet/sheet.html", context)
+    form = SheetForm(typed(request), sheet=kind, rows=rows)
+
+    def act() -> Saved:
+        changes, added = form.edits()
+        change_sheet(
+            actor=actor,
+            facility=house.facility,
+            sheet=kind,
+            scope=scope,
+            changes=changes,
+            added=added,
+            now=house.now,
+        )
+        return Saved(request.path, "Saved.")
+
+    return save(request, form, act=act) or render(
+        request, "bscet/sheet.html", context | {"form": form}
+    )
+
+
+def _subject(house: House, binder: Binder, sheet: Sheet, scope: str) -> str:
+    """Which area, meeting or opening the sheet is of. There is no sheet for one that is not."""
+    facility, zone = house.facility, house.facility.zone
+    if not sheet.scope and not scope:
+        return ""
+    if sheet.scope == "area":
+        for area in binder.areas:
+            if str(area.id) == scope:
+                return f"{area.name}, {wording.counted(area.max_capacity, 'bed')}"
+    if sheet.scope == "meeting" and scope[1:].isdecimal() and scope == f"m{int(scope[1:19])}":
+        held = get_object_or_404(Meeting, facility=facility, pk=int(scope[1:]))
+        return f"meeting of {wording.day_and_clock(held.observed_at, zone)}"
+    if sheet.scope == "opening" and binder.record(sheet, scope):
+        pk, number = map(int, scope.split("-"))
+        unit = Unit.objects.get(pk=pk)
+        opened = unit.is_open == ((unit.openings - number) % 2 == 0)
+        return f"{'opening' if opened else 'closing'} {unit}"
+    raise Http404

@@ -1,0 +1,104 @@
+"""The committee's pages for reading: the dashboard, the response tool and the planner."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from bscet import trend
+from bscet.forms.plan import DemandForm
+from bscet.queries import house_of
+from bscet.readiness import Binder
+from bscet.rules.planner import GROUPS, propose
+from bscet.rules.units import BAR_PARTS
+from bscet.snapshots import snapshot
+from bscet.views.reach import about, house_at
+from facilities.access import Actor, actor_of
+from facilities.freshness import version_of
+from facilities.models import Facility
+from facilities.roles import Permission
+from facilities.views.pages import live_page
+
+
+@require_safe
+def dashboard(request: HttpRequest, code: str, wall: bool = False) -> HttpResponseBase:
+    actor = actor_of(request)
+    return live_dashboard(request, actor, actor.facility(code, Permission.VIEW_HISTORY), wall)
+
+
+def live_dashboard(
+    request: HttpRequest, actor: Actor, facility: Facility, wall: bool
+) -> HttpResponseBase:
+    now = timezone.now()
+
+    def read() -> dict[str, Any]:
+        house = house_of(facility, now)
+        hours = [] if wall else trend.hourly(facility, now)
+        return about(
+            house,
+            wall=wall,
+            parts=BAR_PARTS,
+            widest=max(
+                (sum(unit.bar.values()) for s in house.in_use for unit in s.units), default=0
+            ),
+            hours=[hour for hour in reversed(hours) if hour[1]],
+            charts=[trend.chart(facility, hours)] if any(point for _, point in hours) else [],
+            changes_at=house.offer.changes_at,
+        )
+
+    return live_page(
+        request,
+        page="bscet/wall.html" if wall else "bscet/dashboard.html",
+        part="bscet/_wall.html" if wall else "bscet/_dashboard.html",
+        version=version_of(Facility.objects.filter(pk=facility.pk), actor),
+        now=now,
+        read=read,
+    )
+
+
+@require_safe
+def response_tool(request: HttpRequest, code: str) -> HttpResponseBase:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.VIEW_HISTORY)
+
+    def read() -> dict[str, Any]:
+        house = house_of(facility, now)
+        adjusted = any(service.is_adjusted for service in facility.services.all())
+        return about(house, tool=snapshot(house), adjusted=adjusted)
+
+    return live_page(
+        request,
+        page="bscet/response_tool.html",
+        part="bscet/_response_tool.html",
+        version=version_of(Facility.objects.filter(pk=facility.pk), actor),
+        now=now,
+        read=read,
+    )
+
+
+@require_safe
+def planner(request: HttpRequest, code: str) -> HttpResponse:
+    house = house_at(request, code, Permission.VIEW_HISTORY)
+    form = DemandForm(request.GET if "patients" in request.GET else None)
+    context = about(house, form=form)
+    if form.is_valid():
+        binder = Binder(house.facility, house.units)
+        ready = {area.id: binder.readiness_of(area) for area in binder.areas}
+        demand = {"holds": house.offer.holds or 0, **form.demand()}
+        proposal = propose(house.units, demand, [pk for pk in ready if ready[pk].approved])
+        context |= {
+            "proposal": proposal,
+            "expected": form.cleaned_data["patients"],
+            "shortfall": _in_words(proposal.shortfall),
+            "steps": [
+                (step, [(p, _in_words(p.patients), ready.get(p.unit.id)) for p in step.placements])
+                for step in proposal.steps
+            ],
+        }
+    return render(request, "bscet/planner.html", context)
+
+
+def _in_words(patients: dict[str, int]) -> str:
+    return ", ".join(f"{n} {GROUPS[group].lower()}" for group, n in patients.items() if n)

@@ -1,0 +1,72 @@
+"""Figures that a fresh census offers to the other instruments. A person confirms each one."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from bscet.rules.offer import Offer
+from bscet.rules.units import ADULT_ICU, MEDSURG
+from statewide.rules.standing import Standing
+from statewide.rules.terms import BEDS
+from surge.rules.tables import COUNTS
+
+# A monitored bed is a critical care bed only if its bed type says so.
+_WORKSHEET = {
+    MEDSURG: ("medsurg_beds", "medsurg_occupied"),
+    ADULT_ICU: ("icu_beds", "icu_occupied"),
+}
+# The bed type behind each of the statewide bed counts that has one.
+TYPES = {f"beds_{kind}": kind for kind in (ADULT_ICU, MEDSURG, "psych", "burn", "peds", "peds_icu")}
+
+
+class Carried(NamedTuple):
+    field: str
+    label: str
+    value: int
+    observed_at: datetime
+
+
+class Available(NamedTuple):
+    beds: int
+    observed_at: datetime
+    stale: bool = False
+    from_census: bool = False
+
+
+def for_worksheet(offer: Offer | None) -> list[Carried]:
+    """Only a bed type whose every open unit is counted: part of one would pass for the whole."""
+    return [
+        Carried(field, COUNTS[field].label, value, each.observed_at)
+        for bed_type, fields in _WORKSHEET.items()
+        if offer and (each := offer.types.get(bed_type)) and each.whole and each.observed_at
+        for field, value in zip(fields, (each.in_service, each.occupied), strict=True)
+    ]
+
+
+def for_status(offer: Offer | None) -> list[Carried]:
+    if offer is None:
+        return []
+    found = [
+        Carried(field, BEDS[field], each.available, each.observed_at)
+        for field, bed_type in TYPES.items()
+        if (each := offer.types.get(bed_type))
+        if each.whole and each.available is not None and each.observed_at
+    ]
+    if isolation := offer.house.get("isolation_available"):
+        found.append(Carried("beds_negative_pressure", BEDS["beds_negative_pressure"], *isolation))
+    return found
+
+
+def available(field: str, standing: Standing, offer: Offer | None) -> Available | None:
+    """The better of the statewide count and the census: the newer, unless it is only a part."""
+    held = standing.held.get(field)
+    reported = held and Available(held.value, held.observed_at, standing.is_stale(field))
+    counted = offer.types.get(TYPES.get(field, "")) if offer else None
+    if not counted or counted.available is None or not counted.observed_at:
+        return reported or None
+    if (
+        reported
+        and not reported.stale
+        and (not counted.whole or reported.observed_at >= counted.observed_at)
+    ):
+        return reported
+    return Available(counted.available, counted.observed_at, from_census=True)
