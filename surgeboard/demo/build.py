@@ -12,7 +12,15 @@ from facilities.models import Region
 from facilities.schedule import AM, Collection, Schedule
 from hospital.watching import watch_clock, watch_journal
 from regional.rollups import roll_up_changes
-from surgeboard.demo import disaster, inboxes, specialties, statuses, worksheets
+from surgeboard.demo import (
+    censuses,
+    committee,
+    disaster,
+    inboxes,
+    specialties,
+    statuses,
+    worksheets,
+)
 from surgeboard.demo.hospitals import TIME_ZONE
 from surgeboard.demo.pressure import HISTORY_DAYS
 from surgeboard.demo.registry import add_people, add_places
@@ -22,7 +30,12 @@ from surgeboard.demo.stage import Stage
 Step = Callable[[Stage, datetime], None]
 
 # Each enters what the hospitals have not yet reported by the given time. They run every minute.
-INSTRUMENTS: tuple[Step, ...] = (worksheets.catch_up, statuses.keep_up, specialties.plan_closure)
+INSTRUMENTS: tuple[Step, ...] = (
+    worksheets.catch_up,
+    statuses.keep_up,
+    specialties.plan_closure,
+    censuses.keep_up,
+)
 # What happened once, and how long before the demo started.
 STORY: tuple[tuple[timedelta, Step], ...] = (
     (30 * HOUR, specialties.report_all),
@@ -31,6 +44,14 @@ STORY: tuple[tuple[timedelta, Step], ...] = (
     (disaster.ENDED, disaster.end),
     (1.7 * HOUR, specialties.close_ct),
     *((each.began, partial(statuses.begin, each)) for each in (*LASTING, *PAST, EXPIRED)),
+    (censuses.PLANNED, censuses.add_plans),
+    (censuses.PLANNED, committee.fill_sheets),
+    *((ago, censuses.count_home) for ago in censuses.ALL_COUNTED),
+    *((ago, censuses.count_most) for ago in censuses.MOST_COUNTED),
+    (committee.MET, committee.meet),
+    (censuses.NURSERY_ADDED, censuses.add_nursery),
+    (censuses.CALLED, censuses.call),
+    (censuses.ANSWERED, censuses.answer),
 )
 
 

@@ -17,7 +17,7 @@ LOGINS = (
     Login("coordinator", roles.COORDINATOR.label, "Watches the board and chases late hospitals"),
     Login("nurse", roles.REPORTER.label, "Has a check-in waiting to be entered"),
     Login("supervisor", roles.SUPERVISOR.label, "Manages the hospital, and can declare a disaster"),
-    Login("beds", roles.BED_MANAGER.label, "Follows the hospital’s beds and recent reports"),
+    Login("beds", roles.BED_MANAGER.label, "Runs a census round, and plans for a surge"),
     Login("officer", roles.HEALTH_OFFICER.label, "Reads the region’s trends"),
     Login("dispatch", roles.VIEWER.label, "Sees which hospitals can take patients now"),
 )

@@ -9,7 +9,7 @@ from django.contrib.auth.hashers import make_password
 
 from facilities.access import Actor
 from facilities.models import Facility, Person, Place, Region
-from facilities.roles import REPORTER, ROLES, SUPERVISOR, Role
+from facilities.roles import BED_MANAGER, REPORTER, ROLES, SUPERVISOR, Role
 from facilities.services.people import invite
 from facilities.services.regions import add_region
 from facilities.services.registry import save_facility
@@ -76,6 +76,7 @@ def add_people(top: Region, now: datetime) -> None:
     for facility in Facility.objects.select_related("region").order_by("code"):
         for role in (REPORTER,) if facility == home else (REPORTER, REPORTER, SUPERVISOR):
             add(role, facility)
+    add(BED_MANAGER, home)
 
 
 def _details(hospital: Hospital, district: District, number: int) -> dict[str, object]:

@@ -51,3 +51,9 @@ class Stage:
             reported_by__in=self._visitors,
             reported_at__gte=facility.schedule.opens_at(collection),
         ).exists()
+
+    def is_visitors(self, record: Record, collection: Collection) -> bool:
+        """Whether a visitor made this report, since the collection opened."""
+        if record.reported_by_id not in self._visitors:
+            return False
+        return record.reported_at >= record.facility.schedule.opens_at(collection)
