@@ -30,7 +30,7 @@ def apportion(total: int, weights: Sequence[float]) -> list[int]:
 
 
 def _area(name: str, tier: int, beds: int, *, monitored: bool = False) -> Department:
-    return Department(name, tier, (Ward(name, 0, beds),), monitored=monitored)
+    return Department(name, tier, (Ward(name, beds),), monitored=monitored)
 
 
 # None of these is med-surg or critical care, so the census still offers those to the check-in.
