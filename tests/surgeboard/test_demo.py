@@ -1,30 +1,111 @@
+"""A build takes seconds, so these tests share one, and each one's changes are rolled back."""
+
+from collections import Counter
+from datetime import timedelta
+
 import pytest
+import time_machine
+from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from alerts.models import Acknowledgment
+from alerts.queries import awaited_from, inbox, unread_count
+from bscet.models import Census, Meeting
+from bscet.queries import house_of
+from bscet.readiness import Binder
+from bscet.rules.sheets import SHEETS, shortfall
+from bscet.services.census import Counted, call_round, record_census, record_holds
+from bscet.services.opening import open_unit
+from bscet.trend import chart, hourly
+from edimpact.models import InternalDisaster
+from edimpact.rules.scorecard import Figures
+from edimpact.services.disasters import declare_disaster
+from edimpact.services.impact import record_impact
+from facilities.access import Actor
 from facilities.models import Facility, Grant, JournalEntry, Person
 from facilities.roles import ROLES
+from hospital.carried import for_worksheet
+from hospital.status import status_of, statuses
 from regional.models import Rollup
+from statewide.services import report_status
 from surge.models import Worksheet
-from surge.queries import status_of
 from surgeboard.demo.build import build_demo
 from surgeboard.demo.hospitals import HOME, HOSPITALS
-from surgeboard.demo.logins import LOGINS, PASSWORD
+from surgeboard.demo.logins import LOGINS, PASSWORD, USERNAMES
 from surgeboard.demo.tasks import keep_current
 from tests.cast import OVERRUN, at, change_facility, report
 
 DAYS = 4  # the process tests build all 60
 
 
+@pytest.fixture(scope="module")
+def built(request, django_db_setup, django_db_blocker):
+    now, patching = at(getattr(request, "param", "10:05")), pytest.MonkeyPatch.context()
+    with patching as patched, django_db_blocker.unblock(), transaction.atomic():
+        for module in ("build", "stage"):
+            patched.setattr(f"surgeboard.demo.{module}.HISTORY_DAYS", DAYS)
+        with time_machine.travel(now.timestamp(), tick=False):
+            region = build_demo(timezone.now())
+        yield region, now
+        transaction.set_rollback(True)
+
+
 @pytest.fixture
-def demo(db, clock, monkeypatch):
-    for module in ("build", "stage"):
-        monkeypatch.setattr(f"surgeboard.demo.{module}.HISTORY_DAYS", DAYS)
-    return build_demo(timezone.now())
+def demo(built, db, clock):
+    region, started_at = built
+    clock(started_at)
+    return region
+
+
+def house():
+    return house_of(facility(HOME), timezone.now())
 
 
 def facility(hospital):
     return Facility.objects.get(code=hospital.code)
+
+
+def status(code):
+    return status_of(Facility.objects.get(code=code), timezone.now())
+
+
+def assert_one_of_each_exception():
+    found = statuses(Actor.system().facilities(), timezone.now())
+    assert Counter((each.ems.state, each.ems.expired) for each in found) == {
+        ("open", False): len(found) - 4,
+        ("special", False): 2,
+        ("full", False): 1,
+        ("full", True): 1,
+    }
+    unusual = Counter(shown.key for each in found for shown in each.standing.exceptions)
+    assert (unusual["facility_status"], unusual["security"]) == (1, 1)
+    assert sum(each.standing.overdue for each in found) == 1
+    assert any(each.ed.unusual_specialties for each in found)
+    assert any(s.planned or s.unusual for s in status("0401").ed.specialties)
+    for each in found:
+        assert not each.contradictions
+        score, sheet = each.ed.impact, each.worksheet.report.counts
+        assert (score.ed_beds, score.boarders) == (sheet.ed_spaces, sheet.ed_boarding)
+
+    home = status(HOME.code)
+    assert home.ems.state == "open"
+    assert not home.standing.exceptions
+    assert all(shown.value and not shown.stale for shown in home.standing.statuses)
+
+
+def assert_the_censuses_agree():
+    planned = [each for each in statuses(Actor.system().facilities(), timezone.now()) if each.offer]
+    assert len(planned) == 5
+    for each in planned:
+        offered = {figure.field: figure.value for figure in for_worksheet(each.offer)}
+        assert len(offered) == 4
+        compared = ("medsurg_beds", "icu_beds") if each.facility.code == HOME.code else offered
+        assert all(offered[name] == each.worksheet.report.counts.get(name) for name in compared)
+    opened = [unit for unit in house().units if unit.is_open]
+    assert sum(unit.stale for unit in opened) == 1
+    assert sum(unit.count is None for unit in opened) == 1
+    assert sum(unit.over > 0 for unit in opened) == 1
 
 
 def test_each_role_has_a_login_and_the_nurse_has_a_worksheet_to_enter(demo):
@@ -32,7 +113,7 @@ def test_each_role_has_a_login_and_the_nurse_has_a_worksheet_to_enter(demo):
     assert all(person.check_password(PASSWORD) for person in people)
     assert {grant.role for grant in Grant.objects.filter(person__in=people)} == set(ROLES)
     home = Grant.objects.get(person__username="nurse").facility
-    assert status_of(home, timezone.now()).open
+    assert status_of(home, timezone.now()).worksheet.open
 
 
 def test_the_history_reads_as_if_staff_had_entered_it(demo):
@@ -75,3 +156,85 @@ def test_hospitals_keep_reporting_around_what_visitors_do(demo, clock):
     stored = Worksheet.objects.count()
     keep_current()
     assert Worksheet.objects.count() == stored
+
+
+def test_the_exceptions_last_while_it_runs(demo, clock):
+    for hours in range(0, 33, 4):
+        clock(at("10:31") + timedelta(hours=hours))
+        keep_current()
+        assert_one_of_each_exception()
+        assert_the_censuses_agree()
+
+
+def test_what_a_visitor_changes_stands_for_the_collection(demo, clock):
+    clock(at("15:01"))
+    visitor = {"actor": Actor(Person.objects.get(username="coordinator"), "page")}
+    visitor |= {"facility": Facility.objects.get(code="0102"), "now": timezone.now()}
+    report_status(values={"diversion": "open", "beds_medsurg": 77}, **visitor)
+    scored = record_impact(figures=Figures(96, 0, 0, 0, 0), **visitor)
+    declare_disaster(cause="Fire", **visitor)
+
+    clock(at("23:00"))
+    keep_current()
+    changed = status("0102")
+    assert changed.worksheet.report.period == "pm"
+    assert changed.standing.value("diversion") == "open"
+    assert changed.standing.value("beds_medsurg") == 77
+    assert changed.ed.impact == scored
+
+    clock(at("23:00") + timedelta(hours=13))
+    keep_current()
+    assert status("0102").standing.value("diversion") == "full"
+    assert status("0102").ed.disaster
+
+
+def test_the_committee_starts_in_the_middle_of_a_round(demo):
+    home = house()
+    assert (home.answered, len(home.awaited)) == (11, 5)
+    assert home.plan.ratios_approved_at
+    assert Meeting.objects.get().observed_at < home.round.observed_at
+    available, holds = chart(home.facility, hourly(home.facility, home.now))["series"]
+    assert all(available["values"][:-2] + holds["values"])
+
+    binder = Binder(home.facility, home.units)
+    ready = [binder.readiness_of(area) for area in binder.areas]
+    assert sum(each.approved and not each.gaps for each in ready) == 2
+    assert sum(bool(each.lacking) for each in ready) == 1
+    assert sum(bool(shortfall(row)) for row in binder.rows(SHEETS["cache"]).values()) == 1
+    assert not binder.record(SHEETS["equipment-needs"])
+    assert not any(binder.record(SHEETS["needs"], str(area.id)) for area in binder.areas)
+
+
+def test_units_answer_a_visitors_round_and_leave_their_counts_alone(demo, clock):
+    clock(at("10:10"))
+    visitor = {"actor": Actor(Person.objects.get(username="beds"), "page")}
+    visitor |= {"facility": facility(HOME), "now": timezone.now()}
+    call_round(**visitor)
+    counted = record_census(counted=Counted("3 East", {"occupied": 7}), **visitor)
+    record_holds(values={"ed_holds": 40}, **visitor)
+    area = open_unit(unit="PACU", census={"occupied": 0}, **visitor)
+    assert house().unit(area.pk).available == 16
+
+    clock(at("10:14"))
+    keep_current()
+    assert not any(unit.fresh for unit in house().awaited)
+
+    clock(at("14:00"))
+    keep_current()
+    assert house().unit(counted.unit_id).count == counted.count
+    assert house().figures["ed_holds"].value == 40
+    stored = Census.objects.count()
+    keep_current()
+    assert Census.objects.count() == stored
+
+
+@pytest.mark.parametrize("built", ["00:01", "23:59"], indirect=True)
+def test_it_starts_with_one_of_each_exception_and_quiet_inboxes(demo):
+    assert_one_of_each_exception()
+    assert_the_censuses_agree()
+    assert InternalDisaster.objects.get().ended_at
+    assert {each.at is None for each in Acknowledgment.objects.all()} == {True, False}
+    for person in Person.objects.filter(username__in=USERNAMES):
+        assert 1 <= inbox(person).count() <= 30
+        assert unread_count(person) <= 4
+        assert not awaited_from(person).exists()
