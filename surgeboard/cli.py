@@ -22,6 +22,8 @@ COMMANDS = {
     "issue_token": "Make an API token for a person",
     "import_facilities": "Add or update facilities from a CSV file",
     "import_worksheets": "Load worksheet history from a CSV file",
+    "import_units": "Add or update a hospital's bed plan from a CSV file",
+    "import_census": "Load a census of a hospital's units from a CSV file",
 }
 
 

@@ -88,7 +88,7 @@ def _service_for(plan: PlanEditor, unit: Unit | None, body: dict[str, Any]) -> S
     values = {key: body[key] for key in SERVICE_FIELDS if key in body}
     if service is None:
         return plan.save_service(None, {"name": name, **values})[0]
-    if any(other != unit and other.service_id == service.pk for other in plan.units.values()):
+    if plan.shared(service, besides=unit):
         said = f"{service} has other units too. Change this under services/."
         if differing := [key for key in values if values[key] != getattr(service, key)]:
             raise ValidationError(dict.fromkeys(differing, said))

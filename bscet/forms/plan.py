@@ -7,11 +7,12 @@ from django.core.exceptions import ValidationError
 from django.forms import model_to_dict
 
 from bscet.models import BedPlan, Service, Unit
+from bscet.models.plan import name_key
 from bscet.rules.units import BED_TYPES, TIERS
 from bscet.services.plan import RATIOS, THRESHOLDS, PlanEditor
 from facilities.forms.base import ChangesForm
 from facilities.forms.fields import CountField
-from facilities.forms.grid import Columns, GridForm, GridRow
+from facilities.forms.grid import Columns, GridForm, GridRow, LongSelect
 
 BLANK_ROWS = 5
 OWN_SERVICE = {f"own{tier}": tier for tier in (2, 3)}
@@ -34,7 +35,9 @@ class UnitsGrid(GridForm):
         ]
         columns: Columns = {
             "name": _name,
-            "service": partial(forms.ChoiceField, label="Service", choices=choices),
+            "service": partial(
+                forms.ChoiceField, label="Service", choices=choices, widget=LongSelect
+            ),
             "baseline": partial(CountField, label="Baseline"),
             "additional": partial(CountField, label="Additional", required=False),
             "aiir_beds": partial(CountField, label="Isolation beds", required=False),
@@ -47,7 +50,8 @@ class UnitsGrid(GridForm):
         super().__init__(data, [*rows, *_blank_rows(columns, "unit")])
 
     def apply(self, plan: PlanEditor) -> None:
-        for row_id, cells in self.changes().items():
+        # Removals go first, to free their names.
+        for row_id, cells in sorted(self.changes().items(), key=lambda row: "remove" not in row[1]):
             unit = plan.units.get(int(row_id)) if row_id.isdecimal() else None
             with self.on_row(row_id):
                 if row_id.isdecimal() and unit is None:
@@ -58,16 +62,19 @@ class UnitsGrid(GridForm):
                 values = {key: 0 if value is None else value for key, value in cells.items()}
                 if chosen := values.pop("service", None):
                     name = self.values_of(row_id)["name"]
-                    values["service_id"] = _service_id(plan, str(chosen), name)
+                    values["service_id"] = _service_id(plan, str(chosen), name, unit)
                 plan.save_unit(unit, values)
 
 
-def _service_id(plan: PlanEditor, chosen: str, name: str) -> int:
+def _service_id(plan: PlanEditor, chosen: str, name: str, unit: Unit | None) -> int:
     if chosen not in OWN_SERVICE:
         return int(chosen)
     existing = plan.service_named(name)
-    if existing and any(unit.service_id == existing.pk for unit in plan.units.values()):
+    if existing and plan.shared(existing, besides=unit):
         raise ValidationError({"service": "A service has this name. Choose it from the list."})
+    if existing is None and unit and name_key(unit.service.name) == name_key(unit.name):
+        # Renamed and moved at once, an area keeps its bed type and ratios.
+        existing = None if plan.shared(unit.service, besides=unit) else unit.service
     return plan.save_service(existing, {"name": name, "tier": OWN_SERVICE[chosen]})[0].pk
 
 

@@ -27,6 +27,7 @@ EQUIPMENT = (
     *("Protective equipment", "Hand sanitizer", "Sharps bins", "Medical waste bins"),
     *("Phones and radios", "Forms and charts"),
 )
+# The source's own, by generic name. It misspells amyl nitrite and sodium thiosulfate.
 DRUGS = {
     "Biological": ("Amoxicillin", "Ciprofloxacin", "Doxycycline", "Levofloxacin", "Moxifloxacin"),
     "Chemical or radiation": (

@@ -13,9 +13,8 @@ HEAD = "head"  # the id of the row that holds a sheet's heading
 class Column(NamedTuple):
     key: str
     label: str
-    kind: str = (
-        "text"  # or count, tick, date or choice. "signed" is a tick that notes who and when.
-    )
+    # Or count, tick, date or choice. "signed" is a tick that notes who and when.
+    kind: str = "text"
     choices: tuple[str, ...] = ()
 
 
@@ -230,10 +229,11 @@ class Readiness(NamedTuple):
 
     @property
     def gaps(self) -> list[str]:
+        items = "item" if self.unassessed == 1 else "items"
         return [
             *([] if self.approved else ["Not approved"]),
             *self.lacking,
-            *([f"{self.unassessed} items not assessed"] if self.unassessed else []),
+            *([f"{self.unassessed} {items} not assessed"] if self.unassessed else []),
         ]
 
 

@@ -36,6 +36,7 @@ TEMPLATE = (
 
 
 def suggested_ratios(bed_type: str, monitored: bool) -> dict[str, int]:
+    """The source's example staffs its monitored areas as it does critical care."""
     close_watch = monitored or bed_type.endswith("icu")
     patients, beds = CRITICAL_RATIOS if close_watch else USUAL_RATIOS
     return {"patients_per_rn": patients, "beds_per_extender": beds}

@@ -44,11 +44,25 @@ class PlanEditor:
     def unit_named(self, name: str) -> Unit | None:
         return next((u for u in self.units.values() if name_key(u.name) == name_key(name)), None)
 
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Undo several changes together if one is refused, so that the editor can go on."""
+        before = dict(self.services), dict(self.units), list(self.entries)
+        try:
+            with transaction.atomic():
+                yield
+        except ValidationError:
+            self.services, self.units, self.entries = before
+            raise
+
     def save_service(
         self, service: Service | None, values: Mapping[str, Any]
     ) -> tuple[Service, Changed]:
         """A new service needs a name and a tier. Its ratios start as the source suggests."""
         if service is None:
+            if values.get("tier") is None:
+                said = f"“{values.get('name', '')}” is a new service, so it needs a tier."
+                raise ValidationError({"tier": said})
             kind: dict[str, Any] = {"bed_type": MEDSURG, "monitored": False} | dict(values)
             values = suggested_ratios(kind["bed_type"], kind["monitored"]) | kind
         draft = Service.objects.get(pk=service.pk) if service else Service(facility=self._facility)
@@ -74,6 +88,8 @@ class PlanEditor:
         """A new unit needs a name, a `service_id` and a baseline."""
         if unit is None and len(self.units) >= MOST_UNITS:
             raise ValidationError(f"A plan holds at most {MOST_UNITS} units.")
+        if unit is None and values.get("baseline") is None:
+            raise ValidationError({"baseline": "A new unit needs its baseline beds, even if 0."})
         draft = Unit.objects.get(pk=unit.pk) if unit else Unit(facility=self._facility)
         changed = apply_changes(draft, values)
         if not changed:
@@ -87,6 +103,8 @@ class PlanEditor:
         draft.save()
         self.units[draft.pk] = draft
         self._note("unit", draft, changed, added=unit is None)
+        if unit and "name" in changed:
+            self._rename_own_service(draft, unit.name)
         return draft, changed
 
     def remove_unit(self, unit: Unit) -> None:
@@ -95,6 +113,18 @@ class PlanEditor:
         Unit.objects.filter(pk=unit.pk).update(active=False)
         del self.units[unit.pk]
         self._entry("unit.removed", f"Removed the unit {unit}", {"id": unit.pk})
+
+    def shared(self, service: Service, besides: Unit | None) -> bool:
+        """Whether any other unit belongs to the service."""
+        return any(u != besides and u.service_id == service.pk for u in self.units.values())
+
+    def _rename_own_service(self, unit: Unit, was: str) -> None:
+        """The response tool lists services, and would go on showing an area by its old name."""
+        service = unit.service
+        own = service.tier > 1 and name_key(service.name) == name_key(was)
+        free = self.service_named(unit.name) in (None, service)
+        if own and free and not self.shared(service, besides=unit):
+            unit.service = self.save_service(service, {"name": unit.name})[0]
 
     def _check(self, draft: Unit, unit: Unit | None) -> None:
         if self.unit_named(draft.name) not in (None, unit):
@@ -107,7 +137,9 @@ class PlanEditor:
             raise ValidationError({"aiir_beds": said})
 
     def _note(self, kind: str, record: Service | Unit, changed: Changed, *, added: bool) -> None:
-        did = f"Added the {kind}" if added else f"Changed the {name_fields(changed)} of the {kind}"
+        fields = name_fields(changed).replace("service id", "service")
+        fields = fields.replace("aiir", "isolation").replace("per rn", "per RN")
+        did = f"Added the {kind}" if added else f"Changed the {fields} of the {kind}"
         self._entry(f"{kind}.{'added' if added else 'changed'}", f"{did} {record}", changed)
 
     def _entry(self, action: str, summary: str, data: Mapping[str, object]) -> None:

@@ -8,11 +8,19 @@ from typing import Any, NamedTuple
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.forms.utils import flatatt
 from django.http import QueryDict
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from facilities.forms.base import Form
 
 HEAD = "head"  # the id of a row whose cells stand above the table
+REMOVALS = ("remove", "removed")  # the columns that take a row away
+GONE = (
+    "A row that you changed was taken off this list while the page was open. "
+    "Nothing is saved yet. Save again to keep your other changes."
+)
 Columns = Mapping[str, Callable[[], forms.Field]]
 
 
@@ -32,6 +40,22 @@ class ShownRow(NamedTuple):
     about: Any
 
 
+class LongSelect(forms.Select):
+    """For a list repeated on every row. Django would render a template for each option."""
+
+    def render(
+        self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None
+    ) -> SafeString:
+        chosen = _text(value)
+        options = format_html_join(
+            "",
+            '<option value="{}"{}>{}</option>',
+            ((key, " selected" * (str(key) == chosen), label) for key, label in self.choices),
+        )
+        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        return format_html('<select name="{}"{}>{}</select>', name, attributes, options)
+
+
 class GridForm(Form):
     """A required cell is required only in a row in which something was changed."""
 
@@ -47,6 +71,28 @@ class GridForm(Form):
                 self._add(row, key, field, row.values.get(key))
             if data is not None:
                 self._compare(row, opened, fields)
+
+    def clean(self) -> None:
+        """What was typed in a row that has since gone must not pass for saved."""
+        present = {f"{row.id}-was" for row in self._rows}
+        for name in self.data:
+            if name.endswith("-was") and name not in present and self._lost(name[:-4]):
+                raise ValidationError(GONE)
+
+    def _lost(self, row_id: str) -> bool:
+        typed = {
+            key: self.data.get(f"{row_id}-{key}", "").strip() != text
+            for key, text in (self._opened_with(row_id) or {}).items()
+        }
+        # A row that this person removed too is as they wanted it, as after a double click.
+        return any(typed.values()) and not any(typed.get(key) for key in REMOVALS)
+
+    def _opened_with(self, row_id: str) -> dict[str, Any] | None:
+        try:
+            was = json.loads(self.data[f"{row_id}-was"])
+        except (KeyError, ValueError, RecursionError):
+            return None
+        return was if isinstance(was, dict) else None
 
     def body(self) -> list[ShownRow]:
         return [self._shown(row) for row in self._rows if row.id != HEAD]
@@ -100,9 +146,7 @@ class GridForm(Form):
         self, row: GridRow, opened: dict[str, str], fields: dict[str, forms.Field]
     ) -> None:
         data: Any = self.data
-        try:
-            was = dict(json.loads(data[f"{row.id}-was"]))
-        except (KeyError, ValueError, TypeError, RecursionError):
+        if (was := self._opened_with(row.id)) is None:
             # Someone added this row after the page was opened.
             was, data[f"{row.id}-was"] = opened, json.dumps(opened)
             for key, text in opened.items():

@@ -1,0 +1,1 @@
+"""Loading a bed plan or a census from a table."""

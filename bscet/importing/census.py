@@ -1,0 +1,127 @@
+"""Loading counts of a hospital's units."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+
+from bscet.models.plan import name_key
+from bscet.queries import units_of
+from bscet.rules.census import FIELDS
+from bscet.rules.units import is_stale
+from bscet.services.census import Counted, record_censuses
+from facilities.access import Actor
+from facilities.importing.columns import parse_count_cell
+from facilities.importing.outcome import (
+    Outcome,
+    Progress,
+    all_or_nothing,
+    checking,
+    no_progress,
+    refuse,
+)
+from facilities.models import Facility
+from facilities.wording import day_and_clock
+from sheets.cells import is_unknown
+from sheets.dates import DateOrder, parse_datetime, settle_order
+from sheets.headers import Layout
+from sheets.problems import SheetError, quote, sample
+from sheets.records import Record, Review
+from sheets.table import Table
+
+LAYOUT = Layout(
+    required=("unit", "occupied"),
+    optional=(*(name for name in FIELDS if name != "occupied"), "observed_at"),
+)
+NAMED = 20
+
+
+class _Slot(NamedTuple):
+    """What makes two rows the same census."""
+
+    unit: str
+    observed_at: datetime | None
+
+
+def import_census(
+    *,
+    actor: Actor,
+    facility: Facility,
+    table: Table,
+    now: datetime,
+    date_order: DateOrder | None = None,
+    dry_run: bool = False,
+    skip_invalid: bool = False,
+    progress: Progress = no_progress,
+) -> Outcome:
+    """Raises SheetError if no row could be read."""
+    names = {name_key(name): name for name in units_of(facility).values_list("name", flat=True)}
+    if not names:
+        raise SheetError(f"{facility} has no bed plan yet. Load one with import_units.")
+    order = date_order or settle_order(table.column("observed_at"))
+    dated = "observed_at" in table.headers
+
+    review: Review[_Slot] = Review(table)
+    outcome = Outcome(len(table.rows), review.problems, [*table.notes])
+    for record in checking(review, outcome.rows, progress):
+        if not record.problems and all(is_unknown(record.text(name)) for name in FIELDS):
+            outcome.empty += 1
+        else:
+            review.add(_read(record, facility, names, order, dated=dated), record)
+    agreed = review.agreed(lambda slot: _name(slot, facility))
+    # Oldest first, since blocked and additional beds carry over from one count to the next.
+    slots = sorted(agreed, key=lambda slot: slot.observed_at or now)
+    counts = [_counted(slot, agreed[slot]) for slot in slots]
+
+    if not dated:
+        when = day_and_clock(now, facility.zone)
+        outcome.notes.append(f"Taken as counted now, {when}: the file has no observed_at column.")
+    with all_or_nothing(outcome, dry_run=dry_run, skip_invalid=skip_invalid):
+        results = record_censuses(
+            actor=actor, facility=facility, counts=counts, now=now, imported=True
+        )
+        for slot, census in zip(slots, results, strict=True):
+            record = agreed[slot]
+            if isinstance(census, ValidationError):
+                refuse(review, record, census)
+                continue
+            outcome.repeated += len(record.repeats)
+            if census is None:
+                outcome.unchanged += 1
+                continue
+            outcome.added += 1
+            outcome.notes += [f"Check row {record.number}. {w['message']}" for w in census.warnings]
+        opened = units_of(facility).filter(is_open=True)
+        if old := [u.name for u in opened if not u.census or is_stale(u.census.observed_at, now)]:
+            outcome.notes.append(f"Open, and still with no fresh census: {sample(old, NAMED)}.")
+    return outcome
+
+
+def _read(
+    record: Record, facility: Facility, names: dict[str, str], order: DateOrder, *, dated: bool
+) -> _Slot | None:
+    def find(text: str) -> str:
+        if name_key(text) not in names:
+            raise ValueError(f"The plan has no unit {quote(text)}.")
+        return names[name_key(text)]
+
+    unit = record.read("unit", find, required=True)
+    for name in FIELDS:
+        record.read(name, parse_count_cell, required=name == "occupied")
+    # Among dated rows, one with no time must not pass for a fresh count.
+    observed_at = record.read(
+        "observed_at",
+        lambda text: parse_datetime(text, order, facility.zone, on=None),
+        required=dated,
+    )
+    return _Slot(unit, observed_at) if unit and (observed_at or not dated) else None
+
+
+def _name(slot: _Slot, facility: Facility) -> str:
+    when = f", {day_and_clock(slot.observed_at, facility.zone)}" if slot.observed_at else ""
+    return f"the unit {quote(slot.unit)}{when}"
+
+
+def _counted(slot: _Slot, record: Record) -> Counted:
+    values = {name: record.values[name] for name in FIELDS if name in record.values}
+    return Counted(slot.unit, values, slot.observed_at)
