@@ -31,7 +31,7 @@ def chart(facility: Facility, hours: list[tuple[datetime, TrendPoint | None]]) -
     return {
         "key": "beds",
         "title": "Beds available against holds",
-        "dates": f"The last {HOURS} hours. A gap is a time when some unit had no fresh count.",
+        "dates": f"The last {HOURS} hours. A gap is a time when a count was missing or stale.",
         "kind": "line",
         "labels": [f"{moment.astimezone(facility.zone):%a %H:%M}" for moment, _ in hours],
         "series": [

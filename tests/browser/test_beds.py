@@ -1,0 +1,111 @@
+from datetime import date
+
+import pytest
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from bscet.models import Census
+from bscet.queries import house_of
+from tests.browser.checks import PHONE, assert_accessible
+from tests.bscet.example import load_example
+from tests.cast import QUIET, at, make_person, report
+
+BEDS = "/hospitals/0042/beds/"
+
+
+@pytest.fixture
+def manager(hospital):
+    return make_person("manager", "bed_manager", hospital)
+
+
+def headline(page, name):
+    return page.locator(".headlines > div", has=page.get_by_text(name, exact=True)).locator("b")
+
+
+def test_a_committee_calls_the_census_reads_the_dashboard_plans_and_opens_a_unit(
+    visit, hospital, manager, nurse, clock
+):
+    load_example(hospital)
+    clock(at("10:20"))
+    page = visit(manager)
+    expect(headline(page, "Available now")).to_have_text("26")
+    page.get_by_role("button", name="Call a census round").click()
+    page.get_by_role("link", name="Dashboard").click()
+    expect(page.get_by_text("0 of 21 units have answered")).to_be_visible()
+
+    phone = visit(nurse, "/inbox/", PHONE)
+    phone.get_by_role("link", name="Report your unit").click()
+    phone.get_by_role("link", name="2L").click()
+    expect(phone.get_by_label("Patients", exact=True)).to_be_focused()
+    phone.wait_for_load_state()
+    phone.keyboard.type("35")
+    expect(phone.get_by_role("status")).to_contain_text("5 available")
+    assert_accessible(phone)
+    phone.keyboard.press("Enter")
+    expect(phone.get_by_text("2L has 5 beds available")).to_be_visible()
+
+    expect(page.get_by_text("1 of 21 units have answered")).to_be_visible()
+    expect(headline(page, "Available now")).to_have_text("29")
+    assert_accessible(page)
+
+    page.get_by_role("link", name="Planner").click()
+    page.get_by_label("Patients expected").fill("120")
+    page.get_by_label("Of them, monitored").fill("40")
+    page.get_by_role("button", name="Plan").click()
+    expect(headline(page, "Placed")).to_have_text("120")
+    assert_accessible(page)
+    assert house_of(hospital, timezone.now()).tool.tiers[2].open_beds == 0
+
+    page.get_by_role("link", name="Open PACU").click()
+    page.get_by_label("Patients", exact=True).fill("0")
+    expect(page.get_by_role("status")).to_contain_text("35 available")
+    page.get_by_role("button", name="Open PACU").click()
+    page.get_by_label("Notify: Pharmacy, Done").check()
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("row", name="Notify: Pharmacy")).to_contain_text("manager, Jan 12")
+    assert_accessible(page)
+    page.get_by_role("link", name="Dashboard").click()
+    expect(headline(page, "Available now")).to_have_text("64")
+
+
+def test_one_person_fills_the_whole_house_by_keyboard(visit, hospital, nurse):
+    load_example(hospital, counted=False)
+    page = visit(nurse, BEDS + "census/house/")
+    page.get_by_label("2L, Patients").focus()
+    for patients in "30", "31", "32":
+        page.keyboard.type(patients)
+        page.keyboard.press("Enter")
+    page.keyboard.press("ArrowUp")
+    page.keyboard.press("Tab")
+    page.keyboard.type("2")
+    expect(page.get_by_role("row", name="4L")).to_contain_text("3 available11 vacant at most")
+    page.get_by_role("button", name="Save census").click()
+
+    expect(page.get_by_text("Saved 3 units")).to_be_visible()
+    stored = Census.objects.order_by("id").values_list("unit__name", "occupied", "discharges")
+    assert list(stored) == [("2L", 30, 0), ("3L", 31, 0), ("4L", 32, 2)]
+
+
+def test_the_check_in_takes_the_census_figures_only_when_asked(visit, hospital, nurse):
+    report(hospital, QUIET, "pm", date=date(2027, 1, 11))
+    load_example(hospital)
+    page = visit(nurse, size=PHONE)
+    expect(page.get_by_label("Med-surg patients")).to_have_value("")
+    page.get_by_role("button", name="Use these figures").click()
+
+    expect(page.get_by_label("Med-surg beds")).to_have_value("278")
+    expect(page.get_by_label("Med-surg patients")).to_have_value("264")
+    expect(page.locator("#reading-icu_volume")).to_contain_text("38/40")
+    assert_accessible(page)
+
+
+def test_the_trend_is_drawn_again_after_a_refresh(visit, hospital, manager, clock):
+    load_example(hospital)
+    page = visit(manager)
+    page.get_by_text("The trend’s figures").click()
+    clock(at("12:30"))
+    expect(page.get_by_text("As of 12:30 EST")).to_be_visible()
+
+    expect(page.get_by_role("row", name="12:00 EST")).to_be_visible()
+    drawn = "Object.values(Chart.instances).map((chart) => chart.data.datasets[0].data.slice(-3))"
+    assert page.evaluate(drawn) == [[26, 26, 26]]
