@@ -30,14 +30,16 @@ class Available(NamedTuple):
     observed_at: datetime
     stale: bool = False
     from_census: bool = False
+    uncounted: int = 0  # open units that the figure leaves out
 
 
 def for_worksheet(offer: Offer | None) -> list[Carried]:
-    """Only a bed type whose every open unit is counted: part of one would pass for the whole."""
+    """Only a bed type whose every patient is counted: part of one would pass for the whole."""
     return [
         Carried(field, COUNTS[field].label, value, each.observed_at)
         for bed_type, fields in _WORKSHEET.items()
-        if offer and (each := offer.types.get(bed_type)) and each.whole and each.observed_at
+        if offer and (each := offer.types.get(bed_type)) and each.observed_at
+        if each.occupied is not None
         for field, value in zip(fields, (each.in_service, each.occupied), strict=True)
     ]
 
@@ -69,4 +71,5 @@ def available(field: str, standing: Standing, offer: Offer | None) -> Available 
         and (not counted.whole or reported.observed_at >= counted.observed_at)
     ):
         return reported
-    return Available(counted.available, counted.observed_at, from_census=True)
+    uncounted = counted.units - counted.counted
+    return Available(counted.available, counted.observed_at, from_census=True, uncounted=uncounted)

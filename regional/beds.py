@@ -19,6 +19,7 @@ class BedTable(NamedTuple):
     reserve: list[int]
     planned: int  # the hospitals that the reserve covers
     unplanned: list[HospitalStatus]
+    in_part: int  # the hospitals in the totals that have only some of their units counted
 
 
 def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
@@ -36,6 +37,7 @@ def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
         reserve=[sum(offer.reserve[tier] for offer in taking) for tier in TIERS],
         planned=len(taking),
         unplanned=[status for status in statuses if not status.offer],
+        in_part=sum(0 < offer.counted < offer.units for offer in taking),
     )
 
 

@@ -8,7 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from bscet.models import Census, HouseCount
-from bscet.rules.census import FIELDS, HOUSE
+from bscet.queries import house_of
+from bscet.rules.census import FIELDS, HOUSE, house_doubts
 from bscet.services.census import Counted, record_census, record_holds
 from facilities.api.fields import (
     CountField,
@@ -60,6 +61,10 @@ class HoldsInputSerializer(Strict, HouseFiguresSerializer):
 
 class HoldsSerializer(RecordSerializer, HouseFiguresSerializer):
     pass
+
+
+class SavedHoldsSerializer(HoldsSerializer):
+    warnings = WarningSerializer(many=True)
 
 
 def census_json(census: Census, facility: Facility) -> dict[str, Any]:
@@ -119,7 +124,9 @@ class Holds(ApiView):
         return self.listed(records, lambda record: holds_json(record, facility))
 
     @extend_schema(
-        request=HoldsInputSerializer, responses={201: HoldsSerializer}, parameters=[IDEMPOTENCY_KEY]
+        request=HoldsInputSerializer,
+        responses={201: SavedHoldsSerializer},
+        parameters=[IDEMPOTENCY_KEY],
     )
     def post(self, request: Request, code: str) -> Response:
         """Report the whole hospital’s holds and free isolation beds."""
@@ -127,12 +134,14 @@ class Holds(ApiView):
         return self.created(lambda: self._record(facility))
 
     def _record(self, facility: Facility) -> dict[str, Any]:
-        body = self.body(HoldsInputSerializer)
+        body, now = self.body(HoldsInputSerializer), timezone.now()
+        values = {name: body[name] for name in HOUSE if body.get(name) is not None}
         record = record_holds(
             actor=self.actor,
             facility=facility,
-            values={name: body[name] for name in HOUSE if body.get(name) is not None},
+            values=values,
             observed_at=body.get("observed_at"),
-            now=timezone.now(),
+            now=now,
         )
-        return holds_json(record, facility)
+        warnings = list(house_doubts(values, house_of(facility, now).units))
+        return holds_json(record, facility) | {"warnings": warnings}

@@ -56,6 +56,7 @@ class BedsOfTypeSerializer(serializers.Serializer[Any]):
     units = serializers.IntegerField(help_text="That are open.")
     counted = serializers.IntegerField(help_text="Of those, with a census that is not stale.")
     observed_at = serializers.DateTimeField(allow_null=True, help_text="Of the oldest of those.")
+    stale = serializers.IntegerField(help_text="Open units left out for a census over 8 hours old.")
 
 
 class BedsSerializer(BedsOfTypeSerializer, HouseFiguresSerializer):
@@ -70,7 +71,7 @@ class BedsSerializer(BedsOfTypeSerializer, HouseFiguresSerializer):
 
 def offer_json(offer: Offer, facility: Facility) -> dict[str, Any]:
     def counted(of: Any) -> dict[str, Any]:
-        figures = {name: getattr(of, name) for name in ("available", "units", "counted")}
+        figures = {name: getattr(of, name) for name in ("available", "units", "counted", "stale")}
         return figures | {"observed_at": local(of.observed_at, facility)}
 
     return {

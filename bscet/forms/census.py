@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from bscet.queries import House
-from bscet.rules.census import CARRIED, FIELDS, HOUSE, complete, doubts, impossible
+from bscet.rules.census import CARRIED, FIELDS, HOUSE, complete, doubts, house_doubts, impossible
 from bscet.rules.units import UnitState
 from bscet.services.census import Counted
 from facilities.counts import parse_count
@@ -75,6 +75,7 @@ class CensusGrid(GridForm):
     """The whole house. A unit whose row is left alone keeps its count and its age."""
 
     def __init__(self, data: Any, *, house: House, may_plan: bool) -> None:
+        sent = data or {}
         self.names = [name for name in FIELDS if name != "additional_open" or may_plan]
         columns = {
             name: partial(CountField, label=FIELDS[name][0], required=name == "occupied")
@@ -83,7 +84,8 @@ class CensusGrid(GridForm):
         self.units = {
             f"u{unit.id}": unit
             for unit in house.units
-            if unit.is_open or (unit.count and unit.count.occupied)
+            # One that was closed after the page was opened keeps its row, and what was typed in it.
+            if unit.is_open or (unit.count and unit.count.occupied) or f"u{unit.id}-was" in sent
         }
         rows = [
             GridRow(k, unit.name, columns, carried(unit), unit) for k, unit in self.units.items()
@@ -91,14 +93,25 @@ class CensusGrid(GridForm):
         super().__init__(data, rows)
 
     def counts(self) -> dict[str, Counted]:
-        return {
-            row_id: Counted(
-                self.units[row_id].id, {k: n for k, n in cells.items() if n is not None}
-            )
-            for row_id, cells in self.changes().items()
-        }
+        found = {}
+        for row_id, changed in self.changes().items():
+            values = {
+                name: count
+                for name, count in self.values_of(row_id).items()
+                if count is not None and (name not in CARRIED or name in changed)
+            }
+            found[row_id] = Counted(self.units[row_id].id, values)
+        return found
 
     def clean(self) -> None:
+        typed_in = {
+            name.removesuffix("-occupied")
+            for name, text in self.data.items()
+            if name.endswith("-occupied") and text.strip()
+        }
+        if typed_in - self.units.keys():
+            said = "A unit that you counted has left the plan. Save again to keep the others."
+            self.add_error(None, said)
         if not self.errors:
             for row_id, counted in self.counts().items():
                 _check(self, with_count(self.units[row_id], dict(counted.values)), f"{row_id}-")
@@ -107,7 +120,7 @@ class CensusGrid(GridForm):
 class HoldsForm(Form):
     def __init__(self, data: Any, *, house: House) -> None:
         super().__init__(data)
-        self._last = house.figures
+        self._last, self._units = house.figures, house.units
         for name, (label, means) in HOUSE.items():
             self.fields[name] = CountField(label=label, help_text=means, required=False)
 
@@ -116,6 +129,9 @@ class HoldsForm(Form):
 
     def values(self) -> dict[str, int]:
         return {name: count for name, count in self.answers().items() if count is not None}
+
+    def clean(self) -> None:
+        self.doubts = list(house_doubts(self.values(), self._units))
 
 
 def _check(form: Form, after: UnitState, prefix: str = "") -> None:

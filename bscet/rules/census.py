@@ -1,6 +1,6 @@
 """What a unit's census may say."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from bscet.rules.units import Count, UnitState
 from facilities.doubts import Doubt
@@ -42,6 +42,13 @@ def impossible(count: Count, unit: UnitState) -> dict[str, str]:
     if count.blocked > unit.max_capacity:
         problems["blocked"] = f"{unit.name} has only {unit.max_capacity} beds."
     return problems
+
+
+def house_doubts(values: Mapping[str, int], units: Sequence[UnitState]) -> Iterator[Doubt]:
+    free, planned = values.get("isolation_available", 0), sum(unit.aiir_beds for unit in units)
+    if units and free > planned:
+        said = f"Isolation beds free: {free} is more than the {planned} in the plan."
+        yield {"field": "isolation_available", "code": "above_isolation_beds", "message": said}
 
 
 def doubts(unit: UnitState) -> Iterator[Doubt]:

@@ -27,10 +27,11 @@ class Figure(NamedTuple):
 class OfType(NamedTuple):
     available: int | None
     in_service: int
-    occupied: int
+    occupied: int | None  # None while anyone's patients are uncounted, in a closed area too
     units: int
     counted: int  # with a census that is not stale
     observed_at: datetime | None  # of the oldest of those
+    stale: int  # open units whose census is too old
 
     @property
     def whole(self) -> bool:
@@ -48,19 +49,22 @@ class Offer:
         self.reserve = dict(reserve)
         self.house = {k: each for k, each in house.items() if not is_stale(each.observed_at, now)}
         self.holds = known_sum(self.house[name].value for name in HOLDS if name in self.house)
+        self.holds_whole = all(name in self.house for name in HOLDS)
         self.types = {
             bed_type: _of_type(own, now, self.holds if bed_type == MEDSURG else 0)
             for bed_type in BED_TYPES
             if (own := [unit for unit in units if unit.bed_type == bed_type])
         }
-        self.available = known_sum(each.available for each in self.types.values())
         self.units = sum(each.units for each in self.types.values())
+        self.available = known_sum(
+            each.available for each in self.types.values() if each.units or not self.units
+        )
         self.counted = sum(each.counted for each in self.types.values())
         self.observed_at = min(
             filter(None, (t.observed_at for t in self.types.values())), default=None
         )
         moments = [*(u.observed_at for u in units), *(f.observed_at for f in house.values())]
-        self.stale = any(unit.is_open and is_stale(unit.observed_at, now) for unit in units)
+        self.stale = sum(each.stale for each in self.types.values())
         self.changes_at = min(
             (at + STALE_AFTER for at in moments if at and not is_stale(at, now)), default=None
         )
@@ -87,12 +91,15 @@ def reserve(units: Iterable[UnitState]) -> dict[int, int]:
 def _of_type(units: Sequence[Brief], now: datetime, holds: int | None) -> OfType:
     fresh = [u for u in units if u.observed_at and not is_stale(u.observed_at, now)]
     opened = [unit for unit in fresh if unit.is_open]
-    free = known_sum(max(0, unit.in_service - (unit.occupied or 0)) for unit in opened)
+    every_open = [unit for unit in units if unit.is_open]
+    spare = (max(0, unit.in_service - (unit.occupied or 0)) for unit in opened)
+    free = known_sum(spare) if every_open else 0
     return OfType(
         available=None if free is None else max(0, free - (holds or 0)),
         in_service=sum(unit.in_service for unit in opened),
-        occupied=sum(unit.occupied or 0 for unit in fresh),
-        units=sum(unit.is_open for unit in units),
+        occupied=sum(unit.occupied or 0 for unit in fresh) if len(fresh) == len(units) else None,
+        units=len(every_open),
         counted=len(opened),
         observed_at=min((unit.observed_at for unit in fresh if unit.observed_at), default=None),
+        stale=sum(is_stale(unit.observed_at, now) for unit in every_open),
     )

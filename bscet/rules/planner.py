@@ -70,7 +70,7 @@ class Proposal:
     demand: dict[str, int]
     steps: list[Step]  # those that place anyone
     shortfall: dict[str, int]
-    left_out: list[UnitState]  # open, with no census to rely on
+    left_out: list[UnitState]  # open or holding patients, with no census to rely on
 
     @property
     def placed(self) -> int:
@@ -97,12 +97,16 @@ def propose(
         if placements := _fill(step.room, waiting):
             staff = _more_staff(placements, staffed) if step.opens else Staff()
             steps.append(Step(step.title, step.tier, step.opens, step.room, placements, staff))
-    left_out = [unit for unit in units if unit.is_open and not unit.fresh]
+    left_out = [unit for unit in units if not _is_known(unit)]
     return Proposal(dict(demand), steps, waiting, left_out)
 
 
+def _is_known(unit: UnitState) -> bool:
+    return unit.known is not None and not unit.stale
+
+
 def _steps(units: Sequence[UnitState], approved: Collection[int]) -> Iterator[Step]:
-    rooms = {unit: _room(unit) for unit in units if unit.fresh or not unit.is_open}
+    rooms = {unit: _room(unit) for unit in units if _is_known(unit)}
     yield Step("Beds that are free now", 1, False, {u: r.free for u, r in rooms.items()})
     yield Step("Confirmed discharges", 1, False, {u: r.leaving for u, r in rooms.items()})
 

@@ -63,9 +63,7 @@ def add(lines: Iterable[Line]) -> Line:
     columns = list(zip(*lines, strict=True))
     if not columns:
         return Line._make([0] * len(Line._fields))
-    total = Line._make(map(known_sum, columns))
-    # Closed areas are known to offer nothing, but that is no count of a house that has open units.
-    return total._replace(available=None) if total.units and total.counted == total.stale else total
+    return _without_false_zeros(Line._make(map(known_sum, columns)))
 
 
 def known_sum(figures: Iterable[int | None]) -> int | None:
@@ -73,11 +71,20 @@ def known_sum(figures: Iterable[int | None]) -> int | None:
     return sum(known) if known else None
 
 
+def _without_false_zeros(line: Line) -> Line:
+    """Closed areas are known to be empty, but that is no count of the open units beside them."""
+    if line.units and line.counted == line.stale:
+        line = line._replace(available=None)
+    if line.units and not line.counted and not line.census:
+        line = line._replace(census=None, discharges=None)
+    return line
+
+
 def _line(service: ServicePlan, units: Sequence[UnitState]) -> Line:
     counts = [unit.known for unit in units if unit.known]
     opened = [unit for unit in units if unit.is_open]
     most, now = sum(unit.max_capacity for unit in units), sum(unit.open_beds for unit in units)
-    return Line(
+    line = Line(
         baseline=sum(unit.baseline for unit in units),
         census=known_sum(count.occupied for count in counts),
         discharges=known_sum(count.discharges for count in counts),
@@ -95,3 +102,4 @@ def _line(service: ServicePlan, units: Sequence[UnitState]) -> Line:
         counted=sum(unit.count is not None for unit in opened),
         stale=sum(unit.stale for unit in opened),
     )
+    return _without_false_zeros(line)

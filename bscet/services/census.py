@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -22,6 +22,8 @@ from facilities.models import Facility, JournalEntry
 from facilities.queries import Staff
 from facilities.reporting import begin_report, observed
 from facilities.roles import BED_MANAGER, REPORTER, Permission
+
+SAME_ROUND = timedelta(minutes=1)  # a double click, or two members who press at once
 
 
 class Counted(NamedTuple):
@@ -101,6 +103,9 @@ def record_holds(
 @transaction.atomic
 def call_round(*, actor: Actor, facility: Facility, now: datetime) -> CensusRound:
     facility = begin_report(actor, facility, Permission.PLAN_BEDS)
+    rounds = CensusRound.objects.filter(facility=facility)
+    if same := rounds.filter(observed_at__range=(now - SAME_ROUND, now + SAME_ROUND)).first():
+        return same
     called = CensusRound.objects.create(
         facility=facility, observed_at=now, reported_at=now, reported_by=actor.person
     )

@@ -7,8 +7,9 @@ from alerts.kinds import BEDS
 from alerts.services.events import Event, announce, last_states
 from bscet.models import BedPlan, TrendPoint
 from bscet.queries import House, house_of
+from bscet.rules.census import HOLDS
 from bscet.rules.offer import briefs
-from bscet.rules.units import ADULT_ICU
+from bscet.rules.units import ADULT_ICU, STALE_AFTER
 from facilities.access import Actor
 from facilities.models import Facility
 
@@ -22,18 +23,29 @@ def restate(actor: Actor, facility: Facility, now: datetime, *, quietly: bool = 
         "reserve": list(offer.reserve.values()) if house.units else [],
     }
     BedPlan.objects.update_or_create(facility=facility, defaults=stored)
-    if offer.changes_at:
-        TrendPoint.objects.create(
-            facility=facility,
-            at=now,
-            good_until=offer.changes_at,
-            available=house.tool.totals["all"].available,
-            holds=offer.holds,
-            counted=offer.counted,
-            units=offer.units,
-        )
+    _add_to_trend(house)
     if not quietly:
         _announce(actor, house)
+
+
+def _add_to_trend(house: House) -> None:
+    offer = house.offer
+    moments = [unit.observed_at for unit in house.units if unit.fresh and unit.observed_at]
+    moments += [offer.house[name].observed_at for name in HOLDS if name in offer.house]
+    if not moments:
+        standing = TrendPoint.objects.filter(facility=house.facility, good_until__gt=house.now)
+        standing.filter(at__lte=house.now).update(good_until=house.now)
+        return
+    TrendPoint.objects.create(
+        facility=house.facility,
+        # A report that waited for the lock read its clock before those that got in ahead of it.
+        at=max(house.now, *moments),
+        good_until=min(moments) + STALE_AFTER,
+        available=house.tool.totals["all"].available,
+        holds=offer.holds,
+        counted=offer.counted,
+        units=offer.units,
+    )
 
 
 def _announce(actor: Actor, house: House) -> None:
@@ -58,11 +70,14 @@ def _thresholds(house: House) -> Iterator[tuple[str, bool | None, str]]:
     """Each threshold that is set: its name, whether it is reached if that can be told, and why."""
     plan, offer = house.plan, house.offer
     if (limit := plan.occupancy_percent) is not None:
-        patients = sum(each.occupied for each in offer.types.values())
+        counts = [each.occupied for each in offer.types.values()]
+        patients = sum(filter(None, counts))
         beds = sum(each.in_service for each in offer.types.values())
-        met = 100 * patients >= limit * beds if beds and offer.counted == offer.units else None
-        covered = f"{offer.counted} of {offer.units} units"
-        yield "occupancy", met, f"{patients} patients in {beds} beds, {covered}. Alert at {limit}%."
+        if None in counts:
+            yield "occupancy", None, f"Occupancy: not known. Alert at {limit}%."
+        else:
+            met = patients > 0 and 100 * patients >= limit * beds
+            yield "occupancy", met, f"{patients} patients in {beds} beds. Alert at {limit}%."
     if (limit := plan.ed_holds) is not None:
         holds = offer.house.get("ed_holds")
         said = f"ED holds: {holds.value if holds else 'not known'}. Alert at {limit}."

@@ -36,7 +36,8 @@ def choose_unit(request: HttpRequest, code: str) -> HttpResponseBase:
     facility = actor.facility(code, Permission.VIEW_HISTORY)
 
     def read() -> dict[str, Any]:
-        return about(house_of(facility, now))
+        house = house_of(facility, now)
+        return about(house, changes_at=house.offer.changes_at)
 
     return live_page(
         request,

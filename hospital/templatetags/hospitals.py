@@ -1,10 +1,13 @@
+from collections.abc import Iterator
 from datetime import datetime
 
 from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from facilities.wording import age
+from bscet.rules.offer import Offer
+from facilities.wording import age, counted
+from hospital.carried import TYPES, Available
 from hospital.status import HospitalStatus
 
 register = template.Library()
@@ -17,7 +20,8 @@ def beds(status: HospitalStatus, now: datetime) -> SafeString:
     """Adult ICU and med-surg beds, with the age of the older count."""
     known = {name: found for key, name in _ON_BOARDS.items() if (found := status.available(key))}
     if not known:
-        return format_html('<span class="none">{}</span>', "Not reported")
+        said = "Census stale" if status.offer and status.offer.stale else "Not reported"
+        return format_html('<span class="none">{}</span>', said)
     counts = format_html_join(
         ", ",
         '<span class="whole">{} {}</span>',
@@ -27,4 +31,21 @@ def beds(status: HospitalStatus, now: datetime) -> SafeString:
         counts = format_html('<span class="none">Was {}</span>', counts)
     source = "Census, " * all(each.from_census for each in known.values())
     oldest = min(each.observed_at for each in known.values())
-    return format_html("{}<small>{}{}</small>", counts, source, age(oldest, now))
+    notes = [source + age(oldest, now), *_left_out(known, status.offer)]
+    return format_html("{}<small>{}</small>", counts, ", ".join(notes))
+
+
+def _left_out(known: dict[str, Available], offer: Offer | None) -> Iterator[str]:
+    if offer is None:
+        return
+    # A type with no fresh count at all has no figure, and would otherwise pass unmentioned.
+    uncounted = sum(
+        known[name].uncounted if name in known else offer.types[TYPES[key]].units
+        for key, name in _ON_BOARDS.items()
+        if TYPES[key] in offer.types
+    )
+    if uncounted and any(each.from_census for each in known.values()):
+        yield f"{counted(uncounted, 'unit')} not counted"
+    medsurg = known.get(_ON_BOARDS["beds_medsurg"])
+    if medsurg and medsurg.from_census and offer.holds is None:
+        yield "holds unknown"

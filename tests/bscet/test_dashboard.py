@@ -1,0 +1,111 @@
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from bscet import trend
+from bscet.services.census import Counted, record_census, record_censuses
+from bscet.services.opening import close_unit
+from tests.bscet.counting import API, BEDS, as_server, count, holds, offered, plan_units
+from tests.cast import api_as, at, pages_as
+from tests.reading import text_of
+
+
+def test_the_query_count_is_the_same_for_20_units_and_200(hospital, nurse):
+    pages, found = pages_as(nurse), []
+    for numbers in range(20), range(20, 200):
+        units = plan_units(hospital, *map(str, numbers))
+        counts = [Counted(unit.pk, {"occupied": 9}) for unit in units]
+        record_censuses(counts=counts, **as_server(hospital))
+        pages.get(BEDS)
+        with CaptureQueriesContext(connection) as queries:
+            shown = text_of(pages.get(BEDS))
+        found.append(len(queries))
+    assert "200 of 200 units counted" in shown
+    assert found[0] == found[1]
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        API + "status/",
+        "/api/v1/regions/harbor/status/",
+        "/regions/harbor/",
+        "/regions/harbor/beds/",
+        BEDS,
+        BEDS + "wall/",
+        BEDS + "census/",
+        BEDS + "response-tool/",
+    ],
+)
+def test_a_census_going_stale_with_no_write_outdates_every_copy(hospital, nurse, clock, url):
+    plan_units(hospital, "2L")
+    clock(at("10:05:30"))
+    count(hospital, "2L", 9)
+    client = api_as(nurse) if "/api/" in url else pages_as(nurse)
+    clock(at("18:05:10"))
+    fresh = client.get(url, headers={"HX-Request": "true"})
+    held = {"HX-Request": "true", "If-None-Match": fresh["ETag"]}
+    assert client.get(url, headers=held).status_code == 304
+    clock(at("18:05:31"))
+    stale = client.get(url, headers=held)
+    assert stale.status_code == 200
+    assert stale["ETag"] != fresh["ETag"]
+    assert stale.text != fresh.text
+
+
+def test_a_stale_census_offers_nothing_and_differs_from_none(hospital, nurse, clock):
+    plan_units(hospital, "2L", "3L")
+    count(hospital, "2L", 9)
+    clock(at("18:06"))
+    beds, pages = offered(api_as(nurse)), pages_as(nurse)
+    assert [beds[name] for name in ("available", "counted", "stale", "units")] == [None, 0, 1, 2]
+    assert "0 of 2 units counted, 1 stale" in text_of(pages.get(BEDS))
+    assert "Census stale" in text_of(pages.get("/regions/harbor/"))
+
+
+def test_a_hospital_with_no_plan_has_pages_and_no_beds(hospital, nurse):
+    holds(hospital, ed_holds=2)
+    for page in "", "wall/", "census/", "response-tool/", "planner/?patients=5":
+        assert "no bed plan yet" in text_of(pages_as(nurse).get(BEDS + page))
+    assert offered(api_as(nurse)) is None
+
+
+def line(hospital):
+    return trend.chart(hospital, trend.hourly(hospital, timezone.now()))["series"][0]["values"]
+
+
+def test_the_trend_has_gaps_where_the_count_was_partial_or_stale(hospital, clock):
+    plan_units(hospital, "2L", "3L")
+    count(hospital, "2L", 9)
+    clock(at("11:30"))
+    count(hospital, "3L", 10)
+    clock(at("19:30"))
+    assert line(hospital)[-10:] == [None, *[9] * 7, None, None]
+
+
+def test_an_old_isolation_count_leaves_no_gap_in_the_trend(hospital, clock):
+    plan_units(hospital, "2L")
+    holds(hospital, isolation_available=0)
+    clock(at("17:30"))
+    count(hospital, "2L", 9)
+    clock(at("19:30"))
+    assert line(hospital)[-3:] == [5, 5, 5]
+
+
+def test_the_trend_ends_on_a_report_that_waited_for_the_lock(hospital, clock):
+    plan_units(hospital, "2L", "3L")
+    began = as_server(hospital)
+    clock(at("10:05:01"))
+    count(hospital, "2L", 9)
+    record_census(counted=Counted("3L", {"occupied": 10}), **began)
+    assert line(hospital)[-1] == 9
+
+
+def test_the_trend_stops_when_the_last_counted_unit_closes(hospital, clock):
+    plan_units(hospital, "2L")
+    count(hospital, "2L", 0)
+    clock(at("11:30"))
+    close_unit(unit="2L", **as_server(hospital))
+    clock(at("12:30"))
+    assert line(hospital)[-3:] == [14, None, None]

@@ -1,0 +1,85 @@
+import pytest
+
+from tests.alerts.telling import set_status
+from tests.bscet.counting import count, holds, page_of, plan_units, post
+from tests.bscet.example import load_example
+from tests.cast import api_as, at, pages_as
+from tests.reading import submit, text_of
+
+
+@pytest.fixture
+def pages(supervisor):
+    return pages_as(supervisor)
+
+
+def carried(pages, form="check-in"):
+    page = pages.get(f"/hospitals/0042/{form}/")
+    return {each.field: each.value for each in page.context["carried"]}
+
+
+def board(pages):
+    return text_of(pages.get("/regions/harbor/"))
+
+
+@pytest.mark.parametrize("by_api", [False, True])
+def test_opening_and_counting_the_pacu_raises_the_capacity_by_35(
+    hospital, supervisor, pages, by_api
+):
+    load_example(hospital)
+    before = {"medsurg_beds": 278, "medsurg_occupied": 264, "icu_beds": 40, "icu_occupied": 38}
+    assert carried(pages) == before
+    if by_api:
+        post(api_as(supervisor), "units/open", unit="PACU", occupied=0)
+    else:
+        submit(pages, page_of(hospital, "PACU") + "open/", occupied=0)
+    assert carried(pages) == before | {"medsurg_beds": 313}
+    assert "From the census" in text_of(pages.get("/hospitals/0042/check-in/"))
+
+
+def test_only_a_whole_fresh_count_is_offered_and_without_blocked_beds(hospital, pages, clock):
+    plan_units(hospital, "2L", "3L")
+    count(hospital, "2L", 9, blocked=4)
+    assert carried(pages) == carried(pages, "status/beds") == {}
+    clock(at("12:00"))
+    count(hospital, "3L", 10)
+    holds(hospital, ed_holds=2, isolation_available=0)
+    assert carried(pages) == {"medsurg_beds": 24, "medsurg_occupied": 19}
+    assert carried(pages, "status/beds") == {"beds_medsurg": 3, "beds_negative_pressure": 0}
+    clock(at("18:06"))
+    assert carried(pages) == {}
+
+
+def test_patients_in_a_closed_area_do_not_drop_out_unseen_when_stale(hospital, pages, clock):
+    plan_units(hospital, "2L")
+    plan_units(hospital, "Hall", tier=3)
+    count(hospital, "Hall", 6)
+    clock(at("12:00"))
+    count(hospital, "2L", 9)
+    assert carried(pages) == {"medsurg_beds": 14, "medsurg_occupied": 15}
+    clock(at("18:06"))
+    assert carried(pages) == {}
+
+
+def test_the_board_says_what_a_census_leaves_out(hospital, pages):
+    plan_units(hospital, "2L", "3L")
+    plan_units(hospital, "ICU", bed_type="adult_icu")
+    count(hospital, "2L", 9)
+    assert "5 med-surgCensus, just now, 2 units not counted, holds unknown" in board(pages)
+    count(hospital, "3L", 9)
+    count(hospital, "ICU", 13)
+    holds(hospital, ed_holds=2)
+    assert "1 ICU, 8 med-surgCensus, just now" in board(pages)
+    assert "just now, " not in board(pages)
+
+
+def test_the_board_shows_the_newer_count_unless_it_is_only_a_part(hospital, pages, clock):
+    plan_units(hospital, "2L", "3L")
+    set_status(hospital, beds_medsurg=20)
+    clock(at("10:30"))
+    count(hospital, "2L", 9)
+    assert "20 med-surg" in board(pages)
+    count(hospital, "3L", 10)
+    assert "9 med-surgCensus" in board(pages)
+    clock(at("10:40"))
+    set_status(hospital, beds_medsurg=3)
+    assert "3 med-surgjust now" in board(pages)
