@@ -89,7 +89,7 @@ def test_an_impossible_count_is_an_error_on_its_field(hospital, manager, rows, f
     cells = {rows[0] + name: typed for name, typed in ({"transfers_out": 0} | given).items()}
     page = submit(pages, GRID, **cells, **{rows[1] + "occupied": 3}, ed_holds=2)
     assert list(page.context["form"].errors) == [rows[0] + field]
-    assert "Not counted yet" in text_of(pages.get(url + "preview/", given))
+    assert pages.get(url + "preview/", given).context["after"] is None
     assert (Census.objects.count(), HouseCount.objects.count()) == (0, 0)
 
 

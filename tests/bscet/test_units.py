@@ -47,19 +47,10 @@ def test_available_now_stands_beside_the_sources_vacant(count, available, over, 
 
 
 def test_the_bar_puts_each_bed_in_one_part():
-    bar = unit(Count(9, discharges=2, blocked=4, additional_open=1), additional=4).bar
-    assert bar == {
-        "occupied": 7,
-        "leaving": 2,
-        "blocked": 4,
-        "free": 2,
-        "unknown": 0,
-        "unopened": 3,
-    }
-    assert {k: n for k, n in unit(None, additional=4).bar.items() if n} == {
-        "unknown": 14,
-        "unopened": 4,
-    }
+    counted = unit(Count(9, discharges=2, blocked=4, additional_open=1), additional=4).bar
+    assert list(counted) == ["occupied", "leaving", "blocked", "free", "unknown", "unopened"]
+    assert list(counted.values()) == [7, 2, 4, 2, 0, 3]
+    assert list(unit(None, additional=4).bar.values()) == [0, 0, 0, 0, 14, 4]
 
 
 def test_a_census_is_stale_only_when_over_8_hours_old():
