@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from bscet.models import TrendPoint
 from bscet.rules.units import STALE_AFTER
-from facilities.charts import Chart
+from facilities.charts import Chart, Series
 from facilities.models import Facility
 
 HOURS = 48
@@ -26,12 +26,18 @@ def hourly(facility: Facility, now: datetime) -> list[tuple[datetime, TrendPoint
 
 
 def chart(facility: Facility, hours: list[tuple[datetime, TrendPoint | None]]) -> Chart:
-    # A count of part of the house would read as a fall in beds.
+    # A count of part of the house would read as a fall in beds, so it is a line of its own.
     whole = [point if point and point.counted == point.units else None for _, point in hours]
+    part = [p.available if p and p.counted < p.units else None for _, p in hours]
+    partly: Series = {
+        "label": "Available, with some units not counted",
+        "values": list(part),
+        "color": "muted",
+    }
     return {
         "key": "beds",
         "title": "Beds available against holds",
-        "dates": f"The last {HOURS} hours. A gap is a time when a count was missing or stale.",
+        "dates": f"The last {HOURS} hours. A gap is a time with no fresh count.",
         "kind": "line",
         "labels": [f"{moment.astimezone(facility.zone):%a %H:%M}" for moment, _ in hours],
         "series": [
@@ -45,5 +51,6 @@ def chart(facility: Facility, hours: list[tuple[datetime, TrendPoint | None]]) -
                 "values": [p.holds if p else None for _, p in hours],
                 "color": "series-2",
             },
+            *([partly] if any(value is not None for value in part) else []),
         ],
     }

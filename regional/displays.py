@@ -42,5 +42,9 @@ def keeper_of(place: Place) -> Permission:
 
 
 def display_for(key: str) -> Display:
-    working = Display.objects.filter(revoked_at=None).select_related("region", "facility__region")
+    working = (
+        Display.objects.filter(revoked_at=None)
+        .exclude(facility__active=False)
+        .select_related("region", "facility__region")
+    )
     return get_object_or_404(working, key_hash=digest(key))

@@ -89,6 +89,8 @@ class Migration(migrations.Migration):
                 ('good_until', models.DateTimeField()),
                 ('available', models.PositiveIntegerField(null=True)),
                 ('holds', models.PositiveIntegerField(null=True)),
+                ('occupied', models.PositiveIntegerField()),
+                ('in_service', models.PositiveIntegerField()),
                 ('counted', models.PositiveIntegerField()),
                 ('units', models.PositiveIntegerField()),
                 ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='facilities.facility')),

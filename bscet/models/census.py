@@ -64,6 +64,8 @@ class TrendPoint(models.Model):
     good_until = models.DateTimeField()  # when the first of its figures goes stale
     available = models.PositiveIntegerField(null=True)
     holds = models.PositiveIntegerField(null=True)
+    occupied = models.PositiveIntegerField()  # in the counted units
+    in_service = models.PositiveIntegerField()
     counted = models.PositiveIntegerField()
     units = models.PositiveIntegerField()
 

@@ -43,6 +43,8 @@ def _add_to_trend(house: House) -> None:
         good_until=min(moments) + STALE_AFTER,
         available=house.tool.totals["all"].available,
         holds=offer.holds,
+        occupied=sum(unit.count.occupied for unit in house.units if unit.count and unit.fresh),
+        in_service=sum(unit.in_service for unit in house.units if unit.fresh),
         counted=offer.counted,
         units=offer.units,
     )

@@ -1,6 +1,6 @@
 """How the bed pages show a unit's bar, a figure that may be unknown, and a sheet's cell."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -63,6 +63,9 @@ def cell(row: Row, column: Column, zone: ZoneInfo) -> str:
         return f"{value['by']}, {day_and_clock(datetime.fromisoformat(value['at']), zone)}".lstrip(
             ", "
         )
+    if column.kind == "date" and value:
+        day = date.fromisoformat(value)
+        return f"{day:%b} {day.day}, {day.year}"
     if column.kind in ("tick", "signed"):
         return "Yes" if value else ""
     return "" if value is None else str(value)
