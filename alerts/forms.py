@@ -39,6 +39,11 @@ class AgencyForm(Form):
     name = forms.CharField(help_text="Such as the EMS agency, public health or a dispatch center")
     email = forms.EmailField(help_text="A mailbox that is watched day and night")
     phone = forms.CharField(required=False, help_text="To call if they do not acknowledge")
+    dispatches = forms.BooleanField(
+        label="It dispatches ambulances",
+        required=False,
+        help_text="It is then told of surge levels too",
+    )
 
 
 class SecretInput(forms.TextInput):

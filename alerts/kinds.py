@@ -55,18 +55,24 @@ BEDS = Kind(
     "When a census reaches a threshold that the hospital has set, and when none is reached again",
     _ANY,
 )
+SURGE_LEVEL = Kind(
+    "level",
+    "Surge plan level",
+    "When one is activated, changed or stood down. Dispatch and neighbors are always told.",
+    {1: "Level I or higher", 2: "Level II or higher", 3: "Level III or higher"},
+)
 OVERDUE = Kind("overdue", "Overdue", "When a report is overdue, and when all are in again", _ANY)
 
-KINDS = (INDICATOR, ED_IMPACT, DIVERSION, FACILITY, SECURITY, DISASTER, BEDS, OVERDUE)
+KINDS = (INDICATOR, ED_IMPACT, DIVERSION, FACILITY, SECURITY, DISASTER, BEDS, SURGE_LEVEL, OVERDUE)
 
-_SAFETY = {"facility": 1, "security": 1, "disaster": 1}
+_SAFETY = {"facility": 1, "security": 1, "disaster": 1, "level": 1}
 _PRESSURE = {"indicator": 2, "ed_impact": 2, "diversion": 1}
 STARTS_WITH = {
-    "viewer": {"diversion": 1, "facility": 2, "disaster": 1},
+    "viewer": {"diversion": 1, "facility": 2, "disaster": 1, "level": 1},
     "reporter": _SAFETY,
     "bed_manager": _SAFETY | _PRESSURE | {"beds": 1},
     "supervisor": _SAFETY | _PRESSURE | {"beds": 1, "overdue": 1},
     # A coordinator gets one list of overdue worksheets, so needs no alert for each.
-    "coordinator": _SAFETY | _PRESSURE | {"indicator": 3},
-    "health_officer": {"indicator": 3, "facility": 1, "security": 2, "disaster": 1},
+    "coordinator": _SAFETY | _PRESSURE | {"indicator": 3, "level": 2},
+    "health_officer": {"indicator": 3, "facility": 1, "security": 2, "disaster": 1, "level": 2},
 }

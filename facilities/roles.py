@@ -10,6 +10,9 @@ class Permission(Enum):
     REPORT = auto()
     PLAN_BEDS = auto()  # keep the bed plan, set ratios, open and close units
     DECLARE = auto()  # an internal disaster
+    ACTIVATE = auto()  # surge Levels I and II
+    ACTIVATE_REGION = auto()  # surge Levels III and IV
+    SUPPLY = auto()  # answer a hospital's request for resources
     MANAGE = auto()  # a place's settings, people and journal
     REGISTER = auto()  # add, move and deactivate facilities, and add sub-regions
 
@@ -29,7 +32,7 @@ _VIEW = frozenset({Permission.VIEW_STATUS})
 _REPORT = _VIEW | {Permission.VIEW_HISTORY, Permission.REPORT}
 _PLAN = _REPORT | {Permission.PLAN_BEDS}
 _SUPERVISE = _PLAN | {Permission.DECLARE, Permission.MANAGE}
-_COORDINATE = _SUPERVISE | {Permission.REGISTER}
+_COORDINATE = _SUPERVISE | {Permission.REGISTER, Permission.SUPPLY}
 
 VIEWER = Role(
     "viewer",
@@ -59,9 +62,9 @@ BED_MANAGER = Role(
 SUPERVISOR = Role(
     "supervisor",
     "Supervisor",
-    "Also declares an internal disaster, and manages the hospital’s settings and people",
+    "Also activates surge Levels I and II, declares an internal disaster, and manages people",
     rank=4,
-    permissions=_SUPERVISE,
+    permissions=_SUPERVISE | {Permission.ACTIVATE},
     at_facility=True,
 )
 COORDINATOR = Role(
@@ -75,9 +78,9 @@ COORDINATOR = Role(
 HEALTH_OFFICER = Role(
     "health_officer",
     "Health officer",
-    "Does all that a coordinator does, and appoints other health officers",
+    "Does all that a coordinator does, and activates any surge level",
     rank=6,
-    permissions=_COORDINATE,
+    permissions=_COORDINATE | {Permission.ACTIVATE, Permission.ACTIVATE_REGION},
     at_region=True,
 )
 

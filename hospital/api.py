@@ -53,7 +53,10 @@ class FacilityStatusSerializer(serializers.Serializer[Any]):
     specialties = AvailabilitySerializer(many=True)
     internal_disaster = InternalDisasterSerializer(allow_null=True)
     beds = BedsSerializer(allow_null=True)
-    surge_level = serializers.JSONField(allow_null=True)
+    surge_level = serializers.IntegerField(
+        allow_null=True, help_text="1 to 4, or 0 once stood down. Never a drill’s."
+    )
+    surge_level_since = serializers.DateTimeField(allow_null=True)
 
 
 def status_json(status: HospitalStatus, actor: Actor) -> dict[str, object]:
@@ -81,7 +84,8 @@ def status_json(status: HospitalStatus, actor: Actor) -> dict[str, object]:
         "specialties": specialties_json(ed),
         "internal_disaster": ed.disaster and disaster_json(ed.disaster, facility, named=named),
         "beds": status.offer and offer_json(status.offer, facility),
-        "surge_level": None,
+        "surge_level": status.surge.number,
+        "surge_level_since": local(status.surge.since, facility),
     }
 
 

@@ -17,8 +17,9 @@ from hospital.carried import Available, available
 from hospital.ems import Ems, ems
 from statewide.queries import Standings
 from statewide.rules.contradictions import contradictions
-from statewide.rules.standing import Standing
+from statewide.rules.standing import Standing, Urgency
 from surge.queries import WorksheetStatus, WorksheetStatuses
+from surgeplan.queries import SurgeLevel, SurgeLevels
 
 REPORTS = {"worksheet": "worksheet", "ed_impact": "ED impact score", "status": "status"}
 
@@ -30,6 +31,7 @@ class HospitalStatus:
     standing: Standing
     ed: EdStatus
     offer: Offer | None  # None with no bed plan
+    surge: SurgeLevel
 
     def available(self, field: str) -> Available | None:
         return available(field, self.standing, self.offer)
@@ -89,10 +91,16 @@ def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStat
     found = list(facilities)
     worksheets = WorksheetStatuses(facilities, now)
     standings, eds = Standings(facilities, now), EdStatuses(facilities, now)
-    offers = Offers(facilities, now)
-    return [
-        HospitalStatus(f, worksheets.of(f), standings.of(f), eds.of(f), offers.of(f)) for f in found
-    ]
+    offers, levels = Offers(facilities, now), SurgeLevels(facilities)
+
+    def status(facility: Facility) -> HospitalStatus:
+        surge = levels.of(facility)
+        urgency = Urgency(surge.interval, surge.since) if surge.interval and surge.since else None
+        standing = standings.of(facility, urgency)
+        sheet, ed, offer = worksheets.of(facility), eds.of(facility), offers.of(facility)
+        return HospitalStatus(facility, sheet, standing, ed, offer, surge)
+
+    return [status(facility) for facility in found]
 
 
 def status_of(facility: Facility, now: datetime) -> HospitalStatus:

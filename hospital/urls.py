@@ -3,8 +3,17 @@ from django.urls import path
 from facilities.addresses import API_FACILITY, HOSPITAL
 from hospital import views
 from hospital.api import FacilityStatus
+from hospital.surge import views as surge
+
+_incident = HOSPITAL + "surge/incidents/<int:pk>/"
 
 pages = [
+    path(HOSPITAL + "surge/", surge.overview, name="surge"),
+    path(_incident, surge.incident, name="incident"),
+    path(_incident + "status/", surge.take_likely_status, name="likely_status"),
+    path(_incident + "report/", surge.report, name="after_action"),
+    path(_incident + "beds/", surge.drill_beds, name="drill_beds"),
+    path(_incident + "planner/", surge.drill_planner, name="drill_planner"),
     path(HOSPITAL, views.home, name="hospital"),
     path(HOSPITAL + "status/beds/", views.bed_counts, name="status_counts"),
     path(HOSPITAL + "check-in/", views.check_in, name="check_in"),

@@ -13,16 +13,17 @@ from facilities.access import actor_of
 from facilities.forms.base import Saved, save
 from facilities.freshness import version_of
 from facilities.login import typed
+from facilities.neighbors import nearest, with_neighbors
 from facilities.roles import Permission
 from facilities.views.pages import live_page
 from hospital import carried, services
 from hospital.forms import SHARED, CheckIn
-from hospital.neighbors import nearest, with_neighbors
 from hospital.status import alone, status_of, statuses
 from statewide.views import counts
 from statewide.wording import describe, left_unconfirmed
 from surge.forms import typed_counts
 from surge.rules.scoring import score
+from surgeplan.queries import running_for
 
 
 @require_safe
@@ -38,6 +39,7 @@ def home(request: HttpRequest, code: str) -> HttpResponseBase:
         return {
             "place": facility,
             "status": status,
+            "running": running_for(actor, facility),
             "reports": facility.active and actor.may(Permission.REPORT, facility),
             "neighbors": neighbors,
             "disasters": open_disasters(around | alone(facility)),

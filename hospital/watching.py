@@ -17,9 +17,19 @@ from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
 from hospital.ems import CLOSED, Ems
 from hospital.status import HospitalStatus, statuses
+from hospital.surge.triggers import announce_triggers, recommending
 
 BATCH = 200  # facilities locked at a time, so that a sweep never keeps a nurse waiting long
-_WATCHED = ("status.", "disaster.", "ed_impact.", "worksheet.")
+_WATCHED = ("status.", "disaster.", "ed_impact.", "worksheet.", "level.changed")
+_TRIGGERING = (
+    "delay.",
+    "census.",
+    "unit.",
+    "service.",
+    "worksheet.",
+    "facility.changed",
+    "surge_plan.",
+)
 _RANKS = {None: 0, "open": 0, "special": 1, "full": 2, CLOSED: 2}
 
 
@@ -31,7 +41,11 @@ def watch_journal(*, now: datetime) -> None:
             if entry.facility_id and entry.action.startswith(_WATCHED)
             if not entry.data.get("imported")
         }
+        triggering = {e.facility_id for e in entries if e.facility_id and _may_trigger(e)}
+        # Both sets at once, because locks are only ever taken in order.
+        held = journal.lock(touched | triggering)
         _announce(touched, now)
+        announce_triggers([held[pk] for pk in triggering], max(now, timezone.now()))
 
     journal.follow("conditions", handle)
 
@@ -47,9 +61,18 @@ def watch_clock(*, now: datetime) -> None:
     ]
     for start in range(0, len(changed), BATCH):
         _announce(changed[start : start + BATCH], now)
+    for pk in recommending():
+        with transaction.atomic():
+            announce_triggers(journal.lock([pk]).values(), max(now, timezone.now()))
     late = [status for status in found if status.standing.overdue]
     staff = Staff(status.facility for status in late)
     send(messages=[_reminder(status, staff) for status in late], now=now)
+
+
+def _may_trigger(entry: JournalEntry) -> bool:
+    """A census from a file may be the present one. Worksheets from a file are history."""
+    is_history = entry.action.startswith("worksheet.") and entry.data.get("imported")
+    return entry.action.startswith(_TRIGGERING) and not is_history
 
 
 @transaction.atomic
@@ -121,14 +144,20 @@ def _overdue_event(status: HospitalStatus, already_told: Sequence[Person]) -> Ev
 
 
 def _reminder(status: HospitalStatus, staff: Staff) -> Message:
-    facility, confirmed_at = status.facility, status.standing.confirmed_at
-    assert confirmed_at is not None
-    when = wording.day_and_clock(confirmed_at, facility.zone)
+    facility, confirmed_at, level = (
+        status.facility,
+        status.standing.confirmed_at,
+        status.surge.active,
+    )
+    assert status.standing.overdue_at is not None
+    when = confirmed_at and wording.day_and_clock(confirmed_at, facility.zone)
+    said = f"was last confirmed {when}" if when else "has not been reported"
+    during = f" {level.name} is active, so it is due more often." if level else ""
     return Message(
-        key=f"status.due:{facility.pk}:{confirmed_at.timestamp():.0f}",
+        key=f"status.due:{facility.pk}:{status.standing.overdue_at.timestamp():.0f}",
         subject=f"{facility}: confirm your status",
-        body=f"The status of {facility} was last confirmed {when}. The board shows it as overdue.",
-        link=reverse("check_in", args=[facility.code]),
-        link_text="Check in",
+        body=f"The status of {facility} {said}. The board shows it as overdue.{during}",
+        link=facility.get_absolute_url() if level else reverse("check_in", args=[facility.code]),
+        link_text="Confirm or change it" if level else "Check in",
         people=staff.reporters(facility),
     )

@@ -51,6 +51,7 @@ FILTERS = {
     "diverting": Filter("On diversion or closed", lambda status: bool(status.ems.tone)),
     "impacted": Filter("ED impact moderate or high", _is_impacted),
     "exceptions": Filter("Any status not normal", lambda status: bool(status.standing.exceptions)),
+    "surge": Filter("Surge plan active", lambda status: bool(status.surge.active)),
     "incomplete": Filter("Incomplete", _is_incomplete),
     "unknown": Filter("No current worksheet", lambda status: not status.worksheet.fresh_score),
     "waiting": Filter("Yet to report this collection", lambda status: status.worksheet.open),
@@ -160,7 +161,9 @@ def _severity(status: HospitalStatus) -> tuple[object, ...]:
     score = status.worksheet.report.score if status.worksheet.report else None
     value = score.indicator.value if score and score.indicator else 0
     points = sorted(-r.color.points for r in score.readings if r.color) if score else []
-    unusual = status.ems.tone or status.standing.exceptions or _is_impacted(status)
+    unusual = (
+        status.ems.tone or status.standing.exceptions or _is_impacted(status) or status.surge.active
+    )
     # Within a color, an exception or one red component matters more than a slightly higher mean.
     return (
         status.ems.state != CLOSED,

@@ -6,7 +6,7 @@ from facilities.access import Actor
 from facilities.models import Facility
 from facilities.queries import history_of
 from statewide.models import CurrentStatus, StatusReport, unpack
-from statewide.rules.standing import Standing
+from statewide.rules.standing import Standing, Urgency
 
 
 class Standings:
@@ -17,12 +17,13 @@ class Standings:
         rows = CurrentStatus.objects.filter(facility__in=facilities.values("pk"))
         self._elements = dict(rows.values_list("facility", "elements"))
 
-    def of(self, facility: Facility) -> Standing:
+    def of(self, facility: Facility, urgency: Urgency | None = None) -> Standing:
         return Standing(
             unpack(self._elements.get(facility.pk, {})),
             interval=timedelta(hours=facility.region.status_hours),
             reopens=facility.region.reopen_diversions,
             now=self._now,
+            urgency=urgency,
         )
 
 

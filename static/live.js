@@ -33,7 +33,7 @@
   }
 
   live.addEventListener("htmx:configRequest", (event) => {
-    if (etag) event.detail.headers["If-None-Match"] = etag;
+    if (etag && event.target === live) event.detail.headers["If-None-Match"] = etag;
   });
 
   // What the reader has unfolded or scrolled sideways stays so across a refresh.
@@ -45,6 +45,7 @@
   });
 
   live.addEventListener("htmx:beforeSwap", (event) => {
+    if (event.detail.requestConfig.elt !== live) return; // a form within it
     kept = [...live.querySelectorAll("details[id], .scroll[id]")].map((part) => [part.id, part.open, part.scrollLeft]);
     const xhr = event.detail.xhr;
     const tag = xhr.getResponseHeader("ETag");

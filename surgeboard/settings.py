@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "bscet",
     "statewide",
     "edimpact",
+    "surgeplan",
     "alerts",
     "facilities",
     "django.contrib.auth",
@@ -123,6 +124,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 SWEEP_TASKS = [
     "surge.tasks.chase_worksheets",
     "statewide.tasks.watch_diversions",
+    "surgeplan.tasks.watch_accommodations",
     "hospital.tasks.watch_clock",
     "alerts.tasks.deliver_due",
     "facilities.tasks.forget_expired",

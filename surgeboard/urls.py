@@ -11,6 +11,7 @@ from regional import urls as regional
 from statewide import urls as statewide
 from surge import urls as surge
 from surgeboard import views
+from surgeplan import urls as surgeplan
 
 _api = [
     *facilities.api,
@@ -18,6 +19,7 @@ _api = [
     *bscet.api,
     *statewide.api,
     *edimpact.api,
+    *surgeplan.api,
     *hospital.api,
     *regional.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
@@ -41,6 +43,7 @@ urlpatterns = [
     *bscet.pages,
     *statewide.pages,
     *edimpact.pages,
+    *surgeplan.pages,
     *hospital.pages,
     *regional.pages,
 ]

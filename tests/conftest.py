@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import environ
 import pytest
 import time_machine
@@ -16,6 +18,10 @@ from edimpact.services.specialties import report_specialty
 from facilities.access import Actor
 from regional.displays import add_display
 from statewide.services import report_status
+from surgeplan.services.accommodations import save_draft
+from surgeplan.services.activations import change_level
+from surgeplan.services.plan import record_delays
+from surgeplan.services.requests import request_level, request_resource
 from tests.bscet.example import load_example
 from tests.cast import api_as, at, make_facility, make_person, make_region, report
 from tests.mail_server import MailServer
@@ -125,7 +131,16 @@ def records(hospital, nurse):
     units = load_example(hospital)
     record_holds(values={"ed_holds": 5, "isolation_available": 3}, **at_hospital)
     call_round(**at_hospital)
+    record_delays(minutes={"triage": 45}, **at_hospital)
+    change_level(level=2, reason="Bus crash", **at_hospital)
+    drill = change_level(level=1, reason="Practice", drill=True, **at_hospital).activation
+    later = now + timedelta(hours=4)
+    asked = {"office": "State", "contact": "Desk", "problem": "Crowding", "beds": 10}
     return {
+        "incidents": drill,
+        "resources": request_resource(what="Cots", quantity=9, needed_by=later, **at_hospital),
+        "level-requests": request_level(level=3, reason="More are coming", **at_hospital),
+        "accommodations": save_draft(draft=None, values=asked, **at_hospital),
         "units": units["2L"],
         "area": units["PACU"],
         "meetings": hold_meeting(notes="Agreed to open the PACU", **at_hospital),

@@ -13,6 +13,7 @@ class Agency(models.Model):
     name = models.CharField(max_length=120, validators=[validate_one_line])
     email = models.EmailField()
     phone = models.CharField(max_length=50, blank=True, validators=[validate_one_line])
+    dispatches = models.BooleanField(default=False)  # ambulances, so it is told of surge levels too
     active = models.BooleanField(default=True)
 
     class Meta:

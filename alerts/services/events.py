@@ -27,6 +27,7 @@ class Event:
     critical: bool = False
     people: Sequence[Person] = ()  # told whatever they have chosen
     agencies: Sequence[Agency] = ()
+    link: str = ""  # by default, the facility's own page
     already_told: Sequence[Person] = ()  # by another message about the same thing
 
 
@@ -82,7 +83,7 @@ def _message(
         key=f"{event.kind.key}:{facility.pk}:{after.changes}",
         subject=f"CRITICAL. {subject}" if event.critical else subject,
         body="\n\n".join(filter(None, [f"{subject}.", event.detail, phone])),
-        link=facility.get_absolute_url(),
+        link=event.link or facility.get_absolute_url(),
         link_text="See how it stands now",
         people=[person for person in muted if person not in left_out],
         muted=muted,

@@ -21,10 +21,19 @@ TESTS_AN_HOUR = 60
 
 @transaction.atomic
 def add_agency(
-    *, actor: Actor, region: Region, name: str, email: str, now: datetime, phone: str = ""
+    *,
+    actor: Actor,
+    region: Region,
+    name: str,
+    email: str,
+    now: datetime,
+    phone: str = "",
+    dispatches: bool = False,
 ) -> Agency:
     actor.require(Permission.MANAGE, region)
-    agency = Agency(region=region, name=name, email=email.lower(), phone=phone)
+    agency = Agency(
+        region=region, name=name, email=email.lower(), phone=phone, dispatches=dispatches
+    )
     agency.full_clean()
     if region.agencies.filter(email=agency.email, active=True).exists():
         raise ValidationError({"email": "An agency on this list already has this email."})

@@ -29,8 +29,9 @@ def dashboard(request: HttpRequest, code: str, wall: bool = False) -> HttpRespon
 
 
 def live_dashboard(
-    request: HttpRequest, actor: Actor, facility: Facility, wall: bool
+    request: HttpRequest, actor: Actor, facility: Facility, wall: bool, drill: object = None
 ) -> HttpResponseBase:
+    """Opened from a `drill`, it offers no way to change anything."""
     now = timezone.now()
 
     def read() -> dict[str, Any]:
@@ -39,6 +40,7 @@ def live_dashboard(
         return about(
             house,
             wall=wall,
+            drill=drill,
             parts=BAR_PARTS,
             widest=max(
                 (sum(unit.bar.values()) for s in house.in_use for unit in s.units), default=0
@@ -80,10 +82,10 @@ def response_tool(request: HttpRequest, code: str) -> HttpResponseBase:
 
 
 @require_safe
-def planner(request: HttpRequest, code: str) -> HttpResponse:
+def planner(request: HttpRequest, code: str, drill: object = None) -> HttpResponse:
     house = house_at(request, code, Permission.VIEW_HISTORY)
     form = DemandForm(request.GET if "patients" in request.GET else None)
-    context = about(house, form=form)
+    context = about(house, form=form, drill=drill)
     if form.is_valid():
         binder = Binder(house.facility, house.units)
         ready = {area.id: binder.readiness_of(area) for area in binder.areas}

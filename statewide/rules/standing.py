@@ -21,6 +21,13 @@ class Held(NamedTuple):
     report: int  # the id of the report that gave it this value
 
 
+class Urgency(NamedTuple):
+    """A shorter interval for the core statuses, as during a surge activation."""
+
+    interval: timedelta
+    since: datetime
+
+
 class Shown(NamedTuple):
     """One element, ready for a page."""
 
@@ -35,8 +42,15 @@ class Shown(NamedTuple):
 
 class Standing:
     def __init__(
-        self, held: Mapping[str, Held], *, interval: timedelta, reopens: bool, now: datetime
+        self,
+        held: Mapping[str, Held],
+        *,
+        interval: timedelta,
+        reopens: bool,
+        now: datetime,
+        urgency: Urgency | None = None,
     ) -> None:
+        self._urgency = urgency
         self.held, self.interval, self._now = dict(held), interval, now
         end = self.value("diversion_until")
         self.expired = end is not None and end <= now
@@ -65,11 +79,11 @@ class Standing:
 
     def is_stale(self, key: str) -> bool:
         held = self.held.get(key)
-        return held is not None and self._now - held.observed_at > self.interval
+        return held is not None and self._now - held.observed_at > self._lasts(key)
 
     @property
     def overdue(self) -> bool:
-        return any(map(self.is_stale, CORE))
+        return self.overdue_at is not None and self._now > self.overdue_at
 
     @property
     def confirmed_at(self) -> datetime | None:
@@ -78,7 +92,9 @@ class Standing:
 
     @property
     def overdue_at(self) -> datetime | None:
-        return self.confirmed_at and self.confirmed_at + self.interval
+        """A status that was never reported falls due only once there is urgency."""
+        start = self.confirmed_at or (self._urgency.since if self._urgency else None)
+        return start and start + self._lasts(CORE[0])
 
     @property
     def last_report(self) -> int:
@@ -87,7 +103,7 @@ class Standing:
     @property
     def changes_at(self) -> datetime | None:
         """The next moment at which the clock alone changes something."""
-        moments = [held.observed_at + self.interval for held in self.held.values()]
+        moments = [self.overdue_at, *(h.observed_at + self._lasts(k) for k, h in self.held.items())]
         if not self.expired:
             moments.append(self.value("diversion_until"))
         return min((moment for moment in moments if moment and moment >= self._now), default=None)
@@ -121,6 +137,11 @@ class Standing:
             for key, element in ELEMENTS.items()
             if key != "diversion" and key in self.held and element.terms[self.value(key)].tone
         ]
+
+    def _lasts(self, key: str) -> timedelta:
+        if self._urgency and key in CORE:
+            return min(self.interval, self._urgency.interval)
+        return self.interval
 
     def _each(self, keys: Iterable[str]) -> list[Shown]:
         return [self.shown(key) for key in keys]

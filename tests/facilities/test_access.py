@@ -9,8 +9,9 @@ from tests.cast import change_facility, make_facility, make_person, make_region
 
 SEE = {"VIEW_STATUS"}
 REPORT = SEE | {"VIEW_HISTORY", "REPORT"}
-SUPERVISE = REPORT | {"PLAN_BEDS", "DECLARE", "MANAGE"}
-COORDINATE = SUPERVISE | {"REGISTER"}
+SUPERVISE = REPORT | {"PLAN_BEDS", "DECLARE", "MANAGE", "ACTIVATE"}
+COORDINATE = SUPERVISE - {"ACTIVATE"} | {"REGISTER", "SUPPLY"}
+OFFICER = COORDINATE | {"ACTIVATE", "ACTIVATE_REGION"}
 HOSPITAL_ROLES = ["viewer", "reporter", "bed_manager", "supervisor"]
 
 
@@ -47,7 +48,7 @@ def test_a_hospital_role_acts_at_home_and_sees_the_neighbors(
 
 
 @pytest.mark.parametrize(
-    ("role", "may"), [("viewer", SEE), ("coordinator", COORDINATE), ("health_officer", COORDINATE)]
+    ("role", "may"), [("viewer", SEE), ("coordinator", COORDINATE), ("health_officer", OFFICER)]
 )
 def test_a_regional_role_covers_all_below_it_and_nothing_above_or_beside(role, may, region, state):
     county = make_region("Kings", region)

@@ -21,7 +21,13 @@ def filled(route, records):
 
     def argument(match):
         before = route[: match.start()].strip("/").rpartition("/")[2]
-        known = {"code": "0042", "slug": "harbor", "key": "unknown", "specialty": "ct_scanner"}
+        known = {
+            "code": "0042",
+            "slug": "harbor",
+            "key": "unknown",
+            "specialty": "ct_scanner",
+            "level": "2",
+        }
         if match[1] in ("sheet", "scope"):
             of_an_area = {"sheet": "checklist", "scope": str(records["area"].pk)}
             return of_an_area[match[1]] if "scope" in route else "cache"

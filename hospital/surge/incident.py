@@ -1,0 +1,87 @@
+"""What the incident page shows of an activation."""
+
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from alerts.models import Notice
+from alerts.queries import agencies_over
+from statewide.rules.standing import Standing
+from surgeplan.models import Activation, Tick
+from surgeplan.queries import notices_of, plan_of
+from surgeplan.rules.levels import COMMAND_CENTER_FROM, LEVELS, Level
+
+_ROUTINE = {"clinical": "normal", "eoc": "inactive", "emergency_operations": "inactive"}
+
+
+class Step(NamedTuple):
+    id: str
+    section: str
+    text: str
+    tick: Tick | None
+
+
+class Checklist(NamedTuple):
+    level: Level
+    steps: list[Step]
+
+    @property
+    def sections(self) -> list[tuple[str, list[Step]]]:
+        return [(title, list(steps)) for title, steps in groupby(self.steps, lambda s: s.section)]
+
+    @property
+    def left(self) -> list[Step]:
+        return [step for step in self.steps if step.tick is None]
+
+    @property
+    def done(self) -> int:
+        return len(self.steps) - len(self.left)
+
+
+def checklists(activation: Activation) -> list[Checklist]:
+    """One for each level that it has been at, the latest first. That one has the calls."""
+    ticks = {tick.step: tick for tick in activation.ticks.select_related("by")}
+    reached = activation.changes.exclude(level=0).order_by("-id").values_list("level", flat=True)
+    found, listed = [], set[str]()
+    for number in dict.fromkeys(reached):
+        steps = {key: step for key, step in activation.steps(number).items() if key not in listed}
+        listed.update(steps)
+        found.append(
+            Checklist(LEVELS[number], [Step(k, *s, ticks.get(k)) for k, s in steps.items()])
+        )
+    return found
+
+
+def notified(activation: Activation) -> list[tuple[Notice, dict[str, list[str]]]]:
+    """Each message about the level, with how far it has got to each recipient."""
+    dispatchers = agencies_over(activation.facility.region).filter(dispatches=True)
+    names = {agency.email: agency.name for agency in dispatchers}
+    found = []
+    for notice in notices_of(activation):
+        told: dict[str, list[str]] = {name: [] for name in names.values()}
+        for delivery in notice.deliveries.all():
+            name = str(delivery.person or names.get(delivery.address) or "An agency")
+            told.setdefault(name, []).append(delivery.progress)
+        found.append((notice, told))
+    return found
+
+
+def likely_status(activation: Activation, standing: Standing) -> dict[str, Any]:
+    """The statuses that usually go with its level, where they differ. They are only offered."""
+    level = activation.definition
+    if activation.drill or (level is None and plan_of(activation.facility).level):
+        return {}
+    if level is None:
+        return {
+            key: value
+            for key, value in _ROUTINE.items()
+            if standing.value(key) not in (None, value)
+        }
+    usual = {"clinical": level.clinical}
+    if level.number >= COMMAND_CENTER_FROM:
+        usual |= {"eoc": "activated", "emergency_operations": "active"}
+    if standing.value("clinical") == "full":  # someone has judged it to be worse than usual
+        del usual["clinical"]
+    differing = {key: value for key, value in usual.items() if standing.value(key) != value}
+    if "emergency_operations" in differing:
+        differing["emergency_comment"] = f"Surge plan {level.name}"
+    return differing

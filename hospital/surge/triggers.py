@@ -1,0 +1,99 @@
+"""The surge plan's triggers, with the census that the other instruments supply."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from django.urls import reverse
+
+from alerts.kinds import Kind
+from alerts.services.events import Event, announce, last_states
+from bscet.queries import House, house_of
+from facilities.access import Actor
+from facilities.models import Facility
+from facilities.queries import Staff
+from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
+from surge.queries import status_of
+from surgeplan.queries import delays_of, plan_of
+from surgeplan.rules.levels import LEVELS
+from surgeplan.rules.triggers import (
+    DELAYS,
+    Census,
+    Trigger,
+    census_triggers,
+    delay_trigger,
+    recommended,
+)
+
+# Nobody subscribes to this. It goes to those who can act on it.
+TRIGGER = Kind("trigger", "Surge trigger", "", {})
+
+
+def triggers_of(facility: Facility, now: datetime) -> list[Trigger]:
+    plan, house = plan_of(facility), house_of(facility, now)
+    delays = delays_of(plan)
+    surge_beds = planned_surge_beds(house) if plan.surge_beds is None else plan.surge_beds
+    return [
+        *(delay_trigger(name, delays.get(name), now) for name in DELAYS),
+        *census_triggers(_census(house), facility.licensed_beds, surge_beds),
+    ]
+
+
+def planned_surge_beds(house: House) -> int | None:
+    """All that the bed plan could add, opened or not."""
+    tiers = house.tool.tiers
+    return (
+        tiers[1].additional + tiers[2].max_capacity + tiers[3].max_capacity if house.units else None
+    )
+
+
+def recommending() -> list[int]:
+    """The facilities with a trigger standing, which the clock alone can outdate."""
+    return [pk for pk, state in last_states(TRIGGER).items() if state]
+
+
+def announce_triggers(facilities: Iterable[Facility], now: datetime) -> None:
+    """Tell those who can act when the recommended level rises. The caller holds the locks."""
+    held = [facility for facility in facilities if facility.active]
+    before, staff = last_states(TRIGGER, [f.pk for f in held]), Staff(held)
+    events = [_event(f, triggers_of(f, now), int(before.get(f.pk) or 0), staff) for f in held]
+    announce(actor=Actor.system(), events=events, now=now)
+
+
+def _event(facility: Facility, triggers: Sequence[Trigger], before: int, staff: Staff) -> Event:
+    level, people = recommended(triggers), []
+    if level > max(before, plan_of(facility).level or 0):
+        people = staff.at(facility, SUPERVISOR)
+        if not people or LEVELS[level].needs is not Permission.ACTIVATE:
+            people += staff.over(facility, HEALTH_OFFICER)
+    met = [f"{trigger.label}: {trigger.figures}." for trigger in triggers if trigger.met]
+    return Event(
+        facility,
+        TRIGGER,
+        state=str(level or ""),
+        rank=level,
+        headline=f"{LEVELS[level].name} of the surge plan is recommended" if level else "",
+        detail="\n".join([*met, "Nothing has been activated: that is for you to decide."]),
+        people=people,
+        link=reverse("surge", args=[facility.code]),
+    )
+
+
+def _census(house: House) -> Census | None:
+    """The unit census. Failing a whole one, the larger of its counted part and the worksheet."""
+    counted = [unit for unit in house.units if unit.count and unit.observed_at and not unit.stale]
+    found = []
+    if times := [unit.observed_at for unit in counted if unit.is_open and unit.observed_at]:
+        patients = sum(unit.count.occupied for unit in counted if unit.count)
+        opened = sum(unit.is_open for unit in house.units)
+        whole = len(times) == opened and not any(unit.stale for unit in house.units)
+        source = "by the census" if whole else f"in {len(times)} of {opened} units"
+        found.append(Census(patients, whole, source, min(times)))
+        if whole:
+            return found[0]
+    sheet = status_of(house.facility, house.now)
+    if sheet.report and not sheet.stale:
+        adults = (sheet.report.counts.medsurg_occupied or 0) + (
+            sheet.report.counts.icu_occupied or 0
+        )
+        found.append(Census(adults, False, "by the worksheet", sheet.report.observed_at))
+    return max(found, default=None)

@@ -1,0 +1,1 @@
+"""The hospital surge plan: Levels I to IV, their checklists, and requests for help."""

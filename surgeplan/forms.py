@@ -1,0 +1,170 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.forms import model_to_dict
+
+from facilities.forms.base import ChangesForm, Form
+from facilities.forms.fields import CommentField, CountField, MomentField, explained
+from facilities.validators import validate_one_line
+from surgeplan.models import Accommodation, SurgePlan
+from surgeplan.rules.checklists import FACTS, LONGEST_STEP, MOST_STEPS, SECTIONS
+from surgeplan.rules.levels import LEVELS
+from surgeplan.rules.triggers import DELAYS
+
+
+def _line(label: str | None = None, **options: Any) -> forms.CharField:
+    options.setdefault("max_length", 200)
+    return forms.CharField(label=label, validators=[validate_one_line], **options)
+
+
+def _paragraph(label: str, **options: Any) -> forms.CharField:
+    return forms.CharField(
+        label=label, max_length=2000, widget=forms.Textarea(attrs={"rows": 3}), **options
+    )
+
+
+class AnyLevelField(forms.TypedChoiceField):
+    """A level that the person was not offered is for the service to refuse, with a 403."""
+
+    def valid_value(self, value: str) -> bool:
+        return value in map(str, (0, *LEVELS))
+
+
+def level_field(
+    numbers: Sequence[int], kind: type[forms.TypedChoiceField] = forms.TypedChoiceField
+) -> forms.TypedChoiceField:
+    return kind(
+        coerce=int,
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose a level."},
+        choices=[
+            (n, explained(LEVELS[n].name, f"{LEVELS[n].scope}. {LEVELS[n].means}."))
+            if n
+            else (n, explained("Stand down", "The incident is over."))
+            for n in numbers
+        ],
+    )
+
+
+class LinesField(forms.CharField):
+    """A list, typed one item to a line."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> Any:
+        lines = [" ".join(line.split()) for line in self.prepare_value(value or "").splitlines()]
+        return list(filter(None, lines))
+
+    def validate(self, value: Any) -> None:
+        if len(value) > MOST_STEPS or any(len(line) > LONGEST_STEP for line in value):
+            raise ValidationError(f"Use at most {MOST_STEPS} lines of {LONGEST_STEP} characters.")
+        for line in value:
+            validate_one_line(line)
+
+
+class DelaysForm(Form):
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        for name, (label, means) in DELAYS.items():
+            self.fields[name] = CountField(label=label, help_text=means, required=False)
+
+    def minutes(self) -> dict[str, int]:
+        return {name: value for name, value in self.answers().items() if value is not None}
+
+
+class LevelForm(Form):
+    reason = CommentField(label="Why", help_text="Everyone who is told will read this")
+    commander = _line("Incident commander", max_length=150, required=False)
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, data: Any, *, levels: Sequence[int], initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        self.fields["level"] = level_field(levels, AnyLevelField)
+        self.order_fields(["level"])
+
+
+class LevelRequestForm(Form):
+    level = level_field([3, 4])
+    reason = CommentField(label="Why", help_text="The health officer decides on this")
+
+
+class ResourceForm(Form):
+    what = _line("What is needed", help_text="Such as adult ventilators, or critical care RNs")
+    quantity = CountField(label="How many")
+    needed_by = MomentField(label="By when")
+
+
+class AnswerForm(Form):
+    outcome = forms.ChoiceField(label="Answer", widget=forms.RadioSelect)
+    said = CommentField(
+        label="Note", required=False, help_text="Such as where it comes from, or why not"
+    )
+
+    def __init__(self, data: Any, *, outcomes: Sequence[str]) -> None:
+        super().__init__(data)
+        choices = [(outcome, outcome.capitalize()) for outcome in outcomes]
+        self.fields["outcome"].choices = choices  # type: ignore[attr-defined]
+
+
+class ChecklistForm(ChangesForm):
+    def __init__(self, data: Any, *, plan: SurgePlan, level: int) -> None:
+        super().__init__(data)
+        steps = plan.checklist(level)
+        for key, title in SECTIONS.items():
+            rows = len(steps[key]) + 2
+            self.fields[key] = LinesField(
+                label=title, required=False, widget=forms.Textarea(attrs={"rows": rows})
+            )
+        self.open_on(steps)
+
+
+class PlanSettingsForm(ChangesForm):
+    own_contacts = LinesField(
+        label="Whom to call",
+        required=False,
+        help_text="One to a line, with their number. Each is a step on the checklist.",
+        widget=forms.Textarea(attrs={"rows": 6}),
+    )
+    surge_beds = CountField(required=False, help_text="If blank, all that the bed plan could add")
+    shift_hours = CountField(
+        label="Hours in a shift", help_text="How often the status is renewed at Level IV"
+    )
+
+    def __init__(self, data: Any, *, plan: SurgePlan) -> None:
+        super().__init__(data)
+        self.open_on(model_to_dict(plan) | {"own_contacts": plan.contacts})
+
+
+class AccommodationForm(ChangesForm):
+    office = _line("Licensing office")
+    contact = _line("Contact at the hospital", help_text="A name and a phone number")
+    problem = _paragraph("The problem")
+    beds = CountField(label="More beds requested")
+    facts = forms.MultipleChoiceField(
+        label="Facts to consider",
+        choices=list(FACTS.items()),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    other = _paragraph("Other facts", required=False)
+
+    def __init__(self, data: Any, *, draft: Accommodation | None) -> None:
+        super().__init__(data)
+        if draft:
+            self.open_on(model_to_dict(draft))
+
+
+class DecisionForm(Form):
+    granted = forms.TypedChoiceField(
+        label="Decision",
+        choices=[("yes", "Granted"), ("no", "Refused")],
+        coerce="yes".__eq__,
+        widget=forms.RadioSelect,
+    )
+    given_by = _line("Who gave it", help_text="Their name and office")
+    starts_at = MomentField(label="From", required=False, help_text="Needed if it was granted")
+    ends_at = MomentField(label="Until", required=False, help_text="You are reminded before this")
+    conditions = _paragraph("Conditions", required=False)

@@ -1,0 +1,77 @@
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.db.models import Prefetch, QuerySet
+
+from alerts.models import Delivery, Notice
+from facilities.access import Actor
+from facilities.models import Facility
+from facilities.roles import Permission
+from surgeplan.models import Activation, SurgePlan
+from surgeplan.rules.levels import LEVELS, Level, update_interval
+from surgeplan.rules.triggers import Delay
+
+
+class SurgeLevel(NamedTuple):
+    """A hospital's real level. A drill is never here."""
+
+    number: int | None = None  # None if it has never activated one
+    since: datetime | None = None
+    interval: timedelta | None = None  # within which the status must be renewed
+
+    @property
+    def active(self) -> Level | None:
+        return LEVELS.get(self.number or 0)
+
+
+class SurgeLevels:
+    """The levels of many facilities, read in one query."""
+
+    def __init__(self, facilities: QuerySet[Facility]) -> None:
+        rows = SurgePlan.objects.filter(facility__in=facilities.values("pk"), level__isnull=False)
+        self._levels = {
+            pk: SurgeLevel(level, since, update_interval(level or 0, hours))
+            for pk, level, since, hours in rows.values_list(
+                "facility", "level", "level_since", "shift_hours"
+            )
+        }
+
+    def of(self, facility: Facility) -> SurgeLevel:
+        return self._levels.get(facility.pk, SurgeLevel())
+
+
+def plan_of(facility: Facility) -> SurgePlan:
+    return SurgePlan.objects.filter(facility=facility).first() or SurgePlan(facility=facility)
+
+
+def delays_of(plan: SurgePlan) -> dict[str, Delay]:
+    return {
+        k: Delay(minutes, datetime.fromisoformat(at)) for k, (minutes, at) in plan.delays.items()
+    }
+
+
+def running(facility: Facility, drill: bool) -> Activation | None:
+    return facility.activations.filter(drill=drill, ended_at=None).first()
+
+
+def running_for(actor: Actor, facility: Facility) -> list[Activation]:
+    """What is running, for those who work there: the real one first."""
+    if not actor.may(Permission.VIEW_HISTORY, facility):
+        return []
+    return list(facility.activations.filter(ended_at=None).order_by("drill"))
+
+
+def activations(actor: Actor, facility: Facility) -> QuerySet[Activation]:
+    actor.require(Permission.VIEW_HISTORY, facility)
+    return facility.activations.order_by("-id")
+
+
+def notice_key(activation: Activation) -> str:
+    """What the key of each message about its level starts with."""
+    return f"{'drill' if activation.drill else 'level'}:{activation.facility_id}:{activation.pk}:"
+
+
+def notices_of(activation: Activation) -> QuerySet[Notice]:
+    sent = Delivery.objects.select_related("person").order_by("id")
+    found = Notice.objects.filter(key__startswith=notice_key(activation))
+    return found.prefetch_related(Prefetch("deliveries", sent)).order_by("-id")

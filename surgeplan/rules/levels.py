@@ -1,0 +1,62 @@
+from datetime import timedelta
+from typing import NamedTuple
+
+from facilities.roles import Permission
+
+
+class Level(NamedTuple):
+    number: int
+    name: str
+    scope: str
+    means: str
+    needs: Permission  # to enter it, and to leave it
+    tone: str
+    clinical: str  # the statewide status that usually goes with it
+
+    def announcement(self, drill: bool) -> str:
+        said = f"Attention please. Code Triage: {self.name}."
+        return f"DRILL. {said} This is a drill." if drill else said
+
+
+_LOCAL, _WIDER = Permission.ACTIVATE, Permission.ACTIVATE_REGION
+LEVELS = {
+    level.number: level
+    for level in (
+        Level(1, "Level I", "Local", "The ED is under strain", _LOCAL, "yellow", "level_1"),
+        Level(
+            *(2, "Level II", "Operational area", "Several agencies must work together"),
+            *(_LOCAL, "orange", "level_2"),
+        ),
+        Level(
+            3, "Level III", "Regional", "Regional or state help is needed", _WIDER, "red", "level_2"
+        ),
+        Level(
+            4,
+            "Level IV",
+            "Region or state",
+            "Altered or austere care is needed",
+            _WIDER,
+            "red",
+            "full",
+        ),
+    )
+}
+COMMAND_CENTER_FROM = 2  # and from this level the region's coordinators are told
+HOURLY = timedelta(hours=1)
+SHIFT_HOURS = 8
+
+
+def needs(before: int, after: int) -> Permission:
+    """The authority for a change of level, where 0 is none."""
+    return LEVELS[max(before, after, 1)].needs
+
+
+def update_interval(level: int, shift_hours: int) -> timedelta | None:
+    """How often the status must be renewed at a level."""
+    if not level:
+        return None
+    return timedelta(hours=shift_hours) if level == max(LEVELS) else HOURLY
+
+
+def name_of(level: int) -> str:
+    return LEVELS[level].name if level else "No level"

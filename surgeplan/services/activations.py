@@ -1,0 +1,204 @@
+"""Entering, changing and leaving a level, and ticking its checklist."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from alerts.audience import Audience
+from alerts.kinds import SURGE_LEVEL
+from alerts.queries import agencies_over
+from alerts.services import Message
+from facilities import journal, wording
+from facilities.access import Actor
+from facilities.models import Facility
+from facilities.neighbors import nearest
+from facilities.queries import Staff
+from facilities.reporting import observed
+from facilities.roles import SUPERVISOR, VIEWER, Permission
+from surgeplan.models import Activation, LevelChange, LevelRequest, SurgePlan, Tick
+from surgeplan.queries import notice_key, plan_of, running
+from surgeplan.rules.levels import COMMAND_CENTER_FROM, LEVELS, name_of, needs
+from surgeplan.services.recording import coordinators, note, tell
+
+
+@transaction.atomic
+def change_level(
+    *,
+    actor: Actor,
+    facility: Facility,
+    level: int,
+    reason: str,
+    now: datetime,
+    drill: bool = False,
+    commander: str = "",
+    seen: int | None = None,
+    observed_at: datetime | None = None,
+) -> LevelChange:
+    """Activate, raise, lower or stand down (level 0), or hand over command at the same level.
+
+    `seen` is the level that the person's page showed.
+    """
+    facility = journal.lock([facility.pk])[facility.pk]
+    activation = running(facility, drill)
+    before = activation.level if activation else 0
+    actor.require(Permission.ACTIVATE if level == before else needs(before, level), facility)
+    if seen not in (None, before):
+        raise ValidationError(f"Someone has changed the level. It is now: {name_of(before)}.")
+    _check(facility, activation, level, reason, commander)
+    last = activation.changes.latest("id").observed_at if activation else None
+    at = observed(observed_at, now, last)
+    if last and at < last:
+        raise ValidationError({"observed_at": "This is before the last change of level."})
+
+    if activation is None:
+        plan = plan_of(facility)
+        lists = {str(number): plan.checklist(number) for number in LEVELS}
+        activation = Activation(
+            facility=facility,
+            drill=drill,
+            started_at=at,
+            plan={"checklists": lists, "contacts": plan.contacts},
+            commander=str(actor.person) if actor.works_at(facility) else "",
+        )
+    activation.level, activation.ended_at = level, None if level else at
+    activation.commander = commander or activation.commander
+    activation.save()
+    change = LevelChange.objects.create(
+        facility=facility,
+        activation=activation,
+        level=level,
+        reason=reason,
+        commander=activation.commander,
+        observed_at=at,
+        reported_at=now,
+        reported_by=actor.person,
+    )
+    did = _in_words(before, level, activation)
+    data = {"id": change.pk, "activation": activation.pk, "level": level}
+    note(actor, facility, "level.changed", f"{did}: {reason}", data, now, drill=drill)
+    if level != before:
+        _settle(actor, change, now)
+        _tell(change, before, did, now)
+    return change
+
+
+@transaction.atomic
+def change_levels(
+    *,
+    actor: Actor,
+    facilities: Sequence[Facility],
+    level: int,
+    reason: str,
+    now: datetime,
+    drill: bool = False,
+) -> list[LevelChange]:
+    """For a health officer: all or none. A hospital that is at the level already is left alone."""
+    changes = []
+    for facility in journal.lock(facility.pk for facility in facilities).values():
+        actor.require(Permission.ACTIVATE_REGION, facility)
+        activation = running(facility, drill)
+        if level != (activation.level if activation else 0):
+            changes.append(
+                change_level(
+                    actor=actor, facility=facility, level=level, reason=reason, drill=drill, now=now
+                )
+            )
+    return changes
+
+
+@transaction.atomic
+def tick(*, actor: Actor, activation: Activation, step: str, done: bool, now: datetime) -> None:
+    """Ticking a step that is ticked already changes nothing, so the first to do it keeps it."""
+    facility = journal.lock([activation.facility_id])[activation.facility_id]
+    actor.require(Permission.REPORT, facility)
+    activation.refresh_from_db()
+    if not activation.level:
+        raise ValidationError("This has been stood down, so its checklist is closed.")
+    reached = set(activation.changes.values_list("level", flat=True))
+    steps = {key: text for level in reached for key, (_, text) in activation.steps(level).items()}
+    if step not in steps:
+        raise ValidationError("This step is not on the checklist.")
+    if done:
+        doer = {"at": now, "by": actor.person}
+        changed = Tick.objects.get_or_create(activation=activation, step=step, defaults=doer)[1]
+    else:
+        changed = bool(Tick.objects.filter(activation=activation, step=step).delete()[0])
+    if changed:
+        summary = f"{'Done' if done else 'Not done after all'}: {steps[step]}"
+        data = {"activation": activation.pk, "step": step, "done": done}
+        note(actor, facility, "checklist.ticked", summary, data, now, drill=activation.drill)
+
+
+def _check(
+    facility: Facility, activation: Activation | None, level: int, reason: str, commander: str
+) -> None:
+    if level and not facility.active:
+        raise ValidationError(f"{facility} is inactive.")
+    if not reason.strip():
+        raise ValidationError({"reason": "Say why."})
+    if activation is None and not level:
+        raise ValidationError({"level": "No level is active."})
+    if activation and level == activation.level and commander in ("", activation.commander):
+        raise ValidationError({"level": f"{name_of(level)} is active already."})
+
+
+def _in_words(before: int, level: int, activation: Activation) -> str:
+    if not level:
+        return f"Stood down from {name_of(before)}"
+    if level == before:
+        return f"Gave command to {activation.commander}"
+    if not before:
+        return f"Activated {name_of(level)}"
+    return f"{'Raised' if level > before else 'Lowered'} to {name_of(level)}"
+
+
+def _settle(actor: Actor, change: LevelChange, now: datetime) -> None:
+    """Store what boards read, and close the requests that this change answers."""
+    drill = change.activation.drill
+    if not drill:
+        state = {"level": change.level, "level_since": change.observed_at}
+        SurgePlan.objects.update_or_create(facility=change.facility, defaults=state)
+    waiting = LevelRequest.objects.filter(facility=change.facility, drill=drill, outcome="")
+    decided = {"decided_at": now, "decided_by": actor.person}
+    waiting.filter(level__lte=change.level).update(outcome="granted", **decided)
+    if not change.level:
+        waiting.update(outcome="withdrawn", **decided)
+
+
+def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
+    facility, activation = change.facility, change.activation
+    rank = max(before, change.level)
+    around = list(nearest(facility.region.facilities.filter(active=True), facility))
+    staff = Staff([facility, *around])
+    always = [
+        *staff.at(facility, SUPERVISOR),
+        *staff.over(facility, VIEWER),
+        *(p for each in around for p in staff.at(each, SUPERVISOR) or staff.reporters(each)),
+        *(coordinators(facility) if rank >= COMMAND_CENTER_FROM else ()),
+    ]
+    muted = Audience([facility]).of(facility, SURGE_LEVEL, rank) | dict.fromkeys(always, ())
+    level, subject = (
+        activation.definition,
+        f"{facility}: {did[0].lower()}{did[1:]} of its surge plan",
+    )
+    lines = [
+        f"{subject}, {wording.day_and_clock(change.observed_at, facility.zone)}.",
+        f"{level.means}." if level else "",
+        f"Reason: {change.reason}",
+        f"Incident commander: {activation.commander}" if level and activation.commander else "",
+        "The command center is activated." if change.level >= COMMAND_CENTER_FROM else "",
+        f"Phone: {facility.phone}" if facility.phone else "",
+    ]
+    message = Message(
+        key=f"{notice_key(activation)}{change.pk}",
+        subject=subject,
+        body="\n".join(filter(None, lines)),
+        link=facility.get_absolute_url(),
+        link_text="See how it stands now",
+        people=list(muted),
+        muted=muted,
+        agencies=list(agencies_over(facility.region).filter(dispatches=True)),
+    )
+    tell(message, now, drill=activation.drill)

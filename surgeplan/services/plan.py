@@ -1,0 +1,85 @@
+"""A hospital's own checklists and settings, and the delays that its staff record."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from facilities import journal
+from facilities.access import Actor
+from facilities.models import Facility
+from facilities.reporting import begin_report, observed
+from facilities.roles import Permission
+from facilities.services.changes import apply_changes, name_fields
+from surgeplan.models import DelayReport, SurgePlan
+from surgeplan.queries import delays_of, plan_of
+from surgeplan.rules.levels import name_of
+from surgeplan.rules.triggers import DELAYS
+
+
+@transaction.atomic
+def record_delays(
+    *,
+    actor: Actor,
+    facility: Facility,
+    minutes: Mapping[str, int],
+    now: datetime,
+    observed_at: datetime | None = None,
+) -> DelayReport:
+    facility = begin_report(actor, facility)
+    if not minutes:
+        raise ValidationError("Give at least one delay.")
+    plan = plan_of(facility)
+    before = delays_of(plan)
+    at = observed(observed_at, now, max((d.observed_at for d in before.values()), default=None))
+    report = DelayReport.objects.create(
+        facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **minutes
+    )
+    for name, value in minutes.items():
+        if name not in before or before[name].observed_at <= at:
+            plan.delays[name] = [value, at.isoformat()]
+    plan.save()
+    summary = "; ".join(f"{DELAYS[name][0]}: {value} minutes" for name, value in minutes.items())
+    journal.note(actor, facility, "delay.reported", summary, {"id": report.pk}, now)
+    return report
+
+
+@transaction.atomic
+def change_checklist(
+    *,
+    actor: Actor,
+    facility: Facility,
+    level: int,
+    sections: Mapping[str, Sequence[str]],
+    now: datetime,
+) -> None:
+    """Replace some sections of a level. An activation that has started keeps its own copy."""
+    plan = _held(actor, facility)
+    before = plan.checklist(level)
+    changed = {k: [before[k], list(steps)] for k, steps in sections.items() if before[k] != steps}
+    if changed:
+        plan.edited.setdefault(str(level), {}).update({k: new for k, (_, new) in changed.items()})
+        plan.save()
+        summary = f"Edited the {name_of(level)} checklist"
+        journal.note(actor, facility, "surge_plan.edited", summary, changed, now)
+
+
+@transaction.atomic
+def change_settings(
+    *, actor: Actor, facility: Facility, values: Mapping[str, Any], now: datetime
+) -> None:
+    plan = _held(actor, facility)
+    if changed := apply_changes(plan, values):
+        checked = ("surge_beds", "shift_hours")
+        plan.clean_fields(exclude=[f.name for f in plan._meta.fields if f.name not in checked])
+        plan.save()
+        summary = f"Changed the surge plan’s {name_fields(changed)}"
+        journal.note(actor, facility, "surge_plan.changed", summary, changed, now)
+
+
+def _held(actor: Actor, facility: Facility) -> SurgePlan:
+    facility = journal.lock([facility.pk])[facility.pk]
+    actor.require(Permission.MANAGE, facility)
+    return plan_of(facility)

@@ -1,0 +1,166 @@
+"""What a hospital asks of its region: a higher level, or resources."""
+
+from datetime import datetime, timedelta
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.urls import reverse
+
+from alerts.services import Message
+from facilities import journal, wording
+from facilities.access import Actor
+from facilities.models import Facility
+from facilities.queries import Staff
+from facilities.reporting import begin_report
+from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
+from surgeplan.models import LevelRequest, ResourceRequest
+from surgeplan.queries import running
+from surgeplan.rules.levels import LEVELS
+from surgeplan.services.recording import coordinators, note, tell
+
+NEEDED_WITHIN = timedelta(days=90)
+
+
+@transaction.atomic
+def request_level(
+    *, actor: Actor, facility: Facility, level: int, reason: str, now: datetime, drill: bool = False
+) -> LevelRequest:
+    facility = begin_report(actor, facility, Permission.ACTIVATE)
+    activation = running(facility, drill)
+    if level not in LEVELS or LEVELS[level].needs is Permission.ACTIVATE:
+        raise ValidationError({"level": "Only Levels III and IV are requested."})
+    if activation and activation.level >= level:
+        raise ValidationError({"level": f"{activation} is active already."})
+    if LevelRequest.objects.filter(
+        facility=facility, drill=drill, level=level, outcome=""
+    ).exists():
+        raise ValidationError({"level": "This has been requested, and awaits an answer."})
+    asked = LevelRequest.objects.create(
+        facility=facility, level=level, reason=reason, drill=drill, **_stamp(actor, now)
+    )
+    data = {"id": asked.pk, "activation": activation and activation.pk}
+    note(actor, facility, "level.requested", f"Requested {asked}: {reason}", data, now, drill=drill)
+    officers = Staff([facility]).over(facility, HEALTH_OFFICER)
+    unanswerable = "" if officers else "\nThe region has no health officer to answer this."
+    message = Message(
+        key=f"level.request:{asked.pk}",
+        subject=f"{facility} requests {asked}",
+        body=f"{facility} asks for {asked} of its surge plan.\nReason: {reason}{unanswerable}",
+        link=reverse("surge_queue", args=[facility.region.slug]),
+        link_text="Answer the request",
+        people=officers or coordinators(facility),
+    )
+    tell(message, now, drill=drill)
+    return asked
+
+
+@transaction.atomic
+def request_resource(
+    *,
+    actor: Actor,
+    facility: Facility,
+    what: str,
+    quantity: int,
+    needed_by: datetime,
+    now: datetime,
+    drill: bool = False,
+) -> ResourceRequest:
+    facility = begin_report(actor, facility)
+    activation = running(facility, drill)
+    if drill and activation is None:
+        raise ValidationError("The drill has ended.")
+    if quantity < 1:
+        raise ValidationError({"quantity": "Ask for 1 or more."})
+    if not now - timedelta(minutes=5) <= needed_by <= now + NEEDED_WITHIN:
+        raise ValidationError(
+            {"needed_by": f"Use a time from now to {NEEDED_WITHIN.days} days ahead."}
+        )
+    asked = ResourceRequest.objects.create(
+        facility=facility,
+        activation=activation,
+        drill=drill,
+        what=what,
+        quantity=quantity,
+        needed_by=needed_by,
+        **_stamp(actor, now),
+    )
+    by = wording.day_and_clock(needed_by, facility.zone)
+    data = {"id": asked.pk, "activation": activation and activation.pk}
+    note(
+        actor, facility, "resource.requested", f"Requested {asked} by {by}", data, now, drill=drill
+    )
+    message = Message(
+        key=f"resource.request:{asked.pk}",
+        subject=f"{facility} needs {asked}",
+        body=f"{facility} needs {asked} by {by}.",
+        link=reverse("surge_queue", args=[facility.region.slug]),
+        link_text="Answer the request",
+        people=coordinators(facility),
+    )
+    tell(message, now, drill=drill)
+    return asked
+
+
+@transaction.atomic
+def answer(
+    *,
+    actor: Actor,
+    asked: LevelRequest | ResourceRequest,
+    outcome: str,
+    now: datetime,
+    said: str = "",
+) -> None:
+    """A request for a level is granted by activating it, and not here."""
+    facility = journal.lock([asked.facility_id])[asked.facility_id]
+    allowed = _outcomes(asked)
+    if outcome not in allowed:
+        raise ValidationError("That is not an answer to this request.")
+    actor.require(allowed[outcome], facility)
+    asked.refresh_from_db()
+    if asked.outcome:
+        raise ValidationError(f"The request for {asked} has been {asked.outcome} already.")
+    asked.outcome, asked.note, asked.decided_at, asked.decided_by = outcome, said, now, actor.person
+    asked.save()
+
+    kind = "level" if isinstance(asked, LevelRequest) else "resource"
+    activation = (
+        asked.activation if isinstance(asked, ResourceRequest) else running(facility, asked.drill)
+    )
+    summary = f"The request for {asked} is {outcome}" + (f": {said}" if said else "")
+    data = {"id": asked.pk, "activation": activation and activation.pk}
+    note(actor, facility, f"{kind}.{outcome}", summary, data, now, drill=asked.drill)
+    askers = [*filter(None, [asked.reported_by]), *Staff([facility]).at(facility, SUPERVISOR)]
+    people = (
+        coordinators(facility) if outcome == "withdrawn" else [p for p in askers if p.is_active]
+    )
+    message = Message(
+        key=f"{kind}.answer:{asked.pk}",
+        subject=f"{facility}: the request for {asked} is {outcome}",
+        body=f"{summary}.",
+        link=reverse("surge", args=[facility.code]),
+        link_text="See the hospital’s requests",
+        people=people,
+    )
+    tell(message, now, drill=asked.drill)
+
+
+def answers_to(actor: Actor, asked: LevelRequest | ResourceRequest) -> list[str]:
+    """The answers that this person may give. Someone who may give none is refused."""
+    found = [key for key, needed in _outcomes(asked).items() if actor.may(needed, asked.facility)]
+    if not found:
+        raise PermissionDenied("Your role does not answer this request.")
+    return found
+
+
+def _outcomes(asked: LevelRequest | ResourceRequest) -> dict[str, Permission]:
+    if isinstance(asked, LevelRequest):
+        return {"declined": Permission.ACTIVATE_REGION, "withdrawn": Permission.ACTIVATE}
+    return {
+        "filled": Permission.SUPPLY,
+        "declined": Permission.SUPPLY,
+        "withdrawn": Permission.REPORT,
+    }
+
+
+def _stamp(actor: Actor, now: datetime) -> dict[str, object]:
+    return {"observed_at": now, "reported_at": now, "reported_by": actor.person}

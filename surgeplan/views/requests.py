@@ -1,0 +1,135 @@
+"""Resource requests, and the request for increased patient accommodations."""
+
+from datetime import timedelta
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from facilities.access import actor_of
+from facilities.forms.base import Saved, save
+from facilities.login import typed
+from facilities.queries import history_of, home_region
+from facilities.roles import Permission
+from facilities.views.pages import form_page
+from surgeplan.forms import AccommodationForm, AnswerForm, DecisionForm, ResourceForm
+from surgeplan.models import Accommodation, LevelRequest, ResourceRequest, marked
+from surgeplan.rules.checklists import FACTS
+from surgeplan.services import accommodations, requests
+
+
+def ask_for_resource(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.REPORT)
+    form = ResourceForm(typed(request), initial={"needed_by": now + timedelta(hours=4)})
+
+    def act() -> Saved:
+        asked = requests.request_resource(
+            actor=actor, facility=facility, drill=drill, now=now, **form.answers()
+        )
+        then = (
+            asked.activation.get_absolute_url()
+            if asked.activation
+            else reverse("surge", args=[code])
+        )
+        return Saved(then, marked(f"Asked the coordinator for {asked}.", drill))
+
+    with timezone.override(facility.zone):
+        return save(request, form, act=act) or form_page(
+            request,
+            form,
+            title="Request a resource",
+            intro=f"The region’s coordinator is told at once. Times are in {facility.time_zone}.",
+            button="Send request",
+            place=facility,
+            drill=drill,
+        )
+
+
+def answer(request: HttpRequest, code: str, pk: int, for_level: bool = False) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.REPORT)
+    asked: LevelRequest | ResourceRequest
+    if for_level:
+        asked = get_object_or_404(LevelRequest, facility=facility, pk=pk)
+    else:
+        asked = get_object_or_404(ResourceRequest, facility=facility, pk=pk)
+    form = AnswerForm(typed(request), outcomes=requests.answers_to(actor, asked))
+    region = home_region(actor) if actor.may(Permission.SUPPLY, facility) else None
+    then = reverse("surge_queue", args=[region.slug]) if region else reverse("surge", args=[code])
+
+    def act() -> Saved:
+        requests.answer(actor=actor, asked=asked, now=now, **form.answers())
+        return Saved(then, marked(f"The request for {asked} is {asked.outcome}.", asked.drill))
+
+    return save(request, form, act=act) or form_page(
+        request,
+        form,
+        title=f"The request for {asked}",
+        intro=f"It has been {asked.outcome}." if asked.outcome else "",
+        button="Send answer",
+        place=facility,
+        drill=asked.drill,
+    )
+
+
+def draft_accommodation(request: HttpRequest, code: str, pk: int | None = None) -> HttpResponse:
+    actor = actor_of(request)
+    facility = actor.facility(code, Permission.MANAGE)
+    draft = None if pk is None else get_object_or_404(Accommodation, facility=facility, pk=pk)
+    form = AccommodationForm(typed(request), draft=draft)
+
+    def act() -> Saved:
+        values = form.changes() if draft else form.answers()
+        saved = accommodations.save_draft(
+            actor=actor, facility=facility, draft=draft, values=values, now=timezone.now()
+        )
+        return Saved(saved.get_absolute_url(), "Saved. Print it for signature.")
+
+    return save(request, form, act=act) or form_page(
+        request,
+        form,
+        title="Request increased patient accommodations",
+        intro="Surgeboard does not send this. You print it, and record the office’s decision.",
+        button="Save draft",
+        place=facility,
+    )
+
+
+@require_safe
+def accommodation(request: HttpRequest, code: str, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    facility = actor.facility(code, Permission.VIEW_HISTORY)
+    record = get_object_or_404(history_of(actor, facility, Accommodation.objects), pk=pk)
+    context = {
+        "place": facility,
+        "record": record,
+        "state": record.state(timezone.now()),
+        "facts": [(said, key in record.facts) for key, said in FACTS.items()],
+    }
+    return render(request, "surgeplan/accommodation.html", context)
+
+
+def decide_accommodation(request: HttpRequest, code: str, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    facility = actor.facility(code, Permission.MANAGE)
+    draft = get_object_or_404(Accommodation, facility=facility, pk=pk)
+    form = DecisionForm(typed(request))
+
+    def act() -> Saved:
+        accommodations.record_decision(
+            actor=actor, draft=draft, now=timezone.now(), **form.answers()
+        )
+        return Saved(draft.get_absolute_url(), "Recorded the decision.")
+
+    with timezone.override(facility.zone):
+        return save(request, form, act=act) or form_page(
+            request,
+            form,
+            title=f"Decision on the {draft}",
+            intro=f"It cannot be changed afterwards. Times are in {facility.time_zone}.",
+            button="Record decision",
+            place=facility,
+        )
