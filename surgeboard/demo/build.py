@@ -17,6 +17,7 @@ from surgeboard.demo import (
     committee,
     disaster,
     inboxes,
+    incidents,
     specialties,
     statuses,
     worksheets,
@@ -35,6 +36,7 @@ INSTRUMENTS: tuple[Step, ...] = (
     statuses.keep_up,
     specialties.plan_closure,
     censuses.keep_up,
+    incidents.keep_up,
 )
 # What happened once, and how long before the demo started.
 STORY: tuple[tuple[timedelta, Step], ...] = (
@@ -52,6 +54,7 @@ STORY: tuple[tuple[timedelta, Step], ...] = (
     (censuses.NURSERY_ADDED, censuses.add_nursery),
     (censuses.CALLED, censuses.call),
     (censuses.ANSWERED, censuses.answer),
+    *incidents.STORY,
 )
 
 

@@ -16,8 +16,9 @@ from surgeboard.demo.stage import Stage
 DECLARED, ANSWERED, ENDED = 21.7 * HOUR, 21.68 * HOUR, 18.9 * HOUR  # before the demo started
 CAUSE = "A burst water main has flooded the ED"
 NEVER_ANSWERS = "Pretend Ambulance Company"
+DISPATCHES = "Example County 9-1-1 Dispatch"
 AGENCIES = (
-    ("Example County 9-1-1 Dispatch", "dispatch-center@example.org", "555-0191"),
+    (DISPATCHES, "dispatch-center@example.org", "555-0191"),
     ("Make-Believe EMS Authority", "ems-authority@example.org", "555-0192"),
     ("Sample Department of Public Health", "public-health@example.org", "555-0193"),
     (NEVER_ANSWERS, "ambulances@example.org", "555-0194"),
@@ -27,7 +28,13 @@ AGENCIES = (
 def add_agencies(region: Region, now: datetime) -> None:
     for name, email, phone in AGENCIES:
         add_agency(
-            actor=Actor.system(), region=region, name=name, email=email, phone=phone, now=now
+            actor=Actor.system(),
+            region=region,
+            name=name,
+            email=email,
+            phone=phone,
+            dispatches=name == DISPATCHES,
+            now=now,
         )
 
 

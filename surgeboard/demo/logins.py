@@ -16,9 +16,9 @@ class Login(NamedTuple):
 LOGINS = (
     Login("coordinator", roles.COORDINATOR.label, "Watches the board and chases late hospitals"),
     Login("nurse", roles.REPORTER.label, "Has a check-in waiting to be entered"),
-    Login("supervisor", roles.SUPERVISOR.label, "Manages the hospital, and can declare a disaster"),
+    Login("supervisor", roles.SUPERVISOR.label, "Has a surge level to activate, or a drill to run"),
     Login("beds", roles.BED_MANAGER.label, "Runs a census round, and plans for a surge"),
-    Login("officer", roles.HEALTH_OFFICER.label, "Reads the region’s trends"),
+    Login("officer", roles.HEALTH_OFFICER.label, "Answers a hospital’s request for Level III"),
     Login("dispatch", roles.VIEWER.label, "Sees which hospitals can take patients now"),
 )
 USERNAMES = tuple(login.username for login in LOGINS)

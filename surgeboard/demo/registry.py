@@ -77,6 +77,7 @@ def add_people(top: Region, now: datetime) -> None:
         for role in (REPORTER,) if facility == home else (REPORTER, REPORTER, SUPERVISOR):
             add(role, facility)
     add(BED_MANAGER, home)
+    add(SUPERVISOR, home)
 
 
 def _details(hospital: Hospital, district: District, number: int) -> dict[str, object]:

@@ -82,3 +82,4 @@ NEVER_CONFIRMS = "0203"  # so its status is overdue
 CT_IS_DOWN = "0105"
 HELIPAD_WILL_CLOSE = "0401"
 HAD_A_DISASTER = "0107"
+IN_A_SURGE = "0102"

@@ -52,8 +52,11 @@ class Stage:
             reported_at__gte=facility.schedule.opens_at(collection),
         ).exists()
 
+    def by_a_visitor(self, record: Record) -> bool:
+        return record.reported_by_id in self._visitors
+
     def is_visitors(self, record: Record, collection: Collection) -> bool:
         """Whether a visitor made this report, since the collection opened."""
-        if record.reported_by_id not in self._visitors:
+        if not self.by_a_visitor(record):
             return False
         return record.reported_at >= record.facility.schedule.opens_at(collection)

@@ -27,6 +27,9 @@ from facilities.models import Facility, Grant, JournalEntry, Person
 from facilities.roles import ROLES
 from hospital.carried import for_worksheet
 from hospital.status import status_of, statuses
+from hospital.surge.after_action import occupancy, timeline
+from hospital.surge.incident import checklists
+from hospital.surge.triggers import triggers_of
 from regional.models import Rollup
 from statewide.services import report_status
 from surge.models import Worksheet
@@ -34,6 +37,11 @@ from surgeboard.demo.build import build_demo
 from surgeboard.demo.hospitals import HOME, HOSPITALS
 from surgeboard.demo.logins import LOGINS, PASSWORD, USERNAMES
 from surgeboard.demo.tasks import keep_current
+from surgeplan.models import Accommodation, DelayReport, LevelRequest, ResourceRequest
+from surgeplan.queries import notices_of
+from surgeplan.rules.triggers import recommended
+from surgeplan.services.activations import change_level
+from surgeplan.services.plan import record_delays
 from tests.cast import OVERRUN, at, change_facility, report
 
 DAYS = 4  # the process tests build all 60
@@ -108,6 +116,30 @@ def assert_the_censuses_agree():
     assert sum(unit.over > 0 for unit in opened) == 1
 
 
+def assert_the_surge_plan_is_in_use():
+    now, red = timezone.now(), status("0102")
+    assert red.surge.number == 2
+    assert now - red.standing.confirmed_at < timedelta(hours=1)
+    activation = red.facility.activations.get()
+    assert activation.commander
+    assert [0 < each.done < len(each.steps) for each in checklists(activation)] == [True, True]
+    asked = ResourceRequest.objects.filter(facility=red.facility).exclude(outcome="withdrawn")
+    assert sorted(each.outcome for each in asked) == ["", "filled"]
+    assert asked.get(outcome="").needed_by > now
+    assert LevelRequest.objects.get(outcome="").level == 3
+    assert Accommodation.objects.get().state(now) == "In force"
+    assert recommended(triggers_of(facility(HOME), now)) == 1
+
+
+def assert_the_nurses_hospital_has_a_past():
+    real, drill = facility(HOME).activations.filter(level=0).order_by("drill")
+    kinds = {kind for kind, _ in timeline(real, timezone.now())}
+    assert kinds >= {"Level", "Checklist", "Status", "Beds", "Request", "Delays"}
+    assert all(occupancy(real, timezone.now())["series"][0]["values"])
+    assert drill.drill
+    assert [len(notices_of(each)) for each in (real, drill)] == [3, 2]
+
+
 def test_each_role_has_a_login_and_the_nurse_has_a_worksheet_to_enter(demo):
     people = Person.objects.filter(username__in=[login.username for login in LOGINS])
     assert all(person.check_password(PASSWORD) for person in people)
@@ -164,6 +196,7 @@ def test_the_exceptions_last_while_it_runs(demo, clock):
         keep_current()
         assert_one_of_each_exception()
         assert_the_censuses_agree()
+        assert_the_surge_plan_is_in_use()
 
 
 def test_what_a_visitor_changes_stands_for_the_collection(demo, clock):
@@ -173,6 +206,9 @@ def test_what_a_visitor_changes_stands_for_the_collection(demo, clock):
     report_status(values={"diversion": "open", "beds_medsurg": 77}, **visitor)
     scored = record_impact(figures=Figures(96, 0, 0, 0, 0), **visitor)
     declare_disaster(cause="Fire", **visitor)
+    officer = visitor | {"actor": Actor(Person.objects.get(username="officer"), "page")}
+    change_level(level=0, reason="Over", **officer)
+    delays = record_delays(minutes={"triage": 5}, **visitor | {"facility": facility(HOME)})
 
     clock(at("23:00"))
     keep_current()
@@ -186,6 +222,8 @@ def test_what_a_visitor_changes_stands_for_the_collection(demo, clock):
     keep_current()
     assert status("0102").standing.value("diversion") == "full"
     assert status("0102").ed.disaster
+    assert not status("0102").surge.active
+    assert DelayReport.objects.filter(facility=delays.facility).latest("id") == delays
 
 
 def test_the_committee_starts_in_the_middle_of_a_round(demo):
@@ -232,6 +270,8 @@ def test_units_answer_a_visitors_round_and_leave_their_counts_alone(demo, clock)
 def test_it_starts_with_one_of_each_exception_and_quiet_inboxes(demo):
     assert_one_of_each_exception()
     assert_the_censuses_agree()
+    assert_the_surge_plan_is_in_use()
+    assert_the_nurses_hospital_has_a_past()
     assert InternalDisaster.objects.get().ended_at
     assert {each.at is None for each in Acknowledgment.objects.all()} == {True, False}
     for person in Person.objects.filter(username__in=USERNAMES):
