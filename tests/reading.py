@@ -29,7 +29,14 @@ def submit(client, url, **changes):
 class _FormReader(HTMLParser):
     def __init__(self):
         super().__init__()
-        self.values, self._open = {}, None
+        self.values, self._open, self._typing = {}, None, None
+
+    def handle_data(self, data):
+        if self._typing:
+            self.values[self._typing] += data.removeprefix("\n")
+
+    def handle_endtag(self, tag):
+        self._typing = None
 
     def _add(self, name, value):
         held = self.values.get(name)
@@ -44,6 +51,9 @@ class _FormReader(HTMLParser):
                 self._add(given["name"], given.get("value", ""))
             elif "checked" in given:
                 self._add(given["name"], given.get("value", "on"))
+        elif tag == "textarea":
+            self._typing = given["name"]
+            self.values[self._typing] = ""
         elif tag == "select":
             self._open = given["name"]
         elif tag == "option" and ("selected" in given or self._open not in self.values):
