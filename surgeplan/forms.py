@@ -109,7 +109,28 @@ class AnswerForm(Form):
         self.fields["outcome"].choices = choices  # type: ignore[attr-defined]
 
 
-class ChecklistForm(ChangesForm):
+class ListsForm(ChangesForm):
+    def seen(self) -> dict[str, list[str]]:
+        """Each list that the person changed, as their page first showed it."""
+        return {
+            name: field.to_python(self.data[self[name].html_initial_name])
+            for name, field in self.fields.items()
+            if isinstance(field, LinesField)
+            and name in self.changed_data
+            and self[name].html_initial_name in self.data
+        }
+
+    def refuse(self, error: ValidationError) -> None:
+        """The refusal shows a list as it now stands, so the next save may replace it."""
+        super().refuse(error)
+        shown = {
+            self[name].html_initial_name: "\n".join(self.initial[name])
+            for name in self.seen().keys() & self.errors.keys()
+        }
+        self.data = {name: self.data[name] for name in self.data} | shown
+
+
+class ChecklistForm(ListsForm):
     def __init__(self, data: Any, *, plan: SurgePlan, level: int) -> None:
         super().__init__(data)
         steps = plan.checklist(level)
@@ -121,7 +142,7 @@ class ChecklistForm(ChangesForm):
         self.open_on(steps)
 
 
-class PlanSettingsForm(ChangesForm):
+class PlanSettingsForm(ListsForm):
     own_contacts = LinesField(
         label="Whom to call",
         required=False,

@@ -14,7 +14,7 @@ from facilities.wording import day_and_clock
 from surge.charts import OCCUPANCY
 from surge.models import Worksheet
 from surge.rules.timing import Expectation
-from surgeplan.models import Activation
+from surgeplan.models import Activation, LevelRequest
 
 # What each kind of entry is called in the report.
 KINDS = {
@@ -24,6 +24,7 @@ KINDS = {
     "accommodation.": "Request",
     "status.": "Status",
     "disaster.": "Status",
+    "specialty.": "Status",
     "ed_impact.": "ED impact",
     "worksheet.": "Worksheet",
     "delay.": "Delays",
@@ -43,6 +44,8 @@ def timeline(activation: Activation, now: datetime) -> list[tuple[str, JournalEn
         during = Q(at__range=(activation.started_at, activation.ended_at or now))
         kinds = Q(*(("action__startswith", kind) for kind in KINDS), _connector=Q.OR)
         wanted |= during & kinds
+        for asked in _granted_requests(activation):
+            wanted |= Q(action="level.requested", data__id=asked)
     entries = JournalEntry.objects.filter(wanted, facility=activation.facility_id)
     return [
         (label, entry)
@@ -71,6 +74,17 @@ def occupancy(activation: Activation, now: datetime) -> Chart | None:
         "series": series,
         "unit": "%",
     }
+
+
+def _granted_requests(activation: Activation) -> list[int]:
+    """The request that led to an activation may have been made before it started."""
+    granted = LevelRequest.objects.filter(
+        facility=activation.facility_id,
+        drill=False,
+        outcome="granted",
+        decided_at__in=activation.changes.values("reported_at"),
+    )
+    return list(granted.values_list("pk", flat=True))
 
 
 def _by_census(activation: Activation, moments: Sequence[datetime]) -> list[Series]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
+from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -37,6 +38,10 @@ def overview(request: HttpRequest, code: str) -> HttpResponseBase:
         triggers, real = triggers_of(facility, now), queries.running(facility, drill=False)
         level = recommended(triggers)
         accommodations = history_of(actor, facility, Accommodation.objects)[:10]
+        open_first = (F("decided_at").desc(nulls_first=True), "-id")
+        levels = history_of(actor, facility, LevelRequest.objects).select_related("facility")
+        resources = history_of(actor, facility, ResourceRequest.objects).select_related("facility")
+        waiting = resources.filter(outcome="").count()
         return {
             "place": facility,
             "triggers": triggers,
@@ -48,10 +53,8 @@ def overview(request: HttpRequest, code: str) -> HttpResponseBase:
             "past": queries.activations(actor, facility)
             .exclude(ended_at=None)
             .prefetch_related("changes")[:20],
-            "level_requests": history_of(actor, facility, LevelRequest.objects)[:5],
-            "resources": history_of(actor, facility, ResourceRequest.objects).order_by(
-                "outcome", "-id"
-            )[:20],
+            "level_requests": levels.order_by(*open_first)[:5],
+            "resources": resources.order_by(*open_first)[: waiting + 20],
             "accommodations": [(each, each.state(now)) for each in accommodations],
         }
 
@@ -78,7 +81,7 @@ def incident(request: HttpRequest, code: str, pk: int) -> HttpResponseBase:
                 for k, v in offered.items()
                 if k in ELEMENTS
             ],
-            "resources": activation.resource_requests.order_by("-id"),
+            "resources": activation.resource_requests.select_related("facility").order_by("-id"),
         }
 
     activation = _activation(request, code, pk)

@@ -12,13 +12,14 @@ from facilities import journal, wording
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.queries import Staff
-from facilities.reporting import EARLIEST_YEAR
 from facilities.roles import SUPERVISOR, Permission
 from facilities.services.changes import apply_changes
 from surgeplan.models import Accommodation
 
 WARNED_BEFORE = timedelta(hours=24)  # or, of a shorter term, its last quarter
 LONGEST_TERM = timedelta(days=366)
+# A decision cannot be changed, and one with a mistyped year would never be reminded of.
+STARTS_WITHIN = timedelta(days=90)
 # After an outage, how long after the end it is still worth saying that it has ended.
 CATCH_UP = timedelta(days=7)
 
@@ -38,6 +39,8 @@ def save_draft(
     if changed := apply_changes(record, values):
         if not record.beds:
             raise ValidationError({"beds": "Ask for 1 or more."})
+        if "other" in record.facts and not record.other:
+            raise ValidationError({"other": "Describe the other fact that you ticked."})
         record.save()
         summary = f"{'Edited' if draft else 'Drafted'} a {record}"
         journal.note(
@@ -64,7 +67,7 @@ def record_decision(
     record.granted, record.given_by, record.conditions = granted, given_by, conditions
     summary = f"{given_by} {'granted' if granted else 'refused'} the {record}"
     if granted:
-        record.starts_at, record.ends_at = _term(starts_at, ends_at)
+        record.starts_at, record.ends_at = _term(starts_at, ends_at, now)
         summary += f", until {wording.day_and_clock(record.ends_at, facility.zone)}"
     record.save()
     journal.note(actor, facility, "accommodation.decided", summary, {"id": record.pk}, now)
@@ -109,12 +112,16 @@ def _undecided(
     return record
 
 
-def _term(starts_at: datetime | None, ends_at: datetime | None) -> tuple[datetime, datetime]:
+def _term(
+    starts_at: datetime | None, ends_at: datetime | None, now: datetime
+) -> tuple[datetime, datetime]:
     if starts_at is None or ends_at is None:
         missing = [name for name, at in (("starts_at", starts_at), ("ends_at", ends_at)) if not at]
         raise ValidationError(dict.fromkeys(missing, "A permission has a start and an end."))
-    if not EARLIEST_YEAR <= starts_at.year < EARLIEST_YEAR + 1000:
-        raise ValidationError({"starts_at": "Check the year."})
+    if abs(starts_at - now) > STARTS_WITHIN:
+        raise ValidationError(
+            {"starts_at": f"Use a day within {STARTS_WITHIN.days} days of today."}
+        )
     if not timedelta() < ends_at - starts_at <= LONGEST_TERM:
         raise ValidationError({"ends_at": "The end must follow the start, within a year."})
     return starts_at, ends_at

@@ -18,6 +18,8 @@ from surgeplan.queries import delays_of, plan_of
 from surgeplan.rules.levels import name_of
 from surgeplan.rules.triggers import DELAYS
 
+Lists = Mapping[str, Sequence[str]]
+
 
 @transaction.atomic
 def record_delays(
@@ -52,13 +54,18 @@ def change_checklist(
     actor: Actor,
     facility: Facility,
     level: int,
-    sections: Mapping[str, Sequence[str]],
+    sections: Lists,
     now: datetime,
+    seen: Lists | None = None,
 ) -> None:
-    """Replace some sections of a level. An activation that has started keeps its own copy."""
+    """Replace some sections of a level. An activation that has started keeps its own copy.
+
+    `seen` holds the sections as the person's page showed them.
+    """
     plan = _held(actor, facility)
     before = plan.checklist(level)
-    changed = {k: [before[k], list(steps)] for k, steps in sections.items() if before[k] != steps}
+    _refuse_overwriting(before, seen or {}, sections)
+    changed = {k: [before[k], list(new)] for k, new in sections.items() if before[k] != list(new)}
     if changed:
         plan.edited.setdefault(str(level), {}).update({k: new for k, (_, new) in changed.items()})
         plan.save()
@@ -68,15 +75,33 @@ def change_checklist(
 
 @transaction.atomic
 def change_settings(
-    *, actor: Actor, facility: Facility, values: Mapping[str, Any], now: datetime
+    *,
+    actor: Actor,
+    facility: Facility,
+    values: Mapping[str, Any],
+    now: datetime,
+    seen: Lists | None = None,
 ) -> None:
     plan = _held(actor, facility)
+    _refuse_overwriting({"own_contacts": plan.contacts}, seen or {}, values)
     if changed := apply_changes(plan, values):
         checked = ("surge_beds", "shift_hours")
         plan.clean_fields(exclude=[f.name for f in plan._meta.fields if f.name not in checked])
         plan.save()
-        summary = f"Changed the surge plan’s {name_fields(changed)}"
+        summary = f"Changed the surge plan’s {name_fields(changed).replace('own ', '')}"
         journal.note(actor, facility, "surge_plan.changed", summary, changed, now)
+
+
+def _refuse_overwriting(standing: Lists, seen: Lists, wanted: Lists) -> None:
+    """A list is saved whole, so the second of two editors would drop the first one's lines."""
+    clashes = {
+        name: f"Someone has changed this meanwhile, to: {'; '.join(standing[name]) or 'nothing'}. "
+        "Add what you want to keep of that, and save again."
+        for name, lines in seen.items()
+        if list(standing[name]) not in (list(lines), list(wanted[name]))
+    }
+    if clashes:
+        raise ValidationError(clashes)
 
 
 def _held(actor: Actor, facility: Facility) -> SurgePlan:

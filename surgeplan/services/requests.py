@@ -1,5 +1,6 @@
 """What a hospital asks of its region: a higher level, or resources."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -9,11 +10,11 @@ from django.urls import reverse
 from alerts.services import Message
 from facilities import journal, wording
 from facilities.access import Actor
-from facilities.models import Facility
+from facilities.models import Facility, Person
 from facilities.queries import Staff
 from facilities.reporting import begin_report
 from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
-from surgeplan.models import LevelRequest, ResourceRequest
+from surgeplan.models import Activation, LevelRequest, ResourceRequest
 from surgeplan.queries import running
 from surgeplan.rules.levels import LEVELS
 from surgeplan.services.recording import coordinators, note, tell
@@ -26,7 +27,7 @@ def request_level(
     *, actor: Actor, facility: Facility, level: int, reason: str, now: datetime, drill: bool = False
 ) -> LevelRequest:
     facility = begin_report(actor, facility, Permission.ACTIVATE)
-    activation = running(facility, drill)
+    activation = _running(facility, drill)
     if level not in LEVELS or LEVELS[level].needs is Permission.ACTIVATE:
         raise ValidationError({"level": "Only Levels III and IV are requested."})
     if activation and activation.level >= level:
@@ -66,9 +67,7 @@ def request_resource(
     drill: bool = False,
 ) -> ResourceRequest:
     facility = begin_report(actor, facility)
-    activation = running(facility, drill)
-    if drill and activation is None:
-        raise ValidationError("The drill has ended.")
+    activation = _running(facility, drill)
     if quantity < 1:
         raise ValidationError({"quantity": "Ask for 1 or more."})
     if not now - timedelta(minutes=5) <= needed_by <= now + NEEDED_WITHIN:
@@ -129,19 +128,24 @@ def answer(
     summary = f"The request for {asked} is {outcome}" + (f": {said}" if said else "")
     data = {"id": asked.pk, "activation": activation and activation.pk}
     note(actor, facility, f"{kind}.{outcome}", summary, data, now, drill=asked.drill)
-    askers = [*filter(None, [asked.reported_by]), *Staff([facility]).at(facility, SUPERVISOR)]
-    people = (
-        coordinators(facility) if outcome == "withdrawn" else [p for p in askers if p.is_active]
-    )
+    people = list(_asked_of(asked)) if outcome == "withdrawn" else []
+    if outcome != "withdrawn" or actor.person != asked.reported_by:
+        people += _askers(asked)
     message = Message(
         key=f"{kind}.answer:{asked.pk}",
         subject=f"{facility}: the request for {asked} is {outcome}",
-        body=f"{summary}.",
+        body=f"{summary.removesuffix('.')}.",
         link=reverse("surge", args=[facility.code]),
         link_text="See the hospital’s requests",
         people=people,
     )
     tell(message, now, drill=asked.drill)
+
+
+def withdraw_drill_requests(*, actor: Actor, drill: Activation, now: datetime) -> None:
+    """For the transaction that ends a drill, so that the queue is left with real needs alone."""
+    for asked in drill.resource_requests.filter(outcome="").order_by("id"):
+        answer(actor=actor, asked=asked, outcome="withdrawn", said="The drill has ended", now=now)
 
 
 def answers_to(actor: Actor, asked: LevelRequest | ResourceRequest) -> list[str]:
@@ -160,6 +164,29 @@ def _outcomes(asked: LevelRequest | ResourceRequest) -> dict[str, Permission]:
         "declined": Permission.SUPPLY,
         "withdrawn": Permission.REPORT,
     }
+
+
+def _running(facility: Facility, drill: bool) -> Activation | None:
+    activation = running(facility, drill)
+    if drill and activation is None:
+        raise ValidationError("The drill has ended.")
+    return activation
+
+
+def _asked_of(asked: LevelRequest | ResourceRequest) -> Sequence[Person]:
+    facility = asked.facility
+    if isinstance(asked, LevelRequest):
+        return Staff([facility]).over(facility, HEALTH_OFFICER) or coordinators(facility)
+    return coordinators(facility)
+
+
+def _askers(asked: LevelRequest | ResourceRequest) -> list[Person]:
+    """The supervisors, and whoever asked unless they have since left the hospital."""
+    facility, asker = asked.facility, asked.reported_by
+    people = Staff([facility]).at(facility, SUPERVISOR)
+    if asker and asker.is_active and Actor(asker, "system").may(Permission.VIEW_HISTORY, facility):
+        people.append(asker)
+    return people
 
 
 def _stamp(actor: Actor, now: datetime) -> dict[str, object]:

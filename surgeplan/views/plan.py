@@ -40,7 +40,12 @@ def edit_level(request: HttpRequest, code: str, level: int) -> HttpResponse:
 
     def act() -> Saved:
         change_checklist(
-            actor=actor, facility=facility, level=level, sections=form.changes(), now=timezone.now()
+            actor=actor,
+            facility=facility,
+            level=level,
+            sections=form.changes(),
+            seen=form.seen(),
+            now=timezone.now(),
         )
         return Saved(reverse("surge_plan", args=[code]), "Saved the checklist.")
 
@@ -60,7 +65,13 @@ def edit_settings(request: HttpRequest, code: str) -> HttpResponse:
     form = PlanSettingsForm(typed(request), plan=plan_of(facility))
 
     def act() -> Saved:
-        change_settings(actor=actor, facility=facility, values=form.changes(), now=timezone.now())
+        change_settings(
+            actor=actor,
+            facility=facility,
+            values=form.changes(),
+            seen=form.seen(),
+            now=timezone.now(),
+        )
         return Saved(reverse("surge_plan", args=[code]), "Saved.")
 
     return save(request, form, act=act) or form_page(

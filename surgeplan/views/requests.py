@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
@@ -11,19 +11,24 @@ from django.views.decorators.http import require_safe
 from facilities.access import actor_of
 from facilities.forms.base import Saved, save
 from facilities.login import typed
-from facilities.queries import history_of, home_region
+from facilities.queries import history_of
 from facilities.roles import Permission
 from facilities.views.pages import form_page
 from surgeplan.forms import AccommodationForm, AnswerForm, DecisionForm, ResourceForm
 from surgeplan.models import Accommodation, LevelRequest, ResourceRequest, marked
 from surgeplan.rules.checklists import FACTS
 from surgeplan.services import accommodations, requests
+from surgeplan.services.recording import coordinators
 
 
 def ask_for_resource(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
     form = ResourceForm(typed(request), initial={"needed_by": now + timedelta(hours=4)})
+
+    heard = bool(coordinators(facility))
+    unheard = "The region has no coordinator to tell, so ask for it by phone as well."
+    told = "The region’s coordinator is told at once." if heard else unheard
 
     def act() -> Saved:
         asked = requests.request_resource(
@@ -34,14 +39,15 @@ def ask_for_resource(request: HttpRequest, code: str, drill: bool = False) -> Ht
             if asked.activation
             else reverse("surge", args=[code])
         )
-        return Saved(then, marked(f"Asked the coordinator for {asked}.", drill))
+        said = f"Asked the coordinator for {asked}." if heard else f"Recorded {asked}. {unheard}"
+        return Saved(then, marked(said, drill))
 
     with timezone.override(facility.zone):
         return save(request, form, act=act) or form_page(
             request,
             form,
             title="Request a resource",
-            intro=f"The region’s coordinator is told at once. Times are in {facility.time_zone}.",
+            intro=f"{told} Times are in {facility.time_zone}.",
             button="Send request",
             place=facility,
             drill=drill,
@@ -57,7 +63,8 @@ def answer(request: HttpRequest, code: str, pk: int, for_level: bool = False) ->
     else:
         asked = get_object_or_404(ResourceRequest, facility=facility, pk=pk)
     form = AnswerForm(typed(request), outcomes=requests.answers_to(actor, asked))
-    region = home_region(actor) if actor.may(Permission.SUPPLY, facility) else None
+    over = actor.regions(Permission.SUPPLY).filter(pk__in=facility.region.lineage)
+    region = over.order_by("path").first()
     then = reverse("surge_queue", args=[region.slug]) if region else reverse("surge", args=[code])
 
     def act() -> Saved:
@@ -79,6 +86,8 @@ def draft_accommodation(request: HttpRequest, code: str, pk: int | None = None) 
     actor = actor_of(request)
     facility = actor.facility(code, Permission.MANAGE)
     draft = None if pk is None else get_object_or_404(Accommodation, facility=facility, pk=pk)
+    if draft and draft.granted is not None and request.method == "GET":
+        return redirect(draft)
     form = AccommodationForm(typed(request), draft=draft)
 
     def act() -> Saved:
@@ -103,11 +112,12 @@ def accommodation(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.VIEW_HISTORY)
     record = get_object_or_404(history_of(actor, facility, Accommodation.objects), pk=pk)
+    holding = {*record.facts, "other"} if record.other else set(record.facts)
     context = {
         "place": facility,
         "record": record,
         "state": record.state(timezone.now()),
-        "facts": [(said, key in record.facts) for key, said in FACTS.items()],
+        "facts": [(said, key in holding) for key, said in FACTS.items()],
     }
     return render(request, "surgeplan/accommodation.html", context)
 
@@ -116,6 +126,8 @@ def decide_accommodation(request: HttpRequest, code: str, pk: int) -> HttpRespon
     actor = actor_of(request)
     facility = actor.facility(code, Permission.MANAGE)
     draft = get_object_or_404(Accommodation, facility=facility, pk=pk)
+    if draft.granted is not None and request.method == "GET":
+        return redirect(draft)
     form = DecisionForm(typed(request))
 
     def act() -> Saved:
