@@ -95,7 +95,9 @@ def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStat
 
     def status(facility: Facility) -> HospitalStatus:
         surge = levels.of(facility)
-        urgency = Urgency(surge.interval, surge.since) if surge.interval and surge.since else None
+        # From the start, so that a change of level does not excuse a status never reported.
+        start = surge.started_at
+        urgency = Urgency(surge.interval, start) if surge.interval and start else None
         standing = standings.of(facility, urgency)
         sheet, ed, offer = worksheets.of(facility), eds.of(facility), offers.of(facility)
         return HospitalStatus(facility, sheet, standing, ed, offer, surge)

@@ -1,7 +1,7 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 
 from alerts.models import Delivery, Notice
 from facilities.access import Actor
@@ -18,6 +18,7 @@ class SurgeLevel(NamedTuple):
     number: int | None = None  # None if it has never activated one
     since: datetime | None = None
     interval: timedelta | None = None  # within which the status must be renewed
+    started_at: datetime | None = None  # of the running activation, at whatever level
 
     @property
     def active(self) -> Level | None:
@@ -29,11 +30,12 @@ class SurgeLevels:
 
     def __init__(self, facilities: QuerySet[Facility]) -> None:
         rows = SurgePlan.objects.filter(facility__in=facilities.values("pk"), level__isnull=False)
+        real = Activation.objects.filter(facility=OuterRef("facility"), drill=False, ended_at=None)
         self._levels = {
-            pk: SurgeLevel(level, since, update_interval(level or 0, hours))
-            for pk, level, since, hours in rows.values_list(
-                "facility", "level", "level_since", "shift_hours"
-            )
+            pk: SurgeLevel(level, since, update_interval(level or 0, hours), started_at)
+            for pk, level, since, hours, started_at in rows.annotate(
+                started_at=Subquery(real.values("started_at"))
+            ).values_list("facility", "level", "level_since", "shift_hours", "started_at")
         }
 
     def of(self, facility: Facility) -> SurgeLevel:

@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from alerts.models import Notice
+from alerts.models import AppriseAddress, Notice
 from alerts.queries import agencies_over
 from statewide.rules.standing import Standing
 from surgeplan.models import Activation, Tick
@@ -53,11 +53,13 @@ def checklists(activation: Activation) -> list[Checklist]:
 
 def notified(activation: Activation) -> list[tuple[Notice, dict[str, list[str]]]]:
     """Each message about the level, with how far it has got to each recipient."""
-    dispatchers = agencies_over(activation.facility.region).filter(dispatches=True)
-    names = {agency.email: agency.name for agency in dispatchers}
+    agencies = list(agencies_over(activation.facility.region))
+    pagers = AppriseAddress.objects.filter(agency__in=agencies).values_list("pk", "agency__name")
+    names = {agency.email: agency.name for agency in agencies}
+    names |= {str(pk): name for pk, name in pagers}
     found = []
     for notice in notices_of(activation):
-        told: dict[str, list[str]] = {name: [] for name in names.values()}
+        told: dict[str, list[str]] = {each.name: [] for each in agencies if each.dispatches}
         for delivery in notice.deliveries.all():
             name = str(delivery.person or names.get(delivery.address) or "An agency")
             told.setdefault(name, []).append(delivery.progress)
@@ -71,10 +73,12 @@ def likely_status(activation: Activation, standing: Standing) -> dict[str, Any]:
     if activation.drill or (level is None and plan_of(activation.facility).level):
         return {}
     if level is None:
+        # A status that was set after the incident has some other cause.
         return {
             key: value
             for key, value in _ROUTINE.items()
-            if standing.value(key) not in (None, value)
+            if (held := standing.held.get(key)) and held.value != value
+            if activation.ended_at and held.since <= activation.ended_at
         }
     usual = {"clinical": level.clinical}
     if level.number >= COMMAND_CENTER_FROM:

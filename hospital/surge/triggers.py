@@ -8,6 +8,7 @@ from django.urls import reverse
 from alerts.kinds import Kind
 from alerts.services.events import Event, announce, last_states
 from bscet.queries import House, house_of
+from bscet.rules.response import known_sum
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.queries import Staff
@@ -79,21 +80,35 @@ def _event(facility: Facility, triggers: Sequence[Trigger], before: int, staff: 
 
 
 def _census(house: House) -> Census | None:
-    """The unit census. Failing a whole one, the larger of its counted part and the worksheet."""
-    counted = [unit for unit in house.units if unit.count and unit.observed_at and not unit.stale]
-    found = []
-    if times := [unit.observed_at for unit in counted if unit.is_open and unit.observed_at]:
-        patients = sum(unit.count.occupied for unit in counted if unit.count)
-        opened = sum(unit.is_open for unit in house.units)
-        whole = len(times) == opened and not any(unit.stale for unit in house.units)
-        source = "by the census" if whole else f"in {len(times)} of {opened} units"
-        found.append(Census(patients, whole, source, min(times)))
-        if whole:
-            return found[0]
+    """The larger of the two counts, unless a whole census was taken after the worksheet."""
+    units, sheet = _by_units(house), _by_worksheet(house)
+    if units is None or sheet is None:
+        return units or sheet
+    if units.whole and units.observed_at > sheet.observed_at:
+        return units
+    return sheet if sheet.patients > units.patients else units
+
+
+def _by_units(house: House) -> Census | None:
+    in_use = [unit for unit in house.units if unit.is_open or (unit.count and unit.count.occupied)]
+    fresh = [
+        (unit.count.occupied, unit.observed_at)
+        for unit in in_use
+        if unit.count and unit.observed_at and not unit.stale
+    ]
+    if not fresh:
+        return None
+    whole = len(fresh) == len(in_use)
+    source = "by the census" if whole else f"in {len(fresh)} of {len(in_use)} units"
+    return Census(sum(count for count, _ in fresh), whole, source, min(at for _, at in fresh))
+
+
+def _by_worksheet(house: House) -> Census | None:
+    """It counts only adults in med-surg and intensive care, so it is never the whole."""
     sheet = status_of(house.facility, house.now)
-    if sheet.report and not sheet.stale:
-        adults = (sheet.report.counts.medsurg_occupied or 0) + (
-            sheet.report.counts.icu_occupied or 0
-        )
-        found.append(Census(adults, False, "by the worksheet", sheet.report.observed_at))
-    return max(found, default=None)
+    if sheet.report is None or sheet.stale:
+        return None
+    adults = known_sum([sheet.report.counts.medsurg_occupied, sheet.report.counts.icu_occupied])
+    if adults is None:
+        return None
+    return Census(adults, False, "by the worksheet", sheet.report.observed_at)

@@ -21,6 +21,11 @@ from surgeplan.models import Activation, LevelChange, LevelRequest, SurgePlan, T
 from surgeplan.queries import notice_key, plan_of, running
 from surgeplan.rules.levels import COMMAND_CENTER_FROM, LEVELS, name_of, needs
 from surgeplan.services.recording import coordinators, note, tell
+from surgeplan.services.requests import withdraw_drill_requests
+
+
+class OvertakenError(ValidationError):
+    """The level is no longer the one that the person saw."""
 
 
 @transaction.atomic
@@ -45,9 +50,11 @@ def change_level(
     before = activation.level if activation else 0
     actor.require(Permission.ACTIVATE if level == before else needs(before, level), facility)
     if seen not in (None, before):
-        raise ValidationError(f"Someone has changed the level. It is now: {name_of(before)}.")
+        raise OvertakenError(f"Someone has changed the level. It is now: {name_of(before)}.")
     _check(facility, activation, level, reason, commander)
-    last = activation.changes.latest("id").observed_at if activation else None
+    # Past activations count too, or a backdated one could start inside the one before it.
+    earlier = LevelChange.objects.filter(facility=facility, activation__drill=drill)
+    last = earlier.order_by("id").values_list("observed_at", flat=True).last()
     at = observed(observed_at, now, last)
     if last and at < last:
         raise ValidationError({"observed_at": "This is before the last change of level."})
@@ -165,6 +172,17 @@ def _settle(actor: Actor, change: LevelChange, now: datetime) -> None:
     waiting.filter(level__lte=change.level).update(outcome="granted", **decided)
     if not change.level:
         waiting.update(outcome="withdrawn", **decided)
+        if drill:
+            withdraw_drill_requests(actor=actor, drill=change.activation, now=now)
+
+
+def _real_or_not(activation: Activation) -> str:
+    """With a drill and an incident running at once, news of one is easily taken for the other."""
+    other = running(activation.facility, not activation.drill)
+    if not activation.drill:
+        return "This is not a drill." if other else ""
+    still = f" The real {name_of(other.level)} is still active." if other else ""
+    return f"This is a drill.{still}"
 
 
 def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
@@ -179,12 +197,11 @@ def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
         *(coordinators(facility) if rank >= COMMAND_CENTER_FROM else ()),
     ]
     muted = Audience([facility]).of(facility, SURGE_LEVEL, rank) | dict.fromkeys(always, ())
-    level, subject = (
-        activation.definition,
-        f"{facility}: {did[0].lower()}{did[1:]} of its surge plan",
-    )
+    level = activation.definition
+    subject = f"{facility}: {did[0].lower()}{did[1:]} of its surge plan"
     lines = [
         f"{subject}, {wording.day_and_clock(change.observed_at, facility.zone)}.",
+        _real_or_not(activation),
         f"{level.means}." if level else "",
         f"Reason: {change.reason}",
         f"Incident commander: {activation.commander}" if level and activation.commander else "",
@@ -196,7 +213,7 @@ def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
         subject=subject,
         body="\n".join(filter(None, lines)),
         link=facility.get_absolute_url(),
-        link_text="See how it stands now",
+        link_text="See its real status" if activation.drill else "See how it stands now",
         people=list(muted),
         muted=muted,
         agencies=list(agencies_over(facility.region).filter(dispatches=True)),

@@ -54,12 +54,20 @@ def change(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse
         "commander": activation.commander if activation else own,
     }
     form = LevelForm(typed(request), levels=offered, initial=initial)
+    form.fields["commander"].show_hidden_initial = True
 
     def act() -> Saved:
-        changed = activations.change_level(
-            actor=actor, facility=facility, drill=drill, now=timezone.now(), **form.answers()
-        )
-        done = changed.activation
+        given = form.answers()
+        if activation and "commander" not in form.changed_data:
+            del given["commander"]  # a page left open must not undo a handover
+        try:
+            done = activations.change_level(
+                actor=actor, facility=facility, drill=drill, now=timezone.now(), **given
+            ).activation
+        except activations.OvertakenError:
+            # The refusal tells them the level, so the form may be sent again as it is.
+            form.data = {**request.POST.dict(), "seen": before}
+            raise
         if done.level:
             return Saved(done.get_absolute_url(), f"{done} is active.")
         return Saved(reverse("after_action", args=[code, done.pk]), f"{done}.")
