@@ -231,8 +231,9 @@ def test_the_committee_starts_in_the_middle_of_a_round(demo):
     assert (home.answered, len(home.awaited)) == (11, 5)
     assert home.plan.ratios_approved_at
     assert Meeting.objects.get().observed_at < home.round.observed_at
-    available, holds = chart(home.facility, hourly(home.facility, home.now))["series"]
+    available, holds, partly = chart(home.facility, hourly(home.facility, home.now))["series"]
     assert all(available["values"][:-2] + holds["values"])
+    assert partly["values"][-1]
 
     binder = Binder(home.facility, home.units)
     ready = [binder.readiness_of(area) for area in binder.areas]
