@@ -81,6 +81,9 @@ def incident(request: HttpRequest, code: str, pk: int) -> HttpResponseBase:
                 for k, v in offered.items()
                 if k in ELEMENTS
             ],
+            "level_requests": LevelRequest.objects.filter(
+                facility=facility, drill=activation.drill, outcome=""
+            ),
             "resources": activation.resource_requests.select_related("facility").order_by("-id"),
         }
 
