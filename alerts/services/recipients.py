@@ -44,6 +44,16 @@ def add_agency(
 
 
 @transaction.atomic
+def mark_dispatching(*, actor: Actor, agency: Agency, dispatches: bool, now: datetime) -> None:
+    actor.require(Permission.MANAGE, agency.region)
+    if Agency.objects.filter(pk=agency.pk, dispatches=not dispatches).update(dispatches=dispatches):
+        summary = (
+            f"The agency {agency} is {'now' if dispatches else 'no longer'} told of surge levels"
+        )
+        journal.note(actor, agency.region, "agency.marked", summary, {"name": agency.name}, now)
+
+
+@transaction.atomic
 def remove_agency(*, actor: Actor, agency: Agency, now: datetime) -> None:
     actor.require(Permission.MANAGE, agency.region)
     if Agency.objects.filter(pk=agency.pk, active=True).update(active=False):

@@ -43,6 +43,12 @@ def agency(request: HttpRequest, pk: int) -> HttpResponse:
         if "remove" in request.POST:
             recipients.remove_agency(actor=actor, agency=found, now=now)
             messages.success(request, f"Removed {found}.")
+        elif "dispatches" in request.POST:
+            dispatches = request.POST["dispatches"] == "yes"
+            recipients.mark_dispatching(actor=actor, agency=found, dispatches=dispatches, now=now)
+            messages.success(
+                request, f"{found} is {'' if dispatches else 'not '}told of surge levels."
+            )
         else:
             recipients.send_test(actor=actor, recipient=found, channel=EMAIL, now=now)
             messages.success(request, f"A test is on its way to {found}.")

@@ -84,6 +84,8 @@ def incident(request: HttpRequest, code: str, pk: int) -> HttpResponseBase:
             "level_requests": LevelRequest.objects.filter(
                 facility=facility, drill=activation.drill, outcome=""
             ),
+            "offered_keys": [key for key in offered if key in ELEMENTS],
+            "real": queries.running(facility, drill=False) if activation.drill else None,
             "resources": activation.resource_requests.select_related("facility").order_by("-id"),
         }
 
@@ -100,7 +102,12 @@ def take_likely_status(request: HttpRequest, code: str, pk: int) -> HttpResponse
         raise BadRequest("A drill changes no status.")
     with refusal_shown(request):
         values = likely_status(activation, status_of(facility, now).standing)
-        if values and request.POST.get("level") == str(activation.level):
+        shown = request.POST.getlist("element")
+        if (
+            values
+            and values.keys() & ELEMENTS.keys() == set(shown)
+            and request.POST.get("level") == str(activation.level)
+        ):
             report = report_status(actor=actor, facility=facility, values=values, now=now)
             messages.success(request, f"Saved. {'. '.join(describe(report, facility))}.")
         else:

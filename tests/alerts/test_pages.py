@@ -1,7 +1,7 @@
 from django.utils import timezone
 
 from alerts import outbox
-from alerts.models import EMAIL, Delivery
+from alerts.models import EMAIL, Agency, Delivery
 from alerts.tasks import deliver
 from facilities.models import Person
 from surge.reminders import chase
@@ -98,3 +98,11 @@ def test_the_form_opens_on_all_that_a_persons_roles_give_them(nurse, region):
     make_person("nurse", "coordinator", region)
     opened = fields_of(pages_as(Person.objects.get(pk=nurse.pk)).get("/hospitals/0042/follow/"))
     assert (opened["indicator"], opened["security"]) == ("3", "1")
+
+
+def test_a_listed_agency_can_be_marked_as_dispatching_and_unmarked(records, coordinator):
+    def mark(answer):
+        pages_as(coordinator).post(f"/agencies/{records['agencies'].pk}/", {"dispatches": answer})
+        return Agency.objects.get().dispatches
+
+    assert (mark("yes"), mark("no")) == (True, False)

@@ -130,3 +130,11 @@ def test_after_an_outage_only_real_news_outdates_real_news(hospital, dispatcher,
 
     starts = [mail["Subject"].partition(":")[0] for mail in mail_server.to(dispatcher.email)]
     assert starts == ["DRILL", "Out of date", "Mercy General", "DRILL"]
+
+
+def test_a_drills_page_says_when_a_real_level_is_active_too(hospital, supervisor):
+    drill = set_level(hospital, 2, drill=True)
+    set_level(hospital, 1)
+    assert (
+        "The real Level I is active too" in pages_as(supervisor).get(drill.get_absolute_url()).text
+    )

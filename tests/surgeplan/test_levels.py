@@ -183,14 +183,16 @@ def test_the_likely_status_is_offered_and_never_set_silently(hospital, superviso
     api, pages, activation = api_as(supervisor), pages_as(supervisor), set_level(hospital, 2)
     take = url("likely_status", activation.pk)
     assert take in pages.get(activation.get_absolute_url()).content.decode()
-    pages.post(take, {"level": 1})
+    shown = ["clinical", "eoc", "emergency_operations"]
+    pages.post(take, {"level": 1, "element": shown})
+    pages.post(take, {"level": 2, "element": ["eoc"]})  # a page from when the rest agreed
     assert status(api)["status"]["clinical"] == "normal"
 
-    pages.post(take, {"level": 2})
+    pages.post(take, {"level": 2, "element": shown})
     set_level(hospital, 0)
     assert [status(api)["status"][key] for key in ("clinical", "eoc")] == ["level_2", "activated"]
 
-    pages.post(take, {"level": 0})
+    pages.post(take, {"level": 0, "element": shown})
     assert [status(api)["status"][key] for key in ("clinical", "eoc")] == ["normal", "inactive"]
 
 
