@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Any
 
 from django.db.models import QuerySet
 
 from bscet.models import BedPlan, CensusRound, Unit
 from bscet.rules.census import HOLDS
-from bscet.rules.offer import Brief, Figure, Offer, briefs, reserve
+from bscet.rules.offer import Brief, Offer, briefs, reserve
 from bscet.rules.response import ResponseTool, ServiceLine, known_sum, response_tool
 from bscet.rules.units import ADULT_ICU, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
+from facilities.figures import Figure, figures_of
 from facilities.models import Facility
 
 
@@ -31,7 +31,7 @@ class House:
     @property
     def figures(self) -> dict[str, Figure]:
         """Holds and free isolation beds as last reported, stale or not."""
-        return _figures(self.plan.house)
+        return figures_of(self.plan.house)
 
     @cached_property
     def offer(self) -> Offer:
@@ -149,12 +149,8 @@ class Offers:
         if not tiers:
             return None
         units = [Brief._make([*row, at and datetime.fromisoformat(at)]) for *row, at in stored]
-        return Offer(units, _figures(house), dict(zip(TIERS, tiers, strict=True)), self._now)
+        return Offer(units, figures_of(house), dict(zip(TIERS, tiers, strict=True)), self._now)
 
 
 def offer_of(facility: Facility, now: datetime) -> Offer | None:
     return Offers(Facility.objects.filter(pk=facility.pk), now).of(facility)
-
-
-def _figures(stored: dict[str, list[Any]]) -> dict[str, Figure]:
-    return {name: Figure(value, datetime.fromisoformat(at)) for name, (value, at) in stored.items()}

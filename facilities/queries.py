@@ -6,7 +6,15 @@ from django.db.models import Manager, Q, QuerySet
 
 from facilities.access import Actor
 from facilities.models import Facility, Grant, JournalEntry, Person, Place, Record, Region
-from facilities.roles import BED_MANAGER, REPORTER, SUPERVISOR, Permission, Role
+from facilities.roles import (
+    BED_MANAGER,
+    COORDINATOR,
+    HEALTH_OFFICER,
+    REPORTER,
+    SUPERVISOR,
+    Permission,
+    Role,
+)
 
 R = TypeVar("R", bound=Record)
 
@@ -91,6 +99,11 @@ class Staff:
     def reporters(self, facility: Facility) -> list[Person]:
         """Those who are reminded to report."""
         return self.at(facility, REPORTER) or self.at(facility, BED_MANAGER, SUPERVISOR)
+
+    def coordinators(self, facility: Facility) -> list[Person]:
+        """Those who answer for it in the region: its coordinators, or else its health officers."""
+        found = self.over(facility, COORDINATOR) or self.over(facility, HEALTH_OFFICER)
+        return list(dict.fromkeys(found))
 
     def over(self, facility: Facility, *roles: Role) -> list[Person]:
         """Those who hold one of the roles in the facility's region, or in any above it."""

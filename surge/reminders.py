@@ -13,7 +13,7 @@ from facilities import wording
 from facilities.access import Actor
 from facilities.models import Facility, Person
 from facilities.queries import Staff
-from facilities.roles import COORDINATOR, HEALTH_OFFICER, SUPERVISOR
+from facilities.roles import SUPERVISOR
 from facilities.schedule import Collection
 from surge.queries import WorksheetStatuses
 
@@ -65,8 +65,7 @@ def _to_coordinators(silent: list[Silent], staff: Staff, now: datetime) -> Itera
         facility = each.facility
         moment = facility.schedule.escalates_at(each.collection)
         if now >= moment:
-            people = staff.over(facility, COORDINATOR) or staff.over(facility, HEALTH_OFFICER)
-            for person in set(people):
+            for person in staff.coordinators(facility):
                 lists[person, each.collection, f"{moment:%H%M}"].append(each)
     for (person, collection, at), late in lists.items():
         yield f"worksheet.missing:{person.pk}:{collection}:{at}", partial(_list, late, person)

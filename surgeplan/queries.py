@@ -9,7 +9,6 @@ from facilities.models import Facility
 from facilities.roles import Permission
 from surgeplan.models import Activation, SurgePlan
 from surgeplan.rules.levels import LEVELS, Level, update_interval
-from surgeplan.rules.triggers import Delay
 
 
 class SurgeLevel(NamedTuple):
@@ -44,12 +43,6 @@ class SurgeLevels:
 
 def plan_of(facility: Facility) -> SurgePlan:
     return SurgePlan.objects.filter(facility=facility).first() or SurgePlan(facility=facility)
-
-
-def delays_of(plan: SurgePlan) -> dict[str, Delay]:
-    return {
-        k: Delay(minutes, datetime.fromisoformat(at)) for k, (minutes, at) in plan.delays.items()
-    }
 
 
 def running(facility: Facility, drill: bool) -> Activation | None:

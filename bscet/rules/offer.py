@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bscet.rules.census import HOLDS
 from bscet.rules.response import known_sum
 from bscet.rules.units import BED_TYPES, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
+from facilities.figures import Figure
 
 
 class Brief(NamedTuple):
@@ -17,11 +18,6 @@ class Brief(NamedTuple):
     in_service: int
     occupied: int | None
     observed_at: datetime | None
-
-
-class Figure(NamedTuple):
-    value: int
-    observed_at: datetime
 
 
 class OfType(NamedTuple):

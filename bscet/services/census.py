@@ -12,10 +12,10 @@ from django.urls import reverse
 from alerts.services import Message, send
 from bscet.models import BedPlan, Census, CensusRound, HouseCount, Unit
 from bscet.models.plan import name_key
-from bscet.queries import house_of, state_of, units_of
+from bscet.queries import state_of, units_of
 from bscet.rules.census import HOUSE, complete, doubts, impossible
 from bscet.services.standing import restate
-from facilities import journal, wording
+from facilities import figures, journal, wording
 from facilities.access import Actor
 from facilities.doubts import Doubt
 from facilities.models import Facility, JournalEntry
@@ -84,15 +84,12 @@ def record_holds(
     facility = begin_report(actor, facility)
     if not values:
         raise ValidationError("Give at least one count.")
-    before = house_of(facility, now).figures
-    at = observed(observed_at, now, max((f.observed_at for f in before.values()), default=None))
+    plan = BedPlan.objects.get_or_create(facility=facility)[0]
+    at = observed(observed_at, now, figures.newest(plan.house))
     record = HouseCount.objects.create(
         facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **values
     )
-    plan = BedPlan.objects.get_or_create(facility=facility)[0]
-    for name, value in values.items():
-        if name not in before or before[name].observed_at <= at:
-            plan.house[name] = [value, at.isoformat()]
+    plan.house = figures.updated(plan.house, values, at)
     plan.save(update_fields=["house"])
     summary = "; ".join(f"{HOUSE[name][0]}: {value}" for name, value in values.items())
     journal.note(actor, facility, "holds.reported", summary, {"id": record.pk}, now)

@@ -14,7 +14,7 @@ from facilities.access import Actor
 from facilities.models import Facility, Person
 from facilities.queries import Staff
 from facilities.reporting import begin_report, observed
-from facilities.roles import COORDINATOR, HEALTH_OFFICER, Permission
+from facilities.roles import Permission
 
 
 @transaction.atomic
@@ -71,9 +71,7 @@ def end_disaster(
 
 
 def always_told(facility: Facility) -> list[Person]:
-    staff = Staff([facility])
-    found = staff.over(facility, COORDINATOR) or staff.over(facility, HEALTH_OFFICER)
-    return list(dict.fromkeys(found))
+    return Staff([facility]).coordinators(facility)
 
 
 def _tell(actor: Actor, disaster: InternalDisaster, now: datetime) -> None:

@@ -10,11 +10,12 @@ from alerts.services.events import Event, announce, last_states
 from bscet.queries import House, house_of
 from bscet.rules.response import known_sum
 from facilities.access import Actor
+from facilities.figures import figures_of
 from facilities.models import Facility
 from facilities.queries import Staff
 from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
 from surge.queries import status_of
-from surgeplan.queries import delays_of, plan_of
+from surgeplan.queries import plan_of
 from surgeplan.rules.levels import LEVELS
 from surgeplan.rules.triggers import (
     DELAYS,
@@ -31,7 +32,7 @@ TRIGGER = Kind("trigger", "Surge trigger", "", {})
 
 def triggers_of(facility: Facility, now: datetime) -> list[Trigger]:
     plan, house = plan_of(facility), house_of(facility, now)
-    delays = delays_of(plan)
+    delays = figures_of(plan.delays)
     surge_beds = planned_surge_beds(house) if plan.surge_beds is None else plan.surge_beds
     return [
         *(delay_trigger(name, delays.get(name), now) for name in DELAYS),

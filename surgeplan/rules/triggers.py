@@ -4,17 +4,14 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from facilities.figures import Figure
+
 LONGEST_DELAY = 30  # minutes
 DELAY_LASTS = timedelta(hours=2)  # a delay says little about the ED after this
 DELAYS = {
     "triage": ("Triage delay", "Minutes that the longest-waiting patient has waited for triage"),
     "turnaround": ("Ambulance turn-around", "Minutes from arrival until the crew is free again"),
 }
-
-
-class Delay(NamedTuple):
-    minutes: int
-    observed_at: datetime
 
 
 class Census(NamedTuple):
@@ -32,14 +29,14 @@ class Trigger(NamedTuple):
     observed_at: datetime | None = None
 
 
-def delay_trigger(name: str, delay: Delay | None, now: datetime) -> Trigger:
+def delay_trigger(name: str, delay: Figure | None, now: datetime) -> Trigger:
     label = f"{DELAYS[name][0]} over {LONGEST_DELAY} minutes"
     if delay is None:
         return Trigger(1, label, None, "Not recorded")
     if now - delay.observed_at > DELAY_LASTS:
-        return Trigger(1, label, None, f"Was {delay.minutes} minutes", delay.observed_at)
+        return Trigger(1, label, None, f"Was {delay.value} minutes", delay.observed_at)
     return Trigger(
-        1, label, delay.minutes > LONGEST_DELAY, f"{delay.minutes} minutes", delay.observed_at
+        1, label, delay.value > LONGEST_DELAY, f"{delay.value} minutes", delay.observed_at
     )
 
 

@@ -7,14 +7,14 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from facilities import journal
+from facilities import figures, journal
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.reporting import begin_report, observed
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
 from surgeplan.models import DelayReport, SurgePlan
-from surgeplan.queries import delays_of, plan_of
+from surgeplan.queries import plan_of
 from surgeplan.rules.levels import name_of
 from surgeplan.rules.triggers import DELAYS
 
@@ -34,14 +34,11 @@ def record_delays(
     if not minutes:
         raise ValidationError("Give at least one delay.")
     plan = plan_of(facility)
-    before = delays_of(plan)
-    at = observed(observed_at, now, max((d.observed_at for d in before.values()), default=None))
+    at = observed(observed_at, now, figures.newest(plan.delays))
     report = DelayReport.objects.create(
         facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **minutes
     )
-    for name, value in minutes.items():
-        if name not in before or before[name].observed_at <= at:
-            plan.delays[name] = [value, at.isoformat()]
+    plan.delays = figures.updated(plan.delays, minutes, at)
     plan.save()
     summary = "; ".join(f"{DELAYS[name][0]}: {value} minutes" for name, value in minutes.items())
     journal.note(actor, facility, "delay.reported", summary, {"id": report.pk}, now)

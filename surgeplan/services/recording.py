@@ -9,7 +9,6 @@ from facilities import journal
 from facilities.access import Actor
 from facilities.models import Facility, Person
 from facilities.queries import Staff
-from facilities.roles import COORDINATOR, HEALTH_OFFICER
 from surgeplan.models import marked
 
 DRILL = "drill."  # starts the action of each entry that feeds and statistics must leave out
@@ -34,5 +33,4 @@ def tell(message: Message, now: datetime, *, drill: bool) -> None:
 
 
 def coordinators(facility: Facility) -> Sequence[Person]:
-    staff = Staff([facility])
-    return staff.over(facility, COORDINATOR) or staff.over(facility, HEALTH_OFFICER)
+    return Staff([facility]).coordinators(facility)

@@ -1,0 +1,30 @@
+"""A few figures kept in one JSON field, each with its own age."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, NamedTuple
+
+Stored = dict[str, list[Any]]
+
+
+class Figure(NamedTuple):
+    value: int
+    observed_at: datetime
+
+
+def figures_of(stored: Stored) -> dict[str, Figure]:
+    return {name: Figure(value, datetime.fromisoformat(at)) for name, (value, at) in stored.items()}
+
+
+def newest(stored: Stored) -> datetime | None:
+    return max((figure.observed_at for figure in figures_of(stored).values()), default=None)
+
+
+def updated(stored: Stored, values: Mapping[str, int], at: datetime) -> Stored:
+    """A back-dated value does not displace a newer one."""
+    before = figures_of(stored)
+    return stored | {
+        name: [value, at.isoformat()]
+        for name, value in values.items()
+        if name not in before or before[name].observed_at <= at
+    }
