@@ -26,6 +26,11 @@ def awaited_from(person: Person) -> QuerySet[Acknowledgment]:
     return mine.select_related("notice").order_by("-id")
 
 
+def is_replaced(awaited: Acknowledgment) -> bool:
+    told = awaited.deliveries.filter(channel=INBOX).select_related("notice").first()
+    return told is not None and later_word(told) is not None
+
+
 def acknowledgment_for(signed: str) -> Acknowledgment | None:
     try:
         pk = Signer(salt=Acknowledgment.SIGNER_SALT, sep=".").unsign(signed)

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.http import HttpRequest
 
 from alerts.models import Acknowledgment
-from alerts.queries import awaited_from, unread_count
+from alerts.queries import awaited_from, is_replaced, unread_count
 from facilities.access import actor_of, person_of
 from facilities.models import Facility, Person
 from facilities.queries import home_facility
@@ -26,6 +26,11 @@ class Frame:
     @cached_property
     def awaited(self) -> Acknowledgment | None:
         return awaited_from(person_of(self._request)).first()
+
+    @property
+    def awaited_is_past(self) -> bool:
+        """An alert that nobody acknowledged must not go on saying that a hospital is closed."""
+        return self.awaited is not None and is_replaced(self.awaited)
 
     @cached_property
     def hospital(self) -> Facility | None:

@@ -3,6 +3,8 @@ from django.utils import timezone
 from alerts import outbox
 from alerts.models import EMAIL, Agency, Delivery
 from alerts.tasks import deliver
+from edimpact.services.disasters import declare_disaster, end_disaster
+from facilities.access import Actor
 from facilities.models import Person
 from surge.reminders import chase
 from tests.alerts.telling import heard, list_agency
@@ -106,3 +108,14 @@ def test_a_listed_agency_can_be_marked_as_dispatching_and_unmarked(records, coor
         return Agency.objects.get().dispatches
 
     assert (mark("yes"), mark("no")) == (True, False)
+
+
+def test_an_unacknowledged_alert_stops_saying_closed_once_it_is_over(hospital, coordinator):
+    there = {"actor": Actor.operator(), "facility": hospital, "now": timezone.now()}
+    declare_disaster(cause="Flood", **there)
+    assert "take no 9-1-1 patients there" in text_of(pages_as(coordinator).get("/account/"))
+
+    end_disaster(**there)
+    shown = text_of(pages_as(coordinator).get("/account/"))
+    assert "9-1-1" not in shown
+    assert "has since been replaced. Read and acknowledge" in shown
