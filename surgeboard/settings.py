@@ -1,6 +1,7 @@
 """Settings. Everything that an operator may change comes from the environment."""
 
 import os
+from ipaddress import ip_network
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -144,6 +145,19 @@ MAIL_SERVER = env.email_url_config(_mail_url) if _mail_url else {}
 DEFAULT_FROM_EMAIL = os.environ.get("SURGEBOARD_MAIL_FROM") or "Surgeboard <surgeboard@{}>".format(
     _address.hostname if any(map(str.isalpha, _address.hostname)) else "localhost"
 )
+
+# Feeds
+
+SAFR_MEASURE_URL = os.environ.get("SURGEBOARD_SAFR_MEASURE_URL", "")
+# Addresses and networks that a webhook may reach although they are not public.
+try:
+    WEBHOOK_ALLOWED_NETWORKS = [
+        ip_network(each.strip()) for each in env.list("SURGEBOARD_WEBHOOK_ALLOW", default=[])
+    ]
+except ValueError as error:
+    raise ImproperlyConfigured(
+        f"SURGEBOARD_WEBHOOK_ALLOW must look like 10.1.0.0/16,10.2.0.7: {error}"
+    ) from None
 
 # People
 

@@ -2,12 +2,16 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from alerts import urls as alerts
+from alerts.webhooks import urls as webhooks
 from bscet import urls as bscet
 from edimpact import urls as edimpact
 from facilities import urls as facilities
 from facilities.api.views import no_such_route
 from hospital import urls as hospital
 from regional import urls as regional
+from regional.exports import urls as exports
+from regional.feeds import urls as feeds
+from regional.uploads import urls as uploads
 from statewide import urls as statewide
 from surge import urls as surge
 from surgeboard import views
@@ -22,6 +26,9 @@ _api = [
     *surgeplan.api,
     *hospital.api,
     *regional.api,
+    *exports.api,
+    *feeds.api,
+    *webhooks.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path(
         "docs/",
@@ -46,4 +53,7 @@ urlpatterns = [
     *surgeplan.pages,
     *hospital.pages,
     *regional.pages,
+    *uploads.pages,
+    *exports.pages,
+    *webhooks.pages,
 ]

@@ -52,7 +52,7 @@ class FacilitySerializer(Strict, serializers.ModelSerializer[Facility]):
         fields = [
             *("code", "name", "region", "region_name", "time_zone", "active", "address", "city"),
             *("state", "zip", "county", "phone", "latitude", "longitude", "licensed_beds"),
-            "trauma_level",
+            *("trauma_level", "nhsn_id"),
         ]
         extra_kwargs = {
             "code": {"validators": []},  # the service checks it, while it holds the lock

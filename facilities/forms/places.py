@@ -26,6 +26,9 @@ class FacilityForm(ChangesForm):
     longitude = forms.FloatField(required=False, widget=forms.TextInput)
     licensed_beds = CountField(required=False)
     trauma_level = forms.CharField(required=False)
+    nhsn_id = forms.CharField(
+        label="NHSN ID", required=False, help_text="CDC’s OrgID, which a SAFR report needs"
+    )
     active = forms.BooleanField(
         required=False, help_text="An inactive hospital is not on the board and gets no reminders"
     )

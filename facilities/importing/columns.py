@@ -50,6 +50,7 @@ PARSERS: dict[str, Parser] = {
     "longitude": _fitting(Facility, "longitude", parse_decimal),
     "licensed_beds": parse_count_cell,
     "trauma_level": _fitting(Facility, "trauma_level"),
+    "nhsn_id": _fitting(Facility, "nhsn_id", parse_identifier),
     "time_zone": parse_zone,
     "active": parse_yes_no,
     "region": _fitting(Region, "name"),

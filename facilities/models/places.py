@@ -123,6 +123,7 @@ class Facility(models.Model):
         null=True, blank=True, validators=[MaxValueValidator(MAX_COUNT)]
     )
     trauma_level = _line(100, blank=True)
+    nhsn_id = _line(30, blank=True)
     # A new random number with each journal entry. The sum over a region tells if anything changed.
     stamp = models.BigIntegerField(default=0, editable=False)
 

@@ -1,0 +1,1 @@
+"""Changes, pushed to other systems."""

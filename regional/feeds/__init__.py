@@ -1,0 +1,1 @@
+"""The feeds that follow a published standard."""
