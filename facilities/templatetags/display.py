@@ -44,11 +44,12 @@ def regions_above(context: Any, place: Place) -> list[Region]:
 
 
 @register.simple_tag(takes_context=True)
-def tab(context: Any, name: str, label: str) -> SafeString:
-    """A link to one of a place's pages, marked on that page and on those below it."""
+def tab(context: Any, name: str, label: str, *also: str) -> SafeString:
+    """A link to one of a place's pages, marked on that page, on `also`, and on those below them."""
     place, path = context["place"], context.request.path
-    url = addresses.place_url(name, place)
-    here = path == url or (path.startswith(url) and url != place.get_absolute_url())
+    url, *others = (addresses.place_url(each, place) for each in (name, *also))
+    roots = tuple(each for each in (url, *others) if each != place.get_absolute_url())
+    here = path == url or path.startswith(roots)
     return format_html(
         '<a href="{}" aria-current="{}">{}</a>', url, "page" if here else "false", label
     )
