@@ -13,10 +13,29 @@ from sheets.records import Key, Record, Review
 # Called with the name of a stage, the steps done and the steps in all.
 Progress = Callable[[str, int, int], None]
 BATCH = 2000
+EXAMPLES = 50  # of rows added, and as many of rows changed
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
     pass
+
+
+@dataclass(frozen=True)
+class Change:
+    """One value of a record. A value that is not reported is an empty string."""
+
+    field: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class Example:
+    """A row that adds a record or, if it has `changes`, changes one."""
+
+    row: int
+    what: str
+    changes: tuple[Change, ...] = ()
 
 
 @dataclass
@@ -32,6 +51,7 @@ class Outcome:
     repeated: int = 0
     empty: int = 0
     acceptable: bool = False  # whether the file is stored, outside a dry run
+    examples: list[Example] = field(default_factory=list)  # the first rows, in the file's order
 
     @property
     def refused(self) -> int:
