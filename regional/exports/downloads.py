@@ -1,0 +1,36 @@
+"""A sheet as an HTTP download."""
+
+from contextlib import ExitStack
+from tempfile import TemporaryFile
+from typing import Literal
+
+from django.http import FileResponse, StreamingHttpResponse
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from sheets.writing import Sheet, csv_pieces
+from sheets.writing_xlsx import write_xlsx
+
+Format = Literal["csv", "xlsx"]
+MEDIA_TYPES: dict[Format, str] = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+}
+_LONGEST_NAME = 120
+
+
+def download(sheet: Sheet, *more: Sheet, name: str, format: Format) -> StreamingHttpResponse:
+    """`name` is any text, with no ending. Only a workbook has room for `more` sheets."""
+    response: StreamingHttpResponse
+    if format == "csv":
+        response = StreamingHttpResponse(csv_pieces(sheet), content_type="text/csv; charset=utf-8")
+    else:
+        with ExitStack() as on_failure:
+            file = on_failure.enter_context(TemporaryFile())
+            write_xlsx([sheet, *more], file)
+            on_failure.pop_all()
+        file.seek(0)
+        response = FileResponse(file, content_type=MEDIA_TYPES[format])
+    file_name = f"{slugify(name)[:_LONGEST_NAME] or 'surgeboard'}.{format}"
+    response["Content-Disposition"] = str(content_disposition_header(True, file_name))
+    return response

@@ -1,0 +1,152 @@
+"""Sheets as a formatted Excel workbook, written a row at a time."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache
+from itertools import chain, count, islice
+from tempfile import TemporaryDirectory
+from typing import IO, Any
+
+from xlsxwriter import Workbook
+
+from sheets.writing import Cell, Column, Fill, Filled, Formula, Sheet, Total, as_text
+
+SHEET_ROWS = 1_048_576
+CELL_LENGTH = 32_767  # in UTF-16 units
+CUT_SHORT = " [Cut short: too long for Excel. The CSV file has it all.]"
+
+_FILLS: dict[Fill | None, dict[str, object]] = {
+    None: {},
+    "green": {"bg_color": "#CDEBD7"},
+    "yellow": {"bg_color": "#FBE88A"},
+    "orange": {"bg_color": "#F9B872"},
+    "red": {"bg_color": "#C2231E", "font_color": "#FFFFFF", "bold": True},
+    "gray": {"bg_color": "#E4E8EC", "font_color": "#44515F", "italic": True},
+}
+_CELL = {"valign": "top", "bottom": 1, "bottom_color": "#CFD6DE"}
+_TEXT = {"text_wrap": True, "align": "left", "indent": 1}
+_HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#14263A", "valign": "top", **_TEXT}
+_WIDEST_PAGE = 210  # characters, past which a page's print would be too small to read
+_NOT_IN_A_TAB_NAME = re.compile(r"[\[\]:*?/\\'\s]+")
+
+
+def write_xlsx(sheets: Iterable[Sheet], file: IO[bytes]) -> None:
+    """Rows past a tab's limit go on in further tabs."""
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        book = _Book(file, scratch)
+        try:
+            for sheet in sheets:
+                book.add(sheet)
+        except BaseException:
+            book.abandon()
+            raise
+        book.close()
+
+
+class _Book:
+    def __init__(self, file: IO[bytes], scratch: str) -> None:
+        options = {"constant_memory": True, "tmpdir": scratch, "remove_timezone": True}
+        self._book = Workbook(file, options)
+        self._style = cache(self._new_style)
+
+    def add(self, sheet: Sheet) -> None:
+        rows = iter(sheet.rows)
+        room = SHEET_ROWS - sheet.header_row
+        self._add_tab(sheet, islice(rows, room))
+        for first_left in rows:
+            self._add_tab(sheet, islice(chain([first_left], rows), room))
+
+    def close(self) -> None:
+        self._book.close()
+
+    def abandon(self) -> None:
+        for tab in self._book.worksheets():
+            tab.row_data_fh.close()
+
+    def _add_tab(self, sheet: Sheet, rows: Iterator[Sequence[Cell]]) -> None:
+        tab = self._book.add_worksheet(self._tab_name(sheet.title))
+        top = last = len(sheet.about)
+        self._head(tab, sheet)
+        for last, row in enumerate(rows, top + 1):
+            bold = isinstance(row, Total)
+            for place, (column, cell) in enumerate(zip(sheet.columns, row, strict=True)):
+                self._write(tab, (last, place), cell, column.number_format, bold)
+        if sheet.filtered:
+            tab.autofilter(top, 0, last, len(sheet.columns) - 1)
+
+    def _tab_name(self, title: str) -> str:
+        stem = _NOT_IN_A_TAB_NAME.sub(" ", as_text(title)).strip()[:26] or "Sheet"
+        taken = {"history", *(tab.name.lower() for tab in self._book.worksheets())}
+        names = chain([stem], (f"{stem} ({n})" for n in count(2)))
+        return next(name for name in names if name.lower() not in taken)
+
+    def _head(self, tab: Any, sheet: Sheet) -> None:
+        top = len(sheet.about)
+        for number, line in enumerate(sheet.about):
+            look = {"font_color": "#526070"} if number else {"bold": True, "font_size": 14}
+            tab.write_string(number, 0, _fitted(as_text(line)), self._book.add_format(look))
+        widths = [_width(column) for column in sheet.columns]
+        header = self._book.add_format(_HEADER)
+        for place, column in enumerate(sheet.columns):
+            empty = self._book.add_format({"num_format": column.number_format or "General"})
+            tab.set_column(place, place, widths[place], empty)
+            tab.write_string(top, place, _fitted(as_text(column.header)), header)
+            if column.choices or column.hint:
+                tab.data_validation(top + 1, place, SHEET_ROWS - 1, place, _guidance(column))
+        tab.freeze_panes(top + 1, sheet.frozen_columns)
+        tab.set_landscape()
+        tab.set_margins(0.4, 0.4, 0.5, 0.7)
+        tab.fit_to_pages(1 + sum(widths) // _WIDEST_PAGE, 0)
+        tab.repeat_rows(top)
+        if sheet.frozen_columns:
+            tab.repeat_columns(0, sheet.frozen_columns - 1)
+        tab.set_footer("&L&A&RPage &P of &N")
+
+    def _write(self, tab: Any, at: tuple[int, int], cell: Cell, shown: str, bold: bool) -> None:
+        if cell is None:
+            tab.write_blank(*at, None, self._style(shown, bold))
+        elif isinstance(cell, Formula):
+            value = "" if cell.value is None else cell.value
+            tab.write_formula(*at, cell.text, self._style(shown, bold), value)
+        elif isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):
+            tab.write_number(*at, cell, self._style(shown, bold))
+        elif isinstance(cell, date) and _is_plain(cell):
+            usual = "yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "yyyy-mm-dd"
+            moment = cell.replace(microsecond=0) if isinstance(cell, datetime) else cell
+            tab.write_datetime(*at, moment, self._style(shown or usual, bold))
+        else:
+            value, fill = cell if isinstance(cell, Filled) else (cell, None)
+            tab.write_string(*at, _fitted(as_text(value)), self._style(shown, bold, True, fill))
+
+    def _new_style(
+        self, shown: str, bold: bool, text: bool = False, fill: Fill | None = None
+    ) -> Any:
+        look = {**_CELL, **(_TEXT if text else {}), "bold": bold, **_FILLS[fill]}
+        return self._book.add_format({**look, "num_format": shown or "General"})
+
+
+def _is_plain(day: date) -> bool:
+    """Excel's dates start in 1900 and have no offset, which the repeated autumn hour needs."""
+    if isinstance(day, datetime) and day.utcoffset() != day.replace(fold=1 - day.fold).utcoffset():
+        return False
+    return day.year > 1900
+
+
+def _fitted(text: str) -> str:
+    if len(text) <= CELL_LENGTH // 2 or len(units := text.encode("utf-16-le")) <= 2 * CELL_LENGTH:
+        return text
+    return units[: 2 * (CELL_LENGTH - len(CUT_SHORT))].decode("utf-16-le", "ignore") + CUT_SHORT
+
+
+def _width(column: Column) -> int:
+    """A header wraps at its spaces, and leaves room for the filter's button."""
+    return max(column.width, 4 + max(map(len, column.header.split()), default=4))
+
+
+def _guidance(column: Column) -> dict[str, object]:
+    hint = {"input_message": column.hint[:255]} if column.hint else {}
+    if not column.choices:
+        return {"validate": "any", **hint}
+    return {"validate": "list", "source": list(column.choices), "error_type": "warning", **hint}
