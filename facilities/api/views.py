@@ -18,6 +18,7 @@ from rest_framework.serializers import BaseSerializer
 
 from facilities.access import Actor, actor_of, person_of
 from facilities.api.encoding import encode
+from facilities.api.schema import Described
 from facilities.once import once
 
 IDEMPOTENCY_KEY = OpenApiParameter(
@@ -29,6 +30,11 @@ IDEMPOTENCY_KEY = OpenApiParameter(
 
 class ApiView(GenericAPIView[Any]):
     query_names: tuple[str, ...] = ()  # what a GET reads itself, beside its filters and paging
+    schema = Described()
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        """A route has one format, and its errors are JSON, whatever `Accept` asks for."""
+        return super().perform_content_negotiation(request, force=True)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         """Refuse an unknown parameter: a misspelled filter would answer with the wrong records."""

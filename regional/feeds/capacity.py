@@ -1,0 +1,133 @@
+"""Which of US SAFR's bed counts a census and a worksheet give, under its definitions."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from bscet.queries import House
+from bscet.rules.units import ADULT_ICU, BED_TYPES, MEDSURG, PEDS, UnitState
+from surge.queries import WorksheetStatus
+
+
+class Count(NamedTuple):
+    element: str
+    loinc: str
+    value: int
+    observed: Sequence[datetime]  # the time of each report that went into it
+
+
+class Beds(NamedTuple):
+    occupied: int
+    unoccupied: int | None
+    observed: Sequence[datetime]
+
+
+class Pair(NamedTuple):
+    """The LOINC codes for the occupied and unoccupied beds of some of our bed types."""
+
+    occupied: str
+    unoccupied: str
+    bed_type: str
+    plus: tuple[str, ...] = ()  # added where the hospital has them
+    unless: tuple[str, ...] = ()  # types whose beds may or may not belong in it
+
+
+_UNSORTED = ("other", "burn")  # of no stated age or level of care
+PAIRS = {
+    "AllBeds": Pair("112579-8", "112578-0", MEDSURG, plus=tuple(BED_TYPES)),
+    "AdultTotal": Pair("112577-2", "112576-4", MEDSURG, plus=(ADULT_ICU,), unless=_UNSORTED),
+    "AdultICU": Pair("112575-6", "112574-9", ADULT_ICU),
+    "AdultNonICU": Pair("112572-3", "112571-5", MEDSURG, unless=_UNSORTED),
+    "AdultMTMS": Pair("112568-1", "112567-3", MEDSURG),
+    "PedsTotal": Pair("112564-0", "112563-2", PEDS, plus=("peds_icu",), unless=_UNSORTED),
+    "PedsICU": Pair("112562-4", "112561-6", "peds_icu"),
+    "PedsNonICU": Pair("112559-0", "112558-2", PEDS, unless=_UNSORTED),
+    "PedsMTMS": Pair("112555-8", "112554-1", PEDS),
+    "OB": Pair("112547-5", "112546-7", "obstetric"),
+    # A plan has no NICU levels, so the two level 3 codes that the guide swaps are never sent.
+    "NICUTotal": Pair("112545-9", "112544-2", "nicu"),
+    "Burn": Pair("112516-0", "112515-2", "burn"),
+}
+
+
+def known_counts(house: House, worksheet: WorksheetStatus) -> list[Count]:
+    counted = _from_census(house.units)
+    types = dict(counted)
+    for bed_type, reported in _from_worksheet(worksheet):
+        found = filter(None, [counted.get(bed_type), reported])
+        types[bed_type] = max(found, key=lambda beds: min(beds.observed), default=None)
+    # Only a plan that is being counted shows which other beds a hospital has.
+    planned = any(counted.values())
+    return [
+        *(
+            count
+            for name, pair in PAIRS.items()
+            if planned or not (pair.plus or pair.unless)
+            for count in _pair(name, pair, types)
+        ),
+        *_whole_hospital(house, worksheet),
+    ]
+
+
+def _from_census(units: Sequence[UnitState]) -> dict[str, Beds | None]:
+    """Each bed type in use. It is None unless all its patients have a current count."""
+    in_use: dict[str, list[UnitState]] = {}
+    for unit in units:
+        if unit.is_open or (unit.count and unit.count.occupied):
+            in_use.setdefault(unit.service.bed_type, []).append(unit)
+    return {bed_type: _total([_of_unit(u) for u in own]) for bed_type, own in in_use.items()}
+
+
+def _of_unit(unit: UnitState) -> Beds | None:
+    if unit.count is None or unit.observed_at is None or unit.stale:
+        return None
+    return Beds(unit.count.occupied, unit.available, [unit.observed_at])
+
+
+def _from_worksheet(worksheet: WorksheetStatus) -> Iterator[tuple[str, Beds | None]]:
+    if (report := worksheet.report) is None:
+        return
+    counts = report.counts
+    for bed_type, beds, occupied in (
+        (MEDSURG, counts.medsurg_beds, counts.medsurg_occupied),
+        (ADULT_ICU, counts.icu_beds, counts.icu_occupied),
+    ):
+        if occupied is not None and not worksheet.stale:
+            free = None if beds is None else max(0, beds - occupied)
+            yield bed_type, Beds(occupied, free, [report.observed_at])
+        elif beds or occupied:
+            yield bed_type, None
+
+
+def _total(parts: Sequence[Beds | None]) -> Beds | None:
+    known = [part for part in parts if part]
+    if len(known) < len(parts):
+        return None
+    free = [part.unoccupied for part in known if part.unoccupied is not None]
+    return Beds(
+        sum(part.occupied for part in known),
+        sum(free) if len(free) == len(known) else None,
+        [moment for part in known for moment in part.observed],
+    )
+
+
+def _pair(name: str, pair: Pair, types: dict[str, Beds | None]) -> Iterator[Count]:
+    summed = {pair.bed_type, *(each for each in pair.plus if each in types)}
+    beds = _total([types.get(each) for each in summed])
+    if beds is None or any(each in types for each in pair.unless):
+        return
+    yield Count(f"{name}Occupied", pair.occupied, beds.occupied, beds.observed)
+    if beds.unoccupied is not None:
+        yield Count(f"{name}Unoccupied", pair.unoccupied, beds.unoccupied, beds.observed)
+
+
+def _whole_hospital(house: House, worksheet: WorksheetStatus) -> Iterator[Count]:
+    fresh, report = house.offer.house, worksheet.report
+    if free := fresh.get("isolation_available"):
+        yield Count("NegativePressureUnoccupied", "112513-7", free.value, [free.observed_at])
+    admitted: list[tuple[int, datetime]] = [fresh["ed_holds"]] if "ed_holds" in fresh else []
+    if report and not worksheet.stale and report.counts.ed_boarding is not None:
+        admitted.append((report.counts.ed_boarding, report.observed_at))
+    if admitted:
+        patients, observed_at = max(admitted, key=lambda figure: figure[1])
+        yield Count("TotalEDAdmittedCensus", "112507-9", patients, [observed_at])
