@@ -149,6 +149,8 @@ DEFAULT_FROM_EMAIL = os.environ.get("SURGEBOARD_MAIL_FROM") or "Surgeboard <surg
 # Feeds
 
 SAFR_MEASURE_URL = os.environ.get("SURGEBOARD_SAFR_MEASURE_URL", "")
+if SAFR_MEASURE_URL and not SAFR_MEASURE_URL.partition("|")[2]:  # the DEQM profile demands one
+    raise ImproperlyConfigured("SURGEBOARD_SAFR_MEASURE_URL must end with a version, as in |1.0.0")
 # Addresses and networks that a webhook may reach although they are not public.
 try:
     WEBHOOK_ALLOWED_NETWORKS = [
