@@ -14,9 +14,26 @@ UNKNOWN_MARKS = frozenset(
 YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "active", "open"})
 NO = frozenset({"no", "n", "false", "f", "0", "0.0", "inactive", "closed"})
 
+NOT_CALCULATED = "#NOT CALCULATED"
+MERGED = "#MERGED"
+# What stands where a value should be, and why it is refused. #N/A is a mark for unknown.
+FAULTS = {
+    **dict.fromkeys(
+        (
+            *("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"),
+            *("#SPILL!", "#CALC!", "#ERROR!", "#GETTING_DATA"),
+        ),
+        "The formula in this cell gives an error. Correct it, or type the value.",
+    ),
+    NOT_CALCULATED: "This formula has no saved result. Open the workbook in Excel, and save it.",
+    MERGED: "This cell is merged with a number. Unmerge them, and give each its own.",
+}
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 # The two ways to stop Excel from dropping leading zeros.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([0-9]+)')
+# How an export stops Excel from running text as a formula.
+_GUARDED = re.compile(r"'+[-=+@\t\r\n]")
 _GROUPED = re.compile(r"[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]{1,2}")
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
@@ -25,11 +42,18 @@ _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+[eE]\+?|[eE]\+)[0-9]+")
 _FORMATTED_DIGITS = re.compile(r"([0-9]+|[0-9]{1,3}(?:,[0-9]{3})+)(?:\.00?)?")
 
 
-def clean(cell: str) -> str:
+def tidy(cell: str) -> str:
     """The cell on one line, with no padding and nothing invisible."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    cell = " ".join(cell.split())
+    return " ".join(cell.split())
+
+
+def clean(cell: str) -> str:
+    """A CSV cell, tidied and without the marks that tell a spreadsheet that it is text."""
+    if _GUARDED.match(cell):
+        return tidy(cell[1:])
+    cell = tidy(cell)
     if kept := _KEPT_AS_TEXT.fullmatch(cell):
         return (kept[1] or kept[2] or "").strip()
     return cell

@@ -4,16 +4,16 @@ import codecs
 import re
 from typing import NamedTuple
 
+from sheets.limits import MAX_BYTES as MAX_BYTES
 from sheets.problems import SheetError, quote
 
-MAX_BYTES = 50 * 1024 * 1024
-
-_WORKBOOK = "This is {}, which cannot be read. Save the sheet as CSV UTF-8, and import that."
 _OTHER_FORMATS = {
-    b"PK\x03\x04": _WORKBOOK.format("an Excel workbook (xlsx) or another zip file"),
-    b"\xd0\xcf\x11\xe0": _WORKBOOK.format("an Excel workbook (xls)"),
+    b"\xd0\xcf\x11\xe0": (
+        "This workbook has a password, or is in the old xls format. "
+        "Save it as an Excel workbook (xlsx) with no password."
+    ),
     b"\x1f\x8b": "This file is compressed. Unpack it, and import the CSV file inside.",
-    b"%PDF-": "This is a PDF file. Import a CSV file.",
+    b"%PDF-": "This is a PDF file. Import an Excel workbook (xlsx) or a CSV file.",
 }
 # UTF-32 comes first, because its mark begins with UTF-16's.
 _MARKS = {
@@ -37,8 +37,6 @@ class Decoded(NamedTuple):
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
     """A byte-order mark decides. Failing that `encoding`, then UTF-8, then Windows-1252."""
-    if len(data) > MAX_BYTES:
-        raise SheetError(f"The file is over the limit of {MAX_BYTES >> 20} MB. Split it.")
     for signature, refusal in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise SheetError(refusal)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from sheets.cells import is_unknown
+from sheets.cells import FAULTS, is_unknown
 from sheets.problems import Problem, quote
 from sheets.table import Row, Table
 
@@ -48,6 +48,8 @@ class Record:
                 self.refuse(field, "This cell needs a value.")
             return None
         try:
+            if text in FAULTS:
+                raise ValueError(FAULTS[text])
             value = self.values[field] = parse(text)
         except ValueError as error:
             self.values[field] = _Invalid(text)

@@ -1,23 +1,17 @@
 """A file as a table: its rows of data, cut down to the columns that were asked for."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
-from sheets import delimited
-from sheets.cells import clean
-from sheets.decoding import decode
+from sheets import limits
+from sheets.cells import FAULTS
+from sheets.grid import Grid, read_grid
 from sheets.headers import HEADERS_NAMED, Columns, Layout
 from sheets.problems import SheetError, name_rows, sample
-
-MAX_ROWS = 500_000
-HEADER_WITHIN = 50
-# Excel can save all 1,048,576 rows of a sheet though few are filled, and a cell can span lines.
-_MAX_LINES = 4 * MAX_ROWS
-_TOO_LONG = f"The file is over the limit of {MAX_ROWS:,} rows. Split it."
 
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?(?: \(.*\))? ?:?|sum", re.IGNORECASE)
 _REMARK = re.compile(r"#|\*|(?:source|notes?|generated|exported|printed)\b", re.IGNORECASE)
@@ -47,60 +41,55 @@ def read_table(
     *,
     mapping: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
 ) -> Table:
-    """Read a CSV file, or raise SheetError."""
-    columns = Columns(layout, mapping or {})
-    text, notes = decode(data, encoding)
-    lines = text.count("\n")
-    if lines > _MAX_LINES:
-        raise SheetError(_TOO_LONG)
-    starts = {d: delimited.first_rows(text, d, HEADER_WITHIN) for d in delimited.DELIMITERS}
-    delimiter = max(starts, key=lambda d: max(map(columns.likeness, starts[d]), default=(0, 0)))
-    if lines > MAX_ROWS:
-        # Counting is several times quicker than reading.
-        filled = filter(any, delimited.all_rows(text, delimiter))
-        if next(islice(filled, MAX_ROWS + 1, None), None):
-            raise SheetError(_TOO_LONG)
-    table = tabulate(delimited.all_rows(text, delimiter), columns)
-    return Table(table.headers, table.rows, notes + table.notes)
+    """Read an xlsx workbook, a CSV file or pasted cells, or raise SheetError."""
+    return read_grid(_tabulate, data, Columns(layout, mapping or {}), encoding, sheet)
 
 
-def tabulate(grid: Iterable[Sequence[str]], columns: Columns) -> Table:
-    """Make a table of the rows of a sheet, from its first row on."""
-    numbered = enumerate(grid, 1)
-    start = list(islice(numbered, HEADER_WITHIN))
-    if not any(clean(cell) for _, cells in start for cell in cells):
-        raise SheetError(f"The file is empty, or has no header in its first {HEADER_WITHIN} rows.")
-    header_row, header_cells = max(start, key=lambda row: _rank(columns, row[1]))
-    headers = [clean(cell) for cell in header_cells]
-    places = columns.locate(headers)
+def find_header(
+    grid: Grid, columns: Columns
+) -> tuple[list[str], list[int], Iterator[tuple[int, Sequence[str]]]]:
+    """The headers, the numbers of the titles above them, and the numbered rows below."""
+    numbered = enumerate(grid.rows, 1)
+    start = list(islice(numbered, limits.HEADER_WITHIN))
+    cleaned = [list(map(grid.clean, cells)) for _, cells in start]
+    if not any(map(any, cleaned)):
+        raise SheetError(
+            f"The file is empty, or has no header in its first {limits.HEADER_WITHIN} rows."
+        )
+    index = columns.header_index(cleaned)
+    titles = [number for number, cells in enumerate(cleaned[:index], 1) if any(cells)]
+    return cleaned[index], titles, chain(start[index + 1 :], numbered)
 
-    body = _Body(headers, list(places.values()))
-    body.passed_over += [n for n, cells in start[: header_row - 1] if any(map(clean, cells))]
-    body.extend(start[header_row:])
-    body.extend(numbered)
+
+def _tabulate(grid: Grid, columns: Columns) -> Table:
+    if len(grid.likely) > 1:
+        sheets = sample(grid.likely, HEADERS_NAMED)
+        raise SheetError(f"More than one sheet could be meant: {sheets}.", "sheet")
+    headers, titles, below = find_header(grid, columns)
+    places, source, _ = columns.locate(headers)
+
+    body = _Body(headers, list(places.values()), grid.clean)
+    body.extend(below)
     body.mark_overlong()
     if not body.rows:
         raise SheetError("The file has a header, but no rows of data.")
 
-    notes = []
-    if body.passed_over:
-        notes.append(f"Passed over titles, totals and notes: {name_rows(body.passed_over)}.")
+    notes = [*grid.notes]
+    if source:
+        notes.append(f"Recognized the columns of {source}.")
+    if passed_over := titles + body.passed_over:
+        notes.append(f"Passed over titles, totals and notes: {name_rows(passed_over)}.")
     if unused := [h for place, h in enumerate(headers) if h and place not in places.values()]:
         notes.append(f"Columns not used: {sample(unused, HEADERS_NAMED)}.")
     return Table({field: headers[place] for field, place in places.items()}, body.rows, notes)
 
 
-def _rank(columns: Columns, cells: Sequence[str]) -> tuple[int, int]:
-    """Where no row has a wanted name, the first with several cells is shown as the header."""
-    names, width = columns.likeness(cells)
-    return names, min(width, 2)
-
-
 class _Body:
     """Sorts the rows under the header into data and the rest."""
 
-    def __init__(self, headers: list[str], places: list[int]) -> None:
+    def __init__(self, headers: list[str], places: list[int], clean: Callable[[str], str]) -> None:
         self.rows: list[Row] = []
         self.passed_over: list[int] = []
         self._headers = headers
@@ -122,8 +111,8 @@ class _Body:
             if self._is_furniture(first, cells):
                 self.passed_over.append(number)
                 continue
-            if len(self.rows) == MAX_ROWS:
-                raise SheetError(_TOO_LONG)
+            if len(self.rows) == limits.MAX_ROWS:
+                raise SheetError(limits.TOO_LONG)
             padded = [*cells, *[""] * (self._width - len(cells))]
             kept = tuple([self._clean(padded[place]) for place in self._places])
             self.rows.append(Row(number, kept, self._fault(cells)))
@@ -139,7 +128,7 @@ class _Body:
     def _is_furniture(self, first: str, cells: Sequence[str]) -> bool:
         if _TOTAL.fullmatch(first):
             return True
-        if _REMARK.match(first):
+        if _REMARK.match(first) and first not in FAULTS:
             return sum(1 for cell in cells if self._clean(cell)) == 1
         # Files that were joined end to end repeat their header.
         return first in self._headers and list(map(self._clean, cells)) == self._headers

@@ -14,13 +14,14 @@ from django.core.management import CommandError, CommandParser
 from facilities.commands import DatabaseCommand
 from facilities.importing.outcome import Outcome, Progress, no_progress
 from facilities.wording import counted
-from sheets.decoding import MAX_BYTES
 from sheets.headers import Layout
+from sheets.limits import MAX_BYTES
 from sheets.problems import SheetError, describe
 from sheets.table import Table, read_table
 
 _REMEDIES = {
     "mapping": 'Name a column with --map "field=Header".',
+    "sheet": 'Name one with --sheet "Name".',
     "encoding": "An encoding is named as in --encoding cp850.",
     "date_order": "Give --date-order mdy (month first), dmy (day first) or ymd (year first).",
     "period": "Give --period am or --period pm, or name a column with --map period=Header.",
@@ -35,7 +36,8 @@ class ImportCommand(DatabaseCommand):
         raise NotImplementedError
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, metavar="FILE", help="a CSV file")
+        parser.add_argument("file", type=Path, metavar="FILE", help="an xlsx or CSV file")
+        parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook to read")
         parser.add_argument(
             "--map",
             action="append",
@@ -57,7 +59,11 @@ class ImportCommand(DatabaseCommand):
                 raise CommandError(f"--map gives two columns for {name}.")
         try:
             table = read_table(
-                _read(options["file"]), self.layout, mapping=mapping, encoding=options["encoding"]
+                _read(options["file"]),
+                self.layout,
+                mapping=mapping,
+                encoding=options["encoding"],
+                sheet=options["sheet"],
             )
             with _progress_bar(wanted=options["verbosity"] > 0) as progress:
                 outcome = self.run_import(table, progress, options)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sheets import decoding, table
+from sheets import limits
 from sheets.headers import Layout
 from sheets.problems import SheetError
 from sheets.table import read_table
@@ -99,8 +99,8 @@ def test_a_file_that_cannot_be_read_says_why(content, options, cause):
 
 def test_limits(monkeypatch):
     with pytest.raises(SheetError, match="50 MB"):
-        read(bytes(decoding.MAX_BYTES + 1))
-    monkeypatch.setattr(table, "MAX_ROWS", 3)
+        read(bytes(limits.MAX_BYTES + 1))
+    monkeypatch.setattr(limits, "MAX_ROWS", 3)
     assert len(read("code\n" + "1\n\n" * 3).rows) == 3
     with pytest.raises(SheetError, match="over the limit"):
         read("code\n" + "1\n" * 4)

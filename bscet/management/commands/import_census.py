@@ -10,7 +10,7 @@ from sheets.table import Table
 
 
 class Command(HospitalImportCommand):
-    help = "Load a census of a hospital's units from a CSV file. Nobody is alerted."
+    help = "Load a census of a hospital's units from an xlsx or CSV file. Nobody is alerted."
     layout = LAYOUT
     noun = ("census", "censuses")
 

@@ -7,7 +7,7 @@ from sheets.table import Table
 
 
 class Command(HospitalImportCommand):
-    help = "Add or update a hospital's units and their services from a CSV file."
+    help = "Add or update a hospital's units and their services from an xlsx or CSV file."
     layout = LAYOUT
     noun = ("unit", "units")
 

@@ -14,7 +14,7 @@ from sheets.table import Table
 
 
 class Command(ImportCommand):
-    help = "Add or update facilities from a CSV file, and add the region if it is new."
+    help = "Add or update facilities from an xlsx or CSV file, and add the region if it is new."
     layout = LAYOUT
     noun = ("facility", "facilities")
 

@@ -1,0 +1,125 @@
+"""A file of either kind as rows of cells, and the choice of a workbook's sheet."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+from typing import TypeVar
+
+from sheets import delimited, limits
+from sheets.cells import clean, tidy
+from sheets.decoding import decode
+from sheets.headers import Columns
+from sheets.isolation import isolated
+from sheets.problems import SheetError, quote, sample
+from sheets.workbook import Sheet, Workbook
+
+Result = TypeVar("Result")
+_SHEETS_NAMED = 20
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: Iterator[Sequence[str]]  # from the first on, empty ones too
+    clean: Callable[[str], str]
+    notes: list[str]
+    sheets: list[str] = field(default_factory=list)
+    likely: list[str] = field(default_factory=list)  # the sheet of `rows`, then any as likely
+
+
+def read_grid(
+    read: Callable[[Grid, Columns], Result],
+    data: bytes,
+    columns: Columns,
+    encoding: str | None,
+    sheet: str | None,
+) -> Result:
+    if len(data) > limits.MAX_BYTES:
+        raise SheetError(limits.TOO_LARGE)
+    if data.startswith(b"PK\x03\x04"):
+        return isolated(partial(_read_workbook, read, data, columns, sheet))
+    if sheet:
+        raise SheetError(f"The file is not a workbook, so it has no sheet {quote(sheet)}.")
+    return read(_text_grid(data, columns, encoding), columns)
+
+
+def _text_grid(data: bytes, columns: Columns, encoding: str | None) -> Grid:
+    text, notes = decode(data, encoding)
+    lines = text.count("\n")
+    # Excel can save all 1,048,576 rows of a sheet though few are filled, and a cell can span lines.
+    if lines > 4 * limits.MAX_ROWS:
+        raise SheetError(limits.TOO_LONG)
+    starts = {d: delimited.first_rows(text, d, limits.HEADER_WITHIN) for d in delimited.DELIMITERS}
+    delimiter = max(starts, key=lambda d: max(map(columns.likeness, starts[d]), default=(0, 0)))
+    if lines > limits.MAX_ROWS:
+        # Counting is several times quicker than reading.
+        filled = filter(any, delimited.all_rows(text, delimiter))
+        if next(islice(filled, limits.MAX_ROWS + limits.HEADER_WITHIN, None), None):
+            raise SheetError(limits.TOO_LONG)
+    return Grid(delimited.all_rows(text, delimiter), clean, notes)
+
+
+def _read_workbook(
+    read: Callable[[Grid, Columns], Result], data: bytes, columns: Columns, name: str | None
+) -> Result:
+    book = Workbook(data)
+    if name:
+        sheet = Sheet(book, _named(book, name))
+        likely = [sheet.name]
+    else:
+        sheet, likely = _guess(book, columns)
+    notes = []
+    if others := [each for each in book.visible + book.hidden if each != sheet.name]:
+        notes.append(
+            f"Read the sheet {quote(sheet.name)}, and not {sample(others, _SHEETS_NAMED)}."
+        )
+    places = _look_at(sheet, columns)
+    labels = {places[each] for each in columns.layout.labels if each in places}
+    sheets = book.visible if sheet.name in book.visible else [*book.visible, sheet.name]
+    return read(Grid(sheet.rows(labels), tidy, notes, sheets, likely), columns)
+
+
+def _named(book: Workbook, name: str) -> str:
+    for each in book.visible + book.hidden:
+        if each == name:
+            return each
+    for each in book.visible + book.hidden:
+        if tidy(each).casefold() == tidy(name).casefold():
+            return each
+    raise SheetError(
+        f"The workbook has no sheet {quote(name)}. "
+        f"Its sheets are: {sample(book.visible, _SHEETS_NAMED)}.",
+        "sheet",
+    )
+
+
+def _guess(book: Workbook, columns: Columns) -> tuple[Sheet, list[str]]:
+    """The visible sheet that has the most fields, and the names of those that could be meant."""
+    scores: dict[str, tuple[bool, bool, int]] = {}
+    best: Sheet | None = None
+    for name in book.visible:
+        sheet = Sheet(book, name)
+        places = _look_at(sheet, columns)
+        filled = len(list(islice(filter(any, _start(sheet)), 2))) > 1
+        scores[name] = (filled, places.keys() >= set(columns.layout.required), len(places))
+        if best is None or scores[name] > scores[best.name]:
+            best = sheet
+    if best is None:
+        raise SheetError("The workbook has no visible sheet of cells.")
+    top = scores.pop(best.name)
+    # January's sheet is no less likely than February's because it lacks a column.
+    rivals = [
+        name
+        for name, score in scores.items()
+        if top[0] and (score == top or (score[:2] == top[:2] and 2 * score[2] > top[2]))
+    ]
+    return best, [best.name, *rivals]
+
+
+def _look_at(sheet: Sheet, columns: Columns) -> dict[str, int]:
+    start = _start(sheet)
+    return columns.match(start[columns.header_index(start)]).places if start else {}
+
+
+def _start(sheet: Sheet) -> list[list[str]]:
+    return [list(map(tidy, cells)) for cells in islice(sheet.rows(), limits.HEADER_WITHIN)]

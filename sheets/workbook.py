@@ -1,0 +1,97 @@
+"""An Excel workbook's sheets, as rows of text like those of a CSV file."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
+from datetime import date, time, timedelta
+from io import BytesIO
+from itertools import chain, islice, repeat
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from sheets.cells import MERGED
+from sheets.problems import SheetError
+from sheets.xlsx import Package
+
+_Value = int | float | str | time | date | timedelta
+_Merge = tuple[tuple[int, int], tuple[int, int]]
+
+
+class Workbook:
+    def __init__(self, data: bytes) -> None:
+        with _refusing_damage():
+            self.package = Package(data)
+            self.reader = CalamineWorkbook.from_filelike(BytesIO(data))
+        sheets = [s for s in self.reader.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        self.hidden = [s.name for s in sheets if s.visible != SheetVisibleEnum.Visible]
+
+
+class Sheet:
+    def __init__(self, book: Workbook, name: str) -> None:
+        self.name = name
+        self._merges: dict[int, list[_Merge]] = defaultdict(list)
+        with _refusing_damage():
+            self._findings = book.package.inspect(name)
+            self._cells = book.reader.get_sheet_by_name(name)
+            for merge in self._cells.merged_cell_ranges or ():
+                self._merges[merge[0][0]].append(merge)
+
+    def rows(self, label_columns: Container[int] = ()) -> Iterator[list[str]]:
+        """From A1 on. A merged number holds for each of its rows only in `label_columns`."""
+        if not (self._cells.start and self._cells.end):
+            return
+        replaced, midnights = self._findings.texts, self._findings.midnights
+        height = max([self._cells.end[0], *replaced]) + 1
+        width = max([self._cells.end[1], *map(max, replaced.values())]) + 1
+        margin: list[_Value] = [""] * self._cells.start[1]
+        merges: list[tuple[_Merge, str]] = []
+        with _refusing_damage():
+            for row, found in enumerate(islice(chain(self._cells.iter_rows(), repeat([])), height)):
+                values = margin + found
+                cells = [*map(_text, values), *[""] * (width - len(values))]
+                for column, value in enumerate(values) if midnights else ():
+                    if type(value) is date and (row, column) in midnights:
+                        cells[column] += " 00:00:00"
+                for column, text in replaced.get(row, {}).items():
+                    cells[column] = text
+                for merge in self._merges.get(row, ()):
+                    if (left := merge[0][1]) < len(values):
+                        # 30 beds across two units could be 30 each, or 30 between them.
+                        unclear = type(values[left]) in (int, float) and left not in label_columns
+                        merges.append((merge, MERGED if unclear else cells[left]))
+                if merges:
+                    merges = [each for each in merges if row <= each[0][1][0]]
+                    _spread(merges, row, cells)
+                yield cells
+
+
+def _spread(merges: list[tuple[_Merge, str]], row: int, cells: list[str]) -> None:
+    """Repeat each merged value down its first column, over whatever the merge hides."""
+    for ((top, left), (_, right)), text in merges:
+        for column in range(left + 1, min(right + 1, len(cells))):
+            cells[column] = MERGED if text == MERGED else ""
+        if row > top:
+            cells[left] = text
+
+
+def _text(value: _Value) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        return f"{value + 0:.15g}"  # the digits that Excel keeps, and no sign on zero
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    return str(value)
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except (SheetError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # a panic in Rust is not an Exception
+        raise SheetError(
+            "The workbook is damaged or incomplete. Open it in Excel, and save it again as xlsx."
+        ) from error

@@ -1,0 +1,154 @@
+"""What calamine does not tell of an xlsx file: its true size, and cells that it would misread."""
+
+import posixpath
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from io import BytesIO
+from xml.etree.ElementTree import Element, fromstring
+from zipfile import ZipFile
+
+from sheets import limits
+from sheets.cells import NOT_CALCULATED
+from sheets.problems import SheetError, quote
+
+_BOOK = "xl/workbook.xml"
+_PREFIX = re.compile(rb"<(\w+:)worksheet\b")
+_FILLED_COLUMN = re.compile(rb'<c r="([A-Z]{1,3})[^>]*(?<!/)>')
+_PLACE = re.compile(rb"""\sr=["']([A-Z]{1,3})([0-9]{1,7})["']""")
+_ERROR = re.compile(rb"""t=["']e["'][^<>]*>""")
+_FORMULA = re.compile(rb"<f[\s>/]")
+_VALUE = re.compile(rb"<v(?:\s[^>]*)?>([^<]+)<")
+_TEXT_RESULT = re.compile(rb"""t=["'](?:str["'].*<v|inlineStr)""", re.DOTALL)
+_FORMAT_LITERAL = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
+_DATE_AND_TIME = "22"  # the one built-in format that shows both
+
+
+class Package:
+    """The parts of the zip file."""
+
+    def __init__(self, data: bytes) -> None:
+        self._zip = ZipFile(BytesIO(data))
+        parts = self._zip.infolist()
+        if sum(part.file_size for part in parts) > limits.MAX_UNPACKED_BYTES:
+            raise SheetError(
+                f"Unpacked, the workbook is over the limit of {limits.MAX_UNPACKED_BYTES >> 20} "
+                "MB. Split it, or save the sheet as CSV UTF-8."
+            )
+        self._parts = {part.filename.replace("\\", "/").lower(): part for part in parts}
+        if _BOOK not in self._parts:
+            raise SheetError(
+                "This is a zip file or another kind of workbook, such as ods, xlsb or Numbers. "
+                "Save the sheet as an Excel workbook (xlsx) or as CSV UTF-8."
+            )
+        targets = {
+            link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:]
+            for link in self._tree("xl/_rels/workbook.xml.rels")
+        }
+        book = self._tree(_BOOK)
+        self._paths = {
+            sheet.get("name"): targets.get(value, "")
+            for sheet in book.iterfind("{*}sheets/*")
+            for name, value in sheet.items()
+            if name.endswith("}id")
+        }
+        self._awaits_calculation = any(
+            each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr")
+        )
+
+    def inspect(self, sheet: str) -> "Findings":
+        """Raises SheetError if the sheet is too large to load."""
+        xml = self._read(self._paths[sheet])
+        if prefix := _PREFIX.search(xml, 0, 2000):
+            xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
+        _check_size(xml, sheet)
+        findings = Findings()
+        for cell in self._uncalculated(xml):
+            findings.replace(cell, NOT_CALCULATED)
+        for cell in _cells_with(_ERROR, xml):
+            if value := _VALUE.search(cell):
+                findings.replace(cell, value[1].decode())
+        if styles := "|".join(self._timed_styles()):
+            whole_day = re.compile(rf' s="(?:{styles})"[^<>]*><v>[0-9]+(?:\.0+)?<'.encode())
+            findings.midnights.update(map(_place, _cells_with(whole_day, xml)))
+        return findings
+
+    def _uncalculated(self, xml: bytes) -> list[bytes]:
+        missing, zeros, calculated = [], [], not self._awaits_calculation
+        for cell in _cells_with(_FORMULA, xml):
+            if not (value := _VALUE.search(cell)):
+                if not _TEXT_RESULT.search(cell):
+                    missing.append(cell)
+            elif value[1] != b"0":
+                calculated = True
+            elif not calculated:
+                zeros.append(cell)
+        # Some programs write 0 for every formula, and leave it to Excel to work them out.
+        return missing if calculated else missing + zeros
+
+    def _timed_styles(self) -> list[str]:
+        if "xl/styles.xml" not in self._parts:
+            return []
+        styles, timed = self._tree("xl/styles.xml"), {_DATE_AND_TIME}
+        for each in styles.iterfind("{*}numFmts/*"):
+            if {"d", "h"} <= set(_FORMAT_LITERAL.sub("", each.get("formatCode", "")).lower()):
+                timed.add(each.get("numFmtId", ""))
+        formats = (each.get("numFmtId") for each in styles.iterfind("{*}cellXfs/*"))
+        return [str(style) for style, number in enumerate(formats) if number in timed]
+
+    def _tree(self, path: str) -> Element:
+        return fromstring(self._read(path))
+
+    def _read(self, path: str) -> bytes:
+        part = self._parts[path.lower()]
+        with self._zip.open(part) as file:
+            return file.read(part.file_size)
+
+
+class Findings:
+    """Cells of one sheet, by row and column counted from 0."""
+
+    def __init__(self) -> None:
+        self.texts: dict[int, dict[int, str]] = defaultdict(dict)  # calamine gives a blank or 0
+        self.midnights: set[tuple[int, int] | None] = set()  # calamine gives a date with no time
+
+    def replace(self, cell: bytes, text: str) -> None:
+        if not (place := _place(cell)):
+            raise SheetError(
+                f"A cell holds {quote(text)}. Open the workbook in Excel, correct it and save it."
+            )
+        self.texts[place[0]][place[1]] = text
+
+
+def _check_size(xml: bytes, sheet: str) -> None:
+    if xml.count(b"</c></row>") > limits.MAX_ROWS + limits.HEADER_WITHIN:
+        raise SheetError(limits.TOO_LONG)
+    end = xml.rfind(b"</c>")
+    last = _place(xml[xml.rfind(b"<c ", 0, end) : end]) if end > 0 else None
+    column = max(set(_FILLED_COLUMN.findall(xml)), key=_column_number, default=b"A")
+    if last and (last[0] + 1) * _column_number(column) > limits.MAX_CELLS:
+        raise SheetError(
+            f"The sheet {quote(sheet)} reaches column {column.decode()} and row {last[0] + 1:,}, "
+            f"which is over the limit of {limits.MAX_CELLS:,} cells. "
+            "Delete any stray cells far from the table, or split it."
+        )
+
+
+def _cells_with(pattern: re.Pattern[bytes], xml: bytes) -> Iterator[bytes]:
+    """Looking for what is rare, and then for its cell, is far quicker than visiting each cell."""
+    position, last = 0, xml.rfind(b"</c>")
+    while found := pattern.search(xml, position, last + 1):
+        end = xml.find(b"</c>", found.start())
+        start = max(xml.rfind(tag, position, found.start() + 1) for tag in (b"<c ", b"<c>"))
+        if start >= 0:
+            yield xml[start : end + 1]
+        position = end + 1
+
+
+def _place(cell: bytes) -> tuple[int, int] | None:
+    found = _PLACE.search(cell.partition(b">")[0])
+    return (int(found[2]) - 1, _column_number(found[1]) - 1) if found else None
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
