@@ -3,33 +3,77 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
+from threading import Lock
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import Q
+from django.utils import timezone
 
 from facilities import journal
-from facilities.models import ActiveSpan, Facility, JournalEntry, Region
+from facilities.models import Facility, JournalEntry, Region
+from facilities.pacing import Pace
 from facilities.schedule import AM, PM, Collection
 from regional.models import PendingRollup, Rollup
-from surge.models import CurrentWorksheet, Worksheet
-from surge.rules.totals import totals
+from regional.summing import TIMELINESS, sum_up
+from surge.models import CurrentWorksheet, RunningImport
 
-TIMELINESS = ("on_time", "late", "imported", "missing")
+__all__ = ["TIMELINESS", "roll_up_changes"]
+
 # After an outage, how far back a collection that nobody reported still gets its roll-up.
 CATCH_UP = timedelta(days=31)
+RECENT = timedelta(days=2)  # these collections do not wait for an import to end
 
 Slot = tuple[int, Collection]  # a top region's id, and a collection
+_at_work = Lock()
 
 
 def roll_up_changes(*, now: datetime) -> None:
-    journal.follow("rollups", lambda entries: _mark(_touched_by(entries)))
-    _mark(_never_rolled_up(now))
-    # The newest first, so that a long import does not hold up today's.
-    while pending := PendingRollup.objects.order_by("-date", "-period").first():
+    journal.follow("rollups", lambda entries: _mark_again(_touched_by(entries)))
+    if slots := _never_rolled_up(now):
         with transaction.atomic():
-            # Deleting comes first: whoever marks it again then waits, and gets a fresh run.
-            if PendingRollup.objects.filter(pk=pending.pk).delete()[0]:
-                _roll_up(pending.region, pending.collection, now)
+            journal.take_turn("rollups")
+            _mark(slots)
+    pace = Pace()
+    # A thread that finds another at work leaves it the rest, and is free to send alerts.
+    while (pending := _next_pending(now)) and _at_work.acquire(blocking=False):
+        try:
+            _redo(pending, now)
+            pace.give_way()
+        finally:
+            _at_work.release()
+
+
+def _next_pending(now: datetime) -> PendingRollup | None:
+    """The newest first, so that a long history does not hold up today's."""
+    pending = PendingRollup.objects.select_related("region").order_by("-date", "-period")
+    # An import goes hospital by hospital, so its every batch would redo the same history.
+    if RunningImport.objects.filter(expires_at__gt=timezone.now()).exists():
+        pending = pending.filter(date__gte=(now - RECENT).date())
+    return pending.first()
+
+
+def _redo(pending: PendingRollup, now: datetime) -> None:
+    """The reading and the arithmetic come before the lock, which reports may be waiting for."""
+    top, slot = pending.region, {"date": pending.date, "period": pending.period}
+    rollups = sum_up(top, pending.collection, now)
+    with transaction.atomic():
+        mark = PendingRollup.objects.select_for_update().filter(region=top, **slot).first()
+        if mark is None:
+            return  # another worker has done it, perhaps from newer figures
+        Rollup.objects.filter(region__in=top.branch(), **slot).delete()
+        Rollup.objects.bulk_create(rollups)
+        if mark == pending:
+            mark.delete()
+
+
+def _mark_again(slots: set[Slot]) -> None:
+    """A new mark replaces the old, which tells whoever is working from that one to go again."""
+    days = defaultdict(list)
+    for region_id, collection in slots:
+        days[region_id, collection.period].append(collection.date)
+    for (region_id, period), dates in days.items():
+        PendingRollup.objects.filter(region=region_id, period=period, date__in=dates).delete()
+    _mark(slots)
 
 
 def _mark(slots: Iterable[Slot]) -> None:
@@ -99,78 +143,3 @@ def _never_rolled_up(now: datetime) -> set[Slot]:
             expected.add((region.pk, collection))
             collection = collection.previous
     return expected - _rolled_up_since(expected)
-
-
-def _roll_up(top: Region, collection: Collection, now: datetime) -> None:
-    facilities = Facility.objects.filter(region__in=top.branch()).select_related("region")
-    worksheets = Worksheet.objects.filter(
-        facility__in=facilities, date=collection.date, period=collection.period, superseded=False
-    )
-    reported = {worksheet.facility_id: worksheet for worksheet in worksheets}
-    spans = defaultdict(list)
-    for span in ActiveSpan.objects.filter(facility__in=facilities).order_by("began_at"):
-        spans[span.facility_id].append(span)
-
-    counted: dict[int, dict[int, Worksheet | None]] = defaultdict(dict, {top.pk: {}})
-    for facility in facilities.annotate(first_date=F("current_worksheet__first_date")):
-        worksheet = reported.get(facility.pk)
-        if _counts(facility, spans[facility.pk], facility.first_date, collection, worksheet):
-            for region_id in facility.region.lineage:
-                counted[region_id][facility.pk] = worksheet
-
-    slot = {"date": collection.date, "period": collection.period}
-    Rollup.objects.filter(region__in=top.branch(), **slot).delete()
-    Rollup.objects.bulk_create(
-        Rollup(region_id=region_id, computed_at=now, **slot, **_figures(members))
-        for region_id, members in counted.items()
-    )
-
-
-def _counts(
-    facility: Facility,
-    spans: list[ActiveSpan],
-    first_date: date | None,
-    collection: Collection,
-    worksheet: Worksheet | None,
-) -> bool:
-    """Whether the facility was taking part at the time of the collection."""
-    if not spans:
-        return False
-    closes_at = facility.schedule.opens_at(collection.next)
-    if closes_at <= spans[0].began_at:
-        # Imported history shows that it took part before it was added here.
-        return bool(worksheet or (first_date and Collection(first_date, AM) < collection))
-    # One that was deactivated before the collection closed is not counted as missing.
-    needed_until = facility.schedule.opens_at(collection) if worksheet else closes_at
-    return any(
-        span.began_at < closes_at and (span.ended_at is None or span.ended_at >= needed_until)
-        for span in spans
-    )
-
-
-def _figures(members: dict[int, Worksheet | None]) -> dict[str, object]:
-    summed = totals([worksheet.score for worksheet in members.values() if worksheet])
-    timeliness: dict[str, list[int]] = {kind: [] for kind in TIMELINESS}
-    for facility_id, worksheet in members.items():
-        timeliness[_timeliness(worksheet)].append(facility_id)
-    return {
-        "facilities": len(members),
-        "reporting": summed.reporting,
-        "colors": {color.value: number for color, number in summed.colors.items()}
-        | {"incomplete": summed.incomplete},
-        "occupancy": {
-            total.reading.component.key: {
-                "count": total.reading.count,
-                "capacity": total.reading.capacity,
-                "facilities": total.facilities,
-            }
-            for total in summed.components
-        },
-        "timeliness": timeliness,
-    }
-
-
-def _timeliness(worksheet: Worksheet | None) -> str:
-    if worksheet is None:
-        return "missing"
-    return {True: "on_time", False: "late", None: "imported"}[worksheet.on_time]

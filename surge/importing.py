@@ -1,38 +1,27 @@
 """Loading worksheet history from a table."""
 
 from datetime import date, datetime, timedelta
+from functools import cache, lru_cache
 from itertools import chain
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from django.core.exceptions import ValidationError
-
 from facilities.access import Actor
 from facilities.importing.codes import CodeBook, lies_in
 from facilities.importing.columns import parse_count_cell
-from facilities.importing.outcome import (
-    BATCH,
-    Outcome,
-    Progress,
-    all_or_nothing,
-    checking,
-    no_progress,
-    refuse,
-)
-from facilities.models import Region
+from facilities.importing.outcome import Outcome, Progress, checking, no_progress
+from facilities.models import Facility, Region
 from facilities.roles import Permission
 from facilities.schedule import AM, PM, Collection, Schedule
-from facilities.wording import clock, counted
+from facilities.wording import clock
 from sheets.dates import DateOrder, parse_date, parse_datetime, parse_moment, settle_order
 from sheets.headers import Layout
 from sheets.problems import SheetError, quote, sample
 from sheets.records import Record, Review
 from sheets.table import Table
-from surge.models import Worksheet
+from surge.loading import Load
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA
-from surge.services import Entry, record_worksheets
-from surge.superseded import Superseded
 
 LAYOUT = Layout(required=("facility", "date"), optional=("period", *Counts._fields, "observed_at"))
 PERIOD_WORDS = {
@@ -65,7 +54,11 @@ def import_worksheets(
     skip_invalid: bool = False,
     progress: Progress = no_progress,
 ) -> Outcome:
-    """`period` is for rows that give none. Raises SheetError if no row could be read."""
+    """`period` is for rows that give none. Raises SheetError if no row could be read.
+
+    It commits in batches, so call it outside a transaction. Whatever interrupts the storing is
+    raised with a note of how far it got.
+    """
     if not period and "period" not in table.headers:
         raise SheetError('The file has no column "period".', "period")
     if table.headers.keys().isdisjoint(Counts._fields):
@@ -75,49 +68,64 @@ def import_worksheets(
 
     review: Review[_Slot] = Review(table)
     outcome = Outcome(len(table.rows), review.problems, [*table.notes])
+    reader = _Reader(book, order, period)
     for record in checking(review, outcome.rows, progress):
-        review.add(_read(record, book, order, period), record)
+        review.add(reader.read(record), record)
     filled = []
     for record in review.agreed(lambda slot: _name(slot, book)).values():
         if record.values.keys().isdisjoint(Counts._fields):
             outcome.empty += 1 + len(record.repeats)
         else:
-            filled.append((_entry(record), record))
-    # Facilities in id order, as other writers lock them, and each one's days in turn.
-    filled.sort(key=lambda pair: (pair[0].facility.pk, pair[0].date, pair[0].period))
+            filled.append(record)
 
     if region:
-        named = {entry.facility for entry, _ in filled}
+        named = {record.values["facility"] for record in filled}
         if outside := sorted(each.code for each in named if not lies_in(each, region)):
             outcome.notes.append(f"Matched by exact code outside {region}: {sample(outside, 20)}.")
-    with all_or_nothing(outcome, dry_run=dry_run, skip_invalid=skip_invalid):
-        _store(actor, filled, review, outcome, progress, now)
+    load = Load(actor, review, outcome, progress, now)
+    load.run(filled, dry_run=dry_run, skip_invalid=skip_invalid)
     return outcome
 
 
-def _read(record: Record, book: CodeBook, order: DateOrder, default: str | None) -> _Slot | None:
-    for name in Counts._fields:
-        record.read(name, parse_count_cell)
-    facility = record.read("facility", book.require, required=True)
+class _Reader:
+    def __init__(self, book: CodeBook, order: DateOrder, default_period: str | None) -> None:
+        self._order, self._default = order, default_period
+        # Most cells repeat, so each is worked out once.
+        self._count = cache(parse_count_cell)
+        self._facility = cache(book.require)
+        self._schedule = cache(_schedule_of)
+        self._period = lru_cache(maxsize=20_000)(_parse_period)
+
+    def read(self, record: Record) -> _Slot | None:
+        order, default = self._order, self._default
+        for name in Counts._fields:
+            record.read(name, self._count)
+        facility = record.read("facility", self._facility, required=True)
+        schedule = self._schedule(facility)
+        code, zone = facility.code if facility else record.text("facility"), schedule.zone
+        day = record.read("date", lambda text: parse_date(text, order, zone), required=True)
+        if day is None:
+            return None
+        observed_at = record.read(
+            "observed_at", lambda text: parse_datetime(text, order, zone, on=day)
+        )
+        period = record.read(
+            "period", lambda text: self._period(text, order, schedule, day), required=not default
+        )
+        if default and "period" not in record.values:
+            period = record.values["period"] = default
+        if period is None or not code:
+            return None
+        if period != EXTRA:
+            return _Slot(code, day, period, None)
+        if "observed_at" not in record.values:
+            record.refuse("period", "An unscheduled report needs its time, in observed_at.")
+        return _Slot(code, day, period, observed_at) if observed_at else None
+
+
+def _schedule_of(facility: Facility | None) -> Schedule:
     # The rest of an unknown facility's row is still checked, so that one run finds every fault.
-    schedule = facility.schedule if facility else Schedule(ZoneInfo("UTC"))
-    code, zone = facility.code if facility else record.text("facility"), schedule.zone
-    day = record.read("date", lambda text: parse_date(text, order, zone), required=True)
-    if day is None:
-        return None
-    observed_at = record.read("observed_at", lambda text: parse_datetime(text, order, zone, on=day))
-    period = record.read(
-        "period", lambda text: _parse_period(text, order, schedule, day), required=not default
-    )
-    if default and "period" not in record.values:
-        period = record.values["period"] = default
-    if period is None or not code:
-        return None
-    if period != EXTRA:
-        return _Slot(code, day, period, None)
-    if "observed_at" not in record.values:
-        record.refuse("period", "An unscheduled report needs its time, in observed_at.")
-    return _Slot(code, day, period, observed_at) if observed_at else None
+    return facility.schedule if facility else Schedule(ZoneInfo("UTC"))
 
 
 def _parse_period(text: str, order: DateOrder, schedule: Schedule, day: date) -> str:
@@ -138,63 +146,3 @@ def _name(slot: _Slot, book: CodeBook) -> str:
     if slot.observed_at and facility:
         return f"{who} on {slot.date} at {clock(slot.observed_at, facility.zone)}"
     return f"{who} on {slot.date} {slot.period.upper()}"
-
-
-def _store(
-    actor: Actor,
-    filled: list[tuple[Entry, Record]],
-    review: Review[_Slot],
-    outcome: Outcome,
-    progress: Progress,
-    now: datetime,
-) -> None:
-    incomplete = unlikely = 0
-    overruling: list[Worksheet] = []
-    for start in range(0, len(filled), BATCH):
-        progress("Saving", start, len(filled))
-        batch = filled[start : start + BATCH]
-        entries = [entry for entry, _ in batch]
-        results = record_worksheets(actor=actor, entries=entries, now=now, imported=True)
-        overruling += _overruling([each for each in results if isinstance(each, Worksheet)])
-        for (_, record), worksheet in zip(batch, results, strict=True):
-            if isinstance(worksheet, ValidationError):
-                refuse(review, record, worksheet)
-                continue
-            outcome.repeated += len(record.repeats)
-            if worksheet is None:
-                outcome.unchanged += 1
-                continue
-            if worksheet.corrects_id:
-                outcome.changed += 1
-            else:
-                outcome.added += 1
-            incomplete += None in worksheet.counts
-            unlikely += bool(worksheet.warnings)
-    progress("Saving", len(filled), len(filled))
-    if overruling:
-        outcome.notes.append(
-            f"Replacing figures that a person reported: {counted(len(overruling), 'worksheet')}."
-        )
-        outcome.notes += [f"  {w.facility} ({w.facility.code}), {w}" for w in overruling]
-    if incomplete:
-        outcome.notes.append(
-            f"Incomplete, so with no overall color: {counted(incomplete, 'worksheet')}."
-        )
-    if unlikely:
-        outcome.notes.append(
-            f"With a warning of unlikely counts: {counted(unlikely, 'worksheet')}."
-        )
-
-
-def _overruling(stored: list[Worksheet]) -> list[Worksheet]:
-    corrections = [worksheet for worksheet in stored if worksheet.corrects_id]
-    earlier = Superseded({w.facility_id for w in corrections}, {w.date for w in corrections})
-    return [worksheet for worksheet in corrections if earlier.overrules_a_person(worksheet)]
-
-
-def _entry(record: Record) -> Entry:
-    values = record.values
-    counts = Counts._make(map(values.get, Counts._fields))
-    return Entry(
-        values["facility"], values["period"], counts, values["date"], values.get("observed_at")
-    )

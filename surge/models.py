@@ -1,4 +1,5 @@
 from functools import cached_property
+from operator import attrgetter
 
 from django.db import models
 from django.urls import reverse
@@ -11,6 +12,7 @@ from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA
 
 PERIODS = [(AM, "AM"), (PM, "PM"), (EXTRA, "Unscheduled")]
+_counts = attrgetter(*Counts._fields)
 
 
 class Worksheet(models.Model):
@@ -76,7 +78,7 @@ class Worksheet(models.Model):
 
     @property
     def counts(self) -> Counts:
-        return Counts(*(getattr(self, name) for name in Counts._fields))
+        return Counts._make(_counts(self))
 
     @cached_property
     def score(self) -> Score:
@@ -105,3 +107,13 @@ class CurrentWorksheet(models.Model):
     @property
     def last_collection(self) -> Collection | None:
         return Collection(self.last_date, self.last_period) if self.last_date else None
+
+
+class RunningImport(models.Model):
+    """A file that is being stored. Roll-ups of history wait for it, so that each is made once."""
+
+    # It is put off with each batch, so an import that was killed holds nothing up for long.
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Import until {self.expires_at}"

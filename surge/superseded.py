@@ -38,7 +38,8 @@ class Superseded:
 
     def overrules_a_person(self, correction: Worksheet) -> bool:
         """Whether it changes a person's figure, which other imports may have carried forward."""
-        versions = list(self.before(correction))
+        assert correction.corrects is not None
+        versions = [correction.corrects, *self.before(correction.corrects)]
         reported = next((each for each in versions if each.reported_by_id is not None), None)
         return reported is not None and any(
             getattr(reported, name) == getattr(versions[0], name) != getattr(correction, name)

@@ -1,6 +1,6 @@
 """A facility's standing worksheets around the dates that are being recorded."""
 
-from bisect import bisect_right, insort
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Collection, Iterable
 from datetime import date, datetime, timedelta
 from operator import attrgetter
@@ -48,7 +48,9 @@ class Timeline:
         self._by_key[_key(worksheet.date, worksheet.period, worksheet.observed_at)] = worksheet
         position = None
         if worksheet.corrects:
-            position = next(i for i, w in enumerate(self._standing) if w is worksheet.corrects)
+            position = bisect_left(self._standing, worksheet.corrects.observed_at, key=_observed_at)
+            while self._standing[position] is not worksheet.corrects:
+                position += 1
         if position is not None and self._standing[position].observed_at == worksheet.observed_at:
             self._standing[position] = worksheet
             return

@@ -57,14 +57,17 @@ class Outcome:
     def refused(self) -> int:
         return len({problem.row for problem in self.problems})
 
+    def judge(self, *, skip_invalid: bool) -> None:
+        usable = self.added + self.changed + self.unchanged
+        self.acceptable = not self.problems or (skip_invalid and usable > 0)
+
 
 @contextmanager
 def all_or_nothing(outcome: Outcome, *, dry_run: bool, skip_invalid: bool) -> Iterator[None]:
     """A dry run does the work and undoes it, so it finds exactly what a real one would."""
     with transaction.atomic():
         yield
-        usable = outcome.added + outcome.changed + outcome.unchanged
-        outcome.acceptable = not outcome.problems or (skip_invalid and usable > 0)
+        outcome.judge(skip_invalid=skip_invalid)
         if dry_run or not outcome.acceptable:
             transaction.set_rollback(True)
 

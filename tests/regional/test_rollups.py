@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from django.db import connection
@@ -6,8 +6,10 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
+from regional import rollups
 from regional.models import PendingRollup, Rollup
 from regional.tasks import roll_up
+from surge.models import RunningImport
 from surge.rules.scoring import read
 from surge.rules.tables import ED, Counts
 from surge.services import Entry, record_worksheets
@@ -216,3 +218,32 @@ def test_workers_and_reports_at_once_end_with_every_report_counted(region):
 
     assert Rollup.objects.get(region=region).reporting == 4
     assert not PendingRollup.objects.exists()
+
+
+def test_history_waits_for_an_import_until_it_ends_or_goes_silent(region, hospital, clock):
+    RunningImport.objects.create(expires_at=timezone.now() + timedelta(minutes=2))
+    load(hospital, date(2027, 1, 4))
+    report(hospital)
+
+    assert coverage(region) == (1, 1)
+    assert not Rollup.objects.filter(date=date(2027, 1, 4)).exists()
+    clock(at("10:08"))
+    assert coverage(region, date(2027, 1, 4)) == (1, 1)
+
+
+def test_a_report_that_arrives_during_the_arithmetic_is_counted(
+    region, hospital, next_door, monkeypatch
+):
+    sum_up, late = rollups.sum_up, [next_door]
+
+    def overtaken(*arguments):
+        figures = sum_up(*arguments)
+        if late:
+            report(late.pop())
+            roll_up()  # as another worker would
+        return figures
+
+    monkeypatch.setattr(rollups, "sum_up", overtaken)
+    report(hospital)
+
+    assert coverage(region) == (2, 2)

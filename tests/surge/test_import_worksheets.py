@@ -3,17 +3,21 @@ from datetime import date, time
 import pytest
 from django.apps import apps
 from django.core.management import CommandError, call_command
+from django.db import OperationalError, connection
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
+from facilities.importing.outcome import Change, Example
 from facilities.models import JournalEntry, Region
 from sheets.table import read_table
-from surge import importing
-from surge.models import CurrentWorksheet, Worksheet
+from surge import importing, loading
+from surge.models import CurrentWorksheet, RunningImport, Worksheet
 from surge.rules.tables import Counts
-from tests.cast import OVERRUN, QUIET, at, make_facility, report
+from tests.cast import OVERRUN, QUIET, at, at_once, make_facility, report
 
 HEADER = "facility,date,period,icu_beds,icu_occupied"
+THREE_DAYS = "\n".join(f"0042,2027-01-{day},am,20,10" for day in (10, 11, 12))
 
 
 @pytest.fixture
@@ -24,6 +28,18 @@ def load(tmp_path, hospital):
         call_command("import_worksheets", path, *options)
 
     return run
+
+
+@pytest.fixture
+def one_at_a_time(monkeypatch):
+    monkeypatch.setattr(loading, "BATCH", 1)
+
+
+def run(rows, **options):
+    table = read_table(f"{HEADER}\n{rows}".encode(), importing.LAYOUT)
+    return importing.import_worksheets(
+        actor=Actor.operator(), table=table, now=timezone.now(), **options
+    )
 
 
 def standing(*fields):
@@ -75,8 +91,7 @@ def test_rows_that_differ_conflict(load, capsys, counts):
     assert "Rows 2, 3: Conflict for Mercy General (0042) on 2027-01-10 AM" in said
 
 
-def test_a_refusal_in_a_later_batch_undoes_the_earlier_ones(load, monkeypatch, capsys):
-    monkeypatch.setattr(importing, "BATCH", 1)
+def test_a_refusal_in_a_later_batch_stores_nothing(load, one_at_a_time, capsys):
     with pytest.raises(CommandError, match="2 of 3"):
         load("0042,2027-01-10,am,20,10\n0042,2027-01-13,am,20,10\n0042,2027-01-13,am,20,10")
     assert 'Rows 3, 4, column "date": This date is in the future.' in capsys.readouterr().err
@@ -212,3 +227,83 @@ def test_the_summary_names_a_persons_figures_that_are_replaced(load, hospital, n
     ]:
         load(f"0042,2027-01-12,am,{counts}", *options)
         assert (said in capsys.readouterr().out) == named
+
+
+def test_a_dry_run_only_reads_and_tells_what_a_real_one_does(hospital, nurse, one_at_a_time):
+    report(hospital, by=nurse)
+    rows = f"{THREE_DAYS}\n0042,2027-01-10,pm,90,10\n0042,2027-01-13,am,20,10"
+
+    with CaptureQueriesContext(connection) as queries:
+        preview = run(rows, dry_run=True, skip_invalid=True)
+
+    assert all(q["sql"].startswith("SELECT") and " UPDATE" not in q["sql"] for q in queries)
+    assert preview == run(rows, skip_invalid=True)
+    assert (preview.added, preview.changed, preview.refused) == (3, 1, 1)
+    assert "With a warning of unlikely counts: 2 worksheets." in preview.notes
+
+
+def test_the_examples_are_the_files_first_rows_with_what_they_change(hospital, next_door):
+    report(hospital, QUIET._replace(icu_beds=None))
+    history = [f"{code},2026-12-{day:02},am,20,9" for day in range(1, 31) for code in (43, 42)]
+
+    examples = run("\n".join([*history, "0042,2027-01-12,am,1200,0"]), dry_run=True).examples
+
+    assert [example.row for example in examples] == [*range(2, 52), 62]
+    assert examples[0] == Example(2, "St. Anne (0043), AM worksheet of Dec 1, 2026")
+    assert examples[-1].changes == (
+        Change("Critical care beds", "", "1,200"),
+        Change("Critical care patients", "12", "0"),
+    )
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize("corrected", [False, True])
+def test_a_report_is_saved_between_batches_and_is_kept(hospital, nurse, one_at_a_time, corrected):
+    if corrected:
+        report(hospital, OVERRUN, by=nurse)
+    seen = []
+
+    def progress(stage, done, total):
+        assert not connection.in_atomic_block
+        if (stage, done) == ("Saving", 1):
+            at_once(
+                lambda: seen.append(Worksheet.objects.filter(reported_by=None).count()),
+                lambda: report(hospital, by=nurse),
+            )
+
+    outcome = run(THREE_DAYS, progress=progress)
+
+    assert seen == [1]
+    assert standing("icu_occupied") == [(10,), (10,), (12,)]
+    assert CurrentWorksheet.objects.get().worksheet.counts == QUIET
+    assert (outcome.added, outcome.changed, outcome.acceptable) == (2, 0, True)
+    [problem] = outcome.problems
+    assert problem.row == 4 and "while the file was loading" in problem.message
+
+
+@pytest.mark.parametrize("cause", [KeyboardInterrupt, OperationalError])
+def test_an_interrupted_import_says_what_it_stored_and_a_second_run_completes_it(
+    load, one_at_a_time, monkeypatch, capsys, cause
+):
+    record = loading.record_worksheets
+
+    def fail_in_the_third(**arguments):
+        results = record(**arguments)
+        if Worksheet.objects.count() == 3:
+            raise cause
+        return results
+
+    with monkeypatch.context() as patch:
+        patch.setattr(loading, "record_worksheets", fail_in_the_third)
+        with pytest.raises(CommandError, match="storing at least 2 of 3 worksheets"):
+            load(THREE_DAYS)
+    assert CurrentWorksheet.objects.get().last_date == date(2027, 1, 11)
+    assert not RunningImport.objects.exists()
+
+    load(THREE_DAYS)
+
+    assert capsys.readouterr().out.endswith("1 worksheet added, 0 changed, 2 unchanged.\n")
+    noted = JournalEntry.objects.filter(action="worksheet.reported").order_by("id")
+    assert [(entry.data["id"], entry.data["date"]) for entry in noted] == [
+        (pk, str(day)) for pk, day in standing("id", "date")
+    ]

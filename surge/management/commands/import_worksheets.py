@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
+from django.db import Error
 from django.utils import timezone
 
 from facilities.access import Actor
@@ -31,6 +32,15 @@ class Command(ImportCommand):
             choices=DATE_ORDERS,
             help="how to read 01/02/2025, if the file's other dates do not settle it",
         )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            super().handle(*args, **options)
+        except (KeyboardInterrupt, Error) as error:
+            if not (notes := getattr(error, "__notes__", None)):
+                raise
+            cause = f"The database failed: {error}" if isinstance(error, Error) else "Interrupted."
+            raise CommandError("\n".join([cause, *notes])) from error
 
     def run_import(self, table: Table, progress: Progress, options: dict[str, Any]) -> Outcome:
         actor, slug = Actor.operator(), options["region"]

@@ -1,0 +1,151 @@
+"""What entries would become if they were recorded now. This only reads."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
+from operator import itemgetter
+
+from django.core.exceptions import ValidationError
+
+from facilities.access import Actor
+from facilities.counts import MAX_COUNT
+from facilities.models import Facility
+from facilities.roles import Permission
+from facilities.schedule import Collection, Schedule
+from surge.models import Worksheet
+from surge.rules.doubts import doubts
+from surge.rules.tables import CAPACITIES, Counts
+from surge.rules.timing import EXTRA, Timing, TimingError, settle
+from surge.superseded import Superseded, adds_nothing
+from surge.timeline import load_timelines
+
+Result = Worksheet | ValidationError | None
+NOTHING = 0  # as what an entry `replaces`
+OVERTAKEN = (
+    "This worksheet was reported or corrected while the file was loading, and those figures "
+    "were kept. Load the file again to replace them."
+)
+# Django builds a record from positions in half the time that it takes from keywords.
+_in_field_order = itemgetter(*(field.attname for field in Worksheet._meta.concrete_fields))
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    facility: Facility
+    period: str
+    counts: Counts
+    date: "date | None" = None  # quoted, because the field hides the type
+    observed_at: datetime | None = None
+    # The id of the worksheet that stood when the entry was checked. No other may be replaced.
+    replaces: int | None = None
+
+
+class Drafts:
+    """One result for each entry, and the facilities' timelines with the unsaved worksheets."""
+
+    def __init__(
+        self,
+        actor: Actor,
+        entries: Sequence[Entry],
+        facilities: Mapping[int, Facility],
+        now: datetime,
+        *,
+        imported: bool,
+    ) -> None:
+        for facility in facilities.values():
+            actor.require(Permission.REPORT, facility)
+        self._person_id, self._now = actor.person and actor.person.pk, now
+        # An entry's own copy may date from before a change of schedule or time zone.
+        self._facilities = facilities
+        self._schedules = {pk: facility.schedule for pk, facility in facilities.items()}
+        self.results: list[Result] = [None] * len(entries)
+
+        timings: dict[int, Timing] = {}
+        timing = cache(_timing)
+        for index, entry in enumerate(entries):
+            pk = entry.facility.pk
+            try:
+                if not (facilities[pk].active or imported):
+                    raise ValidationError(f"{facilities[pk]} is inactive, so it cannot report.")
+                schedule = self._schedules[pk]
+                timings[index] = timing(schedule, entry.period, entry.date, entry.observed_at, now)
+            except ValidationError as error:
+                self.results[index] = error
+
+        dates = [timing.date for timing in timings.values()]
+        self.timelines = load_timelines(facilities, dates)
+        self._earlier = Superseded(facilities, dates) if imported else None
+        for index in sorted(timings, key=timings.__getitem__):
+            try:
+                self.results[index] = self._draft(entries[index], timings[index])
+            except ValidationError as error:
+                self.results[index] = error
+
+    def _draft(self, entry: Entry, timing: Timing) -> Worksheet | None:
+        pk, earlier, imported = entry.facility.pk, self._earlier, self._earlier is not None
+        timeline, counts, observed_at = self.timelines[pk], entry.counts, timing.observed_at
+        _check_range(counts)
+        replaced = timeline.standing_for(timing, entry.period, match_unscheduled=imported)
+        if replaced:
+            if replaced.pk is None:
+                raise ValidationError({"period": f"The {replaced} is given twice."})
+            # A correction mends counts that were taken earlier. It does not make them newer.
+            observed_at = entry.observed_at or replaced.observed_at
+            if earlier is not None:
+                row = (replaced, counts, entry.observed_at)
+                if adds_nothing(*row) or earlier.already_corrected(*row):
+                    return None
+                counts = counts.over(replaced.counts)
+            if entry.replaces not in (None, replaced.pk):
+                raise ValidationError(OVERTAKEN)
+        check_capacities(counts)
+        on_time = replaced.on_time if replaced else None
+        if not replaced and entry.period != EXTRA:
+            overdue_at = self._schedules[pk].overdue_at(Collection(timing.date, entry.period))
+            in_time = self._now < overdue_at
+            on_time = None if imported and not in_time else in_time
+        values = {
+            "id": None,
+            "facility_id": pk,
+            "date": timing.date,
+            "period": entry.period,
+            **counts._asdict(),
+            "warnings": doubts(counts, timeline.counts_before(observed_at, apart_from=replaced)),
+            "observed_at": observed_at,
+            "reported_at": self._now,
+            "reported_by_id": self._person_id,
+            "on_time": on_time,
+            "corrects_id": None,
+            "superseded": False,
+        }
+        worksheet = Worksheet(*_in_field_order(values))
+        worksheet.facility = self._facilities[pk]
+        if replaced:
+            worksheet.corrects = replaced
+        timeline.add(worksheet)
+        return worksheet
+
+
+def timing_of(entry: Entry, now: datetime) -> Timing:
+    return _timing(entry.facility.schedule, entry.period, entry.date, entry.observed_at, now)
+
+
+def _timing(
+    schedule: Schedule, period: str, day: date | None, observed_at: datetime | None, now: datetime
+) -> Timing:
+    try:
+        return settle(schedule, period=period, day=day, observed_at=observed_at, now=now)
+    except TimingError as error:
+        raise ValidationError({error.field: str(error)}) from error
+
+
+def check_capacities(counts: Counts) -> None:
+    if all(counts.get(name) == 0 for name in CAPACITIES):
+        raise ValidationError({"ed_spaces": "All three capacities are zero. One must have beds."})
+
+
+def _check_range(counts: Counts) -> None:
+    for name, count in zip(Counts._fields, counts, strict=True):
+        if count is not None and not 0 <= count <= MAX_COUNT:
+            raise ValidationError({name: f"Enter a whole number from 0 to {MAX_COUNT:,}."})

@@ -1,0 +1,27 @@
+from types import SimpleNamespace
+
+import pytest
+
+from facilities import pacing
+
+
+@pytest.mark.parametrize(
+    ("vendor", "in_transaction", "gaps"),
+    [("sqlite", False, 2), ("sqlite", True, 0), ("postgresql", False, 0)],
+)
+def test_long_work_leaves_gaps_only_where_they_let_a_writer_in(
+    monkeypatch, vendor, in_transaction, gaps
+):
+    slept = []
+    time = SimpleNamespace(monotonic=lambda: worked + sum(slept), sleep=slept.append)
+    database = SimpleNamespace(vendor=vendor, in_atomic_block=in_transaction)
+    monkeypatch.setattr(pacing, "time", time)
+    monkeypatch.setattr(pacing, "connection", database)
+    worked = 0
+    pace = pacing.Pace()
+
+    for _ in range(5):
+        worked += 0.6 * pacing.STRETCH
+        pace.give_way()
+
+    assert slept == [pacing.GAP] * gaps
