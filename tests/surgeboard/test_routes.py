@@ -28,6 +28,8 @@ OPEN_TO_NEIGHBORS = {
     "/api/v1/facilities/<code:code>/",
     "/api/v1/facilities/<code:code>/status/",
     "/api/v1/facilities/<code:code>/worksheet-ranges/",
+    "/api/v1/regions/<slug:slug>/board.csv",
+    "/api/v1/regions/<slug:slug>/board.xlsx",
     "/api/v1/regions/<slug:slug>/have.xml",
     "/api/v1/facilities/<code:code>/have.xml",
 }
