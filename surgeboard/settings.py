@@ -128,6 +128,7 @@ SWEEP_TASKS = [
     "surgeplan.tasks.watch_accommodations",
     "hospital.tasks.watch_clock",
     "alerts.tasks.deliver_due",
+    "regional.tasks.run_uploads",
     "facilities.tasks.forget_expired",
     *(["surgeboard.demo.tasks.keep_current"] if DEMO else []),
 ]
