@@ -2,8 +2,16 @@ from celery import shared_task
 from django.utils import timezone
 
 from regional.rollups import roll_up_changes
+from regional.uploads.running import run_waiting
+from regional.uploads.services import forget_old
 
 
 @shared_task
 def roll_up() -> None:
     roll_up_changes(now=timezone.now())
+
+
+@shared_task
+def run_uploads() -> None:
+    forget_old(now=timezone.now())
+    run_waiting()

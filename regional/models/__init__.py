@@ -1,0 +1,5 @@
+from regional.models.displays import Display
+from regional.models.rollups import PendingRollup, Rollup
+from regional.models.uploads import ColumnChoice, Upload, UploadContent
+
+__all__ = ["ColumnChoice", "Display", "PendingRollup", "Rollup", "Upload", "UploadContent"]

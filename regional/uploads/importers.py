@@ -1,0 +1,115 @@
+"""Handing an upload to the importer that its command uses, held to the upload's place."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+
+from bscet.importing.census import import_census
+from bscet.importing.units import import_units
+from facilities.access import Actor
+from facilities.importing.codes import CodeBook
+from facilities.importing.outcome import Outcome, Progress
+from facilities.importing.registry import import_facilities
+from facilities.models import Facility, Person, Place
+from facilities.roles import Permission
+from facilities.wording import day_and_clock
+from regional.models import Upload
+from regional.uploads.kinds import CENSUS, FACILITIES, UNITS, kinds_at
+from sheets.cells import is_unknown
+from sheets.table import Row, Table, read_table
+from surge.importing import import_worksheets
+
+
+class _ActorAt(Actor):
+    """Sees no facility outside one place, so a code in a file cannot reach or name one."""
+
+    def __init__(self, person: Person, place: Place) -> None:
+        super().__init__(person, "page")
+        self._place = place
+
+    def facilities(self, permission: Permission = Permission.VIEW_STATUS) -> QuerySet[Facility]:
+        seen = super().facilities(permission)
+        if isinstance(self._place, Facility):
+            return seen.filter(pk=self._place.pk)
+        return seen.filter(region__path__startswith=self._place.path)
+
+
+def run_importer(upload: Upload, data: bytes, *, progress: Progress, now: datetime) -> Outcome:
+    """Check the file or apply it, as its step says, with the roles that its sender holds now."""
+    place, answers = upload.place, upload.answers
+    kind, actor = kinds_at(place)[upload.kind], _ActorAt(upload.person, place)
+    if not upload.person.is_active:
+        raise PermissionDenied("Your account has been deactivated.")
+    actor.require(kind.permission, place)
+    table = read_table(
+        data,
+        kind.layout,
+        mapping=upload.mapping,
+        encoding=answers.get("encoding") or None,
+        sheet=answers.get("sheet") or None,
+    )
+    dry_run = upload.step == Upload.Step.CHECKING
+    progress("Checking" if dry_run else "Saving", 0, 0)
+
+    order = answers.get("date_order") or None
+    history = partial(import_worksheets, period=answers.get("period") or None, date_order=order)
+    run: Callable[..., Outcome]
+    if kind is FACILITIES:
+        assert upload.region
+        zone = answers.get("time_zone") or None
+        run = partial(import_facilities, region_slug=upload.region.slug, time_zone=zone)
+    elif upload.facility is None:
+        run = partial(history, region=upload.region)
+    elif kind is UNITS:
+        run = partial(import_units, facility=upload.facility)
+    elif kind is CENSUS:
+        table = _timed(table, upload)
+        run = partial(import_census, facility=upload.facility, date_order=order)
+    else:
+        table = _of_one_hospital(table, upload.facility)
+        run = partial(history, region=upload.facility.region)
+    return run(
+        actor=actor,
+        table=table,
+        dry_run=dry_run,
+        skip_invalid=dry_run or upload.skip_invalid,
+        progress=progress,
+        now=now,
+    )
+
+
+def _timed(table: Table, upload: Upload) -> Table:
+    """A census with no times is as old as its upload, however long its preview stays open."""
+    if "observed_at" in table.headers:
+        return table
+    when = day_and_clock(upload.created_at, upload.place.zone)
+    note = f"The file gives no times, so it is taken as counted when it was uploaded: {when}."
+    timed = _with_column(table, "observed_at", upload.created_at.isoformat())
+    return replace(timed, notes=[note, *table.notes])
+
+
+def _of_one_hospital(table: Table, facility: Facility) -> Table:
+    if "facility" not in table.headers:
+        return _with_column(table, "facility", facility.code)
+    book, column = CodeBook([facility], None), list(table.headers).index("facility")
+    fault = f"The facility code is not {facility.code}. Only rows of {facility} are imported here."
+
+    def checked(row: Row) -> Row:
+        code = row.cells[column]
+        try:
+            # A blank is left to the importer, which refuses it in its own words.
+            ours = is_unknown(code) or book.find(code)
+        except ValueError:
+            return row
+        return row if ours or row.fault else row._replace(fault=fault)
+
+    return replace(table, rows=[checked(row) for row in table.rows])
+
+
+def _with_column(table: Table, field: str, text: str) -> Table:
+    rows = [row._replace(cells=(*row.cells, text)) for row in table.rows]
+    return replace(table, headers={**table.headers, field: ""}, rows=rows)

@@ -1,0 +1,137 @@
+"""An upload's own pages: its columns, its progress, its preview and its result."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from facilities.access import actor_of
+from facilities.addresses import place_url
+from facilities.login import typed
+from facilities.roles import Permission
+from facilities.views.pages import place_at, refusal_shown
+from regional.exports.downloads import download
+from regional.models import Upload
+from regional.uploads import services
+from regional.uploads.forms import ApplyForm, ColumnsForm
+from regional.uploads.kinds import kinds_at
+from regional.uploads.results import problems_of
+from regional.uploads.running import large_one_is_running, run_if_small
+from sheets.writing import Column, Sheet
+
+UNCLAIMED_AFTER = timedelta(seconds=15)
+Step = Upload.Step
+
+
+def _of_own_upload(
+    view: Callable[[HttpRequest, Upload], HttpResponseBase],
+) -> Callable[..., HttpResponseBase]:
+    """Someone else's upload gets the same answer as one that has expired."""
+
+    @wraps(view)
+    def find(request: HttpRequest, key: str, **at: str) -> HttpResponseBase:
+        actor, place = actor_of(request), place_at(request, Permission.REPORT, **at)
+        upload = services.uploads_of(actor, timezone.now()).filter(key=key).first()
+        if upload and upload.place == place:
+            actor.require(kinds_at(place)[upload.kind].permission, place)
+            return view(request, upload)
+        if "HX-Request" in request.headers:
+            return HttpResponseClientRefresh()
+        messages.warning(request, "That upload is no longer here. Uploads are kept for a day.")
+        return redirect(place_url("imports", place))
+
+    return find
+
+
+@_of_own_upload
+def show(request: HttpRequest, upload: Upload) -> HttpResponse:
+    if upload.is_small and upload.step in Upload.WORKING:
+        run_if_small(upload)  # its own request may have died, and there may be no worker
+        upload.refresh_from_db()
+    working, polled = upload.step in Upload.WORKING, "HX-Request" in request.headers
+    if polled and not working:
+        return HttpResponseClientRefresh()
+    if working:
+        page = "_progress" if polled else "working"
+        return _page(request, upload, page, delay=_delay(upload, timezone.now()))
+    if upload.step == Step.COLUMNS:
+        return redirect(f"{upload.get_absolute_url()}columns/")
+    return _page(request, upload, "preview" if upload.step == Step.PREVIEW else "result")
+
+
+@_of_own_upload
+def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
+    if upload.step not in (Step.COLUMNS, Step.PREVIEW):
+        return redirect(upload)
+    form = ColumnsForm(typed(request), upload=upload, kind=kinds_at(upload.place)[upload.kind])
+    if request.method == "POST":
+        valid = form.is_valid()
+        if "again" in request.POST or form.reads_differently() or not form.rows():
+            services.read_again(upload=upload, **form.reading())
+            return redirect(request.path)
+        if valid:
+            services.confirm_columns(
+                upload=upload, mapping=form.mapping(), answers=form.answers(), now=timezone.now()
+            )
+            return _carry_on(upload)
+    return _page(request, upload, "columns", form=form)
+
+
+@require_POST
+@_of_own_upload
+def apply(request: HttpRequest, upload: Upload) -> HttpResponse:
+    form = ApplyForm(request.POST)
+    if form.is_valid() and services.apply(upload=upload, now=timezone.now(), **form.cleaned_data):
+        return _carry_on(upload)
+    if Upload.objects.filter(pk=upload.pk, step=Step.PREVIEW).exists():
+        messages.warning(request, "Nothing was imported: the preview has changed. Look it over.")
+    return redirect(upload)
+
+
+@require_POST
+@_of_own_upload
+def discard(request: HttpRequest, upload: Upload) -> HttpResponse:
+    with refusal_shown(request):
+        services.discard(upload=upload)
+        messages.success(request, f"Discarded “{upload}”.")
+        return redirect(place_url("imports", upload.place))
+    return redirect(upload)
+
+
+@_of_own_upload
+def problems(request: HttpRequest, upload: Upload) -> HttpResponseBase:
+    headings = [Column("Row"), Column("Column"), Column("Problem"), Column("Value")]
+    sheet = Sheet("Problems", headings, problems_of(upload))
+    return download(sheet, name=f"{upload.name.rsplit('.', 1)[0]} problems", format="csv")
+
+
+def _carry_on(upload: Upload) -> HttpResponse:
+    upload.refresh_from_db()
+    run_if_small(upload)
+    return redirect(upload)
+
+
+def _delay(upload: Upload, now: datetime) -> str:
+    """Why an upload is not moving, if it is not."""
+    if upload.leased_until:
+        return "silent" if upload.leased_until <= now else ""
+    if large_one_is_running(now):
+        return "behind"
+    return "unclaimed" if upload.queued_at and now - upload.queued_at > UNCLAIMED_AFTER else ""
+
+
+def _page(request: HttpRequest, upload: Upload, name: str, **context: Any) -> HttpResponse:
+    context |= {
+        "place": upload.place,
+        "upload": upload,
+        "kind": kinds_at(upload.place)[upload.kind],
+        "result": upload.result,
+    }
+    return render(request, f"regional/uploads/{name}.html", context)
