@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from sheets.limits import MAX_BYTES as MAX_BYTES
@@ -27,6 +28,12 @@ _MARKS = {
 _SURELY_UTF8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x90-\xa6]")
 # What other code pages look like in Windows-1252: a run of accents, or a symbol inside a word.
 _GARBLED = re.compile(r"[\xc0-\xff][\xa1-\xff]{3,20}|[A-Za-z][™“ƒ†‡‰Ž\u201a\u02c6][a-z]{1,20}")
+# Signs that Western text has one at a time, but that are half the bytes of Japanese or Korean.
+_RARE = "ƒ†‡\u02c6‰\u2039\u203a\u201a„\u02dc•¢£¤¥¦§¨¬¯±\xb4µ¶\xb8¹¼½¾"
+_CROWDED = re.compile(
+    rf"[{_RARE}][@-~]?[{_RARE}]|[{_RARE}][^\x00-\x7f\xa0]{{2}}|[^\x00-\x7f\xa0]{{2}}[{_RARE}]"
+    rf"|[^\x00-\x7f\xa0][{_RARE}][^\x00-\x7f\xa0]"
+)
 _ACCENTED_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}")
 
 
@@ -67,7 +74,7 @@ def _utf8_or_windows(data: bytes) -> tuple[str, list[str]]:
                 "Retype the accented letters there."
             ) from error
     text = _decode_as(data, "cp1252")
-    if garbled := _GARBLED.search(text):
+    if garbled := _GARBLED.search(text) or _east_asian(data, text):
         raise SheetError(
             f"The file is not UTF-8, and as Windows-1252 it has {quote(garbled[0])} in it. "
             "Save it as CSV UTF-8.",
@@ -80,6 +87,16 @@ def _utf8_or_windows(data: bytes) -> tuple[str, list[str]]:
         "misspelled, import it again with its encoding named."
     )
     return text, [note]
+
+
+def _east_asian(data: bytes, text: str) -> re.Match[str] | None:
+    """Odd signs crowded together, in a file that is also flawless in a two-byte code page."""
+    if crowded := _CROWDED.search(text):
+        for encoding in ("cp932", "cp949", "gbk"):
+            with suppress(UnicodeDecodeError):
+                data.decode(encoding)
+                return crowded
+    return None
 
 
 def _decode_as(data: bytes, encoding: str) -> str:

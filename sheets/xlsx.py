@@ -21,7 +21,8 @@ _FORMULA = re.compile(rb"<f[\s>/]")
 _VALUE = re.compile(rb"<v(?:\s[^>]*)?>([^<]+)<")
 _TEXT_RESULT = re.compile(rb"""t=["'](?:str["'].*<v|inlineStr)""", re.DOTALL)
 _FORMAT_LITERAL = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
-_DATE_AND_TIME = "22"  # the one built-in format that shows both
+_BUILT_IN_FORMATS = {"22": "m/d/yy h:mm"}  # the only one with both a date and a time
+_ZERO_PADDED = re.compile("0{2,20}")  # shows the number 42 as the code 0042
 
 
 class Package:
@@ -68,9 +69,14 @@ class Package:
         for cell in _cells_with(_ERROR, xml):
             if value := _VALUE.search(cell):
                 findings.replace(cell, value[1].decode())
-        if styles := "|".join(self._timed_styles()):
-            whole_day = re.compile(rf' s="(?:{styles})"[^<>]*><v>[0-9]+(?:\.0+)?<'.encode())
-            findings.midnights.update(map(_place, _cells_with(whole_day, xml)))
+        for shown, styles in self._styles().items():
+            whole = re.compile(rf' s="(?:{"|".join(styles)})"(?: t="n")?><v>[0-9]+<'.encode())
+            if {"d", "h"} <= set(_FORMAT_LITERAL.sub("", shown).lower()):
+                findings.midnights.update(map(_place, _cells_with(whole, xml)))
+            elif _ZERO_PADDED.fullmatch(shown):
+                for cell in _cells_with(whole, xml):
+                    if _place(cell) and (value := _VALUE.search(cell)):
+                        findings.replace(cell, value[1].decode().zfill(len(shown)))
         return findings
 
     def _uncalculated(self, xml: bytes) -> list[bytes]:
@@ -86,15 +92,18 @@ class Package:
         # Some programs write 0 for every formula, and leave it to Excel to work them out.
         return missing if calculated else missing + zeros
 
-    def _timed_styles(self) -> list[str]:
-        if "xl/styles.xml" not in self._parts:
-            return []
-        styles, timed = self._tree("xl/styles.xml"), {_DATE_AND_TIME}
-        for each in styles.iterfind("{*}numFmts/*"):
-            if {"d", "h"} <= set(_FORMAT_LITERAL.sub("", each.get("formatCode", "")).lower()):
-                timed.add(each.get("numFmtId", ""))
-        formats = (each.get("numFmtId") for each in styles.iterfind("{*}cellXfs/*"))
-        return [str(style) for style, number in enumerate(formats) if number in timed]
+    def _styles(self) -> dict[str, list[str]]:
+        """The styles that have each number format."""
+        found: dict[str, list[str]] = defaultdict(list)
+        if "xl/styles.xml" in self._parts:
+            styles = self._tree("xl/styles.xml")
+            formats = _BUILT_IN_FORMATS | {
+                each.get("numFmtId", ""): each.get("formatCode", "")
+                for each in styles.iterfind("{*}numFmts/*")
+            }
+            for style, each in enumerate(styles.iterfind("{*}cellXfs/*")):
+                found[formats.get(each.get("numFmtId", ""), "")].append(str(style))
+        return found
 
     def _tree(self, path: str) -> Element:
         return fromstring(self._read(path))
@@ -109,7 +118,7 @@ class Findings:
     """Cells of one sheet, by row and column counted from 0."""
 
     def __init__(self) -> None:
-        self.texts: dict[int, dict[int, str]] = defaultdict(dict)  # calamine gives a blank or 0
+        self.texts: dict[int, dict[int, str]] = defaultdict(dict)  # in place of calamine’s values
         self.midnights: set[tuple[int, int] | None] = set()  # calamine gives a date with no time
 
     def replace(self, cell: bytes, text: str) -> None:

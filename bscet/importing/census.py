@@ -32,6 +32,7 @@ from sheets.table import Table
 LAYOUT = Layout(
     required=("unit", "occupied"),
     optional=(*(name for name in FIELDS if name != "occupied"), "observed_at"),
+    aliases={"unit": ("Unit name",), "occupied": ("Occupied beds",), "blocked": ("Blocked beds",)},
 )
 NAMED = 20
 

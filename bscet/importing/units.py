@@ -28,7 +28,17 @@ from sheets.problems import SheetError, quote, sample
 from sheets.records import Record, Review
 from sheets.table import Table
 
-LAYOUT = Layout(required=("name",), optional=("service", *SERVICE_FIELDS, *UNIT_FIELDS))
+LAYOUT = Layout(
+    required=("name",),
+    optional=("service", *SERVICE_FIELDS, *UNIT_FIELDS),
+    aliases={
+        "name": ("Unit", "Unit name"),
+        "baseline": ("Baseline beds",),
+        "additional": ("Additional beds", "Surge beds"),
+        "aiir_beds": ("AIIR",),
+    },
+    shared=SERVICE_FIELDS,
+)
 NAMED = 20
 
 

@@ -7,10 +7,12 @@ from django.core.exceptions import ValidationError
 from django.db.models import Field, Model
 
 from facilities.counts import parse_count
+from facilities.importing.published import ALIASES, SOURCES
 from facilities.importing.zones import parse_zone
 from facilities.models import Facility, Region
 from sheets.cells import parse_decimal, parse_identifier, parse_yes_no, respell_number
 from sheets.headers import Layout
+from sheets.points import parse_point
 
 Parser = Callable[[str], Any]
 
@@ -48,6 +50,7 @@ PARSERS: dict[str, Parser] = {
     "phone": _fitting(Facility, "phone", parse_identifier),
     "latitude": _fitting(Facility, "latitude", parse_decimal),
     "longitude": _fitting(Facility, "longitude", parse_decimal),
+    "coordinates": parse_point,
     "licensed_beds": parse_count_cell,
     "trauma_level": _fitting(Facility, "trauma_level"),
     "nhsn_id": _fitting(Facility, "nhsn_id", parse_identifier),
@@ -56,5 +59,9 @@ PARSERS: dict[str, Parser] = {
     "region": _fitting(Region, "name"),
 }
 LAYOUT = Layout(
-    required=("code", "name"), optional=tuple(name for name in PARSERS if name != "name")
+    required=("code", "name"),
+    optional=tuple(name for name in PARSERS if name != "name"),
+    aliases=ALIASES,
+    sources=SOURCES,
+    shared=("zip",),
 )

@@ -25,9 +25,11 @@ from facilities.importing.states import abbreviate, restore_zip
 from facilities.importing.zones import zone_at
 from facilities.models import Facility
 from facilities.services.registry import FacilityChange, save_facilities
-from sheets.problems import quote, sample
+from sheets.problems import name_rows, quote, sample
 from sheets.records import Record, Review
 from sheets.table import Table
+
+SAME_PLACE_DEGREES = 0.01  # about a kilometer, which allows for rounding
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class _Plan:
     stored: Facility | None
     sub_region: str
     values: dict[str, Any]
+
+    @property
+    def lacks_point(self) -> bool:
+        return "coordinates" in self.record.values and "latitude" not in self.values
 
     @property
     def time_zone(self) -> str | None:
@@ -77,6 +83,9 @@ def import_facilities(
                 plans.append(_plan(record, book.known(code), placer, time_zone))
             except ValidationError as error:
                 refuse(review, record, error)
+        if unplaced := [p.record.number for p in plans if p.lacks_point]:
+            column = quote(table.headers["coordinates"])
+            outcome.notes.append(f"No coordinates in {column}: {name_rows(unplaced)}.")
         placer.add_missing((plan.sub_region, plan.time_zone) for plan in plans)
         outcome.notes += placer.notes
         _store(actor, plans, placer, review, outcome, progress, now)
@@ -86,10 +95,16 @@ def import_facilities(
 def _read_details(record: Record, *, is_new: bool) -> None:
     for name, parse in PARSERS.items():
         record.read(name, parse, required=is_new and name == "name")
+    point = record.values.get("coordinates")
+    if point and not record.problems:
+        for name, degrees in point._asdict().items():
+            if abs(record.values.setdefault(name, degrees) - degrees) > SAME_PLACE_DEGREES:
+                record.refuse("coordinates", f"This differs from the row’s {name}.")
 
 
 def _plan(record: Record, stored: Facility | None, placer: Placer, time_zone: str | None) -> _Plan:
     values = dict(record.values)
+    values.pop("coordinates", None)
     sub_region = values.pop("region", "")
     try:
         placer.find(sub_region)
