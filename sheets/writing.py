@@ -48,6 +48,8 @@ class Column:
     number_format: str = ""  # Excel's, such as "0.00". "@" keeps the zeros of a typed code.
     choices: Sequence[str] = ()  # offered as a drop-down list
     hint: str = ""  # shown while one of its cells is selected
+    label: str = ""  # a workbook's header, where it is for reading and not for importing
+    csv_only: bool = False  # for what a workbook says once, above its header
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
-from itertools import chain, count, islice
+from itertools import chain, compress, count, islice
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
@@ -68,13 +68,15 @@ class _Book:
     def _add_tab(self, sheet: Sheet, rows: Iterator[Sequence[Cell]]) -> None:
         tab = self._book.add_worksheet(self._tab_name(sheet.title))
         top = last = len(sheet.about)
-        self._head(tab, sheet)
+        kept = [not column.csv_only for column in sheet.columns]
+        columns = list(compress(sheet.columns, kept))
+        self._head(tab, sheet, columns)
         for last, row in enumerate(rows, top + 1):
             bold = isinstance(row, Total)
-            for place, (column, cell) in enumerate(zip(sheet.columns, row, strict=True)):
+            for place, (column, cell) in enumerate(zip(columns, compress(row, kept), strict=True)):
                 self._write(tab, (last, place), cell, column.number_format, bold)
         if sheet.filtered:
-            tab.autofilter(top, 0, last, len(sheet.columns) - 1)
+            tab.autofilter(top, 0, last, len(columns) - 1)
 
     def _tab_name(self, title: str) -> str:
         stem = _NOT_IN_A_TAB_NAME.sub(" ", as_text(title)).strip()[:26] or "Sheet"
@@ -82,17 +84,17 @@ class _Book:
         names = chain([stem], (f"{stem} ({n})" for n in count(2)))
         return next(name for name in names if name.lower() not in taken)
 
-    def _head(self, tab: Any, sheet: Sheet) -> None:
+    def _head(self, tab: Any, sheet: Sheet, columns: list[Column]) -> None:
         top = len(sheet.about)
         for number, line in enumerate(sheet.about):
             look = {"font_color": "#526070"} if number else {"bold": True, "font_size": 14}
             tab.write_string(number, 0, _fitted(as_text(line)), self._book.add_format(look))
-        widths = [_width(column) for column in sheet.columns]
+        widths = [_width(column) for column in columns]
         header = self._book.add_format(_HEADER)
-        for place, column in enumerate(sheet.columns):
+        for place, column in enumerate(columns):
             empty = self._book.add_format({"num_format": column.number_format or "General"})
             tab.set_column(place, place, widths[place], empty)
-            tab.write_string(top, place, _fitted(as_text(column.header)), header)
+            tab.write_string(top, place, _fitted(as_text(column.label or column.header)), header)
             if column.choices or column.hint:
                 tab.data_validation(top + 1, place, SHEET_ROWS - 1, place, _guidance(column))
         tab.freeze_panes(top + 1, sheet.frozen_columns)
@@ -102,7 +104,8 @@ class _Book:
         tab.repeat_rows(top)
         if sheet.frozen_columns:
             tab.repeat_columns(0, sheet.frozen_columns - 1)
-        tab.set_footer("&L&A&RPage &P of &N")
+        heading = as_text(sheet.about[0] if sheet.about else sheet.title)
+        tab.set_footer(f"&L {heading[:110].replace('&', '&&')}&RPage &P of &N")
 
     def _write(self, tab: Any, at: tuple[int, int], cell: Cell, shown: str, bold: bool) -> None:
         if cell is None:
@@ -123,7 +126,7 @@ class _Book:
     def _new_style(
         self, shown: str, bold: bool, text: bool = False, fill: Fill | None = None
     ) -> Any:
-        look = {**_CELL, **(_TEXT if text else {}), "bold": bold, **_FILLS[fill]}
+        look = {**_CELL, **(_TEXT if text else {"align": "right"}), "bold": bold, **_FILLS[fill]}
         return self._book.add_format({**look, "num_format": shown or "General"})
 
 
@@ -142,7 +145,8 @@ def _fitted(text: str) -> str:
 
 def _width(column: Column) -> int:
     """A header wraps at its spaces, and leaves room for the filter's button."""
-    return max(column.width, 4 + max(map(len, column.header.split()), default=4))
+    words = (column.label or column.header).split()
+    return max(column.width, 4 + max(map(len, words), default=4))
 
 
 def _guidance(column: Column) -> dict[str, object]:

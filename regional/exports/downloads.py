@@ -1,6 +1,8 @@
 """A sheet as an HTTP download."""
 
 from contextlib import ExitStack
+from dataclasses import replace
+from itertools import chain, islice
 from tempfile import TemporaryFile
 from typing import Literal
 
@@ -17,13 +19,19 @@ MEDIA_TYPES: dict[Format, str] = {
     "csv": "text/csv",
 }
 _LONGEST_NAME = 120
+# Until the answer has started, a failure can still be an error and not half a file.
+_READ_AHEAD = 500
 
 
 def download(sheet: Sheet, *more: Sheet, name: str, format: Format) -> StreamingHttpResponse:
     """`name` is any text, with no ending. Only a workbook has room for `more` sheets."""
     response: StreamingHttpResponse
     if format == "csv":
-        response = StreamingHttpResponse(csv_pieces(sheet), content_type="text/csv; charset=utf-8")
+        rows = iter(sheet.rows)
+        started = replace(sheet, rows=chain(list(islice(rows, _READ_AHEAD)), rows))
+        response = StreamingHttpResponse(
+            csv_pieces(started), content_type="text/csv; charset=utf-8"
+        )
     else:
         with ExitStack() as on_failure:
             file = on_failure.enter_context(TemporaryFile())

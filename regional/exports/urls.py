@@ -1,4 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from facilities.addresses import HOSPITAL, REGION
+from regional.exports import views
+from regional.exports.api import routes
+
+pages = [
+    path(HOSPITAL + "files/", views.exports, name="exports"),
+    path(REGION + "files/", views.exports, name="exports"),
+]
+
+api = list(routes())
