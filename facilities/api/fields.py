@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from django.utils.dateparse import parse_datetime
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from facilities.counts import MAX_COUNT, MISSING, parse_count
@@ -58,6 +59,15 @@ class MomentField(serializers.DateTimeField):
         raise serializers.ValidationError(
             "Use ISO 8601 with an offset, such as 2027-01-12T10:00:00-05:00."
         )
+
+
+# OpenAPI's "time" format demands an offset.
+@extend_schema_field({"type": "string", "pattern": r"^\d\d?:\d\d(:\d\d(\.\d+)?)?$"})
+class ClockField(serializers.TimeField):
+    """A time on the local clock. The stock field would drop an offset, and be hours off."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(input_formats=["%H:%M", "%H:%M:%S"], **options)
 
 
 class CommentField(serializers.CharField):

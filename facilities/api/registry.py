@@ -10,7 +10,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from facilities.api.fields import CountField, Strict
+from facilities.api.fields import ClockField, CountField, Strict
 from facilities.api.filters import TrueOrFalse
 from facilities.api.views import IDEMPOTENCY_KEY, ApiView
 from facilities.models import Facility, Region
@@ -32,6 +32,8 @@ class VisibleRegion(serializers.SlugRelatedField[Region]):
 
 class RegionSerializer(Strict, serializers.ModelSerializer[Region]):
     parent = VisibleRegion(required=False, allow_null=True)  # type: ignore[assignment]
+    am_time = ClockField(required=False)
+    pm_time = ClockField(required=False)
 
     class Meta:
         model = Region
