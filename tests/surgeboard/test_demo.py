@@ -42,7 +42,8 @@ from surgeplan.queries import notices_of
 from surgeplan.rules.triggers import recommended
 from surgeplan.services.activations import change_level
 from surgeplan.services.plan import record_delays
-from tests.cast import OVERRUN, at, change_facility, report
+from tests.cast import OVERRUN, api_as, at, change_facility, make_person, report
+from tests.regional.feeds.reading import assert_feeds_conform
 
 DAYS = 4  # the process tests build all 60
 
@@ -279,3 +280,8 @@ def test_it_starts_with_one_of_each_exception_and_quiet_inboxes(demo):
         assert 1 <= inbox(person).count() <= 30
         assert unread_count(person) <= 4
         assert not awaited_from(person).exists()
+
+
+def test_every_hospitals_feeds_meet_their_standards(demo):
+    coordinator = make_person("checker", "coordinator", demo)
+    assert assert_feeds_conform(api_as(coordinator), demo.slug) > len(HOSPITALS) // 2
