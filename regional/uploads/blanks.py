@@ -31,7 +31,9 @@ _WIDTHS = {"name": 32, "unit": 24, "service": 24, "address": 32, "time_zone": 22
 
 def blank_sheet(kind: Kind, place: Place) -> Sheet:
     # A census that has a column for the time needs one in every row.
-    left_out = {"observed_at", *(["facility"] if kind is HOSPITAL_WORKSHEETS else [])}
+    left_out = {"observed_at", "coordinates"}
+    if kind is HOSPITAL_WORKSHEETS:
+        left_out.add("facility")
     columns = [
         Column(
             field,

@@ -122,7 +122,7 @@ class ColumnsForm(forms.Form):
             )
         if "date_order" in self._upload.asked:
             questions["date_order"] = _question("How are the dates written?", DATE_ORDERS, "")
-        if self._kind is FACILITIES and given.isdisjoint({"time_zone", "latitude", "location"}):
+        if self._kind is FACILITIES and given.isdisjoint({"time_zone", "latitude", "coordinates"}):
             questions["time_zone"] = TimeZoneField(
                 label="Time zone of new facilities",
                 help_text="No column is chosen for a time zone or for coordinates.",

@@ -14,7 +14,7 @@ from facilities.access import Actor
 from facilities.importing.codes import CodeBook
 from facilities.importing.outcome import Outcome, Progress
 from facilities.importing.registry import import_facilities
-from facilities.models import Facility, Person, Place
+from facilities.models import Facility, Person, Place, Region
 from facilities.roles import Permission
 from facilities.wording import day_and_clock
 from regional.models import Upload
@@ -22,6 +22,8 @@ from regional.uploads.kinds import CENSUS, FACILITIES, UNITS, kinds_at
 from sheets.cells import is_unknown
 from sheets.table import Row, Table, read_table
 from surge.importing import import_worksheets
+
+_AGREED = ("changed", "refused")  # what applying must find as the preview showed it
 
 
 class _ActorAt(Actor):
@@ -39,7 +41,21 @@ class _ActorAt(Actor):
 
 
 def run_importer(upload: Upload, data: bytes, *, progress: Progress, now: datetime) -> Outcome:
-    """Check the file or apply it, as its step says, with the roles that its sender holds now."""
+    """Check the file or apply it, as its step says. Only an acceptable outcome was stored."""
+    run = partial(_importer(upload, data), progress=progress, now=now)
+    applying = upload.step == Upload.Step.APPLYING
+    if not applying or upload.attempts == 1:  # a later attempt may find part of its work done
+        progress("Checking", 0, 0)
+        trial = run(dry_run=True, skip_invalid=True)
+        # A report made since the preview must not be replaced unseen.
+        if not applying or any(getattr(trial, name) != upload.result[name] for name in _AGREED):
+            return replace(trial, acceptable=False)
+    progress("Saving", 0, 0)
+    return run(skip_invalid=upload.skip_invalid)
+
+
+def _importer(upload: Upload, data: bytes) -> Callable[..., Outcome]:
+    """With the roles that the sender holds now."""
     place, answers = upload.place, upload.answers
     kind, actor = kinds_at(place)[upload.kind], _ActorAt(upload.person, place)
     if not upload.person.is_active:
@@ -52,34 +68,20 @@ def run_importer(upload: Upload, data: bytes, *, progress: Progress, now: dateti
         encoding=answers.get("encoding") or None,
         sheet=answers.get("sheet") or None,
     )
-    dry_run = upload.step == Upload.Step.CHECKING
-    progress("Checking" if dry_run else "Saving", 0, 0)
-
-    order = answers.get("date_order") or None
-    history = partial(import_worksheets, period=answers.get("period") or None, date_order=order)
-    run: Callable[..., Outcome]
-    if kind is FACILITIES:
-        assert upload.region
-        zone = answers.get("time_zone") or None
-        run = partial(import_facilities, region_slug=upload.region.slug, time_zone=zone)
-    elif upload.facility is None:
-        run = partial(history, region=upload.region)
-    elif kind is UNITS:
-        run = partial(import_units, facility=upload.facility)
-    elif kind is CENSUS:
+    order, period, zone = map(answers.get, ("date_order", "period", "time_zone"))
+    history = partial(import_worksheets, actor=actor, period=period, date_order=order)
+    if isinstance(place, Region):
+        if kind is FACILITIES:
+            return partial(
+                import_facilities, actor=actor, table=table, region_slug=place.slug, time_zone=zone
+            )
+        return partial(history, table=table, region=place)
+    if kind is UNITS:
+        return partial(import_units, actor=actor, table=table, facility=place)
+    if kind is CENSUS:
         table = _timed(table, upload)
-        run = partial(import_census, facility=upload.facility, date_order=order)
-    else:
-        table = _of_one_hospital(table, upload.facility)
-        run = partial(history, region=upload.facility.region)
-    return run(
-        actor=actor,
-        table=table,
-        dry_run=dry_run,
-        skip_invalid=dry_run or upload.skip_invalid,
-        progress=progress,
-        now=now,
-    )
+        return partial(import_census, actor=actor, table=table, facility=place, date_order=order)
+    return partial(history, table=_of_one_hospital(table, place), region=place.region)
 
 
 def _timed(table: Table, upload: Upload) -> Table:

@@ -147,6 +147,15 @@ def test_a_row_that_has_become_invalid_stops_an_import_of_all_rows(nurse, hospit
     assert not Census.objects.exists()
 
 
+def test_a_report_made_since_the_preview_is_not_replaced_unseen(nurse, hospital):
+    walk = Walk(nurse, AT_HOSPITAL, "worksheets", "date,period,ed_occupied\n2027-01-12,am,33\n")
+    assert "1 to add" in walk.confirm().text
+    report(hospital, by=nurse)
+    assert "has changed since the preview" in walk.apply().text
+    assert Worksheet.objects.get().ed_occupied == 20
+    assert "1 changed" in walk.apply().text
+
+
 def test_a_census_is_as_old_as_its_upload(nurse, hospital, clock):
     load_example(hospital, counted=False)
     walk = Walk(nurse, AT_HOSPITAL, "census", "unit,occupied\n2L,30\n").confirm()
