@@ -100,7 +100,18 @@ def follow(name: str, handle: Callable[[Sequence[JournalEntry]], None]) -> None:
                 cursor.save()
 
 
+def newest_position() -> int:
+    """Every entry committed so far stands at or before this, and every later one will follow it."""
+    _number_committed()
+    numbered = JournalCursor.objects.filter(name=_NUMBERING)
+    return numbered.values_list("position", flat=True).first() or 0
+
+
 def _number_committed() -> None:
+    """Positions appear in order, because each run commits before the next can take its turn.
+
+    An entry that commits during a run is numbered by it if its id is in range, or else by the next.
+    """
     waiting = JournalEntry.objects.filter(position=None)
     if not waiting.exists():
         return

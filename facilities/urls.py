@@ -2,7 +2,7 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 
 from facilities.addresses import API_FACILITY, HOSPITAL, REGION
-from facilities.api import registry
+from facilities.api import changes, registry
 from facilities.views import account, people, places
 
 _any_place = [
@@ -39,4 +39,5 @@ api = [
     path(REGION, registry.OneRegion.as_view()),
     path("facilities/", registry.Facilities.as_view()),
     path(API_FACILITY, registry.OneFacility.as_view()),
+    path("changes/", changes.Changes.as_view()),
 ]

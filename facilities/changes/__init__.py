@@ -1,0 +1,1 @@
+"""The journal as other systems see it, in the change feed and in webhooks."""

@@ -1,0 +1,102 @@
+"""Who may learn of each action in the journal. One that is not listed reaches nobody."""
+
+from typing import NamedTuple
+
+from facilities.roles import Permission
+
+
+class Kind(NamedTuple):
+    key: str
+    label: str
+    means: str
+    needs: Permission  # to read what was done, and by whom
+    # These can change a current status, so whoever sees that is told to read it again.
+    on_the_board: tuple[str, ...] = ()
+    inside: tuple[str, ...] = ()
+
+
+KINDS = (
+    Kind(
+        "status",
+        "Statuses",
+        "Diversion and other statuses, specialties and internal disasters",
+        Permission.VIEW_HISTORY,
+        on_the_board=(
+            *("status.reported", "specialty.reported", "disaster.declared", "disaster.ended"),
+        ),
+    ),
+    Kind(
+        "worksheet",
+        "Worksheets",
+        "Each one that is reported, corrected or imported",
+        Permission.VIEW_HISTORY,
+        on_the_board=("worksheet.reported", "worksheet.corrected"),
+    ),
+    Kind(
+        "ed_impact",
+        "ED impact",
+        "Each new score",
+        Permission.VIEW_HISTORY,
+        on_the_board=("ed_impact.reported",),
+    ),
+    Kind(
+        "beds",
+        "Beds",
+        "Counts, holds, units, the bed plan and meetings",
+        Permission.VIEW_HISTORY,
+        on_the_board=(
+            *("census.reported", "holds.reported", "service.added", "service.changed"),
+            *("unit.added", "unit.changed", "unit.removed", "unit.opened", "unit.closed"),
+        ),
+        inside=("round.called", "meeting.held", "sheet.edited", "ratios.approved"),
+    ),
+    Kind(
+        "surge",
+        "Surge plan",
+        "Levels, requests, checklists and delays, but no drills",
+        Permission.VIEW_HISTORY,
+        on_the_board=("level.changed",),
+        inside=(
+            *("level.requested", "level.declined", "level.withdrawn"),
+            *("resource.requested", "resource.filled", "resource.declined", "resource.withdrawn"),
+            *("checklist.ticked", "delay.reported"),
+        ),
+    ),
+    Kind(
+        "registry",
+        "Hospitals and regions",
+        "Each one that is added or changed",
+        Permission.MANAGE,
+        on_the_board=("facility.added", "facility.changed", "region.added", "region.changed"),
+    ),
+    Kind(
+        "settings",
+        "Settings",
+        "Thresholds, plans, requests for more beds, agencies, displays and webhooks",
+        Permission.MANAGE,
+        on_the_board=("specialties.listed", "surge_plan.changed"),
+        inside=(
+            *("thresholds.changed", "surge_plan.edited"),
+            *("accommodation.drafted", "accommodation.decided"),
+            *("agency.added", "agency.marked", "agency.removed"),
+            *("address.added", "address.removed", "display.added", "display.revoked"),
+            *("webhook.added", "webhook.rotated", "webhook.paused", "webhook.resumed"),
+            "webhook.removed",
+        ),
+    ),
+    Kind(
+        "people",
+        "People",
+        "Roles, accounts, tokens, chosen alerts and acknowledgments",
+        Permission.MANAGE,
+        inside=(
+            *("role.granted", "role.revoked", "token.issued", "token.revoked"),
+            *("person.changed", "person.deactivated", "person.reactivated"),
+            *("person.promoted", "person.demoted", "person.link_made"),
+            *("alerts.chosen", "alert.acknowledged"),
+        ),
+    ),
+)
+
+KIND_OF = {action: kind for kind in KINDS for action in (*kind.on_the_board, *kind.inside)}
+ON_THE_BOARD = [action for kind in KINDS for action in kind.on_the_board]

@@ -1,0 +1,82 @@
+"""The changes that someone may see, and how much of each."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.db.models import Q, QuerySet
+
+from facilities.access import Actor
+from facilities.changes.actions import KIND_OF, ON_THE_BOARD
+from facilities.models import Facility, JournalEntry, Place
+from facilities.roles import Permission
+
+
+class Page(NamedTuple):
+    changes: list[dict[str, Any]]
+    reached: int  # the position to go on from
+    more: bool
+
+
+def visible(actor: Actor, places: Iterable[Place] = ()) -> QuerySet[JournalEntry]:
+    """The entries that the actor may learn of, within each of `places`."""
+    allowed = _held(actor, Permission.VIEW_STATUS) & Q(action__in=ON_THE_BOARD)
+    for needs in {kind.needs for kind in KIND_OF.values()}:
+        actions = [action for action, kind in KIND_OF.items() if kind.needs is needs]
+        allowed |= _held(actor, needs) & Q(action__in=actions)
+    return JournalEntry.objects.filter(allowed, *map(_within, places))
+
+
+def read(
+    actor: Actor, entries: QuerySet[JournalEntry], *, after: int, through: int, limit: int
+) -> Page:
+    """`through` is the newest position as read beforehand, so an empty page can move on to it."""
+    unread = entries.filter(position__gt=after, position__lte=through).order_by("position")
+    found = list(unread.select_related("person", "facility__region", "region")[: limit + 1])
+    changes = [_shown(actor, entry) for entry in found[:limit]]
+    more = len(found) > limit
+    return Page(changes, changes[-1]["id"] if more else through, more)
+
+
+def _held(actor: Actor, permission: Permission) -> Q:
+    if actor.unrestricted:
+        return Q()
+    return Q(facility__in=actor.facilities(permission)) | Q(region__in=actor.regions(permission))
+
+
+def _within(place: Place) -> Q:
+    if isinstance(place, Facility):
+        return Q(facility=place)
+    members = Facility.objects.filter(region__in=place.branch())
+    return Q(facility__in=members) | Q(region__in=place.branch())
+
+
+def _shown(actor: Actor, entry: JournalEntry) -> dict[str, Any]:
+    kind, facility = KIND_OF[entry.action], entry.facility
+    place, region = facility or entry.region, facility.region if facility else entry.region
+    status_url = None
+    if region and entry.action in ON_THE_BOARD:
+        route = f"facilities/{facility.code}" if facility else f"regions/{region.slug}"
+        status_url = f"{settings.SURGEBOARD_URL}/api/v1/{route}/status/"
+    # Even the action is withheld: read from the start, it would list past disasters.
+    bare = {
+        "id": entry.position,
+        "at": entry.at,
+        "kind": "status",
+        "action": "status.changed",
+        "facility": facility and facility.code,
+        "region": region and region.slug,
+        "status_url": status_url,
+        "summary": None,
+        "by": None,
+        "data": None,
+    }
+    if not (actor.may(kind.needs, place) if place else actor.unrestricted):
+        return bare
+    return bare | {
+        "kind": kind.key,
+        "action": entry.action,
+        "summary": entry.summary,
+        "by": entry.person and entry.person.username,
+        "data": entry.data,
+    }
