@@ -9,8 +9,9 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 
 from alerts import lanes, pagers
-from alerts.models import APPRISE, EMAIL, AppriseAddress, Delivery
+from alerts.models import APPRISE, EMAIL, WEBHOOK, AppriseAddress, Delivery
 from alerts.queries import later_word
+from alerts.webhooks import sending as webhooks
 
 TIMEOUT_SECONDS = 15
 
@@ -25,8 +26,12 @@ class DeferredError(Exception):
     """The channel works, and asks for this message to be tried later."""
 
 
+class AbandonedError(Exception):
+    """The message did not go, and is not worth another try."""
+
+
 def open_channel(name: str) -> AbstractContextManager[Send]:
-    """Sending raises RefusedError or DeferredError. Any other error means the channel is down."""
+    """Sending raises one of the errors above. Any other means the channel is down."""
     return CHANNELS[name.partition(":")[0]]()
 
 
@@ -116,4 +121,19 @@ def _apprise() -> Iterator[Send]:
     yield send
 
 
-CHANNELS: dict[str, Callable[[], AbstractContextManager[Send]]] = {EMAIL: _email, APPRISE: _apprise}
+@contextmanager
+def _webhook() -> Iterator[Send]:
+    def send(delivery: Delivery) -> None:
+        answer = webhooks.attempt(delivery)
+        if not answer.taken:
+            # Changes are never given up, even on a 4xx: the receiver would have a gap.
+            raise (AbandonedError if delivery.push.test else DeferredError)(answer.outcome)
+
+    yield send
+
+
+CHANNELS: dict[str, Callable[[], AbstractContextManager[Send]]] = {
+    EMAIL: _email,
+    APPRISE: _apprise,
+    WEBHOOK: _webhook,
+}

@@ -1,4 +1,4 @@
-"""A thread for each Apprise channel at work, so that one that hangs holds up only itself.
+"""A thread for each Apprise address or webhook at work, so one that hangs holds up only itself.
 
 Any fixed pool, Celery's among them, would be filled by enough addresses that hang.
 """

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from alerts.channels import DeferredError, RefusedError, open_channel
+from alerts.channels import AbandonedError, DeferredError, RefusedError, open_channel
 from alerts.models import Delivery, Notice
 from facilities import journal
 
@@ -35,6 +35,8 @@ def deliver(channel: str, clock: Callable[[], datetime]) -> None:
                 send(delivery)
             except RefusedError as error:
                 _put_back(delivery, error, clock(), give_up=delivery.attempts >= MOST_REFUSALS)
+            except AbandonedError as error:
+                _put_back(delivery, error, clock(), give_up=True)
             except DeferredError as error:
                 deferred.append(delivery.pk)
                 _put_back(delivery, error, clock(), give_up=False)

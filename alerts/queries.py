@@ -6,7 +6,7 @@ from django.core.signing import BadSignature, Signer
 from django.db.models import Count, Max, Min, Prefetch, Q, QuerySet
 
 from alerts.kinds import KINDS
-from alerts.models import INBOX, Acknowledgment, Agency, AppriseAddress, Delivery, Notice
+from alerts.models import INBOX, WEBHOOK, Acknowledgment, Agency, AppriseAddress, Delivery, Notice
 from facilities.access import Actor
 from facilities.models import Facility, Person, Region
 from facilities.roles import Permission
@@ -88,8 +88,10 @@ class Backlog(NamedTuple):
 
 
 def undelivered(actor: Actor) -> QuerySet[Delivery]:
+    """Apart from webhooks' messages, which are in their own logs."""
     actor.require_administrator()
-    return Delivery.objects.filter(state__in=[Delivery.State.WAITING, Delivery.State.FAILED])
+    stuck = Delivery.objects.filter(state__in=[Delivery.State.WAITING, Delivery.State.FAILED])
+    return stuck.exclude(channel__startswith=WEBHOOK)
 
 
 def backlog(actor: Actor) -> list[Backlog]:

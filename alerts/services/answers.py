@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Q
 
 from alerts.models import Acknowledgment, Delivery
-from alerts.queries import inbox
+from alerts.queries import inbox, undelivered
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import Person
@@ -32,8 +32,7 @@ def acknowledge(*, awaited: Acknowledgment, now: datetime) -> None:
 @transaction.atomic
 def retry(*, actor: Actor, which: Q, now: datetime) -> int:
     """Try messages again at once, those that were given up too. Returns how many."""
-    actor.require_administrator()
-    stuck = Delivery.objects.filter(which).exclude(state=Delivery.State.SENT)
+    stuck = undelivered(actor).filter(which)
     stuck = stuck.exclude(notice__body="")  # a password link that has been erased
     for channel in set(stuck.values_list("channel", flat=True)):
         queue_on_commit("alerts.tasks.deliver", channel)

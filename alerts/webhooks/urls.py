@@ -1,4 +1,11 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-pages: list[URLPattern] = []
+from alerts.webhooks import views
+from facilities.addresses import HOSPITAL, REGION
+
+pages = [
+    path(REGION + "settings/webhooks/", views.webhooks, name="webhooks"),
+    path(HOSPITAL + "settings/webhooks/", views.webhooks, name="webhooks"),
+    path("webhooks/<int:pk>/", views.webhook, name="webhook"),
+]
 api: list[URLPattern] = []

@@ -1,9 +1,12 @@
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_network
 from queue import Queue
 
 import pytest
+
+from tests.alerts.receiver import receiving
 
 
 class PagerService(ThreadingHTTPServer):
@@ -44,3 +47,10 @@ def pager_service():
         yield service
         service.released.set()
         service.shutdown()
+
+
+@pytest.fixture
+def receiver(settings):
+    settings.WEBHOOK_ALLOWED_NETWORKS = [ip_network("127.0.0.1")]
+    with receiving() as server:
+        yield server

@@ -1,0 +1,40 @@
+from django.db.models import Q, QuerySet
+
+from alerts.models import Push, Webhook
+from facilities.access import Actor
+from facilities.models import Facility, Person, Place
+from facilities.roles import ROLES, Permission
+
+
+def webhooks_at(place: Place) -> QuerySet[Webhook]:
+    at = Q(facility=place) if isinstance(place, Facility) else Q(region=place)
+    return Webhook.objects.filter(at).select_related("owner")
+
+
+def managed_by(actor: Actor) -> QuerySet[Webhook]:
+    return Webhook.objects.filter(
+        Q(facility__in=actor.facilities(Permission.MANAGE))
+        | Q(region__in=actor.regions(Permission.MANAGE))
+    )
+
+
+def log_of(webhook: Webhook) -> QuerySet[Push]:
+    found = webhook.pushes.select_related("delivery__notice").defer("delivery__notice__body")
+    return found.prefetch_related("attempts").order_by("-id")
+
+
+def reader_for(webhook: Webhook) -> Actor | None:
+    """Its owner, for as long as they could still make it."""
+    owner = Actor(webhook.owner, "system")
+    return (
+        owner if webhook.owner.is_active and owner.may(Permission.MANAGE, webhook.place) else None
+    )
+
+
+def keepers(webhook: Webhook) -> list[Person]:
+    """Who should hear that it has stopped: its owner, or else the place's own managers."""
+    if reader_for(webhook):
+        return [webhook.owner]
+    managing = [role.key for role in ROLES.values() if Permission.MANAGE in role.permissions]
+    held = webhook.place.grants.filter(role__in=managing, person__is_active=True)
+    return [grant.person for grant in held.select_related("person")]

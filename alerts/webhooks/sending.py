@@ -1,0 +1,57 @@
+"""One attempt at one message, and what follows from the answer."""
+
+from datetime import datetime, timedelta
+from http import HTTPStatus
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from alerts import lanes
+from alerts.models import Attempt, Delivery, Push, Webhook
+from alerts.webhooks import queries, services
+from alerts.webhooks.following import ROLE_LOST
+from alerts.webhooks.posting import Answer, post
+from alerts.webhooks.signing import signed_headers
+from facilities.access import Actor
+
+PATIENCE = timedelta(days=3)
+ATTEMPTS_KEPT = 20  # of each message
+
+
+def attempt(delivery: Delivery) -> Answer:
+    push, now = delivery.push, timezone.now()
+    webhook = push.webhook
+    if queries.reader_for(webhook) is None:
+        services.pause(actor=Actor.system(), webhook=webhook, because=ROLE_LOST, now=now)
+        return Answer(None, ROLE_LOST)
+    keys = [webhook.secret]
+    if webhook.old_secret_until and now < webhook.old_secret_until:
+        keys.append(webhook.old_secret)
+    body = delivery.notice.body.encode()
+    headers = signed_headers(message_id=push.message_id, body=body, keys=keys, now=now)
+    with lanes.off_the_database():
+        answer = post(webhook.url, body, headers, settings.WEBHOOK_ALLOWED_NETWORKS)
+    if because := _record(push, answer, now):
+        services.pause(actor=Actor.system(), webhook=webhook, because=because, now=now)
+    return answer
+
+
+@transaction.atomic
+def _record(push: Push, answer: Answer, now: datetime) -> str:
+    """Log the attempt. Returns the reason to pause, if there is one."""
+    webhook = Webhook.objects.select_for_update().filter(pk=push.webhook_id).first()
+    if webhook is None:
+        return ""
+    Attempt.objects.create(push=push, at=now, status=answer.status, outcome=answer.outcome)
+    old = push.attempts.values_list("pk", flat=True)[ATTEMPTS_KEPT:]
+    Attempt.objects.filter(pk__in=list(old)).delete()
+    if not push.test:
+        webhook.failing_since = None if answer.taken else webhook.failing_since or now
+        webhook.delivered_at = now if answer.taken else webhook.delivered_at
+        webhook.save()
+    if answer.status == HTTPStatus.GONE:
+        return "The receiver answered 410 Gone."
+    if webhook.failing_since and now - webhook.failing_since >= PATIENCE:
+        return f"Nothing got through for {PATIENCE.days} days."
+    return ""
