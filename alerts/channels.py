@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 
 from alerts import lanes, pagers
-from alerts.models import APPRISE, EMAIL, WEBHOOK, AppriseAddress, Delivery
+from alerts.models import APPRISE, EMAIL, WEBHOOK, AppriseAddress, Delivery, Push
 from alerts.queries import later_word
 from alerts.webhooks import sending as webhooks
 
@@ -124,10 +124,11 @@ def _apprise() -> Iterator[Send]:
 @contextmanager
 def _webhook() -> Iterator[Send]:
     def send(delivery: Delivery) -> None:
-        answer = webhooks.attempt(delivery)
+        push = Push.objects.select_related("webhook__owner").get(delivery=delivery)
+        answer = webhooks.attempt(push, delivery.notice.body.encode())
         if not answer.taken:
             # Changes are never given up, even on a 4xx: the receiver would have a gap.
-            raise (AbandonedError if delivery.push.test else DeferredError)(answer.outcome)
+            raise (AbandonedError if push.test else DeferredError)(answer.outcome)
 
     yield send
 

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from alerts import lanes
-from alerts.models import Attempt, Delivery, Push, Webhook
+from alerts.models import Attempt, Push, Webhook
 from alerts.webhooks import queries, services
 from alerts.webhooks.following import ROLE_LOST
 from alerts.webhooks.posting import Answer, post
@@ -19,16 +19,14 @@ PATIENCE = timedelta(days=3)
 ATTEMPTS_KEPT = 20  # of each message
 
 
-def attempt(delivery: Delivery) -> Answer:
-    push, now = delivery.push, timezone.now()
-    webhook = push.webhook
+def attempt(push: Push, body: bytes) -> Answer:
+    webhook, now = push.webhook, timezone.now()
     if queries.reader_for(webhook) is None:
         services.pause(actor=Actor.system(), webhook=webhook, because=ROLE_LOST, now=now)
         return Answer(None, ROLE_LOST)
     keys = [webhook.secret]
     if webhook.old_secret_until and now < webhook.old_secret_until:
         keys.append(webhook.old_secret)
-    body = delivery.notice.body.encode()
     headers = signed_headers(message_id=push.message_id, body=body, keys=keys, now=now)
     with lanes.off_the_database():
         answer = post(webhook.url, body, headers, settings.WEBHOOK_ALLOWED_NETWORKS)

@@ -75,7 +75,7 @@ def test_pulling_a_status(run, dispatcher, hospital, next_door, clock):
 
 def test_pushing_counts(run, folder, nurse, supervisor, clock):
     clock(real_time() + timedelta(minutes=10))
-    unit = {"name": "3 East", "baseline": 32}
+    unit = {"name": "3 East", "baseline": 32, "tier": 1}
     added = api_as(supervisor).post("/api/v1/facilities/0042/units/", unit)
     assert added.status_code == 201, added.content
 
