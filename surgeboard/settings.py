@@ -134,7 +134,11 @@ SWEEP_TASKS = [
 ]
 CELERY_IMPORTS = ["surgeboard.demo.tasks"] if DEMO else []
 # Queued when a journal entry commits, and by each sweep.
-JOURNAL_FOLLOWERS = ["hospital.tasks.watch_journal", "regional.tasks.roll_up"]
+JOURNAL_FOLLOWERS = [
+    "hospital.tasks.watch_journal",
+    "regional.tasks.roll_up",
+    "alerts.tasks.feed_webhooks",
+]
 
 # Mail. All of it goes through the outbox, which alone talks to MAIL_SERVER.
 

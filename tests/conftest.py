@@ -9,6 +9,7 @@ from hypothesis import settings as hypothesis_settings
 
 from alerts.models import Acknowledgment
 from alerts.services.recipients import add_address, add_agency
+from alerts.webhooks.services import add_webhook
 from bscet.services.census import call_round, record_holds
 from bscet.services.committee import hold_meeting
 from edimpact.rules.scorecard import Figures
@@ -152,6 +153,14 @@ def records(hospital, nurse):
         "agencies": agency,
         "addresses": add_address(
             actor=server, name="Pager", url="json://127.0.0.1:1", owner=agency, now=now
+        ),
+        "webhooks": add_webhook(
+            actor=Actor(make_person("keeper", "supervisor", hospital), "page"),
+            place=hospital,
+            name="Dispatch",
+            url="https://dispatch.invalid/",
+            kinds=["status"],
+            now=now,
         ),
         "displays": region.displays.get(),
         "acknowledge": Acknowledgment.objects.get(agency=agency),
