@@ -9,7 +9,9 @@ from django.db import transaction
 from django.db.models import F, Max, Min
 
 from facilities.access import Actor
+from facilities.inserting import insert
 from facilities.models import Facility, JournalCursor, JournalEntry, Place, Region
+from facilities.pacing import Pace
 from facilities.queueing import queue_on_commit
 
 BATCH = 2000
@@ -43,7 +45,7 @@ def write(*entries: JournalEntry) -> None:
     """Store entries in the caller's transaction, and wake the followers once it commits."""
     if not entries:
         return
-    JournalEntry.objects.bulk_create(entries, batch_size=BATCH)
+    insert(entries)
     restamp({entry.facility_id for entry in entries if entry.facility_id})
     for task in settings.JOURNAL_FOLLOWERS:
         queue_on_commit(task)
@@ -89,7 +91,9 @@ def follow(name: str, handle: Callable[[Sequence[JournalEntry]], None]) -> None:
     """Pass each committed entry to `handle` exactly once, in the transaction that marks it read."""
     _number_committed()
     read = JournalCursor.objects.filter(name=name).values_list("position", flat=True)
+    pace = Pace()
     while JournalEntry.objects.filter(position__gt=read.first() or 0).exists():
+        pace.give_way()
         with transaction.atomic():
             cursor = take_turn(name)
             unread = JournalEntry.objects.filter(position__gt=cursor.position)

@@ -20,10 +20,16 @@ from sheets.problems import SheetError, quote, sample
 from sheets.records import Record, Review
 from sheets.table import Table
 from surge.loading import Load
+from surge.published import ALIASES, SOURCES
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA
 
-LAYOUT = Layout(required=("facility", "date"), optional=("period", *Counts._fields, "observed_at"))
+LAYOUT = Layout(
+    required=("facility", "date"),
+    optional=("period", *Counts._fields, "observed_at"),
+    aliases=ALIASES,
+    sources=SOURCES,
+)
 PERIOD_WORDS = {
     **dict.fromkeys(("am", "morning"), AM),
     **dict.fromkeys(("pm", "afternoon"), PM),
