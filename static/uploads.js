@@ -13,7 +13,7 @@ document.addEventListener("submit", (event) => {
 }, true);
 
 document.addEventListener("change", ({ target: field }) => {
-  if (field.name === "sheet") field.form.requestSubmit(field.form.elements.again);
+  if (field.name === "sheet") field.form.requestSubmit();
 
   const shown = field.closest(".pairing")?.querySelector(".samples");
   if (!shown) return;

@@ -74,6 +74,11 @@ class Upload(models.Model):
     def is_small(self) -> bool:
         return self.size <= SMALL_BYTES
 
+    @property
+    def has_begun(self) -> bool:
+        """Whether some of it may be stored, with the rest still to come."""
+        return self.step == self.Step.APPLYING and self.attempts > 0
+
 
 class UploadContent(models.Model):
     """In the database, since a worker may be on another machine.

@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from bscet.importing.census import import_census
 from bscet.importing.units import import_units
 from facilities.access import Actor
+from facilities.freshness import version_of
 from facilities.importing.codes import CodeBook
 from facilities.importing.outcome import Outcome, Progress
 from facilities.importing.registry import import_facilities
@@ -44,7 +45,8 @@ def run_importer(upload: Upload, data: bytes, *, progress: Progress, now: dateti
     """Check the file or apply it, as its step says. Only an acceptable outcome was stored."""
     run = partial(_importer(upload, data), progress=progress, now=now)
     applying = upload.step == Upload.Step.APPLYING
-    if not applying or upload.attempts == 1:  # a later attempt may find part of its work done
+    # A later attempt may find part of its own work done, so only the first compares.
+    if not applying or (upload.attempts == 1 and upload.result["version"] != version_at(upload)):
         progress("Checking", 0, 0)
         trial = run(dry_run=True, skip_invalid=True)
         # A report made since the preview must not be replaced unseen.
@@ -52,6 +54,12 @@ def run_importer(upload: Upload, data: bytes, *, progress: Progress, now: dateti
             return replace(trial, acceptable=False)
     progress("Saving", 0, 0)
     return run(skip_invalid=upload.skip_invalid)
+
+
+def version_at(upload: Upload) -> str:
+    """Changes with any report or setting of the facilities that the upload could reach."""
+    actor = _ActorAt(upload.person, upload.place)
+    return version_of(actor.facilities(), actor)
 
 
 def _importer(upload: Upload, data: bytes) -> Callable[..., Outcome]:

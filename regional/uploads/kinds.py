@@ -34,7 +34,12 @@ FACILITIES = Kind(
     "Add hospitals to the region, or update their details",
     Permission.REGISTER,
     columns.LAYOUT,
-    {"zip": "ZIP code", "coordinates": "Coordinates in one cell", "nhsn_id": "NHSN ID", "region": "Sub-region"},
+    {
+        "zip": "ZIP code",
+        "coordinates": "Coordinates in one cell",
+        "nhsn_id": "NHSN ID",
+        "region": "Sub-region",
+    },
     (("hospitals", "See the hospitals"), ("board", "See the board")),
 )
 REGION_WORKSHEETS = Kind(

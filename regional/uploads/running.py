@@ -15,7 +15,7 @@ from facilities.importing.outcome import Outcome
 from facilities.outages import OUTAGES
 from regional.models import Upload, UploadContent
 from regional.models.uploads import SMALL_BYTES
-from regional.uploads.importers import run_importer
+from regional.uploads.importers import run_importer, version_at
 from regional.uploads.kinds import kinds_at
 from regional.uploads.results import pack, summarize
 from sheets.problems import Problem, SheetError
@@ -91,6 +91,7 @@ def _run(upload: Upload) -> None:
     if upload.attempts > MOST_ATTEMPTS:
         _fail(upload, f"It was interrupted {MOST_ATTEMPTS} times. Split the file, and try again.")
         return
+    version = version_at(upload)
     try:
         data = bytes(UploadContent.objects.values_list("file", flat=True).get(upload=upload))
         outcome = run_importer(upload, data, progress=progress, now=timezone.now())
@@ -109,10 +110,10 @@ def _run(upload: Upload) -> None:
         logger.exception("Upload %s could not be imported", upload.pk)
         _fail(upload, "Something went wrong on the server. Its log has the cause.")
     else:
-        _report(upload, outcome)
+        _report(upload, outcome, version)
 
 
-def _report(upload: Upload, outcome: Outcome) -> None:
+def _report(upload: Upload, outcome: Outcome, version: str) -> None:
     applying = upload.step == Step.APPLYING
     if applying and upload.attempts > 1:
         outcome.notes.insert(0, _RESUMED)
@@ -121,7 +122,7 @@ def _report(upload: Upload, outcome: Outcome) -> None:
         upload,
         Step.DONE if stored else Step.PREVIEW,
         outcome.problems,
-        result=summarize(outcome, kinds_at(upload.place)[upload.kind]),
+        result=summarize(outcome, kinds_at(upload.place)[upload.kind]) | {"version": version},
         revision=upload.revision + 1,
         error=_OUTDATED if applying and not stored else "",
     )

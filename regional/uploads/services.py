@@ -85,7 +85,7 @@ def apply(*, upload: Upload, revision: int, skip_invalid: bool, now: datetime) -
 @transaction.atomic
 def discard(*, upload: Upload) -> None:
     held = Upload.objects.select_for_update().filter(pk=upload.pk).first()
-    if held and held.step == Step.APPLYING and held.attempts:
+    if held and held.has_begun:
         raise ValidationError("The import has begun, and cannot be stopped.")
     if held and held.step == Step.DONE:
         raise ValidationError("This file has already been imported.")

@@ -73,7 +73,7 @@ def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
     form = ColumnsForm(typed(request), upload=upload, kind=kinds_at(upload.place)[upload.kind])
     if request.method == "POST":
         valid = form.is_valid()
-        if "again" in request.POST or form.reads_differently() or not form.rows():
+        if form.reads_differently() or not form.rows():
             services.read_again(upload=upload, **form.reading())
             return redirect(request.path)
         if valid:

@@ -34,7 +34,8 @@ def in_memory(name, data):
 @pytest.mark.parametrize("size", [PHONE, DESKTOP], ids=["phone", "desktop"])
 def test_a_nurse_imports_a_workbook_in_her_own_layout(visit, nurse, size):
     rows = [["date", "Stretchers", "Heads"], ["2027-01-04", 40, 31], ["2027-01-05", 40, "many"]]
-    page = visit(nurse, size=size)
+    page = visit(nurse, AT_HOSPITAL, size=size)
+    assert_accessible(page)
     send(page, AT_HOSPITAL, "Worksheet history", in_memory("log.xlsx", workbook(Log=rows)))
     page.get_by_label("ED spaces").select_option("Stretchers")
     page.get_by_label("ED patients").select_option("Heads")
@@ -59,6 +60,16 @@ def test_a_large_file_goes_in_without_javascript(visit, nurse):
     press(page, "Preview", "Nothing is saved yet")
     press(page, "Import 1 row", "Imported")
     assert Worksheet.objects.count() == 1
+
+
+def test_the_progress_page_is_accessible_and_follows_the_worker(visit, nurse):
+    page = visit(nurse, size=PHONE)
+    send(page, AT_HOSPITAL, "Worksheet history", in_memory("long.csv", LARGE_HISTORY.encode()))
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_role("progressbar", name="Waiting to start")).to_be_visible()
+    assert_accessible(page)
+    run_uploads()
+    expect(page.get_by_role("heading", name="Nothing is saved yet")).to_be_visible()
 
 
 def test_a_file_over_the_limit_is_not_sent(visit, nurse, tmp_path):

@@ -185,6 +185,15 @@ def test_every_column_of_a_template_is_recognized(coordinator, hospital, format)
             assert seen.guessed == {header: header for header in seen.headers}
 
 
+def test_odd_characters_in_a_workbook_stay_text(coordinator):
+    rows = [["code", "name", "<b>\x00"], ["7", "<script>\x00x", "\x00"], ["8\x00", "B", "1"]]
+    walk = Walk(coordinator, AT_REGION, "facilities", workbook(List=rows), "<i>.xlsx")
+    for page in walk.page, walk.confirm(time_zone="America/Chicago").page:
+        assert "&lt;i&gt;.xlsx" in page.text
+        assert "<script>" not in page.text
+    assert "Nothing is saved yet" in walk.text
+
+
 def test_what_cannot_be_read_is_refused_at_once(nurse):
     assert "PDF" in text_of(Walk(nurse, AT_HOSPITAL, "census", b"%PDF-1.7").answer)
     nothing = submit(pages_as(nurse), AT_HOSPITAL, kind="census")
