@@ -7,9 +7,10 @@ from regional.models import ColumnChoice, Upload
 from regional.uploads.kinds import kinds_at
 from sheets.headers import header_key
 from sheets.problems import SheetError
-from sheets.survey import survey
+from sheets.survey import Survey, survey
 
 SAMPLES = 3
+MOST_COLUMNS = 1000  # each is an option in the list of every field
 _LONGEST_SAMPLE = 40
 
 
@@ -24,6 +25,7 @@ def look_at(upload: Upload, data: bytes) -> None:
             encoding=answers.get("encoding") or None,
             sheet=answers.get("sheet") or None,
         )
+        _check_showable(seen)
     except SheetError as error:
         if error.setting != "encoding" and not upload.survey:
             raise
@@ -57,6 +59,14 @@ def look_at(upload: Upload, data: bytes) -> None:
 
 def remember(upload: Upload, mapping: Mapping[str, str]) -> None:
     ColumnChoice.objects.update_or_create(key=_key(upload), defaults={"mapping": mapping})
+
+
+def _check_showable(seen: Survey) -> None:
+    if len(seen.headers) > MOST_COLUMNS:
+        raise SheetError(f"The file has over {MOST_COLUMNS:,} columns. Remove those not needed.")
+    # PostgreSQL cannot store one.
+    if any("\x00" in cell for row in (seen.sheets, seen.headers, *seen.sample) for cell in row):
+        raise SheetError("A cell holds a null character. Retype it, or save the sheet as CSV.")
 
 
 def _key(upload: Upload) -> str:

@@ -186,7 +186,7 @@ def test_every_column_of_a_template_is_recognized(coordinator, hospital, format)
 
 
 def test_odd_characters_in_a_workbook_stay_text(coordinator):
-    rows = [["code", "name", "<b>\x00"], ["7", "<script>\x00x", "\x00"], ["8\x00", "B", "1"]]
+    rows = [["code", "name", "<script>"], ["7", "<script>\x07", "</script>"]]
     walk = Walk(coordinator, AT_REGION, "facilities", workbook(List=rows), "<i>.xlsx")
     for page in walk.page, walk.confirm(time_zone="America/Chicago").page:
         assert "&lt;i&gt;.xlsx" in page.text
@@ -194,8 +194,15 @@ def test_odd_characters_in_a_workbook_stay_text(coordinator):
     assert "Nothing is saved yet" in walk.text
 
 
+def test_a_null_character_never_reaches_the_database(nurse):
+    walk = Walk(nurse, AT_HOSPITAL, "census", workbook(Count=[["unit", "\x00"], ["2L\x00", 3]]))
+    assert walk.answer.status_code in (200, 302)
+    assert "\\x00" not in str(list(Upload.objects.values("survey")))
+
+
 def test_what_cannot_be_read_is_refused_at_once(nurse):
     assert "PDF" in text_of(Walk(nurse, AT_HOSPITAL, "census", b"%PDF-1.7").answer)
+    assert "over 1,000 columns" in text_of(Walk(nurse, AT_HOSPITAL, "census", "a," * 1001).answer)
     nothing = submit(pages_as(nurse), AT_HOSPITAL, kind="census")
     assert "Choose a file, or paste cells." in text_of(nothing)
     assert not Upload.objects.exists()
