@@ -1,8 +1,8 @@
 from django import forms
+from django.utils.html import format_html
 
 from facilities.changes.actions import KINDS
 from facilities.forms.base import Form
-from facilities.forms.fields import explained
 
 
 class WebhookForm(Form):
@@ -15,7 +15,10 @@ class WebhookForm(Form):
     )
     kinds = forms.MultipleChoiceField(
         label="Changes to send",
-        choices=[(kind.key, explained(kind.label, kind.means)) for kind in KINDS],
+        choices=[
+            (kind.key, format_html("<span><b>{}</b><br>{}</span>", kind.label, kind.means))
+            for kind in KINDS
+        ],
         initial=["status"],
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one."},

@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from facilities.models import JournalEntry
 from facilities.once import digest
 
-PATTERN = r"^(now|([0-9]{1,18})(-[0-9a-f]{8})?)$"
+_CURSOR = r"^(now|([0-9]{1,18})(-[0-9a-f]{8})?)$"
 
 
 def cursor_at(position: int) -> str:
@@ -23,7 +23,7 @@ def cursor_at(position: int) -> str:
 
 
 def position_of(cursor: str, newest: int) -> int:
-    parts = re.fullmatch(PATTERN, cursor)
+    parts = re.fullmatch(_CURSOR, cursor)
     if parts is None:
         raise ValidationError({"after": "Give the cursor of an earlier answer, or now, or 0."})
     if cursor == "now":
