@@ -8,6 +8,7 @@ STRETCH = 0.3  # seconds of work between two gaps
 # SQLite keeps no queue. A waiting writer looks again as seldom as every 0.1 s, so it may
 # sleep through any shorter gap.
 GAP = 0.11
+GAPS_IN_A_ROW = 4  # at most, so that the work also ends on a busy day
 
 
 class Pace:
@@ -18,6 +19,20 @@ class Pace:
         """Call between transactions. PostgreSQL serves those who wait in turn, and needs no gap."""
         if connection.vendor != "sqlite" or connection.in_atomic_block:
             return
-        if time.monotonic() - self._since >= STRETCH:
+        if time.monotonic() - self._since < STRETCH:
+            return
+        # A gap that one writer used, such as a follower that our commit woke, may not have been
+        # free when the next one looked.
+        for _ in range(GAPS_IN_A_ROW):
+            before = _data_version()
             time.sleep(GAP)
-            self._since = time.monotonic()
+            if _data_version() == before:
+                break
+        self._since = time.monotonic()
+
+
+def _data_version() -> int:
+    """A number that changes when another connection commits."""
+    with connection.cursor() as cursor:
+        cursor.execute("PRAGMA data_version")
+        return int(cursor.fetchone()[0])
