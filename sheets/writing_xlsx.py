@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache
 from itertools import chain, compress, count, islice
 from tempfile import TemporaryDirectory
+from textwrap import wrap
 from typing import IO, Any
 
 from xlsxwriter import Workbook
@@ -28,7 +29,9 @@ _FILLS: dict[Fill | None, dict[str, object]] = {
 _CELL = {"valign": "top", "bottom": 1, "bottom_color": "#CFD6DE"}
 _TEXT = {"text_wrap": True, "align": "left", "indent": 1}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#14263A", "valign": "top", **_TEXT}
-_WIDEST_PAGE = 210  # characters, past which a page's print would be too small to read
+_WIDEST_PAGE = 240  # characters, past which a page's print would be too small to read
+_TALLEST_ROW = 409  # points
+_ROWS_SIZED = 20_000  # each height stays in memory, and nobody prints more
 _NOT_IN_A_TAB_NAME = re.compile(r"[\[\]:*?/\\'\s]+")
 
 
@@ -70,11 +73,15 @@ class _Book:
         top = last = len(sheet.about)
         kept = [not column.csv_only for column in sheet.columns]
         columns = list(compress(sheet.columns, kept))
-        self._head(tab, sheet, columns)
-        for last, row in enumerate(rows, top + 1):
-            bold = isinstance(row, Total)
-            for place, (column, cell) in enumerate(zip(columns, compress(row, kept), strict=True)):
+        widths = [_width(column, sheet.filtered) for column in columns]
+        first = list(islice(rows, 1))
+        self._head(tab, sheet, columns, widths, list(compress(chain(*first), kept)))
+        for last, row in enumerate(chain(first, rows), top + 1):
+            bold, cells = isinstance(row, Total), list(compress(row, kept))
+            for place, (column, cell) in enumerate(zip(columns, cells, strict=True)):
                 self._write(tab, (last, place), cell, column.number_format, bold)
+            if last < _ROWS_SIZED:
+                _make_room(tab, last, cells, widths)
         if sheet.filtered:
             tab.autofilter(top, 0, last, len(columns) - 1)
 
@@ -84,16 +91,23 @@ class _Book:
         names = chain([stem], (f"{stem} ({n})" for n in count(2)))
         return next(name for name in names if name.lower() not in taken)
 
-    def _head(self, tab: Any, sheet: Sheet, columns: list[Column]) -> None:
+    def _head(
+        self, tab: Any, sheet: Sheet, columns: list[Column], widths: list[int], first: list[Cell]
+    ) -> None:
         top = len(sheet.about)
         for number, line in enumerate(sheet.about):
             look = {"font_color": "#526070"} if number else {"bold": True, "font_size": 14}
             tab.write_string(number, 0, _fitted(as_text(line)), self._book.add_format(look))
-        widths = [_width(column) for column in columns]
-        header = self._book.add_format(_HEADER)
+        # A filter's button would hide the end of a header that is set to the right.
+        side = "center" if sheet.filtered else "right"
+        over_text = self._book.add_format(_HEADER)
+        over_numbers = self._book.add_format({**_HEADER, "align": side, "indent": 0})
+        numeric = {place for place, cell in enumerate(first) if _is_number(cell)}
+        _make_room(tab, top, [column.label or column.header for column in columns], widths)
         for place, column in enumerate(columns):
             empty = self._book.add_format({"num_format": column.number_format or "General"})
             tab.set_column(place, place, widths[place], empty)
+            header = over_numbers if place in numeric else over_text
             tab.write_string(top, place, _fitted(as_text(column.label or column.header)), header)
             if column.choices or column.hint:
                 tab.data_validation(top + 1, place, SHEET_ROWS - 1, place, _guidance(column))
@@ -113,7 +127,7 @@ class _Book:
         elif isinstance(cell, Formula):
             value = "" if cell.value is None else cell.value
             tab.write_formula(*at, cell.text, self._style(shown, bold), value)
-        elif isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):
+        elif _is_number(cell):
             tab.write_number(*at, cell, self._style(shown, bold))
         elif isinstance(cell, date) and _is_plain(cell):
             usual = "yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "yyyy-mm-dd"
@@ -130,6 +144,22 @@ class _Book:
         return self._book.add_format({**look, "num_format": shown or "General"})
 
 
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float | Decimal | Formula) and not isinstance(cell, bool)
+
+
+def _make_room(tab: Any, row: int, cells: Sequence[Cell], widths: list[int]) -> None:
+    """LibreOffice prints wrapped text over the next row, unless the row is given its height."""
+    lines = 1
+    for cell, width in zip(cells, widths, strict=True):
+        text = cell.value if isinstance(cell, Filled) else cell
+        if isinstance(text, str) and (len(text) >= width or "\n" in text):
+            parts = text[:2000].splitlines()
+            lines = max(lines, sum(len(wrap(part, width - 1)) or 1 for part in parts))
+    if lines > 1:
+        tab.set_row(row, min(15 * lines, _TALLEST_ROW))
+
+
 def _is_plain(day: date) -> bool:
     """Excel's dates start in 1900 and have no offset, which the repeated autumn hour needs."""
     if isinstance(day, datetime) and day.utcoffset() != day.replace(fold=1 - day.fold).utcoffset():
@@ -143,10 +173,10 @@ def _fitted(text: str) -> str:
     return units[: 2 * (CELL_LENGTH - len(CUT_SHORT))].decode("utf-16-le", "ignore") + CUT_SHORT
 
 
-def _width(column: Column) -> int:
+def _width(column: Column, filtered: bool) -> int:
     """A header wraps at its spaces, and leaves room for the filter's button."""
     words = (column.label or column.header).split()
-    return max(column.width, 4 + max(map(len, words), default=4))
+    return max(column.width, (5 if filtered else 2) + max(map(len, words), default=4))
 
 
 def _guidance(column: Column) -> dict[str, object]:

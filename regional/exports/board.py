@@ -30,9 +30,9 @@ def _aged(key: str, label: str) -> tuple[Column, Column]:
 
 _COLUMNS = (
     Column("name", 30, label="Hospital"),
-    Column("overdue", 16, label="Overdue"),
-    Column("ambulances", 19, label="Ambulances"),
-    Column("ambulances_detail", 32, label="Diversion or closure"),
+    Column("overdue", 24, label="Overdue"),
+    Column("ambulances", 23, label="Ambulances"),
+    Column("ambulances_detail", 40, label="Diversion or closure"),
     *_aged("ambulances", "Ambulances"),
     Column("indicator", 14, label="Indicator"),
     Column("value", 10, "0.00", label="Value"),

@@ -23,7 +23,7 @@ _FILLS: dict[str, Fill] = {"green": "green", "yellow": "yellow", "orange": "oran
 
 
 def time_column(header: str) -> Column:
-    return Column(header, 17)
+    return Column(header, 18)
 
 
 REPORTED = (Column("reported_by", 22), time_column("reported_at"), Column("time_zone", 21))

@@ -96,7 +96,8 @@ def _about(house: House) -> list[str]:
     adjusted = any(service.is_adjusted for service in house.facility.services.all())
     return [
         f"{house.facility} response tool, as of {day_and_clock(house.now, house.facility.zone)}",
-        f"{' '.join(holds)} Change the ratios here and the counts on the Units tab. "
+        " ".join(holds),
+        "Change the ratios here, and the counts on the Units tab. "
         "Formulas: NYC Department of Health and Mental Hygiene.",
         "Ratios are disaster minimums that the hospital approves, never everyday staffing advice."
         + " These have not been confirmed yet." * (house.plan.ratios_approved_at is None)

@@ -2,8 +2,7 @@
 
 from zoneinfo import ZoneInfo
 
-from django.db.models import Exists, ExpressionWrapper, OuterRef, Q
-from django.db.models.fields import BooleanField
+from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q
 
 from regional.exports.asking import Asked
 from regional.exports.histories import WARNINGS, listing, time_column, toned, warned
@@ -15,7 +14,7 @@ from surge.rules.timing import EXTRA
 
 _UNSCORED = {State.UNKNOWN: "unknown", State.NOT_APPLICABLE: "not applicable"}
 _COLUMNS = (
-    Column("date", 11),
+    Column("date", 12),
     Column("period"),
     time_column("counted"),
     Column("color", 13),

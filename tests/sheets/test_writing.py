@@ -78,6 +78,13 @@ def test_a_workbook_is_set_up_for_reading_and_printing():
     assert (tab.auto_filter.ref, tab.print_title_rows) == ("A2:A3", "$2:$2")
 
 
+def test_wrapped_text_gets_a_taller_row():
+    tab = workbook(
+        Sheet("Notes", [Column("note", 11)], [["short"], ["three long lines of text"]])
+    ).active
+    assert [tab.row_dimensions[row].height for row in (2, 3)] == [None, 45]
+
+
 def test_control_characters_are_replaced():
     cells, written = ["a\x00b\x1b\ud800\uffff\né"], "a\ufffdb\ufffd\ufffd\ufffd\né"
     assert from_csv(one_column(cells)) == [written]

@@ -66,11 +66,11 @@ def test_the_formulas_follow_a_changed_count_and_ratio(hospital, nurse):
     unit = load_example(hospital)["2L"]
     before = fetch(nurse, ADDRESS)
     book = workbook_of(before)
-    assert (book["Units"]["A4"].value, book["Response tool"]["L4"].value) == (
+    assert (book["Units"]["A4"].value, book["Response tool"]["L5"].value) == (
         "2L",
         "Patients per RN",
     )
-    book["Units"]["F4"], book["Units"]["G4"], book["Response tool"]["L5"] = 11, 2, 7
+    book["Units"]["F4"], book["Units"]["G4"], book["Response tool"]["L6"] = 11, 2, 7
 
     count(hospital, "2L", occupied=11, discharges=2)
     unit.service.incident_patients_per_rn = 7
