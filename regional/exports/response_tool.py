@@ -32,12 +32,13 @@ _UNIT = (
     Column("is_stale", label="Stale", choices=_YES_NO, hint="Set to no with a new census."),
     Column("observed_at", 17, label="Counted"),
     Column("max_capacity", label="Max capacity"),
-    Column("vacant", label="Vacant at max"),
+    Column("vacant", 10, label="Vacant at max"),
     Column("open_beds", label="Open beds"),
     Column("available", label="Available now"),
 )
+_WIDTHS = {"service": 26, "census": 10, "vacant": 10, "rns": 8}
 _SERVICE = tuple(
-    Column(key, 26 if key == "service" else 0, label=label, csv_only=not label)
+    Column(key, _WIDTHS.get(key, 0), label=label, csv_only=not label)
     for key, label in {
         **{"service": "Service", "tier": "Tier", "monitored": "Monitored"},
         **{"baseline": "Baseline", "census": "Census", "discharges": "Discharges"},
