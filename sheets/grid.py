@@ -50,13 +50,18 @@ def _text_grid(data: bytes, columns: Columns, encoding: str | None) -> Grid:
     if lines > 4 * limits.MAX_ROWS:
         raise SheetError(limits.TOO_LONG)
     starts = {d: delimited.first_rows(text, d, limits.HEADER_WITHIN) for d in delimited.DELIMITERS}
-    delimiter = max(starts, key=lambda d: max(map(columns.likeness, starts[d]), default=(0, 0)))
+    delimiter = max(starts, key=lambda d: _best_split(starts[d], columns))
     if lines > limits.MAX_ROWS:
         # Counting is several times quicker than reading.
         filled = filter(any, delimited.all_rows(text, delimiter))
         if next(islice(filled, limits.MAX_ROWS + limits.HEADER_WITHIN, None), None):
             raise SheetError(limits.TOO_LONG)
     return Grid(delimited.all_rows(text, delimiter), clean, notes)
+
+
+def _best_split(rows: list[list[str]], columns: Columns) -> tuple[int, int]:
+    # A row of one cell, such as the title "Beds", says nothing of the delimiter.
+    return max((each for each in map(columns.likeness, rows) if each[1] > 1), default=(0, 0))
 
 
 def _read_workbook(

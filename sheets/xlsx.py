@@ -14,11 +14,12 @@ from sheets.problems import SheetError, quote
 
 _BOOK = "xl/workbook.xml"
 _PREFIX = re.compile(rb"<(\w+:)worksheet\b")
-_FILLED_COLUMN = re.compile(rb'<c r="([A-Z]{1,3})[^>]*(?<!/)>')
+_FILLED_COLUMN = re.compile(rb'<c r="([A-Z]{1,3})[^>]*><[vfi]')
 _PLACE = re.compile(rb"""\sr=["']([A-Z]{1,3})([0-9]{1,7})["']""")
 _ERROR = re.compile(rb"""t=["']e["'][^<>]*>""")
 _FORMULA = re.compile(rb"<f[\s>/]")
 _VALUE = re.compile(rb"<v(?:\s[^>]*)?>([^<]+)<")
+_VALUE_ENDS = (b"</v>", b"</is>")
 _TEXT_RESULT = re.compile(rb"""t=["'](?:str["'].*<v|inlineStr)""", re.DOTALL)
 _FORMAT_LITERAL = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 _BUILT_IN_FORMATS = {"22": "m/d/yy h:mm"}  # the only one with both a date and a time
@@ -130,9 +131,10 @@ class Findings:
 
 
 def _check_size(xml: bytes, sheet: str) -> None:
-    if xml.count(b"</c></row>") > limits.MAX_ROWS + limits.HEADER_WITHIN:
+    filled_rows = sum(xml.count(tag + b"</c></row>") for tag in _VALUE_ENDS)
+    if filled_rows > limits.MAX_ROWS + limits.HEADER_WITHIN:
         raise SheetError(limits.TOO_LONG)
-    end = xml.rfind(b"</c>")
+    end = max(map(xml.rfind, _VALUE_ENDS))
     last = _place(xml[xml.rfind(b"<c ", 0, end) : end]) if end > 0 else None
     column = max(set(_FILLED_COLUMN.findall(xml)), key=_column_number, default=b"A")
     if last and (last[0] + 1) * _column_number(column) > limits.MAX_CELLS:

@@ -12,6 +12,7 @@ from facilities.importing.registry import import_facilities
 from facilities.models import Facility, JournalEntry, Region
 from sheets.table import read_table
 from tests.cast import change_facility, make_facility, make_region
+from tests.sheets.books import workbook
 
 pytestmark = pytest.mark.django_db
 
@@ -202,3 +203,48 @@ def test_a_person_imports_only_within_their_role(region, nurse):
             region_slug=region.slug,
             now=timezone.now(),
         )
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Facility ID,Facility Name,Address,City/Town,State,ZIP Code,County/Parish,Telephone Number",
+        "Facility ID,Facility Name,Address,City,State,ZIP Code,County Name,Phone Number",
+        "Provider ID,Hospital Name,Address,City,State,ZIP Code,County Name,Phone Number",
+    ],
+)
+def test_the_cms_registry_needs_no_mapping(load, capsys, headers):
+    load(
+        f"{headers},Hospital Type,Hospital Ownership\n"
+        "01014F,Mercy,1 Main St,Dothan,AL,36301,Houston,555-0100,Acute Care,Proprietary\n"
+    )
+    assert stored("code", "name", "address", "city", "zip", "county", "phone") == [
+        ("01014F", "Mercy", "1 Main St", "Dothan", "36301", "Houston", "555-0100")
+    ]
+    assert "Recognized the columns of CMS Hospital General" in capsys.readouterr().out
+
+
+def test_a_point_in_one_cell_gives_coordinates_and_a_zone(load, capsys):
+    load(
+        "code,name,lat,lon,Location\n"
+        '1,A,,,"1 Main St\nChicago, IL\n(41.87, -87.67)"\n'
+        "2,B,39.7281,-104.9912,POINT (-104.99 39.73)\n"
+        "3,C,,,2 Main St\n"
+        "4,D,40.7,-74.0,POINT (-104.99 39.73)\n",
+        "--skip-invalid",
+    )
+    assert stored("latitude", "longitude") == [(41.87, -87.67), (39.7281, -104.9912), (None, None)]
+    assert stored("time_zone")[:2] == [("America/Chicago",), ("America/Denver",)]
+    said = capsys.readouterr()
+    assert 'No coordinates in "Location": row 4.' in said.out
+    assert 'Row 5, column "Location": This differs from the row’s latitude.' in said.err
+
+
+def test_a_workbook_with_two_likely_sheets_needs_one_named(tmp_path):
+    path = tmp_path / "facilities.xlsx"
+    header = ["code", "name", "licensed_beds", "active", "nhsn_id"]
+    path.write_bytes(workbook(A=[header, [1, "A"]], B=[header, [2, "B", 155.0, False, 10234]]))
+    with pytest.raises(CommandError, match="--sheet"):
+        call_command("import_facilities", path, "--region", "harbor")
+    call_command("import_facilities", path, "--region", "harbor", "--sheet", "B")
+    assert stored(*header) == [("2", "B", 155, False, "10234")]

@@ -97,6 +97,39 @@ def test_a_file_that_cannot_be_read_says_why(content, options, cause):
         read(content, **options)
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("東京病院", "cp932"), ("病院", "cp932"), ("서울", "cp949"), ("병원", "cp949")],
+)
+def test_a_short_file_in_a_two_byte_code_page_is_not_taken_for_windows_1252(name, encoding):
+    content = f"code\n{name}\n".encode(encoding)
+    with pytest.raises(SheetError, match="UTF-8"):
+        read(content)
+    assert read(content, encoding=encoding).rows[0].cells == (name,)
+
+
+@pytest.mark.parametrize("name", ["“Été”", "Luke\xb4s", "São João†", "Conceição", "1½–2½ h"])
+def test_western_text_is_still_windows_1252(name):
+    assert read(f"code\n{name}\n".encode("cp1252")).rows[0].cells == (name,)
+
+
+@pytest.mark.parametrize(
+    ("saved", "text"),
+    [
+        ("'=A1", "=A1"),
+        ("''+1", "'+1"),
+        ("'@home", "@home"),
+        ("'-5 West", "-5 West"),
+        ('"\'\rEast"', "East"),
+        ("'\tEast", "East"),
+        ('\'="7"', '="7"'),
+        ("'Iolani", "'Iolani"),
+    ],
+)
+def test_the_apostrophe_that_an_export_puts_before_a_formula_is_dropped(saved, text):
+    assert read(f"code,name\n1,{saved}\n").rows[0].cells == ("1", text)
+
+
 def test_limits(monkeypatch):
     with pytest.raises(SheetError, match="50 MB"):
         read(bytes(limits.MAX_BYTES + 1))
