@@ -12,23 +12,14 @@ from tests.cast import shared_file
 pytestmark = pytest.mark.usefixtures("db", "clock")
 
 
-def load(command, path, slug, *options, **mapping):
-    maps = [f"--map={field}={header}" for field, header in mapping.items()]
-    call_command(command, path, "--region", slug, *options, *maps)
+def load(command, path, slug, *options):
+    call_command(command, path, "--region", slug, *options)
 
 
 def test_new_york(capsys):
-    load(
-        "import_facilities",
-        shared_file("data/ny_health_facility_general_information_hospitals.csv"),
-        "new-york",
-        code="Facility ID",
-        name="Facility Name",
-        state="Facility State",
-        latitude="Facility Latitude",
-        longitude="Facility Longitude",
-        region="Regional Office",
-    )
+    path = shared_file("data/ny_health_facility_general_information_hospitals.csv")
+    load("import_facilities", path, "new-york")
+    assert Facility.objects.filter(latitude=None).count() == 2
     assert Facility.objects.filter(time_zone="America/New_York").count() == 221
 
     def load_beds():
@@ -36,12 +27,6 @@ def test_new_york(capsys):
             "import_worksheets",
             shared_file("data/ny_hospital_bed_capacity_2025.csv"),
             *("new-york", "--period", "am", "--skip-invalid"),
-            facility="Facility PFI",
-            date="As of Date",
-            medsurg_beds="Total Staffed Acute Care Beds",
-            medsurg_occupied="Total Staffed Acute Care Beds Occupied",
-            icu_beds="Total Staffed ICU Beds",
-            icu_occupied="Total Staffed ICU Beds Currently Occupied",
         )
 
     load_beds()
@@ -64,16 +49,7 @@ def test_new_york(capsys):
 
 
 def test_hifld():
-    load(
-        "import_facilities",
-        shared_file("data/hifld_hospitals_2020.csv"),
-        "us",
-        code="ID",
-        phone="TELEPHONE",
-        licensed_beds="BEDS",
-        trauma_level="TRAUMA",
-        active="STATUS",
-    )
+    load("import_facilities", shared_file("data/hifld_hospitals_2020.csv"), "us")
     facilities = Facility.objects
     assert facilities.count() == 7_581
     assert facilities.filter(active=False).count() == 435
@@ -84,21 +60,10 @@ def test_hifld():
 
 def test_quebec(capsys):
     path = shared_file("data/quebec_ed_1000_1600_2024-11_2025-03.csv")
-    load(
-        *("import_facilities", path, "quebec", "--time-zone", "America/Toronto"),
-        code="No_permis_installation",
-        name="Nom_installation",
-    )
+    load("import_facilities", path, "quebec", "--time-zone", "America/Toronto")
     assert Facility.objects.count() == 115
     assert Facility.objects.get(code="51218980").name == "Hôpital de Matane"
-    load(
-        *("import_worksheets", path, "quebec", "--skip-invalid"),
-        facility="No_permis_installation",
-        date="Mise_a_jour",
-        period="Heure_de_l'extraction_(image)",
-        ed_spaces="Nombre_de_civieres_fonctionnelles",
-        ed_occupied="Nombre_de_civieres_occupees",
-    )
+    load("import_worksheets", path, "quebec", "--skip-invalid")
     assert Worksheet.objects.count() == 34_550
     assert set(Worksheet.objects.values_list("period", flat=True)) == {"am", "pm"}
     assert capsys.readouterr().err.startswith("180 rows, column")
