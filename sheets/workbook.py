@@ -62,16 +62,16 @@ class Sheet:
                         merges.append((merge, MERGED if unclear else cells[left]))
                 if merges:
                     merges = [each for each in merges if row <= each[0][1][0]]
-                    _spread(merges, row, cells)
+                    _spread(merges, cells)
                 yield cells
 
 
-def _spread(merges: list[tuple[_Merge, str]], row: int, cells: list[str]) -> None:
+def _spread(merges: list[tuple[_Merge, str]], cells: list[str]) -> None:
     """Repeat each merged value down its first column, over whatever the merge hides."""
-    for ((top, left), (_, right)), text in merges:
+    for ((top, left), (bottom, right)), text in merges:
         for column in range(left + 1, min(right + 1, len(cells))):
             cells[column] = MERGED if text == MERGED else ""
-        if row > top:
+        if bottom > top:
             cells[left] = text
 
 

@@ -111,7 +111,7 @@ class TestCells:
 
         data = workbook(["Beds"], HEADER, [7, "A", 1], [None, None, 30], [8], change=change)
         assert [row[:2] for row in cells(data)] == [("7", "A"), ("7", "A"), ("8", "")]
-        assert [each[:2] for each in complaints(data)] == [(5, "beds")]
+        assert [each[:2] for each in complaints(data)] == [(4, "beds"), (5, "beds")]
 
     def test_rows_are_numbered_as_excel_shows_them(self):
         def change(sheet):
