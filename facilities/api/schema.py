@@ -40,8 +40,9 @@ BODY_ERRORS = {
 class Described(AutoSchema):
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         errors = ERRORS if self.method == "GET" else ERRORS | BODY_ERRORS
+        describe: Any = self._get_response_for_code
         shared = {
-            str(status): self._get_response_for_code(error, str(status), ["application/json"])
+            str(status): describe(error, str(status), ["application/json"])
             for status, error in errors.items()
         }
         return dict(sorted((shared | super()._get_response_bodies(direction)).items()))
