@@ -46,7 +46,8 @@ def tidy(cell: str) -> str:
     """The cell on one line, with no padding and nothing invisible."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    return " ".join(cell.split())
+    # A workbook can hold a null character, and PostgreSQL cannot.
+    return " ".join(cell.replace("\0", "\ufffd").split())
 
 
 def clean(cell: str) -> str:

@@ -21,7 +21,7 @@ from facilities.importing.outcome import (
     refuse,
 )
 from facilities.models import Facility
-from facilities.wording import day_and_clock
+from facilities.wording import counted, day_and_clock
 from sheets.cells import is_unknown
 from sheets.dates import DateOrder, parse_datetime, settle_order
 from sheets.headers import Layout
@@ -58,7 +58,7 @@ def import_census(
     """Raises SheetError if no row could be read."""
     names = {name_key(name): name for name in units_of(facility).values_list("name", flat=True)}
     if not names:
-        raise SheetError(f"{facility} has no bed plan yet. Load one with import_units.")
+        raise SheetError(f"{facility} has no bed plan yet. Import its units first.")
     order = date_order or settle_order(table.column("observed_at"))
     dated = "observed_at" in table.headers
 
@@ -90,7 +90,8 @@ def import_census(
             if census is None:
                 outcome.unchanged += 1
                 continue
-            outcome.added += 1
+            patients = counted(census.occupied, "patient")
+            outcome.count_added(record.number, f"{slot.unit}: {patients}")
             outcome.notes += [f"Check row {record.number}. {w['message']}" for w in census.warnings]
         opened = units_of(facility).filter(is_open=True)
         if old := [u.name for u in opened if not u.census or is_stale(u.census.observed_at, now)]:

@@ -1,7 +1,7 @@
 """Loading the Surge Planning Master. Each row is a unit, and may also describe its service."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from facilities.importing.outcome import (
 )
 from facilities.models import Facility
 from facilities.services.changes import name_fields
+from facilities.wording import counted
 from sheets.cells import parse_yes_no
 from sheets.headers import Layout, header_key
 from sheets.problems import SheetError, quote, sample
@@ -153,7 +154,7 @@ def _store(plan: PlanEditor, lines: list[_Line], review: Review[str], outcome: O
     for line in lines:
         described[name_key(line.service)] |= line.said
     added: dict[str, Mapping[str, object]] = {}
-    altered: dict[str, Mapping[str, object]] = {}
+    altered: dict[str, Mapping[str, Sequence[object]]] = {}
     for record, name, service_name, _ in lines:
         unit, known = plan.unit_named(name), plan.service_named(service_name)
         said = described[name_key(service_name)]
@@ -178,9 +179,12 @@ def _store(plan: PlanEditor, lines: list[_Line], review: Review[str], outcome: O
             altered[service.name] = differing
         outcome.repeated += len(record.repeats)
         if unit is None:
-            outcome.added += 1
+            outcome.count_added(record.number, f"{name}: {counted(values['baseline'], 'bed')}")
         elif changed or service.name in altered:
-            outcome.changed += 1
+            shown = {**altered.get(service.name, {}), **changed}
+            if shown.pop("service_id", None):
+                shown["service"] = [unit.service.name, service.name]
+            outcome.count_changed(record.number, unit.name, shown)
         else:
             outcome.unchanged += 1
     outcome.notes += _assumptions(added)

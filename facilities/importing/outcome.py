@@ -1,6 +1,6 @@
 """What an import did or would do, and the transaction that makes it all or nothing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -57,9 +57,27 @@ class Outcome:
     def refused(self) -> int:
         return len({problem.row for problem in self.problems})
 
+    def count_added(self, row: int, what: str) -> None:
+        self.added += 1
+        if self.added <= EXAMPLES:
+            self.examples.append(Example(row, what))
+
+    def count_changed(self, row: int, what: str, changed: Mapping[str, Sequence[object]]) -> None:
+        """`changed` has the old and the new value of each field."""
+        self.changed += 1
+        if self.changed <= EXAMPLES:
+            changes = (Change(name, *map(_as_shown, pair)) for name, pair in changed.items())
+            self.examples.append(Example(row, what, tuple(changes)))
+
     def judge(self, *, skip_invalid: bool) -> None:
         usable = self.added + self.changed + self.unchanged
         self.acceptable = not self.problems or (skip_invalid and usable > 0)
+
+
+def _as_shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value)
 
 
 @contextmanager

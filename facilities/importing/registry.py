@@ -154,10 +154,11 @@ def _store(
                 refuse(review, plan.record, saved)
                 continue
             outcome.repeated += len(plan.record.repeats)
+            what = f"{saved.facility} ({saved.facility.code})"
             if saved.added:
-                outcome.added += 1
+                outcome.count_added(plan.record.number, what)
             elif saved.changed:
-                outcome.changed += 1
+                outcome.count_changed(plan.record.number, what, saved.changed)
             else:
                 outcome.unchanged += 1
             if plan.stored and "region" in saved.changed:

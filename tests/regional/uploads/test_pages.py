@@ -69,6 +69,20 @@ def test_a_preview_shows_what_would_change(nurse, hospital):
     assert "ED patients: from 20 to 33" in walk.confirm().text
 
 
+def test_a_preview_lists_facilities_units_and_counts(coordinator, hospital):
+    load_example(hospital, counted=False)
+    rows = "code,name,active,time_zone\n0042,,no,\n7,Lakeside,yes,America/Chicago\n"
+    said = Walk(coordinator, AT_REGION, "facilities", rows).confirm().text
+    assert "Active: from yes to no" in said
+    assert "Lakeside (7)" in said
+    rows = "name,service,tier,baseline\n2L,Wards,1,30\n9Z,Wards,1,12\n"
+    said = Walk(coordinator, AT_HOSPITAL, "units", rows).confirm().text
+    for shown in "Baseline beds: from 36 to 30", "Service: from Med/Surg to Wards", "9Z: 12 beds":
+        assert shown in said
+    census = Walk(coordinator, AT_HOSPITAL, "census", "unit,occupied\n2L,30\n")
+    assert "2L: 30 patients" in census.confirm().text
+
+
 def test_the_period_and_the_order_of_dates_are_asked_for(nurse):
     walk = Walk(nurse, AT_HOSPITAL, "worksheets", "date,ed_spaces\n01/02/2026,40\n")
     assert "Which collection are these counts from?: Choose one." in text_of(walk.confirm().answer)
