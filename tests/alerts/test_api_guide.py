@@ -26,7 +26,7 @@ EXAMPLES = dict(re.findall(r"```(?:sh|python)\n# (\S+)\n(.*?)```", GUIDE, re.DOT
 
 
 def real_time():
-    return escape_hatch.datetime.datetime.now(UTC)
+    return escape_hatch.datetime.datetime.now(UTC).replace(microsecond=0)
 
 
 @pytest.fixture
