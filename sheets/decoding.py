@@ -5,7 +5,6 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from sheets.limits import MAX_BYTES as MAX_BYTES
 from sheets.problems import SheetError, quote
 
 _OTHER_FORMATS = {

@@ -65,8 +65,8 @@ def _check_showable(seen: Survey) -> None:
     if len(seen.headers) > MOST_COLUMNS:
         raise SheetError(f"The file has over {MOST_COLUMNS:,} columns. Remove those not needed.")
     # PostgreSQL cannot store one.
-    if any("\x00" in cell for row in (seen.sheets, seen.headers, *seen.sample) for cell in row):
-        raise SheetError("A cell holds a null character. Retype it, or save the sheet as CSV.")
+    if any("\x00" in name for name in seen.sheets):
+        raise SheetError("A sheet's name holds a null character. Rename it, or save it as CSV.")
 
 
 def _key(upload: Upload) -> str:

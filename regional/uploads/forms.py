@@ -10,7 +10,7 @@ from facilities.forms.fields import TimeZoneField
 from facilities.schedule import AM, PM
 from regional.models import Upload
 from regional.uploads.kinds import FACILITIES, Kind
-from sheets.decoding import MAX_BYTES
+from sheets.limits import MAX_BYTES
 
 FILE_TOO_LARGE = f"The file is over the limit of {MAX_BYTES >> 20} MB. Split it into smaller files."
 PASTE_TOO_LARGE = "That is too much to paste. Save the sheet as a file, and choose the file."

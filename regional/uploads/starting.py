@@ -17,7 +17,7 @@ from regional.uploads.blanks import blank_sheet
 from regional.uploads.forms import FILE_TOO_LARGE, PASTE_TOO_LARGE, UploadForm
 from regional.uploads.kinds import kinds_for
 from regional.uploads.services import receive, uploads_of
-from sheets.decoding import MAX_BYTES
+from sheets.limits import MAX_BYTES
 from sheets.problems import SheetError
 
 _ENVELOPE = 10_000  # bytes of a request that are not its file

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from facilities.models import Facility
 from regional.tasks import run_uploads
-from sheets.decoding import MAX_BYTES
+from sheets.limits import MAX_BYTES
 from surge.models import Worksheet
 from tests.browser.checks import PHONE, assert_accessible
 from tests.browser.conftest import DESKTOP

@@ -166,7 +166,7 @@ def test_a_census_reports_repeats_blanks_conflicts_and_doubts(load, wards):
 
 def test_a_census_needs_a_known_active_hospital_with_a_plan(load, hospital):
     assert "No facility has the code 7" in load("census", CENSUS, facility="7")
-    assert "Load one with import_units" in load("census", CENSUS)
+    assert "has no bed plan yet. Import its units first." in load("census", CENSUS)
     load("units", UNITS)
     change_facility(hospital, active=False)
     assert "Failed: Mercy General is inactive" in load("census", CENSUS)

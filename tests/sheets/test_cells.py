@@ -1,6 +1,6 @@
 import pytest
 
-from sheets.cells import is_unknown, parse_decimal, parse_identifier, respell_number
+from sheets.cells import is_unknown, parse_decimal, parse_identifier, respell_number, tidy
 
 
 @pytest.mark.parametrize("text", ["", "N/A", "-999", "-999.0", "NOT AVAILABLE", "#N/A", "NaN"])
@@ -40,3 +40,7 @@ def test_identifiers_keep_their_digits(text, code):
 def test_an_identifier_in_scientific_notation_is_refused(text):
     with pytest.raises(ValueError, match="scientific notation"):
         parse_identifier(text)
+
+
+def test_a_null_character_shows_as_a_mark_that_postgresql_can_store():
+    assert tidy("1\x002") == "1\ufffd2"

@@ -25,7 +25,7 @@ def test_every_documented_parameter_is_known(records, administrator):
         for parameter in operations.get("get", {}).get("parameters", []):
             if parameter["in"] == "query":
                 answer = api.get(route, {parameter["name"]: ""})
-                assert b"Unknown parameter" not in answer.content, (path, parameter["name"])
+                assert b"Unknown parameter" not in answer.getvalue(), (path, parameter["name"])
 
 
 def test_a_post_with_a_filter_stores_nothing(nurse):

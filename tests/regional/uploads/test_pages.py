@@ -11,7 +11,7 @@ from facilities.models import Facility
 from regional.models import Upload, UploadContent
 from regional.uploads.kinds import kinds_at
 from regional.uploads.services import MOST_WAITING
-from sheets.decoding import MAX_BYTES
+from sheets.limits import MAX_BYTES
 from sheets.survey import survey
 from surge.models import Worksheet
 from tests.bscet.example import load_example
