@@ -4,7 +4,7 @@ import time
 
 from django.db import connection
 
-STRETCH = 0.3  # seconds of work between two gaps
+STRETCH = 0.5  # seconds of work between two gaps
 # SQLite keeps no queue. A waiting writer looks again as seldom as every 0.1 s, so it may
 # sleep through any shorter gap.
 GAP = 0.11
