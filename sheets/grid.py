@@ -25,6 +25,7 @@ class Grid:
     notes: list[str]
     sheets: list[str] = field(default_factory=list)
     likely: list[str] = field(default_factory=list)  # the sheet of `rows`, then any as likely
+    unread: list[str] = field(default_factory=list)  # why some of those could not be looked at
 
 
 def read_grid(
@@ -70,9 +71,9 @@ def _read_workbook(
     book = Workbook(data)
     if name:
         sheet = Sheet(book, _named(book, name))
-        likely = [sheet.name]
+        likely, unread = [sheet.name], list[str]()
     else:
-        sheet, likely = _guess(book, columns)
+        sheet, likely, unread = _guess(book, columns)
     notes = []
     if others := [each for each in book.visible + book.hidden if each != sheet.name]:
         notes.append(
@@ -81,7 +82,7 @@ def _read_workbook(
     places = _look_at(sheet, columns)
     labels = {places[each] for each in columns.layout.labels if each in places}
     sheets = book.visible if sheet.name in book.visible else [*book.visible, sheet.name]
-    return read(Grid(sheet.rows(labels), tidy, notes, sheets, likely), columns)
+    return read(Grid(sheet.rows(labels), tidy, notes, sheets, likely, unread), columns)
 
 
 def _named(book: Workbook, name: str) -> str:
@@ -98,17 +99,28 @@ def _named(book: Workbook, name: str) -> str:
     )
 
 
-def _guess(book: Workbook, columns: Columns) -> tuple[Sheet, list[str]]:
-    """The visible sheet that has the most fields, and the names of those that could be meant."""
+def _guess(book: Workbook, columns: Columns) -> tuple[Sheet, list[str], list[str]]:
+    """The visible sheet with the most fields, those that could be meant, and why any are unread.
+
+    A sheet that is too large to look at could be the one meant, so the person must choose.
+    """
+    unread: dict[str, str] = {}
     scores: dict[str, tuple[bool, bool, int]] = {}
     best: Sheet | None = None
     for name in book.visible:
-        sheet = Sheet(book, name)
+        try:
+            sheet = Sheet(book, name)
+        except SheetError as error:
+            unread[name] = str(error)
+            continue
         places = _look_at(sheet, columns)
         filled = len(list(islice(filter(any, _start(sheet)), 2))) > 1
         scores[name] = (filled, places.keys() >= set(columns.layout.required), len(places))
         if best is None or scores[name] > scores[best.name]:
             best = sheet
+    reasons = list(unread.values())
+    if reasons and (best is None or not scores[best.name][0]):
+        raise SheetError(reasons[0])
     if best is None:
         raise SheetError("The workbook has no visible sheet of cells.")
     top = scores.pop(best.name)
@@ -118,7 +130,7 @@ def _guess(book: Workbook, columns: Columns) -> tuple[Sheet, list[str]]:
         for name, score in scores.items()
         if top[0] and (score == top or (score[:2] == top[:2] and 2 * score[2] > top[2]))
     ]
-    return best, [best.name, *rivals]
+    return best, [best.name, *rivals, *unread], reasons
 
 
 def _look_at(sheet: Sheet, columns: Columns) -> dict[str, int]:

@@ -64,6 +64,8 @@ def find_header(
 
 
 def _tabulate(grid: Grid, columns: Columns) -> Table:
+    if grid.unread:
+        raise SheetError(f"{grid.unread[0]} Or is another sheet meant?", "sheet")
     if len(grid.likely) > 1:
         sheets = sample(grid.likely, HEADERS_NAMED)
         raise SheetError(f"More than one sheet could be meant: {sheets}.", "sheet")

@@ -133,7 +133,9 @@ class Findings:
 def _check_size(xml: bytes, sheet: str) -> None:
     filled_rows = sum(xml.count(tag + b"</c></row>") for tag in _VALUE_ENDS)
     if filled_rows > limits.MAX_ROWS + limits.HEADER_WITHIN:
-        raise SheetError(limits.TOO_LONG)
+        raise SheetError(
+            f"The sheet {quote(sheet)} is over the limit of {limits.MAX_ROWS:,} rows. Split it."
+        )
     end = max(map(xml.rfind, _VALUE_ENDS))
     last = _place(xml[xml.rfind(b"<c ", 0, end) : end]) if end > 0 else None
     column = max(set(_FILLED_COLUMN.findall(xml)), key=_column_number, default=b"A")

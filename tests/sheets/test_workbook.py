@@ -156,6 +156,15 @@ class TestSheets:
             with pytest.raises(SheetError, match="over the limit"):
                 cells(workbook(HEADER, *[[1]] * rows))
 
+    def test_a_sheet_too_large_to_look_at_is_never_passed_over_unasked(self, monkeypatch):
+        monkeypatch.setattr(limits, "MAX_ROWS", 2)
+        data = workbook(HEADER, *[[1]] * 60, Summary=ROWS)
+        with pytest.raises(SheetError, match='"Beds" is over the limit of 2 rows') as refusal:
+            cells(data)
+        assert refusal.value.setting == "sheet"
+        assert survey(data, LAYOUT).sheet is None
+        assert len(cells(data, sheet="Summary")) == 2
+
     def test_a_workbook_that_is_small_only_when_zipped(self, monkeypatch):
         monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1 << 20)
         with pytest.raises(SheetError, match="Unpacked, the workbook is over the limit of 1 MB"):

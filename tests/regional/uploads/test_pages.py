@@ -116,6 +116,16 @@ def test_the_sheet_is_asked_for_where_two_could_be_meant(nurse):
     assert Worksheet.objects.get().ed_spaces == 40
 
 
+def test_an_oversized_sheet_does_not_stand_in_the_way_of_another(nurse):
+    rows = [["date", "period", "ed_spaces"], ["2027-01-04", "am", 40]]
+    book = workbook(Dump=[*[[]] * 1000, [*[None] * 16_000, "x"]], Log=rows)
+    walk = Walk(nurse, AT_HOSPITAL, "worksheets", book, "history.xlsx")
+    assert "Choose a sheet" in walk.text
+    assert "over the limit of 10,000,000 cells" in walk.confirm(sheet="Dump").text
+    walk.confirm(sheet="Log").confirm().apply()
+    assert Worksheet.objects.get().ed_spaces == 40
+
+
 def test_columns_are_remembered_for_the_place_and_the_headers(nurse, supervisor, neighbor):
     chosen = {"column_date": "Quand", "column_ed_spaces": "Lits"}
     Walk(nurse, AT_HOSPITAL, "worksheets", "Quand,Lits\n2027-01-04,40\n").confirm(
