@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Min, QuerySet
+from django.db.models import Max, Min, QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
@@ -11,6 +11,7 @@ from rest_framework.exceptions import APIException
 from rest_framework.request import Request
 
 from bscet.queries import house_of
+from edimpact.models import InternalDisaster
 from facilities.api.encoding import encode
 from facilities.api.schema import ProblemSerializer
 from facilities.api.views import ApiView
@@ -51,7 +52,9 @@ class Feed(ApiView):
                 raise NothingToSend("The region has no active facility that you may see.")
             spans = ActiveSpan.objects.filter(facility__in=facilities.values("pk"))
             listed = dict(spans.values_list("facility").annotate(Min("began_at")))
-            return self.answer(document(found, listed), XML), next_change(found, now)
+            disasters = InternalDisaster.objects.filter(facility__in=facilities.values("pk"))
+            reopened = dict(disasters.values_list("facility").annotate(Max("ended_at")))
+            return self.answer(document(found, listed, reopened), XML), next_change(found, now)
 
         version = version_of(facilities, self.actor)
         return unless_unchanged(self.request, version=version, now=now, build=build)

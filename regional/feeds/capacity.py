@@ -20,6 +20,7 @@ class Beds(NamedTuple):
     occupied: int
     unoccupied: int | None
     observed: Sequence[datetime]
+    stale: bool
 
 
 class Pair(NamedTuple):
@@ -52,12 +53,11 @@ PAIRS = {
 
 def known_counts(house: House, worksheet: WorksheetStatus) -> list[Count]:
     counted = _from_census(house.units)
-    types = dict(counted)
-    for bed_type, reported in _from_worksheet(worksheet):
-        found = filter(None, [counted.get(bed_type), reported])
-        types[bed_type] = max(found, key=lambda beds: min(beds.observed), default=None)
+    types = {bed_type: _current(beds) for bed_type, beds in counted.items()}
     # Only a plan that is being counted shows which other beds a hospital has.
-    planned = any(counted.values())
+    planned = any(types.values())
+    for bed_type, reported in _from_worksheet(worksheet):
+        types[bed_type] = _current(counted.get(bed_type), reported)
     return [
         *(
             count
@@ -69,8 +69,14 @@ def known_counts(house: House, worksheet: WorksheetStatus) -> list[Count]:
     ]
 
 
+def _current(*figures: Beds | None) -> Beds | None:
+    """The newest, unless it is stale. One that it replaced does not come back as it ages."""
+    newest = max(filter(None, figures), key=lambda beds: min(beds.observed), default=None)
+    return newest if newest and not newest.stale else None
+
+
 def _from_census(units: Sequence[UnitState]) -> dict[str, Beds | None]:
-    """Each bed type in use. It is None unless all its patients have a current count."""
+    """Each bed type in use. It is None unless all its units have been counted."""
     in_use: dict[str, list[UnitState]] = {}
     for unit in units:
         if unit.is_open or (unit.count and unit.count.occupied):
@@ -79,9 +85,9 @@ def _from_census(units: Sequence[UnitState]) -> dict[str, Beds | None]:
 
 
 def _of_unit(unit: UnitState) -> Beds | None:
-    if unit.count is None or unit.observed_at is None or unit.stale:
+    if unit.count is None or unit.observed_at is None:
         return None
-    return Beds(unit.count.occupied, unit.available, [unit.observed_at])
+    return Beds(unit.count.occupied, unit.available, [unit.observed_at], unit.stale)
 
 
 def _from_worksheet(worksheet: WorksheetStatus) -> Iterator[tuple[str, Beds | None]]:
@@ -92,10 +98,12 @@ def _from_worksheet(worksheet: WorksheetStatus) -> Iterator[tuple[str, Beds | No
         (MEDSURG, counts.medsurg_beds, counts.medsurg_occupied),
         (ADULT_ICU, counts.icu_beds, counts.icu_occupied),
     ):
-        if occupied is not None and not worksheet.stale:
+        if worksheet.stale and not (beds or occupied):
+            continue
+        if occupied is not None:
             free = None if beds is None else max(0, beds - occupied)
-            yield bed_type, Beds(occupied, free, [report.observed_at])
-        elif beds or occupied:
+            yield bed_type, Beds(occupied, free, [report.observed_at], worksheet.stale)
+        elif beds:
             yield bed_type, None
 
 
@@ -108,6 +116,7 @@ def _total(parts: Sequence[Beds | None]) -> Beds | None:
         sum(part.occupied for part in known),
         sum(free) if len(free) == len(known) else None,
         [moment for part in known for moment in part.observed],
+        any(part.stale for part in known),
     )
 
 
@@ -125,9 +134,10 @@ def _whole_hospital(house: House, worksheet: WorksheetStatus) -> Iterator[Count]
     fresh, report = house.offer.house, worksheet.report
     if free := fresh.get("isolation_available"):
         yield Count("NegativePressureUnoccupied", "112513-7", free.value, [free.observed_at])
-    admitted: list[tuple[int, datetime]] = [fresh["ed_holds"]] if "ed_holds" in fresh else []
-    if report and not worksheet.stale and report.counts.ed_boarding is not None:
-        admitted.append((report.counts.ed_boarding, report.observed_at))
-    if admitted:
-        patients, observed_at = max(admitted, key=lambda figure: figure[1])
-        yield Count("TotalEDAdmittedCensus", "112507-9", patients, [observed_at])
+    admitted = []
+    if holds := house.figures.get("ed_holds"):
+        admitted.append(Beds(holds.value, None, [holds.observed_at], "ed_holds" not in fresh))
+    if report and (boarding := report.counts.ed_boarding) is not None:
+        admitted.append(Beds(boarding, None, [report.observed_at], worksheet.stale))
+    if current := _current(*admitted):
+        yield Count("TotalEDAdmittedCensus", "112507-9", current.occupied, current.observed)

@@ -9,6 +9,7 @@ from datetime import datetime
 
 from lxml import etree
 
+from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
 from regional.feeds import have_terms as terms
 from regional.feeds.have_xml import HAVE, NAMESPACES, Node, nested, node, organization
@@ -16,21 +17,28 @@ from statewide.rules.standing import Shown
 from statewide.rules.terms import BEDS, CLOSED_TO_EMS
 
 
-def document(found: Iterable[HospitalStatus], listed: Mapping[int, datetime]) -> bytes:
-    """`listed` gives when each facility joined, which dates one that has reported nothing."""
+def document(
+    found: Iterable[HospitalStatus],
+    listed: Mapping[int, datetime],
+    reopened: Mapping[int, datetime],
+) -> bytes:
+    """By facility, `listed` gives when it joined, and `reopened` when its last disaster ended."""
     root = etree.Element(f"{{{HAVE}}}HospitalStatus", nsmap=NAMESPACES)
     for status in found:
         facility = status.facility
-        root.append(_Hospital(status).entry(listed.get(facility.pk, facility.region.created_at)))
+        listed_at = listed.get(facility.pk, facility.region.created_at)
+        root.append(_Hospital(status).entry(listed_at, reopened.get(facility.pk)))
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
 
 
 class _Hospital:
     def __init__(self, status: HospitalStatus) -> None:
         self._status, self._ems = status, status.ems
+        # HAVE's counts are of patients who can be brought there now, and readers add them up.
+        self._closed = status.ems.state == CLOSED
         self._times: list[datetime] = []  # of every report that the entry has drawn on
 
-    def entry(self, listed_at: datetime) -> Node:
+    def entry(self, listed_at: datetime, reopened_at: datetime | None) -> Node:
         facility = self._status.facility
         parts = [
             node("EmergencyDepartmentStatus", self._traffic(), *self._casualties()),
@@ -41,6 +49,8 @@ class _Hospital:
         notes = [] if self._times else ["No status has been reported."]
         if not facility.active:
             notes.append("This facility is inactive, and no longer reports.")
+        if reopened_at:  # or the reopening would look older than the closure
+            self._times.append(reopened_at)
         # A newer bed count must not make an old diversion look current.
         doubted = self._ems.observed_at if self._ems.stale or self._ems.expired else None
         updated = node("LastUpdateTime", self._time(doubted or max(self._times, default=listed_at)))
@@ -72,7 +82,7 @@ class _Hospital:
             node(
                 "TriageCode",
                 node("TriageCodeValue", terms.TRIAGE[each.key]),
-                node("TriageCountQuantity", str(each.value)),
+                node("TriageCountQuantity", str(0 if self._closed else each.value)),
             )
             for each in counts
             if not each.stale
@@ -87,14 +97,15 @@ class _Hospital:
             return None
         least = "at least " if free.uncounted else ""
         said = self._dated(f"{BEDS[field]}: {least}{free.beds}", free.observed_at, stale=free.stale)
-        closed, capacity = self._ems.state == "closed", None
+        capacity = None
         if free.uncounted:
             said += f" Open units with no current count: {free.uncounted}."
         elif not free.stale:
-            state = "Vacant/Available" if free.beds and not closed else "NotAvailable"
-            count = node("AvailableCount", str(free.beds))
+            offered = 0 if self._closed else free.beds
+            state = "Vacant/Available" if offered else "NotAvailable"
+            count = node("AvailableCount", str(offered))
             capacity = node("Capacity", node("CapacityStatus", state), count)
-        if closed:
+        if self._closed:
             said += " The hospital is closed to ambulances."
         bed_type = node("BedType", terms.BED_TYPES[field])
         return node("BedCapacity", bed_type, capacity, node("CommentText", said))

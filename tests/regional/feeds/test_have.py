@@ -1,8 +1,10 @@
+from functools import partial
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from edimpact.services.disasters import declare_disaster
+from edimpact.services.disasters import declare_disaster, end_disaster
 from statewide.rules.terms import ELEMENTS
 from tests.bscet.counting import as_server, count, plan_units
 from tests.cast import api_as, at, change_facility, make_facility
@@ -122,13 +124,41 @@ def test_a_closure_overrides_an_open_diversion_however_old(api, hospital, next_d
     say(next_door, diversion="open")
     declare_disaster(cause="Flood", **as_server(next_door))
     clock(TOMORROW)
-    say(next_door, beds_burn=2)
     root = have(api, R)
     assert texts(root, "EMSTrafficStatus") == ["Closed", "Closed"]
     reasons = ["Stale; Facility evacuating: Fire", "Internal disaster: Flood"]
     assert texts(root, "EMSTrafficReason") == reasons
     assert texts(root, "FacilityStatus") == ["Evacuating"]
-    assert beds(root) == {"Burn": ["NotAvailable", "2"]}
+
+
+def test_a_closed_hospital_offers_no_bed_and_takes_no_casualty(api, hospital):
+    say(hospital, **NORMAL, beds_burn=2, mci_red=5)
+    say(hospital, facility_status="evacuating", facility_comment="Fire")
+    root = have(api)
+    assert beds(root) == {"Burn": ["NotAvailable", "0"]}
+    assert texts(root, "TriageCode/*") == ["Red", "0"]
+    assert texts(root, "BedCapacity/CommentText") == [
+        f"Burn: 2, as of {TEN_FIVE}. The hospital is closed to ambulances."
+    ]
+    say(hospital, facility_status="normal")
+    root = have(api)
+    assert beds(root) == {"Burn": ["Vacant/Available", "2"]}
+    assert texts(root, "TriageCode/*") == ["Red", "5"]
+
+
+def test_the_end_of_a_disaster_is_newer_than_its_start(api, hospital, clock):
+    say(hospital, **NORMAL)
+    for hour, act, traffic in (
+        ("11:00", partial(declare_disaster, cause="Flood"), "Closed"),
+        ("12:00", end_disaster, "Normal"),
+        ("13:00", partial(declare_disaster, cause="Fire"), "Closed"),
+        ("14:00", end_disaster, "Normal"),
+    ):
+        clock(at(hour))
+        act(**as_server(hospital))
+        root = have(api)
+        assert texts(root, "EMSTrafficStatus") == [traffic]
+        assert texts(root, "LastUpdateTime") == [f"2027-01-12T{hour}:00-05:00"]
 
 
 def test_a_census_gives_a_count_only_when_whole(api, hospital):

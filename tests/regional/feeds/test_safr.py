@@ -162,6 +162,34 @@ def test_the_newer_of_census_and_worksheet_wins_and_totals_follow(api, hospital,
     assert counts(api).items() >= (expected | {"TotalEDAdmittedCensus": 1}).items()
 
 
+def test_a_worksheet_does_not_come_back_when_the_census_after_it_goes_stale(api, hospital, clock):
+    clock(at("16:05"))
+    report(hospital, period="pm")
+    clock(at("17:00"))
+    counted(hospital, adult_icu=20)
+    holds(hospital, ed_holds=9)
+    assert counts(api).items() >= pairs(AdultICU=(20, 0)).items()
+    clock(at("01:05", "2027-01-13"))
+    assert counts(api) == pairs(AdultMTMS=(150, 50))
+
+
+def test_a_census_does_not_come_back_when_the_worksheet_after_it_goes_stale(api, hospital, clock):
+    counted(hospital, adult_icu=2, peds_icu=3)
+    holds(hospital, ed_holds=9)
+    clock(at("11:00"))
+    report(hospital, observed_at=at("11:00"))
+    clock(at("18:00"))
+    assert counts(api) == pairs(PedsICU=(3, 17))
+
+
+def test_a_census_of_only_some_units_leaves_the_worksheet_standing(api, hospital, clock):
+    report(hospital)
+    clock(at("11:00"))
+    plan_units(hospital, "East", "West")
+    count(hospital, "East", 5)
+    assert counts(api)["AdultMTMSOccupied"] == 150
+
+
 def test_a_plan_that_lacks_beds_of_an_old_worksheet_is_no_total(api, hospital, clock):
     report(hospital)
     clock(at("17:00"))
