@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
+from django.db.models.fields.json import KT
 
 from facilities.access import Actor
 from facilities.changes.actions import KIND_OF, ON_THE_BOARD
-from facilities.models import Facility, JournalEntry, Place
+from facilities.models import Facility, JournalEntry, Place, Region
 from facilities.roles import Permission
 
 
@@ -24,7 +25,9 @@ def visible(actor: Actor, places: Iterable[Place] = ()) -> QuerySet[JournalEntry
     for needs in {kind.needs for kind in KIND_OF.values()}:
         actions = [action for action, kind in KIND_OF.items() if kind.needs is needs]
         allowed |= _held(actor, needs) & Q(action__in=actions)
-    return JournalEntry.objects.filter(allowed, *map(_within, places))
+    allowed |= _left(actor.regions(Permission.VIEW_STATUS))
+    entries = JournalEntry.objects.alias(old_region=KT("data__region__0"))
+    return entries.filter(allowed, *map(_within, places))
 
 
 def read(
@@ -48,15 +51,25 @@ def _within(place: Place) -> Q:
     if isinstance(place, Facility):
         return Q(facility=place)
     members = Facility.objects.filter(region__in=place.branch())
-    return Q(facility__in=members) | Q(region__in=place.branch())
+    return Q(facility__in=members) | Q(region__in=place.branch()) | _left(place.branch())
+
+
+def _left(regions: QuerySet[Region]) -> Q:
+    """A hospital's move out of these. A follower would otherwise keep its last status."""
+    return Q(action="facility.changed", old_region__in=regions.values("slug"))
 
 
 def _shown(actor: Actor, entry: JournalEntry) -> dict[str, Any]:
     kind, facility = KIND_OF[entry.action], entry.facility
-    place, region = facility or entry.region, facility.region if facility else entry.region
+    place, home = facility or entry.region, facility.region if facility else entry.region
+    region = home and home.slug
+    route = f"facilities/{facility.code}" if facility else f"regions/{region}"
+    if facility and not actor.may(Permission.VIEW_STATUS, facility):
+        # It has moved out of sight. Where to is not told.
+        region = entry.data.get("region", [None])[0]
+        route = f"regions/{region}"
     status_url = None
     if region and entry.action in ON_THE_BOARD:
-        route = f"facilities/{facility.code}" if facility else f"regions/{region.slug}"
         status_url = f"{settings.SURGEBOARD_URL}/api/v1/{route}/status/"
     # Even the action is withheld: read from the start, it would list past disasters.
     bare = {
@@ -65,7 +78,7 @@ def _shown(actor: Actor, entry: JournalEntry) -> dict[str, Any]:
         "kind": "status",
         "action": "status.changed",
         "facility": facility and facility.code,
-        "region": region and region.slug,
+        "region": region,
         "status_url": status_url,
         "summary": None,
         "by": None,

@@ -14,7 +14,7 @@ from facilities.access import Actor
 from facilities.models import JournalEntry
 from surgeplan.services.activations import change_level
 from tests.alerts.receiver import receiving
-from tests.cast import api_as, at, at_once, make_person, pages_as, report
+from tests.cast import api_as, at, at_once, change_facility, make_person, pages_as, report
 from tests.facilities.test_changes import changes, note
 
 PAGE = "/hospitals/0042/settings/webhooks/"
@@ -83,6 +83,14 @@ def test_a_regions_webhook_hears_of_hospitals_below(receiver, administrator, hos
     note(hospital, summary="Below")
     work()
     assert receiver.summaries() == [["Below"]]
+
+
+def test_a_regions_webhook_hears_that_a_hospital_left(receiver, coordinator, hospital, far_away):
+    webhook = add(coordinator, hospital.region, receiver.url, kinds=["registry"])
+    change_facility(hospital, region=far_away.region)
+    work()
+    [[told]] = [message["data"] for message in receiver.verified(webhook.secret)]
+    assert (told["facility"], told["region"], told["data"]) == ("0042", "harbor", None)
 
 
 def test_a_failure_is_tried_again_with_the_same_id_and_later_changes_wait_in_order(

@@ -14,7 +14,7 @@ from facilities import journal
 from facilities.access import Actor
 from facilities.changes.actions import KIND_OF, ON_THE_BOARD
 from facilities.models import JournalCursor, JournalEntry
-from tests.cast import ROOT, api_as, at, at_once, make_facility, report
+from tests.cast import ROOT, api_as, at, at_once, change_facility, make_facility, report
 from tests.facilities.test_journal import several_writers
 
 FEED = "/api/v1/changes/"
@@ -140,6 +140,34 @@ def test_only_the_administrator_reads_what_has_no_place_and_nobody_the_unlisted(
 def test_a_region_filter_takes_in_its_sub_regions(administrator, hospital, far_away):
     found = changes(api_as(administrator), region="empire")["results"]
     assert {change["region"] for change in found} == {"empire", "harbor"}
+
+
+def test_a_region_is_told_that_a_hospital_left_it_and_no_more(
+    hospital, far_away, coordinator, dispatcher, administrator
+):
+    everywhere, *in_harbor = map(api_as, (administrator, coordinator, dispatcher))
+    cursor = changes(everywhere, after="now")["cursor"]
+    change_facility(hospital, region=far_away.region, phone="555-0199")
+    change_facility(hospital, phone="555-0198")
+    change_facility(far_away, phone="555-0197")
+    note(hospital)
+
+    for api in in_harbor:
+        for query in {}, {"region": "harbor"}:
+            [told] = changes(api, after=cursor, **query)["results"]
+            assert told | {"id": 0, "at": 0} == {
+                **{"id": 0, "at": 0, "kind": "status", "action": "status.changed"},
+                **{"facility": "0042", "region": "harbor", "summary": None, "by": None},
+                "status_url": "http://testserver/api/v1/regions/harbor/status/",
+                "data": None,
+            }
+    [told] = changes(everywhere, after=cursor, region="harbor")["results"]
+    assert (told["region"], told["data"]["region"]) == ("mesa", ["harbor", "mesa"])
+
+
+def test_a_move_between_other_regions_is_not_told(hospital, outsider):
+    change_facility(hospital, region=hospital.region.parent)
+    assert {change["region"] for change in changes(api_as(outsider))["results"]} == {"mesa"}
 
 
 def test_pages_join_up_and_the_last_cursor_goes_on(hospital, next_door, coordinator):
