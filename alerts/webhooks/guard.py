@@ -75,7 +75,8 @@ def target_of(url: str, allowed: Networks) -> Target:
         raise malformed from None
     if parts.scheme not in ("http", "https") or not parts.host or parts.port == 0:
         raise malformed
-    if not url.isprintable() or "%" in parts.host:
+    # Parsers disagree on whether a backslash ends the host.
+    if not url.isprintable() or "\\" in url or "%" in parts.host:
         raise malformed
     if parts.auth is not None:
         raise ForbiddenError("Leave out the username and password. Each message is signed.")

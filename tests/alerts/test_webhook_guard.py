@@ -54,6 +54,7 @@ def test_only_public_or_allowed_addresses_are_kept_and_only_allowed_ones_without
         *((url, "whole") for url in ("", "example.org", "ftp://example.org", "https://a..b/")),
         *((url, "whole") for url in ("https://a.example:0", "https://a.example:99999", "https://")),
         *((url, "whole") for url in ("https://a.example/\r\nX: y", "https://[2600::1%25eth0]/")),
+        *((url, "whole") for url in ("https://a.example\\hook\\key", "https://a.example\\[")),
     ],
 )
 def test_an_address_is_refused_with_its_reason(url, said):
