@@ -54,13 +54,17 @@ def undone():
         transaction.set_rollback(True)
 
 
+def token_of(person):
+    token = issue_token(actor=Actor.operator(), person=person, name="T", now=timezone.now())
+    return {"Authorization": f"Bearer {token}"}
+
+
 class Api:
     def __init__(self, person):
         self.described = json.loads(json.dumps(SchemaGenerator().get_schema(public=True)))
         self.schema = schemathesis.openapi.from_dict(self.described)
         self.schema.app = WSGIHandler()
-        token = issue_token(actor=Actor.operator(), person=person, name="T", now=timezone.now())
-        self.headers = {"Authorization": f"Bearer {token}", "Host": "testserver"}
+        self.headers = token_of(person) | {"Host": "testserver"}
 
     def operations(self, hospital):
         for path, ways in self.described["paths"].items():
@@ -122,6 +126,25 @@ def test_successes_and_refusals_are_as_described(api, hospital):
         assert api.check(plain(operation, {"unknown": "1"})) == 400
         if unknown := dict.fromkeys(places(operation), "nowhere"):
             assert api.check(operation.Case(path_parameters=unknown)) == 404
+
+
+@pytest.mark.parametrize("who", ["dispatcher", "nurse"])
+def test_a_lesser_role_gets_answers_as_described(api, hospital, who, request):
+    """Names and details are withheld from some, and the schema must allow for that."""
+    lesser = token_of(request.getfixturevalue(who))
+    answered = {api.check(plain(each), **lesser) for each in api.operations(hospital)}
+    assert {200, 403} <= answered
+    assert (201 in answered) == (who == "nurse")
+
+
+def test_an_unchanged_answer_is_as_described(api, hospital):
+    tagged = 0
+    for operation in api.operations(hospital):
+        if "304" in operation.definition.raw["responses"]:
+            [tag] = plain(operation).call(headers=api.headers).headers["etag"]
+            assert api.check(plain(operation), **{"If-None-Match": tag}) == 304
+            tagged += 1
+    assert tagged >= 4
 
 
 def test_awkward_values_get_an_answer_as_described(api, hospital):
