@@ -30,10 +30,10 @@ def entry(
     facility = place if isinstance(place, Facility) else None
     return JournalEntry(
         at=now,
-        person=actor.person,
+        person_id=actor.person.pk if actor.person else None,
         via=actor.via,
-        facility=facility,
-        region=place if isinstance(place, Region) else None,
+        facility_id=facility.pk if facility else None,
+        region_id=place.pk if isinstance(place, Region) else None,
         on_behalf=bool(facility and actor.person and not actor.works_at(facility)),
         action=action,
         summary=summary,

@@ -1,5 +1,6 @@
 """Settings. Everything that an operator may change comes from the environment."""
 
+import gc
 import os
 from ipaddress import ip_network
 from pathlib import Path
@@ -14,6 +15,9 @@ from django.core.exceptions import ImproperlyConfigured
 from surgeboard.data_dir import DataDir
 
 django_stubs_ext.monkeypatch()
+# A large board or import makes objects by the hundred thousand, and few cycles. At Python's
+# default threshold, the collector takes a sixth of an import's time.
+gc.set_threshold(50_000)
 
 env = environ.Env()
 DATA_DIR = DataDir.from_environment()
