@@ -63,6 +63,10 @@ def available(field: str, standing: Standing, offer: Offer | None) -> Available 
     held = standing.held.get(field)
     reported = held and Available(held.value, held.observed_at, standing.is_stale(field))
     counted = offer.types.get(TYPES.get(field, "")) if offer else None
+    since = counted.all_counted_since if counted else None
+    if reported and since and since > reported.observed_at:
+        # A census replaced it. It must not pass for current when that census goes stale first.
+        reported = reported._replace(stale=True)
     if not counted or counted.available is None or not counted.observed_at:
         return reported or None
     if (

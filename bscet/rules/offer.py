@@ -28,6 +28,7 @@ class OfType(NamedTuple):
     counted: int  # with a census that is not stale
     observed_at: datetime | None  # of the oldest of those
     stale: int  # open units whose census is too old
+    all_counted_since: datetime | None  # the oldest census, stale or not, if each open unit has one
 
     @property
     def whole(self) -> bool:
@@ -90,6 +91,7 @@ def _of_type(units: Sequence[Brief], now: datetime, holds: int | None) -> OfType
     every_open = [unit for unit in units if unit.is_open]
     spare = (max(0, unit.in_service - (unit.occupied or 0)) for unit in opened)
     free = known_sum(spare) if every_open else 0
+    times = [unit.observed_at for unit in every_open if unit.observed_at]
     return OfType(
         available=None if free is None else max(0, free - (holds or 0)),
         in_service=sum(unit.in_service for unit in opened),
@@ -98,4 +100,5 @@ def _of_type(units: Sequence[Brief], now: datetime, holds: int | None) -> OfType
         counted=len(opened),
         observed_at=min((unit.observed_at for unit in fresh if unit.observed_at), default=None),
         stale=sum(is_stale(unit.observed_at, now) for unit in every_open),
+        all_counted_since=min(times, default=None) if len(times) == len(every_open) else None,
     )

@@ -170,6 +170,18 @@ def test_a_census_gives_a_count_only_when_whole(api, hospital):
     assert beds(have(api)) == {"MedicalSurgical": ["Vacant/Available", "4"]}
 
 
+def test_a_count_that_a_census_replaced_is_not_current_again_later(api, hospital, clock):
+    plan_units(hospital, "East", bed_type="adult_icu")
+    say(hospital, beds_adult_icu=5)
+    clock(at("11:00"))
+    count(hospital, "East", 14)
+    assert beds(have(api)) == {"AdultICU": ["NotAvailable", "0"]}
+    clock(at("19:05"))
+    assert beds(have(api)) == {"AdultICU": []}
+    summary = api.get(R + "status/").json()["summary"]
+    assert summary["available_beds"]["beds_adult_icu"] == {"available": None, "facilities": 0}
+
+
 def test_any_text_stays_text(api, hospital):
     name = '<b>&amp; ]]> "Hôtel" 🚑\ufffe'
     place = {"address": "1 <A> St", "city": "Ely", "state": "NY", "zip": "10001"}
