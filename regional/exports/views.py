@@ -6,16 +6,21 @@ from urllib.parse import urlencode
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from bscet.queries import house_of
 from facilities.access import actor_of
 from facilities.addresses import place_url
 from facilities.forms.fields import DayField
+from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.views.pages import place_at
 from regional.exports.asking import BACKWARDS
 from regional.exports.catalog import offered
 from regional.exports.downloads import MEDIA_TYPES
+from regional.feeds.capacity import known_counts
+from surge.queries import status_of
 
 
 class DatesForm(forms.Form):
@@ -41,5 +46,13 @@ def exports(request: HttpRequest, **key: str) -> HttpResponse:
         dates = urlencode({name: day for name, day in form.cleaned_data.items() if day})
         return redirect(f"{place_url(file, place)}?{dates}".removesuffix("?"))
     current = [export for export in found if not export.dated]
-    context = {"place": place, "form": form, "histories": histories, "current": current}
+    context: dict[str, Any] = {
+        "place": place,
+        "form": form,
+        "histories": histories,
+        "current": current,
+    }
+    if isinstance(place, Facility):
+        now = timezone.now()
+        context["has_counts"] = bool(known_counts(house_of(place, now), status_of(place, now)))
     return render(request, "regional/exports/files.html", context)

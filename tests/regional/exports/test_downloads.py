@@ -81,6 +81,15 @@ def test_the_page_offers_what_the_reader_may_have(hospital, nurse, supervisor, c
     assert pages_as(viewer).get("/hospitals/0042/files/").status_code == 403
 
 
+def test_the_page_offers_a_safr_bundle_only_when_there_is_one(hospital, nurse):
+    client = pages_as(nurse)
+    page = client.get("/hospitals/0042/files/").text
+    assert "No current bed count" in page
+    assert "safr.json" not in page
+    report(hospital)
+    assert 'download="mercy-general-safr.json"' in client.get("/hospitals/0042/files/").text
+
+
 def test_the_page_passes_its_dates_on_or_says_what_is_wrong(nurse):
     def press(file, first="", last=""):
         sent = {"file": file, "date_from": first, "date_to": last}
