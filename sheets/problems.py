@@ -29,6 +29,16 @@ class Problem(NamedTuple):
 
 def describe(problems: Iterable[Problem], *, every_row: bool = False) -> list[str]:
     """One line for each column and message, in the order of the file."""
+    return [
+        f"{said} See {rows}." if rows else said
+        for said, rows in describe_apart(problems, every_row=every_row)
+    ]
+
+
+def describe_apart(
+    problems: Iterable[Problem], *, every_row: bool = False
+) -> list[tuple[str, str]]:
+    """Each line of `describe`, and apart from it its rows, where they are too many to lead it."""
     groups: dict[tuple[str, str], list[Problem]] = defaultdict(list)
     for problem in sorted(problems, key=lambda problem: problem.row):
         groups[problem.column, problem.message].append(problem)
@@ -40,9 +50,9 @@ def describe(problems: Iterable[Problem], *, every_row: bool = False) -> list[st
         in_column = f", column {quote(column)}" if column else ""
         found = f" Found {sample(values, _VALUES_SAMPLED)}." if values else ""
         if len(rows) > _ROWS_SAMPLED:
-            lines.append(f"{len(rows):,} rows{in_column}: {message}{found} See {where}.")
+            lines.append((f"{len(rows):,} rows{in_column}: {message}{found}", where))
         else:
-            lines.append(f"{where.capitalize()}{in_column}: {message}{found}")
+            lines.append((f"{where.capitalize()}{in_column}: {message}{found}", ""))
     return lines
 
 

@@ -26,9 +26,9 @@ ENCODINGS = {
     "cp1251": "Cyrillic (Windows-1251)",
 }
 DATE_ORDERS = {
-    "mdy": "Month first: 01/02/25 is January 2, 2025",
-    "dmy": "Day first: 01/02/25 is February 1, 2025",
-    "ymd": "Year first: 25/01/02 is January 2, 2025",
+    "mdy": ("Month first", "01/02/25 is January 2, 2025"),
+    "dmy": ("Day first", "01/02/25 is February 1, 2025"),
+    "ymd": ("Year first", "25/01/02 is January 2, 2025"),
 }
 
 
@@ -58,10 +58,7 @@ class UploadForm(Form):
         super().__init__(*args, **options)
         field = self.fields["kind"]
         assert isinstance(field, forms.ChoiceField)
-        field.choices = [
-            (key, format_html("{}<small>{}</small>", kind.label, kind.about))
-            for key, kind in kinds.items()
-        ]
+        field.choices = [(key, _explained(kind.label, kind.about)) for key, kind in kinds.items()]
 
     def clean(self) -> None:
         file, pasted = self.cleaned_data.get("file"), self.cleaned_data.get("pasted", "").strip()
@@ -121,7 +118,8 @@ class ColumnsForm(forms.Form):
                 "No column is chosen for the period.",
             )
         if "date_order" in self._upload.asked:
-            questions["date_order"] = _question("How are the dates written?", DATE_ORDERS, "")
+            orders = {key: _explained(*said) for key, said in DATE_ORDERS.items()}
+            questions["date_order"] = _question("How are the dates written?", orders, "")
         if self._kind is FACILITIES and given.isdisjoint({"time_zone", "latitude", "coordinates"}):
             questions["time_zone"] = TimeZoneField(
                 label="Time zone of new facilities",
@@ -153,6 +151,10 @@ class ColumnsForm(forms.Form):
         """Each field, with the first values of its column."""
         samples = self._upload.survey["samples"]
         return [(self[f"column_{f}"], samples.get(h, [])) for f, h in self.mapping().items()]
+
+
+def _explained(label: str, about: str) -> str:
+    return format_html("{}<small>{}</small>", label, about)
 
 
 def _question(label: str, choices: Mapping[str, str], why: str) -> forms.Field:

@@ -9,7 +9,7 @@ import orjson
 from facilities.importing.outcome import Outcome
 from regional.models import Upload, UploadContent
 from regional.uploads.kinds import Kind
-from sheets.problems import Problem, describe
+from sheets.problems import Problem, describe_apart
 
 PROBLEMS_SHOWN = 30
 NOTES_SHOWN = 200
@@ -17,7 +17,7 @@ _COUNTS = ("rows", "added", "changed", "unchanged", "repeated", "empty", "refuse
 
 
 def summarize(outcome: Outcome, kind: Kind) -> dict[str, Any]:
-    lines, notes = describe(outcome.problems), outcome.notes[:NOTES_SHOWN]
+    lines, notes = describe_apart(outcome.problems), outcome.notes[:NOTES_SHOWN]
     if len(outcome.notes) > NOTES_SHOWN:
         notes.append(f"And {len(outcome.notes) - NOTES_SHOWN:,} more.")
     examples = [asdict(example) for example in outcome.examples]
@@ -28,12 +28,23 @@ def summarize(outcome: Outcome, kind: Kind) -> dict[str, Any]:
     return {
         **{name: getattr(outcome, name) for name in _COUNTS},
         "to_store": outcome.added + outcome.changed,
-        "notes": notes,
+        "notes": _nested(notes),
         "problems": lines[:PROBLEMS_SHOWN],
         "more_problems": max(0, len(lines) - PROBLEMS_SHOWN),
         "additions": [example for example in examples if not example["changes"]],
         "changes": [example for example in examples if example["changes"]],
     }
+
+
+def _nested(notes: list[str]) -> list[tuple[str, list[str]]]:
+    """Each note, with the indented lines that follow it."""
+    nested: list[tuple[str, list[str]]] = []
+    for note in notes:
+        if nested and note.startswith(" "):
+            nested[-1][1].append(note.strip())
+        else:
+            nested.append((note, []))
+    return nested
 
 
 def pack(problems: list[Problem]) -> bytes:

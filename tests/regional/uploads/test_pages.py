@@ -63,6 +63,19 @@ def test_refused_rows_are_named_and_the_valid_ones_can_go_in(nurse):
     assert Worksheet.objects.count() == 1
 
 
+def test_a_long_list_of_refused_rows_is_folded_away(nurse):
+    rows = "".join(f"2026-01-{day},am,{day if day % 2 else 'x'}\n" for day in range(10, 32))
+    page = Walk(nurse, AT_HOSPITAL, "worksheets", f"date,period,ed_spaces\n{rows}").confirm().page
+    assert '11 rows, column "ed_spaces"' in text_of(page)
+    assert "<details><summary>Which rows</summary> Rows 2, 4, 6," in page.text
+
+
+def test_the_reports_that_a_file_would_replace_are_listed_under_their_note(nurse, hospital):
+    report(hospital, by=nurse)
+    walk = Walk(nurse, AT_HOSPITAL, "worksheets", "date,period,ed_occupied\n2027-01-12,am,33\n")
+    assert "reported: 1 worksheet. <ul><li>Mercy General (0042)" in walk.confirm().page.text
+
+
 def test_a_preview_shows_what_would_change(nurse, hospital):
     report(hospital)
     walk = Walk(nurse, AT_HOSPITAL, "worksheets", "date,period,ed_occupied\n2027-01-12,am,33\n")
@@ -85,7 +98,9 @@ def test_a_preview_lists_facilities_units_and_counts(coordinator, hospital):
 
 def test_the_period_and_the_order_of_dates_are_asked_for(nurse):
     walk = Walk(nurse, AT_HOSPITAL, "worksheets", "date,ed_spaces\n01/02/2026,40\n")
-    assert "Which collection are these counts from?: Choose one." in text_of(walk.confirm().answer)
+    refusal = text_of(walk.confirm().answer)
+    assert "Which collection are these counts from?" in refusal
+    assert "Choose one." in refusal
     assert "could be January 2, 2026 or February 1, 2026" in walk.confirm(period="pm").text
     assert "date_order" not in fields_of(walk.page)
     walk.confirm(date_order="dmy").apply()
