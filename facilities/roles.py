@@ -12,6 +12,7 @@ class Permission(Enum):
     DECLARE = auto()  # an internal disaster
     ACTIVATE = auto()  # surge Levels I and II
     ACTIVATE_REGION = auto()  # surge Levels III and IV
+    POLL = auto()  # ask hospitals a question
     SUPPLY = auto()  # answer a hospital's request for resources
     MANAGE = auto()  # a place's settings, people and journal
     REGISTER = auto()  # add, move and deactivate facilities, and add sub-regions
@@ -32,7 +33,7 @@ _VIEW = frozenset({Permission.VIEW_STATUS})
 _REPORT = _VIEW | {Permission.VIEW_HISTORY, Permission.REPORT}
 _PLAN = _REPORT | {Permission.PLAN_BEDS}
 _SUPERVISE = _PLAN | {Permission.DECLARE, Permission.MANAGE}
-_COORDINATE = _SUPERVISE | {Permission.REGISTER, Permission.SUPPLY}
+_COORDINATE = _SUPERVISE | {Permission.REGISTER, Permission.POLL, Permission.SUPPLY}
 
 VIEWER = Role(
     "viewer",

@@ -11,6 +11,12 @@ from hospital import urls as hospital
 from regional import urls as regional
 from regional.exports import urls as exports
 from regional.feeds import urls as feeds
+from regional.maps import urls as maps
+from regional.outlook import urls as outlook
+from regional.placing import urls as placing
+from regional.polls import urls as polls
+from regional.reports import urls as reports
+from regional.situation import urls as situation
 from regional.uploads import urls as uploads
 from statewide import urls as statewide
 from surge import urls as surge
@@ -26,6 +32,11 @@ _api = [
     *surgeplan.api,
     *hospital.api,
     *regional.api,
+    *outlook.api,
+    *placing.api,
+    *polls.api,
+    *reports.api,
+    *situation.api,
     *exports.api,
     *feeds.api,
     *webhooks.api,
@@ -53,6 +64,12 @@ urlpatterns = [
     *surgeplan.pages,
     *hospital.pages,
     *regional.pages,
+    *maps.pages,
+    *outlook.pages,
+    *placing.pages,
+    *polls.pages,
+    *reports.pages,
+    *situation.pages,
     *uploads.pages,
     *exports.pages,
     *webhooks.pages,

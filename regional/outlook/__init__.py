@@ -1,0 +1,1 @@
+"""The forecast of occupancy, and its record on past data."""

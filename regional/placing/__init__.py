@@ -1,0 +1,1 @@
+"""Finding a bed: which hospitals can take patients, the best first."""

@@ -1,0 +1,1 @@
+"""Questions that a coordinator puts to hospitals, and their answers."""

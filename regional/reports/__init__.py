@@ -1,0 +1,1 @@
+"""Reports on a span of dates: compliance, hours, the heat map and trends."""

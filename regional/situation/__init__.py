@@ -1,0 +1,1 @@
+"""The region at one moment: the situation report, and the board as it stood."""
