@@ -12,6 +12,7 @@ import environ
 from csp.constants import NONE, SELF
 from django.core.exceptions import ImproperlyConfigured
 
+from regional.maps.tiles import tiles_at
 from surgeboard.data_dir import DataDir
 
 django_stubs_ext.monkeypatch()
@@ -169,6 +170,17 @@ except ValueError as error:
     raise ImproperlyConfigured(
         f"SURGEBOARD_WEBHOOK_ALLOW must look like 10.1.0.0/16,10.2.0.7: {error}"
     ) from None
+
+# The map
+
+try:
+    MAP_TILES = tiles_at(
+        os.environ.get("SURGEBOARD_MAP_TILES", ""),
+        os.environ.get("SURGEBOARD_MAP_ATTRIBUTION", ""),
+        secure=_address.scheme == "https",
+    )
+except ValueError as error:
+    raise ImproperlyConfigured(f"SURGEBOARD_MAP_TILES {error}") from None
 
 # People
 

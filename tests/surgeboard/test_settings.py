@@ -71,6 +71,7 @@ def test_links_use_the_last_address_unless_one_is_set(load, tmp_path):
         ("SURGEBOARD_URL", "https://example.org/surge"),
         ("DATABASE_URL", "mysql://example.org/surgeboard"),
         ("EMAIL_URL", "mail.example.org"),
+        ("SURGEBOARD_MAP_TILES", "https://tiles.example.org/"),
     ],
 )
 def test_a_wrong_setting_is_named(load, name, value):
