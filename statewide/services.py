@@ -69,9 +69,7 @@ def report_status(
         reported_at=now,
         reported_by=actor.person,
     )
-    held = standing.held | {
-        key: _hold(standing.held.get(key), value, report) for key, value in applied.items()
-    }
+    held = held_after(standing, report)
     _store(actor, report, held)
     announce_statuses(actor, facility, held, applied, now)
     return report
@@ -93,6 +91,14 @@ def settled(standing: Standing, values: Mapping[str, Any], at: datetime) -> Valu
         return settle(earlier, values, at)
     except StatusError as error:
         raise ValidationError(dict(error.problems)) from error
+
+
+def held_after(standing: Standing, report: StatusReport) -> dict[str, Held]:
+    """What stands once a report has had its say."""
+    applied = _not_overtaken(standing, report.values, report.observed_at)
+    return standing.held | {
+        key: _hold(standing.held.get(key), value, report) for key, value in applied.items()
+    }
 
 
 def _store_reopening(facility: Facility, standing: Standing, now: datetime) -> None:

@@ -28,7 +28,7 @@ def _aged(key: str, label: str) -> tuple[Column, Column]:
     return Column(f"{key}_age", 16, label=f"{label} age"), Column(f"{key}_at", csv_only=True)
 
 
-_COLUMNS = (
+COLUMNS = (
     Column("name", 30, label="Hospital"),
     Column("overdue", 24, label="Overdue"),
     Column("ambulances", 23, label="Ambulances"),
@@ -73,11 +73,11 @@ def board(asked: Asked) -> list[Sheet]:
         f"{region} board, as of {day_and_clock(now, region.zone)}",
         f"{'. '.join([extent, *filters])}. “Was” marks a stale figure. Ages are as of that time.",
     ]
-    rows = (_row(status, now, now.astimezone(region.zone)) for status in shown)
-    return [Sheet("Board", _COLUMNS, rows, about, frozen_columns=1)]
+    rows = (row_of(status, now, now.astimezone(region.zone)) for status in shown)
+    return [Sheet("Board", COLUMNS, rows, about, frozen_columns=1)]
 
 
-def _row(status: HospitalStatus, now: datetime, as_of: datetime) -> list[Cell]:
+def row_of(status: HospitalStatus, now: datetime, as_of: datetime) -> list[Cell]:
     facility, sheet, impact = status.facility, status.worksheet, status.ed.impact
 
     def aged(moment: datetime | None) -> tuple[Cell, Cell]:

@@ -1,0 +1,39 @@
+"""What every instrument uses to read how things stood at an earlier moment."""
+
+from collections.abc import Collection
+from datetime import datetime, timedelta
+from typing import Any, TypeVar
+
+from django.db.models import Manager, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from facilities.models import Facility, JournalEntry, Record
+
+R = TypeVar("R", bound=Record)
+# No entry is written this long after the time that it carries.
+_WRITTEN_WITHIN = timedelta(days=1)
+
+
+def known(records: Manager[R], at: datetime) -> QuerySet[R]:
+    """The reports that had been made by then, the newest first."""
+    return records.filter(observed_at__lte=at, reported_at__lte=at).order_by("-observed_at", "-id")
+
+
+def newest_each(records: QuerySet[Any], facilities: QuerySet[Facility]) -> QuerySet[Any]:
+    """The id of each facility's first record, as a subquery that probes its index once for each."""
+    first = records.filter(facility=OuterRef("pk")).values("pk")[:1]
+    return facilities.order_by().annotate(newest=Subquery(first)).values("newest")
+
+
+def changes_since(
+    facilities: QuerySet[Any], actions: Collection[str], at: datetime
+) -> QuerySet[JournalEntry]:
+    """What was changed after a moment, in the order in which to undo it. `facilities` gives ids."""
+    # The journal has no index of times, so an id keeps the search out of all earlier history.
+    earlier = JournalEntry.objects.filter(at__lte=at - _WRITTEN_WITHIN).order_by("-id")
+    return JournalEntry.objects.filter(
+        id__gt=Coalesce(Subquery(earlier.values("id")[:1]), 0),
+        facility__in=facilities,
+        action__in=actions,
+        at__gt=at,
+    ).order_by("-id")
