@@ -1,4 +1,10 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-pages: list[URLPattern] = []
+from facilities.addresses import HOSPITAL, REGION
+from regional.maps import views
+
+pages: list[URLPattern] = [
+    path(REGION + "map/", views.region_map, name="map"),
+    path(HOSPITAL + "map-popup/", views.popup, name="map_popup"),
+]
 api: list[URLPattern] = []

@@ -1,0 +1,73 @@
+from typing import Any
+
+from csp.decorators import csp_update
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_safe
+
+from facilities.access import actor_of
+from facilities.freshness import version_of
+from facilities.roles import Permission
+from facilities.views.pages import live_page, page_of
+from hospital.status import next_change, status_of, statuses
+from regional import board
+from regional.maps import marks
+from regional.queries import disasters_for, on_board
+
+UNPLACED = 25  # on one page of the list beside the map
+
+
+@require_safe
+@gzip_page
+def region_map(request: HttpRequest, slug: str) -> HttpResponseBase:
+    origins = list(settings.MAP_TILES.origins) if settings.MAP_TILES else []
+    # Applied here and not as a decorator, which would fix the setting at import.
+    return csp_update({"img-src": origins})(lambda request: _map(request, slug))(request)
+
+
+def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
+    actor, now = actor_of(request), timezone.now()
+    region = actor.region(slug, Permission.VIEW_STATUS)
+    facilities, disasters = on_board(actor, region), disasters_for(actor, region)
+    search, show = request.GET.get("q", "")[:200], request.GET.get("show", "")
+
+    def read() -> dict[str, Any]:
+        found = statuses(facilities, now)
+        shown = marks.in_order(board.select(found, search=search, show=show))
+        page = page_of(request, [s for s in shown if s.facility.latitude is None], UNPLACED)
+        return {
+            "place": region,
+            "disasters": disasters,
+            "changes_at": next_change(found, now),
+            "hospitals": len(found),
+            "matching": len(shown),
+            "chart": marks.chart(shown, found) | {"asked": [search, show]},
+            "page": page,
+            "unplaced": [(status, marks.dial(status.facility.phone)) for status in page],
+            "filters": board.FILTERS,
+            "search": search,
+            "show": show,
+            "signs": marks.SIGNS,
+            "levels": marks.LEVELS,
+            "tiles": settings.MAP_TILES,
+        }
+
+    heading = [disaster.pk for disaster in disasters]
+    return live_page(
+        request,
+        page="regional/maps/map.html",
+        part="regional/maps/_map.html",
+        version=version_of(facilities, actor, request.get_full_path(), heading),
+        now=now,
+        read=read,
+    )
+
+
+@require_safe
+def popup(request: HttpRequest, code: str) -> HttpResponse:
+    facility, now = actor_of(request).facility(code, Permission.VIEW_STATUS), timezone.now()
+    context = {"status": status_of(facility, now), "dial": marks.dial(facility.phone), "now": now}
+    return render(request, "regional/maps/_popup.html", context)

@@ -1,0 +1,88 @@
+// One button for each hospital or group in view. A button outlives redraws, and so keeps focus.
+import { counted, element, mark } from "./shapes.js";
+import { sidesFor } from "./spacing.js";
+
+const LONGEST = 30; // letters of a name on the map
+const EDGE = 14;
+const TALLIED = {
+  closed: "closed", full: "on full diversion", special: "on special diversion",
+  lapsed: "with a diversion to confirm", unconfirmed: "with ambulance status unconfirmed",
+  red: "red", orange: "orange", yellow: "yellow", unknown: "with no current indicator", green: "green",
+};
+
+function tally(members, field) {
+  const counts = new Map();
+  for (const { [field]: value } of members) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return counts;
+}
+
+function summary(members, chart) {
+  if (members.length === 1) return { ...members[0], said: `${members[0].name}. ${members[0].words}` };
+  const [signs, levels, cities] = ["sign", "level", "city"].map((field) => tally(members, field));
+  const [name] = [...cities].reduce((most, each) => (each[0] && each[1] > most[1] ? each : most), ["", 0]);
+  const counts = new Map([...signs, ...levels]);
+  const parts = Object.keys(TALLIED).filter((key) => counts.has(key)).map((key) => `${counts.get(key)} ${TALLIED[key]}`);
+  return {
+    name,
+    sign: chart.signs.find((key) => signs.has(key)),
+    level: chart.levels.find((key) => levels.has(key)),
+    said: `${counted(members.length, "hospital")}${name && ` around ${name}`}: ${parts.join(", ")}.`,
+  };
+}
+
+export function markers(map, open) {
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `600 12px ${getComputedStyle(document.body).fontFamily}`;
+  let standing = new Map();
+
+  function add(at) {
+    const button = element("button", { type: "button", className: "pin" });
+    const icon = L.divIcon({ html: button, className: "", iconSize: [30, 30] });
+    const pin = { button, marker: L.marker(at, { icon, keyboard: false }).addTo(map) };
+    button.addEventListener("click", (event) => {
+      event.stopPropagation();
+      if (!event.detail || !map.dragging.moved()) open(pin.group, button);
+    });
+    return pin;
+  }
+
+  return (groups, chart) => {
+    const size = map.getSize();
+    const wanted = groups.map((group) => {
+      const shown = summary(group.members, chart);
+      const letters = [...shown.name];
+      const label = letters.length > LONGEST ? `${letters.slice(0, LONGEST - 1).join("").trim()}…` : shown.name;
+      let { at } = group.members[0];
+      let { x, y } = map.latLngToContainerPoint(at);
+      if (!map.getBounds().contains(at)) {
+        // Only the group's fringe is in view, and must not go unmarked.
+        [x, y] = [Math.max(EDGE, Math.min(size.x - EDGE, x)), Math.max(EDGE, Math.min(size.y - EDGE, y))];
+        at = map.containerPointToLatLng([x, y]);
+      }
+      return { group, shown, label, at, x, y, width: ruler.measureText(label).width };
+    });
+    const sides = sidesFor(wanted, size);
+    const before = standing;
+    standing = new Map();
+    wanted.forEach(({ group, shown, label, at }, index) => {
+      const [{ code }, many] = [group.members[0], group.members.length > 1];
+      const pin = before.get(code) ?? add(at);
+      before.delete(code);
+      standing.set(code, Object.assign(pin, { group }));
+      pin.marker.setLatLng(at);
+      // Replacing what is under the pointer would lose a click that has begun.
+      const look = JSON.stringify([shown.said, label, sides[index]]);
+      if (look === pin.look) return;
+      pin.look = look;
+      pin.button.title = shown.said;
+      pin.button.setAttribute("aria-label", shown.said);
+      pin.button.replaceChildren(mark(shown));
+      if (many) pin.button.append(element("b", { className: "crowd" }, group.members.length));
+      if (sides[index]) pin.button.append(element(many ? "i" : "span", { className: `name ${sides[index]}` }, label));
+    });
+    for (const { button, marker } of before.values()) {
+      if (button === document.activeElement) map.getContainer().focus({ preventScroll: true });
+      marker.remove();
+    }
+  };
+}
