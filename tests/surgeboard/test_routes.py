@@ -20,6 +20,8 @@ OPEN_TO_NEIGHBORS = {
     "/regions/<slug:slug>/ems/",
     "/regions/<slug:slug>/beds/",
     "/regions/<slug:slug>/wall/",
+    "/regions/<slug:slug>/map/",
+    "/hospitals/<code:code>/map-popup/",
     "/hospitals/<code:code>/",
     "/api/v1/facilities/<code:code>/specialties/",
     "/hospitals/<code:code>/worksheets/ranges/",
