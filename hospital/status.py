@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
@@ -32,6 +32,7 @@ class HospitalStatus:
     ed: EdStatus
     offer: Offer | None  # None with no bed plan
     surge: SurgeLevel
+    imported: bool = False  # on a past board: its worksheet came later, from a file
 
     def available(self, field: str) -> Available | None:
         return available(field, self.standing, self.offer)
@@ -86,23 +87,36 @@ def against_disaster(values: Mapping[str, Any], ed: EdStatus) -> list[Doubt]:
     return [{"field": "diversion", "code": "contradicts_internal_disaster", "message": said}]
 
 
-def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStatus]:
-    """Read in the same few queries, however many facilities there are."""
-    found = list(facilities)
-    worksheets = WorksheetStatuses(facilities, now)
-    standings, eds = Standings(facilities, now), EdStatuses(facilities, now)
-    offers, levels = Offers(facilities, now), SurgeLevels(facilities)
+class Instruments(NamedTuple):
+    """What each instrument holds of many facilities at one moment."""
 
-    def status(facility: Facility) -> HospitalStatus:
-        surge = levels.of(facility)
+    worksheets: WorksheetStatuses
+    standings: Standings
+    eds: EdStatuses
+    offers: Offers
+    levels: SurgeLevels
+
+    def status(self, facility: Facility) -> HospitalStatus:
+        surge = self.levels.of(facility)
         # From the start, so that a change of level does not excuse a status never reported.
         start = surge.started_at
         urgency = Urgency(surge.interval, start) if surge.interval and start else None
-        standing = standings.of(facility, urgency)
-        sheet, ed, offer = worksheets.of(facility), eds.of(facility), offers.of(facility)
+        sheet, standing = self.worksheets.of(facility), self.standings.of(facility, urgency)
+        ed, offer = self.eds.of(facility), self.offers.of(facility)
         return HospitalStatus(facility, sheet, standing, ed, offer, surge)
 
-    return [status(facility) for facility in found]
+
+def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStatus]:
+    """Read in the same few queries, however many facilities there are."""
+    found = list(facilities)
+    instruments = Instruments(
+        WorksheetStatuses(facilities, now),
+        Standings(facilities, now),
+        EdStatuses(facilities, now),
+        Offers(facilities, now),
+        SurgeLevels(facilities),
+    )
+    return [instruments.status(facility) for facility in found]
 
 
 def status_of(facility: Facility, now: datetime) -> HospitalStatus:

@@ -1,0 +1,110 @@
+"""What each hospital offered at an earlier moment: its plan as it was, with the counts of then."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+
+from django.db.models import Case, F, OuterRef, QuerySet, Subquery, When
+
+from bscet.models import BedPlan, Census, HouseCount, Service, Unit
+from bscet.queries import Offers, state_of
+from bscet.rules.census import HOUSE
+from bscet.rules.offer import Offer, briefs, reserve
+from facilities.figures import Figure
+from facilities.models import Facility, JournalEntry
+from facilities.past import changes_since, known
+
+_CHANGES = (
+    *("service.changed", "unit.added", "unit.changed", "unit.removed"),
+    *("unit.opened", "unit.closed"),
+)
+
+
+class PastOffers(Offers):
+    """Read in five queries."""
+
+    def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
+        self._now = at
+        plans = BedPlan.objects.filter(facility__in=facilities.values("pk"))
+        planned = plans.values("facility")
+        self._plans: dict[int, _Plan] = defaultdict(_Plan)
+        for service in Service.objects.filter(facility__in=planned):
+            self._plans[service.facility_id].services[service.pk] = service
+        for unit in _counted_as_then(Unit.objects.filter(facility__in=planned), at):
+            self._plans[unit.facility_id].units[unit.pk] = unit
+        for entry in changes_since(planned, _CHANGES, at):
+            self._plans[entry.facility_id or 0].undo(entry)
+        self._houses = _houses(plans, at)
+
+    def of(self, facility: Facility) -> Offer | None:
+        plan = self._plans.get(facility.pk)
+        units = [state_of(unit, self._now) for unit in plan.in_plan()] if plan else []
+        if not units:
+            return None
+        return Offer(briefs(units), self._houses.get(facility.pk, {}), reserve(units), self._now)
+
+
+class _Plan:
+    """One hospital's records, which are taken back in memory and never saved."""
+
+    def __init__(self) -> None:
+        self.services: dict[int, Service] = {}
+        self.units: dict[int, Unit] = {}
+
+    def undo(self, entry: JournalEntry) -> None:
+        kind, _, did = entry.action.partition(".")
+        if did == "removed":
+            self.units[entry.data["id"]].active = True
+        elif did in ("opened", "closed"):
+            unit = self.units[entry.data["id"]]
+            unit.is_open, unit.openings = did == "closed", unit.openings - 1
+        else:
+            # These entries hold no id. The summary ends in the name, which was unique at the time.
+            name = entry.summary.partition(f" the {kind} ")[2]
+            records: Iterable[Service | Unit] = (
+                self.services.values() if kind == "service" else self._active()
+            )
+            before = {field: old for field, (old, _) in entry.data.items()}
+            for record in [each for each in records if each.name == name]:
+                vars(record).update({"active": False} if did == "added" else before)
+
+    def in_plan(self) -> list[Unit]:
+        units = self._active()
+        for unit in units:
+            unit.service = self.services[unit.service_id]
+            if unit.census is None and not unit.openings:
+                unit.is_open = unit.service.tier == 1
+        return sorted(units, key=lambda unit: (unit.service.tier, unit.service_id, unit.pk))
+
+    def _active(self) -> list[Unit]:
+        return [unit for unit in self.units.values() if unit.active]
+
+
+def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:
+    # The sum keeps the database on the facility's index of times. By the unit's own index it
+    # would sort every count that the unit has ever had.
+    own = known(Census.objects, at).alias(of=F("unit") + 0)
+    own = own.filter(facility=OuterRef("facility"), of=OuterRef("pk")).values("pk")[:1]
+    last = units.filter(census__isnull=False).order_by().annotate(last=Subquery(own))
+    counts = {each.unit_id: each for each in Census.objects.filter(pk__in=last.values("last"))}
+    found = list(units)
+    for unit in found:
+        unit.census = counts.get(unit.pk)
+    return found
+
+
+def _houses(plans: QuerySet[BedPlan], at: datetime) -> dict[int, dict[str, Figure]]:
+    own = known(HouseCount.objects, at).filter(facility=OuterRef("facility"))
+    probes = [
+        Case(When(house__has_key=name, then=Subquery(own.exclude(**{name: None}).values(part)[:1])))
+        for name in HOUSE
+        for part in (name, "observed_at")
+    ]
+    return {
+        pk: {
+            name: Figure(value, observed_at)
+            for name, value, observed_at in zip(HOUSE, row[::2], row[1::2], strict=True)
+            if observed_at
+        }
+        for pk, *row in plans.values_list("facility", *probes)
+    }

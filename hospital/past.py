@@ -1,0 +1,73 @@
+"""Hospitals' statuses as they stood at an earlier moment, from what had been reported by then."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from bscet.past import PastOffers
+from edimpact.past import PastEds
+from facilities.models import ActiveSpan, Facility, JournalEntry, Region
+from hospital.status import HospitalStatus, Instruments
+from statewide.past import PastStandings
+from surge.past import PastWorksheets
+from surgeplan.past import PastLevels
+
+# Before it joined, a hospital is listed for this long after each of its imported worksheets.
+IMPORTED_LASTS = timedelta(days=7)
+
+
+def past_statuses(
+    facilities: QuerySet[Facility], at: datetime, *, imported: bool = True
+) -> list[HospitalStatus]:
+    """Those of the facilities that were active then, in a fixed number of queries.
+
+    With `imported`, worksheets that came later from a file are shown too, and marked.
+    """
+    spans = ActiveSpan.objects.filter(facility=OuterRef("pk"), began_at__lte=at)
+    active = Exists(spans.exclude(ended_at__lte=at))
+    listed = facilities.filter(Q(active) | ~Exists(spans) if imported else active)
+    found = list(listed.annotate(was_active=active))
+    worksheets = PastWorksheets(listed, at, imported=imported)
+    instruments = Instruments(
+        worksheets,
+        PastStandings(listed, at),
+        PastEds(listed, at),
+        PastOffers(listed, at),
+        PastLevels(listed, at),
+    )
+    regions = regions_as_then({each.region for each in found}, at)
+    statuses = []
+    for facility in found:
+        facility.region, facility.active = regions[facility.region_id], True
+        status = instruments.status(facility)
+        report = status.worksheet.report
+        if facility.was_active or (report and at - report.observed_at <= IMPORTED_LASTS):
+            from_a_file = facility.pk in worksheets.imported
+            statuses.append(replace(status, imported=True) if from_a_file else status)
+    return statuses
+
+
+def regions_as_then(wanted: Iterable[Region], at: datetime) -> dict[int, Region]:
+    """Copies of the regions and all above them, with each later change of settings undone."""
+    ids = {pk for region in wanted for pk in region.lineage}
+    regions = {region.pk: region for region in Region.objects.filter(pk__in=ids)}
+    children = defaultdict(list)
+    for region in regions.values():
+        children[region.parent_id].append(region)
+
+    def pass_down(parent: Region) -> None:
+        for child in children[parent.pk]:
+            if child.follows_parent:
+                vars(child).update({name: getattr(parent, name) for name in Region.INHERITED})
+                pass_down(child)
+
+    changes = JournalEntry.objects.filter(region__in=ids, action="region.changed", at__gt=at)
+    for pk, changed in changes.order_by("-id").values_list("region", "data"):
+        for name in changed.keys() & {*Region.INHERITED, "follows_parent"}:
+            field = next(each for each in Region._meta.fields if each.name == name)
+            setattr(regions[pk], name, field.to_python(changed[name][0]))
+        pass_down(regions[pk])
+    return regions
