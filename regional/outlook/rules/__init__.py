@@ -1,0 +1,1 @@
+"""The forecast’s arithmetic, with no Django and no clock."""

@@ -1,0 +1,29 @@
+"""When a forecast is likely to reach orange or red, by the worksheet's own bands."""
+
+from collections.abc import Sequence
+
+from regional.outlook.rules.method import Forecast
+from surge.rules.tables import COMPONENTS, Color
+
+OCCUPANCIES = {c.key: c for c in COMPONENTS if c.key.endswith("_volume")}
+RANKS = {None: 0, Color.ORANGE: 1, Color.RED: 2}
+# An alert stands until the forecast is this far below the edge, as a share of half its range.
+EASED_BY = 0.5
+
+
+def likely(component: str, percent: float) -> Color | None:
+    """A forecast is the middle of its outcomes, so one in a band is even odds or more of it."""
+    color = OCCUPANCIES[component].bands.color(round(10 * percent), 1000)
+    return color if color in RANKS else None
+
+
+def worst(*colors: Color | None) -> Color | None:
+    return max(colors, key=RANKS.__getitem__, default=None)
+
+
+def to_announce(component: str, forecasts: Sequence[Forecast], told: Color | None) -> Color | None:
+    """It rises with the mark but falls later, so a forecast that hovers at an edge alerts once."""
+    marked = worst(*(likely(component, each.percent) for each in forecasts))
+    near = (each.percent + EASED_BY * (each.high - each.percent) for each in forecasts)
+    possible = worst(*(likely(component, percent) for percent in near))
+    return worst(marked, min(told, possible, key=RANKS.__getitem__))
