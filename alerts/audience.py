@@ -10,7 +10,6 @@ from alerts.kinds import STARTS_WITH, Kind
 from alerts.models import Subscription
 from facilities.access import Actor
 from facilities.models import Facility, Grant, Person, Place
-from facilities.roles import Permission
 
 Key = tuple[int | None, int | None]  # a facility's id, or a region's
 
@@ -80,5 +79,5 @@ class Audience:
             for wish in found
             if actor.person
             and 0 < wish.levels.get(kind.key, 0) <= rank
-            and actor.may(Permission.VIEW_STATUS, facility)
+            and actor.may(kind.needs, facility)
         }

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from facilities.roles import Permission
+
 
 class Kind(NamedTuple):
     key: str
@@ -9,6 +11,7 @@ class Kind(NamedTuple):
     means: str
     # What a subscriber may choose, by the lowest rank of event that they then hear of.
     levels: dict[int, str]
+    needs: Permission = Permission.VIEW_STATUS  # at the facility, to hear of it
 
 
 _ANY = {1: "On"}
@@ -62,8 +65,18 @@ SURGE_LEVEL = Kind(
     {1: "Level I or higher", 2: "Level II or higher", 3: "Level III or higher"},
 )
 OVERDUE = Kind("overdue", "Overdue", "When a report is overdue, and when all are in again", _ANY)
+OUTLOOK = Kind(
+    "outlook",
+    "Outlook",
+    "When a hospital whose history you may read is forecast to reach this color within 3 days",
+    {1: "Likely orange or red", 2: "Likely red"},
+    needs=Permission.VIEW_HISTORY,
+)
 
-KINDS = (INDICATOR, ED_IMPACT, DIVERSION, FACILITY, SECURITY, DISASTER, BEDS, SURGE_LEVEL, OVERDUE)
+KINDS = (
+    *(INDICATOR, ED_IMPACT, DIVERSION, FACILITY, SECURITY, DISASTER, BEDS, SURGE_LEVEL, OVERDUE),
+    OUTLOOK,
+)
 
 _SAFETY = {"facility": 1, "security": 1, "disaster": 1, "level": 1}
 _PRESSURE = {"indicator": 2, "ed_impact": 2, "diversion": 1}

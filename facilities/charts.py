@@ -11,6 +11,7 @@ class Series(TypedDict):
     values: list[float | None]  # None is a gap, never a zero
     color: str  # the name of a design token
     point_colors: NotRequired[list[str | None]]
+    ranges: NotRequired[list[tuple[float, float] | None]]  # makes it a forecast, in a band
 
 
 class Chart(TypedDict):

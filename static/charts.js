@@ -27,6 +27,25 @@
     },
   };
 
+  // A forecast is dashed, with hollow points, inside its range.
+  function forecast(series) {
+    const color = token(series.color);
+    const edge = (side) => ({
+      label: "", data: series.ranges.map((range) => range?.[side] ?? null), spanGaps: true,
+      borderWidth: 0, pointRadius: 0, pointHoverRadius: 0, backgroundColor: `${color}26`,
+    });
+    const line = {
+      label: series.label, data: series.values, ranges: series.ranges, spanGaps: true, clip: false,
+      borderColor: color, borderWidth: 2, borderDash: [4, 4], pointRadius: 3.5, backgroundColor: token("paper"),
+    };
+    return [line, edge(0), { ...edge(1), fill: "-1" }];
+  }
+
+  function told({ dataset, dataIndex, formattedValue }, unit) {
+    const range = dataset.ranges?.[dataIndex];
+    return `${dataset.label}: ${formattedValue}${unit}${range ? ` (${range.join(" to ")}${unit})` : ""}`;
+  }
+
   function dataset(series, index, chart) {
     const color = token(series.color);
     const common = { label: series.label, data: series.values, backgroundColor: color };
@@ -47,7 +66,7 @@
     const unit = chart.unit ?? "";
     new Chart(canvas, {
       type: stacked ? "bar" : "line",
-      data: { labels: chart.labels, datasets: chart.series.map((s, i) => dataset(s, i, chart)) },
+      data: { labels: chart.labels, datasets: chart.series.flatMap((s, i) => (s.ranges ? forecast(s) : dataset(s, i, chart))) },
       plugins: [marks],
       options: {
         animation: false,
@@ -58,9 +77,9 @@
           marks: { at: chart.marks },
           legend: {
             display: !chart.series[0].point_colors, position: "bottom",
-            labels: stacked ? { boxWidth: 12 } : { boxWidth: 24, boxHeight: 0 },
+            labels: stacked ? { boxWidth: 12 } : { boxWidth: 24, boxHeight: 0, filter: (item) => item.text },
           },
-          tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${item.formattedValue}${unit}` } },
+          tooltip: { filter: (item) => item.dataset.label, callbacks: { label: (item) => told(item, unit) } },
         },
         scales: {
           x: { stacked, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 24 } },

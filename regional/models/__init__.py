@@ -1,5 +1,15 @@
 from regional.models.displays import Display
+from regional.models.outlook import Outlook, OutlookTally
 from regional.models.rollups import PendingRollup, Rollup
 from regional.models.uploads import ColumnChoice, Upload, UploadContent
 
-__all__ = ["ColumnChoice", "Display", "PendingRollup", "Rollup", "Upload", "UploadContent"]
+__all__ = [
+    "ColumnChoice",
+    "Display",
+    "Outlook",
+    "OutlookTally",
+    "PendingRollup",
+    "Rollup",
+    "Upload",
+    "UploadContent",
+]
