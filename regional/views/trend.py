@@ -1,59 +1,64 @@
+from contextlib import suppress
 from datetime import date
+from urllib.parse import urlencode
 
-from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
-from facilities.charts import collections_until, dates_of
 from facilities.roles import Permission
-from facilities.schedule import DAY, PM, Collection
 from regional import queries
-from regional.charts import trend_charts
-from surge.charts import OCCUPANCY
+from regional.charts import component_charts, trend_charts
+from regional.reports.asking import Asking
+from regional.reports.files import trend_sheet
+from regional.reports.forms import DatesForm
+from regional.reports.rules.dates import Dates
 from surge.rules.timing import EARLIEST
 
-SPANS = {"14": "2 weeks", "30": "30 days", "90": "90 days", "365": "1 year"}
+SPANS = ("14", "30", "90", "365")
 
 
 @require_safe
-def trend(request: HttpRequest, slug: str) -> HttpResponse:
-    actor = actor_of(request)
+def trend(request: HttpRequest, slug: str) -> HttpResponseBase:
+    actor, now = actor_of(request), timezone.now()
     region = actor.region(slug, Permission.VIEW_HISTORY)
-    days = request.GET.get("days", "")
-    days = days if days in SPANS else "30"
-    stored = queries.rollups(actor, region)
-    current = region.schedule().current(timezone.now())
-    span = collections_until(_last_shown(request.GET.get("until", ""), current), 2 * int(days))
-    found = stored.filter(date__range=(span[0].date, span[-1].date))
-    rollups = {rollup.collection: rollup for rollup in found if rollup.collection in span}
-    reported, first = stored.filter(reporting__gt=0), span[0]
-    before = reported.filter(
-        Q(date__lt=first.date) | Q(date=first.date, period__lt=first.period)
-    ).first()
-    charts = trend_charts(span, rollups)
-    context = {
-        "place": region,
-        "days": days,
-        "spans": SPANS,
-        "dates": dates_of(span),
-        "until": span[-1].date if span[-1] < current else None,
-        "earlier": first.previous.date if before else None,
-        "later": min(span[-1].date + int(days) * DAY, current.date) if span[-1] < current else None,
-        "latest": None if charts else before or reported.first(),
-        "charts": charts,
-        "rows": [
-            (rollup, [t for t in queries.totals_of(rollup) if t.reading.component.key in OCCUPANCY])
-            for rollup in rollups.values()
-        ],
-    }
-    return render(request, "regional/trend.html", context)
+    schedule = region.schedule()
+    form = DatesForm(_dated(request.GET, schedule.today(now)), schedule.today(now))
+    asking = Asking(request, region, "Trend", form, now)
+    if not form.is_valid():
+        return asking.refusal()
+    dates, stored = form.dates, queries.rollups(actor, region)
+    found = stored.filter(date__range=(dates.first, dates.last))
+    if asking.format:
+        return asking.file(trend_sheet(found.reverse().iterator(50), asking.about), "trend")
+
+    rollups = {rollup.collection: rollup for rollup in found}
+    # A hospital in a zone further east may be a collection ahead of its region.
+    newest = max([schedule.current(now), *rollups])
+    span = [collection for collection in dates.collections if collection <= newest]
+    charts = trend_charts(span, rollups) if span else []
+    reported = stored.filter(reporting__gt=0).values_list("date", flat=True)
+    latest = None if charts else reported.filter(date__lt=dates.first).first() or reported.first()
+    return asking.page(
+        "regional/trend.html",
+        charts=charts,
+        components=component_charts(span, rollups) if charts else [],
+        latest=latest and _until(latest, dates.days),
+        rows=[(rollup, queries.totals_of(rollup)) for rollup in rollups.values()],
+    )
 
 
-def _last_shown(until: str, current: Collection) -> Collection:
-    try:
-        return min(Collection(max(date.fromisoformat(until), EARLIEST), PM), current)
-    except ValueError:
-        return current
+def _dated(asked: QueryDict, today: date) -> QueryDict:
+    """An address may also give its dates as so many `days`, `until` a date."""
+    if asked.keys() & {"date_from", "date_to"}:
+        return asked
+    last, days = today, asked.get("days", "")
+    with suppress(ValueError):
+        last = min(max(date.fromisoformat(asked.get("until", "")), EARLIEST), today)
+    dates = _until(last, int(days) if days in SPANS else DatesForm.usual_days)
+    return QueryDict(urlencode({"date_from": dates.first, "date_to": dates.last}))
+
+
+def _until(last: date, days: int) -> Dates:
+    return Dates(max(Dates.until(last, days).first, EARLIEST), last)

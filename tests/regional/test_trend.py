@@ -11,6 +11,7 @@ from surge.rules.tables import Counts
 from surge.services import Entry, record_worksheets
 from tests.cast import pages_as, report
 from tests.reading import text_of
+from tests.regional.exports.fetching import part, rows_of
 
 TREND = "/regions/harbor/trend/"
 
@@ -32,13 +33,12 @@ def follow(pages, page, words):
 
 def test_an_empty_present_says_so_and_links_to_the_latest_reports(pages):
     page = pages.get(TREND)
-    assert "Trend, Dec 13, 2026 to Jan 12, 2027" in text_of(page)
+    assert "Trend, Dec 14, 2026 to Jan 12, 2027" in text_of(page)
     assert "No hospital reported on these dates" in text_of(page)
     assert "Later" not in text_of(page)
 
     old = text_of(follow(pages, page, "See the reports up to Nov 7, 2025"))
     assert "Trend, Oct 9, 2025 to Nov 7, 2025" in old
-    assert "Earlier" not in old
 
 
 def test_history_is_reached_after_a_live_report(pages, hospital):
@@ -65,3 +65,20 @@ def test_mornings_alone_make_a_joined_line_that_names_its_dates(pages, path):
     assert icu["values"][-4:] == [None, 50.0, 50.0, 50.0]
     assert occupancy["labels"][-2:] == ["Nov 6 AM", "Nov 7 AM"]
     assert re.search(r"Occupancy ?Oct 2\d, 2025 to Nov 7, 2025", text_of(page))
+
+
+def test_any_dates_have_a_chart_for_each_reported_component(pages):
+    page = pages.get(TREND, {"date_from": "2025-11-06", "date_to": "2025-11-08"})
+    [icu] = page.context["components"]
+    assert (icu["title"], icu["series"][0]["values"]) == ("Critical care", [50.0, 50.0, None])
+    assert icu["limits"] == (50, 100)
+    assert icu["marks"] == {"yellow": 85, "orange": 90, "red": 95}
+
+
+def test_the_file_has_each_collection_and_leaves_the_unknown_blank(pages, coordinator):
+    rows = rows_of(coordinator, TREND, date_from="2025-11-06", date_to="2025-11-07", file="csv")
+    expected = {"imported": "1", "icu_volume_percent": "50.0", "ed_volume_percent": ""}
+    assert [(row["date"], part(row, expected)) for row in rows] == [
+        ("2025-11-06", expected),
+        ("2025-11-07", expected),
+    ]

@@ -1,0 +1,76 @@
+"""The heat map: each hospital's color at each collection."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.safestring import SafeString, mark_safe
+
+from facilities.models import Facility
+from facilities.schedule import Collection
+from regional.reports import histories
+from regional.reports.histories import Hospitals
+from regional.reports.rules.compliance import MISSED
+from regional.reports.rules.dates import Dates
+from surge.rules.scoring import State, read, score
+from surge.rules.tables import COMPONENTS, Counts
+
+INDICATOR = "indicator"
+SHOWN = {INDICATOR: "Surge indicator", **{each.key: each.label for each in COMPONENTS}}
+_COMPONENTS = {each.key: each for each in COMPONENTS}
+
+
+class Square(NamedTuple):
+    mark: str
+    word: str
+    color: str = ""
+    figure: Decimal | None = None  # the indicator's value, or a component's percent
+
+    @property
+    def html(self) -> SafeString:
+        """Made here, because a page has thousands. None of it is text that a user gave."""
+        figure = "" if self.figure is None else self.figure
+        mark = f'<b role="img" aria-label="{self.word}">{self.mark}</b>'
+        return mark_safe(f'<td class="{self.color}">{mark}{figure}</td>')
+
+
+NOT_REPORTED = Square("×", "missed")
+NOT_DUE = Square("·", "not due")
+INCOMPLETE = Square("?", "incomplete")
+NO_UNIT = Square("–", "no such unit")
+
+
+def _colored(color: str, figure: Decimal | None = None) -> Square:
+    return Square(color[0].upper(), color, color, figure)
+
+
+KEY = (
+    *map(_colored, ("green", "yellow", "orange", "red")),
+    *(NOT_REPORTED, INCOMPLETE, NO_UNIT, NOT_DUE),
+)
+
+
+def rows(
+    hospitals: Hospitals, dates: Dates, shown: str, now: datetime
+) -> Iterator[tuple[Facility, list[Square]]]:
+    """Each hospital, with a square for each collection."""
+    reported = {
+        (pk, Collection(day, period)): _square(Counts(*counts), shown)
+        for pk, day, period, *counts in histories.worksheets(hospitals, dates, *Counts._fields)
+    }
+    collections = dates.collections
+    for each, outcomes in zip(hospitals, histories.outcomes(hospitals, dates, now), strict=True):
+        blanks = (NOT_REPORTED if outcome == MISSED else NOT_DUE for outcome in outcomes)
+        pairs = zip(collections, blanks, strict=True)
+        yield each, [reported.get((each.pk, collection), blank) for collection, blank in pairs]
+
+
+def _square(counts: Counts, shown: str) -> Square:
+    if component := _COMPONENTS.get(shown):
+        reading = read(component, counts.get(component.count), counts.get(component.capacity))
+        if reading.color:
+            return _colored(reading.color.value, reading.percent)
+        return INCOMPLETE if reading.state is State.UNKNOWN else NO_UNIT
+    indicator = score(counts).indicator
+    return _colored(indicator.color.value, indicator.value) if indicator else INCOMPLETE

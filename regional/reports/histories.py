@@ -1,0 +1,144 @@
+"""Reading what some hospitals did on some dates, in the same few queries however many they are."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from functools import cache
+from typing import Any
+
+from django.db.models import OuterRef, Q, Subquery
+
+from edimpact.models import ImpactScore, InternalDisaster
+from facilities.models import ActiveSpan, Facility
+from facilities.schedule import DAY, Schedule
+from regional.reports.rules.compliance import Calendar
+from regional.reports.rules.dates import Dates
+from regional.reports.rules.diversions import CLOSED, DISASTER, OPEN, Word, diversion_steps
+from regional.reports.rules.spells import Span, Spell, Step, lasting, spells
+from statewide.models import CurrentStatus, StatusReport, decode
+from statewide.rules.terms import CLOSED_TO_EMS
+from surge.models import Worksheet
+
+Hospitals = Sequence[Facility]
+_UNTIL = "diversion_until"
+
+
+def outcomes(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[list[str | None]]:
+    """For each hospital, what became of each collection."""
+    collections = dates.collections
+    positions: dict[tuple[Any, str], int] = {each: n for n, each in enumerate(collections)}
+    reports: dict[int, dict[int, bool | None]] = defaultdict(dict)
+    for pk, day, period, on_time in worksheets(hospitals, dates, "on_time"):
+        reports[pk][positions[day, period]] = on_time
+    active = _active(hospitals)
+    calendar = cache(lambda schedule: Calendar(schedule, collections, now))
+    for each in hospitals:
+        yield calendar(each.schedule).outcomes(active[each.pk], reports[each.pk])
+
+
+def worksheets(hospitals: Hospitals, dates: Dates, *columns: str) -> Iterator[tuple[Any, ...]]:
+    """The facility, date, period and `columns` of each collection's standing worksheet."""
+    found = Worksheet.objects.filter(
+        facility__in=hospitals, date__range=(dates.first, dates.last), superseded=False
+    ).exclude(period="extra")
+    return found.values_list("facility", "date", "period", *columns).iterator()
+
+
+def impact_spells(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[list[Spell]]:
+    start, end = _widest(hospitals, dates)
+    longest = max(timedelta(hours=each.region.ed_impact_hours or 0) for each in hospitals)
+    found = ImpactScore.objects.filter(
+        facility__in=hospitals, observed_at__range=(start - max(longest, 2 * DAY), end)
+    ).order_by("facility", "observed_at", "id")
+    scores = defaultdict(list)
+    for pk, at, status in found.values_list("facility", "observed_at", "status").iterator():
+        scores[pk].append((at, status))
+    active = _active(hospitals)
+    for each in hospitals:
+        schedule, hours = each.schedule, each.region.ed_impact_hours
+        steps = lasting([(at, s, _stale_at(at, schedule, hours)) for at, s in scores[each.pk]])
+        yield _clipped([steps], active[each.pk], each, dates, now)
+
+
+def ems_spells(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[list[Spell]]:
+    """As `hospital.ems` has it: a disaster comes before a closure, and that before a diversion."""
+    start, end = _widest(hospitals, dates)
+    words: dict[int, list[Word]] = defaultdict(list)
+    closures: dict[int, list[Step]] = defaultdict(list)
+    for pk, report, at, person, stored in _status_reports(hospitals, start, end):
+        kind, until = stored.get("diversion"), decode(_UNTIL, stored.get(_UNTIL))
+        if kind or until:
+            words[pk].append(Word(report, at, kind, until, person is not None))
+        if status := stored.get("facility_status"):
+            closures[pk].append((at, CLOSED if status in CLOSED_TO_EMS else None))
+    disasters: dict[int, list[list[Step]]] = defaultdict(list)
+    declared = InternalDisaster.objects.filter(facility__in=hospitals, observed_at__lt=end)
+    for one in declared.exclude(ended_at__lt=start):
+        # A layer each, since one that is back-dated may overlap another.
+        ending: list[Step] = [(one.ended_at, None)] if one.ended_at else []
+        disasters[one.facility_id].append([(one.observed_at, DISASTER), *ending])
+    standing = CurrentStatus.objects.filter(facility__in=hospitals)
+    ends, active = dict(standing.values_list("facility", _UNTIL)), _active(hospitals)
+    for each in hospitals:
+        diversions = diversion_steps(
+            words[each.pk],
+            lasts=timedelta(hours=each.region.status_hours),
+            reopens=each.region.reopen_diversions,
+            standing_until=ends.get(each.pk),
+        )
+        layers = [*disasters[each.pk], closures[each.pk], diversions]
+        yield _clipped(layers, active[each.pk], each, dates, now)
+
+
+def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> list[tuple[Any, ...]]:
+    """Those from `start` to `end`, and the few outside that bear on them, the oldest first."""
+    own = StatusReport.objects.filter(facility=OuterRef("pk")).values("pk")
+    before = own.filter(observed_at__lt=start).order_by("-observed_at", "-id")
+    after = own.filter(observed_at__gt=end).order_by("observed_at", "id")
+    said = before.exclude(reported_by=None, stored__diversion=OPEN, stored__has_key="diversion")
+    nearest = (
+        said.filter(stored__has_key="diversion"),
+        said.filter(stored__has_key=_UNTIL),
+        before.filter(stored__has_key="diversion"),  # perhaps a reopening
+        before.filter(stored__has_key="facility_status"),
+        after.filter(stored__has_key="diversion"),
+    )
+    asked = Facility.objects.filter(pk__in=[each.pk for each in hospitals]).order_by()
+    outside: set[int] = set()
+    tangled = []  # where a back-dated report came under a later end, all that went before matters
+    for pk, word, ending, *others in asked.values_list("pk", *(Subquery(q[:1]) for q in nearest)):
+        outside.update(filter(None, (word, ending, *others)))
+        if word and ending < word:
+            tangled.append(pk)
+    wanted = (
+        Q(facility__in=hospitals, observed_at__range=(start, end))
+        | Q(facility__in=tangled, observed_at__lt=start)
+        | Q(pk__in=outside)
+    )
+    found = StatusReport.objects.filter(wanted).order_by("observed_at", "id")
+    return list(found.values_list("facility", "id", "observed_at", "reported_by", "stored"))
+
+
+def _stale_at(scored_at: datetime, schedule: Schedule, hours: int | None) -> datetime:
+    if hours:
+        return scored_at + timedelta(hours=hours)
+    return schedule.overdue_at(schedule.current(scored_at).next)
+
+
+def _active(hospitals: Hospitals) -> dict[int, list[Span]]:
+    found = ActiveSpan.objects.filter(facility__in=hospitals).order_by("began_at", "id")
+    spans = defaultdict(list)
+    for pk, began, ended in found.values_list("facility", "began_at", "ended_at"):
+        spans[pk].append((began, ended))
+    return spans
+
+
+def _widest(hospitals: Hospitals, dates: Dates) -> tuple[datetime, datetime]:
+    zones = {each.zone for each in hospitals}
+    return min(map(dates.start, zones)), max(map(dates.end, zones))
+
+
+def _clipped(
+    layers: list[list[Step]], active: list[Span], hospital: Facility, dates: Dates, now: datetime
+) -> list[Spell]:
+    return spells(layers, active, dates.start(hospital.zone), min(dates.end(hospital.zone), now))

@@ -1,0 +1,1 @@
+"""The reports' arithmetic, with no Django and no clock."""

@@ -1,0 +1,104 @@
+"""What each report by hospital counts, and how its figures are worked out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from regional.reports.rules.compliance import IMPORTED, LATE, MISSED, ON_TIME
+from regional.reports.rules.diversions import CLOSED, DISASTER, EXPIRED, OPEN
+from regional.reports.rules.spells import UNKNOWN
+
+Amounts = Mapping[str, int]  # collections or seconds, by kind
+
+
+class Part(NamedTuple):
+    key: str
+    label: str
+    color: str  # the name of a design token
+    means: str
+    charted: bool = True
+
+
+class Figure(NamedTuple):
+    """A column: the sum of some parts, or with `of` their percent of others."""
+
+    key: str
+    label: str
+    parts: tuple[str, ...]
+    of: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Measure:
+    title: str
+    parts: tuple[Part, ...]
+    headlines: tuple[Figure, ...]  # hospitals are ranked by the first
+    in_hours: bool = True
+    more_is_worse: bool = True
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [*self.headlines, *(Figure(p.key, p.label, (p.key,)) for p in self.parts)]
+
+    def exact(self, figure: Figure, amounts: Amounts) -> Decimal | None:
+        """None where there is nothing to go on, which is not the same as zero."""
+        amount = Decimal(sum(amounts.get(key, 0) for key in figure.parts))
+        if figure.of:
+            whole = sum(amounts.get(key, 0) for key in figure.of)
+            return 100 * amount / whole if whole else None
+        if not self.in_hours:
+            return amount
+        heard = any(seconds for key, seconds in amounts.items() if key != UNKNOWN)
+        return amount / 3600 if heard or figure.key == UNKNOWN else None
+
+    def rank(self, amounts: Amounts) -> tuple[bool, bool, Decimal]:
+        """The worst first, then hospitals with nothing to go on, then those with no part in it."""
+        value = self.exact(self.headlines[0], amounts)
+        signed = (value or Decimal()) * (-1 if self.more_is_worse else 1)
+        return not any(amounts.values()), value is None, signed
+
+
+_DIVERTED = ("full", "special", CLOSED, DISASTER)
+_SCORED = ("high", "moderate", "normal")
+
+COMPLIANCE = Measure(
+    "Reporting compliance",
+    (
+        Part(ON_TIME, "On time", "series-1", "First reported before it became overdue."),
+        Part(LATE, "Late", "series-2", "First reported after that. A correction changes neither."),
+        Part(MISSED, "Missed", "ink", "Overdue, and still not reported."),
+        Part(IMPORTED, "Imported", "line", "History from a file, which is not in the rate."),
+    ),
+    (Figure("on_time_percent", "On-time rate", (ON_TIME,), (ON_TIME, LATE, MISSED)),),
+    in_hours=False,
+    more_is_worse=False,
+)
+DIVERSION = Measure(
+    "Diversion hours",
+    (
+        Part("full", "Full", "red", "On full diversion, with any extensions."),
+        Part("special", "Special", "yellow", "On diversion for some services."),
+        Part(CLOSED, "Closed", "ink", "The facility was closed or evacuating."),
+        Part(DISASTER, "Disaster", "series-2", "An internal disaster was declared."),
+        Part(
+            EXPIRED, "Expired", "muted", "Past a diversion’s end, with no word. Not in the total."
+        ),
+        Part(OPEN, "Open", "green", "Reported open, or reopened by the region’s rule.", False),
+        Part(UNKNOWN, "Unknown", "line", "Never reported, or last open and overdue.", False),
+    ),
+    (Figure("diverted", "Total diverted", _DIVERTED),),
+)
+IMPACT = Measure(
+    "ED impact hours",
+    (
+        Part("high", "High", "red", "The last score was 4 to 6."),
+        Part("moderate", "Moderate", "yellow", "The last score was 2 or 3."),
+        Part("normal", "Normal", "green", "The last score was 0 or 1."),
+        Part(UNKNOWN, "Unknown", "line", "Never scored, or the last score was overdue."),
+    ),
+    (
+        Figure("impacted", "High or moderate", _SCORED[:2]),
+        Figure("impacted_percent", "Share of scored hours", _SCORED[:2], _SCORED),
+    ),
+)
