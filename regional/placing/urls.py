@@ -1,4 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from facilities.addresses import REGION
+from regional.placing.api import FindBed
+from regional.placing.views import find_bed
+
+pages = [path(REGION + "find-a-bed/", find_bed, name="find_bed")]
+api = [path(REGION + "find-a-bed/", FindBed.as_view())]

@@ -1,0 +1,1 @@
+"""The arithmetic and the tables of finding a bed, with no Django and no clock."""

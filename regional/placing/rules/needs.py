@@ -1,0 +1,138 @@
+"""What patients need, and whether a service that a hospital names in free text touches it."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+EVERYTHING = "everything"
+BROAD = "broad"  # may mean a ward, or most of those who come by ambulance
+# The words that name each subject. One that ends in * stands for any word that starts so.
+WORDS = {
+    EVERYTHING: "all any every* admission* admit* inpatient* transfer*",
+    BROAD: "medical medicine surgical surgery",
+    "medsurg": "medsurg* med medical medicine surg surgical surgery ward* floor* tele telemetry",
+    "critical": "icu* critical* intensive itu ccu micu sicu cvicu cicu vent vents ventilat*",
+    "pediatric": "ped peds pedi pediatr* paed* child* kid kids picu adolescent*",
+    "newborn": "nicu neonat* newborn* nursery infant*",
+    "obstetric": "ob obs obgyn obstetr* ld labor labour deliver* matern* pregnan* birth* gyn*",
+    "psychiatric": "psych* mental behavio* cpep",
+    "burn": "burn*",
+    "isolation": "isolat* negative aiir airborne infecti*",
+    "rehab": "rehab*",
+    "trauma": "trauma*",
+    "stroke": "stroke* cva lvo thrombectomy",
+    "neuro": "neuro*",
+    "cardiac": "stemi cardi* heart cath* pci",
+    "ecmo": "ecpr ecmo ecls",
+    "ct": "ct cat",
+    "imaging": "imaging radiolog* mri xray",
+    "helipad": "heli* flight* medevac",
+}
+# Words that say nothing of which patients are meant.
+FILLER = "and or the of for care unit* bed* service* patient* center* centre* scan* pressure health"
+# What patients who need one subject often need too. A diversion of these takes a call.
+OFTEN_WITH = {
+    "critical": "ecmo",
+    "pediatric": "newborn",
+    "newborn": "pediatric critical obstetric",
+    "obstetric": "newborn",
+    "burn": "trauma critical",
+    "isolation": "medsurg critical",
+    "rehab": "medsurg",
+    "trauma": "ct imaging neuro critical medsurg",
+    "stroke": "ct imaging neuro critical",
+    "neuro": "ct imaging stroke critical",
+    "cardiac": "critical ecmo",
+    "ecmo": "cardiac critical",
+    "ct": "imaging",
+    "imaging": "ct",
+}
+
+
+class BedType(NamedTuple):
+    label: str
+    subjects: str
+
+
+BED_TYPES = {
+    "medsurg": BedType("Med-surg", "medsurg"),
+    "adult_icu": BedType("Adult ICU", "critical"),
+    "peds": BedType("Pediatric", "pediatric"),
+    "peds_icu": BedType("Pediatric ICU", "pediatric critical"),
+    "nicu": BedType("Neonatal ICU", "newborn"),
+    "obstetric": BedType("Obstetric", "obstetric"),
+    "psych": BedType("Psychiatric", "psychiatric"),
+    "burn": BedType("Burn", "burn"),
+    "isolation": BedType("Isolation", "isolation"),
+    "negative_pressure": BedType("Negative pressure", "isolation"),
+    "rehab": BedType("Rehabilitation", "rehab"),
+}
+# Hospitals divert these, so they can be asked for even where no list of specialties has them.
+TRAUMA = "trauma"
+ALWAYS_ASKED = {TRAUMA: "Trauma", "stroke": "Stroke", "stemi": "STEMI"}
+
+
+class Touch(IntEnum):
+    NO = 0
+    PERHAPS = 1
+    YES = 2
+
+
+class Meaning(NamedTuple):
+    subjects: frozenset[str]
+    strange: frozenset[str]  # words that no table here has
+
+    @property
+    def understood(self) -> bool:
+        return bool(self.subjects) and not self.strange
+
+
+class Need:
+    def __init__(self, bed_type: str, specialty_names: Iterable[str] = ()) -> None:
+        named = [meaning(name) for name in specialty_names]
+        of_bed = frozenset(BED_TYPES[bed_type].subjects.split())
+        self._subjects = of_bed.union(*(each.subjects for each in named))
+        self._words = frozenset[str]().union(*(each.strange for each in named))
+        related = (OFTEN_WITH.get(subject, "").split() for subject in self._subjects)
+        self._near = {BROAD}.union(*related)
+        self._understood = all(each.understood for each in named)
+
+    def diverted_by(self, service: str) -> Touch:
+        """NO only where every word on both sides is known, and none of them is related."""
+        said = meaning(service)
+        if self.named_in(service) or EVERYTHING in said.subjects:
+            return Touch.YES
+        ruled_out = said.understood and self._understood and not said.subjects & self._near
+        return Touch.NO if ruled_out else Touch.PERHAPS
+
+    def named_in(self, text: str) -> bool:
+        said = meaning(text)
+        return bool(said.subjects & self._subjects or said.strange & self._words)
+
+
+@lru_cache(maxsize=1024)
+def meaning(text: str) -> Meaning:
+    subjects, strange = set(), set()
+    for word in _words(text):
+        if found := {subject for subject, words in WORDS.items() if _among(word, words)}:
+            subjects |= found
+        elif not _among(word, FILLER):
+            strange.add(word)
+    return Meaning(frozenset(subjects), frozenset(strange))
+
+
+def _words(text: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = re.sub(r"\bl ?(?:&|and|\+|/) ?d\b", "ld", plain.replace(".", ""))
+    # Capitals apart, the operating room is spelled like a word that joins two others.
+    return [*re.findall(r"[^\W_]+", plain), *(["surgery"] if re.search(r"\bOR\b", text) else [])]
+
+
+def _among(word: str, words: str) -> bool:
+    return any(
+        word.startswith(each[:-1]) if each.endswith("*") else word == each for each in words.split()
+    )
