@@ -19,6 +19,8 @@ OPEN_TO_NEIGHBORS = {
     "/regions/<slug:slug>/",
     "/regions/<slug:slug>/ems/",
     "/regions/<slug:slug>/beds/",
+    "/regions/<slug:slug>/find-a-bed/",
+    "/api/v1/regions/<slug:slug>/find-a-bed/",
     "/regions/<slug:slug>/wall/",
     "/regions/<slug:slug>/map/",
     "/hospitals/<code:code>/map-popup/",
