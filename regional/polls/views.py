@@ -1,0 +1,216 @@
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Case, Q, When
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_POST, require_safe
+
+from facilities.access import Actor, actor_of
+from facilities.forms.base import Form, Saved, save
+from facilities.freshness import version_of
+from facilities.login import typed
+from facilities.models import Facility, Region
+from facilities.queries import members
+from facilities.roles import Permission
+from facilities.views.pages import form_page, live_page, page_of, refusal_shown
+from facilities.wording import counted
+from regional.models.polls import Poll
+from regional.polls import chasing, queries, rules, services
+from regional.polls.forms import AnswerForm, AskForm
+from surgeplan.models import marked
+
+PAGE = 100
+LISTED = 20
+
+
+@require_safe
+def region_polls(request: HttpRequest, slug: str) -> HttpResponseBase:
+    actor, now = actor_of(request), timezone.now()
+    region = actor.region(slug, Permission.VIEW_HISTORY)
+
+    def read() -> dict[str, Any]:
+        polls = queries.polls_in(actor, region)
+        running = list(polls.filter(queries.still_open(now)).order_by("drill", "-id"))
+        page = page_of(request, polls.exclude(queries.still_open(now)), LISTED)
+        covered = queries.coverages(actor, region, [*running, *page])
+        return {
+            "place": region,
+            "running": [(each, covered[each.pk]) for each in running],
+            "closed": [(each, covered[each.pk]) for each in page],
+            "page": page,
+            "filters": True,
+        }
+
+    return live_page(
+        request,
+        page="regional/polls/list.html",
+        part="regional/polls/_region.html",
+        version=version_of(members(actor, region), actor, request.GET.get("page")),
+        now=now,
+        read=read,
+    )
+
+
+@require_safe
+def hospital_polls(request: HttpRequest, code: str) -> HttpResponseBase:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.VIEW_HISTORY)
+
+    def read() -> dict[str, Any]:
+        rows, is_open = queries.put_to(actor, facility), queries.still_open(now, "poll__")
+        return {
+            "place": facility,
+            "running": rows.filter(is_open).order_by("poll__drill", "-id"),
+            "page": page_of(request, rows.exclude(is_open), LISTED),
+            "filters": True,
+        }
+
+    return live_page(
+        request,
+        page="regional/polls/list.html",
+        part="regional/polls/_hospital.html",
+        version=version_of(Facility.objects.filter(pk=facility.pk), actor, request.GET.get("page")),
+        now=now,
+        read=read,
+    )
+
+
+def ask(request: HttpRequest, slug: str) -> HttpResponse:
+    actor = actor_of(request)
+    region = actor.region(slug, Permission.POLL)
+    form = AskForm(typed(request), actor=actor, region=region)
+    if (like := request.GET.get("like", "")).isdecimal():
+        earlier = queries.poll_in(actor, region, int(like[:18]))
+        rows = queries.polled(actor, region, earlier).filter(facility__active=True)
+        form.open_like(earlier, list(rows.values_list("facility__code", flat=True)))
+
+    def act() -> Saved:
+        now = timezone.now()
+        poll = services.ask(actor=actor, region=region, now=now, **form.asking_for(now))
+        said = f"Asked {counted(poll.hospitals.count(), 'hospital')}."
+        if untold := poll.hospitals.filter(alerted=False).count():
+            said += f" Call the {untold:,} with nobody to alert."
+        return Saved(poll.get_absolute_url(), marked(said, poll.drill))
+
+    context = {"place": region, "form": form}
+    return save(request, form, act=act) or render(request, "regional/polls/ask.html", context)
+
+
+@require_safe
+def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
+    actor, now = actor_of(request), timezone.now()
+    region = actor.region(slug, Permission.VIEW_HISTORY)
+    poll = queries.poll_in(actor, region, pk)
+    search = request.GET.get("q", "").replace("\x00", "").strip()[:200]
+
+    def read() -> dict[str, Any]:
+        rows = queries.polled(actor, region, poll)
+        found = rows.filter(Q(facility__name__icontains=search) | Q(facility__code=search))
+        silent_first = Case(When(answer=None, then=0), default=1)
+        page = page_of(request, found.order_by(silent_first, "facility__name", "id"), PAGE)
+        chases = rules.chase_times(poll.asked_at, poll.due_at)
+        is_whole = poll.region.path.startswith(region.path)
+        return {
+            "place": region,
+            "poll": poll,
+            "is_open": poll.is_open(now),
+            "is_whole": is_whole,
+            "runs": is_whole and actor.may(Permission.POLL, poll.region),
+            "results": queries.results_of(poll, rows),
+            "silent": [row for row in page if not row.answer],
+            "answered": [row for row in page if row.answer],
+            "page": page,
+            "per_page": PAGE,
+            "search": search,
+            "filters": True,
+            "next_chase": next((moment for moment in chases if moment > now), None),
+            "changes_at": next((at for at in (*chases, poll.closes_at) if at > now), None),
+        }
+
+    state = (poll.closed_at, poll.chased_at, search, request.GET.get("page"))
+    return live_page(
+        request,
+        page="regional/polls/results.html",
+        part="regional/polls/_results.html",
+        version=version_of(members(actor, region), actor, *state),
+        now=now,
+        read=read,
+    )
+
+
+@require_POST
+def chase(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    _, poll = _to_run(actor, slug, pk)
+    with refusal_shown(request):
+        reached = chasing.chase_now(actor=actor, poll=poll, now=timezone.now())
+        said = f"Chased {counted(len(reached), 'hospital')}."
+        messages.success(request, marked(said, poll.drill))
+    return redirect("poll", slug, pk)
+
+
+def close(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    region, poll = _to_run(actor, slug, pk)
+    form = Form(typed(request))
+
+    def act() -> Saved:
+        services.close(actor=actor, poll=poll, now=timezone.now())
+        return Saved(reverse("poll", args=[slug, pk]), marked("The poll is closed.", poll.drill))
+
+    return save(request, form, act=act) or form_page(
+        request,
+        form,
+        title=marked(f"Close “{poll.title}”", poll.drill),
+        intro="It will take no more answers, and nobody will be chased. It cannot be reopened.",
+        button="Close the poll",
+        place=region,
+    )
+
+
+def answer(request: HttpRequest, code: str, pk: int) -> HttpResponse:
+    actor, now = actor_of(request), timezone.now()
+    facility = actor.facility(code, Permission.REPORT)
+    polled = get_object_or_404(queries.put_to(actor, facility), poll=pk)
+    poll, on_behalf = polled.poll, not actor.works_at(facility)
+    form = AnswerForm(typed(request), polled=polled)
+
+    def act() -> Saved:
+        stored = services.answer(
+            actor=actor,
+            poll=poll,
+            facility=facility,
+            values=form.values(),
+            comment=form.cleaned_data["comment"],
+            now=now,
+        )
+        said = f"The answer of {facility} was sent{', after the deadline' if stored.late else ''}."
+        if not poll.drill and any(q.standard and q.key in stored.values for q in poll.questions):
+            said += " Its status now shows these counts."
+        then = reverse("polls", kwargs={"code": code})
+        if on_behalf:
+            seen_from = poll.region if actor.may(Permission.POLL, poll.region) else facility.region
+            then = reverse("poll", args=[seen_from.slug, pk])
+        return Saved(then, marked(said, poll.drill))
+
+    context = {
+        "place": facility,
+        "form": form,
+        "poll": poll,
+        "polled": polled,
+        "asks": rules.KINDS[poll.kind].asks,
+        "is_open": poll.is_open(now),
+        "on_behalf": on_behalf,
+        "now": now,
+    }
+    return save(request, form, act=act) or render(request, "regional/polls/answer.html", context)
+
+
+def _to_run(actor: Actor, slug: str, pk: int) -> tuple[Region, Poll]:
+    region = actor.region(slug, Permission.POLL)
+    poll = queries.poll_in(actor, region, pk)
+    actor.require(Permission.POLL, poll.region)
+    return region, poll
