@@ -90,7 +90,7 @@ def of_specialties(
         elif not is_trauma_center(status.facility.trauma_level):
             yield Obstacle("specialty_not_reported", "It has no trauma level on record")
     for key, each in listed.items():
-        if key not in asked and each.unusual and need.named_in(each.specialty.name):
+        if key not in asked and each.unusual and need.leans_on(each.specialty.name):
             yield Obstacle("related_closed", f"{each.specialty.name} is closed, and may be needed")
 
 

@@ -50,6 +50,7 @@ OFTEN_WITH = {
     "ct": "imaging",
     "imaging": "ct",
 }
+SCANS = {"ct", "imaging"}
 
 
 class BedType(NamedTuple):
@@ -107,6 +108,10 @@ class Need:
             return Touch.YES
         ruled_out = said.understood and self._understood and not said.subjects & self._near
         return Touch.NO if ruled_out else Touch.PERHAPS
+
+    def leans_on(self, specialty: str) -> bool:
+        """Whether its closure matters though nobody asked for it, as CT's does for a stroke."""
+        return self.named_in(specialty) or bool(meaning(specialty).subjects & self._near & SCANS)
 
     def named_in(self, text: str) -> bool:
         said = meaning(text)

@@ -120,6 +120,8 @@ def test_services_that_no_list_has_can_be_asked_for(api, bay):
     change_facility(bay, trauma_level="Level II")
     assert verdict(api, bay, specialty="trauma") == (OFFERED,)
     assert verdict(api, bay, specialty="stroke") == (CALL, "specialty_not_reported")
+    specialty(bay, "ct_scanner", "closed")
+    assert verdict(api, bay, specialty="trauma") == (CALL, "related_closed")
     say(bay, **special("Stroke"))
     assert verdict(api, bay, specialty=["stroke", "trauma"]) == (OUT, "special_diversion")
 

@@ -1,0 +1,36 @@
+from playwright.sync_api import expect
+
+from tests.browser.checks import PHONE, assert_accessible
+from tests.cast import OVERRUN, make_facility, report
+from tests.regional.placing.asking import PAGE, open_hospital, say
+
+
+def test_a_nurse_places_patients_and_the_answer_follows_the_hospitals(visit, region, nurse):
+    bay = open_hospital(region, "Bay", beds=8, phone="555-0100")
+    report(open_hospital(region, "Cove", beds=4), OVERRUN)
+    make_facility("1", "Silent", region)
+    page = visit(nurse, PAGE, size=PHONE)
+    expect(page.get_by_label("Starting from")).to_have_value("0042")
+
+    page.get_by_label("Patients", exact=True).fill("a few")
+    expect(page.get_by_text("Enter a whole number")).to_be_visible()
+    expect(page.locator("#offered")).to_have_count(0)
+    page.get_by_label("Starting from").select_option(label="No hospital")
+    page.get_by_label("Patients", exact=True).fill("6")
+    split = page.locator("#split")
+    expect(split).to_contain_text("of 6 patients")
+    expect(split.get_by_role("link", name="Call Bay")).to_have_attribute("href", "tel:5550100")
+    page.reload()
+    expect(page.get_by_label("Starting from")).to_have_value("/")
+
+    say(bay, diversion="full")
+    expect(page.get_by_text("No bed for 2 of the 6 patients.")).to_be_visible()
+    expect(page.locator("#left-out")).to_contain_text("Full diversion")
+    expect(split).not_to_contain_text("Bay")
+    assert_accessible(page)
+
+    page.goto(PAGE + "?specialty=dentistry")
+    assert_accessible(page)
+    page.get_by_label("Helipad").check()
+    page.get_by_role("button", name="Find a bed").click()
+    expect(page.locator("#call-to-confirm")).to_contain_text("never reported on Helipad")
