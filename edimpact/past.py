@@ -58,21 +58,21 @@ def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[Spe
     return made.filter(~Exists(replacing), facility__in=facilities.values("pk")).order_by("id")
 
 
-def _lists(named: dict[str, Specialty], at: datetime) -> dict[int, tuple[Specialty, ...]]:
-    """The regions' own lists with each later change undone. Only its summary says what that was."""
-    lists = {
-        each.region_id: [Specialty._make(entry) for entry in each.entries]
+def _lists(reported: dict[str, Specialty], at: datetime) -> dict[int, tuple[Specialty, ...]]:
+    """The regions' own lists, by making their changes again. Only a summary says what one was."""
+    today = {
+        each.region_id: {entry[1]: Specialty._make(entry) for entry in each.entries}
         for each in SpecialtyList.objects.all()
     }
-    had_one = set()
-    changes = JournalEntry.objects.filter(region__in=lists, action="specialties.listed")
-    for pk, changed_at, summary in changes.order_by("-id").values_list("region", "at", "summary"):
-        if changed_at <= at:
-            had_one.add(pk)
-        elif summary.startswith("Added "):
-            name = summary.removeprefix("Added ").removesuffix(" to the specialties")
-            lists[pk] = [specialty for specialty in lists[pk] if specialty.name != name]
-        else:
-            name = summary.removeprefix("Removed ").removesuffix(" from the specialties")
-            lists[pk] += [named[name]] if name in named else []
-    return {pk: tuple(lists[pk]) for pk in had_one}
+    names: dict[int, list[str]] = {}
+    changes = JournalEntry.objects.filter(region__in=today, action="specialties.listed", at__lte=at)
+    for change in changes.select_related("region").order_by("id"):
+        assert change.region
+        nearest = (names[pk] for pk in reversed(change.region.lineage) if pk in names)
+        listed = next(nearest, [specialty.name for specialty in STARTS_WITH])
+        verb, *words = change.summary.split(" ")
+        name = " ".join(words[:-3])  # "Added MRI to the specialties"
+        kept = [each for each in listed if each != name]
+        names[change.region.pk] = [*kept, name] if verb == "Added" else kept
+    # One that has been removed since, and that nobody had reported, showed on no board.
+    return {pk: tuple(filter(None, map((reported | today[pk]).get, names[pk]))) for pk in names}

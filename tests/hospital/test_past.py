@@ -33,7 +33,7 @@ def facts(status):
         "ems": status.ems,
         "overdue": status.overdue,
         "ed": (status.ed.impact, status.ed.overdue_at, status.ed.disaster),
-        "specialties": {each for each in status.ed.specialties if each.current or each.planned},
+        "specialties": [each for each in status.ed.specialties if each.current or each.planned],
         "offer": offer and vars(offer),
         "surge": status.surge,
     }

@@ -1,0 +1,57 @@
+"""How many hospitals stood at each color."""
+
+from collections import Counter
+
+from facilities.charts import Chart, Series
+from facilities.wording import day_and_clock
+from regional.board import color_of
+from regional.situation.queries import Scene
+from surge.rules.tables import COMPONENTS, Color
+
+Tally = Counter[Color | None]
+
+
+def by_component(scene: Scene) -> Chart:
+    scores = [status.worksheet.fresh_score for status in scene.hospitals]
+    tallies = {"Indicator": _indicators(scene)} | {
+        component.label: Counter(score.readings[index].color if score else None for score in scores)
+        for index, component in enumerate(COMPONENTS)
+    }
+    return _chart("Hospitals by color", day_and_clock(scene.at, scene.region.zone), tallies)
+
+
+def against_before(now: Scene, before: Scene) -> Chart:
+    tallies = {"Last collection": _indicators(before), "This report": _indicators(now)}
+    dates = " and ".join(day_and_clock(scene.at, now.region.zone) for scene in (before, now))
+    return _chart("Hospitals by surge indicator", dates, tallies)
+
+
+def rows_of(chart: Chart) -> list[tuple[str, list[float | None]]]:
+    """Its figures, as a row for each bar."""
+    return [
+        (label, [series["values"][index] for series in chart["series"]])
+        for index, label in enumerate(chart["labels"])
+    ]
+
+
+def _indicators(scene: Scene) -> Tally:
+    return Counter(map(color_of, scene.hospitals))
+
+
+def _chart(title: str, dates: str, tallies: dict[str, Tally]) -> Chart:
+    series: list[Series] = [
+        {
+            "label": color.capitalize() if color else "No color",
+            "values": [tally[color] for tally in tallies.values()],
+            "color": color or "line",
+        }
+        for color in (*reversed(Color), None)
+    ]
+    return {
+        "key": "colors",
+        "title": title,
+        "dates": dates,
+        "kind": "stack",
+        "labels": list(tallies),
+        "series": series,
+    }

@@ -1,0 +1,60 @@
+"""The situation report: a region at one moment, against the last collection."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from facilities import wording
+from facilities.access import Actor
+from facilities.schedule import Collection
+from regional.situation import headlines
+from regional.situation.headlines import Headline
+from regional.situation.queries import Scene, scene_at
+from regional.situation.rosters import Roster, rosters
+from regional.situation.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class Situation:
+    collection: Collection  # the one that had opened last
+    scene: Scene
+    before: Scene  # as the one before it closed
+
+    @property
+    def title(self) -> str:
+        return f"{self.collection.period.upper()} collection of {wording.day(self.collection.date)}"
+
+    @property
+    def reported(self) -> int:
+        return sum(not status.worksheet.open for status in self.scene.hospitals)
+
+    @cached_property
+    def groups(self) -> dict[str, list[Headline]]:
+        return {
+            "Hospitals": list(headlines.hospitals(self.scene, self.before)),
+            "Occupancy": list(headlines.occupancy(self.scene, self.before)),
+            "Free beds": list(headlines.free_beds(self.scene, self.before)),
+        }
+
+    @cached_property
+    def rosters(self) -> list[Roster]:
+        return rosters(self.scene, self.before)
+
+    @property
+    def lead(self) -> str:
+        """What the figures rest on, said the same on the page, in a file and in a mail."""
+        zone, total = self.scene.region.zone, wording.counted(len(self.scene.hospitals), "hospital")
+        said = (
+            f"As of {wording.day_and_clock(self.scene.at, zone)}, {self.reported:,} of {total} had "
+            f"reported. Change is since {wording.day_and_clock(self.before.at, zone)}."
+        )
+        if imported := self.scene.imported + self.before.imported:
+            said += f" It counts {wording.counted(imported, 'worksheet')} imported later."
+        return said
+
+
+def situation_of(
+    actor: Actor, scene: Scene, timetable: Timetable, *, imported: bool = True
+) -> Situation:
+    collection = timetable.own.current(scene.at)
+    closed_at = timetable.closes_at(collection.previous)
+    return Situation(collection, scene, scene_at(actor, scene.region, closed_at, imported=imported))

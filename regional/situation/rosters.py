@@ -1,0 +1,124 @@
+"""The hospitals that a situation report names."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import NamedTuple
+
+from facilities.models import Facility
+from facilities.wording import age, near
+from hospital.ems import CLOSED
+from hospital.status import HospitalStatus
+from regional.board import color_of, worst_first
+from regional.situation.queries import Scene
+from surge.rules.tables import Color
+
+MOST_NAMED = 6  # in each list, so that the report stays on one page
+
+
+class Named(NamedTuple):
+    facility: Facility
+    detail: str
+
+
+class Roster(NamedTuple):
+    title: str
+    show: str  # the board's filter that holds the whole list
+    everyone: list[Named]
+    unknown: int = 0  # hospitals that could belong here, for all that anyone knows
+
+    @property
+    def first(self) -> list[Named]:
+        return self.everyone[:MOST_NAMED]
+
+    @property
+    def more(self) -> int:
+        return len(self.everyone) - len(self.first)
+
+    @property
+    def if_empty(self) -> str:
+        return (
+            f"None known, with no current figure from {self.unknown:,}" if self.unknown else "None"
+        )
+
+
+def rosters(now: Scene, before: Scene) -> list[Roster]:
+    ranked = worst_first(now.hospitals)
+    colors = {status.facility.pk: color_of(status) for status in before.hospitals}
+
+    def named(detail: Callable[[HospitalStatus], str | None]) -> list[Named]:
+        return [Named(s.facility, said) for s in ranked if (said := detail(s)) is not None]
+
+    unconfirmed = sum(status.ems.unconfirmed for status in ranked)
+    unscored = sum(color_of(status) is None for status in ranked)
+    uncompared = sum(not (color_of(s) and colors.get(s.facility.pk)) for s in ranked)
+    levels = {status.facility: status.surge.number or 0 for status in ranked}
+    return [
+        Roster("Closed to ambulances", "diverting", named(_closed), unconfirmed),
+        Roster("On diversion", "diverting", named(lambda s: _diverting(s, now.at)), unconfirmed),
+        Roster("Red", "red", named(_red), unscored),
+        Roster(
+            "Worse than at the last collection",
+            "",
+            named(lambda status: _worse(status, colors.get(status.facility.pk))),
+            uncompared,
+        ),
+        Roster(
+            "In a surge level",
+            "surge",
+            sorted(named(lambda s: _level(s, now.at)), key=lambda each: -levels[each.facility]),
+        ),
+        Roster("No worksheet for this collection", "waiting", named(lambda s: _silent(s, now.at))),
+    ]
+
+
+def _closed(status: HospitalStatus) -> str | None:
+    return status.ems.reason if status.ems.state == CLOSED else None
+
+
+def _diverting(status: HospitalStatus, at: datetime) -> str | None:
+    ems = status.ems
+    if ems.state not in ("full", "special"):
+        return None
+    # The doubt comes first, because a long line is cut short on paper.
+    if ems.unconfirmed:
+        said = f"Unconfirmed, was {ems.label.lower()}"
+    else:
+        said = (
+            f"{ems.label} until {near(ems.until, at, status.facility.zone)}"
+            if ems.until
+            else ems.label
+        )
+    return ", ".join([said, *ems.services])
+
+
+def _red(status: HospitalStatus) -> str | None:
+    score = status.worksheet.fresh_score
+    if not (score and score.indicator and score.indicator.color is Color.RED):
+        return None
+    reds = ", ".join(reading.component.label for reading in score.red_readings)
+    if len(score.red_readings) == len(score.readings):
+        reds = "all six components"
+    return f"{'Imported, ' * status.imported}{score.indicator.value}: {reds}"
+
+
+def _worse(status: HospitalStatus, was: Color | None) -> str | None:
+    color = color_of(status)
+    if not (color and was and color.points > was.points):
+        return None
+    return f"{'Imported, ' * status.imported}{was} to {color}".capitalize()
+
+
+def _level(status: HospitalStatus, at: datetime) -> str | None:
+    level, since = status.surge.active, status.surge.since
+    return (
+        f"{level.name} since {near(since, at, status.facility.zone)}" if level and since else None
+    )
+
+
+def _silent(status: HospitalStatus, at: datetime) -> str | None:
+    sheet = status.worksheet
+    if not sheet.open:
+        return None
+    state = "Overdue" if sheet.overdue else "Due" if sheet.due else "Not due yet"
+    last = f"last {age(sheet.report.observed_at, at)}" if sheet.report else "never reported"
+    return ", ".join(filter(None, [state, last, status.facility.phone]))

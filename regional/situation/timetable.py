@@ -1,0 +1,43 @@
+"""When a collection closes for a whole region, whose hospitals may keep different hours."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from facilities.models import Facility, Region
+from facilities.schedule import Collection, Schedule
+from hospital.past import regions_as_then
+
+# However far west a hospital is, the wait for it ends this long before the next collection opens.
+LAST_CALL = timedelta(minutes=15)
+
+
+@dataclass(frozen=True)
+class Timetable:
+    own: Schedule
+    hospitals: frozenset[Schedule] = frozenset()
+
+    def closes_at(self, collection: Collection) -> datetime:
+        """The moment from which it is overdue at every hospital."""
+        own = self.own.overdue_at(collection)
+        last = max((schedule.overdue_at(collection) for schedule in self.hospitals), default=own)
+        return max(own, min(last, self.own.opens_at(collection.next) - LAST_CALL))
+
+    def before(self, moment: datetime) -> datetime:
+        """The last closing before a moment."""
+        collection = self.own.current(moment)
+        closes_at = self.closes_at(collection)
+        return closes_at if closes_at < moment else self.closes_at(collection.previous)
+
+    def after(self, moment: datetime) -> datetime:
+        collection = self.own.current(moment)
+        closes_at = self.closes_at(collection)
+        return closes_at if closes_at > moment else self.closes_at(collection.next)
+
+
+def timetable_of(region: Region, at: datetime) -> Timetable:
+    members = Facility.objects.filter(active=True, region__path__startswith=region.path)
+    kept = members.order_by().values_list("region", "time_zone").distinct()
+    then = regions_as_then(region.branch(), at)
+    schedules = (then[pk].schedule(ZoneInfo(zone)) for pk, zone in kept if pk in then)
+    return Timetable(then[region.pk].schedule(), frozenset(schedules))

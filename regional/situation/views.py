@@ -1,0 +1,160 @@
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST, require_safe
+
+from facilities.access import actor_of, person_of
+from facilities.reporting import EARLIEST_YEAR
+from facilities.roles import Permission
+from facilities.views.pages import page_of
+from regional import board as boards
+from regional.exports.downloads import MEDIA_TYPES, Format, download
+from regional.situation import charts, files
+from regional.situation.forms import MomentForm
+from regional.situation.mailing import choose_mail, is_mailed
+from regional.situation.queries import scene_at, scene_now
+from regional.situation.report import situation_of
+from regional.situation.rules import address, twin
+from regional.situation.timetable import Timetable, timetable_of
+from regional.views.board import ROWS
+from sheets.writing import Sheet
+from surge.rules.tables import COMPONENTS
+
+HOUR = timedelta(hours=1)
+
+
+class Step(NamedTuple):
+    label: str
+    earlier: bool
+    query: str
+
+
+class Visit:
+    """The region and the moment that a request asks for, and the way to other moments."""
+
+    def __init__(self, request: HttpRequest, slug: str) -> None:
+        self.request, self.actor, self.now = request, actor_of(request), timezone.now()
+        self.region = self.actor.region(slug, Permission.VIEW_HISTORY)
+        self.form = MomentForm(request.GET, self.region, self.now)
+        self.valid = self.form.is_valid()
+        self.imported = not self.form.cleaned_data["reported_only"]
+        self.format: Format | None = next(
+            (each for each in MEDIA_TYPES if each == request.GET.get("download")), None
+        )
+
+    def query(self, moment: datetime, /, **more: str) -> str:
+        kept = {"reported_only": "" if self.imported else "1", **more}
+        given = {name: value for name, value in kept.items() if value}
+        return urlencode(address(moment, self.region.zone) | given)
+
+    def steps(self, at: datetime, timetable: Timetable, **more: str) -> list[Step]:
+        moments = [
+            ("Collection", timetable.before(at)),
+            ("Hour", at - HOUR),
+            ("Hour", at + HOUR),
+            ("Collection", timetable.after(at)),
+        ]
+        return [
+            Step(label, moment < at, self.query(moment, **more))
+            for label, moment in moments
+            if moment <= self.now and moment.astimezone(self.region.zone).year >= EARLIEST_YEAR
+        ]
+
+    def file(self, sheet: Sheet, name: str, at: datetime) -> HttpResponseBase:
+        assert self.format
+        when = f"{at.astimezone(self.region.zone):%Y-%m-%d %H%M %Z}"
+        return download(sheet, name=f"{self.region.slug[:60]} {name} {when}", format=self.format)
+
+    def page(self, name: str, at: datetime | None, **context: Any) -> HttpResponse:
+        """With no moment, it is the form and what is wrong with it."""
+        context |= {"place": self.region, "form": self.form, "reported_only": not self.imported}
+        context["typed"] = {"at": self.request.GET.get("at", "")}
+        if at:
+            other = twin(at, self.region.zone)
+            context |= {
+                "now": at,  # which the board's templates count ages from
+                "typed": address(at.replace(second=0, microsecond=0), self.region.zone),
+                "moment": self.query(at),
+                "twin": (other, self.query(other)) if other and other <= self.now else None,
+            }
+        status = 200 if at else 400
+        return render(self.request, f"regional/situation/{name}.html", context, status=status)
+
+
+@require_safe
+def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
+    visit = Visit(request, slug)
+    search, show = request.GET.get("q", "")[:200], request.GET.get("show", "")
+    filtering = {"search": search, "show": show, "filters": boards.FILTERS}
+    if not visit.valid:
+        return visit.page("past_board", None, **filtering)
+    timetable = timetable_of(visit.region, visit.form.moment or visit.now)
+    at = visit.form.moment or timetable.before(visit.now)
+    scene = scene_at(visit.actor, visit.region, at, imported=visit.imported)
+    shown = boards.worst_first(boards.select(scene.hospitals, search=search, show=show))
+    if visit.format:
+        return visit.file(files.board_sheet(scene, shown), "past board", at)
+    chart = charts.by_component(scene)
+    return visit.page(
+        "past_board",
+        at,
+        past=True,
+        scene=scene,
+        summary=scene.summary,
+        disasters=scene.disasters,
+        sub_regions=boards.by_sub_region(visit.region, scene.hospitals),
+        page=page_of(request, shown, ROWS),
+        components=COMPONENTS,
+        charts=[chart],
+        figures=charts.rows_of(chart),
+        filtered=visit.query(at, q=search, show=show),
+        # A sub-region's clocks may be in another zone.
+        exactly=visit.query(at, at=at.isoformat()),
+        steps=visit.steps(at, timetable, q=search, show=show),
+        **filtering,
+    )
+
+
+@require_safe
+def situation(request: HttpRequest, slug: str) -> HttpResponseBase:
+    visit = Visit(request, slug)
+    if not visit.valid:
+        return visit.page("situation", None)
+    actor, region, at = visit.actor, visit.region, visit.form.moment or visit.now
+    past, timetable = at < visit.now, timetable_of(region, at)
+    scene = (
+        scene_at(actor, region, at, imported=visit.imported)
+        if past
+        else scene_now(actor, region, at)
+    )
+    report = situation_of(actor, scene, timetable, imported=visit.imported)
+    if visit.format:
+        return visit.file(files.situation_sheet(report), "situation", at)
+    chart = charts.against_before(scene, report.before)
+    return visit.page(
+        "situation",
+        at,
+        past=past,
+        situation=report,
+        charts=[chart],
+        figures=charts.rows_of(chart),
+        steps=visit.steps(at, timetable),
+        mailed=is_mailed(actor, region),
+        reachable=bool(settings.MAIL_SERVER and person_of(request).email),
+    )
+
+
+@require_POST
+def mail(request: HttpRequest, slug: str) -> HttpResponse:
+    actor = actor_of(request)
+    region, wanted = actor.region(slug, Permission.VIEW_HISTORY), "start" in request.POST
+    choose_mail(actor=actor, region=region, wanted=wanted, now=timezone.now())
+    said = "get this report after each collection" if wanted else "no longer get this report"
+    messages.success(request, f"You will {said}.")
+    return redirect("situation", slug=slug)

@@ -1,0 +1,128 @@
+import csv
+import io
+from datetime import date
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from facilities.access import Actor
+from surgeplan.services.activations import change_level
+from tests.cast import OVERRUN, QUIET, STRAINED, at, make_facility, pages_as, report
+from tests.reading import text_of
+
+PAGE = "/regions/harbor/reports/situation/"
+
+
+def lines_of(page):
+    groups = page.context["situation"].groups
+    return {
+        (title, line.label): (line.shown, line.now.covers, line.shown_before, line.shown_change)
+        for title in groups
+        for line in groups[title]
+    }
+
+
+def names_of(page):
+    rosters = page.context["situation"].rosters
+    return {
+        r.title: [(str(each), said) for each, said in r.everyone] for r in rosters if r.everyone
+    }
+
+
+def test_it_names_who_needs_attention_and_what_has_changed(
+    region, hospital, next_door, coordinator, clock, say
+):
+    closed = make_facility("1", "Bayside", region, phone="555-0100")
+    for each, beds in (hospital, 9), (next_door, 5), (closed, 7):
+        report(each, QUIET)
+        say(each, diversion="open", beds_medsurg=beds)
+    clock(at("16:05"))
+    report(hospital, OVERRUN, "pm")
+    report(next_door, STRAINED, "pm")
+    say(hospital, diversion="special", diversion_services=["CT"], beds_medsurg=1)
+    say(closed, facility_status="evacuating", facility_comment="Fire")
+    here = {"actor": Actor.operator(), "reason": "Crash", "now": at("16:05")}
+    change_level(facility=next_door, level=2, **here)
+    change_level(facility=hospital, level=1, drill=True, **here)
+    clock(at("16:40"))
+    pages = pages_as(coordinator)
+    page = pages.get(PAGE)
+
+    assert "2 of 3 hospitals had reported. Change is since Jan 12, 2027, 10:30" in text_of(page)
+    assert names_of(page) == {
+        "Closed to ambulances": [("Bayside", "Facility evacuating: Fire")],
+        "On diversion": [("Mercy General", "Special diversion until 18:05 EST, CT")],
+        "Red": [("Mercy General", "4.00: all six components")],
+        "Worse than at the last collection": [
+            ("Mercy General", "Green to red"),
+            ("St. Anne", "Green to orange"),
+        ],
+        "In a surge level": [("St. Anne", "Level II since 16:05 EST")],
+        "No worksheet for this collection": [("Bayside", "Overdue, last 6 h ago, 555-0100")],
+    }
+    lines = lines_of(page)
+    assert lines["Hospitals", "Red"] == ("1", 2, "0", "+1")
+    assert lines["Occupancy", "ED volume"] == ("105.0%", 2, "50.0%", "+55.0 pts")
+    assert lines["Free beds", "Med-surg"] == ("6", 3, "21", "\N{MINUS SIGN}15")
+    assert lines["Free beds", "Adult ICU"] == ("Unknown", 0, "Unknown", "Unknown")
+
+    clock(at("09:00", "2027-01-13"))
+    report(hospital, QUIET, "pm", date=date(2027, 1, 12))
+    later = pages.get(PAGE, {"at": "2027-01-12T16:40"})
+    assert (lines_of(later), names_of(later)) == (lines, names_of(page))
+    assert "Past situation report: PM collection of Tue, Jan 12" in text_of(later)
+
+
+def test_a_hospital_that_falls_silent_is_no_change_in_occupancy(
+    hospital, next_door, coordinator, clock
+):
+    report(hospital, QUIET)
+    report(next_door, OVERRUN)
+    clock(at("16:40"))
+    report(hospital, QUIET, "pm")
+    page = pages_as(coordinator).get(PAGE)
+    assert lines_of(page)["Occupancy", "ED volume"] == ("50.0%", 1, "80.0%", "Same")
+    assert "Red None known, with no current figure from 1" in text_of(page)
+
+
+def test_an_expired_diversion_is_listed_as_unconfirmed(hospital, coordinator, clock, say):
+    say(hospital, diversion="full")
+    clock(at("13:00"))
+    [(_, said)] = names_of(pages_as(coordinator).get(PAGE))["On diversion"]
+    assert said.startswith("Unconfirmed, was full")
+
+
+def test_a_collection_is_shown_as_it_closed(hospital, coordinator):
+    pages = pages_as(coordinator)
+    page = pages.get(PAGE, {"at": "2027-01-11T03:00", "period": "pm"})
+    assert page.context["now"] == at("16:30", "2027-01-11")
+    assert pages.get(PAGE, {"period": "am"}).context["now"] == at("10:05")
+    assert "PM collection has not opened yet" in text_of(pages.get(PAGE, {"period": "pm"}))
+
+
+def test_long_lists_are_cut_on_the_page_alone_and_cost_no_queries(region, hospital, coordinator):
+    pages = pages_as(coordinator)
+
+    def queries():
+        with CaptureQueriesContext(connection) as made:
+            pages.get(PAGE)
+        return len(made)
+
+    few = queries()
+    for number in range(9):
+        report(make_facility(f"r{number}", f"=Red {number}", region), OVERRUN)
+    assert queries() == few
+    assert "and 3 more" in text_of(pages.get(PAGE))
+    file = pages.get(PAGE, {"download": "csv"}).getvalue().decode("utf-8-sig")
+    rows = list(csv.DictReader(io.StringIO(file)))
+    assert [row["item"] for row in rows if row["section"] == "Red"] == [
+        f"'=Red {number}" for number in range(9)
+    ]
+    [red] = [row for row in rows if row["item"] == "Red"]
+    assert (red["value"], red["covers"], red["hospitals"], red["last_value"]) == (
+        "9",
+        "9",
+        "10",
+        "",
+    )
+    assert pages.get(PAGE, {"download": "xlsx"}).getvalue().startswith(b"PK")
