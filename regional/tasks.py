@@ -1,6 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
+from regional.polls.chasing import chase_due
 from regional.rollups import roll_up_changes
 from regional.uploads.running import run_waiting
 from regional.uploads.services import forget_old
@@ -9,6 +10,11 @@ from regional.uploads.services import forget_old
 @shared_task
 def roll_up() -> None:
     roll_up_changes(now=timezone.now())
+
+
+@shared_task
+def chase_polls() -> None:
+    chase_due(now=timezone.now())
 
 
 @shared_task

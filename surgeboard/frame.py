@@ -4,18 +4,22 @@ from functools import cached_property
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils import timezone
 
 from alerts.models import Acknowledgment
 from alerts.queries import awaited_from, is_replaced, unread_count
 from facilities.access import actor_of, person_of
 from facilities.models import Facility, Person
 from facilities.queries import home_facility
+from regional.models import PolledHospital
+from regional.polls.queries import awaiting
 from surgeboard.demo import logins
 
 
 class Frame:
     def __init__(self, request: HttpRequest) -> None:
         self._request = request
+        self.now = timezone.now()
         self.demo = logins if settings.DEMO else None
         self.mail_is_off = not settings.MAIL_SERVER
 
@@ -31,6 +35,10 @@ class Frame:
     def awaited_is_past(self) -> bool:
         """An alert that nobody acknowledged must not go on saying that a hospital is closed."""
         return self.awaited is not None and is_replaced(self.awaited)
+
+    @cached_property
+    def polls(self) -> list[PolledHospital]:
+        return list(awaiting(actor_of(self._request), self.now)[:3])
 
     @cached_property
     def hospital(self) -> Facility | None:

@@ -129,6 +129,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
 SWEEP_TASKS = [
     "surge.tasks.chase_worksheets",
+    "regional.tasks.chase_polls",
     "statewide.tasks.watch_diversions",
     "surgeplan.tasks.watch_accommodations",
     "hospital.tasks.watch_clock",
@@ -281,6 +282,8 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Color": "surge.api.serializers.COLORS",
         "Period": "surge.models.PERIODS",
+        "PollKind": "regional.polls.serializers.KINDS",
+        "QuestionType": "regional.polls.serializers.TYPES",
         "Adequacy": "statewide.api.ADEQUACY",
         "BedType": "bscet.api.totals.TYPES",
         "Ems": "hospital.api.EMS_STATES",

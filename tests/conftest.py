@@ -18,6 +18,7 @@ from edimpact.services.impact import record_impact
 from edimpact.services.specialties import report_specialty
 from facilities.access import Actor
 from regional.displays import add_display
+from regional.polls import services as polls
 from statewide.services import report_status
 from surgeplan.services.accommodations import save_draft
 from surgeplan.services.activations import change_level
@@ -137,7 +138,13 @@ def records(hospital, nurse):
     drill = change_level(level=1, reason="Practice", drill=True, **at_hospital).activation
     later = now + timedelta(hours=4)
     asked = {"office": "State", "contact": "Desk", "problem": "Crowding", "beds": 10}
+    cots = [{"label": "Spare cots", "type": "number"}]
+    poll = polls.ask(
+        actor=server, region=region, kind="custom", questions=cots, due_at=later, now=now
+    )
+    polls.answer(poll=poll, values={"q1": 4}, **at_hospital)
     return {
+        "polls": poll,
         "incidents": drill,
         "resources": request_resource(what="Cots", quantity=9, needed_by=later, **at_hospital),
         "level-requests": request_level(level=3, reason="More are coming", **at_hospital),

@@ -63,6 +63,13 @@ KINDS = (
         ),
     ),
     Kind(
+        "polls",
+        "Polls",
+        "Each one that is sent, answered, chased or closed, but no drills",
+        Permission.VIEW_HISTORY,
+        inside=("poll.asked", "poll.answered", "poll.chased", "poll.closed"),
+    ),
+    Kind(
         "registry",
         "Hospitals and regions",
         "Each one that is added or changed",

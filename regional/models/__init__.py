@@ -1,5 +1,6 @@
 from regional.models.displays import Display
 from regional.models.outlook import Outlook, OutlookTally
+from regional.models.polls import Poll, PollAnswer, PolledHospital
 from regional.models.rollups import PendingRollup, Rollup
 from regional.models.uploads import ColumnChoice, Upload, UploadContent
 
@@ -9,6 +10,9 @@ __all__ = [
     "Outlook",
     "OutlookTally",
     "PendingRollup",
+    "Poll",
+    "PollAnswer",
+    "PolledHospital",
     "Rollup",
     "Upload",
     "UploadContent",

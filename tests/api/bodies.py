@@ -3,7 +3,12 @@
 from tests.cast import QUIET
 
 F = "/api/v1/facilities/{code}/"
+POLLS = "/api/v1/regions/{slug}/polls/"
 ACCEPTED = {
+    POLLS: {"kind": "beds"},
+    POLLS + "{id}/chase/": {},
+    POLLS + "{id}/close/": {},
+    F + "polls/{id}/answers/": {"values": {"q1": 6}},
     "/api/v1/regions/": {"name": "Uplands", "parent": "empire"},
     "/api/v1/facilities/": {"code": "0044", "name": "Lakeside", "region": "harbor"},
     F: {"phone": "555-0100"},

@@ -22,8 +22,9 @@ from schemathesis import GenerationMode, checks
 from edimpact.services.disasters import declare_disaster
 from facilities.access import Actor
 from facilities.services.tokens import issue_token
+from regional.models import PolledHospital
 from regional.rollups import roll_up_changes
-from tests.api.bodies import ACCEPTED, F, awkward
+from tests.api.bodies import ACCEPTED, POLLS, F, awkward
 from tests.bscet.counting import as_server, count
 
 pytestmark = pytest.mark.process
@@ -40,6 +41,7 @@ CHECKS = [
     checks.response_schema_conformance,
 ]
 FIRST = {
+    POLLS + "{id}/chase/": lambda at: PolledHospital.objects.update(answer=None),
     F + "internal-disasters/end/": lambda at: declare_disaster(cause="Fire", **as_server(at)),
     F + "units/close/": lambda at: count(at, "2L", 0),
 }
@@ -109,7 +111,8 @@ def plain(operation, query=None, /, **fields):
 
 
 @pytest.fixture
-def api(records, administrator):
+def api(records, administrator, monkeypatch):
+    monkeypatch.setitem(PLACES, "id", records["polls"].pk)
     roll_up_changes(now=timezone.now())
     # As Django's own client does: these would close the connection that holds the test's data.
     for signal in request_started, request_finished:

@@ -115,7 +115,7 @@ def test_a_neighbor_or_viewer_learns_only_that_a_status_changed(records, who, re
 
 def test_a_reporter_reads_no_people_or_settings(records, nurse):
     kinds = {change["kind"] for change in changes(api_as(nurse))["results"]}
-    assert kinds == {"status", "worksheet", "ed_impact", "beds", "surge"}
+    assert kinds == {"status", "worksheet", "ed_impact", "beds", "surge", "polls"}
 
 
 def test_an_outsider_learns_nothing(records, outsider):

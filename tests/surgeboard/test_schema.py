@@ -41,6 +41,6 @@ def test_every_answer_has_the_fields_that_the_schema_gives(schema, records, next
         if "application/json" not in content:
             continue
         described = content["application/json"]["schema"]
-        answer = api.get(path.format(code="0042", slug="harbor")).json()
+        answer = api.get(path.format(code="0042", slug="harbor", id=records["polls"].pk)).json()
         assert answer.get("results", True), path
         Draft7Validator(exact(described | {"components": schema["components"]})).validate(answer)
