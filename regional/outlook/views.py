@@ -1,0 +1,67 @@
+from collections import defaultdict
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from facilities.access import actor_of
+from facilities.models import Region
+from facilities.roles import Permission
+from facilities.schedule import Collection
+from facilities.views.pages import page_of, place_at
+from regional.outlook import charts, history, queries
+from regional.outlook.rules.forecaster import Coverage, Point
+from regional.outlook.rules.marks import OCCUPANCIES
+from regional.outlook.rules.method import REPORTS_NEEDED
+from regional.outlook.rules.record import Record
+
+
+@require_safe
+def outlook(request: HttpRequest, **key: str) -> HttpResponse:
+    actor, place = actor_of(request), place_at(request, Permission.VIEW_HISTORY, **key)
+    now = timezone.now()
+    shown = queries.outlook_of(actor, place, now)
+    context = {
+        "place": place,
+        "is_region": isinstance(place, Region),
+        "shown": shown,
+        "components": OCCUPANCIES.values(),
+        "needed": REPORTS_NEEDED,
+        "sources": [
+            (each.label, [p for p in shown.prospects if p.component == each.key])
+            for each in OCCUPANCIES.values()
+            if shown.prospects
+        ],
+        "record": _lines(queries.record_of(actor, place)),
+        **(_figures(shown) if shown.points else {}),
+    }
+    if isinstance(place, Region):
+        context["page"] = page = page_of(request, queries.hospitals(actor, place, now))
+        context["hospitals"] = [queries.shown(facility) for facility in page]
+        context["hospitals_record"] = _lines(queries.record_of_hospitals(actor, place))
+    return render(request, "regional/outlook/outlook.html", context)
+
+
+def _figures(shown: queries.Shown) -> dict[str, Any]:
+    points, coverage = shown.points, Coverage()
+    recent = history.of_place(shown.place, after=charts.span_of(points)[0].previous)
+    reported = charts.readings([each for each in recent if coverage.is_enough(each)])
+    ahead: dict[Collection, dict[str, Point]] = defaultdict(dict)
+    for point in points:
+        ahead[point.collection][point.component] = point
+    columns = [each for each in OCCUPANCIES.values() if any(each.key in c for c in ahead.values())]
+    return {
+        "charts": charts.outlook_charts(points, reported),
+        "columns": columns,
+        "ahead": [(c, [(each, row.get(each.key)) for each in columns]) for c, row in ahead.items()],
+        "reported": [
+            (c, [(each, row.get(each.key)) for each in columns])
+            for c, row in reversed(reported.items())
+        ],
+    }
+
+
+def _lines(record: Record) -> list[tuple[object, ...]]:
+    return [(OCCUPANCIES[key].label, days, tally) for (key, days), tally in record.items()]
