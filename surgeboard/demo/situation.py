@@ -1,0 +1,13 @@
+"""The coordinator has asked for the situation report, so the sweep puts each in their inbox."""
+
+from datetime import datetime
+
+from facilities.access import Actor
+from facilities.models import Person
+from regional.situation.mailing import choose_mail
+from surgeboard.demo.stage import Stage
+
+
+def ask_for_reports(stage: Stage, now: datetime) -> None:
+    coordinator = Actor(Person.objects.get(username="coordinator"), "page")
+    choose_mail(actor=coordinator, region=stage.region, wanted=True, now=now)
