@@ -3,6 +3,7 @@ from django.utils import timezone
 
 from regional.polls.chasing import chase_due
 from regional.rollups import roll_up_changes
+from regional.situation.mailing import mail_reports
 from regional.uploads.running import run_waiting
 from regional.uploads.services import forget_old
 
@@ -15,6 +16,11 @@ def roll_up() -> None:
 @shared_task
 def chase_polls() -> None:
     chase_due(now=timezone.now())
+
+
+@shared_task
+def mail_situations() -> None:
+    mail_reports(now=timezone.now())
 
 
 @shared_task

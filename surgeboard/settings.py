@@ -133,6 +133,7 @@ SWEEP_TASKS = [
     "statewide.tasks.watch_diversions",
     "surgeplan.tasks.watch_accommodations",
     "hospital.tasks.watch_clock",
+    "regional.tasks.mail_situations",
     "alerts.tasks.deliver_due",
     "regional.tasks.run_uploads",
     "facilities.tasks.forget_expired",

@@ -2,6 +2,7 @@ from regional.models.displays import Display
 from regional.models.outlook import Outlook, OutlookTally
 from regional.models.polls import Poll, PollAnswer, PolledHospital
 from regional.models.rollups import PendingRollup, Rollup
+from regional.models.situation import SituationReader
 from regional.models.uploads import ColumnChoice, Upload, UploadContent
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "PollAnswer",
     "PolledHospital",
     "Rollup",
+    "SituationReader",
     "Upload",
     "UploadContent",
 ]

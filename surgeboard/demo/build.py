@@ -18,6 +18,7 @@ from surgeboard.demo import (
     disaster,
     inboxes,
     incidents,
+    situation,
     specialties,
     statuses,
     worksheets,
@@ -41,6 +42,7 @@ INSTRUMENTS: tuple[Step, ...] = (
 # What happened once, and how long before the demo started.
 STORY: tuple[tuple[timedelta, Step], ...] = (
     (30 * HOUR, specialties.report_all),
+    (30 * HOUR, situation.ask_for_reports),
     (disaster.DECLARED, disaster.declare),
     (disaster.ANSWERED, disaster.answer),
     (disaster.ENDED, disaster.end),
