@@ -1,6 +1,8 @@
 from celery import shared_task
 from django.utils import timezone
 
+from facilities.queueing import queue_on_commit
+from regional.outlook.refreshing import refresh_outlooks
 from regional.polls.chasing import chase_due
 from regional.rollups import roll_up_changes
 from regional.situation.mailing import mail_reports
@@ -21,6 +23,12 @@ def chase_polls() -> None:
 @shared_task
 def mail_situations() -> None:
     mail_reports(now=timezone.now())
+
+
+@shared_task
+def look_ahead() -> None:
+    if refresh_outlooks(now=timezone.now()):
+        queue_on_commit("regional.tasks.look_ahead")  # behind whatever has been waiting
 
 
 @shared_task

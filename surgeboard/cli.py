@@ -24,6 +24,7 @@ COMMANDS = {
     "import_worksheets": "Load worksheet history from a CSV file",
     "import_units": "Add or update a hospital's bed plan from a CSV file",
     "import_census": "Load a census of a hospital's units from a CSV file",
+    "backtest": "Measure the outlook's error on a region's own history",
 }
 
 

@@ -145,6 +145,7 @@ JOURNAL_FOLLOWERS = [
     "hospital.tasks.watch_journal",
     "regional.tasks.roll_up",
     "alerts.tasks.feed_webhooks",
+    "regional.tasks.look_ahead",
 ]
 
 # Mail. All of it goes through the outbox, which alone talks to MAIL_SERVER.

@@ -11,6 +11,7 @@ from django.db import transaction
 from facilities.models import Region
 from facilities.schedule import AM, Collection, Schedule
 from hospital.watching import watch_clock, watch_journal
+from regional.outlook.refreshing import refresh_outlooks
 from regional.rollups import roll_up_changes
 from surgeboard.demo import (
     censuses,
@@ -80,6 +81,7 @@ def build_demo(now: datetime) -> Region:
     watch_clock(now=now)
     inboxes.tidy(now)
     roll_up_changes(now=now)
+    refresh_outlooks(now=now, seconds=60)
     return region
 
 
