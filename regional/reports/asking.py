@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
+from urllib.parse import urlencode
 
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -62,10 +63,17 @@ class Asking:
 
     def page(self, template: str, **context: Any) -> HttpResponse:
         shared = {"place": self.place, "title": self.title, "form": self.form, "now": self.now}
-        return render(self.request, template, shared | context)
+        return render(self.request, template, shared | context | {"kept_dates": self._kept_dates})
 
     def refusal(self) -> HttpResponse:
         return self.page("regional/reports/report.html")
+
+    @property
+    def _kept_dates(self) -> str:
+        """Dates that were chosen go along to the next report."""
+        if self.form.errors or not self.request.GET.keys() & {"date_from", "date_to"}:
+            return ""
+        return urlencode({"date_from": self.form.dates.first, "date_to": self.form.dates.last})
 
     @property
     def _search(self) -> str:

@@ -7,6 +7,7 @@ from django import forms
 from django.http import QueryDict
 
 from facilities.forms.fields import DayField
+from facilities.schedule import DAY
 from regional.exports.asking import BACKWARDS
 from regional.reports.heat import SHOWN
 from regional.reports.rules.dates import MOST_DAYS, Dates, presets
@@ -52,14 +53,13 @@ class DatesForm(forms.Form):
 
     @property
     def earlier(self) -> Dates | None:
-        days = self.dates.days
-        before = Dates.until(date.fromordinal(self.dates.first.toordinal() - 1), days)
+        before = Dates.until(self.dates.first - DAY, self.dates.days)
         return before if before.first >= EARLIEST else None
 
     @property
     def later(self) -> Dates | None:
         days = self.dates.days
-        last = min(date.fromordinal(self.dates.last.toordinal() + days), self.today)
+        last = min(self.dates.last + days * DAY, self.today)
         return Dates.until(last, days) if last > self.dates.last else None
 
 

@@ -1,0 +1,27 @@
+from playwright.sync_api import expect
+
+from tests.browser.checks import PHONE, assert_accessible
+from tests.cast import STRAINED, at, report
+
+
+def test_a_coordinator_chooses_dates_saves_a_file_and_prints(
+    visit, hospital, next_door, coordinator, clock
+):
+    report(hospital, STRAINED)
+    clock(at("12:00", "2027-01-14"))
+    page = visit(coordinator, "/regions/harbor/reports/", PHONE)
+    page.get_by_label("From", exact=True).fill("2027-01-12")
+    page.get_by_label("To", exact=True).fill("2027-01-13")
+    page.get_by_role("button", name="Show").click()
+    expect(page.get_by_role("row", name="Mercy General")).to_contain_text("25.0%")
+    page.get_by_text("The chart’s figures").click()
+    expect(page.get_by_role("row", name="Jan 13, 2027")).to_be_visible()
+    assert_accessible(page)
+    with page.expect_download() as saved:
+        page.get_by_role("link", name="CSV").click()
+    assert saved.value.suggested_filename == "harbor-compliance-2027-01-12-to-2027-01-13.csv"
+
+    page.get_by_role("link", name="Heat map").click()
+    expect(page.get_by_role("heading", name="Jan 12, 2027 to Jan 13, 2027")).to_be_visible()
+    expect(page.get_by_role("cell", name="orange 2.53")).to_be_visible()
+    assert page.pdf(format="Letter").count(b"/Type /Page\n") == 1
