@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import cache
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import OuterRef, Subquery
 
 from edimpact.models import ImpactScore, InternalDisaster
 from facilities.models import ActiveSpan, Facility
@@ -18,9 +20,11 @@ from regional.reports.rules.spells import Span, Spell, Step, lasting, spells
 from statewide.models import CurrentStatus, StatusReport, decode
 from statewide.rules.terms import CLOSED_TO_EMS
 from surge.models import Worksheet
+from surge.rules.timing import EXTRA
 
 Hospitals = Sequence[Facility]
 _UNTIL = "diversion_until"
+_ELEMENTS = ("diversion", _UNTIL, "facility_status")
 
 
 def outcomes(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[list[str | None]]:
@@ -40,7 +44,7 @@ def worksheets(hospitals: Hospitals, dates: Dates, *columns: str) -> Iterator[tu
     """The facility, date, period and `columns` of each collection's standing worksheet."""
     found = Worksheet.objects.filter(
         facility__in=hospitals, date__range=(dates.first, dates.last), superseded=False
-    ).exclude(period="extra")
+    ).exclude(period=EXTRA)
     return found.values_list("facility", "date", "period", *columns).iterator()
 
 
@@ -65,11 +69,10 @@ def ems_spells(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[li
     start, end = _widest(hospitals, dates)
     words: dict[int, list[Word]] = defaultdict(list)
     closures: dict[int, list[Step]] = defaultdict(list)
-    for pk, report, at, person, stored in _status_reports(hospitals, start, end):
-        kind, until = stored.get("diversion"), decode(_UNTIL, stored.get(_UNTIL))
+    for pk, report, at, person, kind, until, status in _status_reports(hospitals, start, end):
         if kind or until:
-            words[pk].append(Word(report, at, kind, until, person is not None))
-        if status := stored.get("facility_status"):
+            words[pk].append(Word(report, at, kind, decode(_UNTIL, until), person is not None))
+        if status:
             closures[pk].append((at, CLOSED if status in CLOSED_TO_EMS else None))
     disasters: dict[int, list[list[Step]]] = defaultdict(list)
     declared = InternalDisaster.objects.filter(facility__in=hospitals, observed_at__lt=end)
@@ -110,13 +113,17 @@ def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> lis
         outside.update(filter(None, (word, ending, *others)))
         if word and ending < word:
             tangled.append(pk)
-    wanted = (
-        Q(facility__in=hospitals, observed_at__range=(start, end))
-        | Q(facility__in=tangled, observed_at__lt=start)
-        | Q(pk__in=outside)
+    rows = StatusReport.objects.values_list(
+        "facility", "id", "observed_at", "reported_by", "stored"
     )
-    found = StatusReport.objects.filter(wanted).order_by("observed_at", "id")
-    return list(found.values_list("facility", "id", "observed_at", "reported_by", "stored"))
+    found = chain(
+        rows.filter(facility__in=tangled, observed_at__lt=start),
+        rows.filter(pk__in=outside),
+        rows.filter(facility__in=hospitals, observed_at__range=(start, end)).iterator(),
+    )
+    # A check-in holds some thirty elements, which is much to keep for a whole region.
+    kept = {row[1]: (*row[:-1], *map(row[-1].get, _ELEMENTS)) for row in found}
+    return sorted(kept.values(), key=itemgetter(2, 1))
 
 
 def _stale_at(scored_at: datetime, schedule: Schedule, hours: int | None) -> datetime:

@@ -19,7 +19,7 @@ from surgeboard.demo.hospitals import BY_CODE
 from surgeboard.demo.pressure import dice
 from surgeboard.demo.stage import Stage
 
-ENTERED = HISTORY + timedelta(hours=17)  # before the first check-in, whatever the hour
+ENTERED = HISTORY  # by when the days before the first check-in are over
 REACHES_BACK = timedelta(days=30)
 DIVERTS = {"normal": 0.01, "moderate": 0.15, "high": 0.45}  # the chance, after each score
 MINUTE = timedelta(minutes=1)
