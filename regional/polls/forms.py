@@ -61,7 +61,7 @@ class AskForm(Form):
     )
     drill = forms.BooleanField(
         label="This is a drill",
-        help_text="Every message says so, and no status changes",
+        help_text="No status changes",
         required=False,
     )
 
@@ -123,12 +123,12 @@ class AskForm(Form):
     def open_like(self, poll: Poll, codes: list[str]) -> None:
         """Start from an earlier poll, to ask it again."""
         minutes = (poll.due_at - poll.asked_at) // timedelta(minutes=1)
-        self.initial |= {"kind": poll.kind, "message": poll.message, "drill": poll.drill}
+        self.initial.update({"kind": poll.kind, "message": poll.message, "drill": poll.drill})
         self.initial["minutes"] = min(DEADLINES, key=lambda each: abs(each - minutes))
         if poll.kind == "beds":
             self.initial["bed_types"] = [each.key for each in poll.questions if each.standard]
         if len(codes) < self.hospitals:
-            self.initial |= {"who": CHOSEN, "facilities": codes}
+            self.initial.update({"who": CHOSEN, "facilities": codes})
         for number, each in enumerate((q for q in poll.questions if not q.standard), 1):
             self.initial[f"label_{number}"], self.initial[f"type_{number}"] = each.label, each.type
             self.initial[f"choices_{number}"] = "\n".join(each.choices)

@@ -6,11 +6,14 @@ from typing import NamedTuple
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
+from edimpact.queries import open_disasters
 from facilities.access import Actor
 from facilities.models import Facility, Region
 from facilities.roles import Permission
+from hospital.ems import CLOSED, Ems, ems
 from regional.models.polls import Poll, PollAnswer, PolledHospital
 from regional.polls.rules import CLOSES_AFTER, Total, add_up
+from statewide.queries import Standings
 
 
 def still_open(now: datetime, through: str = "") -> Q:
@@ -86,6 +89,18 @@ def _results(poll: Poll, asked: int, answers: list[tuple[dict[str, object], date
         add_up(poll.questions, [values for values, _ in answers]),
         min((at for _, at in answers), default=None),
     )
+
+
+def turning_away(rows: QuerySet[PolledHospital], now: datetime) -> dict[int, Ems]:
+    """By facility id, those that have answered but are now closed or on full diversion."""
+    answered = Facility.objects.filter(pk__in=rows.exclude(answer=None).values("facility"))
+    standings = Standings(answered, now)
+    disasters = {each.facility_id: each for each in open_disasters(answered)}
+    found = {
+        each.pk: ems(standings.of(each), disasters.get(each.pk))
+        for each in answered.select_related("region")
+    }
+    return {pk: each for pk, each in found.items() if each.state in (CLOSED, "full")}
 
 
 def put_to(actor: Actor, facility: Facility) -> QuerySet[PolledHospital]:

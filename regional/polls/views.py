@@ -112,6 +112,8 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
         silent_first = Case(When(answer=None, then=0), default=1)
         page = page_of(request, found.order_by(silent_first, "facility__name", "id"), PAGE)
         chases = rules.chase_times(poll.asked_at, poll.due_at)
+        offers_room = poll.is_open(now) and any(each.standard for each in poll.questions)
+        away = queries.turning_away(rows, now) if offers_room else {}
         is_whole = poll.region.path.startswith(region.path)
         return {
             "place": region,
@@ -121,7 +123,8 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
             "runs": is_whole and actor.may(Permission.POLL, poll.region),
             "results": queries.results_of(poll, rows),
             "silent": [row for row in page if not row.answer],
-            "answered": [row for row in page if row.answer],
+            "answered": [(row, away.get(row.facility_id)) for row in page if row.answer],
+            "turning_away": len(away),
             "page": page,
             "per_page": PAGE,
             "search": search,

@@ -4,6 +4,7 @@ from django.test.utils import CaptureQueriesContext
 from regional.models.polls import Poll, PollAnswer
 from regional.polls import forms, views
 from regional.tasks import chase_polls
+from tests.alerts.telling import declare, set_status
 from tests.cast import (
     api_as,
     at,
@@ -138,6 +139,20 @@ def test_a_coordinator_answers_for_a_hospital_late_and_closes(region, hospital, 
     assert "just now Late coordinator, on its behalf." in page
     assert "Closed at 10:20 EST" in page
     assert "Closed polls Mass casualty poll" in text_of(pages.get("/regions/harbor/polls/"))
+
+
+def test_an_answer_from_a_hospital_that_has_since_closed_is_marked(
+    region, hospital, next_door, coordinator
+):
+    poll, pages = ask(region), pages_as(coordinator)
+    answer(poll, hospital)
+    set_status(next_door, diversion="full")
+    assert "totals include" not in text_of(pages.get(poll.get_absolute_url()))
+    answer(poll, next_door)
+    declare(hospital)
+    page = text_of(pages.get(poll.get_absolute_url()))
+    assert "These totals include 2 hospitals now closed or on full diversion" in page
+    assert "Mercy General Closed" in page and "St. Anne Full diversion" in page
 
 
 def test_a_hospital_sees_no_other_answer_and_no_poll_that_passed_it_by(region, next_door, nurse):
