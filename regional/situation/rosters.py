@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from facilities.models import Facility
-from facilities.wording import age, near
+from facilities.wording import age, counted, near
 from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
 from regional.board import color_of, worst_first
@@ -25,6 +25,7 @@ class Roster(NamedTuple):
     show: str  # the board's filter that holds the whole list
     everyone: list[Named]
     unknown: int = 0  # hospitals that could belong here, for all that anyone knows
+    unconfirmed: int = 0  # those named here that the totals leave out
 
     @property
     def first(self) -> list[Named]:
@@ -37,7 +38,9 @@ class Roster(NamedTuple):
     @property
     def if_empty(self) -> str:
         return (
-            f"None known, with no current figure from {self.unknown:,}" if self.unknown else "None"
+            f"None known, with no current figure from {counted(self.unknown, 'hospital')}"
+            if self.unknown
+            else "None"
         )
 
 
@@ -49,12 +52,15 @@ def rosters(now: Scene, before: Scene) -> list[Roster]:
         return [Named(s.facility, said) for s in ranked if (said := detail(s)) is not None]
 
     unconfirmed = sum(status.ems.unconfirmed for status in ranked)
+    lapsed = sum(status.ems.unconfirmed and bool(status.ems.tone) for status in ranked)
     unscored = sum(color_of(status) is None for status in ranked)
     uncompared = sum(not (color_of(s) and colors.get(s.facility.pk)) for s in ranked)
     levels = {status.facility: status.surge.number or 0 for status in ranked}
     return [
         Roster("Closed to ambulances", "diverting", named(_closed), unconfirmed),
-        Roster("On diversion", "diverting", named(lambda s: _diverting(s, now.at)), unconfirmed),
+        Roster(
+            "On diversion", "diverting", named(lambda s: _diverting(s, now.at)), unconfirmed, lapsed
+        ),
         Roster("Red", "red", named(_red), unscored),
         Roster(
             "Worse than at the last collection",

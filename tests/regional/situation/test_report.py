@@ -90,6 +90,7 @@ def test_an_expired_diversion_is_listed_as_unconfirmed(hospital, coordinator, cl
     clock(at("13:00"))
     [(_, said)] = names_of(pages_as(coordinator).get(PAGE))["On diversion"]
     assert said.startswith("Unconfirmed, was full")
+    assert "On diversion: 1, with 1 unconfirmed" in text_of(pages_as(coordinator).get(PAGE))
 
 
 def test_a_collection_is_shown_as_it_closed(hospital, coordinator):
