@@ -63,6 +63,7 @@
   function draw(canvas) {
     const chart = JSON.parse(document.getElementById(canvas.dataset.chart).textContent);
     const stacked = chart.kind === "stack";
+    const few = stacked && chart.labels.length <= 8; // bars that each need their name
     const unit = chart.unit ?? "";
     new Chart(canvas, {
       type: stacked ? "bar" : "line",
@@ -82,7 +83,7 @@
           tooltip: { filter: (item) => item.dataset.label, callbacks: { label: (item) => told(item, unit) } },
         },
         scales: {
-          x: { stacked, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 24 } },
+          x: { stacked, grid: { display: false }, ticks: few ? { autoSkip: false } : { maxRotation: 0, autoSkipPadding: 24 } },
           y: {
             stacked, min: chart.limits?.[0], max: chart.limits?.[1],
             grid: { color: token("wash") },
