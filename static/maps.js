@@ -1,4 +1,5 @@
 // The map of hospitals. live.js refreshes #chart, and this redraws it and leaves the view alone.
+import { dots } from "./maps/dots.js";
 import { layGround } from "./maps/ground.js";
 import { listing } from "./maps/list.js";
 import { markers } from "./maps/markers.js";
@@ -15,11 +16,12 @@ const live = document.getElementById("live");
 drawn.parentElement.before(document.getElementById("connection"));
 
 const map = L.map(frame, {
-  attributionControl: false, scrollWheelZoom: false, minZoom: 0.5, maxZoom: CLOSEST, zoomSnap: 0.25,
+  attributionControl: false, scrollWheelZoom: false, minZoom: 0.5, maxZoom: CLOSEST, zoomSnap: 0.125,
   zoomAnimation: false, fadeAnimation: false,
 });
 const popup = popups(map, frame.dataset);
 const showMarkers = markers(map, openGroup);
+const showDots = dots(map);
 const showList = listing(goTo);
 let chart = null;
 let points = [];
@@ -27,7 +29,7 @@ let groups = null;
 let placed = false;
 
 function fit(some, maxZoom = TOWN) {
-  const margin = Math.min(48, frame.clientWidth / 11);
+  const margin = Math.min(36, frame.clientWidth / 11);
   map.fitBounds(some.map((point) => point.at), { padding: [margin, margin], maxZoom, animate: false });
 }
 
@@ -56,7 +58,9 @@ function draw() {
   const view = map.getBounds();
   const seen = (point) => view.contains(point.at);
   showMarkers(groups.all.filter((group) => group.members.some(seen)), chart);
-  showList(points.filter(seen), points.length);
+  const inView = points.filter(seen);
+  showDots(inView);
+  showList(inView, points.length);
 }
 
 function read() {

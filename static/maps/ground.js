@@ -32,13 +32,15 @@ async function outlines(map, addresses, center) {
     const topology = await (await fetch(addresses[name])).json();
     return topojson.feature(topology, topology.objects[name]).features;
   }));
-  const shapes = [...countries.filter(({ id }) => !UNITED_STATES.includes(id)), ...states];
-  const polygons = shapes.flatMap(({ geometry }) => (geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates));
+  const polygons = (shapes) => shapes
+    .flatMap(({ geometry }) => (geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates))
+    .map((rings) => unbroken(rings, center));
   const style = {
-    renderer: L.canvas({ pane: "land", padding: 0.5 }), interactive: false,
-    color: "#aab5c1", weight: 1, fillColor: "#fbfbf9", fillOpacity: 1,
+    renderer: L.svg({ pane: "land", padding: 0.5 }), interactive: false,
+    color: "#aab5c1", weight: 1, fillColor: "#fbfbf9", fillOpacity: 1, fillRule: "nonzero",
   };
-  const land = L.layerGroup(polygons.map((rings) => L.polygon(unbroken(rings, center), style)));
+  const abroad = countries.filter(({ id }) => !UNITED_STATES.includes(id));
+  const land = L.layerGroup([abroad, states].map((shapes) => L.polygon(polygons(shapes), style)));
   const showIfFair = () => {
     const fair = map.getZoom() <= TOO_CLOSE;
     map.getContainer().classList.toggle("coasts", fair);
@@ -63,10 +65,10 @@ function unbroken(rings, center) {
 
 function graticule(map) {
   const lines = L.polyline([], {
-    renderer: L.canvas({ pane: "graticule" }), interactive: false, color: "#526070", opacity: 0.16, weight: 1,
+    renderer: L.svg({ pane: "graticule" }), interactive: false, color: "#526070", opacity: 0.16, weight: 1,
   }).addTo(map);
   const labels = element("div", { className: "degrees", ariaHidden: "true" });
-  map.getContainer().append(labels);
+  map.getPane("graticule").append(labels);
 
   function label(degrees, [positive, negative], place) {
     const value = Number(degrees.toFixed(3));
@@ -81,10 +83,11 @@ function graticule(map) {
     const step = STEPS.find((each) => (each / (east - west)) * size.x >= LINES_APART) ?? 90;
     const paths = [];
     labels.replaceChildren();
+    L.DomUtil.setPosition(labels, map.containerPointToLayerPoint([0, 0]));
     for (let at = Math.ceil(west / step) * step; at < east; at += step) {
       paths.push([[south, at], [north, at]]);
       const { x } = map.latLngToContainerPoint([0, at]);
-      if (x > 120 && x < size.x - 60) label(L.Util.wrapNum(at, [-180, 180]), "EW", { left: `${x + 3}px`, bottom: 0 });
+      if (x > 120 && x < size.x - 60) label(L.Util.wrapNum(at, [-180, 180]), "EW", { left: `${x + 3}px`, top: `${size.y - 16}px` });
     }
     for (let at = Math.ceil(south / step) * step; at < north; at += step) {
       paths.push([[at, west], [at, east]]);
@@ -94,6 +97,6 @@ function graticule(map) {
     lines.setLatLngs(paths);
   }
 
-  map.on("movestart", () => labels.replaceChildren()).on("moveend", draw);
+  map.on("moveend", draw);
   draw();
 }

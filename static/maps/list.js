@@ -30,7 +30,7 @@ export function listing(goTo) {
 
     const outside = total - seen.length;
     const text = [
-      `${counted(seen.length, "hospital")}${seen.length > limit ? `, of which the worst ${limit} are listed` : seen.length > 1 ? ", the worst first" : ""}.`,
+      `${counted(seen.length, "hospital")}${seen.length > limit ? `. The worst ${limit} are listed` : seen.length > 1 ? ", the worst first" : ""}.`,
       outside ? ` ${outside.toLocaleString("en-US")} more out of view.` : "",
     ].join("");
     if (count.textContent !== text) count.textContent = text;

@@ -3,7 +3,8 @@ import { counted, element, mark } from "./shapes.js";
 import { sidesFor } from "./spacing.js";
 
 const LONGEST = 30; // letters of a name on the map
-const EDGE = 14;
+const EDGE = 14; // pixels
+const UNDER = 10;
 const TALLIED = {
   closed: "closed", full: "on full diversion", special: "on special diversion",
   lapsed: "with a diversion to confirm", unconfirmed: "with ambulance status unconfirmed",
@@ -16,9 +17,11 @@ function tally(members, field) {
   return counts;
 }
 
-function summary(members, chart) {
+function summary(members, chart, zoom) {
   if (members.length === 1) return { ...members[0], said: `${members[0].name}. ${members[0].words}` };
-  const [signs, levels, cities] = ["sign", "level", "city"].map((field) => tally(members, field));
+  const [signs, levels] = ["sign", "level"].map((field) => tally(members, field));
+  // A group can span states, and its name must be of the place where its marker stands.
+  const cities = tally(members.filter(({ flat }) => flat.distanceTo(members[0].flat) * 2 ** zoom < UNDER), "city");
   const [name] = [...cities].reduce((most, each) => (each[0] && each[1] > most[1] ? each : most), ["", 0]);
   const counts = new Map([...signs, ...levels]);
   const parts = Object.keys(TALLIED).filter((key) => counts.has(key)).map((key) => `${counts.get(key)} ${TALLIED[key]}`);
@@ -49,7 +52,7 @@ export function markers(map, open) {
   return (groups, chart) => {
     const size = map.getSize();
     const wanted = groups.map((group) => {
-      const shown = summary(group.members, chart);
+      const shown = summary(group.members, chart, map.getZoom());
       const letters = [...shown.name];
       const label = letters.length > LONGEST ? `${letters.slice(0, LONGEST - 1).join("").trim()}…` : shown.name;
       let { at } = group.members[0];

@@ -6,16 +6,18 @@ const PATIENCE_MS = 10000;
 export function popups(map, addresses) {
   const frame = map.getContainer();
   const body = element("div", { tabIndex: -1, role: "dialog" });
-  const popup = L.popup({ offset: [0, -8], minWidth: 240, maxWidth: 240, autoPan: false }).setContent(body);
+  const popup = L.popup({ offset: [0, -8], autoPan: false }).setContent(body);
   const address = (pattern, point) => pattern.replace("CODE", () => encodeURIComponent(point.code));
   let [shown, choices, opener, asking] = [null, null, null, null];
+  let opening = false; // until the details first come, for which the map may have to make room
 
   function fill(content, pan) {
     if (!body.firstChild?.isEqualNode(content)) {
       const held = body.contains(document.activeElement) && document.activeElement;
       const scrolled = body.parentElement?.scrollTop;
       body.replaceChildren(content);
-      Object.assign(popup.options, { maxHeight: frame.clientHeight - 110 });
+      const width = Math.min(310, frame.clientWidth - 86);
+      Object.assign(popup.options, { minWidth: width, maxWidth: width, maxHeight: frame.clientHeight - 116 });
       popup.update();
       if (scrolled) body.parentElement.scrollTop = scrolled;
       if (held) (document.getElementById(held.id) ?? body).focus({ preventScroll: true });
@@ -27,7 +29,7 @@ export function popups(map, addresses) {
   function reveal() {
     const [box, room] = [popup.getElement(), frame].map((each) => each.getBoundingClientRect());
     const x = Math.min(0, box.left - room.left - 48) || Math.max(0, box.right - room.right + 8);
-    const y = Math.min(0, box.top - room.top - 52) || Math.max(0, box.bottom - room.bottom + 24);
+    const y = Math.min(0, box.top - room.top - 52) || Math.max(0, box.bottom - room.bottom + 28);
     if (x || y) map.panBy([x, y], { animate: false });
   }
 
@@ -36,10 +38,10 @@ export function popups(map, addresses) {
       ? element("a", { className: "call", href: `tel:${point.dial}` }, `Call ${point.phone}`)
       : point.phone && `Phone: ${point.phone}`;
     const name = element("a", { href: address(addresses.page, point) }, point.name);
-    return element("div", {}, element("h3", {}, name), element("p", {}, point.words), element("p", { className: "hint" }, note), call);
+    return element("div", {}, element("h3", {}, name), call, element("p", {}, point.words), element("p", { className: "hint" }, note));
   }
 
-  async function load(point, pan) {
+  async function load(point) {
     asking?.abort();
     const mine = (asking = new AbortController());
     const timer = setTimeout(() => mine.abort(), PATIENCE_MS);
@@ -52,7 +54,9 @@ export function popups(map, addresses) {
       found = null;
     }
     clearTimeout(timer);
-    if (asking === mine) fill(found ?? brief(point, "Ages and details could not be loaded."), pan);
+    if (asking !== mine) return;
+    fill(found ?? brief(point, "Ages and details could not be loaded."), opening);
+    opening = false;
   }
 
   function show(at, label, content, from) {
@@ -66,7 +70,8 @@ export function popups(map, addresses) {
   function open(point, from) {
     [shown, choices] = [point, null];
     show(point.at, point.name, brief(point, "Loading details…"), from);
-    load(point, true);
+    opening = true;
+    load(point);
   }
 
   function choice(members) {
@@ -96,7 +101,7 @@ export function popups(map, addresses) {
       // One that has left the filter stays open, since its reader wants to see why.
       shown = points.find((point) => point.code === shown.code) ?? { ...shown, words: "No longer on this map." };
       if (!shown.at.equals(popup.getLatLng())) popup.setLatLng(shown.at);
-      load(shown, false);
+      load(shown);
     }
   }
 

@@ -1,7 +1,7 @@
 // Keeping markers and names off each other. Everything here is in pixels.
 
 // A crowded map needs more air to be read.
-const gapAmong = (count) => (count <= 60 ? 34 : count <= 600 ? 42 : 54);
+const gapAmong = (count) => (count <= 60 ? 34 : count <= 600 ? 38 : 46);
 
 // Points come worst first, so each group stands exactly where its worst hospital does.
 export function gather(points, zoom, count) {
@@ -47,14 +47,15 @@ const SIDES = {
 
 // For each {x, y, width}, the side on which its name fits, if any. The first have first choice.
 export function sidesFor(labels, size) {
-  const taken = labels.map(({ x, y }) => [x - REACH, y - REACH, x + REACH, y + REACH]);
+  // A name keeps well clear of other markers, or it would be taken for theirs.
+  const taken = labels.map(({ x, y }) => [x - REACH - 14, y - REACH - 5, x + REACH + 14, y + REACH + 5]);
   taken.push([0, 0, 48, 80], [size.x - 96, 0, size.x, 56], [0, size.y - 44, 116, size.y]); // the controls
-  return labels.map(({ x, y, width }) => {
+  return labels.map(({ x, y, width }, own) => {
     for (const [side, place] of width ? Object.entries(SIDES) : []) {
       const [left, top] = place(x, y, width);
       const [right, bottom] = [left + width, top + LINE];
       if (left < 0 || top < 0 || right > size.x || bottom > size.y) continue;
-      if (taken.some((box) => left < box[2] && right > box[0] && top < box[3] && bottom > box[1])) continue;
+      if (taken.some((box, index) => index !== own && left < box[2] && right > box[0] && top < box[3] && bottom > box[1])) continue;
       taken.push([left, top, right, bottom]);
       return side;
     }

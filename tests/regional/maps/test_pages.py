@@ -108,7 +108,7 @@ def test_the_popup_has_statuses_ages_and_a_number_to_call(pages, hospital, clock
     divert(hospital, "full", diversion_until=at("12:00"))
     clock(at("10:25"))
     popup = pages.get("/hospitals/0042/map-popup/")
-    assert "Full diversion Until 12:00 EST 20 min ago" in text_of(popup)
+    assert "Full diversion 20 min ago Until 12:00 EST" in text_of(popup)
     assert "Orange 2.53 25 min ago" in text_of(popup)
     assert 'href="tel:5550142"' in popup.text
     change_facility(hospital, phone="Ask the desk")
