@@ -36,7 +36,7 @@
     });
     const line = {
       label: series.label, data: series.values, ranges: series.ranges, spanGaps: true, clip: false,
-      borderColor: color, borderWidth: 2, borderDash: [4, 4], pointRadius: 3.5, backgroundColor: token("paper"),
+      borderColor: color, borderWidth: 2, borderDash: [3, 2], pointRadius: 3.5, backgroundColor: token("paper"),
     };
     return [line, edge(0), { ...edge(1), fill: "-1" }];
   }
