@@ -24,7 +24,7 @@ class Outlook(models.Model):
     computed_at = models.DateTimeField(null=True)
     # The hospital's current worksheet then. A page can see that it is behind with no worker.
     worksheet_id = models.BigIntegerField(null=True)
-    rank = models.PositiveSmallIntegerField(null=True)  # of the worst mark. None with no forecast.
+    rank = models.PositiveSmallIntegerField(null=True)  # its marks' severity, if it has a forecast
     prospects = models.JSONField(default=list, encoder=DjangoJSONEncoder)
     learned = models.JSONField(default=dict)  # so that a new report needs no history
 

@@ -12,7 +12,7 @@ from facilities.queries import members
 from facilities.roles import Permission
 from regional.models import Outlook, OutlookTally
 from regional.outlook.rules.forecaster import Point, Prospect, State
-from regional.outlook.rules.marks import OCCUPANCIES, RANKS, worst
+from regional.outlook.rules.marks import OCCUPANCIES, worst, worst_of
 from regional.outlook.rules.method import REPORTS_NEEDED, SILENT_DAYS
 from regional.outlook.rules.record import Record, Tally
 from surge.rules.tables import Color, Component
@@ -68,8 +68,8 @@ class Shown:
     @property
     def peaks(self) -> list[tuple[Component, Point | None]]:
         """The highest forecast of each component."""
-        rising = sorted(self.points[::-1], key=lambda point: point.forecast.percent)
-        highest = {point.component: point for point in rising}
+        falling = sorted(self.points, key=lambda point: -point.forecast.percent)
+        highest = {point.component: point for point in reversed(falling)}
         return [(component, highest.get(key)) for key, component in OCCUPANCIES.items()]
 
 
@@ -98,9 +98,8 @@ def hospitals(actor: Actor, region: Region, now: datetime) -> QuerySet[Facility]
 
 def marked(actor: Actor, region: Region, now: datetime) -> list[tuple[str, Color | None]]:
     """The code and the worst mark of each hospital that has a current forecast."""
-    colors = {rank: color for color, rank in RANKS.items()}
     ranked = hospitals(actor, region, now).values_list("code", "rank")
-    return [(code, colors[rank]) for code, rank in ranked if rank is not None]
+    return [(code, worst_of(rank)) for code, rank in ranked if rank is not None]
 
 
 def shown(facility: Facility) -> Shown:

@@ -19,7 +19,7 @@ from regional.outlook import history
 from regional.outlook.announcing import announce_outlooks
 from regional.outlook.following import CURSOR, follow_journal
 from regional.outlook.rules.forecaster import Forecaster, Occupancy, next_due
-from regional.outlook.rules.marks import RANKS
+from regional.outlook.rules.marks import OCCUPANCIES, severity, worst
 from surge.models import RunningImport
 
 BATCH = 100  # outlooks stored in one transaction
@@ -135,10 +135,11 @@ def _write_into(outlook: Outlook, forecaster: Forecaster, now: datetime) -> None
     schedule = place.schedule if isinstance(place, Facility) else place.schedule()
     is_active = not isinstance(place, Facility) or place.active
     outlook.prospects = list(forecaster.prospects(schedule, now)) if is_active else []
-    ranks = [RANKS[point.likely] for prospect in outlook.prospects for point in prospect.points]
-    outlook.rank = max(ranks, default=None)
+    points = [point for prospect in outlook.prospects for point in prospect.points]
+    marks = [worst(*(p.likely for p in points if p.component == key)) for key in OCCUPANCIES]
+    outlook.rank = severity(marks) if points else None
     # Time alone brings no forecast back, so a place with none waits for its next report.
-    outlook.due_at = schedule.due_at(next_due(schedule, now)) if ranks else None
+    outlook.due_at = schedule.due_at(next_due(schedule, now)) if points else None
     outlook.learned, outlook.changed_from, outlook.computed_at = forecaster.dump(), "", now
 
 

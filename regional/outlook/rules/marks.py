@@ -21,6 +21,15 @@ def worst(*colors: Color | None) -> Color | None:
     return max(colors, key=RANKS.__getitem__, default=None)
 
 
+def severity(marks: Sequence[Color | None]) -> int:
+    """Sorts hospitals by their components' marks: by the worst, then by all of them."""
+    return 10 * RANKS[worst(*marks)] + sum(RANKS[mark] for mark in marks)
+
+
+def worst_of(severity: int) -> Color | None:
+    return next(color for color, rank in RANKS.items() if rank == severity // 10)
+
+
 def to_announce(component: str, forecasts: Sequence[Forecast], told: Color | None) -> Color | None:
     """It rises with the mark but falls later, so a forecast that hovers at an edge alerts once."""
     marked = worst(*(likely(component, each.percent) for each in forecasts))

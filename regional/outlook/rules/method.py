@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import Any, NamedTuple
 
-VERSION = 1  # raise it with any change below, so that stored series are learned again
+VERSION = 2  # raise it with any change below, so that stored series are learned again
 
 DAYS_AHEAD = (1, 2, 3)
 HOLDS = 0.8  # the share of outcomes that a range is meant to hold
@@ -30,6 +30,8 @@ CARRY_MEMORY = 0.98
 NOISE_WEIGHT = 0.1
 # A surprise counts up to so many times the usual one, or so many points if that is more.
 OUTLIER_TIMES, OUTLIER_POINTS = 6, 40.0
+# Where the last value has lately erred less, the forecast leans to it: wholly, at a quarter less.
+LEANING, LEANING_MEMORY = 3, 0.96
 
 ERROR_WEIGHT = 0.06
 USUAL_REACH = 1.65  # half a range, in mean errors. Normal errors would need 1.61.
@@ -67,13 +69,17 @@ class Basis(NamedTuple):
     weekdays: list[float]
     deviation: float
     carry: float
+    leaning: float
     margins: list[float]  # half the range, for each of DAYS_AHEAD
 
+    def expected(self, day: int) -> float:
+        """On its own day this is the last value, cut back if that was an outlier."""
+        return self.level + self.weekdays[day % 7] + self.deviation * self.carry ** (day - self.day)
+
     def forecast(self, day: int) -> Forecast:
-        lead = day - self.day
-        percent = self.level + self.weekdays[day % 7] + self.deviation * self.carry**lead
-        percent = max(percent, 0.0)
-        index, widening = _learned_at(lead)
+        expected = self.expected(day)
+        percent = max(expected + self.leaning * (self.expected(self.day) - expected), 0.0)
+        index, widening = _learned_at(day - self.day)
         margin = self.margins[index] * widening
         return Forecast(
             round(percent, 1), round(max(percent - margin, 0.0), 1), round(percent + margin, 1)
@@ -111,6 +117,8 @@ class Series:
     # The two sums of a regression of each day's surprise on the deviation of the day before.
     carried: float = 0.0
     deviated: float = 0.0
+    own_errors: float = 0.0
+    last_value_errors: float = 0.0
     ranges: list[Range] = field(default_factory=lambda: [Range() for _ in DAYS_AHEAD])
     bases: list[Basis] = field(default_factory=list)  # the last few, the newest first
 
@@ -132,8 +140,8 @@ class Series:
         if self.reports >= OPENING:
             # No range is narrower than one patient, however still the series has been.
             margins = [max(margin, 50 / capacity, 0.1) for margin in self._margins()]
-            known = (self.level, self.weekdays, self.deviation, self._carry(), margins)
-            self.bases = [Basis(day, self.reports, percent, *known), *self.bases[:2]]
+            known = (self.level, self.weekdays, self.deviation, self._carry(), self._leaning())
+            self.bases = [Basis(day, self.reports, percent, *known, margins), *self.bases[:2]]
         return checks
 
     def basis(self, today: int) -> Basis | None:
@@ -146,12 +154,16 @@ class Series:
 
     def _check(self, day: int, percent: float) -> list[Check]:
         limit, made = self._outlier(), {}
+        self.own_errors *= LEANING_MEMORY
+        self.last_value_errors *= LEANING_MEMORY
         for basis in self.bases:
             if basis.reports and (lead := day - basis.day) <= DAYS_AHEAD[-1] + SILENT_DAYS:
                 made[basis.day] = expected, low, high = basis.forecast(day)
                 index, widening = _learned_at(lead)
                 error = min(abs(percent - expected), limit) / widening
                 self.ranges[index].learn(error, low <= percent <= high)
+                self.own_errors += min(abs(percent - basis.expected(day)), limit)
+                self.last_value_errors += min(abs(percent - basis.percent), limit)
         return [
             Check(ahead, made[shown.day], shown.percent, percent)
             for ahead in DAYS_AHEAD
@@ -196,6 +208,10 @@ class Series:
     def _carry(self) -> float:
         carry = (self.carried + USUAL_CARRY * USUAL_CARRY_DAYS) / (self.deviated + USUAL_CARRY_DAYS)
         return min(max(carry, 0.0), MOST_CARRY)
+
+    def _leaning(self) -> float:
+        worse_by = self.own_errors / max(self.last_value_errors, 0.1) - 1
+        return min(max(LEANING * worse_by, 0.0), 1.0)
 
     def _margins(self) -> list[float]:
         """A lead that is seldom checked, as with a report every other day, goes by the noise."""

@@ -1,4 +1,5 @@
 import json
+import math
 from datetime import date, timedelta
 from random import Random
 
@@ -139,6 +140,12 @@ def test_a_slip_of_the_keyboard_is_soon_forgotten(day):
     for forecast in prospect(values).forecasts:
         assert 64 < forecast.percent < 82
         assert forecast.high - forecast.low < 35
+
+
+def test_a_unit_that_seldom_changes_is_forecast_about_as_well_as_by_its_last_value():
+    patients = [round(12 + 3 * math.sin(day / 9)) for day in range(200)]
+    for tally in fed(history(patients, beds=16)).record.values():
+        assert tally.error < 1.1 * tally.last_value_error
 
 
 def test_a_lasting_change_is_followed():

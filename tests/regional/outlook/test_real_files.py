@@ -49,10 +49,10 @@ def tallies(rows, least_beds):
 @pytest.mark.parametrize(
     ("rows", "least_beds", "last_value", "baseline", "ours"),
     [
-        (lambda: new_york(7), 20, (3.58, 5.40), (3.27, 4.34), (3.20, 4.23)),
+        (lambda: new_york(7), 20, (3.58, 5.40), (3.27, 4.34), (3.18, 4.24)),
         (lambda: new_york(10), 8, (7.53, 10.45), (7.00, 8.58), (6.96, 8.41)),
-        (lambda: quebec("10"), 10, (21.44, 26.41), (18.30, 19.88), (17.94, 19.78)),
-        (lambda: quebec("16"), 10, (21.27, 26.23), (17.84, 19.48), (17.49, 19.33)),
+        (lambda: quebec("10"), 10, (21.44, 26.41), (18.30, 19.88), (17.94, 19.79)),
+        (lambda: quebec("16"), 10, (21.27, 26.23), (17.84, 19.48), (17.49, 19.34)),
     ],
     ids=["New York acute", "New York ICU", "Quebec 10:00", "Quebec 16:00"],
 )
