@@ -19,6 +19,7 @@ from surgeboard.demo import (
     disaster,
     inboxes,
     incidents,
+    polls,
     situation,
     specialties,
     statuses,
@@ -39,6 +40,7 @@ INSTRUMENTS: tuple[Step, ...] = (
     specialties.plan_closure,
     censuses.keep_up,
     incidents.keep_up,
+    polls.keep_up,
 )
 # What happened once, and how long before the demo started.
 STORY: tuple[tuple[timedelta, Step], ...] = (
@@ -58,6 +60,7 @@ STORY: tuple[tuple[timedelta, Step], ...] = (
     (censuses.CALLED, censuses.call),
     (censuses.ANSWERED, censuses.answer),
     *incidents.STORY,
+    *polls.STORY,
 )
 
 

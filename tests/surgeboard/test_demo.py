@@ -30,10 +30,10 @@ from hospital.status import status_of, statuses
 from hospital.surge.after_action import occupancy, timeline
 from hospital.surge.incident import checklists
 from hospital.surge.triggers import triggers_of
-from regional.models import Rollup
+from regional.models import Poll, Rollup
 from statewide.services import report_status
 from surge.models import Worksheet
-from surgeboard.demo.build import build_demo
+from surgeboard.demo.build import advance_demo, build_demo
 from surgeboard.demo.hospitals import HOME, HOSPITALS
 from surgeboard.demo.logins import LOGINS, PASSWORD, USERNAMES
 from surgeboard.demo.tasks import keep_current
@@ -44,6 +44,7 @@ from surgeplan.services.activations import change_level
 from surgeplan.services.plan import record_delays
 from tests.cast import OVERRUN, api_as, at, change_facility, make_person, report
 from tests.regional.feeds.reading import assert_feeds_conform
+from tests.regional.polls.polling import ask as ask_poll
 
 DAYS = 4  # the process tests build all 60
 
@@ -280,6 +281,16 @@ def test_it_starts_with_one_of_each_exception_and_quiet_inboxes(demo):
         assert 1 <= inbox(person).count() <= 30
         assert unread_count(person) <= 4
         assert not awaited_from(person).exists()
+
+
+def test_a_drill_poll_awaits_the_nurse_and_a_visitors_poll_is_answered(demo, clock):
+    closed, drill = Poll.objects.order_by("id")
+    assert closed.closed_at and drill.drill
+    assert drill.hospitals.get(facility__code=HOME.code).answer is None
+    poll = ask_poll(demo)
+    clock(timezone.now() + timedelta(minutes=3))
+    advance_demo(timezone.now())
+    assert poll.hospitals.filter(answer=None).count() == 3
 
 
 def test_every_hospitals_feeds_meet_their_standards(demo):
