@@ -17,7 +17,7 @@ from facilities.addresses import place_url
 from facilities.models import Grant, Region
 from facilities.roles import Permission
 from facilities.schedule import Collection
-from regional.models.situation import SituationReader
+from regional.models import SituationReader
 from regional.queries import on_board
 from regional.situation.queries import scene_now
 from regional.situation.report import Situation, situation_of

@@ -9,7 +9,7 @@ from facilities.schedule import Collection
 from regional.situation import headlines
 from regional.situation.headlines import Headline
 from regional.situation.queries import Scene, scene_at
-from regional.situation.rosters import Roster, rosters
+from regional.situation.rosters import Roster, has_reported, rosters
 from regional.situation.timetable import Timetable
 
 
@@ -25,7 +25,7 @@ class Situation:
 
     @property
     def reported(self) -> int:
-        return sum(not status.worksheet.open for status in self.scene.hospitals)
+        return sum(has_reported(status, self.collection) for status in self.scene.hospitals)
 
     @cached_property
     def groups(self) -> dict[str, list[Headline]]:
@@ -37,7 +37,7 @@ class Situation:
 
     @cached_property
     def rosters(self) -> list[Roster]:
-        return rosters(self.scene, self.before)
+        return rosters(self.collection, self.scene, self.before)
 
     @property
     def lead(self) -> str:

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from facilities.models import Facility
+from facilities.schedule import Collection
 from facilities.wording import age, counted, near
 from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
@@ -44,7 +45,15 @@ class Roster(NamedTuple):
         )
 
 
-def rosters(now: Scene, before: Scene) -> list[Roster]:
+def has_reported(status: HospitalStatus, collection: Collection) -> bool:
+    """A hospital in another time zone may be a collection behind its region, or ahead."""
+    sheet, expected = status.worksheet, status.worksheet.expectation
+    return (not sheet.open and expected.current >= collection) or (
+        not sheet.overdue and expected.required >= collection
+    )
+
+
+def rosters(collection: Collection, now: Scene, before: Scene) -> list[Roster]:
     ranked = worst_first(now.hospitals)
     colors = {status.facility.pk: color_of(status) for status in before.hospitals}
 
@@ -73,7 +82,11 @@ def rosters(now: Scene, before: Scene) -> list[Roster]:
             "surge",
             sorted(named(lambda s: _level(s, now.at)), key=lambda each: -levels[each.facility]),
         ),
-        Roster("No worksheet for this collection", "waiting", named(lambda s: _silent(s, now.at))),
+        Roster(
+            "No worksheet for this collection",
+            "waiting",
+            named(lambda s: _silent(s, collection, now.at)),
+        ),
     ]
 
 
@@ -121,9 +134,9 @@ def _level(status: HospitalStatus, at: datetime) -> str | None:
     )
 
 
-def _silent(status: HospitalStatus, at: datetime) -> str | None:
+def _silent(status: HospitalStatus, collection: Collection, at: datetime) -> str | None:
     sheet = status.worksheet
-    if not sheet.open:
+    if has_reported(status, collection):
         return None
     state = "Overdue" if sheet.overdue else "Due" if sheet.due else "Not due yet"
     last = f"last {age(sheet.report.observed_at, at)}" if sheet.report else "never reported"

@@ -4,6 +4,7 @@ from django.utils import timezone
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.outbox import deliver
 from regional.situation.mailing import REPLACED, mail_reports
+from regional.tasks import mail_situations
 from tests.cast import OVERRUN, at, make_facility, make_person, pages_as, report
 from tests.reading import text_of
 
@@ -44,6 +45,13 @@ def test_it_is_mailed_once_when_the_collection_is_overdue(reader, hospital, next
     assert "No worksheet for this collection\n- St. Anne: Overdue, never reported" in text
     assert "1 of 2 hospitals had reported" in text_of(pages_as(reader).get(text.split()[-1]))
     assert len(sweep(at("16:30"))) == 2
+
+
+def test_the_sweep_sends_it(reader, clock, settings):
+    clock(at("10:30"))
+    mail_situations()
+    assert mail_situations.name in settings.SWEEP_TASKS
+    assert Notice.objects.filter(key__startswith="situation:").count() == 1
 
 
 def test_it_is_mailed_as_soon_as_every_hospital_has_reported(reader, hospital, sweep):

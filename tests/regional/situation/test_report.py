@@ -93,6 +93,14 @@ def test_an_expired_diversion_is_listed_as_unconfirmed(hospital, coordinator, cl
     assert "On diversion: 1, with 1 unconfirmed" in text_of(pages_as(coordinator).get(PAGE))
 
 
+def test_a_hospital_whose_collection_has_not_opened_has_not_reported_it(region, coordinator):
+    west = make_facility("1", "West", region, time_zone="America/Los_Angeles")
+    report(west, QUIET, "pm", date=date(2027, 1, 11))
+    page = pages_as(coordinator).get(PAGE)
+    assert "0 of 1 hospital had reported" in text_of(page)
+    assert "West Not due yet" in text_of(page)
+
+
 def test_a_collection_is_shown_as_it_closed(hospital, coordinator):
     pages = pages_as(coordinator)
     page = pages.get(PAGE, {"at": "2027-01-11T03:00", "period": "pm"})
