@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import cache
-from itertools import chain
-from operator import itemgetter
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from edimpact.models import ImpactScore, InternalDisaster
 from facilities.models import ActiveSpan, Facility
@@ -25,6 +24,17 @@ from surge.rules.timing import EXTRA
 Hospitals = Sequence[Facility]
 _UNTIL = "diversion_until"
 _ELEMENTS = ("diversion", _UNTIL, "facility_status")
+_WHEN = attrgetter("at", "id")
+
+
+class _Report(NamedTuple):
+    facility: int
+    id: int
+    at: datetime
+    person: int | None
+    diversion: str | None
+    until: str | None
+    facility_status: str | None
 
 
 def outcomes(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[list[str | None]]:
@@ -93,7 +103,7 @@ def ems_spells(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[li
         yield _clipped(layers, active[each.pk], each, dates, now)
 
 
-def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> list[tuple[Any, ...]]:
+def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> list[_Report]:
     """Those from `start` to `end`, and the few outside that bear on them, the oldest first."""
     own = StatusReport.objects.filter(facility=OuterRef("pk")).values("pk")
     before = own.filter(observed_at__lt=start).order_by("-observed_at", "-id")
@@ -105,25 +115,34 @@ def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> lis
         before.filter(stored__has_key="diversion"),  # perhaps a reopening
         before.filter(stored__has_key="facility_status"),
         after.filter(stored__has_key="diversion"),
+        after.filter(stored__has_key=_UNTIL),
     )
     asked = Facility.objects.filter(pk__in=[each.pk for each in hospitals]).order_by()
-    outside: set[int] = set()
-    tangled = []  # where a back-dated report came under a later end, all that went before matters
-    for pk, word, ending, *others in asked.values_list("pk", *(Subquery(q[:1]) for q in nearest)):
-        outside.update(filter(None, (word, ending, *others)))
-        if word and ending < word:
-            tangled.append(pk)
-    rows = StatusReport.objects.values_list(
-        "facility", "id", "observed_at", "reported_by", "stored"
-    )
-    found = chain(
-        rows.filter(facility__in=tangled, observed_at__lt=start),
-        rows.filter(pk__in=outside),
-        rows.filter(facility__in=hospitals, observed_at__range=(start, end)).iterator(),
-    )
-    # A check-in holds some thirty elements, which is much to keep for a whole region.
-    kept = {row[1]: (*row[:-1], *map(row[-1].get, _ELEMENTS)) for row in found}
-    return sorted(kept.values(), key=itemgetter(2, 1))
+    outside = {pk for row in asked.values_list(*(Subquery(q[:1]) for q in nearest)) for pk in row}
+    reports = StatusReport.objects.all()
+    found = _read(reports.filter(pk__in=outside - {None}))
+    found |= _read(reports.filter(facility__in=hospitals, observed_at__range=(start, end)))
+    # What a back-dated report overruled depends on all that had been entered by then.
+    found |= _read(reports.filter(facility__in=_tangled(sorted(found.values(), key=_WHEN))))
+    return sorted(found.values(), key=_WHEN)
+
+
+def _read(reports: QuerySet[StatusReport]) -> dict[int, _Report]:
+    """A check-in holds some thirty elements, which is much to keep for a whole region."""
+    rows = reports.values_list("facility", "id", "observed_at", "reported_by", "stored")
+    return {row[1]: _Report(*row[:4], *map(row[4].get, _ELEMENTS)) for row in rows.iterator()}
+
+
+def _tangled(oldest_first: list[_Report]) -> set[int]:
+    """The hospitals whose words on diversion were entered out of order."""
+    last: dict[int, _Report] = {}
+    found = set()
+    for report in (each for each in oldest_first if each.diversion or each.until):
+        before = last.get(report.facility)
+        if before and before.id > report.id:
+            found.add(report.facility)
+        last[report.facility] = report
+    return found
 
 
 def _stale_at(scored_at: datetime, schedule: Schedule, hours: int | None) -> datetime:

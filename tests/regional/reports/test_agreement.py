@@ -6,7 +6,7 @@ from datetime import UTC, date, timedelta
 import pytest
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from edimpact.queries import ed_of
@@ -103,6 +103,10 @@ def test_each_past_hour_is_what_the_board_showed_then(hospital, supervisor, reop
 
 @pytest.mark.parametrize("reopens", [False, True])
 @quick
+@example(story=[(1, "full", 4, 0), (5, "open", None, 4), (2, "open", None, 4)])
+@example(
+    story=[(7, "special", 1, 0), (2, "extend", 4, 0), (24, "extend", 4, 0), (0, "full", 1, 25.5)]
+)
 @given(story=stories(back=[0, 0, 0.5, 1.5, 4, 11]))
 def test_back_dated_history_ends_as_the_board_stands_whatever_the_dates(
     hospital, supervisor, reopens, story

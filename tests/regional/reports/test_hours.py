@@ -156,4 +156,4 @@ def test_a_hospital_sees_each_of_its_diversions(say, supervisor, clock):
     clock(at("13:31"))
     text = text_of(pages_as(supervisor).get("/hospitals/0042/reports/diversion/"))
     assert "12:01 ESTFull<0.1" in text
-    assert "12:01 ESTStill going onSpecial1.5" in text
+    assert "12:01 ESTNowSpecial1.5" in text
