@@ -47,7 +47,7 @@ def _chart(
     series: list[Series] = [
         {"label": "Reported", "values": [past.get(c) for c in span], "color": COLORS[key]},
         {
-            "label": "Forecast, in its 80% range",
+            "label": "Forecast and range",
             "values": [ahead[c].percent if c in ahead else None for c in span],
             "ranges": [(ahead[c].low, ahead[c].high) if c in ahead else None for c in span],
             "color": COLORS[key],

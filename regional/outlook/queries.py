@@ -98,7 +98,7 @@ def hospitals(actor: Actor, region: Region, now: datetime) -> QuerySet[Facility]
 
 def marked(actor: Actor, region: Region, now: datetime) -> list[tuple[str, Color | None]]:
     """The code and the worst mark of each hospital that has a current forecast."""
-    ranked = hospitals(actor, region, now).values_list("code", "rank")
+    ranked = hospitals(actor, region, now).values_list(F("code"), F("rank"))
     return [(code, worst_of(rank)) for code, rank in ranked if rank is not None]
 
 

@@ -23,7 +23,7 @@ from regional.outlook.rules.marks import OCCUPANCIES, severity, worst
 from surge.models import RunningImport
 
 BATCH = 100  # outlooks stored in one transaction
-RELEARNED = 10  # of which so many may need their whole history
+RELEARNED = 4  # of which so many may need their whole history
 TURN_SECONDS = 5.0  # after which other tasks get the worker
 # A region waits for its roll-ups, but no longer than this while reports keep coming.
 PATIENCE = timedelta(minutes=5)
