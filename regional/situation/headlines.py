@@ -90,7 +90,7 @@ def occupancy(now: Scene, before: Scene) -> Iterator[Headline]:
 
 def free_beds(now: Scene, before: Scene) -> Iterator[Headline]:
     for key, label in BEDS.items():
-        line = _like_for_like(label, "", now, before, partial(_free, key), sum)
+        line = _like_for_like(label, "", now, before, partial(_free, key), _total)
         if key in _ALWAYS or line.now.covers or line.before.covers:
             yield line
 
@@ -112,6 +112,10 @@ def _free(key: str, status: HospitalStatus) -> int | None:
     if found is None or found.stale:
         return None
     return 0 if status.ems.state == CLOSED else found.beds
+
+
+def _total(beds: list[int]) -> int:
+    return sum(beds)
 
 
 def _known(scene: Scene, says: Callable[[HospitalStatus], T | None]) -> dict[int, T]:

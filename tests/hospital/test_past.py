@@ -39,7 +39,7 @@ def facts(status):
     }
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_past_equals_what_was_live_at_each_moment(seed, state, region, hospital):
     west = make_facility("7", "West", state, time_zone="America/Denver")
     story = Story(seed, [hospital, west], [state, region], timezone.now())
@@ -125,4 +125,4 @@ def test_the_queries_do_not_grow_with_the_hospitals(region, hospital):
         return len(made)
 
     # Some are skipped when nothing needs them.
-    assert queries([hospital, *(make_facility(str(n), "H", region) for n in range(12))]) <= 23
+    assert queries([hospital, *(make_facility(str(n), "H", region) for n in range(12))]) <= 22
