@@ -61,7 +61,7 @@ class AskForm(Form):
     )
     drill = forms.BooleanField(
         label="This is a drill",
-        help_text="No status changes",
+        help_text="A drill changes no status",
         required=False,
     )
 
