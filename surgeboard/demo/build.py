@@ -20,6 +20,7 @@ from surgeboard.demo import (
     inboxes,
     incidents,
     polls,
+    reports,
     situation,
     specialties,
     statuses,
@@ -44,6 +45,7 @@ INSTRUMENTS: tuple[Step, ...] = (
 )
 # What happened once, and how long before the demo started.
 STORY: tuple[tuple[timedelta, Step], ...] = (
+    (reports.ENTERED, reports.add_history),
     (30 * HOUR, specialties.report_all),
     (30 * HOUR, situation.ask_for_reports),
     (disaster.DECLARED, disaster.declare),
