@@ -1,7 +1,6 @@
 """What each hospital offered at an earlier moment: its plan as it was, with the counts of then."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from datetime import datetime
 
 from django.db.models import Case, F, OuterRef, QuerySet, Subquery, When
@@ -53,31 +52,24 @@ class _Plan:
 
     def undo(self, entry: JournalEntry) -> None:
         kind, _, did = entry.action.partition(".")
-        if did == "removed":
-            self.units[entry.data["id"]].active = True
-        elif did in ("opened", "closed"):
-            unit = self.units[entry.data["id"]]
-            unit.is_open, unit.openings = did == "closed", unit.openings - 1
+        changed = dict(entry.data)
+        pk = changed.pop("id")
+        if did == "changed":
+            record = self.services[pk] if kind == "service" else self.units[pk]
+            vars(record).update({field: old for field, (old, _) in changed.items()})
+        elif did in ("added", "removed"):
+            self.units[pk].active = did == "removed"
         else:
-            # These entries hold no id. The summary ends in the name, which was unique at the time.
-            name = entry.summary.partition(f" the {kind} ")[2]
-            records: Iterable[Service | Unit] = (
-                self.services.values() if kind == "service" else self._active()
-            )
-            before = {field: old for field, (old, _) in entry.data.items()}
-            for record in [each for each in records if each.name == name]:
-                vars(record).update({"active": False} if did == "added" else before)
+            unit = self.units[pk]
+            unit.is_open, unit.openings = did == "closed", unit.openings - 1
 
     def in_plan(self) -> list[Unit]:
-        units = self._active()
+        units = [unit for unit in self.units.values() if unit.active]
         for unit in units:
             unit.service = self.services[unit.service_id]
             if unit.census is None and not unit.openings:
                 unit.is_open = unit.service.tier == 1
         return sorted(units, key=lambda unit: (unit.service.tier, unit.service_id, unit.pk))
-
-    def _active(self) -> list[Unit]:
-        return [unit for unit in self.units.values() if unit.active]
 
 
 def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:

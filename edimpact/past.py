@@ -3,23 +3,17 @@
 from collections import defaultdict
 from datetime import datetime
 
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, F, Max, OuterRef, QuerySet
 
-from edimpact.models import (
-    CurrentEd,
-    ImpactScore,
-    InternalDisaster,
-    SpecialtyList,
-    SpecialtyReport,
-)
+from edimpact.models import CurrentEd, ImpactScore, InternalDisaster, SpecialtyReport
 from edimpact.queries import EdStatuses, pack
-from edimpact.rules.specialties import KINDS, STARTS_WITH, Specialty, Spell, after
+from edimpact.rules.specialties import Specialty, Spell, after
 from facilities.models import Facility, JournalEntry
 from facilities.past import known, newest_each
 
 
 class PastEds(EdStatuses):
-    """Read in five queries at most. No board shows `impact_since`, and it is left empty."""
+    """Read in four queries. No board shows `impact_since`, and it is left empty."""
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         self._now, self._nothing = at, CurrentEd()
@@ -34,16 +28,13 @@ class PastEds(EdStatuses):
             rows[disaster.facility_id].disaster = disaster
 
         spells: dict[tuple[int, str], list[Spell]] = defaultdict(list)
-        named = {specialty.name: specialty for specialty in STARTS_WITH}
         for report in _still_telling(facilities, at):
             key = report.facility_id, report.specialty
             spell = Spell(report.status, report.begin, report.end, report.observed_at)
             spells[key] = after(spells[key], spell, report.reported_at)
-            kind = next(kind for kind, statuses in KINDS.items() if report.status in statuses)
-            named[report.name] = Specialty(report.specialty, report.name, kind)
         for (pk, specialty), kept in spells.items():
             rows[pk].specialties[specialty] = pack(kept)
-        self._lists = _lists(named, at)
+        self._lists = _lists(at)
 
 
 def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[SpecialtyReport]:
@@ -58,21 +49,11 @@ def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[Spe
     return made.filter(~Exists(replacing), facility__in=facilities.values("pk")).order_by("id")
 
 
-def _lists(reported: dict[str, Specialty], at: datetime) -> dict[int, tuple[Specialty, ...]]:
-    """The regions' own lists, by making their changes again. Only a summary says what one was."""
-    today = {
-        each.region_id: {entry[1]: Specialty._make(entry) for entry in each.entries}
-        for each in SpecialtyList.objects.all()
+def _lists(at: datetime) -> dict[int, tuple[Specialty, ...]]:
+    """The regions' own lists. Each change of one holds the whole of it."""
+    changes = JournalEntry.objects.filter(action="specialties.listed", at__lte=at)
+    last = changes.values("region").annotate(last=Max("id")).values("last")
+    return {
+        pk: tuple(Specialty(**each) for each in data["specialties"])
+        for pk, data in JournalEntry.objects.filter(pk__in=last).values_list("region", "data")
     }
-    names: dict[int, list[str]] = {}
-    changes = JournalEntry.objects.filter(region__in=today, action="specialties.listed", at__lte=at)
-    for change in changes.select_related("region").order_by("id"):
-        assert change.region
-        nearest = (names[pk] for pk in reversed(change.region.lineage) if pk in names)
-        listed = next(nearest, [specialty.name for specialty in STARTS_WITH])
-        verb, *words = change.summary.split(" ")
-        name = " ".join(words[:-3])  # "Added MRI to the specialties"
-        kept = [each for each in listed if each != name]
-        names[change.region.pk] = [*kept, name] if verb == "Added" else kept
-    # One that has been removed since, and that nobody had reported, showed on no board.
-    return {pk: tuple(filter(None, map((reported | today[pk]).get, names[pk]))) for pk in names}

@@ -1,17 +1,14 @@
 """What every instrument uses to read how things stood at an earlier moment."""
 
 from collections.abc import Collection
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, TypeVar
 
 from django.db.models import Manager, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
 
 from facilities.models import Facility, JournalEntry, Record
 
 R = TypeVar("R", bound=Record)
-# No entry is written this long after the time that it carries.
-_WRITTEN_WITHIN = timedelta(days=1)
 
 
 def known(records: Manager[R], at: datetime) -> QuerySet[R]:
@@ -29,11 +26,5 @@ def changes_since(
     facilities: QuerySet[Any], actions: Collection[str], at: datetime
 ) -> QuerySet[JournalEntry]:
     """What was changed after a moment, in the order in which to undo it. `facilities` gives ids."""
-    # The journal has no index of times, so an id keeps the search out of all earlier history.
-    earlier = JournalEntry.objects.filter(at__lte=at - _WRITTEN_WITHIN).order_by("-id")
-    return JournalEntry.objects.filter(
-        id__gt=Coalesce(Subquery(earlier.values("id")[:1]), 0),
-        facility__in=facilities,
-        action__in=actions,
-        at__gt=at,
-    ).order_by("-id")
+    changes = JournalEntry.objects.filter(action__in=actions, at__gt=at)
+    return changes.filter(facility__in=facilities).order_by("-id")

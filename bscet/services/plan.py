@@ -140,7 +140,8 @@ class PlanEditor:
         fields = name_fields(changed).replace("service id", "service")
         fields = fields.replace("aiir", "isolation").replace("per rn", "per RN")
         did = f"Added the {kind}" if added else f"Changed the {fields} of the {kind}"
-        self._entry(f"{kind}.{'added' if added else 'changed'}", f"{did} {record}", changed)
+        data = {"id": record.pk, **changed}
+        self._entry(f"{kind}.{'added' if added else 'changed'}", f"{did} {record}", data)
 
     def _entry(self, action: str, summary: str, data: Mapping[str, object]) -> None:
         self.entries.append(

@@ -97,7 +97,8 @@ def _store(actor: Actor, region: Region, listed: list[Specialty], did: str, now:
     SpecialtyList.objects.update_or_create(region=region, defaults={"entries": listed})
     members = Facility.objects.filter(region__in=region.branch()).values_list("pk", flat=True)
     journal.restamp(journal.lock(members))
-    journal.note(actor, region, "specialties.listed", f"{did} the specialties", {}, now)
+    data = {"specialties": [specialty._asdict() for specialty in listed]}
+    journal.note(actor, region, "specialties.listed", f"{did} the specialties", data, now)
 
 
 def _find(listed: tuple[Specialty, ...], wanted: str) -> Specialty:

@@ -24,6 +24,7 @@ class JournalEntry(models.Model):
 
     class Meta:
         verbose_name_plural = "journal entries"
+        indexes = [models.Index(name="journal_by_action", fields=["action", "at"])]
 
     def __str__(self) -> str:
         return self.summary

@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
+from facilities.models import JournalEntry
 from hospital.past import past_statuses
 from hospital.status import statuses
 from statewide.endings import watch
@@ -50,6 +51,7 @@ def test_the_past_equals_what_was_live_at_each_moment(seed, state, region, hospi
             story.now += timedelta(minutes=story.pick(0, 0, 50, 400))
             seen[story.now] = list(map(facts, statuses(everyone().filter(active=True), story.now)))
     assert len(story.done) >= len(set(story.acts)) - 1
+    JournalEntry.objects.update(summary="Reworded")  # summaries are for people alone
     for moment, live in seen.items():
         assert list(map(facts, past_statuses(everyone(), moment, imported=False))) == live, moment
 
@@ -126,3 +128,15 @@ def test_the_queries_do_not_grow_with_the_hospitals(region, hospital):
 
     # Some are skipped when nothing needs them.
     assert queries([hospital, *(make_facility(str(n), "H", region) for n in range(12))]) <= 22
+
+
+def test_the_journal_is_read_by_action_and_time(hospital):
+    if connection.vendor != "sqlite":
+        pytest.skip("PostgreSQL reads so small a table whole")
+    with CaptureQueriesContext(connection) as made:
+        past_statuses(everyone(), timezone.now())
+    reads = [query["sql"] for query in made if JournalEntry._meta.db_table in query["sql"]]
+    assert len(reads) >= 3
+    for sql in reads:
+        plan = connection.cursor().execute(f"EXPLAIN QUERY PLAN {sql}").fetchall()
+        assert "journal_by_action" in str(plan), sql
