@@ -1,11 +1,11 @@
 """What the map draws for a hospital. templates/regional/maps/_shapes.html has the shapes."""
 
-import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from hospital.status import HospitalStatus
 from regional.board import UNCONFIRMED, color_of, worst_first
+from regional.dialing import dial
 from regional.maps.rules import beside, middle
 
 # Each table is the legend, with the worst first. A group of hospitals shows its worst of each.
@@ -25,8 +25,6 @@ LEVELS = {
 }
 OPEN = "open"  # has no sign
 _BY_SIGN = [*SIGNS, OPEN]
-_EXTENSION = re.compile(r"(?:ext\.?|extension|x|#)\s*([0-9]+)", re.IGNORECASE)
-_NUMBER = re.compile(r"\+?[0-9 ().–-]+")
 
 
 class Point(NamedTuple):
@@ -69,18 +67,6 @@ def words_of(status: HospitalStatus) -> str:
     else:
         indicator = "Worksheet stale" if status.worksheet.stale else "Worksheet incomplete"
     return f"{ambulances}. {indicator}." + " Overdue." * bool(status.overdue)
-
-
-def dial(phone: str) -> str:
-    """What follows tel:, or nothing for text that is not plainly one number."""
-    number, extension, rest = [*_EXTENSION.split(phone.strip(), maxsplit=1), "", ""][:3]
-    number = number.rstrip(", ")
-    digits = re.sub(r"[^0-9]", "", number)
-    # Without a country code, over 11 digits is more likely two numbers than one.
-    longest = 15 if number.startswith("+") else 11
-    if rest or not _NUMBER.fullmatch(number) or not 3 <= len(digits) <= longest:
-        return ""
-    return "+" * number.startswith("+") + digits + (f";ext={extension}" if extension else "")
 
 
 def in_order(statuses: Sequence[HospitalStatus]) -> list[HospitalStatus]:

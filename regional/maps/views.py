@@ -14,6 +14,7 @@ from facilities.roles import Permission
 from facilities.views.pages import live_page, page_of
 from hospital.status import next_change, status_of, statuses
 from regional import board
+from regional.dialing import dial
 from regional.maps import marks
 from regional.queries import disasters_for, on_board
 
@@ -46,7 +47,7 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
             "matching": len(shown),
             "chart": marks.chart(shown, found) | {"asked": [search, show]},
             "page": page,
-            "unplaced": [(status, marks.dial(status.facility.phone)) for status in page],
+            "unplaced": [(status, dial(status.facility.phone)) for status in page],
             "filters": board.FILTERS,
             "search": search,
             "show": show,
@@ -69,5 +70,5 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
 @require_safe
 def popup(request: HttpRequest, code: str) -> HttpResponse:
     facility, now = actor_of(request).facility(code, Permission.VIEW_STATUS), timezone.now()
-    context = {"status": status_of(facility, now), "dial": marks.dial(facility.phone), "now": now}
+    context = {"status": status_of(facility, now), "dial": dial(facility.phone), "now": now}
     return render(request, "regional/maps/_popup.html", context)

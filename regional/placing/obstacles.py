@@ -1,5 +1,6 @@
 """What stands between some patients and one hospital. With no obstacle, it is offered."""
 
+import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from facilities.wording import age, counted, near
 from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
 from regional.placing.rules.beds import Free
-from regional.placing.rules.needs import TRAUMA, Need, Touch
+from regional.placing.rules.needs import TRAUMA, Need, Touch, meaning
 
 CLOSES_SOON = timedelta(hours=4)
 # These leave `ems` open, yet a patient may be turned away at the door.
@@ -89,6 +90,8 @@ def of_specialties(
             yield Obstacle("specialty_not_reported", f"{name} is not on its region's list")
         elif not is_trauma_center(status.facility.trauma_level):
             yield Obstacle("specialty_not_reported", "It has no trauma level on record")
+        elif is_for_children(status.facility.trauma_level) and not need.named_in("child newborn"):
+            yield Obstacle("specialty_not_reported", "Its trauma level is for children alone")
     for key, each in listed.items():
         if key not in asked and each.unusual and need.leans_on(each.specialty.name):
             yield Obstacle("related_closed", f"{each.specialty.name} is closed, and may be needed")
@@ -101,6 +104,13 @@ def services_of(status: HospitalStatus) -> list[Availability]:
 def is_trauma_center(level: str) -> bool:
     words = level.casefold().replace("non-", "non ").split()
     return bool(words) and words[0] not in _NO_LEVEL
+
+
+def is_for_children(level: str) -> bool:
+    """A hospital with two levels has both listed, as in "Level I, Level II Pediatric"."""
+    parts = re.split(r"[,;/&]|\band\b", level.casefold())
+    children = all("pediatric" in meaning(part).subjects for part in parts if part.strip())
+    return children and "adult" not in level.casefold()
 
 
 def _of_special(

@@ -12,11 +12,11 @@ from edimpact.rules.specialties import Availability
 from facilities.models import Facility
 from facilities.neighbors import miles
 from hospital.status import HospitalStatus
+from regional.dialing import dial
 from regional.placing import obstacles
 from regional.placing.figures import Strain, free_of, strain_of
 from regional.placing.obstacles import Obstacle
 from regional.placing.rules.beds import Free
-from regional.placing.rules.dialing import tel
 from regional.placing.rules.needs import BED_TYPES, Need
 from regional.placing.rules.ranking import Option, split
 
@@ -85,8 +85,8 @@ class Candidate:
         return bool(medsurg and by_census and offer and not offer.holds_whole)
 
     @property
-    def tel(self) -> str:
-        return tel(self.facility.phone)
+    def dial(self) -> str:
+        return dial(self.facility.phone)
 
 
 class Share(NamedTuple):

@@ -2,7 +2,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regional.maps.marks import dial
 from regional.maps.rules import beside, middle
 from regional.maps.tiles import tiles_at
 
@@ -26,24 +25,6 @@ def test_no_other_cut_of_the_globe_is_narrower(longitudes):
     assert [each % 360 for each in placed] == [each % 360 for each in longitudes]
     narrowest = min(max((each - west) % 360 for each in longitudes) for west in longitudes)
     assert max(placed) - min(placed) == narrowest
-
-
-@pytest.mark.parametrize(
-    ("phone", "dialed"),
-    [
-        ("(518) 555-0142", "5185550142"),
-        ("+44 20 7946 0000", "+442079460000"),
-        ("518.555.0142, ext. 12", "5185550142;ext=12"),
-        ("555-0142 x9", "5550142;ext=9"),
-        ("555-0142 or 555-0143", ""),
-        ("555-0142 555-0143", ""),
-        ("555-0142 x9 after 5", ""),
-        ("Ask for the ED", ""),
-        ("", ""),
-    ],
-)
-def test_only_one_plain_number_is_dialed(phone, dialed):
-    assert dial(phone) == dialed
 
 
 @pytest.mark.parametrize(

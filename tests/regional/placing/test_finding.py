@@ -126,6 +126,16 @@ def test_services_that_no_list_has_can_be_asked_for(api, bay):
     assert verdict(api, bay, specialty=["stroke", "trauma"]) == (OUT, "special_diversion")
 
 
+def test_a_children_s_trauma_center_is_not_offered_for_adult_trauma(api, bay):
+    say(bay, beds_peds=3)
+    change_facility(bay, trauma_level="LEVEL I PEDIATRIC")
+    assert verdict(api, bay, specialty="trauma") == (CALL, "specialty_not_reported")
+    assert verdict(api, bay, specialty="trauma", bed_type="peds") == (OFFERED,)
+    for both in ("LEVEL I, LEVEL II PEDIATRIC", "Level I adult and pediatric"):
+        change_facility(bay, trauma_level=both)
+        assert verdict(api, bay, specialty="trauma") == (OFFERED,)
+
+
 def test_a_sub_region_s_own_specialty_can_be_asked_for(api, region, bay):
     north = make_region("North", region)
     add_specialty(

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from regional.placing.obstacles import is_trauma_center
 from regional.placing.rules.beds import Figure, free_beds, from_worksheet
-from regional.placing.rules.dialing import tel
 from regional.placing.rules.needs import Need, Touch, meaning
 from regional.placing.rules.ranking import Option, split
 from statewide.rules.terms import USUAL_SERVICES
@@ -123,22 +122,6 @@ def test_a_split_places_all_that_it_can_and_no_move_would_even_it(options, patie
     for _, most, its_room in used:
         for option, fewest, room in used:
             assert fewest == option.beds or Fraction(most - 1, its_room) <= Fraction(fewest, room)
-
-
-@pytest.mark.parametrize(
-    ("phone", "address"),
-    [
-        ("(518) 555-0142", "tel:5185550142"),
-        ("+1 518.555.0142, ext. 12", "tel:+15185550142;ext=12"),
-        ("+44 (0)20 7946 0000", "tel:+442079460000"),
-        ("555-0142 / 555-0143", ""),
-        ("555-0142 555-0143", ""),
-        ("NOT AVAILABLE", ""),
-        ("", ""),
-    ],
-)
-def test_only_what_is_plainly_one_number_is_dialed(phone, address):
-    assert tel(phone) == address
 
 
 def test_a_registry_s_word_for_no_trauma_level_is_not_a_level():

@@ -1,0 +1,21 @@
+"""A phone number, as typed into the registry, as something that a phone can dial."""
+
+import re
+
+_NUMBER = re.compile(
+    r"(?P<plus>\+?)(?P<number>[0-9 ().–-]+?),? *(?:(?:x|ext\.?|extension|#) *(?P<ext>[0-9]+))?",
+    re.IGNORECASE,
+)
+
+
+def dial(phone: str) -> str:
+    """What follows tel:. Empty unless it is plainly one number: two must not run together."""
+    found = _NUMBER.fullmatch(phone.strip())
+    if not found:
+        return ""
+    number = found["number"].replace("(0)", "") if found["plus"] else found["number"]
+    digits = re.sub(r"\D", "", number)
+    # Without a country code, over 11 digits is more likely two numbers than one.
+    if not 3 <= len(digits) <= (15 if found["plus"] else 11):
+        return ""
+    return found["plus"] + digits + (f";ext={found['ext']}" if found["ext"] else "")
