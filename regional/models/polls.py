@@ -5,6 +5,7 @@ from django.db import models
 from django.urls import reverse
 
 from facilities.models import Facility, Person, Record, Region
+from regional.dialing import dial
 from regional.polls.rules import CLOSES_AFTER, Question
 from surgeplan.models import marked
 
@@ -90,6 +91,10 @@ class PolledHospital(models.Model):
     def late(self) -> bool:
         """A change after the deadline does not make late a hospital that answered in time."""
         return self.first_answered_at is not None and self.first_answered_at > self.poll.due_at
+
+    @property
+    def dial(self) -> str:
+        return dial(self.facility.phone)
 
     @property
     def worded(self) -> list[tuple[Question, str]]:

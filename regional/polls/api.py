@@ -48,8 +48,9 @@ class FacilityPollFilter(PollFilter):
 
 class PollView(ApiView):
     def results(self, region: Region, poll: Poll) -> dict[str, Any]:
-        rows = list(queries.polled(self.actor, region, poll))
-        return shapes.results_json(poll, rows, timezone.now())
+        polled, now = queries.polled(self.actor, region, poll), timezone.now()
+        rows = list(polled)
+        return shapes.results_json(poll, rows, queries.turning_away(poll, polled, now), now)
 
     def run(self, slug: str, pk: int, service: Callable[..., object]) -> Response:
         region = self.actor.region(slug, Permission.POLL)

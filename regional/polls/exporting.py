@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from facilities.access import Actor
 from facilities.models import Region
-from facilities.wording import day_and_clock
+from facilities.wording import counted, day_and_clock
 from regional.models.polls import Poll, PollAnswer, PolledHospital
 from regional.polls import queries
 from sheets.writing import Cell, Column, Sheet
@@ -19,7 +19,9 @@ _ANSWER = (
 
 
 def sheets(actor: Actor, region: Region, poll: Poll, now: datetime) -> list[Sheet]:
-    rows = list(queries.polled(actor, region, poll))
+    polled = queries.polled(actor, region, poll)
+    rows = list(polled)
+    away = {pk: each.state for pk, each in queries.turning_away(poll, polled, now).items()}
     results, zone = queries.results_from(poll, rows), region.zone
     about = [
         f"{poll}, {region}",
@@ -28,6 +30,11 @@ def sheets(actor: Actor, region: Region, poll: Poll, now: datetime) -> list[Shee
         f"{results.coverage.answered:,} of {results.coverage.asked:,} had answered by "
         f"{day_and_clock(now, zone)}. An empty cell is not a zero. Times are each hospital’s own.",
     ]
+    if away:
+        about.append(
+            f"The totals include {counted(len(away), 'hospital')} now closed or on diversion: "
+            "see turning_away."
+        )
     questions = [
         Column(each.key if each.standard else f"{each.key}: {each.label}", 14, label=each.label)
         for each in poll.questions
@@ -35,12 +42,12 @@ def sheets(actor: Actor, region: Region, poll: Poll, now: datetime) -> list[Shee
     standing = Sheet(
         "Answers",
         [
-            *(*_HOSPITAL, Column("state", 14), *questions, *_ANSWER),
+            *(*_HOSPITAL, Column("state", 14), Column("turning_away", 14), *questions, *_ANSWER),
             *(Column("phone", 17, "@"), Column("chases"), Column("drill")),
         ],
         (
             [
-                *(row.facility.code, row.facility.name, _state(row)),
+                *(row.facility.code, row.facility.name, _state(row), away.get(row.facility_id)),
                 *_cells(poll, row.answer, row.facility.zone),
                 *(row.facility.phone, row.chases, poll.drill),
             ]

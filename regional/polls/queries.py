@@ -91,16 +91,21 @@ def _results(poll: Poll, asked: int, answers: list[tuple[dict[str, object], date
     )
 
 
-def turning_away(rows: QuerySet[PolledHospital], now: datetime) -> dict[int, Ems]:
-    """By facility id, those that have answered but are now closed or on full diversion."""
+def turning_away(poll: Poll, rows: QuerySet[PolledHospital], now: datetime) -> dict[int, Ems]:
+    """By facility id, those that offered room but are now closed, diverting or inactive.
+
+    Closing the poll does not end this, since that is when its totals are acted on.
+    """
+    if now >= poll.due_at + CLOSES_AFTER or not any(each.standard for each in poll.questions):
+        return {}
     answered = Facility.objects.filter(pk__in=rows.exclude(answer=None).values("facility"))
     standings = Standings(answered, now)
     disasters = {each.facility_id: each for each in open_disasters(answered)}
     found = {
-        each.pk: ems(standings.of(each), disasters.get(each.pk))
+        each.pk: ems(standings.of(each), disasters.get(each.pk)) if each.active else Ems(CLOSED)
         for each in answered.select_related("region")
     }
-    return {pk: each for pk, each in found.items() if each.state in (CLOSED, "full")}
+    return {pk: each for pk, each in found.items() if each.state in (CLOSED, "full", "special")}
 
 
 def put_to(actor: Actor, facility: Facility) -> QuerySet[PolledHospital]:

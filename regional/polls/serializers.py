@@ -17,6 +17,7 @@ from facilities.api.fields import (
     record_json,
 )
 from facilities.models import Facility
+from hospital.ems import Ems
 from regional.models.polls import Poll, PollAnswer, PolledHospital
 from regional.polls import rules
 from regional.polls.queries import Coverage, results_from
@@ -162,6 +163,11 @@ class PolledHospitalSerializer(serializers.Serializer[Any]):
     chased_at = serializers.DateTimeField(allow_null=True)
     late = serializers.BooleanField(help_text="Its first answer came after the deadline.")
     answer = PollAnswerSerializer(allow_null=True)
+    turning_away = serializers.CharField(
+        allow_null=True,
+        help_text="`closed`, `full` or `special`, if it has answered a mass casualty or bed poll "
+        "and that is its `ems` now. Null from 12 hours after the deadline.",
+    )
 
 
 class PollResultsSerializer(PollSerializer):
@@ -184,8 +190,10 @@ def poll_json(poll: Poll, coverage: Coverage, now: datetime) -> dict[str, Any]:
     return _asking(poll, poll.region.zone, now) | coverage._asdict()
 
 
-def results_json(poll: Poll, rows: list[PolledHospital], now: datetime) -> dict[str, Any]:
-    results = results_from(poll, rows)
+def results_json(
+    poll: Poll, rows: list[PolledHospital], away: dict[int, Ems], now: datetime
+) -> dict[str, Any]:
+    results, states = results_from(poll, rows), {pk: each.state for pk, each in away.items()}
     return poll_json(poll, results.coverage, now) | {
         "totals": [
             {"key": question.key, "answered": answered, "sum": total, "counts": counts}
@@ -197,6 +205,7 @@ def results_json(poll: Poll, rows: list[PolledHospital], now: datetime) -> dict[
                 **{name: getattr(row, name) for name in ("alerted", "chases", "late")},
                 "chased_at": local(row.chased_at, row.facility),
                 "answer": _standing(row),
+                "turning_away": states.get(row.facility_id),
             }
             for row in rows
         ],

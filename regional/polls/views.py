@@ -112,8 +112,7 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
         silent_first = Case(When(answer=None, then=0), default=1)
         page = page_of(request, found.order_by(silent_first, "facility__name", "id"), PAGE)
         chases = rules.chase_times(poll.asked_at, poll.due_at)
-        offers_room = poll.is_open(now) and any(each.standard for each in poll.questions)
-        away = queries.turning_away(rows, now) if offers_room else {}
+        away = queries.turning_away(poll, rows, now)
         is_whole = poll.region.path.startswith(region.path)
         return {
             "place": region,

@@ -1,6 +1,7 @@
 import pytest
 
 from regional.models.polls import Poll, PollAnswer
+from tests.alerts.telling import declare
 from tests.cast import api_as
 from tests.regional.exports.fetching import fetch, part, rows_of, workbook_of
 from tests.regional.polls.polling import CASUALTIES, OWN, answer, ask, close, status, told
@@ -100,3 +101,24 @@ def test_an_export_has_every_hospital_and_no_zero_for_silence(
         *(("Red (immediate)", None, 0, 1, 2), ("Yellow (delayed)", None, None, 0, 2))
     ]
     assert [row[3] for row in book["Every answer"].values][-2:] == [9, 0]
+
+
+def test_the_api_and_the_export_flag_a_hospital_that_has_since_closed(
+    region, hospital, next_door, coordinator, clock
+):
+    poll, api = ask(region), api_as(coordinator)
+    answer(poll, hospital)
+    answer(poll, next_door)
+    declare(hospital)
+    address = f"{POLLS}{poll.pk}/"
+
+    def flags():
+        return [each["turning_away"] for each in api.get(address).json()["facilities"]]
+
+    assert flags() == ["closed", None]
+    rows = rows_of(coordinator, f"{address}answers.csv")
+    assert [row["turning_away"] for row in rows] == ["closed", ""]
+    totals = workbook_of(fetch(coordinator, f"{address}answers.xlsx"))["Totals"]
+    assert any("1 hospital now closed or on diversion" in str(row[0]) for row in totals.values)
+    clock(poll.closes_at)
+    assert flags() == [None, None]

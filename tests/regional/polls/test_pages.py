@@ -151,8 +151,43 @@ def test_an_answer_from_a_hospital_that_has_since_closed_is_marked(
     answer(poll, next_door)
     declare(hospital)
     page = text_of(pages.get(poll.get_absolute_url()))
-    assert "These totals include 2 hospitals now closed or on full diversion" in page
+    assert "These totals include 2 hospitals now closed or on diversion" in page
     assert "Mercy General Closed" in page and "St. Anne Full diversion" in page
+
+
+def test_the_marks_outlast_closing_and_cover_special_diversion_and_the_inactive(
+    region, hospital, next_door, coordinator
+):
+    poll = ask(region)
+    answer(poll, hospital)
+    answer(poll, next_door)
+    close(poll)
+    set_status(hospital, diversion="special", diversion_services=["Trauma"])
+    change_facility(next_door, active=False)
+    page = text_of(pages_as(coordinator).get(poll.get_absolute_url()))
+    assert "These totals include 2 hospitals" in page
+    assert "Special diversion Diverting Trauma" in page and "St. Anne Inactive" in page
+
+
+def test_a_real_polls_form_says_nothing_of_a_drill_that_is_open_too(region, nurse):
+    drill, real, pages = ask(region, drill=True), ask(region), pages_as(nurse)
+    assert "DRILL" not in pages.get(form_of(real)).text
+    assert f'href="{form_of(real)}"' in pages.get(form_of(drill)).text
+
+
+def test_a_printed_poll_says_when_its_ages_were_true(region, hospital, coordinator):
+    page = text_of(pages_as(coordinator).get(ask(region).get_absolute_url()))
+    assert "As of Jan 12, 2027, 10:05 EST" in page
+
+
+def test_a_call_link_dials_one_number_or_none(region, hospital, next_door, coordinator):
+    change_facility(hospital, phone="555-0142 x9")
+    change_facility(next_door, phone="555-0142 / 555-0143")
+    poll = ask(region)
+    answer(poll, hospital)
+    page = pages_as(coordinator).get(poll.get_absolute_url()).text
+    assert page.count("tel:") == 1 and 'href="tel:5550142;ext=9"' in page
+    assert "555-0142 / 555-0143" in page
 
 
 def test_a_hospital_sees_no_other_answer_and_no_poll_that_passed_it_by(region, next_door, nurse):
