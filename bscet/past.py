@@ -75,8 +75,8 @@ class _Plan:
 def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:
     # The sum keeps the database on the facility's index of times. By the unit's own index it
     # would sort every count that the unit has ever had.
-    own = known(Census.objects, at).alias(of=F("unit") + 0)
-    own = own.filter(facility=OuterRef("facility"), of=OuterRef("pk")).values("pk")[:1]
+    made = known(Census.objects, at).alias(of=F("unit") + 0)
+    own = made.filter(facility=OuterRef("facility"), of=OuterRef("pk")).values("pk")[:1]
     last = units.filter(census__isnull=False).order_by().annotate(last=Subquery(own))
     counts = {each.unit_id: each for each in Census.objects.filter(pk__in=last.values("last"))}
     found = list(units)
