@@ -32,6 +32,7 @@ FAMILY_NAMES = (
     "Juniperry Kestrelby Lindenmere Mossbarrow"
 )
 STREETS = ("Example Avenue", "Sample Street", "Fable Road", "Make-Believe Lane", "Pretend Parkway")
+OFF_THE_MAP = "0405"  # has no coordinates, so that the map has one to list beside it
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))  # spaces points evenly around a center
 
 
@@ -83,6 +84,10 @@ def add_people(top: Region, now: datetime) -> None:
 def _details(hospital: Hospital, district: District, number: int) -> dict[str, object]:
     place = district.hospitals.index(hospital)
     distance = district.spread * math.sqrt(place / len(district.hospitals))
+    located = {
+        "latitude": round(district.latitude + distance * math.sin(place * GOLDEN_ANGLE), 4),
+        "longitude": round(district.longitude + distance * math.cos(place * GOLDEN_ANGLE), 4),
+    }
     return {
         "code": hospital.code,
         "name": hospital.name,
@@ -92,8 +97,7 @@ def _details(hospital: Hospital, district: District, number: int) -> dict[str, o
         "zip": f"{number:05}",
         "county": district.name,
         "phone": f"555-01{number:02}",
-        "latitude": round(district.latitude + distance * math.sin(place * GOLDEN_ANGLE), 4),
-        "longitude": round(district.longitude + distance * math.cos(place * GOLDEN_ANGLE), 4),
+        **({} if hospital.code == OFF_THE_MAP else located),
         "licensed_beds": hospital.medsurg_beds * 5 // 4 + hospital.icu_beds,
         "trauma_level": hospital.trauma_level,
     }

@@ -293,6 +293,10 @@ def test_a_drill_poll_awaits_the_nurse_and_a_visitors_poll_is_answered(demo, clo
     assert poll.hospitals.filter(answer=None).count() == 3
 
 
+def test_one_hospital_is_listed_beside_the_map(demo):
+    assert Facility.objects.filter(latitude=None).count() == 1
+
+
 def test_every_hospitals_feeds_meet_their_standards(demo):
     coordinator = make_person("checker", "coordinator", demo)
     assert assert_feeds_conform(api_as(coordinator), demo.slug) > len(HOSPITALS) // 2
