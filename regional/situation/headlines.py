@@ -76,9 +76,11 @@ _COUNTED: dict[str, Callable[[HospitalStatus], bool | None]] = {
 
 
 def hospitals(now: Scene, before: Scene) -> Iterator[Headline]:
+    """A red hospital that falls silent is left out of the change, or it would read as recovered."""
     for label, says in _COUNTED.items():
-        this, last = (_figure(_known(scene, says), scene, sum) for scene in (now, before))
-        yield Headline(label, "", this, last, _less(this.value, last.value))
+        this, last = _known(now, says), _known(before, says)
+        change = sum(this[pk] - last.get(pk, False) for pk in this) if this and last else None
+        yield Headline(label, "", _figure(this, now, sum), _figure(last, before, sum), change)
 
 
 def occupancy(now: Scene, before: Scene) -> Iterator[Headline]:

@@ -29,6 +29,7 @@ def test_a_coordinator_steps_back_to_before_a_correction(visit, hospital, coordi
     expect(row).to_contain_text("Green 1.00")
     page.get_by_role("link", name="1 Green").click()
     page.get_by_role("row", name="Inpatient intubated").last.scroll_into_view_if_needed()
+    expect(page.get_by_role("button", name="Print")).to_be_visible()
     banner = page.get_by_role("heading", name="Not live: the board of Jan 12, 2027, 10:15 EST")
     expect(banner).to_be_in_viewport()
     assert_accessible(page)
@@ -56,6 +57,7 @@ def test_the_report_on_300_hospitals_prints_on_one_page(visit, region, coordinat
     for query in "", "?at=2027-01-12T16:36":
         page.goto(f"/regions/harbor/reports/situation/{query}")
         expect(page.get_by_role("link", name=" more")).to_have_count(6)
+        expect(page.get_by_role("button", name="Print")).to_be_visible()
         for paper in "Letter", "A4":
             assert page.pdf(format=paper).count(b"/Type /Page\n") == 1
     page.get_by_role("button", name="Send it to me").click()

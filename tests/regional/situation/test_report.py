@@ -73,16 +73,24 @@ def test_it_names_who_needs_attention_and_what_has_changed(
     assert "Past situation report: PM collection of Tue, Jan 12" in text_of(later)
 
 
-def test_a_hospital_that_falls_silent_is_no_change_in_occupancy(
-    hospital, next_door, coordinator, clock
-):
+def test_a_hospital_that_falls_silent_is_no_change(hospital, next_door, coordinator, clock):
     report(hospital, QUIET)
     report(next_door, OVERRUN)
     clock(at("16:40"))
     report(hospital, QUIET, "pm")
     page = pages_as(coordinator).get(PAGE)
     assert lines_of(page)["Occupancy", "ED volume"] == ("50.0%", 1, "80.0%", "Same")
+    assert lines_of(page)["Hospitals", "Red"] == ("0", 1, "1", "Same")
     assert "Red None known, with no current figure from 1" in text_of(page)
+
+
+def test_a_hospital_that_is_heard_from_again_adds_to_the_red(
+    hospital, next_door, coordinator, clock
+):
+    report(hospital, QUIET)
+    clock(at("16:40"))
+    report(next_door, OVERRUN, "pm")
+    assert lines_of(pages_as(coordinator).get(PAGE))["Hospitals", "Red"] == ("1", 1, "0", "+1")
 
 
 def test_an_expired_diversion_is_listed_as_unconfirmed(hospital, coordinator, clock, say):
