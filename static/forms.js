@@ -3,7 +3,9 @@
 document.querySelector(".problems")?.focus();
 
 for (const tab of document.querySelectorAll('.tabs [aria-current="page"], .sections [aria-current]')) {
-  tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.clientWidth / 2;
+  const bar = tab.closest(".tabs, .sections");
+  const [own, whole] = [tab, bar].map((each) => each.getBoundingClientRect());
+  bar.scrollLeft += own.left - whole.left - (whole.width - own.width) / 2;
 }
 
 document.addEventListener("click", (event) => {
