@@ -10,7 +10,7 @@ from tests.cast import change_facility, make_facility, make_person, make_region
 SEE = {"VIEW_STATUS"}
 REPORT = SEE | {"VIEW_HISTORY", "REPORT"}
 SUPERVISE = REPORT | {"PLAN_BEDS", "DECLARE", "MANAGE", "ACTIVATE"}
-COORDINATE = SUPERVISE - {"ACTIVATE"} | {"REGISTER", "SUPPLY"}
+COORDINATE = SUPERVISE - {"ACTIVATE"} | {"REGISTER", "POLL", "SUPPLY"}
 OFFICER = COORDINATE | {"ACTIVATE", "ACTIVATE_REGION"}
 HOSPITAL_ROLES = ["viewer", "reporter", "bed_manager", "supervisor"]
 

@@ -13,11 +13,12 @@ from tests.regional.exports.fetching import HOSPITAL, REGION, workbook_of
 def test_every_download_is_what_the_schema_says(records, coordinator):
     paths = Client().get("/api/v1/schema/", headers={"Accept": "application/json"}).json()["paths"]
     files = {p: ways["get"] for p, ways in paths.items() if p.endswith((".csv", ".xlsx"))}
-    assert len(files) == 48
+    assert len(files) == 50
     api = api_as(coordinator)
     for path, operation in files.items():
         [media_type] = operation["responses"]["200"]["content"]
-        answer = api.get(path.format(code="0042", slug="harbor"), HTTP_ACCEPT=media_type)
+        address = path.format(code="0042", slug="harbor", id=records["polls"].pk)
+        answer = api.get(address, HTTP_ACCEPT=media_type)
         assert answer["Content-Type"].startswith(media_type), path
         data = answer.getvalue()
         if path.endswith(".xlsx"):
