@@ -1,0 +1,1 @@
+"""Logging in: two-step codes, single sign-on, throttling, and when a login ends."""
