@@ -24,6 +24,7 @@ from surgeboard.settings import *  # noqa: E402, F403
 from surgeboard.settings import CELERY_BROKER_TRANSPORT_OPTIONS, DATABASES  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # or each new test client would begin by listing every static file
 CELERY_BROKER_TRANSPORT_OPTIONS["global_keyprefix"] = f"surgeboard-tests-{os.getpid()}:"
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, because threads that share an in-memory database do not lock as real ones do.

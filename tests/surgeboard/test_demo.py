@@ -48,6 +48,8 @@ from tests.regional.polls.polling import ask as ask_poll
 
 DAYS = 4  # the process tests build all 60
 
+pytestmark = pytest.mark.xdist_group("demo")  # one worker, so that no other repeats a build
+
 
 @pytest.fixture(scope="module")
 def built(request, django_db_setup, django_db_blocker):
@@ -269,20 +271,6 @@ def test_units_answer_a_visitors_round_and_leave_their_counts_alone(demo, clock)
     assert Census.objects.count() == stored
 
 
-@pytest.mark.parametrize("built", ["00:01", "23:59"], indirect=True)
-def test_it_starts_with_one_of_each_exception_and_quiet_inboxes(demo):
-    assert_one_of_each_exception()
-    assert_the_censuses_agree()
-    assert_the_surge_plan_is_in_use()
-    assert_the_nurses_hospital_has_a_past()
-    assert InternalDisaster.objects.get().ended_at
-    assert {each.at is None for each in Acknowledgment.objects.all()} == {True, False}
-    for person in Person.objects.filter(username__in=USERNAMES):
-        assert 1 <= inbox(person).count() <= 30
-        assert unread_count(person) <= 4
-        assert not awaited_from(person).exists()
-
-
 def test_a_drill_poll_awaits_the_nurse_and_a_visitors_poll_is_answered(demo, clock):
     closed, drill = Poll.objects.order_by("id")
     assert closed.closed_at and drill.drill
@@ -300,3 +288,18 @@ def test_one_hospital_is_listed_beside_the_map(demo):
 def test_every_hospitals_feeds_meet_their_standards(demo):
     coordinator = make_person("checker", "coordinator", demo)
     assert assert_feeds_conform(api_as(coordinator), demo.slug) > len(HOSPITALS) // 2
+
+
+# Keep this last: a test after it would need the usual demo built a second time.
+@pytest.mark.parametrize("built", ["00:01", "23:59"], indirect=True)
+def test_it_starts_with_one_of_each_exception_and_quiet_inboxes(demo):
+    assert_one_of_each_exception()
+    assert_the_censuses_agree()
+    assert_the_surge_plan_is_in_use()
+    assert_the_nurses_hospital_has_a_past()
+    assert InternalDisaster.objects.get().ended_at
+    assert {each.at is None for each in Acknowledgment.objects.all()} == {True, False}
+    for person in Person.objects.filter(username__in=USERNAMES):
+        assert 1 <= inbox(person).count() <= 30
+        assert unread_count(person) <= 4
+        assert not awaited_from(person).exists()
