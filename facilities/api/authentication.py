@@ -2,15 +2,36 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from knox.auth import TokenAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from knox.crypto import hash_token
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
+
+from facilities.models import ApiToken, Person
 
 
 class BearerAuthentication(TokenAuthentication):  # type: ignore[misc]
-    def authenticate_credentials(self, token: bytes) -> Any:
-        # Knox would decode anything and pass it to the database.
+    def authenticate(self, request: Request) -> tuple[Person, ApiToken] | None:
+        """The scope is checked here, where no view's own permissions can leave it out."""
+        found: tuple[Person, ApiToken] | None = super().authenticate(request)
+        if found and found[1].read_only and request.method not in SAFE_METHODS:
+            raise PermissionDenied("This token is read-only.")
+        return found
+
+    def authenticate_credentials(self, token: bytes) -> tuple[Person, ApiToken]:
+        """Knox's own would erase an expired token, and its owner would not see why it stopped."""
         if not token.isalnum():
             raise AuthenticationFailed("Invalid token.")
-        return super().authenticate_credentials(token)
+        tokens = ApiToken.objects.select_related("hashed", "person")
+        try:
+            found = tokens.get(hashed_id=hash_token(token.decode()))
+        except ApiToken.DoesNotExist:
+            raise AuthenticationFailed("Invalid token.") from None
+        if not found.person.is_active:
+            raise AuthenticationFailed("Invalid token.")
+        if found.expired:
+            raise AuthenticationFailed("This token has expired. Make a new one.")
+        return found.person, found
 
 
 class BearerScheme(OpenApiAuthenticationExtension):
@@ -19,4 +40,9 @@ class BearerScheme(OpenApiAuthenticationExtension):
     priority = 1
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
-        return {"type": "http", "scheme": "bearer"}
+        return {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "Make one under Account, or with `surgeboard issue_token`. A read-only "
+            "token gets 403 for all but GET, HEAD and OPTIONS. An expired one gets 401.",
+        }

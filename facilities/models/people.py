@@ -1,6 +1,7 @@
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
 
 from facilities.models.places import Facility, Place, Region
 from facilities.roles import ROLES, Role
@@ -80,11 +81,16 @@ class Grant(models.Model):
 
 
 class ApiToken(models.Model):
-    """What a person calls one of their tokens. Knox keeps the token itself, as a hash."""
+    """A token's name and scope. Knox keeps its hash and its expiry."""
 
     person = models.ForeignKey(Person, on_delete=models.PROTECT, related_name="api_tokens")
     hashed = models.OneToOneField("knox.AuthToken", on_delete=models.CASCADE, related_name="+")
     name = models.CharField(max_length=100, validators=[validate_one_line])
+    read_only = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def expired(self) -> bool:
+        return self.hashed.expiry is not None and self.hashed.expiry <= timezone.now()

@@ -1,26 +1,45 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.template.defaultfilters import pluralize
 from knox.models import AuthToken
 
 from facilities.access import Actor
 from facilities.models import ApiToken, Person
 from facilities.services.people import note_about
 
+MAX_DAYS = 3650
+
 
 @transaction.atomic
-def issue_token(*, actor: Actor, person: Person, name: str, now: datetime) -> str:
+def issue_token(
+    *,
+    actor: Actor,
+    person: Person,
+    name: str,
+    now: datetime,
+    read_only: bool = False,
+    days: int | None = None,
+) -> str:
     """Return a new API token. Only its hash is stored, so it cannot be shown again."""
     if actor.person not in (None, person):
         raise PermissionDenied("People make their own tokens.")
     if not person.is_active:
         raise ValidationError(f"{person} has been deactivated.")
+    if days is not None and not 1 <= days <= MAX_DAYS:
+        raise ValidationError({"days": f"A token lasts from 1 to {MAX_DAYS:,} days."})
     hashed, secret = AuthToken.objects.create(user=person)
-    token = ApiToken(person=person, hashed=hashed, name=name)
+    if days:
+        hashed.expiry = now + timedelta(days=days)
+        hashed.save(update_fields=["expiry"])
+    token = ApiToken(person=person, hashed=hashed, name=name, read_only=read_only)
     token.clean_fields()
     token.save()
-    note_about(actor, person, "token.issued", f"Made the API token “{name}” for {person}", now)
+    summary = f"Made the {'read-only ' if read_only else ''}API token “{name}” for {person}"
+    if days:
+        summary += f", to last {days:,} day{pluralize(days)}"
+    note_about(actor, person, "token.issued", summary, now)
     return str(secret)
 
 

@@ -13,7 +13,8 @@ from django.views.decorators.http import require_POST
 from facilities.access import actor_of, person_of
 from facilities.addresses import place_url
 from facilities.forms.base import Saved, save
-from facilities.forms.people import FirstStartForm, PersonForm, TokenForm
+from facilities.forms.people import FirstStartForm, PersonForm
+from facilities.forms.tokens import TokenForm
 from facilities.login import typed
 from facilities.models import ApiToken, Person
 from facilities.queries import people_in_reach
@@ -45,13 +46,15 @@ def new_token(request: HttpRequest) -> HttpResponse:
                 actor=actor_of(request),
                 person=person_of(request),
                 name=form.cleaned_data["name"],
+                read_only=form.cleaned_data["scope"] == "read",
+                days=form.cleaned_data["days"],
                 now=timezone.now(),
             )
         except ValidationError as error:
             form.refuse(error)
         else:
             return render(request, "facilities/token.html", {"secret": secret})
-    intro = "A program that holds the token can do all that you can."
+    intro = "A token lets a program act as you. Give it no more than it needs."
     return form_page(request, form, title="Make an API token", intro=intro, button="Make token")
 
 
