@@ -1,8 +1,19 @@
-from collections.abc import Callable
+"""What is done to every request and every answer."""
 
-from django.http import HttpRequest, HttpResponse
+import time
+from collections.abc import Callable, Hashable, Mapping
+
+from django.conf import settings
+from django.contrib.auth import SESSION_KEY
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+
+from sheets.limits import MAX_BYTES
+from surgeboard.limits import Allowances
 
 Handler = Callable[[HttpRequest], HttpResponse]
+
+UNUSED_FEATURES = "camera=(), geolocation=(), microphone=(), payment=(), usb=()"
 
 
 def never_store(get_response: Handler) -> Handler:
@@ -14,3 +25,79 @@ def never_store(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+def isolate(get_response: Handler) -> Handler:
+    """Keep other sites from embedding an answer, and pages from using the device."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response["Cross-Origin-Resource-Policy"] = "same-origin"
+        response["Permissions-Policy"] = UNUSED_FEATURES
+        return response
+
+    return middleware
+
+
+class LimitsMiddleware:
+    """Refuses too much or too often. It stands before the CSRF check, which reads the body."""
+
+    def __init__(self, get_response: Handler) -> None:
+        self.get_response = get_response
+        self.rate: int = settings.REQUESTS_PER_MINUTE
+        self.allowances = Allowances(self.rate)
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        return self.get_response(request)
+
+    def process_view(
+        self, request: HttpRequest, view: Handler, args: object, kwargs: Mapping[str, object]
+    ) -> HttpResponse | None:
+        if limit := _exceeded_size(request):
+            return _refuse(request, 413, "Too large", f"A request may be at most {limit:,} bytes.")
+        caller = _caller(request, view, kwargs) if self.rate else None
+        if caller and (wait := self.allowances.spend(caller, time.monotonic())):
+            said = f"The limit is {self.rate:,} requests a minute. Try again in a moment."
+            response = _refuse(request, 429, "Too many requests", said)
+            response["Retry-After"] = wait
+            return response
+        return None
+
+
+def _exceeded_size(request: HttpRequest) -> int | None:
+    limit: int = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    try:
+        length = int(request.META.get("CONTENT_LENGTH") or 0)
+    except ValueError:
+        return None  # Django reads none of such a body
+    if length > limit and request.resolver_match and request.resolver_match.url_name == "imports":
+        if SESSION_KEY in request.session:
+            return None  # the page has its own limit, and its own advice
+        limit += MAX_BYTES  # a login that expired while a file was chosen
+    return limit if length > limit else None
+
+
+def _caller(request: HttpRequest, view: Handler, kwargs: Mapping[str, object]) -> Hashable:
+    """A token, a person or a link. Never an address, which a whole hospital shares."""
+    if _is_api(request):
+        sent = request.META.get("HTTP_AUTHORIZATION", "").split()
+        if len(sent) == 2 and sent[0].lower() == "bearer":
+            return "token", hash(sent[1])
+    elif not getattr(view, "login_required", True):
+        # Logging in has a throttle of its own, and a health check must always be answered.
+        link = kwargs.get("key") or kwargs.get("signed")
+        return ("link", hash(link)) if link else None
+    person = request.session.get(SESSION_KEY)
+    return ("person", person) if person else None
+
+
+def _is_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
+
+
+def _refuse(request: HttpRequest, status: int, title: str, said: str) -> HttpResponse:
+    if _is_api(request):
+        return JsonResponse({"detail": said}, status=status)
+    context = {"title": title, "said": said, "saving": request.method == "POST"}
+    # Without the request, whose person and inbox would be read from the database.
+    return HttpResponse(render_to_string("refused.html", context), status=status)
