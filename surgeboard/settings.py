@@ -14,6 +14,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from regional.maps.tiles import tiles_at
 from surgeboard.data_dir import DataDir
+from surgeboard.limits import limit_from
 
 django_stubs_ext.monkeypatch()
 # A large board or import makes objects by the hundred thousand, and few cycles. At Python's
@@ -41,6 +42,23 @@ CSRF_TRUSTED_ORIGINS = [SURGEBOARD_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _address.scheme == "https"
 if _address.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = _address.netloc
+    # Monitors ask over loopback, and a redirect would hide from a program that it sent its token
+    # in the clear.
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics/?$", "^api/"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    SILENCED_SYSTEM_CHECKS = ["security.W021"]  # preloading is for the domain's owner to choose
+    # No other host under the same domain can set a cookie with this prefix.
+    SESSION_COOKIE_NAME = "__Host-sessionid"
+    CSRF_COOKIE_NAME = "__Host-csrftoken"
+CSRF_COOKIE_HTTPONLY = True
+
+# Limits
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = 1024 * limit_from("SURGEBOARD_MAX_REQUEST_KB", 2560, least=64)
+REQUESTS_PER_MINUTE = limit_from("SURGEBOARD_REQUESTS_PER_MINUTE", 6000, least=60, may_be_off=True)
 
 # Apps
 
@@ -75,6 +93,8 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "surgeboard.middleware.never_store",
+    "surgeboard.middleware.isolate",
+    "surgeboard.middleware.LimitsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -246,9 +266,13 @@ FORM_RENDERER = "facilities.forms.rendering.FormRenderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step
+WHITENOISE_ALLOW_ALL_ORIGINS = False
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
-        "default-src": [SELF],
+        "default-src": [NONE],
+        "script-src": [SELF],
+        "style-src": [SELF],
+        "connect-src": [SELF],
         "img-src": [SELF, "data:"],
         "base-uri": [NONE],
         "form-action": [SELF],
@@ -301,7 +325,7 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"()": "surgeboard.logs.DiscreetFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

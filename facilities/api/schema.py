@@ -26,9 +26,10 @@ ERRORS = {
         "Messages by field or parameter, and for a list by position. "
         "A body that cannot be read gets `detail`.",
     ),
-    401: OpenApiResponse(ProblemSerializer, "The token is missing or not valid."),
-    403: OpenApiResponse(ProblemSerializer, "Your role does not allow this."),
+    401: OpenApiResponse(ProblemSerializer, "The token is missing, expired or not valid."),
+    403: OpenApiResponse(ProblemSerializer, "Your role, or a read-only token, forbids this."),
     404: OpenApiResponse(ProblemSerializer, "No such record or page is in your view."),
+    429: OpenApiResponse(ProblemSerializer, "Too many requests. Wait for `Retry-After`."),
     503: OpenApiResponse(ProblemSerializer, "The database is busy. Wait for `Retry-After`."),
 }
 BODY_ERRORS = {

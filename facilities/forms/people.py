@@ -34,10 +34,6 @@ class InvitationForm(PersonForm):
             self.add_error("username", "Give an email, a username or both.")
 
 
-class TokenForm(Form):
-    name = forms.CharField(label="What the token is for", max_length=100)
-
-
 class FirstStartForm(PersonForm):
     username = forms.CharField(widget=forms.TextInput(attrs={"autocomplete": "username"}))
     password = forms.CharField(

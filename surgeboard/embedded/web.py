@@ -11,6 +11,8 @@ from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
+from sheets.limits import MAX_BYTES
+
 LOOPBACK = "127.0.0.1"
 # The hosts that mean "all of them", each with the one that a link can use.
 EVERY_INTERFACE = {"": LOOPBACK, "0.0.0.0": LOOPBACK, "::": "::1"}
@@ -66,6 +68,8 @@ class WebServer:
             threads=8,
             # Each open board keeps a connection, and the default limit is 100.
             connection_limit=500,
+            # Waitress stores a whole body before the app can refuse it, by default up to 1 GB.
+            max_request_body_size=2 * max(MAX_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE),
             asyncore_use_poll=True,
             # Waitress drops X-Forwarded-Proto, so it is told what the proxy speaks.
             url_scheme=urlsplit(settings.SURGEBOARD_URL).scheme,
