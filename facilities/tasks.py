@@ -2,7 +2,7 @@ from celery import shared_task
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from facilities.models import Receipt
+from facilities.models import Attempts, Receipt
 from facilities.once import REMEMBERED_FOR
 
 
@@ -10,4 +10,5 @@ from facilities.once import REMEMBERED_FOR
 def forget_expired() -> None:
     now = timezone.now()
     Receipt.objects.filter(created_at__lt=now - REMEMBERED_FOR).delete()
+    Attempts.objects.filter(until__lt=now).delete()
     Session.objects.filter(expire_date__lt=now).delete()

@@ -12,6 +12,7 @@ import environ
 from csp.constants import NONE, SELF
 from django.core.exceptions import ImproperlyConfigured
 
+from facilities.logins.config import limits_from, provider_from
 from regional.maps.tiles import tiles_at
 from surgeboard.data_dir import DataDir
 from surgeboard.limits import limit_from
@@ -81,6 +82,7 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "django_filters",
     "django_htmx",
     "drf_spectacular",
@@ -235,8 +237,15 @@ ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "facilities.link_tokens.RoleAwareTokenGenerator"
 ACCOUNT_PRESERVE_USERNAME_CASING = False
 ACCOUNT_SESSION_REMEMBER = False  # workstations are shared
-# A whole hospital logs in from one address, so failures count against the account alone.
-ACCOUNT_RATE_LIMITS = {"login": "300/m/ip", "login_failed": "10/5m/key"}
+ACCOUNT_RATE_LIMITS = False  # these count in one process. See facilities/logins/throttle.py.
+ACCOUNT_REAUTHENTICATION_METHODS = ["password", "mfa"]
+MFA_ADAPTER = "facilities.logins.encryption.EncryptingAdapter"
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # nobody signs themselves up
+MFA_RECOVERY_CODES_SHOW_ONCE = True
+MFA_TOTP_ISSUER = "Surgeboard"
+MFA_TOTP_TOLERANCE = 1  # a phone's clock may be half a minute out
+LOGIN_LIMITS = limits_from(os.environ)
+SSO_PROVIDER = provider_from(os.environ)
 if DEMO:
     # Cookies ignore the port, and a demo must not log anyone out of a real installation.
     SESSION_COOKIE_NAME = "demo_sessionid"

@@ -18,6 +18,11 @@ os.environ.update(
     DATABASE_URL=os.environ.get("TEST_DATABASE_URL", ""),
     REDIS_URL=os.environ.get("TEST_REDIS_URL", ""),
     EMAIL_URL="",
+    SURGEBOARD_IDLE_MINUTES="0",  # tests move the clock by days within one login
+    SURGEBOARD_LOGIN_HOURS="0",
+    SURGEBOARD_OIDC_ISSUER="",
+    SURGEBOARD_OIDC_CLIENT_ID="",
+    SURGEBOARD_OIDC_CLIENT_SECRET="",
 )
 
 from surgeboard.settings import *  # noqa: E402, F403

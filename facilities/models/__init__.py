@@ -1,3 +1,4 @@
+from facilities.models.attempts import Attempts
 from facilities.models.journal import JournalCursor, JournalEntry
 from facilities.models.people import ApiToken, Grant, Person
 from facilities.models.places import ActiveSpan, Facility, Place, Region
@@ -7,6 +8,7 @@ from facilities.models.records import Record
 __all__ = [
     "ActiveSpan",
     "ApiToken",
+    "Attempts",
     "Facility",
     "Grant",
     "JournalCursor",

@@ -14,6 +14,12 @@ class Person(AbstractUser):
     first_name = None  # type: ignore[assignment]
     last_name = None  # type: ignore[assignment]
     full_name = models.CharField(max_length=150, blank=True, validators=[validate_one_line])
+    # Allauth holds the authenticator. This copy of the fact saves each request a query.
+    has_two_step = models.BooleanField(default=False, editable=False)
+    # Raising it ends every login that the person has.
+    login_round = models.PositiveIntegerField(default=0, editable=False)
+    # The single sign-on provider's issuer and its subject for this person, with a space between.
+    sso_identity = models.TextField(blank=True, default="", editable=False)
 
     class Meta:
         ordering = ["username"]
@@ -22,6 +28,11 @@ class Person(AbstractUser):
             models.UniqueConstraint(Lower("username"), name="one_person_per_username"),
             models.UniqueConstraint(
                 Lower("email"), name="one_person_per_email", condition=~models.Q(email="")
+            ),
+            models.UniqueConstraint(
+                fields=["sso_identity"],
+                name="one_person_per_identity",
+                condition=~models.Q(sso_identity=""),
             ),
         ]
 
@@ -33,6 +44,10 @@ class Person(AbstractUser):
 
     def get_short_name(self) -> str:
         return str(self)
+
+    def get_session_auth_hash(self) -> str:
+        of_password = super().get_session_auth_hash()
+        return f"{of_password}-{self.login_round}" if self.login_round else of_password
 
 
 class Grant(models.Model):

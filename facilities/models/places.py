@@ -47,6 +47,9 @@ class Region(models.Model):
         null=True, blank=True, validators=_UP_TO_A_WEEK
     )
     reopen_diversions = models.BooleanField(default=False)
+    requires_two_step = models.BooleanField(default=False)
+    # Whether a region above requires it. Unlike the settings above, no sub-region can opt out.
+    inherits_two_step = models.BooleanField(default=False, editable=False)
     created_at = models.DateTimeField(editable=False)
 
     class Meta:
@@ -71,6 +74,10 @@ class Region(models.Model):
     def lineage(self) -> list[int]:
         """The ids of the top region, of each below it, and of this one."""
         return [int(part) for part in self.path.strip("/").split("/")]
+
+    @property
+    def needs_two_step(self) -> bool:
+        return self.requires_two_step or self.inherits_two_step
 
     def branch(self) -> "models.QuerySet[Region]":
         """This region and all below it."""
