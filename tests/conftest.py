@@ -1,3 +1,4 @@
+import gc
 from datetime import timedelta
 
 import environ
@@ -30,6 +31,16 @@ from tests.mail_server import MailServer
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through every module and test, time after time."""
+    gc.freeze()
+
+
+def pytest_sessionfinish():
+    """The same for all that the tests left, which would otherwise delay the exit by seconds."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
