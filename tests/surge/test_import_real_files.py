@@ -9,7 +9,8 @@ from facilities.models import Facility, JournalEntry
 from surge.models import Worksheet
 from tests.cast import shared_file
 
-pytestmark = pytest.mark.usefixtures("db", "clock")
+# Too long for `make test`. The browser tests take the same files through the pages, on SQLite.
+pytestmark = [pytest.mark.process, pytest.mark.usefixtures("db", "clock")]
 
 
 def load(command, path, slug, *options):
