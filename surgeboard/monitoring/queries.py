@@ -1,0 +1,86 @@
+"""The figures that the status page and the metrics share."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db.models import Count, Min, Q
+
+from alerts.models import APPRISE, EMAIL, WEBHOOK, Delivery
+from facilities.models import JournalCursor, JournalEntry
+from regional.outlook.following import CURSOR as OUTLOOK
+from surgeboard.monitoring import heartbeats
+from surgeboard.monitoring.heartbeats import Pulse
+
+CHANNELS = {EMAIL: "Email", APPRISE: "Chat, SMS and pagers", WEBHOOK: "Webhooks"}
+FOLLOWERS = {"conditions": "Alerts", "rollups": "Roll-ups", OUTLOOK: "Outlook"}
+LONG_WAIT = timedelta(minutes=10)  # a message has then had several tries
+
+
+@dataclass(frozen=True)
+class Queue:
+    """Messages of one kind of channel, or journal entries that one follower has yet to read."""
+
+    key: str
+    label: str
+    waiting: int
+    wait: timedelta  # of the oldest
+    oldest: datetime | None
+    failed: int = 0
+
+    @property
+    def late(self) -> bool:
+        return self.wait > LONG_WAIT
+
+
+@dataclass(frozen=True)
+class Health:
+    pulses: list[Pulse]  # the sweep's own comes first
+    outbox: list[Queue]
+    followers: list[Queue]
+
+    @property
+    def reminders_have_stopped(self) -> bool:
+        return any(p.stopped for p in self.pulses if p.beat.task in heartbeats.REMINDERS)
+
+
+def health(now: datetime) -> Health:
+    tasks = (heartbeats.SWEEP, *heartbeats.swept_tasks())
+    return Health(heartbeats.pulses(tasks, now), _outbox(now), _followers(now))
+
+
+def _outbox(now: datetime) -> list[Queue]:
+    waiting, failed = Q(state=Delivery.State.WAITING), Q(state=Delivery.State.FAILED)
+    by_channel = (
+        Delivery.objects.filter(waiting | failed)
+        .values_list("channel")
+        .annotate(
+            held=Count("pk", filter=waiting),
+            lost=Count("pk", filter=failed),
+            oldest=Min("notice__created_at", filter=waiting),
+        )
+    )
+    rows = defaultdict(list)
+    for channel, *figures in by_channel:
+        rows[channel.partition(":")[0]].append(figures)
+    queues = []
+    for kind in dict.fromkeys([*CHANNELS, *rows]):
+        held, lost, times = zip((0, 0, None), *rows[kind], strict=True)
+        oldest = min(filter(None, times), default=None)
+        label = CHANNELS.get(kind, kind)
+        queues.append(Queue(kind, label, sum(held), _since(oldest, now), oldest, sum(lost)))
+    return queues
+
+
+def _followers(now: datetime) -> list[Queue]:
+    read = dict(JournalCursor.objects.filter(name__in=FOLLOWERS).values_list("name", "position"))
+    queues = []
+    for name, label in FOLLOWERS.items():
+        unread = JournalEntry.objects.filter(Q(position__gt=read.get(name, 0)) | Q(position=None))
+        count, oldest = unread.aggregate(count=Count("pk"), oldest=Min("at")).values()
+        queues.append(Queue(name, label, count, _since(oldest, now), oldest))
+    return queues
+
+
+def _since(moment: datetime | None, now: datetime) -> timedelta:
+    return max(now - (moment or now), timedelta())

@@ -1,0 +1,67 @@
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.crypto import constant_time_compare
+from django.views.decorators.http import require_safe
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from facilities.access import actor_of
+from surgeboard.monitoring.metrics import exposition
+from surgeboard.monitoring.queries import health
+
+JOBS = {
+    "sweep": "Scheduler",
+    "chase_worksheets": "Worksheet reminders",
+    "chase_polls": "Poll reminders",
+    "watch_diversions": "Diversion reminders",
+    "watch_accommodations": "Expiring requests for more beds",
+    "watch_clock": "Overdue and expiry alerts",
+    "mail_situations": "Situation reports",
+    "deliver_due": "Sending messages",
+    "run_uploads": "Uploads",
+    "forget_expired": "Clearing old logins",
+    "watch_journal": "Alerts on changes",
+    "roll_up": "Roll-ups",
+    "feed_webhooks": "Webhooks",
+    "look_ahead": "Outlook",
+}
+
+
+@require_safe
+def system_status(request: HttpRequest) -> HttpResponse:
+    actor_of(request).require_administrator()
+    now = timezone.now()
+    found = health(now)
+    context = {
+        "health": found,
+        "jobs": [(_job(pulse.beat.task), pulse) for pulse in found.pulses],
+        "metrics_are_on": bool(settings.METRICS_TOKEN),
+        "now": now,
+    }
+    return render(request, "monitoring/status.html", context)
+
+
+@login_not_required
+@require_safe
+def metrics(request: HttpRequest) -> HttpResponse:
+    if not (_has_token(request) or getattr(request.user, "is_superuser", False)):
+        return HttpResponse(
+            "Send the server's SURGEBOARD_METRICS_TOKEN as a bearer token.\n",
+            status=401,
+            content_type="text/plain",
+            headers={"WWW-Authenticate": "Bearer"},
+        )
+    return HttpResponse(exposition(health(timezone.now())), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+def _has_token(request: HttpRequest) -> bool:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    wanted = settings.METRICS_TOKEN
+    return bool(wanted) and scheme.lower() == "bearer" and constant_time_compare(token, wanted)
+
+
+def _job(task: str) -> str:
+    name = task.rpartition(".")[2]
+    return JOBS.get(name) or name.replace("_", " ").capitalize()
