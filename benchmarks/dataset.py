@@ -5,6 +5,7 @@ moment is the real present, and so real servers can be run on it for the next ha
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -106,11 +107,9 @@ def extend_history(dataset: Dataset, days: int, region: Region | None = None) ->
         else f"w.{name} * (100 - (c.turn * c.turn + (w.facility_id - 1) % {ORIGINALS}) % 23) / 100"
         for name in Counts._fields
     )
-    with transaction.atomic(), connection.cursor() as cursor:
+    with _loading_in_bulk(), connection.cursor() as cursor:
         cursor.execute("CREATE TEMP TABLE turns (day date, period text, at timestamptz, turn int)")
         cursor.executemany("INSERT INTO turns VALUES (%s, %s, %s, %s)", rows)
-        if connection.vendor == "postgresql":
-            _skip_link_checks()
         cursor.execute(
             f"INSERT INTO surge_worksheet (facility_id, date, period, {', '.join(Counts._fields)},"
             " warnings, observed_at, reported_at, superseded)"
@@ -127,13 +126,28 @@ def extend_history(dataset: Dataset, days: int, region: Region | None = None) ->
     _analyze(Worksheet._meta.db_table)
 
 
-def _skip_link_checks() -> None:
-    """For this transaction. They are half of the time, but only a superuser may skip them."""
-    with connection.cursor() as cursor:
+@contextmanager
+def _loading_in_bulk() -> Iterator[None]:
+    """On PostgreSQL, links are checked and indexes are made once at the end, not for each row."""
+    if connection.vendor != "postgresql":
+        with transaction.atomic():
+            yield
+        return
+    with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute(
-            "SELECT set_config('session_replication_role', 'replica', TRUE)"
-            " WHERE current_setting('is_superuser') = 'on'"
+            "SELECT format('DROP INDEX %I', indexname), indexdef FROM pg_indexes"
+            " WHERE tablename = 'surge_worksheet'"
+            " AND indexname NOT IN (SELECT conname FROM pg_constraint)"
+            " UNION ALL SELECT format('ALTER TABLE surge_worksheet DROP CONSTRAINT %I', conname),"
+            " format('ALTER TABLE surge_worksheet ADD CONSTRAINT %I %s',"
+            " conname, pg_get_constraintdef(oid)) FROM pg_constraint"
+            " WHERE conrelid = 'surge_worksheet'::regclass AND contype IN ('f', 'u')"
         )
+        steps = cursor.fetchall()
+        cursor.execute(";".join(remove for remove, _ in steps))
+        yield
+        cursor.execute("SET LOCAL maintenance_work_mem = '512MB'")
+        cursor.execute(";".join(restore for _, restore in steps))
 
 
 def _analyze(table: str = "") -> None:
