@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help demo serve test test-browser test-process check format requirements
+.PHONY: help demo serve test test-browser test-process bench check format requirements
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -23,6 +23,9 @@ test-browser: $(VENV)/.tools ## Run the tests that drive the Chromium on PATH
 
 test-process: $(VENV)/.tools ## Run the tests that start real servers, workers and installs
 	$(BIN)/pytest -m process --numprocesses 2 $(ARGS)
+
+bench: $(VENV)/.tools ## Measure speed and memory (see docs/performance.md; ARGS=--help)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 check: $(VENV)/.tools ## Check style, types, import layers and migrations
 	$(BIN)/ruff check
