@@ -14,6 +14,7 @@ from facilities.queries import home_facility
 from regional.models import PolledHospital
 from regional.polls.queries import awaiting
 from surgeboard.demo import logins
+from surgeboard.monitoring.heartbeats import reminders_have_stopped
 
 
 class Frame:
@@ -48,6 +49,10 @@ class Frame:
     def has_many_places(self) -> bool:
         actor = actor_of(self._request)
         return actor.unrestricted or len({grant.place for grant in actor.grants}) > 1
+
+    @cached_property
+    def reminders_have_stopped(self) -> bool:
+        return reminders_have_stopped(self.now)
 
     @property
     def awaits_first_start(self) -> bool:

@@ -169,6 +169,7 @@ JOURNAL_FOLLOWERS = [
     "alerts.tasks.feed_webhooks",
     "regional.tasks.look_ahead",
 ]
+METRICS_TOKEN = os.environ.get("SURGEBOARD_METRICS_TOKEN", "").strip()
 
 # Mail. All of it goes through the outbox, which alone talks to MAIL_SERVER.
 

@@ -21,6 +21,7 @@ from regional.uploads import urls as uploads
 from statewide import urls as statewide
 from surge import urls as surge
 from surgeboard import views
+from surgeboard.monitoring import urls as monitoring
 from surgeplan import urls as surgeplan
 
 _api = [
@@ -73,4 +74,5 @@ urlpatterns = [
     *uploads.pages,
     *exports.pages,
     *webhooks.pages,
+    *monitoring.pages,
 ]
