@@ -18,6 +18,8 @@ COMMANDS = {
     "serve": "Run the web server, the worker and the scheduler",
     "demo": "Serve an invented region, with a login for each role",
     "prepare": "Create or upgrade the database",
+    "backup": "Copy the whole database to one file, while serving",
+    "restore": "Fill the database from a backup",
     "add_user": "Create a person, or give them another role",
     "issue_token": "Make an API token for a person",
     "import_facilities": "Add or update facilities from a CSV file",
