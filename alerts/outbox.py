@@ -3,17 +3,20 @@
 import logging
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import partial
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
+from alerts import leases
 from alerts.channels import AbandonedError, DeferredError, RefusedError, open_channel
+from alerts.leases import LEASE
 from alerts.models import Delivery, Notice
 from facilities import journal
+from facilities.outages import outlast_outage
 
 logger = logging.getLogger(__name__)
 
-LEASE = timedelta(minutes=3)  # longer than a send can take, with each of its steps timing out
 FIRST_RETRY = timedelta(seconds=15)
 LONGEST_RETRY = timedelta(minutes=5)
 # A channel that is down is tried for as long as it takes. A refused message is not.
@@ -31,20 +34,23 @@ def deliver(channel: str, clock: Callable[[], datetime]) -> None:
     deferred: list[int] = []
     with open_channel(channel) as send:
         while delivery := _claim(channel, clock(), deferred):
-            try:
-                send(delivery)
-            except RefusedError as error:
-                _put_back(delivery, error, clock(), give_up=delivery.attempts >= MOST_REFUSALS)
-            except AbandonedError as error:
-                _put_back(delivery, error, clock(), give_up=True)
-            except DeferredError as error:
-                deferred.append(delivery.pk)
-                _put_back(delivery, error, clock(), give_up=False)
-            except Exception as error:
-                _put_back(delivery, error, clock(), give_up=False)
-                return
-            else:
-                _mark_sent(delivery, clock())
+            with leases.kept(delivery):
+                try:
+                    send(delivery)
+                except RefusedError as error:
+                    last = delivery.attempts >= MOST_REFUSALS
+                    _put_back(delivery, error, clock(), give_up=last)
+                except AbandonedError as error:
+                    _put_back(delivery, error, clock(), give_up=True)
+                except DeferredError as error:
+                    deferred.append(delivery.pk)
+                    _put_back(delivery, error, clock(), give_up=False)
+                except Exception as error:
+                    _put_back(delivery, error, clock(), give_up=False)
+                    return
+                else:
+                    # The message has gone. Unless that is stored, it will go again.
+                    outlast_outage(partial(_mark_sent, delivery, clock()))
 
 
 def retry_delay(attempts: int) -> timedelta:
@@ -64,7 +70,9 @@ def _claim(channel: str, now: datetime, apart_from: list[int]) -> Delivery | Non
     """
     journal.take_turn(f"outbox:{channel}")
     waiting = _waiting().filter(channel=channel)
-    if waiting.filter(leased_until__gt=now).exists():
+    # On SQLite a long write can keep a renewal waiting, but there the sender is in this process.
+    at_work = Q(leased_until__gt=now) | Q(pk__in=leases.in_hand(), leased_until__isnull=False)
+    if waiting.filter(at_work).exists():
         return None
     due = waiting.filter(next_attempt_at__lte=now).exclude(pk__in=apart_from)
     due = due.select_related("notice", "acknowledgment")

@@ -1,6 +1,7 @@
-"""The Celery app, and the sweep that beat runs each minute."""
+"""The Celery app, and what beat runs."""
 
 import os
+from datetime import UTC, datetime
 
 from celery import Celery
 from celery.schedules import crontab
@@ -12,5 +13,13 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.conf.beat_schedule = {
     # The sweep asks the database what is due, so one that waited in the queue adds nothing.
-    "sweep": {"task": "surgeboard.tasks.sweep", "schedule": crontab(), "options": {"expires": 60}},
+    "sweep": {
+        "task": "surgeboard.tasks.sweep",
+        "schedule": crontab(),
+        "options": {"expires": 60},
+        # So beat sweeps as it starts: something may have fallen due while it was down.
+        "last_run_at": datetime(2000, 1, 1, tzinfo=UTC),
+    },
+    # A retry, a lease that has run out or a task that Redis lost does not wait for the sweep.
+    "outbox": {"task": "alerts.tasks.deliver_due", "schedule": 5, "options": {"expires": 5}},
 }

@@ -5,7 +5,7 @@ from django.core.mail import send_mail
 from django.db import transaction
 from django.utils import timezone
 
-from alerts import channels, outbox, tasks
+from alerts import channels, leases, outbox, tasks
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.queries import inbox, unread_count
 from alerts.services import Message, send
@@ -164,6 +164,7 @@ def test_a_sender_that_outlives_its_lease_cannot_undo_its_successor(
 ):
     def hang(delivery):
         monkeypatch.setattr(channels, "text_of", text_of)
+        monkeypatch.setattr(leases, "LONGEST_SEND_SECONDS", 0)
         keep_trying(1)
         raise TimeoutError
 
