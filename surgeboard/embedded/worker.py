@@ -10,7 +10,6 @@ from celery.beat import Service
 from celery.worker import state
 from django.core.management import CommandError
 
-from facilities.queueing import queue_on_commit
 from surgeboard.celery import app
 
 logger = logging.getLogger(__name__)
@@ -65,8 +64,6 @@ def worker_and_beat() -> Iterator[None]:
     try:
         worker_thread = watch.start("worker", worker.start)
         watch.start("scheduler", beat.start)
-        # Beat waits for the next full minute, and something may have fallen due while we were down.
-        queue_on_commit("surgeboard.tasks.sweep")
         yield
     except KeyboardInterrupt:
         if not watch.failure:
