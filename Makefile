@@ -27,6 +27,9 @@ test-process: $(VENV)/.tools ## Run the tests that start real servers, workers a
 bench: $(VENV)/.tools ## Measure speed and memory (see docs/performance.md; ARGS=--help)
 	$(BIN)/python -m benchmarks $(ARGS)
 
+drill: $(VENV)/.tools ## Break an installation of its own under load (ARGS=--short)
+	$(BIN)/python -m drills $(ARGS)
+
 check: $(VENV)/.tools ## Check style, types, import layers and migrations
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
