@@ -1,18 +1,70 @@
 """How django-allauth is fitted to Surgeboard."""
 
+from typing import Any
+
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.forms import default_token_generator
 from allauth.account.utils import user_pk_to_url_str
 from django.conf import settings
+from django.db import transaction
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 
+from facilities.access import person_of
+from facilities.logins import lifetime, throttle, two_step
+from facilities.logins.guesses import try_password
+from facilities.logins.notes import note_own
 from facilities.models import Person
 
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def authenticate(self, request: HttpRequest, **credentials: str) -> Person | None:
+        check, found = super().authenticate, None
+
+        def is_right() -> bool:
+            nonlocal found
+            found = check(request, **credentials)
+            return found is not None
+
+        name = credentials.get("username") or credentials.get("email", "")
+        try_password(request, name, is_right, timezone.now())
+        return found
+
+    def post_login(self, request: HttpRequest, user: Person, **options: Any) -> Any:
+        now, response = timezone.now(), super().post_login(request, user, **options)
+        lifetime.begin(request, now)
+        two_step.is_owed(request)  # settles it for the refreshes of this login
+        throttle.remember_browser(request, response, user)
+        how = " by single sign-on" if "single_sign_on" in (options["signal_kwargs"] or {}) else ""
+        code = " with a two-step code" if user.has_two_step else ""
+        note_own(request, user, "login.began", f"{user} logged in{how}{code}", now)
+        return response
+
+    def logout(self, request: HttpRequest) -> None:
+        person = person_of(request) if request.user.is_authenticated else None
+        super().logout(request)
+        if person:
+            note_own(request, person, "login.ended", f"{person} logged out", timezone.now())
+
+    def is_reauthentication_required(self, **options: Any) -> bool:
+        just_logged_in = lifetime.is_fresh(self.request, timezone.now())
+        return not just_logged_in and super().is_reauthentication_required(**options)
+
+    @transaction.atomic
+    def set_password(self, user: Person, password: str) -> None:
+        user.set_password(password)
+        user.save(update_fields=["password"])  # the whole row could undo a deactivation
+        summary = f"{user} chose a new password"
+        note_own(self.request, user, "password.changed", summary, timezone.now())
+
+    def send_password_reset_mail(self, user: Person, email: str, context: dict[str, Any]) -> None:
+        # Past the limit the page says the same, and the links already sent still work.
+        if throttle.allows(throttle.on_reset_mail(user), timezone.now()):
+            super().send_password_reset_mail(user, email, context)
 
     def get_reset_password_from_key_url(self, key: str) -> str:
         # Built from the public address, never from the request's Host header.

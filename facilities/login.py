@@ -5,18 +5,36 @@ import time
 from typing import Any
 from urllib.parse import urlsplit
 
-from django.contrib import messages
+from django.contrib import auth, messages
 from django.contrib.auth import middleware
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from facilities.access import person_of
+from facilities.logins import lifetime, two_step
+from facilities.logins.notes import note_own
 
 DRAFT_SECONDS = 3600
 DRAFT_MAX_CHARACTERS = 50_000
 _DRAFT = "draft"
 _SECRET = re.compile("password|^url$")  # an Apprise address holds credentials
+_TWO_STEP = "/accounts/two-step/"
+# All that is open to someone who has yet to set up a required two-step login.
+_BEFORE_TWO_STEP = {f"{_TWO_STEP}set-up/", "/accounts/reauthenticate/", "/accounts/logout/"}
 
 
 class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
+    def process_view(
+        self, request: HttpRequest, view_func: Any, view_args: Any, view_kwargs: Any
+    ) -> Any:
+        # This comes first for public views too, because the API is one and takes a session cookie.
+        if _has_login(request) and _goes_on(request):
+            if request.path not in _BEFORE_TWO_STEP and two_step.is_owed(request):
+                return _lead_to_two_step(request)
+            return None
+        return super().process_view(request, view_func, view_args, view_kwargs)
+
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
         if "HX-Request" in request.headers:
             # A background refresh must not swap the login page into a board or a form.
@@ -53,7 +71,38 @@ def typed(request: HttpRequest) -> QueryDict | None:
 
 def may_be_kept(request: HttpRequest) -> bool:
     """Whether this request sent a form with no secret in it."""
-    return request.method == "POST" and not any(map(_SECRET.search, request.POST))
+    if request.method != "POST" or request.path.startswith(_TWO_STEP):
+        return False
+    return not any(map(_SECRET.search, request.POST))
+
+
+def _has_login(request: HttpRequest) -> bool:
+    """A wall display's link owes nothing to whoever is logged in on the same browser."""
+    if not request.session.session_key or request.path.startswith("/display/"):
+        return False
+    return request.user.is_authenticated
+
+
+def _goes_on(request: HttpRequest) -> bool:
+    """End the login if it has passed a limit."""
+    now = timezone.now()
+    limit = lifetime.overrun(request, now)
+    if not limit:
+        lifetime.note_use(request, now)
+        return True
+    person = person_of(request)
+    auth.logout(request)
+    note_own(request, person, "login.ended", f"The login of {person} ended after {limit}", now)
+    if not lifetime.is_background(request):
+        messages.info(request, f"Your login ended after {limit}.")
+    return False
+
+
+def _lead_to_two_step(request: HttpRequest) -> HttpResponse:
+    if request.path.startswith("/api/") or "HX-Request" in request.headers:
+        return JsonResponse({"detail": "Set up two-step login first."}, status=403)
+    _keep_draft(request)
+    return redirect("mfa_activate_totp")
 
 
 def _keep_draft(request: HttpRequest) -> bool:

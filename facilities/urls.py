@@ -1,5 +1,4 @@
 from django.urls import include, path
-from django.views.generic import RedirectView
 
 from facilities.addresses import API_FACILITY, HOSPITAL, REGION
 from facilities.api import changes, registry
@@ -13,9 +12,7 @@ _any_place = [
 
 pages = [
     path("setup/<slug:key>/", account.first_start, name="first_start"),
-    # Allauth's own page for this would change an address without a journal entry.
-    path("accounts/email/", RedirectView.as_view(pattern_name="account")),
-    path("accounts/", include("allauth.account.urls")),
+    path("accounts/", include("facilities.logins.urls")),
     path("account/", account.account, name="account"),
     path("account/tokens/new/", account.new_token, name="new_token"),
     path("tokens/<int:pk>/revoke/", account.revoke_token, name="revoke_token"),

@@ -11,6 +11,8 @@
   let heardAt = Date.now();
   let askedAt = 0;
   let refused = false;
+  let loggedOut = false;
+  let said = "";
 
   function refresh() {
     askedAt = Date.now();
@@ -24,11 +26,14 @@
       month: "short", day: "numeric", hour: "2-digit", minute: "2-digit",
       hourCycle: "h23", timeZoneName: "short",
     });
-    const cause = refused
-      ? live.dataset.refused ?? "Your login or access has ended. Reload to go on."
-      : "Connection lost. Trying again.";
+    const ended = loggedOut ? "Your login has ended." : "Your access has changed. Reload to go on.";
+    const cause = refused ? live.dataset.refused ?? ended : "Connection lost. Trying again.";
     const text = lost ? `${cause} What you see is from ${since}, and may be wrong now.` : "";
-    if (banner.textContent !== text) banner.textContent = text;
+    if (text !== said) {
+      banner.textContent = said = text;
+      const again = Object.assign(document.createElement("a"), { href: location.pathname + location.search, textContent: "Log in again" });
+      if (lost && loggedOut) banner.append(" ", again);
+    }
     banner.hidden = !lost;
   }
 
@@ -53,6 +58,7 @@
     const ours = /[0-9a-f]{24}-\d+/.test(tag ?? "") && [200, 304].includes(xhr.status);
     event.detail.shouldSwap = ours && xhr.status === 200;
     refused = [401, 403, 404].includes(xhr.status);
+    loggedOut = xhr.status === 401;
     if (ours) [etag, heardAt] = [tag, Date.now()];
     showConnection();
   });

@@ -74,6 +74,12 @@ class RegionForm(ChangesForm, NewRegionForm):
         required=False,
         help_text="Otherwise the diversion shows as expired until the hospital says how it stands",
     )
+    requires_two_step = forms.BooleanField(
+        label="Require two-step login",
+        required=False,
+        help_text="Everyone with a role here, in a sub-region or at a hospital must set up an "
+        "authenticator app before they can do anything else. So must you. Tell them first.",
+    )
 
     def __init__(self, data: Any, *, region: Region) -> None:
         super().__init__(data)
@@ -82,6 +88,10 @@ class RegionForm(ChangesForm, NewRegionForm):
         else:
             del self.fields["follows_parent"]
         self.open_on(model_to_dict(region))
+        if region.inherits_two_step:
+            required = self.fields["requires_two_step"]
+            required.disabled, required.help_text = True, "A region above this one requires it"
+            self.initial["requires_two_step"] = True
 
     def clean(self) -> None:
         if self.cleaned_data.get("follows_parent") and set(self.changed_data) & {*Region.INHERITED}:

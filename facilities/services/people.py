@@ -10,6 +10,7 @@ from django.core.mail import send_mail
 from django.db import transaction
 from django.db.models import Q
 from django.template.loader import render_to_string
+from knox.models import AuthToken
 
 from facilities import journal
 from facilities.access import Actor
@@ -115,8 +116,7 @@ def set_active(*, actor: Actor, person: Person, active: bool, now: datetime) -> 
     if not active:
         # A new password hash ends every session, so none comes back if the person does.
         person.set_unusable_password()
-        for token in person.api_tokens.select_related("hashed"):
-            token.hashed.delete()
+        AuthToken.objects.filter(user=person).delete()
     person.save(update_fields=["is_active", "password"])
     verb = "reactivated" if active else "deactivated"
     note_about(actor, person, f"person.{verb}", f"{verb.capitalize()} {person}", now)

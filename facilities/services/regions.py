@@ -37,6 +37,7 @@ def add_region(
     )
     _check_name(region)
     _inherit(region, parent)
+    region.inherits_two_step = bool(parent and parent.needs_two_step)
     region.full_clean(exclude=["path"])
     region.save()
     region.path = f"{parent.path if parent else '/'}{region.pk}/"
@@ -72,6 +73,8 @@ def change_region(
     _check_name(region)
     region.save()
     _pass_down(region)
+    if "requires_two_step" in changed:
+        _pass_down_two_step(region)
     members = Facility.objects.filter(region__in=region.branch()).values_list("pk", flat=True)
     journal.restamp(journal.lock(members))
     journal.write(
@@ -106,6 +109,12 @@ def _pass_down(region: Region) -> None:
         _inherit(child, region)
         child.save(update_fields=Region.INHERITED)
         _pass_down(child)
+
+
+def _pass_down_two_step(region: Region) -> None:
+    region.children.update(inherits_two_step=region.needs_two_step)
+    for child in region.children.all():
+        _pass_down_two_step(child)
 
 
 def _free_slug(name: str, parent: Region | None) -> str:

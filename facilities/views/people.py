@@ -16,6 +16,7 @@ from facilities.addresses import place_url
 from facilities.forms.base import Saved, save
 from facilities.forms.people import InvitationForm, PersonForm
 from facilities.login import typed
+from facilities.logins import identities, two_step
 from facilities.models import Grant, Person
 from facilities.roles import ROLES, Permission
 from facilities.services import people as services
@@ -87,6 +88,14 @@ def change_access(request: HttpRequest, pk: int) -> HttpResponse:
         elif change in ("deactivate", "reactivate"):
             services.set_active(actor=actor, person=subject, active=change == "reactivate", now=now)
             messages.success(request, f"{subject} has been {change}d.")
+        elif change == "reset_two_step":
+            if subject == actor.person:  # that page asks for a password or a code first
+                return redirect("mfa_deactivate_totp")
+            two_step.remove(actor=actor, person=subject, now=now)
+            messages.success(request, f"Reset the two-step login of {subject}.")
+        elif change == "unlink":
+            identities.unlink(actor=actor, person=subject, now=now)
+            messages.success(request, f"Unlinked {subject} from single sign-on.")
         else:
             raise BadRequest
     return redirect("person", pk)

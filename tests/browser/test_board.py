@@ -40,4 +40,4 @@ def test_a_board_says_when_it_is_cut_off_and_recovers(visit, hospital, coordinat
 def test_a_board_says_when_its_login_has_ended(visit, hospital, coordinator):
     page = visit(coordinator)
     page.context.clear_cookies()
-    expect(page.get_by_role("alert")).to_contain_text("Your login or access has ended")
+    expect(page.get_by_role("alert")).to_contain_text("Your login has ended")

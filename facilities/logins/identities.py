@@ -1,0 +1,46 @@
+"""Which person a single sign-on is. It creates nobody, and gives no role."""
+
+from datetime import datetime
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import F
+
+from facilities import journal
+from facilities.access import Actor
+from facilities.logins.notes import note
+from facilities.logins.oidc import Identity
+from facilities.models import Person
+
+_TURN = "identities"  # two first logins must not both find a person unlinked
+
+
+@transaction.atomic
+def person_for(*, identity: Identity, now: datetime) -> Person | None:
+    """By a verified email the first time, and by subject after: an email can pass to a stranger."""
+    journal.take_turn(_TURN)
+    key = f"{identity.issuer} {identity.subject}"
+    if linked := Person.objects.filter(sso_identity=key).first():
+        return linked if linked.is_active else None
+    # Outside ASCII, two different addresses can be the same in lower case.
+    if not identity.verified_email or not identity.verified_email.isascii():
+        return None
+    unlinked = Person.objects.exclude(sso_identity__startswith=f"{identity.issuer} ")
+    person = unlinked.filter(is_active=True, email=identity.verified_email.lower()).first()
+    if person:
+        person.sso_identity = key
+        person.save(update_fields=["sso_identity"])
+        summary = f"Linked {person} to single sign-on"
+        note(Actor(person, "page"), person, "sso.linked", summary, now, issuer=identity.issuer)
+    return person
+
+
+@transaction.atomic
+def unlink(*, actor: Actor, person: Person, now: datetime) -> None:
+    """End the person's logins. Their next single sign-on is matched by email again."""
+    if not actor.manages(person):
+        raise PermissionDenied(f"{person} holds a role that you do not manage.")
+    linked = Person.objects.filter(pk=person.pk).exclude(sso_identity="")
+    if not linked.update(sso_identity="", login_round=F("login_round") + 1):
+        raise ValidationError(f"{person} is not linked to single sign-on.")
+    note(actor, person, "sso.unlinked", f"Unlinked {person} from single sign-on", now)

@@ -1,0 +1,47 @@
+"""When a login ends by itself. Its times are in the session, which each request reads anyway."""
+
+from datetime import datetime
+
+from django.conf import settings
+from django.http import HttpRequest
+
+_BEGAN, _USED, _PROVED = "login_began", "login_used", "login_proved"
+_NOTED_EVERY = 30  # seconds: a run of pages writes the session once
+_FRESH_FOR = 300
+
+
+def begin(request: HttpRequest, now: datetime) -> None:
+    request.session.update(dict.fromkeys([_BEGAN, _USED, _PROVED], now.timestamp()))
+
+
+def is_fresh(request: HttpRequest, now: datetime) -> bool:
+    """Whether the person proved who they are just now."""
+    return bool(now.timestamp() - request.session.get(_PROVED, 0) < _FRESH_FOR)
+
+
+def overrun(request: HttpRequest, now: datetime) -> str:
+    """The limit that the login has passed, in words, or nothing."""
+    limits, moment = settings.LOGIN_LIMITS, now.timestamp()
+    if 0 < limits.idle_minutes * 60 <= moment - request.session.get(_USED, moment):
+        return f"{limits.idle_minutes} minute{'s' * (limits.idle_minutes > 1)} without use"
+    if 0 < limits.hours * 3600 <= moment - request.session.get(_BEGAN, moment):
+        return f"{limits.hours} hour{'s' * (limits.hours > 1)}"
+    return ""
+
+
+def note_use(request: HttpRequest, now: datetime) -> None:
+    if not (settings.LOGIN_LIMITS.idle_minutes or settings.LOGIN_LIMITS.hours):
+        return
+    if _USED not in request.session:  # a login made at first start, or before an upgrade
+        request.session[_BEGAN] = request.session[_USED] = now.timestamp()
+    elif not is_background(request) and now.timestamp() - request.session[_USED] >= _NOTED_EVERY:
+        request.session[_USED] = now.timestamp()
+
+
+def is_background(request: HttpRequest) -> bool:
+    """Whether a script asked for this: a refresh, a preview, or a read of the API."""
+    return request.method in ("GET", "HEAD") and (
+        "HTTP_HX_REQUEST" in request.META
+        or request.META.get("HTTP_SEC_FETCH_MODE", "navigate") != "navigate"
+        or request.path.startswith("/api/")
+    )

@@ -1,0 +1,123 @@
+"""Limits on guessing. They count against an account, because a whole hospital shares an address."""
+
+import secrets
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from math import ceil
+from typing import NamedTuple
+
+from allauth.account.adapter import get_adapter
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import F
+from django.http import HttpRequest, HttpResponse
+from django.utils.crypto import salted_hmac
+
+from facilities.models import Attempts, Person
+
+MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
+_COOKIE = "demo_browser" if settings.DEMO else "browser"
+_COOKIE_LIFE = 180 * DAY
+_PEOPLE_PER_BROWSER = 100
+
+
+class Limit(NamedTuple):
+    of: str
+    most: int
+    within: timedelta
+
+    @property
+    def key(self) -> str:
+        # Keyed, because people type their password into the username field.
+        return salted_hmac("attempts", f"{self.of} {self.within}", algorithm="sha256").hexdigest()
+
+
+class TooManyError(ValidationError):
+    def __init__(self, wait: timedelta) -> None:
+        minutes = ceil(wait / MINUTE)
+        count, unit = (minutes, "minute") if minutes <= 90 else (ceil(wait / HOUR), "hour")
+        super().__init__(f"Too many failed tries. Try again in {count} {unit}{'s' * (count > 1)}.")
+
+
+@transaction.atomic
+def take(limits: Sequence[Limit], now: datetime) -> None:
+    """Count a try before it is checked, so that tries sent together cannot pass the limit."""
+    for limit in limits:
+        fresh = {"count": 0, "until": now + limit.within}
+        tried, _ = Attempts.objects.select_for_update().get_or_create(key=limit.key, defaults=fresh)
+        if tried.until <= now or not tried.count:
+            tried = Attempts(key=limit.key, **fresh)
+        if tried.count >= limit.most:
+            raise TooManyError(tried.until - now)
+        tried.count += 1
+        tried.save()
+
+
+def allows(limit: Limit, now: datetime) -> bool:
+    """Count one, if there is room for it."""
+    try:
+        take([limit], now)
+    except TooManyError:
+        return False
+    return True
+
+
+def give_back(limits: Sequence[Limit]) -> None:
+    """The try was right. Earlier failures still count, since they may be someone else's."""
+    for limit in limits:
+        Attempts.objects.filter(key=limit.key, count__gt=0).update(count=F("count") - 1)
+
+
+def forget(limits: Sequence[Limit]) -> None:
+    for limit in limits:
+        Attempts.objects.filter(key=limit.key).delete()
+
+
+def on_passwords(
+    request: HttpRequest, person: Person | None, name: str, now: datetime
+) -> list[Limit]:
+    """A name that nobody has is limited in the same way, so a refusal does not give it away."""
+    browser, known = _browser(request)
+    if person and str(person.pk) in known:
+        # Its own count, so that guesses made elsewhere cannot keep someone off their workstation.
+        return [Limit(f"password {person.pk} in {browser}", 10, 5 * MINUTE)]
+    account = f"password {person.pk}" if person else f"name {name.lower()}"
+    address = on_address(request)
+    spent = Attempts.objects.filter(key=address.key, count__gte=address.most, until__gt=now)
+    here = f"{account} from {address.of}"
+    return [Limit(here, 2 if spent.exists() else 10, 5 * MINUTE), Limit(account, 50, HOUR)]
+
+
+def on_address(request: HttpRequest) -> Limit:
+    """An address that passes this gets fewer tries at each account. It is never shut out."""
+    return Limit(f"address {get_adapter().get_client_ip(request)}", 100, HOUR)
+
+
+def on_codes(person: Person) -> list[Limit]:
+    return [Limit(f"code {person.pk}", 5, 5 * MINUTE), Limit(f"code {person.pk}", 30, DAY)]
+
+
+def on_reset_mail(person: Person) -> Limit:
+    return Limit(f"reset mail {person.pk}", 5, HOUR)
+
+
+def remember_browser(request: HttpRequest, response: HttpResponse, person: Person) -> None:
+    browser, known = _browser(request)
+    people = list(dict.fromkeys([str(person.pk), *known]))[:_PEOPLE_PER_BROWSER]
+    response.set_signed_cookie(
+        _COOKIE,
+        ".".join([browser or secrets.token_hex(8), *people]),
+        max_age=_COOKIE_LIFE,
+        path="/accounts/",
+        secure=settings.SESSION_COOKIE_SECURE,
+        httponly=True,
+        samesite="Lax",
+    )
+
+
+def _browser(request: HttpRequest) -> tuple[str, list[str]]:
+    """This browser's random name, and the ids of those who have logged in with it."""
+    held = request.get_signed_cookie(_COOKIE, default="", max_age=_COOKIE_LIFE) or ""
+    browser, *people = held.split(".")
+    return browser, people

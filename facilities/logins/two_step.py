@@ -1,0 +1,65 @@
+"""Who must use two-step login, and turning it on and off."""
+
+from datetime import datetime
+
+from allauth.mfa.models import Authenticator
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import F
+from django.http import HttpRequest
+
+from facilities.access import Actor, actor_of, person_of
+from facilities.logins import lifetime, throttle
+from facilities.logins.notes import note
+from facilities.models import Person, Region
+
+_OWED = "owes_two_step"
+
+
+def is_required(actor: Actor) -> bool:
+    """An administrator can act in every region, so any region's rule binds them."""
+    if actor.unrestricted:
+        return Region.objects.filter(requires_two_step=True).exists()
+    places = (grant.place for grant in actor.grants)
+    return any((p if isinstance(p, Region) else p.region).needs_two_step for p in places)
+
+
+def is_owed(request: HttpRequest) -> bool:
+    """Whether the person must set it up before anything else. A refresh pays no query for this."""
+    person = person_of(request)
+    if person.has_two_step:
+        return False
+    if not person.is_superuser:
+        return is_required(actor_of(request))  # from the roles, which the page reads anyway
+    owed = bool(request.session.get(_OWED))
+    is_refresh = lifetime.is_background(request) and not request.path.startswith("/api/")
+    if (owed or not is_refresh) and is_required(actor_of(request)) != owed:
+        owed = request.session[_OWED] = not owed
+    return owed
+
+
+@transaction.atomic
+def record_added(*, person: Person, now: datetime) -> None:
+    _switch(person, on=True)
+    note(Actor(person, "page"), person, "two_step.added", f"{person} set up two-step login", now)
+
+
+@transaction.atomic
+def remove(*, actor: Actor, person: Person, now: datetime) -> None:
+    """Forget the person's app and recovery codes. Where it is required, they set it up again."""
+    if person != actor.person and not actor.manages(person):
+        raise PermissionDenied(f"{person} holds a role that you do not manage.")
+    if not Authenticator.objects.filter(user=person).delete()[0]:
+        raise ValidationError(f"{person} has not set up two-step login.")
+    _switch(person, on=False)
+    throttle.forget(throttle.on_codes(person))
+    summary = (
+        f"{'Turned off' if person == actor.person else 'Reset'} the two-step login of {person}"
+    )
+    note(actor, person, "two_step.removed", summary, now)
+
+
+def _switch(person: Person, *, on: bool) -> None:
+    """This ends their logins: one may be on the lost phone, or may never have given a code."""
+    Person.objects.filter(pk=person.pk).update(has_two_step=on, login_round=F("login_round") + 1)
+    person.refresh_from_db(fields=["has_two_step", "login_round"])
