@@ -103,6 +103,17 @@ KINDS = (
             *("alerts.chosen", "alert.acknowledged"),
         ),
     ),
+    Kind(
+        "logins",
+        "Logins",
+        "Logins, failed logins, logouts, passwords, two-step login and single sign-on",
+        Permission.MANAGE,
+        inside=(
+            *("login.began", "login.ended", "login.failed", "login.blocked", "password.changed"),
+            *("two_step.added", "two_step.removed", "two_step.renewed"),
+            *("sso.linked", "sso.unlinked"),
+        ),
+    ),
 )
 
 KIND_OF = {action: kind for kind in KINDS for action in (*kind.on_the_board, *kind.inside)}
