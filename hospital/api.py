@@ -1,6 +1,7 @@
 from datetime import datetime
 from typing import Any
 
+import orjson
 from django.http import HttpResponseBase
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -13,12 +14,13 @@ from edimpact.api.disasters import InternalDisasterSerializer, disaster_json
 from edimpact.api.impact import CurrentEdImpactSerializer, impact_json
 from edimpact.api.specialties import AvailabilitySerializer, specialties_json
 from facilities.access import Actor
+from facilities.api.encoding import encode
 from facilities.api.fields import local
 from facilities.api.views import ApiView
 from facilities.freshness import unless_unchanged, version_of
 from facilities.roles import Permission
 from hospital.ems import STATES
-from hospital.status import HospitalStatus, alone, status_of
+from hospital.status import HospitalStatus, alone, remembered, status_of
 from statewide.api import CurrentStatusSerializer, standing_json
 from surge.api.serializers import WorksheetSerializer, worksheet_json
 
@@ -59,11 +61,21 @@ class FacilityStatusSerializer(serializers.Serializer[Any]):
     surge_level_since = serializers.DateTimeField(allow_null=True)
 
 
-def status_json(status: HospitalStatus, actor: Actor) -> dict[str, object]:
+def status_json(status: HospitalStatus, actor: Actor) -> orjson.Fragment:
+    """Only those who may read a facility's history are told who reported."""
+    return _encoded(status, actor.may(Permission.VIEW_HISTORY, status.facility))
+
+
+@remembered
+def _encoded(status: HospitalStatus, named: bool) -> orjson.Fragment:
+    # A copy, since orjson leaves spare room after what it wrote.
+    return orjson.Fragment(bytes(memoryview(encode(_fields(status, named)))))
+
+
+def _fields(status: HospitalStatus, named: bool) -> dict[str, object]:
     facility, report = status.facility, status.worksheet.report
     ems, ed = status.ems, status.ed
     since = {"since": local(ed.current.impact_since, facility)}
-    named = actor.may(Permission.VIEW_HISTORY, facility)
     return {
         "code": facility.code,
         "name": facility.name,

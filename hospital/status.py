@@ -1,10 +1,10 @@
 """One hospital's instruments as one status. Every board and feed reads this."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 
 from django.db.models import QuerySet
 
@@ -22,6 +22,8 @@ from surge.queries import WorksheetStatus, WorksheetStatuses
 from surgeplan.queries import SurgeLevel, SurgeLevels
 
 REPORTS = {"worksheet": "worksheet", "ed_impact": "ED impact score", "status": "status"}
+T = TypeVar("T")
+Options = TypeVarTuple("Options")
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class HospitalStatus:
         values = self.standing.values
         return [*contradictions(values), *against_disaster(values, self.ed)]
 
-    @property
+    @cached_property
     def changes_at(self) -> datetime:
         """The next moment at which the clock alone may change this status."""
         others = filter(
@@ -72,9 +74,30 @@ class HospitalStatus:
         )
         return min([self.worksheet.expectation.changes_at, *others])
 
+    @cached_property
+    def derived(self) -> dict[object, Any]:
+        """What `remembered` functions have made of it."""
+        return {}
+
     def _named(self, worksheet: bool) -> list[str]:
         flags = worksheet, self.ed.stale, self.standing.overdue
         return [name for name, flag in zip(REPORTS, flags, strict=True) if flag]
+
+
+def remembered(
+    work: Callable[[HospitalStatus, *Options], T],
+) -> Callable[[HospitalStatus, *Options], T]:
+    """Work it out once for each status. It may depend on nothing but its arguments."""
+
+    @wraps(work)
+    def recall(status: HospitalStatus, *options: *Options) -> T:
+        try:
+            found: T = status.derived[work, options]
+        except KeyError:
+            found = status.derived[work, options] = work(status, *options)
+        return found
+
+    return recall
 
 
 def against_disaster(values: Mapping[str, Any], ed: EdStatus) -> list[Doubt]:

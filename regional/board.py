@@ -8,8 +8,9 @@ from typing import NamedTuple
 from edimpact.rules.scorecard import CATEGORIES
 from facilities.models import Region
 from hospital.ems import CLOSED, STATES
-from hospital.status import HospitalStatus
+from hospital.status import HospitalStatus, remembered
 from statewide.rules.terms import BEDS
+from surge.rules.scoring import Score
 from surge.rules.tables import Color
 from surge.rules.totals import Totals, totals
 
@@ -88,19 +89,51 @@ class Summary:
         return self.facilities - self.totals.reporting
 
 
+class _Share(NamedTuple):
+    """What one hospital adds to a summary."""
+
+    score: Score | None
+    ems: str
+    impact: str | None
+    overdue: bool
+    never_reported: bool
+    unusual: bool
+    beds: dict[str, int]
+
+
 def summarize(statuses: Sequence[HospitalStatus]) -> Summary:
-    scores = [score for status in statuses if (score := status.worksheet.fresh_score)]
-    states = Counter(map(ems_group, statuses))
-    impacts = Counter(impact.status for status in statuses if (impact := status.ed.fresh_impact))
+    shares = [_share(status) for status in statuses]
+    states = Counter(share.ems for share in shares)
+    impacts = Counter(share.impact for share in shares)
+    beds = {key: [share.beds[key] for share in shares if key in share.beds] for key in BEDS}
     return Summary(
-        facilities=len(statuses),
-        overdue=sum(bool(status.overdue) for status in statuses),
-        never_reported=sum(status.worksheet.report is None for status in statuses),
-        unusual=sum(bool(status.standing.exceptions) for status in statuses),
-        totals=totals(scores),
+        facilities=len(shares),
+        overdue=sum(share.overdue for share in shares),
+        never_reported=sum(share.never_reported for share in shares),
+        unusual=sum(share.unusual for share in shares),
+        totals=totals([share.score for share in shares if share.score]),
         ems={state: states[state] for state in (*STATES, UNCONFIRMED)},
         ed_impact={category: impacts[category] for category in CATEGORIES},
-        beds={key: _bed_total(statuses, key) for key in BEDS},
+        beds={key: BedTotal(sum(each) if each else None, len(each)) for key, each in beds.items()},
+    )
+
+
+@remembered
+def _share(status: HospitalStatus) -> _Share:
+    impact = status.ed.fresh_impact
+    return _Share(
+        score=status.worksheet.fresh_score,
+        ems=ems_group(status),
+        impact=impact.status if impact else None,
+        overdue=bool(status.overdue),
+        never_reported=status.worksheet.report is None,
+        unusual=bool(status.standing.exceptions),
+        beds={
+            # Beds at a hospital that is closed are not on offer.
+            key: 0 if status.ems.state == CLOSED else found.beds
+            for key in BEDS
+            if (found := status.available(key)) and not found.stale
+        },
     )
 
 
@@ -108,25 +141,14 @@ def ems_group(status: HospitalStatus) -> str:
     return UNCONFIRMED if status.ems.unconfirmed or not status.ems.state else status.ems.state
 
 
-def _bed_total(statuses: Sequence[HospitalStatus], key: str) -> BedTotal:
-    """Beds at a hospital that is closed are not on offer."""
-    counts = [
-        0 if status.ems.state == CLOSED else found.beds
-        for status in statuses
-        if (found := status.available(key)) and not found.stale
-    ]
-    return BedTotal(sum(counts) if counts else None, len(counts))
-
-
 def by_sub_region(
     region: Region, statuses: Sequence[HospitalStatus]
 ) -> list[tuple[Region, Summary]]:
-    depth = len(region.lineage)
     members = defaultdict(list)
     for status in statuses:
-        for child_id in status.facility.region.lineage[depth : depth + 1]:
-            members[child_id].append(status)
-    return [(child, summarize(members[child.pk])) for child in region.children.all()]
+        child_id = status.facility.region.path.removeprefix(region.path).partition("/")[0]
+        members[child_id].append(status)
+    return [(child, summarize(members[str(child.pk)])) for child in region.children.all()]
 
 
 def select(statuses: Sequence[HospitalStatus], *, search: str, show: str) -> list[HospitalStatus]:
@@ -156,6 +178,7 @@ def _matches(status: HospitalStatus, words: list[str]) -> bool:
     return all(word in text for word in words)
 
 
+@remembered
 def _severity(status: HospitalStatus) -> tuple[object, ...]:
     # A stale worksheet still tells which of the silent hospitals to call first.
     score = status.worksheet.report.score if status.worksheet.report else None

@@ -1,23 +1,35 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 
 from django import template
 from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 
 from bscet.rules.offer import Offer
 from facilities.wording import age, counted
 from hospital.carried import TYPES, Available
+from hospital.rows import Layout, gap, row
 from hospital.status import HospitalStatus
 
 register = template.Library()
+register.filter(gap)
 
 _ON_BOARDS = {"beds_adult_icu": "ICU", "beds_medsurg": "med-surg"}
 
 
+@register.simple_tag(takes_context=True)
+def hospital_rows(context: template.Context, statuses: Iterable[HospitalStatus]) -> SafeString:
+    components, past = bool(context.get("components")), bool(context.get("past"))
+    here, below = Layout(components, False, past), Layout(components, components, past)
+    place, now = context["place"].pk, context["now"]
+    return mark_safe(
+        "".join(row(s, here if s.facility.region_id == place else below, now) for s in statuses)
+    )
+
+
 @register.filter
-def beds(status: HospitalStatus, now: datetime) -> SafeString:
-    """Adult ICU and med-surg beds, with the age of the older count."""
+def beds(status: HospitalStatus, now: datetime | None = None) -> SafeString:
+    """Adult ICU and med-surg beds, with the age of the older count, or a gap for it."""
     known = {name: found for key, name in _ON_BOARDS.items() if (found := status.available(key))}
     if not known:
         said = "Census stale" if status.offer and status.offer.stale else "Not reported"
@@ -31,8 +43,9 @@ def beds(status: HospitalStatus, now: datetime) -> SafeString:
         counts = format_html('<span class="none">Was {}</span>', counts)
     source = "Census, " * all(each.from_census for each in known.values())
     oldest = min(each.observed_at for each in known.values())
-    notes = [source + age(oldest, now), *_left_out(known, status.offer)]
-    return format_html("{}<small>{}</small>", counts, ", ".join(notes))
+    notes = "".join(f", {note}" for note in _left_out(known, status.offer))
+    old = age(oldest, now) if now else gap(oldest, "age")
+    return format_html("{}<small>{}{}{}</small>", counts, source, old, notes)
 
 
 def _left_out(known: dict[str, Available], offer: Offer | None) -> Iterator[str]:

@@ -8,13 +8,16 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from facilities.access import person_of
 from facilities.api.views import ApiView
-from facilities.freshness import unless_unchanged, version_of
+from facilities.freshness import unless_unchanged
 from facilities.roles import Permission
 from hospital.api import FacilityStatusSerializer, status_json
-from hospital.status import next_change, statuses
+from hospital.kept import kept_statuses
+from hospital.status import next_change
 from regional.board import Summary, summarize, worst_first
 from regional.queries import on_board
+from regional.versions import board_version
 from surge.api.serializers import ColorCountsSerializer, TotalsSerializer, total_json
 
 
@@ -78,15 +81,14 @@ class RegionStatus(ApiView):
         changes with the data, and also when the clock alone makes something overdue.
         """
         actor, now = self.actor, timezone.now()
-        facilities = on_board(actor, actor.region(slug, Permission.VIEW_STATUS))
 
         def build() -> tuple[HttpResponseBase, datetime]:
-            found = statuses(facilities, now)
+            found = kept_statuses(on_board(actor, actor.region(slug, Permission.VIEW_STATUS)), now)
             body = {
                 "summary": summary_json(summarize(found)),
                 "facilities": [status_json(status, actor) for status in worst_first(found)],
             }
             return Response(body), next_change(found, now)
 
-        version = version_of(facilities, actor)
+        version = board_version(person_of(request), slug)
         return unless_unchanged(request, version=version, now=now, build=build)

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
@@ -10,30 +11,30 @@ from django.views.decorators.http import require_safe
 from bscet.views.dashboard import live_dashboard
 from edimpact.models import InternalDisaster
 from edimpact.queries import open_disasters
-from facilities.access import Actor, actor_of
+from facilities.access import Actor, actor_of, person_of
 from facilities.freshness import version_of
 from facilities.models import Facility, Region
 from facilities.queries import home_region
 from facilities.roles import Permission
 from facilities.views.pages import live_page, page_of
-from hospital.status import HospitalStatus, next_change, statuses
+from hospital.kept import kept_statuses
+from hospital.status import HospitalStatus, next_change
 from regional import board as boards
 from regional.beds import bed_table
 from regional.displays import display_for
 from regional.queries import disasters_for, on_board
+from regional.versions import board_version
 from surge.rules.tables import COMPONENTS
 
 ROWS = 500  # on one page; the totals always cover every hospital
-Rows = Callable[[list[HospitalStatus]], dict[str, Any]]
+Rows = Callable[[Region, list[HospitalStatus]], dict[str, Any]]
 
 
 @require_safe
 def board(request: HttpRequest, slug: str) -> HttpResponseBase:
-    actor = actor_of(request)
-    region = actor.region(slug, Permission.VIEW_STATUS)
     search, show = request.GET.get("q", "")[:200], request.GET.get("show", "")
 
-    def rows(found: list[HospitalStatus]) -> dict[str, Any]:
+    def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         shown = boards.worst_first(boards.select(found, search=search, show=show))
         return {
             "sub_regions": boards.by_sub_region(region, found),
@@ -44,41 +45,35 @@ def board(request: HttpRequest, slug: str) -> HttpResponseBase:
             "show": show,
         }
 
-    return _live(request, "board", actor, region, disasters_for(actor, region), rows)
+    return _live(request, "board", slug, rows)
 
 
 @require_safe
 def dispatch(request: HttpRequest, slug: str) -> HttpResponseBase:
     """Who is open, for what, and until when."""
-    actor = actor_of(request)
-    region = actor.region(slug, Permission.VIEW_STATUS)
     search = request.GET.get("q", "")[:200]
 
-    def rows(found: list[HospitalStatus]) -> dict[str, Any]:
+    def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         shown = boards.for_dispatch(boards.select(found, search=search, show=""))
         return {"page": page_of(request, shown, ROWS), "search": search, "filters": True}
 
-    return _live(request, "dispatch", actor, region, disasters_for(actor, region), rows)
+    return _live(request, "dispatch", slug, rows)
 
 
 @require_safe
 def beds(request: HttpRequest, slug: str) -> HttpResponseBase:
     """Each hospital's beds available now by its census, and its surge reserve."""
-    actor = actor_of(request)
-    region = actor.region(slug, Permission.VIEW_STATUS)
 
-    def rows(found: list[HospitalStatus]) -> dict[str, Any]:
+    def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         table = bed_table(found)
         return {"table": table, "page": page_of(request, table.rows, ROWS)}
 
-    return _live(request, "beds", actor, region, disasters_for(actor, region), rows)
+    return _live(request, "beds", slug, rows)
 
 
 @require_safe
 def wall(request: HttpRequest, slug: str) -> HttpResponseBase:
-    actor = actor_of(request)
-    region = actor.region(slug, Permission.VIEW_STATUS)
-    return _live(request, "wall", actor, region, disasters_for(actor, region), _tiles)
+    return _live(request, "wall", slug, _tiles)
 
 
 @login_not_required
@@ -88,42 +83,50 @@ def display(request: HttpRequest, key: str) -> HttpResponseBase:
     place, actor = display_for(key).place, Actor.system()
     if isinstance(place, Facility):
         return live_dashboard(request, actor, place, wall=True)
-    return _live(request, "wall", actor, place, open_disasters(on_board(actor, place)), _tiles)
+    facilities, now = on_board(actor, place), timezone.now()
+    return _page(
+        request,
+        "wall",
+        version_of(facilities, actor, request.get_full_path()),
+        now,
+        lambda: _context(actor, place, open_disasters(facilities), _tiles, now),
+    )
 
 
-def _tiles(found: list[HospitalStatus]) -> dict[str, Any]:
+def _tiles(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
     return {"statuses": boards.worst_first(found)[:ROWS]}
 
 
-def _live(
-    request: HttpRequest,
-    name: str,
-    actor: Actor,
-    region: Region,
-    disasters: list[InternalDisaster],
-    rows: Rows,
-) -> HttpResponseBase:
-    facilities, now = on_board(actor, region), timezone.now()
+def _live(request: HttpRequest, name: str, slug: str, rows: Rows) -> HttpResponseBase:
+    now = timezone.now()
 
     def read() -> dict[str, Any]:
-        found = statuses(facilities, now)
-        return {
-            "place": region,
-            "disasters": disasters,
-            "summary": boards.summarize(found),
-            "changes_at": next_change(found, now),
-            **rows(found),
-        }
+        actor = actor_of(request)
+        region = actor.region(slug, Permission.VIEW_STATUS)
+        return _context(actor, region, disasters_for(actor, region), rows, now)
 
-    heading = [disaster.pk for disaster in disasters]
-    return live_page(
-        request,
-        page=f"regional/{name}.html",
-        part=f"regional/_{name}.html",
-        version=version_of(facilities, actor, request.get_full_path(), heading),
-        now=now,
-        read=read,
-    )
+    version = board_version(person_of(request), slug, request.get_full_path(), disasters=True)
+    return _page(request, name, version, now, read)
+
+
+def _page(
+    request: HttpRequest, name: str, version: str, now: datetime, read: Callable[[], dict[str, Any]]
+) -> HttpResponseBase:
+    page, part = f"regional/{name}.html", f"regional/_{name}.html"
+    return live_page(request, page=page, part=part, version=version, now=now, read=read)
+
+
+def _context(
+    actor: Actor, region: Region, disasters: list[InternalDisaster], rows: Rows, now: datetime
+) -> dict[str, Any]:
+    found = kept_statuses(on_board(actor, region), now)
+    return {
+        "place": region,
+        "disasters": disasters,
+        "summary": boards.summarize(found),
+        "changes_at": next_change(found, now),
+        **rows(region, found),
+    }
 
 
 @require_safe
