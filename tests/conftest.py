@@ -18,6 +18,7 @@ from edimpact.services.disasters import declare_disaster, end_disaster
 from edimpact.services.impact import record_impact
 from edimpact.services.specialties import report_specialty
 from facilities.access import Actor
+from hospital import kept
 from regional.displays import add_display
 from regional.polls import services as polls
 from statewide.services import report_status
@@ -47,6 +48,7 @@ def pytest_sessionfinish():
 def _as_deployed(settings):
     settings.EMAIL_BACKEND = "alerts.mail.OutboxBackend"  # pytest-django swaps in its own
     cache.clear()
+    kept.forget()
 
 
 @pytest.fixture
