@@ -1,5 +1,7 @@
 """How django-allauth is fitted to Surgeboard."""
 
+from contextlib import suppress
+from ipaddress import ip_address
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
@@ -21,6 +23,14 @@ from facilities.models import Person
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def get_client_ip(self, request: HttpRequest) -> str:
+        """Behind a proxy, the last forwarded address: the caller can write those before it."""
+        forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
+        if settings.SECURE_PROXY_SSL_HEADER:
+            with suppress(ValueError):
+                return str(ip_address(forwarded.partition("%")[0]))
+        return str(request.META.get("REMOTE_ADDR", ""))
 
     def authenticate(self, request: HttpRequest, **credentials: str) -> Person | None:
         check, found = super().authenticate, None

@@ -86,12 +86,12 @@ def on_passwords(
     address = on_address(request)
     spent = Attempts.objects.filter(key=address.key, count__gte=address.most, until__gt=now)
     here = f"{account} from {address.of}"
-    return [Limit(here, 2 if spent.exists() else 10, 5 * MINUTE), Limit(account, 50, HOUR)]
+    return [Limit(here, 3 if spent.exists() else 10, 5 * MINUTE), Limit(account, 50, HOUR)]
 
 
 def on_address(request: HttpRequest) -> Limit:
     """An address that passes this gets fewer tries at each account. It is never shut out."""
-    return Limit(f"address {get_adapter().get_client_ip(request)}", 100, HOUR)
+    return Limit(f"address {get_adapter().get_client_ip(request)}", 100, 15 * MINUTE)
 
 
 def on_codes(person: Person) -> list[Limit]:

@@ -33,7 +33,7 @@ def test_use_extends_a_login_but_not_past_twelve_hours(nurse, clock):
     browser = log_in("nurse")
     for _ in range(24):
         clock(later(minutes=29))
-        assert is_in(browser)
+        assert browser.get("/accounts/email/").url == "/account/"
     clock(later(minutes=24))
     assert "Your login ended after 12 hours." in browser.get(BOARD, follow=True).text
 

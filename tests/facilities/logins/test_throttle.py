@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from alerts.models import Delivery
 from facilities.logins import throttle
+from facilities.logins.guesses import try_password
 from facilities.models import Attempts, JournalEntry
 from facilities.tasks import forget_expired
 from tests.cast import PASSWORD, at_once
@@ -39,26 +40,38 @@ def test_a_name_that_nobody_has_is_treated_alike_and_not_kept(nurse, clock):
     assert not Attempts.objects.exists()
 
 
-def test_an_address_with_many_failures_is_slowed_and_never_shut_out(nurse, supervisor):
+def test_an_address_with_many_failures_is_slowed_and_never_shut_out(nurse, supervisor, rf):
     for number in range(100):
-        guess(f"name{number}", 1)
-    assert HELD in guess("supervisor", 3)
+        try_password(rf.post(LOGIN), f"name{number}", lambda: False, timezone.now())
+    assert HELD in guess("supervisor", 4)
     for _ in range(3):
         assert is_in(log_in("nurse"))
 
 
-def test_guesses_from_many_addresses_do_not_keep_someone_off_their_workstation(nurse, supervisor):
+def test_guesses_from_many_addresses_do_not_keep_someone_off_their_workstation(
+    nurse, supervisor, rf
+):
     workstation = Client()
     for name in ("nurse", "supervisor"):
         log_in(name, browser=workstation).post("/accounts/logout/")
-    for number in range(5):
-        guess("nurse", 10, REMOTE_ADDR=f"192.0.2.{number}")
+    for number in range(50):
+        request = rf.post(LOGIN, REMOTE_ADDR=f"192.0.2.{number}")
+        try_password(request, "nurse", lambda: False, timezone.now())
     assert HELD in log_in("nurse").page.text
     assert is_in(log_in("nurse", browser=workstation))
     assert noted("login.failed", "login.blocked") == [
         *["A wrong password was given for nurse"] * 3,
         "Held back logins as nurse after too many failed tries",
     ]
+
+
+def test_a_forwarded_address_counts_only_behind_a_proxy(nurse, settings):
+    log_in("nurse", HTTP_X_FORWARDED_FOR="192.0.2.1")
+    settings.SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    for forwarded in ("192.0.2.1, 192.0.2.2", "<b>"):
+        log_in("nurse", HTTP_X_FORWARDED_FOR=forwarded)
+    entries = JournalEntry.objects.filter(action="login.began").order_by("id")
+    assert [entry.data["address"] for entry in entries] == ["127.0.0.1", "192.0.2.2", "127.0.0.1"]
 
 
 def test_the_current_password_cannot_be_guessed_from_an_open_login(nurse):
