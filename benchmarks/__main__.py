@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from benchmarks import parts
 
-PARTS = ("sweep", "rush", "memory")
+PARTS = ("sweep", "rush", "boards", "memory")
 
 
 def main() -> None:
@@ -38,7 +38,17 @@ def _options() -> Namespace:
     ):
         said = f"{meaning}. Default: {default}."
         parser.add_argument(name, type=kind, default=default, metavar="N", help=said)
+    parser.add_argument(
+        "--state-boards",
+        type=int,
+        metavar="N",
+        help="how many of the boards show 300 facilities, and not 30. Default: a tenth.",
+    )
     options = parser.parse_args()
+    if options.state_boards is None:
+        options.state_boards = options.boards // 10
+    if not 0 <= options.state_boards <= options.boards:
+        parser.error("--state-boards must be from 0 to the number of boards.")
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"{min(unknown)} is not a part. Choose from: {', '.join(PARTS)}.")
     if options.facilities < 20 or min(options.days, options.boards, options.minutes) <= 0:

@@ -42,12 +42,14 @@ def small_sweep(options: Namespace) -> Figures:
 def country(options: Namespace, small: Figures | None) -> None:
     """In the order of a morning: the reminders go out, the reports come, and boards are read."""
     with _built(options.postgres, options.facilities, options.days) as dataset:
-        from benchmarks import rush, sweep
+        from benchmarks import boards, rush, sweep
 
         if small:
             sweep.run(dataset, small, options.port)
         if "rush" in options.parts:
-            rush.run(dataset, options.boards, options.port)
+            rush.run(dataset, options.boards, options.state_boards, options.port)
+        if "boards" in options.parts:
+            boards.run(dataset)
 
 
 def embedded(options: Namespace) -> None:

@@ -17,16 +17,16 @@ from benchmarks.originals import counts
 from benchmarks.servers import HOST, PATIENCE, mail_server, ports, running
 from benchmarks.visitors import Answer, Visit, ask, logged_in, open_board, repeating, with_tokens
 from facilities import journal
-from facilities.models import JournalCursor, JournalEntry, Person
+from facilities.models import JournalCursor, JournalEntry, Person, Region
 from facilities.schedule import AM
 from regional.models import PendingRollup
 from surge.models import Worksheet
 
-SENDERS = 50  # reports on their way at any moment
+SENDERS = 100  # reports on their way at any moment
 FOLLOWERS = ("conditions", "rollups", "outlook")
 
 
-def run(dataset: Dataset, boards: int, port: int) -> None:
+def run(dataset: Dataset, boards: int, state_boards: int, port: int) -> None:
     facilities = list(dataset.facilities())
     random.Random(1).shuffle(facilities)
     nurses = Person.objects.in_bulk(field_name="username")
@@ -40,7 +40,7 @@ def run(dataset: Dataset, boards: int, port: int) -> None:
             body = {"period": AM, **counts(facility.pk, strain=2)._asdict()}
             return ask(web, f"/api/v1/facilities/{facility.code}/worksheets/", tokens[number], body)
 
-        screens = _boards(dataset, boards, web)
+        screens = _boards(dataset, boards, state_boards, web)
         with ThreadPoolExecutor(SENDERS) as pool:
             list(pool.map(lambda refresh: refresh(), screens))  # they were open before 10:00
             with repeating(screens) as refreshes:
@@ -57,6 +57,7 @@ def run(dataset: Dataset, boards: int, port: int) -> None:
     heading(f"The rush: {sent:,} reports, {boards} boards")
     show("Worksheets stored", stored, sent, "those sent")
     show("Journal entries", entries, sent, "those sent")
+    print(f"  {state_boards} boards show a state, and the rest a district. {SENDERS} senders.")
     _describe("Reports", reports, seconds)
     _describe("Boards", refreshes, seconds)
     print(f"  It took {seconds:.0f} s. The journal's followers had caught up {lag:.0f} s later.")
@@ -87,11 +88,18 @@ def _production(first_port: int) -> Iterator[int]:
         yield web
 
 
-def _boards(dataset: Dataset, number: int, port: int) -> list[Visit]:
-    """The states' boards in turn, each in a login of its own."""
+def _boards(dataset: Dataset, number: int, of_states: int, port: int) -> list[Visit]:
+    """Each in a login of its own. Those that are not a state's are a district's."""
+    states = dataset.top.children.order_by("pk")
+    districts = Region.objects.filter(parent__in=states).order_by("pk")
+    screens = [
+        *((state, state) for state in islice(cycle(states), of_states)),
+        *((each, each.parent) for each in islice(cycle(districts), number - of_states)),
+    ]
+    random.Random(1).shuffle(screens)
     return [
-        open_board(port, state.get_absolute_url(), logged_in(dataset.viewer(state)))
-        for state in islice(cycle(dataset.top.children.all()), number)
+        open_board(port, region.get_absolute_url(), logged_in(dataset.viewer(state or region)))
+        for region, state in screens
     ]
 
 
