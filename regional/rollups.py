@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
-from threading import Lock
 
 from django.db import transaction
 from django.db.models import Q
@@ -13,6 +12,7 @@ from facilities import journal
 from facilities.models import Facility, JournalEntry, Region
 from facilities.pacing import Pace
 from facilities.schedule import AM, PM, Collection
+from regional.alone import alone_at
 from regional.models import PendingRollup, Rollup
 from regional.summing import TIMELINESS, sum_up
 from surge.models import CurrentWorksheet, RunningImport
@@ -24,7 +24,6 @@ CATCH_UP = timedelta(days=31)
 RECENT = timedelta(days=2)  # these collections do not wait for an import to end
 
 Slot = tuple[int, Collection]  # a top region's id, and a collection
-_at_work = Lock()
 
 
 def roll_up_changes(*, now: datetime) -> None:
@@ -34,13 +33,13 @@ def roll_up_changes(*, now: datetime) -> None:
             journal.take_turn("rollups")
             _mark(slots)
     pace = Pace()
-    # A thread that finds another at work leaves it the rest, and is free to send alerts.
-    while (pending := _next_pending(now)) and _at_work.acquire(blocking=False):
-        try:
+    # A worker that finds another at work leaves it the rest, and is free to send alerts.
+    while pending := _next_pending(now):
+        with alone_at("rollups") as alone:
+            if not alone:
+                return
             _redo(pending, now)
             pace.give_way()
-        finally:
-            _at_work.release()
 
 
 def _next_pending(now: datetime) -> PendingRollup | None:

@@ -1,19 +1,18 @@
 """Working out the outlooks that are due, in short turns that keep no report or alert waiting."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from datetime import datetime, timedelta
-from threading import Lock
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import F, QuerySet
 
 from facilities import journal
 from facilities.inserting import insert
 from facilities.models import Facility, JournalCursor
 from facilities.pacing import Pace
+from regional.alone import alone_at
 from regional.models import Outlook, OutlookTally, PendingRollup
 from regional.outlook import history
 from regional.outlook.announcing import announce_outlooks
@@ -30,12 +29,11 @@ PATIENCE = timedelta(minutes=5)
 
 Read = Callable[[history.After], Iterable[tuple[int, Occupancy]]]
 _RESULTS = ["due_at", "changed_from", "imported", "turn", "computed_at", "worksheet_id", "rank"]
-_at_work = Lock()
 
 
 def refresh_outlooks(*, now: datetime, seconds: float = TURN_SECONDS) -> bool:
     """Work for about so many seconds, and return whether more is waiting."""
-    with _alone() as alone:
+    with alone_at("outlook") as alone:
         pace, until = Pace(), time.monotonic() + seconds
         while alone:
             follow_journal(now=now)
@@ -45,27 +43,6 @@ def refresh_outlooks(*, now: datetime, seconds: float = TURN_SECONDS) -> bool:
                 return True
             pace.give_way()
     return False
-
-
-@contextmanager
-def _alone() -> Iterator[bool]:
-    """Every report queues this task. Without a lock, a backlog would take up every worker."""
-    if connection.vendor == "sqlite":  # whose workers are threads of one process
-        alone = _at_work.acquire(blocking=False)
-        try:
-            yield alone
-        finally:
-            if alone:
-                _at_work.release()
-        return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(hashtext('surgeboard.outlook'))")
-        alone = cursor.fetchone()[0]
-        try:
-            yield alone
-        finally:
-            if alone:
-                cursor.execute("SELECT pg_advisory_unlock(hashtext('surgeboard.outlook'))")
 
 
 def _due(now: datetime) -> QuerySet[Outlook]:

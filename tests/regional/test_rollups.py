@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from facilities.access import Actor
 from regional import rollups
+from regional.alone import alone_at
 from regional.models import PendingRollup, Rollup
 from regional.tasks import roll_up
 from surge.models import RunningImport
@@ -218,6 +219,15 @@ def test_workers_and_reports_at_once_end_with_every_report_counted(region):
 
     assert Rollup.objects.get(region=region).reporting == 4
     assert not PendingRollup.objects.exists()
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_worker_leaves_the_roll_ups_to_one_that_is_at_them(region, hospital):
+    report(hospital)
+    with alone_at("rollups"):
+        at_once(roll_up)
+    assert not Rollup.objects.exists()
+    assert coverage(region) == (1, 1)
 
 
 def test_history_waits_for_an_import_until_it_ends_or_goes_silent(region, hospital, clock):

@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
+from regional.alone import alone_at
 from regional.models import Outlook
 from regional.outlook import history, refreshing
 from regional.outlook.following import follow_journal
@@ -134,7 +135,7 @@ def test_a_result_from_figures_since_corrected_is_not_stored(hospital, monkeypat
 @pytest.mark.django_db(transaction=True)
 def test_only_one_worker_is_taken_up_at_a_time(hospital):
     load(hospital, [70] * 15)
-    with refreshing._alone():
+    with alone_at("outlook"):
         at_once(look_ahead)
     assert not Outlook.objects.exists()
     at_once(look_ahead, look_ahead)
