@@ -75,9 +75,9 @@ def _claim(channel: str, now: datetime, apart_from: list[int]) -> Delivery | Non
     if waiting.filter(at_work).exists():
         return None
     due = waiting.filter(next_attempt_at__lte=now).exclude(pk__in=apart_from)
-    due = due.select_related("notice", "acknowledgment")
-    routine = Q(notice__critical_at=None)
-    delivery = due.alias(routine=routine).order_by("routine", "next_attempt_at", "id").first()
+    due = due.select_related("notice", "acknowledgment").order_by("next_attempt_at", "id")
+    # Critical alerts first. One ordering for both would sort the whole backlog for each message.
+    delivery = due.filter(acknowledgment__isnull=False).first() or due.first()
     if delivery:
         delivery.leased_until = now + LEASE
         delivery.attempts += 1

@@ -85,8 +85,18 @@ class Delivery(models.Model):
         indexes = [
             models.Index(
                 name="delivery_waiting",
-                fields=["channel", "next_attempt_at"],
+                fields=["channel", "next_attempt_at", "id"],
                 condition=models.Q(state="waiting"),
+            ),
+            models.Index(
+                name="delivery_critical",
+                fields=["channel", "next_attempt_at", "id"],
+                condition=models.Q(state="waiting", acknowledgment__isnull=False),
+            ),
+            models.Index(
+                name="delivery_leased",
+                fields=["leased_until"],
+                condition=models.Q(leased_until__isnull=False),
             ),
             models.Index(
                 name="delivery_unread",

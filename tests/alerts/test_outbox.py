@@ -236,3 +236,12 @@ def test_a_secret_reaches_every_address_and_no_inbox(nurse, mail_server):
 
     assert [mail.get_content().strip() for mail in mail_server.messages] == ["the-link"] * 2
     assert (Notice.objects.get().body, unread_count(nurse)) == ("", 0)
+
+
+def test_a_critical_alert_goes_ahead_of_a_backlog(mail_server, hospital, nurse):
+    post(emails=["a@example.org", "b@example.org"])
+    post(key="disaster", people=[nurse], critical_at=hospital)
+
+    tasks.deliver(EMAIL)
+
+    assert recipients(mail_server) == [nurse.email, "a@example.org", "b@example.org"]
