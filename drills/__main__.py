@@ -63,7 +63,7 @@ def _drill(kind: type[Installation], chosen: list[Fault], *, short: bool) -> str
     with _cleaning_up() as stack:
         site = kind(stack)
         try:
-            site.start(reporting=3 if short else 8, silent=(3 if short else 8) * len(chosen))
+            site.start(reporting=3 if short else 4, silent=(3 if short else 10) * len(chosen))
             running.settle(site, time.time(), reminders=False)
             for fault in chosen:
                 _show(fault.name, _run(site, fault, short=short))

@@ -5,12 +5,25 @@ from datetime import UTC, datetime
 
 from celery import Celery
 from celery.schedules import crontab
+from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "surgeboard.settings")
+
+
+def route(name: str, *arguments: object, **details: object) -> dict[str, int]:
+    """Redis hands out priority 0 first, and that is the default.
+
+    Every report queues the followers. In one line with them, reminders would expire unrun.
+    """
+    if name in settings.JOURNAL_FOLLOWERS:
+        return {"priority": 6}
+    return {"priority": 3} if name == "alerts.tasks.deliver" else {}
+
 
 app = Celery("surgeboard")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
+app.conf.task_routes = [route]
 app.conf.beat_schedule = {
     # The sweep asks the database what is due, so one that waited in the queue adds nothing.
     "sweep": {

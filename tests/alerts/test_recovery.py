@@ -123,3 +123,11 @@ def test_beat_looks_at_the_outbox_between_sweeps():
 
     assert entry.task == tasks.deliver_due.name
     assert entry.schedule.run_every == timedelta(seconds=5)
+
+
+def test_in_a_rush_reminders_go_before_mail_and_mail_before_the_followers(settings):
+    def priority(task):
+        return app.amqp.router.route({}, task).get("priority", 0)
+
+    assert {priority(task) for task in ["surgeboard.tasks.sweep", *settings.SWEEP_TASKS]} == {0}
+    assert 0 < priority(tasks.deliver.name) < min(map(priority, settings.JOURNAL_FOLLOWERS))
