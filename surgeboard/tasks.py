@@ -14,7 +14,7 @@ _SWEPT = "swept"
 def sweep() -> None:
     """Start each of the minute's jobs apart, so that one that fails holds up no other."""
     for name in heartbeats.swept_tasks():
-        current_app.send_task(name, expires=60, headers={_SWEPT: True})
+        current_app.send_task(name, expires=60, priority=0, headers={_SWEPT: True})
     heartbeats.record_success(task=heartbeats.SWEEP, now=timezone.now())
 
 
