@@ -1,5 +1,6 @@
 """What is done to every request and every answer."""
 
+import logging
 import time
 from collections.abc import Callable, Hashable, Mapping
 
@@ -10,6 +11,8 @@ from django.template.loader import render_to_string
 
 from sheets.limits import MAX_BYTES
 from surgeboard.limits import Allowances
+
+logger = logging.getLogger(__name__)
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -40,7 +43,10 @@ def isolate(get_response: Handler) -> Handler:
 
 
 class LimitsMiddleware:
-    """Refuses too much or too often. It stands before the CSRF check, which reads the body."""
+    """Refuses too much or too often, and logs what a role was refused.
+
+    It stands before the CSRF check, which reads the body.
+    """
 
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
@@ -48,7 +54,11 @@ class LimitsMiddleware:
         self.allowances = Allowances(self.rate)
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        return self.get_response(request)
+        response = self.get_response(request)
+        if response.status_code == 403:
+            who = request.user.get_username() or "someone unnamed"
+            logger.warning("Refused %s %s to %s", request.method, request.path, who)
+        return response
 
     def process_view(
         self, request: HttpRequest, view: Handler, args: object, kwargs: Mapping[str, object]

@@ -12,7 +12,7 @@ from facilities.access import Actor
 from facilities.accounts import set_password_link
 from regional.displays import add_display
 from surgeboard.logs import DiscreetFormatter
-from tests.cast import api_as
+from tests.cast import api_as, pages_as
 
 logger = logging.getLogger("some.library")
 
@@ -90,3 +90,10 @@ def test_a_secret_is_hidden_in_the_message_and_in_the_traceback(log, said, secre
 def test_a_message_cannot_forge_a_line(log):
     logger.warning("Not saved at %s", "/a\nERROR forged\x1b[2J")
     assert log().endswith("WARNING some.library: Not saved at /a\\nERROR forged\\x1b[2J\n")
+
+
+def test_what_a_role_is_refused_is_logged_with_who_asked(nurse, log):
+    pages_as(nurse).get("/outbox/")
+    api_as(nurse).get("/api/v1/regions/harbor/polls/")
+    assert "Refused GET /outbox/ to nurse\n" in log()
+    assert "Refused GET /api/v1/regions/harbor/polls/ to nurse\n" in log()
