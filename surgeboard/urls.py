@@ -1,5 +1,5 @@
 from django.urls import include, path, re_path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from alerts import urls as alerts
 from alerts.webhooks import urls as webhooks
@@ -22,6 +22,7 @@ from statewide import urls as statewide
 from surge import urls as surge
 from surgeboard import views
 from surgeboard.monitoring import urls as monitoring
+from surgeboard.reference import SchemaView
 from surgeplan import urls as surgeplan
 
 _api = [
@@ -41,7 +42,7 @@ _api = [
     *exports.api,
     *feeds.api,
     *webhooks.api,
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("schema/", SchemaView.as_view(), name="schema"),
     path(
         "docs/",
         SpectacularSwaggerSplitView.as_view(template_name="api_reference.html"),

@@ -139,6 +139,7 @@ def test_nobody_signs_themselves_up(db):
 
 def test_a_token_is_shown_once_and_can_be_revoked(nurse):
     pages = pages_as(nurse)
+    pages.post("/accounts/reauthenticate/", {"password": PASSWORD})
     secret = submit(pages, "/account/tokens/new/", name="Bed feed").context["secret"]
     api = APIClient(headers={"Authorization": f"Bearer {secret}"})
     assert api.get("/api/v1/facilities/").status_code == 200
