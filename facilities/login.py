@@ -21,7 +21,10 @@ _DRAFT = "draft"
 _SECRET = re.compile("password|^url$")  # an Apprise address holds credentials
 _TWO_STEP = "/accounts/two-step/"
 # All that is open to someone who has yet to set up a required two-step login.
-_BEFORE_TWO_STEP = {f"{_TWO_STEP}set-up/", "/accounts/reauthenticate/", "/accounts/logout/"}
+_BEFORE_TWO_STEP = (
+    *(f"{_TWO_STEP}set-up/", "/accounts/reauthenticate/", "/accounts/logout/"),
+    "/acknowledge/",  # an alert's link, which needs no login at all
+)
 
 
 class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
@@ -30,7 +33,7 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
     ) -> Any:
         # This comes first for public views too, because the API is one and takes a session cookie.
         if _has_login(request) and _goes_on(request):
-            if request.path not in _BEFORE_TWO_STEP and two_step.is_owed(request):
+            if not request.path.startswith(_BEFORE_TWO_STEP) and _owes_two_step(request):
                 return _lead_to_two_step(request)
             return None
         return super().process_view(request, view_func, view_args, view_kwargs)
@@ -74,6 +77,19 @@ def may_be_kept(request: HttpRequest) -> bool:
     if request.method != "POST" or request.path.startswith(_TWO_STEP):
         return False
     return not any(map(_SECRET.search, request.POST))
+
+
+def is_let_in(request: HttpRequest) -> bool:
+    """For what stands around a page, since an error page is shown without the checks above."""
+    if not request.user.is_authenticated or lifetime.overrun(request, timezone.now()):
+        return False
+    return not _owes_two_step(request)
+
+
+def _owes_two_step(request: HttpRequest) -> bool:
+    if "owes_two_step" not in vars(request):
+        vars(request)["owes_two_step"] = two_step.is_owed(request)
+    return bool(vars(request)["owes_two_step"])
 
 
 def _has_login(request: HttpRequest) -> bool:

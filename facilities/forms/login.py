@@ -97,6 +97,8 @@ class CodeAgainForm(_Code, mfa.ReauthenticateForm):  # type: ignore[misc]
 
 
 class FirstCodeForm(_Code, ActivateTOTPForm):  # type: ignore[misc]
+    secret: str
+
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         # Allauth makes a new key at each showing. A phone reloads the page on the way back from

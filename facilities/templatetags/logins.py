@@ -1,5 +1,8 @@
 from django import template
 from django.conf import settings
+from django.http import HttpRequest
+
+from facilities import login
 
 register = template.Library()
 
@@ -8,3 +11,11 @@ register = template.Library()
 def single_sign_on() -> str:
     """The provider's name, if there is one."""
     return settings.SSO_PROVIDER.name if settings.SSO_PROVIDER else ""
+
+
+@register.filter
+def is_let_in(request: object) -> bool:
+    """Some error pages are drawn with no request."""
+    return (
+        isinstance(request, HttpRequest) and hasattr(request, "user") and login.is_let_in(request)
+    )

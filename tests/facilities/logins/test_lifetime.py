@@ -89,7 +89,7 @@ def test_an_unchanged_refresh_pays_nothing_for_logins(who, request, region, cloc
         clock(later(seconds=1))
         with CaptureQueriesContext(connection) as asked:
             assert browser.get(BOARD, headers=REFRESH | held).status_code == 304
-        assert all(query["sql"].startswith("SELECT") for query in asked)
+        assert [q for q in asked if q["sql"].startswith(("INSERT", "UPDATE", "DELETE"))] == []
         return len(asked)
 
     clock(later(minutes=2))
