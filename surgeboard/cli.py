@@ -22,6 +22,7 @@ COMMANDS = {
     "restore": "Fill the database from a backup",
     "add_user": "Create a person, or give them another role",
     "issue_token": "Make an API token for a person",
+    "reset_two_step": "Reset the two-step login of someone who has lost their phone",
     "import_facilities": "Add or update facilities from a CSV file",
     "import_worksheets": "Load worksheet history from a CSV file",
     "import_units": "Add or update a hospital's bed plan from a CSV file",

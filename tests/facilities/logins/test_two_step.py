@@ -102,8 +102,12 @@ def test_a_passer_by_cannot_change_it(nurse, clock):
 
 def test_someone_who_owes_it_reaches_nothing_else(records, supervisor, state):
     browser, token = pages_as(supervisor), api_as(supervisor)
+    assert 'id="awaited"' in browser.get("/accounts/logout/").text
     require(state)
-    for route in set(patterns()) - {"/display/<slug:key>/"}:
+    for still_open in ("/accounts/logout/", "/no-such-page/"):
+        assert 'id="awaited"' not in browser.get(still_open).text
+    assert browser.get(records["acknowledge"].get_absolute_url()).status_code == 200
+    for route in set(patterns()) - {"/display/<slug:key>/", "/acknowledge/<str:signed>/"}:
         answer = browser.get(filled(route, records))
         assert answer.status_code == 403 if route.startswith("/api/") else answer.url == SET_UP
     assert browser.get("/regions/harbor/", headers=REFRESH).status_code == 403
