@@ -1,5 +1,6 @@
 """A person's own account, and the first one of an installation."""
 
+from allauth.account.decorators import reauthentication_required
 from django.contrib import auth, messages
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
@@ -24,6 +25,18 @@ from facilities.services.people import change_person
 from facilities.views.pages import form_page
 
 
+def _can_confirm(request: HttpRequest) -> bool:
+    me = person_of(request)
+    return me.has_usable_password() or me.has_two_step
+
+
+def _changes_email(request: HttpRequest) -> bool:
+    sent = request.POST.get("email", "").strip()
+    return request.method == "POST" and sent != person_of(request).email and _can_confirm(request)
+
+
+# At a workstation left open, a new email or a token would hand the account to a passer-by.
+@reauthentication_required(enabled=_changes_email)  # type: ignore[untyped-decorator]
 def account(request: HttpRequest) -> HttpResponse:
     actor, me = actor_of(request), person_of(request)
     form = PersonForm(typed(request), initial={"full_name": me.full_name, "email": me.email})
@@ -37,6 +50,7 @@ def account(request: HttpRequest) -> HttpResponse:
     return save(request, form, act=act) or render(request, "facilities/account.html", context)
 
 
+@reauthentication_required(enabled=_can_confirm)  # type: ignore[untyped-decorator]
 def new_token(request: HttpRequest) -> HttpResponse:
     form = TokenForm(typed(request))
     if request.method == "POST" and form.is_valid():

@@ -6,7 +6,7 @@ from rest_framework.test import APIClient
 
 from facilities.models import ApiToken, JournalEntry
 from surge.models import Worksheet
-from tests.cast import QUIET, api_as, at, pages_as
+from tests.cast import PASSWORD, QUIET, api_as, at, pages_as
 from tests.reading import submit, text_of
 
 WORKSHEETS = "/api/v1/facilities/0042/worksheets/"
@@ -18,7 +18,9 @@ def holding(secret):
 
 
 def from_the_page(person, **answers):
-    page = submit(pages_as(person), "/account/tokens/new/", name="Feed", **answers)
+    pages = pages_as(person)
+    pages.post("/accounts/reauthenticate/", {"password": PASSWORD})
+    page = submit(pages, "/account/tokens/new/", name="Feed", **answers)
     return holding(page.context["secret"])
 
 
@@ -75,3 +77,17 @@ def test_an_inactive_person_s_token_is_refused_even_if_it_was_kept(nurse):
     nurse.is_active = False
     nurse.save()
     assert api.get(WORKSHEETS).status_code == 401
+
+
+def test_a_passer_by_can_neither_make_a_token_nor_change_the_email(nurse):
+    pages = pages_as(nurse)
+    assert pages.post("/account/tokens/new/").url.startswith("/accounts/reauthenticate/")
+    assert submit(pages, "/account/", full_name="Nora").url == "/account/"
+    asked = submit(pages, "/account/", full_name="Nora", email="new@example.org").url
+    pages.post(asked, {"password": "a guess"})
+    nurse.refresh_from_db()
+    assert (nurse.full_name, nurse.email) == ("Nora", "nurse@example.org")
+
+    pages.post(asked, {"password": PASSWORD})
+    nurse.refresh_from_db()
+    assert nurse.email == "new@example.org"
