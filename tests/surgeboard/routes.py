@@ -3,17 +3,42 @@
 import re
 
 from django.urls import URLResolver, get_resolver
+from django.utils import timezone
 
-_ARGUMENT = re.compile(r"<\w+:(\w+)>")
+from facilities.access import Actor
+from regional.displays import add_display
+from regional.uploads.kinds import kinds_for
+from regional.uploads.services import receive
+
+_ARGUMENT = re.compile(r"<(?:\w+:)?(\w+)>")
+_GROUP = re.compile(r"\(\?P(<\w+>)[^)]*\)")
 
 
-def patterns(resolver=None, start="/"):
+def every_pattern(resolver=None, start="/"):
     for each in (resolver or get_resolver()).url_patterns:
-        route = start + str(each.pattern)
+        route = start + _GROUP.sub(r"\1", str(each.pattern)).strip("^$")
         if isinstance(each, URLResolver):
-            yield from patterns(each, route)
-        elif not route.startswith("/accounts/") and route != "/api/v1/":
+            yield from every_pattern(each, route)
+        else:
             yield route
+
+
+def patterns():
+    """Without allauth's routes, and the one that answers an unknown address of the API."""
+    return [r for r in every_pattern() if not r.startswith("/accounts/") and r != "/api/v1/"]
+
+
+def with_keys(records):
+    """Adds the records whose address holds a key. The nurse has sent a file."""
+    nurse, hospital, now = records["people"], records["worksheets"].facility, timezone.now()
+    actor = Actor(nurse, "page")
+    kind = kinds_for(actor, hospital)["census"]
+    data = b"Unit,Census\n2L,4\n"
+    sent = receive(
+        actor=actor, place=hospital, kind=kind, name="a.csv", data=data, showing="", now=now
+    )
+    link = add_display(actor=Actor.operator(), place=hospital.region, name="Hall", now=now)
+    return records | {"keys": {"import": sent.key, "display": link.split("/")[-2]}}
 
 
 def filled(route, records):
@@ -24,7 +49,9 @@ def filled(route, records):
         known = {
             "code": "0042",
             "slug": "harbor",
-            "key": "unknown",
+            "key": records.get("keys", {}).get(before, "unknown"),
+            "uidb36": "0",
+            "provider_id": "sso",
             "specialty": "ct_scanner",
             "level": "2",
         }
