@@ -1,5 +1,6 @@
 """Who is acting, and what they may see and do. Every query for a place starts here."""
 
+from copy import copy
 from functools import cached_property
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -77,7 +78,10 @@ class Actor:
 
     def facility(self, code: str, permission: Permission) -> Facility:
         """Answers 404 outside the actor's view, and 403 where their role falls short."""
-        facility = get_object_or_404(self.facilities(), code=code)
+        # Their own hospital came with their roles.
+        own = (grant.facility for grant in self.grants if grant.facility)
+        facility = copy(next((each for each in own if each.code == code), None))
+        facility = facility or get_object_or_404(self.facilities(), code=code)
         self.require(permission, facility)
         return facility
 

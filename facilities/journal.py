@@ -1,18 +1,23 @@
 """Writing the journal, and following it from an upper layer."""
 
+import logging
 import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 
+from celery import shared_task
 from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Max, Min
+from django.utils.module_loading import import_string
 
 from facilities.access import Actor
 from facilities.inserting import insert
 from facilities.models import Facility, JournalCursor, JournalEntry, Place, Region
 from facilities.pacing import Pace
 from facilities.queueing import queue_on_commit
+
+logger = logging.getLogger(__name__)
 
 BATCH = 2000
 _NUMBERING = "numbering"
@@ -47,8 +52,17 @@ def write(*entries: JournalEntry) -> None:
         return
     insert(entries)
     restamp({entry.facility_id for entry in entries if entry.facility_id})
-    for task in settings.JOURNAL_FOLLOWERS:
-        queue_on_commit(task)
+    queue_on_commit("facilities.journal.run_followers")
+
+
+@shared_task
+def run_followers() -> None:
+    """One task for them all, since a report waits for each message that it sends to the broker."""
+    for name in settings.JOURNAL_FOLLOWERS:
+        try:
+            import_string(name)()
+        except Exception:
+            logger.exception("%s failed, so it waits for the sweep", name)
 
 
 def note(

@@ -23,6 +23,7 @@ def record_worksheet(*, actor: Actor, entry: Entry, now: datetime) -> Worksheet:
     if isinstance(outcome, ValidationError):
         raise outcome
     assert outcome is not None
+    outcome.reported_by = actor.person  # spares whoever shows it a query
     return outcome
 
 

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from alerts import tasks
 from alerts.services import Message, send
-from facilities import queueing
+from facilities import journal, queueing
 from regional.models import Rollup
 from regional.tasks import roll_up
 from surge.queries import status_of
@@ -44,7 +44,17 @@ def test_followers_are_woken_when_a_report_commits_and_not_before(hospital, use_
         report(hospital)
         assert queued(app) == []
 
-    assert ("regional.tasks.roll_up",) in queued(app)
+    assert queued(app) == [(journal.run_followers.name,)]
+
+
+def test_a_follower_that_fails_holds_up_no_other(hospital, settings, caplog):
+    settings.JOURNAL_FOLLOWERS = ["os.getenv", *settings.JOURNAL_FOLLOWERS]  # it needs an argument
+    report(hospital, STRAINED)
+
+    journal.run_followers()
+
+    assert caplog.text.count("os.getenv failed") == caplog.text.count(" failed, so") == 1
+    assert Rollup.objects.get(region=hospital.region).colors["orange"] == 1
 
 
 def test_the_sweep_queues_mail_that_is_waiting(mail_server, use_broker):

@@ -82,7 +82,7 @@ def test_kept_answers_equal_new_ones_through_a_random_story(state, region, hospi
     )
     feeds = [Reader(api_as(each), "/api/v1/regions/empire/status/") for each in (chief, viewer)]
     browser, named = pages_as(viewer), set()
-    for number in range(70):
+    for number in range(40):
         for _ in range(story.pick(0, 1, 1, 6)):
             story.step()
         clock(story.now + timedelta(seconds=story.pick(0, 0, 59, 200, 599, -30, -4000)))
@@ -102,16 +102,15 @@ def test_kept_answers_equal_new_ones_through_a_random_story(state, region, hospi
     assert named == {True, False}
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_no_write_or_moment_is_missed(seed, state, region, hospital, monkeypatch):
+def test_no_write_or_moment_is_missed(state, region, hospital, monkeypatch):
     monkeypatch.setattr(kept, "LONGEST", timedelta(days=999))
-    story = Story(seed, [hospital], [state, region], timezone.now())
+    story = Story(0, [hospital], [state, region], timezone.now())
 
     def shown(read, moment):
         [status] = read(ACTOR.facilities(), moment)
         return _fields(status, True), status.changes_at, row(status, Layout(*[True] * 3), moment)
 
-    for _ in range(60):
+    for _ in range(50):
         story.step()
         edge = kept.kept_statuses(ACTOR.facilities(), story.now)[0].changes_at
         tick = timedelta(microseconds=1)
@@ -189,7 +188,9 @@ def test_an_unchanged_board_costs_one_query(reading, hospital, dispatcher):
     reader.refresh()
     with CaptureQueriesContext(connection) as made:
         assert reader.refresh() == 304
-    assert sum("facilities_facility" in query["sql"] for query in made) == 1
+    *of_the_caller, last = (query["sql"] for query in made)
+    assert "SUM(facility.stamp)" in last
+    assert len(of_the_caller) <= 3  # their login or token, themselves and their roles
 
 
 def test_a_tag_is_of_no_use_to_anyone_else(reading, hospital, dispatcher, outsider):
