@@ -64,7 +64,7 @@ class WorksheetForm(Form):
             self.fields["date"].disabled = self.fields["period"].disabled = True
             self.fields["observed_at"].help_text = "Blank keeps the time as it was reported"
         else:
-            self.initial = last_capacities(facility)._asdict()
+            self.initial = last_capacities(facility, self.status.report)._asdict()
             due = self.status.open and not unscheduled
             self.initial |= self.status.expectation.current._asdict() if due else {"period": EXTRA}
         if in_check_in:  # which is about the present. Other collections have the plain form.

@@ -135,8 +135,10 @@ def versions(actor: Actor, worksheet: Worksheet) -> list[Worksheet]:
     return list(same_slot.order_by("-id")) or [worksheet]
 
 
-def last_capacities(facility: Facility) -> Counts:
+def last_capacities(facility: Facility, newest: Report | None = None) -> Counts:
     """Each capacity as it was last reported. An imported worksheet may have left some out."""
+    if newest and all(newest.counts.get(name) is not None for name in CAPACITIES):
+        return Counts(**{name: newest.counts.get(name) for name in CAPACITIES})
     newest_first = facility.worksheets.filter(superseded=False).order_by("-observed_at", "-id")
     return Counts(
         **{

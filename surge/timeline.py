@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable
 from datetime import date, datetime, timedelta
 from operator import attrgetter
 
+from django.db.models import prefetch_related_objects
+
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA, Timing
@@ -82,7 +84,12 @@ def load_timelines(facility_ids: Iterable[int], dates: Collection[date]) -> dict
         nearby = Worksheet.objects.filter(facility__in=standing, date__range=span, superseded=False)
         for worksheet in nearby:
             standing[worksheet.facility_id].append(worksheet)
-    stored = CurrentWorksheet.objects.select_related("worksheet").in_bulk(standing)
+    stored = CurrentWorksheet.objects.in_bulk(standing)
+    for pk, current in stored.items():
+        # It is nearly always among those just read.
+        if shown := next((w for w in standing[pk] if w.pk == current.worksheet_id), None):
+            current.worksheet = shown
+    prefetch_related_objects(list(stored.values()), "worksheet")
     return {pk: Timeline(pk, stored.get(pk), standing[pk]) for pk in standing}
 
 

@@ -39,7 +39,7 @@ def last_states(kind: Kind, facility_ids: Iterable[int] | None = None) -> dict[i
     return dict(found.values_list("facility", "state"))
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def announce(*, actor: Actor, events: Sequence[Event], now: datetime) -> None:
     """Tell subscribers of each change and each recovery. The caller holds the facilities' locks."""
     if not events:
