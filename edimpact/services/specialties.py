@@ -95,6 +95,7 @@ def _begin_change(actor: Actor, region: Region) -> tuple[Specialty, ...]:
 
 def _store(actor: Actor, region: Region, listed: list[Specialty], did: str, now: datetime) -> None:
     SpecialtyList.objects.update_or_create(region=region, defaults={"entries": listed})
+    journal.take_turn("registry")  # a facility that is joining must not miss its new stamp
     members = Facility.objects.filter(region__in=region.branch()).values_list("pk", flat=True)
     journal.restamp(journal.lock(members))
     data = {"specialties": [specialty._asdict() for specialty in listed]}

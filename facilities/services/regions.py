@@ -61,6 +61,7 @@ def change_region(
 ) -> Region:
     """Change a region's settings, and those of each sub-region that follows it."""
     actor.require(Permission.MANAGE, region)
+    journal.take_turn("registry")  # a facility that is joining must not miss its new stamp
     journal.take_turn(_TURN)
     region = Region.objects.get(pk=region.pk)
     if region.parent and values.get("follows_parent", region.follows_parent):
