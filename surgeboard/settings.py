@@ -162,11 +162,11 @@ SWEEP_TASKS = [
     *(["surgeboard.demo.tasks.keep_current"] if DEMO else []),
 ]
 CELERY_IMPORTS = ["surgeboard.demo.tasks"] if DEMO else []
-# Queued when a journal entry commits, and by each sweep.
+# Queued when a journal entry commits, and by each sweep. The most urgent come first.
 JOURNAL_FOLLOWERS = [
     "hospital.tasks.watch_journal",
-    "regional.tasks.roll_up",
     "alerts.tasks.feed_webhooks",
+    "regional.tasks.roll_up",
     "regional.tasks.look_ahead",
 ]
 METRICS_TOKEN = os.environ.get("SURGEBOARD_METRICS_TOKEN", "").strip()
