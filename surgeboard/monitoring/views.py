@@ -34,9 +34,10 @@ def system_status(request: HttpRequest) -> HttpResponse:
     actor_of(request).require_administrator()
     now = timezone.now()
     found = health(now)
+    worst_first = sorted(found.pulses, key=lambda pulse: not (pulse.failing or pulse.stopped))
     context = {
         "health": found,
-        "jobs": [(_job(pulse.beat.task), pulse) for pulse in found.pulses],
+        "jobs": [(_job(pulse.beat.task), pulse) for pulse in worst_first],
         "metrics_are_on": bool(settings.METRICS_TOKEN),
         "now": now,
     }
