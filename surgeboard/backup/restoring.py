@@ -1,8 +1,10 @@
 """Restoring a backup, in one transaction: a failure at any step leaves the database as it was."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import DataError, IntegrityError, connection
 from django.db.models import Max, Model
@@ -53,6 +55,8 @@ def restore(file: Reader, models: Models, *, replace: bool, now: datetime) -> Re
         if replacing and not replace:
             raise BackupError("This database holds data. Add --replace to erase it and restore.")
         used = database.last_ids()
+        for table in manifest.tables:
+            used[table.name] = max(table.last_id, used.get(table.name, 0))
         if schema.applied() != set(manifest.migrations):
             database.drop(schema.our_tables())
             schema.migrate(set(manifest.migrations))
@@ -63,9 +67,9 @@ def restore(file: Reader, models: Models, *, replace: bool, now: datetime) -> Re
             connection.check_constraints()
         except IntegrityError as error:
             raise BackupError(f"This backup's records do not agree: {error}") from error
-        for table in manifest.tables:
-            _resume_ids(models[table.name], max(table.last_id, used.get(table.name, 0)))
-        migrated = schema.migrate()
+        _resume_ids(models.values(), used)
+        if migrated := schema.migrate():  # which adds tables, and on SQLite rebuilds others
+            _resume_ids(apps.get_models(include_auto_created=True), used)
 
         if replacing:
             journal.restamp(Facility.objects.values_list("pk", flat=True))
@@ -91,11 +95,11 @@ def _load(file: Reader, table: Table, model: type[Model]) -> None:
         raise BackupError(f"This database refuses a record of {table.name}: {cause}.") from error
 
 
-def _resume_ids(model: type[Model], used: int) -> None:
+def _resume_ids(models: Iterable[type[Model]], used: dict[str, int]) -> None:
     """Ids never go back, so a link to a record that the restore erased leads to no other."""
-    if counts_its_ids(model):
+    for model in filter(counts_its_ids, models):
         highest = model._base_manager.aggregate(highest=Max("pk"))["highest"] or 0
-        if last_id := max(highest, used):
+        if last_id := max(highest, used.get(model._meta.db_table, 0)):
             engine().set_last_id(model, last_id)
 
 
