@@ -24,7 +24,9 @@ def run(dataset: Dataset, minutes: float, port: int) -> None:
     with mail_server(next(free)) as mail:
         web = next(free)
         visits = _visits(dataset, web)
-        with running(f"surgeboard serve --port {web}", port=web, EMAIL_URL=mail) as pid:
+        # A refresh does not keep a login alive, and the run may be a long one.
+        env = {"EMAIL_URL": mail, "SURGEBOARD_IDLE_MINUTES": str(int(minutes) + 30)}
+        with running(f"surgeboard serve --port {web}", port=web, **env) as pid:
             ask(web, "/healthz", {})  # it listens before it is ready
             began, idle = time.monotonic(), _megabytes(pid)
             times, sizes = [], []
