@@ -15,7 +15,7 @@ def route(name: str, *arguments: object, **details: object) -> dict[str, int]:
 
     Every report queues the followers. In one line with them, reminders would expire unrun.
     """
-    if name in settings.JOURNAL_FOLLOWERS:
+    if name in (*settings.JOURNAL_FOLLOWERS, "facilities.journal.run_followers"):
         return {"priority": 6}
     return {"priority": 3} if name == "alerts.tasks.deliver" else {}
 

@@ -131,3 +131,4 @@ def test_in_a_rush_reminders_go_before_mail_and_mail_before_the_followers(settin
 
     assert {priority(task) for task in ["surgeboard.tasks.sweep", *settings.SWEEP_TASKS]} == {0}
     assert 0 < priority(tasks.deliver.name) < min(map(priority, settings.JOURNAL_FOLLOWERS))
+    assert priority(tasks.deliver.name) < priority("facilities.journal.run_followers")
