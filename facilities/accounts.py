@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from facilities.access import person_of
-from facilities.logins import lifetime, throttle, two_step
+from facilities.logins import lifetime, throttle
 from facilities.logins.guesses import try_password
 from facilities.logins.notes import note_own
 from facilities.models import Person
@@ -47,7 +47,6 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def post_login(self, request: HttpRequest, user: Person, **options: Any) -> Any:
         now, response = timezone.now(), super().post_login(request, user, **options)
         lifetime.begin(request, now)
-        two_step.is_owed(request)  # settles it for the refreshes of this login
         throttle.remember_browser(request, response, user)
         how = " by single sign-on" if "single_sign_on" in (options["signal_kwargs"] or {}) else ""
         code = " with a two-step code" if user.has_two_step else ""

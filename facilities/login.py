@@ -19,6 +19,7 @@ DRAFT_SECONDS = 3600
 DRAFT_MAX_CHARACTERS = 50_000
 _DRAFT = "draft"
 _SECRET = re.compile("password|^url$")  # an Apprise address holds credentials
+_UNCHECKED = "two_step_unchecked"
 _TWO_STEP = "/accounts/two-step/"
 # All that is open to someone who has yet to set up a required two-step login.
 _BEFORE_TWO_STEP = (
@@ -32,11 +33,24 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         self, request: HttpRequest, view_func: Any, view_args: Any, view_kwargs: Any
     ) -> Any:
         # This comes first for public views too, because the API is one and takes a session cookie.
-        if _has_login(request) and _goes_on(request):
-            if not request.path.startswith(_BEFORE_TWO_STEP) and _owes_two_step(request):
-                return _lead_to_two_step(request)
+        if not (_has_login(request) and _goes_on(request)):
+            return super().process_view(request, view_func, view_args, view_kwargs)
+        if request.path.startswith(_BEFORE_TWO_STEP):
             return None
-        return super().process_view(request, view_func, view_args, view_kwargs)
+        if _may_be_unchanged(request):
+            vars(request)[_UNCHECKED] = True
+            return None
+        return _lead_to_two_step(request) if two_step.is_owed(request) else None
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        """A 304 tells nothing new, so it is spared reading roles. Any other answer is withheld."""
+        if (
+            _UNCHECKED in vars(request)
+            and response.status_code != 304
+            and two_step.is_owed(request)
+        ):
+            return _lead_to_two_step(request)
+        return response
 
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
         if "HX-Request" in request.headers:
@@ -83,13 +97,7 @@ def is_let_in(request: HttpRequest) -> bool:
     """For what stands around a page, since an error page is shown without the checks above."""
     if not request.user.is_authenticated or lifetime.overrun(request, timezone.now()):
         return False
-    return not _owes_two_step(request)
-
-
-def _owes_two_step(request: HttpRequest) -> bool:
-    if "owes_two_step" not in vars(request):
-        vars(request)["owes_two_step"] = two_step.is_owed(request)
-    return bool(vars(request)["owes_two_step"])
+    return not two_step.is_owed(request)
 
 
 def _has_login(request: HttpRequest) -> bool:
@@ -97,6 +105,11 @@ def _has_login(request: HttpRequest) -> bool:
     if not request.session.session_key or request.path.startswith("/display/"):
         return False
     return request.user.is_authenticated
+
+
+def _may_be_unchanged(request: HttpRequest) -> bool:
+    asks = "HTTP_IF_NONE_MATCH" in request.META and lifetime.is_background(request)
+    return asks and not request.path.startswith("/accounts/")
 
 
 def _goes_on(request: HttpRequest) -> bool:

@@ -9,7 +9,7 @@ from django.db.models import F
 from django.http import HttpRequest
 
 from facilities.access import Actor, actor_of, person_of
-from facilities.logins import lifetime, throttle
+from facilities.logins import throttle
 from facilities.logins.notes import note
 from facilities.models import Person, Region
 
@@ -25,17 +25,11 @@ def is_required(actor: Actor) -> bool:
 
 
 def is_owed(request: HttpRequest) -> bool:
-    """Whether the person must set it up before anything else. A refresh pays no query for this."""
-    person = person_of(request)
-    if person.has_two_step:
-        return False
-    if not person.is_superuser:
-        return is_required(actor_of(request))  # from the roles, which the page reads anyway
-    owed = bool(request.session.get(_OWED))
-    is_refresh = lifetime.is_background(request) and not request.path.startswith("/api/")
-    if (owed or not is_refresh) and is_required(actor_of(request)) != owed:
-        owed = request.session[_OWED] = not owed
-    return owed
+    """Whether the person must set it up before anything else. It is worked out once a request."""
+    if _OWED not in vars(request):
+        has_it = person_of(request).has_two_step
+        vars(request)[_OWED] = not has_it and is_required(actor_of(request))
+    return bool(vars(request)[_OWED])
 
 
 @transaction.atomic

@@ -102,6 +102,7 @@ def test_a_passer_by_cannot_change_it(nurse, clock):
 
 def test_someone_who_owes_it_reaches_nothing_else(records, supervisor, state):
     browser, token = pages_as(supervisor), api_as(supervisor)
+    held = REFRESH | {"If-None-Match": browser.get("/regions/harbor/", headers=REFRESH)["ETag"]}
     assert 'id="awaited"' in browser.get("/accounts/logout/").text
     require(state)
     for still_open in ("/accounts/logout/", "/no-such-page/"):
@@ -111,6 +112,8 @@ def test_someone_who_owes_it_reaches_nothing_else(records, supervisor, state):
         answer = browser.get(filled(route, records))
         assert answer.status_code == 403 if route.startswith("/api/") else answer.url == SET_UP
     assert browser.get("/regions/harbor/", headers=REFRESH).status_code == 403
+    for refreshed in ("/regions/harbor/", "/api/v1/regions/harbor/status/", "/hospitals/0042/"):
+        assert browser.get(refreshed, headers=held).status_code == 403
     assert browser.post("/api/v1/facilities/0042/worksheets/").status_code == 403
     assert browser.get("/accounts/password/change/").url == SET_UP
     assert token.get("/api/v1/regions/").status_code == 200
