@@ -37,7 +37,8 @@ from surgeplan.queries import SurgeLevels
 
 
 def empty_page(request: HttpRequest) -> HttpResponse:
-    return HttpResponse()
+    """A 304 is spared the check for two-step login, so its baseline must be one too."""
+    return HttpResponse(status=304 if "If-None-Match" in request.headers else 200)
 
 
 class EmptyRoute(ApiView):

@@ -75,7 +75,9 @@ class Bench:
         address = self._dataset.region.get_absolute_url()
         name = f"Board, {self._dataset.facilities(self._dataset.region).count()}"
         page, empty = self._get(address), (self._get(EMPTY_PAGE), "empty page")
-        yield Row(f"{name}, 304", self._unchanged(address), *empty, 2)
+        yield Row(
+            f"{name}, 304", self._unchanged(address), self._unchanged(EMPTY_PAGE), "empty 304", 2
+        )
         yield Row(f"{name}, page", page, *empty, 20)
         yield Row(f"{name}, page after a write", self._written(page), *empty, 20)
         yield Row(f"{name}, page in a new minute", _next_minute(page), *empty, 20)
