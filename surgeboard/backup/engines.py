@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, transaction
 from django.db.models import AutoField, Model
 
+from facilities.models import Facility
 from surgeboard.backup import schema
 from surgeboard.backup.archive import BackupError
 
@@ -113,6 +114,8 @@ class Postgres:
     def _lock(self, tables: list[str]) -> None:
         """A request may hold one table and wait for another that we hold. Then we start again."""
         _run("SET LOCAL lock_timeout = '3s'")
+        # A report begins by locking its facility. Stopped there, it holds nothing that we need.
+        tables = sorted(tables, key=lambda table: table != Facility._meta.db_table)
         for _ in range(LOCK_TRIES):
             try:
                 with transaction.atomic():
