@@ -4,15 +4,13 @@ import logging
 import os
 import re
 from collections.abc import Iterator
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 HIDDEN = "[hidden]"
 # In each, the group is kept and the rest is hidden.
 _SHAPES = [
     re.compile(shape, re.IGNORECASE)
     for shape in (
-        # Any part of an Apprise or webhook address may be its credential, even the host.
-        r"(://)\S+",
         r"(with url: )\S+",  # urllib3
         r"((?:/|%2F)(?:display|setup|acknowledge|reset(?:/|%2F)key)(?:/|%2F))[^\s/]+",
         r"(\bBearer\s+)\S+",
@@ -33,6 +31,11 @@ class DiscreetFormatter(logging.Formatter):
         # Hiding a very short value would garble the log, and so give the value away.
         known = {secret for secret in _configured_secrets() if len(secret) >= 6}
         self._known = sorted(known, key=len, reverse=True)
+        # Any part of an Apprise or webhook address may be its credential, even the host. The
+        # sign-on provider's are public, and an operator needs them to see why a sign-on failed.
+        provider = urlsplit(os.environ.get("SURGEBOARD_OIDC_ISSUER", "")).netloc
+        spared = rf"(?!{re.escape(provider)}[/\s'])" if provider else ""
+        self._shapes = [re.compile(rf"(://){spared}\S+"), *_SHAPES]
 
     def formatMessage(self, record: logging.LogRecord) -> str:
         line = self._hide(super().formatMessage(record).rstrip())
@@ -45,7 +48,7 @@ class DiscreetFormatter(logging.Formatter):
     def _hide(self, text: str) -> str:
         for secret in self._known:
             text = text.replace(secret, HIDDEN)
-        for shape in _SHAPES:
+        for shape in self._shapes:
             text = shape.sub(rf"\1{HIDDEN}", text)
         return text
 

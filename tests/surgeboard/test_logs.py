@@ -23,6 +23,7 @@ def log(monkeypatch):
     monkeypatch.setenv("PGPASSWORD", "apart-from-the-url")
     monkeypatch.setenv("EMAIL_URL", "smtp+tls://mailer:mail%40secret@mail.invalid")
     monkeypatch.setenv("REDIS_URL", "redis://:queue-secret@redis.invalid")
+    monkeypatch.setenv("SURGEBOARD_OIDC_ISSUER", "https://login.invalid/staff")
     [handler] = [each for each in logging.getLogger().handlers if each.name == "stderr"]
     assert isinstance(handler.formatter, DiscreetFormatter)
     monkeypatch.setattr(handler, "formatter", DiscreetFormatter())
@@ -85,6 +86,11 @@ def test_a_secret_is_hidden_in_the_message_and_in_the_traceback(log, said, secre
     logger.error("Failed: %s", said, exc_info=OSError(said))
     assert secret not in log()
     assert log().count("[hidden]") == 2
+
+
+def test_the_sign_on_provider_alone_is_named(log):
+    logger.warning("https://login.invalid/token, not https://login.invalid.other/token")
+    assert log().endswith("https://login.invalid/token, not https://[hidden]\n")
 
 
 def test_a_message_cannot_forge_a_line(log):
