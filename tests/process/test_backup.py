@@ -2,7 +2,9 @@
 
 import os
 import pickle
+from contextlib import suppress
 from io import StringIO
+from threading import Event
 
 import pytest
 from django.core.management import call_command
@@ -10,10 +12,12 @@ from django.db import connection
 from django.utils import timezone
 
 from facilities import journal
-from facilities.models import Region
+from facilities.models import JournalEntry, Region
+from facilities.outages import OUTAGES
+from surge.models import Worksheet
 from surgeboard.backup import schema
 from surgeboard.backup.taking import back_up
-from tests.cast import ROOT, make_region
+from tests.cast import ROOT, at_once, make_region, report
 from tests.surgeboard.backup import contents as script
 from tests.surgeboard.backup.contents import contents
 from tests.surgeboard.backup.filling import fill_every_model
@@ -87,3 +91,27 @@ def test_an_older_backup_is_migrated_or_else_changes_nothing(site, hospital, mon
     assert len(after["auth.Permission"]) == len(before["auth.Permission"])
     assert list(Region.objects.all()) == []
     assert make_region("Later").pk > hospital.region_id
+
+
+@pytest.mark.skipif(not os.environ.get("TEST_DATABASE_URL"), reason="needs TEST_DATABASE_URL")
+def test_a_restore_gets_its_turn_among_reports(hospital, next_door, tmp_path):
+    back_up(path=tmp_path / "backup.zip", now=timezone.now())
+    erased, done = report(hospital), Event()
+
+    def restore():
+        try:
+            call_command("restore", tmp_path / "backup.zip", "--replace", stdout=StringIO())
+        finally:
+            done.set()
+
+    def keep_reporting(facility):
+        while not done.wait(0.05):
+            with suppress(*OUTAGES):  # which a server answers with "try again"
+                report(facility, period="extra")
+        report(facility, period="extra")
+
+    at_once(restore, lambda: keep_reporting(hospital), lambda: keep_reporting(next_door))
+
+    assert not Worksheet.objects.filter(pk=erased.pk).exists()
+    journaled = JournalEntry.objects.filter(action__startswith="worksheet.")
+    assert Worksheet.objects.count() == journaled.count() >= 2
