@@ -92,11 +92,14 @@ def type_into_services(records, person):
     choose_mail(region=region, wanted=True, **by)
     return records | {
         "polls": poll,
-        "incidents": incident,
         "level-requests": request_level(level=4, reason=text, **here),
         "meetings": hold_meeting(notes=text, **here),
         "keys": records["keys"] | {"import": sent.key},
-    }, decided
+    }, [
+        f"accommodations/{decided.pk}/",
+        f"incidents/{incident.pk}/",
+        f"incidents/{incident.pk}/report/",
+    ]
 
 
 def assert_no_tag_of_ours(tree, where):
@@ -151,7 +154,7 @@ def test_markup_stays_text_everywhere(records, next_door, administrator, clock, 
         Person.objects.filter(pk=pk).update(email=email)
     Delivery.objects.update(state=Delivery.State.FAILED)
     administrator.refresh_from_db()
-    records, decided = type_into_services(records, administrator)
+    records, surge_pages = type_into_services(records, administrator)
     for label, name in listed(HOLDING_TYPED):
         held = apps.get_model(label).objects.values_list(name, flat=True)
         assert "<zz" in str(list(held)), f"Put markup into {label}.{name}."
@@ -168,7 +171,7 @@ def test_markup_stays_text_everywhere(records, next_door, administrator, clock, 
     write_into_columns()
     client, shown = pages_as(administrator), set()
     paths = [filled(route, records) for route in patterns() if route != "/api/v1/schema/"]
-    paths += [f"/hospitals/0042/surge/accommodations/{decided.pk}/", "/no-such-page/<zz>/"]
+    paths += [*(f"/hospitals/0042/surge/{page}" for page in surge_pages), "/no-such-page/<zz>/"]
     for path in paths:
         response = client.get(path)
         opens = response.status_code in (200, 302, 405)
