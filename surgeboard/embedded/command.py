@@ -6,6 +6,7 @@ from contextlib import suppress
 from django.core.management import BaseCommand, CommandParser
 
 from facilities.commands import migrate
+from surgeboard.embedded.heap import share_one_heap
 from surgeboard.embedded.web import Address, WebServer, adopt, listen
 from surgeboard.embedded.worker import worker_and_beat
 
@@ -21,6 +22,7 @@ class ServerCommand(BaseCommand):
         raise NotImplementedError
 
     def serve(self, wanted: Address) -> None:
+        share_one_heap()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.default_int_handler)
         # The port comes first, so that one in use is reported before any slow work.
