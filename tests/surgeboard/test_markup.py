@@ -66,6 +66,7 @@ def type_into_services(records, person):
     report_specialty(specialty=own[0], status="closed", **here)
     change_checklist(level=3, sections={"staffing": [text]}, **here)
     change_settings(values={"own_contacts": [text]}, **here)
+    change_level(level=0, reason=text, drill=True, **here)
     asked = request_resource(what=text, quantity=1, needed_by=later, **here)
     answer(asked=asked, outcome="withdrawn", said=text, **by)
     answer(asked=records["level-requests"], outcome="withdrawn", said=text, **by)
