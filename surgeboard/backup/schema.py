@@ -16,7 +16,7 @@ MIGRATIONS = "django_migrations"
 # These fill by themselves in an installation that nobody has used.
 _SELF_FILLING = {
     *(MIGRATIONS, "django_content_type", "django_session", "auth_permission"),
-    *("facilities_journalcursor", "surgeboard_heartbeat"),
+    *("facilities_attempts", "facilities_journalcursor", "surgeboard_heartbeat"),
 }
 
 

@@ -22,6 +22,7 @@ from surge.models import Worksheet
 from surgeboard.backup import archive, rows, schema
 from surgeboard.backup.restoring import HELD_BACK
 from tests.cast import OVERRUN, api_as, at, make_region, report
+from tests.facilities.logins.steps import log_in
 from tests.surgeboard.backup.contents import contents, every_model
 from tests.surgeboard.backup.filling import fill_every_model
 
@@ -217,6 +218,7 @@ def test_a_backup_spoils_no_file(hospital, file, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         run("backup", file)
     call_command("flush", interactive=False)
+    log_in("nurse")  # who has not heard that the database was lost
     with pytest.raises(CommandError, match="installation is empty"):
         run("backup", file)
     assert {path: path.read_bytes() for path in file.parent.iterdir()} == {
