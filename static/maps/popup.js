@@ -47,7 +47,9 @@ export function popups(map, addresses) {
     const timer = setTimeout(() => mine.abort(), PATIENCE_MS);
     let found;
     try {
-      const answer = await fetch(address(addresses.popup, point), { signal: mine.signal, redirect: "error" });
+      // The header keeps a redraw from extending the login. Plain HTTP has no Sec-Fetch-Mode to say so.
+      const headers = { "HX-Request": "true" };
+      const answer = await fetch(address(addresses.popup, point), { headers, signal: mine.signal, redirect: "error" });
       // A proxy's or a guest network's own page has no such element.
       found = new DOMParser().parseFromString(await answer.text(), "text/html").querySelector("[data-hospital]");
     } catch {
