@@ -2,21 +2,24 @@
 
 import re
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
 from django.contrib import auth, messages
 from django.contrib.auth import middleware
-from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from facilities.access import person_of
 from facilities.logins import lifetime, two_step
 from facilities.logins.notes import note_own
 
 DRAFT_SECONDS = 3600
-DRAFT_MAX_CHARACTERS = 50_000
+DRAFT_MAX_CHARACTERS = 250_000  # room for the grid of the largest bed plan
 _DRAFT = "draft"
 _SECRET = re.compile("password|^url$")  # an Apprise address holds credentials
 _UNCHECKED = "two_step_unchecked"
@@ -50,6 +53,8 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
             and two_step.is_owed(request)
         ):
             return _lead_to_two_step(request)
+        if response.status_code == 405 and request.method == "GET":
+            return _back_to_button(request) or response
         return response
 
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
@@ -93,6 +98,15 @@ def may_be_kept(request: HttpRequest) -> bool:
     return not any(map(_SECRET.search, request.POST))
 
 
+@contextmanager
+def draft_kept(request: HttpRequest) -> Iterator[None]:
+    """Around a logout that the person did not ask for, which empties the session."""
+    draft = request.session.get(_DRAFT)
+    yield
+    if draft:
+        request.session[_DRAFT] = draft
+
+
 def is_let_in(request: HttpRequest) -> bool:
     """For what stands around a page, since an error page is shown without the checks above."""
     if not request.user.is_authenticated or lifetime.overrun(request, timezone.now()):
@@ -120,7 +134,8 @@ def _goes_on(request: HttpRequest) -> bool:
         lifetime.note_use(request, now)
         return True
     person = person_of(request)
-    auth.logout(request)
+    with draft_kept(request):
+        auth.logout(request)
     note_own(request, person, "login.ended", f"The login of {person} ended after {limit}", now)
     if not lifetime.is_background(request):
         messages.info(request, f"Your login ended after {limit}.")
@@ -140,5 +155,21 @@ def _keep_draft(request: HttpRequest) -> bool:
     data = request.POST.urlencode()
     if len(data) > DRAFT_MAX_CHARACTERS:
         return False
-    request.session[_DRAFT] = {"path": request.path, "data": data, "at": time.time()}
+    source = request.headers.get("Referer", "")
+    request.session[_DRAFT] = {
+        "path": request.path,
+        "data": data,
+        "at": time.time(),
+        "from": source if url_has_allowed_host_and_scheme(source, request.get_host()) else "/",
+    }
     return True
+
+
+def _back_to_button(request: HttpRequest) -> HttpResponse | None:
+    """A button's address has no page to show after the login, so its own page is shown."""
+    draft = request.session.get(_DRAFT)
+    if not draft or draft["path"] != request.path:
+        return None
+    del request.session[_DRAFT]
+    messages.warning(request, "Nothing was saved: your login had expired. Do it again.")
+    return HttpResponseRedirect(draft.get("from", "/"))

@@ -20,6 +20,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from facilities.access import actor_of, person_of
 from facilities.forms import login as forms
+from facilities.login import draft_kept
 from facilities.logins import lifetime, two_step
 from facilities.logins.notes import note_own
 from facilities.views.pages import refusal_shown
@@ -61,7 +62,8 @@ class SetUp(totp.ActivateTOTPView):  # type: ignore[misc]
             return redirect("mfa_index")
         if not person.has_usable_password() and not lifetime.is_fresh(request, timezone.now()):
             # With single sign-on alone, only a new login can show who is at the keyboard.
-            get_adapter().logout(request)
+            with draft_kept(request):
+                get_adapter().logout(request)
             messages.info(request, "Log in again to set up two-step login.")
             return redirect_to_login(request.path)
         return super().dispatch(request, *args, **kwargs)

@@ -2,6 +2,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 from django.utils import timezone
 
 from facilities.access import Actor
@@ -69,6 +70,34 @@ def test_what_was_typed_waits_for_the_next_login(nurse, clock):
     assert browser.post(form, {"ed_occupied": "137"}).url == f"{LOGIN}?next={form}"
     page = browser.post(LOGIN, {"login": "nurse", "password": PASSWORD, "next": form}, follow=True)
     assert 'value="137"' in page.text and "Not saved yet" in page.text
+
+
+def test_what_was_typed_in_an_older_tab_outlasts_the_end_of_a_newer_login(nurse, clock):
+    browser, form = log_in("nurse"), "/hospitals/0042/worksheets/new/"
+    clock(later(minutes=31))
+    browser.handler.enforce_csrf_checks = True
+    browser.post(
+        form, {"ed_occupied": "137"}, headers={"Referer": f"http://testserver{form}"}, follow=True
+    )
+    browser.handler.enforce_csrf_checks = False
+    page = browser.post(LOGIN, {"login": "nurse", "password": PASSWORD, "next": form}, follow=True)
+    assert 'value="137"' in page.text and "Not saved yet" in page.text
+
+
+@pytest.mark.parametrize(
+    ("source", "back"),
+    [("http://testserver/hospitals/0042/",) * 2, ("https://elsewhere.invalid/", "/")],
+)
+def test_a_button_pressed_too_late_leads_back_to_its_page(nurse, clock, source, back):
+    browser, button = log_in("nurse"), reverse("still_correct", args=["0042"])
+    clock(later(minutes=31))
+    browser.post(button, headers={"Referer": source})
+    page = browser.post(
+        LOGIN, {"login": "nurse", "password": PASSWORD, "next": button}, follow=True
+    )
+    assert page.redirect_chain[1] == (back, 302)
+    assert "Nothing was saved" in page.text
+    assert browser.get(button).status_code == 405
 
 
 def test_a_display_link_outlasts_the_login_on_its_browser(nurse, region, clock):
