@@ -71,7 +71,8 @@ class WebServer:
             # Waitress stores a whole body before the app can refuse it, by default up to 1 GB.
             max_request_body_size=2 * max(MAX_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE),
             asyncore_use_poll=True,
-            # Waitress drops X-Forwarded-Proto, so it is told what the proxy speaks.
+            # The application reads forwarded headers only when its public address is HTTPS.
+            clear_untrusted_proxy_headers=False,
             url_scheme=urlsplit(settings.SURGEBOARD_URL).scheme,
         )
 

@@ -1,5 +1,8 @@
+import json
 import signal
 import socket
+import sqlite3
+from contextlib import closing
 from urllib.error import HTTPError
 
 import pytest
@@ -72,6 +75,23 @@ def test_behind_a_proxy_links_use_the_public_address(site):
     assert Visitor(f"http://127.0.0.1:{port}", Host="surge.example.org").get("/healthz")
     with pytest.raises(HTTPError, match="400"):
         Visitor(f"http://127.0.0.1:{port}", Host="other.example.org").get("/healthz")
+
+
+def test_behind_a_proxy_the_journal_has_the_callers_address(site):
+    site.env["SURGEBOARD_URL"] = public = "https://surge.example.org"
+    site.add_hospital_that_is_due("1")
+    port, token = free_port(), "x" * 32
+    site.start("surgeboard", "serve", "--port", str(port)).address()
+
+    headers = {"Host": "surge.example.org", "Origin": public, "X-Forwarded-For": "192.0.2.7"}
+    caller = Visitor(f"http://127.0.0.1:{port}", Cookie=f"__Host-csrftoken={token}", **headers)
+    caller.get("/accounts/login/", f"csrfmiddlewaretoken={token}&login=nurse1&password=x".encode())
+
+    with closing(sqlite3.connect(site.data / "surgeboard.sqlite3")) as database:
+        [[data]] = database.execute(
+            "SELECT data FROM facilities_journalentry WHERE action = 'login.failed'"
+        )
+    assert json.loads(data)["address"] == "192.0.2.7"
 
 
 def test_a_port_in_use_gets_a_plain_message(site):
