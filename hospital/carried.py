@@ -31,6 +31,7 @@ class Available(NamedTuple):
     stale: bool = False
     from_census: bool = False
     uncounted: int = 0  # open units that the figure leaves out
+    holds_note: str = ""  # set if patients who are not counted may be waiting for these beds
 
 
 def for_worksheet(offer: Offer | None) -> list[Carried]:
@@ -67,7 +68,7 @@ def available(field: str, standing: Standing, offer: Offer | None) -> Available 
     if reported and since and since > reported.observed_at:
         # A census replaced it. It must not pass for current when that census goes stale first.
         reported = reported._replace(stale=True)
-    if not counted or counted.available is None or not counted.observed_at:
+    if not offer or not counted or counted.available is None or not counted.observed_at:
         return reported or None
     if (
         reported
@@ -75,5 +76,16 @@ def available(field: str, standing: Standing, offer: Offer | None) -> Available 
         and (not counted.whole or reported.observed_at >= counted.observed_at)
     ):
         return reported
-    uncounted = counted.units - counted.counted
-    return Available(counted.available, counted.observed_at, from_census=True, uncounted=uncounted)
+    return Available(
+        counted.available,
+        counted.observed_at,
+        from_census=True,
+        uncounted=counted.units - counted.counted,
+        holds_note=_holds_note(offer) if TYPES[field] == MEDSURG else "",
+    )
+
+
+def _holds_note(offer: Offer) -> str:
+    if offer.holds_whole:
+        return ""
+    return "holds unknown" if offer.holds is None else "some holds unknown"

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bscet.rules.offer import OfType
-from bscet.rules.response import known_sum
 from bscet.rules.units import ADULT_ICU, BED_TYPES, MEDSURG, TIERS
 from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
-from regional.board import BedTotal
+from regional.board import BedTotal, Part, bed_total
 
 
 class BedTable(NamedTuple):
@@ -32,8 +31,11 @@ def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
     return BedTable(
         labels=[BED_TYPES[kind] for kind in types],
         rows=[(status, [offer.types.get(kind) for kind in types]) for status, offer in offers],
-        totals=[_total([o.types[k].available for o in taking if k in o.types]) for k in types],
-        holds=_total([offer.holds for offer in taking]),
+        totals=[
+            _total([(each.available, each.whole) for o in taking if (each := o.types.get(kind))])
+            for kind in types
+        ],
+        holds=_total([(offer.holds, offer.holds_whole) for offer in taking]),
         reserve=[sum(offer.reserve[tier] for offer in taking) for tier in TIERS],
         planned=len(taking),
         unplanned=[status for status in statuses if not status.offer],
@@ -41,5 +43,5 @@ def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
     )
 
 
-def _total(figures: list[int | None]) -> BedTotal:
-    return BedTotal(known_sum(figures), sum(figure is not None for figure in figures))
+def _total(figures: list[tuple[int | None, bool]]) -> BedTotal:
+    return bed_total([Part(beds, whole) for beds, whole in figures if beds is not None])

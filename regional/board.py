@@ -60,9 +60,30 @@ FILTERS = {
 }
 
 
+class Part(NamedTuple):
+    """What one hospital adds to a total of beds."""
+
+    beds: int
+    whole: bool  # false if some of its units are not counted
+
+
 class BedTotal(NamedTuple):
     available: int | None
     facilities: int
+    in_part: int  # how many of those are not counted whole
+
+
+def on_offer(status: HospitalStatus, field: str) -> Part | None:
+    """None with no current count. Beds at a hospital that is closed are not on offer."""
+    found = status.available(field)
+    if found is None or found.stale:
+        return None
+    return Part(0, True) if status.ems.state == CLOSED else Part(found.beds, not found.uncounted)
+
+
+def bed_total(parts: Sequence[Part]) -> BedTotal:
+    beds = sum(each.beds for each in parts) if parts else None
+    return BedTotal(beds, len(parts), sum(not each.whole for each in parts))
 
 
 @dataclass(frozen=True)
@@ -70,15 +91,12 @@ class Summary:
     facilities: int
     overdue: int
     never_reported: int
+    diverting: int  # or closed, confirmed or not
     unusual: int  # those with a status that is not normal
     totals: Totals  # of the worksheets that are not stale
     ems: dict[str, int]  # by state. One that is expired, stale or never reported is unconfirmed.
     ed_impact: dict[str, int]  # by category, of the scores that are not stale
     beds: dict[str, BedTotal]  # by type, of the counts that are not stale
-
-    @property
-    def diverting(self) -> int:
-        return sum(self.ems[state] for state in STATES if state != "open")
 
     @property
     def scored(self) -> int:
@@ -97,8 +115,9 @@ class _Share(NamedTuple):
     impact: str | None
     overdue: bool
     never_reported: bool
+    diverting: bool
     unusual: bool
-    beds: dict[str, int]
+    beds: dict[str, Part]
 
 
 def summarize(statuses: Sequence[HospitalStatus]) -> Summary:
@@ -110,11 +129,12 @@ def summarize(statuses: Sequence[HospitalStatus]) -> Summary:
         facilities=len(shares),
         overdue=sum(share.overdue for share in shares),
         never_reported=sum(share.never_reported for share in shares),
+        diverting=sum(share.diverting for share in shares),
         unusual=sum(share.unusual for share in shares),
         totals=totals([share.score for share in shares if share.score]),
         ems={state: states[state] for state in (*STATES, UNCONFIRMED)},
         ed_impact={category: impacts[category] for category in CATEGORIES},
-        beds={key: BedTotal(sum(each) if each else None, len(each)) for key, each in beds.items()},
+        beds={key: bed_total(parts) for key, parts in beds.items()},
     )
 
 
@@ -127,13 +147,9 @@ def _share(status: HospitalStatus) -> _Share:
         impact=impact.status if impact else None,
         overdue=bool(status.overdue),
         never_reported=status.worksheet.report is None,
+        diverting=FILTERS["diverting"].keeps(status),
         unusual=bool(status.standing.exceptions),
-        beds={
-            # Beds at a hospital that is closed are not on offer.
-            key: 0 if status.ems.state == CLOSED else found.beds
-            for key in BEDS
-            if (found := status.available(key)) and not found.stale
-        },
+        beds={key: part for key in BEDS if (part := on_offer(status, key))},
     )
 
 

@@ -64,6 +64,7 @@ class BedsSerializer(BedsOfTypeSerializer, HouseFiguresSerializer):
 
     types = serializers.DictField(child=BedsOfTypeSerializer(), help_text="By bed type.")
     holds = serializers.IntegerField(allow_null=True)
+    holds_whole = serializers.BooleanField(help_text="Whether each kind of hold has a fresh count.")
     reserve = serializers.DictField(
         child=serializers.IntegerField(), help_text="By tier, the beds that could still be opened."
     )
@@ -78,6 +79,7 @@ def offer_json(offer: Offer, facility: Facility) -> dict[str, Any]:
         **counted(offer),
         "types": {bed_type: counted(each) for bed_type, each in offer.types.items()},
         "holds": offer.holds,
+        "holds_whole": offer.holds_whole,
         **{name: offer.house[name].value if name in offer.house else None for name in HOUSE},
         "reserve": {str(tier): beds for tier, beds in offer.reserve.items()},
     }

@@ -59,6 +59,4 @@ def _left_out(known: dict[str, Available], offer: Offer | None) -> Iterator[str]
     )
     if uncounted and any(each.from_census for each in known.values()):
         yield f"{counted(uncounted, 'unit')} not counted"
-    medsurg = known.get(_ON_BOARDS["beds_medsurg"])
-    if medsurg and medsurg.from_census and offer.holds is None:
-        yield "holds unknown"
+    yield from (each.holds_note for each in known.values() if each.holds_note)

@@ -24,6 +24,7 @@ from surge.api.serializers import ColorCountsSerializer, TotalsSerializer, total
 class BedTotalSerializer(serializers.Serializer[Any]):
     available = serializers.IntegerField(allow_null=True)
     facilities = serializers.IntegerField(help_text="How many facilities the total covers.")
+    in_part = serializers.IntegerField(help_text="How many of those have units not counted.")
 
 
 class SummarySerializer(serializers.Serializer[Any]):

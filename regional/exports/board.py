@@ -163,6 +163,5 @@ def _left_out(status: HospitalStatus) -> Iterator[str]:
         count = status.available(key)
         if count and count.uncounted:
             yield f"{BEDS[key]}: {counted(count.uncounted, 'unit')} not counted"
-    medsurg = status.available("beds_medsurg")
-    if medsurg and medsurg.from_census and status.offer and status.offer.holds is None:
-        yield "Holds unknown"
+        if count and count.holds_note:
+            yield count.holds_note.capitalize()

@@ -105,6 +105,8 @@ class _Hospital:
             state = "Vacant/Available" if offered else "NotAvailable"
             count = node("AvailableCount", str(offered))
             capacity = node("Capacity", node("CapacityStatus", state), count)
+        if free.holds_note:
+            said += f" {free.holds_note.capitalize()}."
         if self._closed:
             said += " The hospital is closed to ambulances."
         bed_type = node("BedType", terms.BED_TYPES[field])

@@ -55,7 +55,13 @@ def situation_sheet(situation: Situation) -> Sheet:
 def _rows(situation: Situation) -> Iterator[list[Cell]]:
     for section, lines in situation.groups.items():
         for label, unit, now, before, change in lines:
-            yield [section, label, now.value, unit, now.covers, now.of, *before, change, None, None]
+            this, last = (now.value, unit, now.covers, now.of), before[:3]
+            partly = [
+                f"{counted(figure.in_part, 'hospital')} counted only in part{when}"
+                for figure, when in ((now, ""), (before, " then"))
+                if figure.in_part
+            ]
+            yield [section, label, *this, *last, change, "; ".join(partly) or None, None]
     for roster in situation.rosters:
         for facility, detail in roster.everyone:
             yield [roster.title, facility.name, *[None] * 8, detail, facility.code]

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
-from regional.board import UNCONFIRMED, color_of, ems_group
+from regional.board import UNCONFIRMED, Part, color_of, ems_group, on_offer
 from regional.situation.queries import Scene
 from statewide.rules.terms import BEDS
 from surge.rules.scoring import State, read
@@ -23,6 +23,7 @@ class Figure(NamedTuple):
     value: Number | None  # None if no hospital has a current figure
     covers: int
     of: int
+    in_part: int = 0  # hospitals with some of their units not counted
 
 
 class Headline(NamedTuple):
@@ -47,7 +48,9 @@ class Headline(NamedTuple):
         return f"{self.change:+,}{' pts' if self.unit else ''}".replace("-", "\N{MINUS SIGN}")
 
     def _in_words(self, figure: Figure) -> str:
-        return "Unknown" if figure.value is None else f"{figure.value:,}{self.unit}"
+        if figure.value is None:
+            return "Unknown"
+        return f"{figure.value:,}{self.unit}{'+' if figure.in_part else ''}"
 
 
 def _diverts(*states: str) -> Callable[[HospitalStatus], bool | None]:
@@ -86,15 +89,19 @@ def hospitals(now: Scene, before: Scene) -> Iterator[Headline]:
 def occupancy(now: Scene, before: Scene) -> Iterator[Headline]:
     for index, component in enumerate(COMPONENTS):
         if component.key in _OCCUPANCY:
-            says, add = partial(_counts, index), partial(_percent, index)
-            yield _like_for_like(component.label, "%", now, before, says, add)
+            add = partial(_percent, index)
+            this, last = (_known(scene, partial(_counts, index)) for scene in (now, before))
+            figures = _figure(this, now, add), _figure(last, before, add)
+            yield Headline(component.label, "%", *figures, _change(this, last, add))
 
 
 def free_beds(now: Scene, before: Scene) -> Iterator[Headline]:
     for key, label in BEDS.items():
-        line = _like_for_like(label, "", now, before, partial(_free, key), _total)
-        if key in _ALWAYS or line.now.covers or line.before.covers:
-            yield line
+        this, last = (_known(scene, partial(on_offer, field=key)) for scene in (now, before))
+        if key in _ALWAYS or this or last:
+            # A unit whose census goes stale would otherwise read as a loss of its beds.
+            change = _change(_whole(this), _whole(last), _total)
+            yield Headline(label, "", _beds(this, now), _beds(last, before), change)
 
 
 def _counts(index: int, status: HospitalStatus) -> tuple[int, int] | None:
@@ -109,15 +116,16 @@ def _percent(index: int, counts: list[tuple[int, int]]) -> Decimal | None:
     return read(COMPONENTS[index], patients, beds).percent
 
 
-def _free(key: str, status: HospitalStatus) -> int | None:
-    found = status.available(key)
-    if found is None or found.stale:
-        return None
-    return 0 if status.ems.state == CLOSED else found.beds
+def _total(parts: list[Part]) -> int:
+    return sum(each.beds for each in parts)
 
 
-def _total(beds: list[int]) -> int:
-    return sum(beds)
+def _whole(parts: dict[int, Part]) -> dict[int, Part]:
+    return {pk: each for pk, each in parts.items() if each.whole}
+
+
+def _beds(parts: dict[int, Part], scene: Scene) -> Figure:
+    return _figure(parts, scene, _total)._replace(in_part=len(parts) - len(_whole(parts)))
 
 
 def _known(scene: Scene, says: Callable[[HospitalStatus], T | None]) -> dict[int, T]:
@@ -128,20 +136,12 @@ def _figure(known: dict[int, T], scene: Scene, add: Callable[[list[T]], Number |
     return Figure(add(list(known.values())) if known else None, len(known), len(scene.hospitals))
 
 
-def _like_for_like(
-    label: str,
-    unit: str,
-    now: Scene,
-    before: Scene,
-    says: Callable[[HospitalStatus], T | None],
-    add: Callable[[list[T]], Number | None],
-) -> Headline:
-    """A hospital that falls silent would otherwise read as a loss of its beds."""
-    this, last = _known(now, says), _known(before, says)
+def _change(
+    this: dict[int, T], last: dict[int, T], add: Callable[[list[T]], Number | None]
+) -> Number | None:
+    """Among the hospitals with a figure both times: one that falls silent has lost no beds."""
     both = this.keys() & last.keys()
-    change = _less(add([this[pk] for pk in both]), add([last[pk] for pk in both])) if both else None
-    return Headline(label, unit, _figure(this, now, add), _figure(last, before, add), change)
-
-
-def _less(this: Number | None, last: Number | None) -> Number | None:
-    return None if this is None or last is None else this - last
+    if not both:
+        return None
+    new, old = add([this[pk] for pk in both]), add([last[pk] for pk in both])
+    return None if new is None or old is None else new - old

@@ -68,6 +68,8 @@ def test_the_board_says_what_a_census_leaves_out(hospital, pages):
     count(hospital, "3L", 9)
     count(hospital, "ICU", 13)
     holds(hospital, ed_holds=2)
+    assert "1 ICU, 8 med-surgCensus, just now, some holds unknown" in board(pages)
+    holds(hospital, or_holds=0, direct_admits=0)
     assert "1 ICU, 8 med-surgCensus, just now" in board(pages)
     assert "just now, " not in board(pages)
 

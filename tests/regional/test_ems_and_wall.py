@@ -60,8 +60,16 @@ def test_closed_and_fully_diverted_hospitals_head_the_board(dispatcher, mixed):
 def test_the_summary_counts_only_what_can_be_relied_on(dispatcher, mixed):
     summary = api_as(dispatcher).get("/api/v1/regions/harbor/status/").json()["summary"]
     assert summary["ems"] == {"closed": 1, "full": 1, "special": 1, "open": 1, "unconfirmed": 3}
-    assert summary["available_beds"]["beds_medsurg"] == {"available": 7, "facilities": 3}
-    assert summary["available_beds"]["beds_burn"] == {"available": None, "facilities": 0}
+    assert summary["available_beds"]["beds_medsurg"] == {
+        "available": 7,
+        "facilities": 3,
+        "in_part": 0,
+    }
+    assert summary["available_beds"]["beds_burn"] == {
+        "available": None,
+        "facilities": 0,
+        "in_part": 0,
+    }
 
 
 def test_a_disaster_heads_a_sibling_board_for_those_who_may_see_it(state, nurse, administrator):

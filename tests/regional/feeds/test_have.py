@@ -179,7 +179,11 @@ def test_a_count_that_a_census_replaced_is_not_current_again_later(api, hospital
     clock(at("19:05"))
     assert beds(have(api)) == {"AdultICU": []}
     summary = api.get(R + "status/").json()["summary"]
-    assert summary["available_beds"]["beds_adult_icu"] == {"available": None, "facilities": 0}
+    assert summary["available_beds"]["beds_adult_icu"] == {
+        "available": None,
+        "facilities": 0,
+        "in_part": 0,
+    }
 
 
 def test_any_text_stays_text(api, hospital):
