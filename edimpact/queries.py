@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
 
 from edimpact.models import CurrentEd, ImpactScore, InternalDisaster, SpecialtyList
+from edimpact.rules import timing
 from edimpact.rules.specialties import STARTS_WITH, Availability, Specialty, Spell, availability
 from facilities.models import Facility, Region
 
@@ -32,10 +33,8 @@ class EdStatus:
     def overdue_at(self) -> datetime | None:
         if self.impact is None:
             return None
-        if hours := self.facility.region.ed_impact_hours:
-            return self.impact.observed_at + timedelta(hours=hours)
-        schedule = self.facility.schedule
-        return schedule.overdue_at(schedule.current(self.impact.observed_at).next)
+        hours = self.facility.region.ed_impact_hours
+        return timing.overdue_at(self.impact.observed_at, self.facility.schedule, hours)
 
     @property
     def stale(self) -> bool:

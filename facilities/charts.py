@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NotRequired, TypedDict
 
 from facilities.schedule import Collection
+from facilities.wording import full_date
 
 
 class Series(TypedDict):
@@ -41,7 +42,7 @@ def in_periods_of(span: Sequence[Collection], reported: Iterable[Collection]) ->
 
 def dates_of(span: Sequence[Collection]) -> str:
     """Dec 14, 2026 to Jan 12, 2027"""
-    return " to ".join(f"{c.date:%b} {c.date.day}, {c.date.year}" for c in (span[0], span[-1]))
+    return " to ".join(full_date(c.date) for c in (span[0], span[-1]))
 
 
 def label(collection: Collection) -> str:

@@ -14,10 +14,14 @@ def day(value: date) -> str:
     return f"{value:%a, %b} {value.day}"
 
 
+def full_date(value: date) -> str:
+    """Dec 21, 2026"""
+    return f"{value:%b} {value.day}, {value.year}"
+
+
 def day_and_clock(moment: datetime, zone: ZoneInfo) -> str:
     """Dec 21, 2026, 10:05 EST"""
-    local = moment.astimezone(zone)
-    return f"{local:%b} {local.day}, {local.year}, {clock(moment, zone)}"
+    return f"{full_date(moment.astimezone(zone))}, {clock(moment, zone)}"
 
 
 def near(moment: datetime, now: datetime, zone: ZoneInfo) -> str:

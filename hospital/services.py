@@ -11,9 +11,10 @@ from facilities.access import Actor
 from facilities.schedule import Collection
 from statewide.models import StatusReport
 from statewide.services import report_status
+from surge.drafting import timing_of
 from surge.models import Worksheet
 from surge.rules.timing import EXTRA
-from surge.services import Entry, record_worksheet, timing_of
+from surge.services import Entry, record_worksheet
 
 
 class CheckedIn(NamedTuple):

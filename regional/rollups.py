@@ -14,10 +14,8 @@ from facilities.pacing import Pace
 from facilities.schedule import AM, PM, Collection
 from regional.alone import alone_at
 from regional.models import PendingRollup, Rollup
-from regional.summing import TIMELINESS, sum_up
+from regional.summing import sum_up
 from surge.models import CurrentWorksheet, RunningImport
-
-__all__ = ["TIMELINESS", "roll_up_changes"]
 
 # After an outage, how far back a collection that nobody reported still gets its roll-up.
 CATCH_UP = timedelta(days=31)

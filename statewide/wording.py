@@ -1,14 +1,28 @@
-"""A status report in words, for its history, the journal and messages."""
+"""Statuses in words, for boards, history, the journal and messages."""
 
 from typing import Any
 
 from facilities import wording
 from facilities.models import Facility
 from statewide.models import StatusReport
+from statewide.rules.standing import Standing
 from statewide.rules.terms import ELEMENTS, GROUPS, LABELS
 
 UNSEEN = "changed_meanwhile"  # the code of a warning
+NOT_REPORTED = "Not reported"
+_ON_BOARDS = ("clinical", "facility_status", "security")
 _CONFIRMED = {"statuses": "statuses", "beds": "available beds", "mci": "mass casualty counts"}
+
+
+def usual(standing: Standing) -> tuple[str, str]:
+    """What stands beside any exceptions, and what is missing. Only a report makes it "Normal"."""
+    unknown = [LABELS[key].lower() for key in _ON_BOARDS if key not in standing.held]
+    if len(unknown) == len(_ON_BOARDS):
+        return NOT_REPORTED, ""
+    said = ""
+    if not standing.exceptions:
+        said = "Was normal" if any(map(standing.is_stale, _ON_BOARDS)) else "Normal"
+    return said, f"No {' or '.join(unknown)} status" if unknown else ""
 
 
 def describe(report: StatusReport, facility: Facility) -> list[str]:

@@ -14,13 +14,13 @@ from facilities.forms.base import Form
 from facilities.forms.fields import ClockField, CountField, DayField
 from facilities.models import Facility
 from facilities.schedule import DAY, Collection
+from surge.drafting import Entry, check_capacities, timing_of
 from surge.models import PERIODS, Worksheet
 from surge.queries import last_capacities, status_of
 from surge.rules.doubts import doubts
 from surge.rules.scoring import Reading, Score, score
 from surge.rules.tables import CAPACITIES, COUNTS, Counts
 from surge.rules.timing import EARLIEST, EXTRA
-from surge.services import Entry, check_capacities, timing_of
 from surge.timeline import load_timelines
 
 

@@ -7,6 +7,7 @@ from django.urls import reverse
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, Person
 from facilities.schedule import AM, PM, Collection
+from facilities.wording import full_date
 from surge.rules.scoring import Score, score
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA
@@ -71,7 +72,7 @@ class Worksheet(models.Model):
 
     def __str__(self) -> str:
         kind = "unscheduled" if self.period == EXTRA else self.period.upper()
-        return f"{kind} worksheet of {self.date:%b} {self.date.day}, {self.date.year}"
+        return f"{kind} worksheet of {full_date(self.date)}"
 
     def get_absolute_url(self) -> str:
         return reverse("worksheet", args=[self.facility.code, self.pk])

@@ -11,11 +11,11 @@ from facilities.access import Actor
 from facilities.inserting import insert
 from facilities.models import JournalEntry
 from surge.announcing import announce_indicators
-from surge.drafting import Drafts, Entry, Result, check_capacities, timing_of
+from surge.drafting import Drafts, Entry, Result
 from surge.models import CurrentWorksheet, Worksheet
 from surge.timeline import Timeline
 
-__all__ = ["Entry", "check_capacities", "record_worksheet", "record_worksheets", "timing_of"]
+__all__ = ["Entry", "record_worksheet", "record_worksheets"]
 
 
 def record_worksheet(*, actor: Actor, entry: Entry, now: datetime) -> Worksheet:

@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 
 from bscet.rules.sheets import Column, Row
 from bscet.rules.units import BAR_PARTS, BED_TYPES, TIERS, UnitState
-from facilities.wording import day_and_clock
+from facilities.wording import day_and_clock, full_date
 
 register = template.Library()
 
@@ -65,7 +65,7 @@ def cell(row: Row, column: Column, zone: ZoneInfo) -> str:
         )
     if column.kind == "date" and value:
         day = date.fromisoformat(value)
-        return f"{day:%b} {day.day}, {day.year}"
+        return full_date(day)
     if column.kind in ("tick", "signed"):
         return "Yes" if value else ""
     return "" if value is None else str(value)

@@ -26,6 +26,11 @@ def place_at(request: HttpRequest, permission: Permission, code: str = "", slug:
     return actor.facility(code, permission) if code else actor.region(slug, permission)
 
 
+def search_of(request: HttpRequest) -> str:
+    """What was typed in a page's search field. PostgreSQL cannot take a NUL."""
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
 def page_of(request: HttpRequest, records: QuerySet[Any] | list[Any], size: int = 50) -> Page[Any]:
     return Paginator(records, size).get_page(request.GET.get("page"))
 

@@ -15,7 +15,7 @@ from facilities.login import typed
 from facilities.roles import Permission
 from facilities.services.regions import add_region, change_region
 from facilities.services.registry import save_facility
-from facilities.views.pages import form_page, page_of, place_at
+from facilities.views.pages import form_page, page_of, place_at, search_of
 
 
 @require_safe
@@ -32,7 +32,7 @@ def places(request: HttpRequest) -> HttpResponse:
 def hospitals(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
     region = actor.region(slug, Permission.MANAGE)
-    search = request.GET.get("q", "").replace("\0", "").strip()[:200]
+    search = search_of(request)
     found = queries.members(actor, region).filter(
         Q(name__icontains=search) | Q(code__icontains=search) | Q(city__icontains=search)
     )

@@ -13,7 +13,7 @@ from facilities.roles import Permission
 from facilities.schedule import AM, PM
 from regional import queries
 from regional.models import Rollup
-from regional.rollups import TIMELINESS
+from regional.summing import TIMELINESS
 from surge.api.serializers import ColorCountsSerializer, TotalsSerializer, total_json
 from surge.models import PERIODS
 

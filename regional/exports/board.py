@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from django.utils.html import strip_tags
-
 from facilities.models import Region
 from facilities.wording import age, counted, day_and_clock
 from hospital.carried import TYPES
@@ -15,7 +13,7 @@ from regional.exports.histories import local, toned
 from regional.queries import on_board
 from sheets.writing import Cell, Column, Filled, Sheet
 from statewide.rules.terms import BEDS
-from statewide.templatetags.statuses import usual
+from statewide.wording import usual
 from surge.rules.scoring import Reading, State
 from surge.rules.tables import COMPONENTS
 
@@ -148,7 +146,7 @@ def _reading(reading: Reading, stale: bool) -> tuple[Cell, Cell]:
 
 
 def _statuses(status: HospitalStatus) -> Iterator[str]:
-    yield from filter(None, map(strip_tags, usual(status.standing).split("</span>")))
+    yield from filter(None, usual(status.standing))
     if level := status.surge.active:
         yield f"Surge {level.name}"
     for shown in status.standing.exceptions:

@@ -18,7 +18,8 @@ from facilities.api.views import ApiView
 from facilities.freshness import unless_unchanged, version_of
 from facilities.models import ActiveSpan, Facility
 from facilities.roles import Permission
-from hospital.status import alone, next_change, statuses
+from hospital.kept import kept_statuses
+from hospital.status import alone, next_change
 from regional.feeds.capacity import known_counts
 from regional.feeds.have import document
 from regional.feeds.safr import bundle
@@ -47,7 +48,7 @@ class Feed(ApiView):
         now = timezone.now()
 
         def build() -> tuple[HttpResponseBase, datetime]:
-            found = statuses(facilities, now)
+            found = kept_statuses(facilities, now)
             if not found:
                 raise NothingToSend("The region has no active facility that you may see.")
             spans = ActiveSpan.objects.filter(facility__in=facilities.values("pk"))

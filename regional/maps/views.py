@@ -11,8 +11,9 @@ from django.views.decorators.http import require_safe
 from facilities.access import actor_of
 from facilities.freshness import version_of
 from facilities.roles import Permission
-from facilities.views.pages import live_page, page_of
-from hospital.status import next_change, status_of, statuses
+from facilities.views.pages import live_page, page_of, search_of
+from hospital.kept import kept_statuses
+from hospital.status import next_change, status_of
 from regional import board
 from regional.dialing import dial
 from regional.maps import marks
@@ -33,10 +34,10 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
     actor, now = actor_of(request), timezone.now()
     region = actor.region(slug, Permission.VIEW_STATUS)
     facilities, disasters = on_board(actor, region), disasters_for(actor, region)
-    search, show = request.GET.get("q", "")[:200], request.GET.get("show", "")
+    search, show = search_of(request), request.GET.get("show", "")
 
     def read() -> dict[str, Any]:
-        found = statuses(facilities, now)
+        found = kept_statuses(facilities, now)
         shown = marks.in_order(board.select(found, search=search, show=show))
         page = page_of(request, [s for s in shown if s.facility.latitude is None], UNPLACED)
         return {

@@ -10,7 +10,8 @@ from facilities.freshness import version_of
 from facilities.queries import ancestors
 from facilities.roles import Permission
 from facilities.views.pages import live_page, page_of
-from hospital.status import next_change, statuses
+from hospital.kept import kept_statuses
+from hospital.status import next_change
 from regional.placing.forms import QuestionForm
 from regional.placing.rules import ranking
 from regional.placing.search import Answer, find_beds
@@ -39,7 +40,7 @@ def find_bed(request: HttpRequest, slug: str) -> HttpResponseBase:
     def read() -> dict[str, Any]:
         if question is None:
             return context
-        found = statuses(facilities, now)
+        found = kept_statuses(facilities, now)
         answer = find_beds(found, question, now)
         return {
             **context,

@@ -15,7 +15,7 @@ from facilities.login import typed
 from facilities.models import Facility, Region
 from facilities.queries import members
 from facilities.roles import Permission
-from facilities.views.pages import form_page, live_page, page_of, refusal_shown
+from facilities.views.pages import form_page, live_page, page_of, refusal_shown, search_of
 from facilities.wording import counted
 from regional.models.polls import Poll
 from regional.polls import chasing, queries, rules, services
@@ -104,7 +104,7 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
     actor, now = actor_of(request), timezone.now()
     region = actor.region(slug, Permission.VIEW_HISTORY)
     poll = queries.poll_in(actor, region, pk)
-    search = request.GET.get("q", "").replace("\x00", "").strip()[:200]
+    search = search_of(request)
 
     def read() -> dict[str, Any]:
         rows = queries.polled(actor, region, poll)

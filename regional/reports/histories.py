@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from edimpact.models import ImpactScore, InternalDisaster
+from edimpact.rules.timing import overdue_at
 from facilities.models import ActiveSpan, Facility
-from facilities.schedule import DAY, Schedule
+from facilities.schedule import DAY
 from regional.reports.rules.compliance import Calendar
 from regional.reports.rules.dates import Dates
 from regional.reports.rules.diversions import CLOSED, DISASTER, OPEN, Word, diversion_steps
@@ -70,7 +71,7 @@ def impact_spells(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator
     active = _active(hospitals)
     for each in hospitals:
         schedule, hours = each.schedule, each.region.ed_impact_hours
-        steps = lasting([(at, s, _stale_at(at, schedule, hours)) for at, s in scores[each.pk]])
+        steps = lasting([(at, s, overdue_at(at, schedule, hours)) for at, s in scores[each.pk]])
         yield _clipped([steps], active[each.pk], each, dates, now)
 
 
@@ -143,12 +144,6 @@ def _tangled(oldest_first: list[_Report]) -> set[int]:
             found.add(report.facility)
         last[report.facility] = report
     return found
-
-
-def _stale_at(scored_at: datetime, schedule: Schedule, hours: int | None) -> datetime:
-    if hours:
-        return scored_at + timedelta(hours=hours)
-    return schedule.overdue_at(schedule.current(scored_at).next)
 
 
 def _active(hospitals: Hospitals) -> dict[int, list[Span]]:

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from facilities.access import actor_of, person_of
 from facilities.reporting import EARLIEST_YEAR
 from facilities.roles import Permission
-from facilities.views.pages import page_of
+from facilities.views.pages import page_of, search_of
 from regional import board as boards
 from regional.exports.downloads import MEDIA_TYPES, Format, download
 from regional.situation import charts, files
@@ -90,7 +90,7 @@ class Visit:
 @require_safe
 def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
     visit = Visit(request, slug)
-    search, show = request.GET.get("q", "")[:200], request.GET.get("show", "")
+    search, show = search_of(request), request.GET.get("show", "")
     filtering = {"search": search, "show": show, "filters": boards.FILTERS}
     if not visit.valid:
         return visit.page("past_board", None, **filtering)

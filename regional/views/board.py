@@ -16,7 +16,7 @@ from facilities.freshness import version_of
 from facilities.models import Facility, Region
 from facilities.queries import home_region
 from facilities.roles import Permission
-from facilities.views.pages import live_page, page_of
+from facilities.views.pages import live_page, page_of, search_of
 from hospital.kept import kept_statuses
 from hospital.status import HospitalStatus, next_change
 from regional import board as boards
@@ -32,7 +32,7 @@ Rows = Callable[[Region, list[HospitalStatus]], dict[str, Any]]
 
 @require_safe
 def board(request: HttpRequest, slug: str) -> HttpResponseBase:
-    search, show = request.GET.get("q", "")[:200], request.GET.get("show", "")
+    search, show = search_of(request), request.GET.get("show", "")
 
     def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         shown = boards.worst_first(boards.select(found, search=search, show=show))
@@ -51,7 +51,7 @@ def board(request: HttpRequest, slug: str) -> HttpResponseBase:
 @require_safe
 def dispatch(request: HttpRequest, slug: str) -> HttpResponseBase:
     """Who is open, for what, and until when."""
-    search = request.GET.get("q", "")[:200]
+    search = search_of(request)
 
     def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         shown = boards.for_dispatch(boards.select(found, search=search, show=""))

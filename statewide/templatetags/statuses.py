@@ -6,12 +6,10 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from statewide import wording
 from statewide.rules.standing import Shown, Standing
-from statewide.rules.terms import LABELS
 
 register = template.Library()
-
-_ON_BOARDS = ("clinical", "facility_status", "security")
 
 
 @register.filter
@@ -21,12 +19,8 @@ def any_reported(rows: Iterable[Shown]) -> bool:
 
 @register.filter
 def usual(standing: Standing) -> SafeString:
-    """What stands beside any exceptions. "Normal" is said only of what was reported as normal."""
-    unknown = [LABELS[key].lower() for key in _ON_BOARDS if key not in standing.held]
-    if len(unknown) == len(_ON_BOARDS):
-        return format_html('<span class="none">{}</span>', "Not reported")
-    said = ""
-    if not standing.exceptions:
-        said = "Was normal" if any(map(standing.is_stale, _ON_BOARDS)) else "Normal"
-    missing = format_html("<small>No {} status</small>", " or ".join(unknown)) if unknown else ""
-    return format_html("<span>{}</span>{}", said, missing)
+    said, missing = wording.usual(standing)
+    if said == wording.NOT_REPORTED:
+        return format_html('<span class="none">{}</span>', said)
+    note = format_html("<small>{}</small>", missing) if missing else ""
+    return format_html("<span>{}</span>{}", said, note)

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
 from facilities.schedule import AM, DAY, PM, Collection
+from facilities.wording import full_date
 
 MOST_DAYS = 366
 DAILY_UP_TO = 31  # days. A longer report is charted by the week.
@@ -23,7 +24,7 @@ class Dates:
 
     def __str__(self) -> str:
         ends = dict.fromkeys((self.first, self.last))
-        return " to ".join(f"{day:%b} {day.day}, {day.year}" for day in ends)
+        return " to ".join(map(full_date, ends))
 
     @property
     def days(self) -> int:

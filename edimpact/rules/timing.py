@@ -1,0 +1,12 @@
+"""How long an ED impact score stands."""
+
+from datetime import datetime, timedelta
+
+from facilities.schedule import Schedule
+
+
+def overdue_at(scored_at: datetime, schedule: Schedule, hours: int | None) -> datetime:
+    """After the region's `hours`, or with none set, when the next collection is overdue."""
+    if hours:
+        return scored_at + timedelta(hours=hours)
+    return schedule.overdue_at(schedule.current(scored_at).next)
