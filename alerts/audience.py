@@ -43,6 +43,30 @@ def wishes_of(actor: Actor) -> dict[Key, Wish]:
     return wishes(actor.grants, chosen.select_related("facility__region", "region"))
 
 
+def in_force(actor: Actor, place: Place) -> Wish:
+    found = wishes_of(actor)
+    return _merged(place, [found[key] for key in _keys(place) if key in found])
+
+
+def _keys(place: Place) -> list[Key]:
+    """The place and the regions above it, the nearest first."""
+    own: list[Key] = [(place.pk, None)] if isinstance(place, Facility) else []
+    region = place.region if isinstance(place, Facility) else place
+    return [*own, *((None, pk) for pk in reversed(region.lineage))]
+
+
+def _merged(place: Place, nearest_first: Sequence[Wish]) -> Wish:
+    """A choice for a nearer place replaces the wider ones. A nearer role only adds."""
+    levels: dict[str, int] = {}
+    for wish in nearest_first:
+        for kind, level in wish.levels.items():
+            levels[kind] = min(filter(None, [level, levels.get(kind)]), default=0)
+        if wish.chosen:
+            break
+    # Turning off a region's email must not silence one's own hospital.
+    return Wish(place, levels, nearest_first[0].muted if nearest_first else ())
+
+
 class Audience:
     """The active people who follow some facilities, read in a fixed number of queries."""
 
@@ -66,18 +90,14 @@ class Audience:
 
     def of(self, facility: Facility, kind: Kind, rank: int) -> dict[Person, Collection[str]]:
         """Those who hear of an event of this rank, each with the channels that they have muted."""
-        keys: list[Key] = [(None, pk) for pk in facility.region.lineage]
-        applying: dict[Actor, list[Wish]] = {}
-        for key in [*keys, (facility.pk, None)]:
+        held: dict[Actor, list[Wish]] = defaultdict(list)
+        for key in _keys(facility):
             for actor, wish in self._at.get(key, ()):
-                # A choice for a nearer place replaces the wider ones. A nearer role only adds.
-                wider = [] if wish.chosen else applying.get(actor, [])
-                applying[actor] = [*wider, wish]
+                held[actor].append(wish)
         return {
             actor.person: wish.muted
-            for actor, found in applying.items()
-            for wish in found
+            for actor, found in held.items()
             if actor.person
-            and 0 < wish.levels.get(kind.key, 0) <= rank
+            and 0 < (wish := _merged(facility, found)).levels.get(kind.key, 0) <= rank
             and actor.may(kind.needs, facility)
         }

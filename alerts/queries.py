@@ -3,7 +3,19 @@ from datetime import datetime
 from typing import NamedTuple
 
 from django.core.signing import BadSignature, Signer
-from django.db.models import Count, Max, Min, Prefetch, Q, QuerySet
+from django.db.models import (
+    Count,
+    Exists,
+    Max,
+    Min,
+    OuterRef,
+    Prefetch,
+    Q,
+    QuerySet,
+    TextField,
+    Value,
+)
+from django.db.models.functions import Cast, Concat, Left, StrIndex
 
 from alerts.kinds import KINDS
 from alerts.models import INBOX, WEBHOOK, Acknowledgment, Agency, AppriseAddress, Delivery, Notice
@@ -26,9 +38,25 @@ def awaited_from(person: Person) -> QuerySet[Acknowledgment]:
     return mine.select_related("notice").order_by("-id")
 
 
-def is_replaced(awaited: Acknowledgment) -> bool:
-    told = awaited.deliveries.filter(channel=INBOX).select_related("notice").first()
-    return told is not None and later_word(told) is not None
+def most_pressing(person: Person) -> tuple[Acknowledgment | None, bool]:
+    """The newest awaited alert that stands, or else the newest, and whether it is replaced."""
+    newest = awaited_from(person).first()
+    if newest is None:
+        return None, False
+    # What `later_word` finds, for all of them in one query.
+    key = OuterRef("notice__key")
+    kind = Left(key, StrIndex(key, Value(":")))
+    later = inbox(person).filter(
+        notice__gt=OuterRef("notice"),
+        notice__key__startswith=Concat(
+            kind,
+            Cast(OuterRef("notice__critical_at"), TextField()),
+            Value(":"),
+            output_field=TextField(),
+        ),
+    )
+    standing = awaited_from(person).exclude(Exists(later)).first()
+    return standing or newest, standing is None
 
 
 def acknowledgment_for(signed: str) -> Acknowledgment | None:

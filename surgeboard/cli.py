@@ -23,10 +23,10 @@ COMMANDS = {
     "add_user": "Create a person, or give them another role",
     "issue_token": "Make an API token for a person",
     "reset_two_step": "Reset the two-step login of someone who has lost their phone",
-    "import_facilities": "Add or update facilities from a CSV file",
-    "import_worksheets": "Load worksheet history from a CSV file",
-    "import_units": "Add or update a hospital's bed plan from a CSV file",
-    "import_census": "Load a census of a hospital's units from a CSV file",
+    "import_facilities": "Add or update facilities from CSV or Excel",
+    "import_worksheets": "Load worksheet history from CSV or Excel",
+    "import_units": "Add or update a hospital's bed plan from CSV or Excel",
+    "import_census": "Load a census of a hospital's units from CSV or Excel",
     "backtest": "Measure the outlook's error on a region's own history",
 }
 

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from alerts.models import Acknowledgment
-from alerts.queries import awaited_from, is_replaced, unread_count
+from alerts.queries import most_pressing, unread_count
 from facilities.access import actor_of, person_of
 from facilities.models import Facility, Person
 from facilities.queries import home_facility
@@ -29,13 +29,17 @@ class Frame:
         return unread_count(person_of(self._request))
 
     @cached_property
+    def _pressing(self) -> tuple[Acknowledgment | None, bool]:
+        return most_pressing(person_of(self._request))
+
+    @property
     def awaited(self) -> Acknowledgment | None:
-        return awaited_from(person_of(self._request)).first()
+        return self._pressing[0]
 
     @property
     def awaited_is_past(self) -> bool:
         """An alert that nobody acknowledged must not go on saying that a hospital is closed."""
-        return self.awaited is not None and is_replaced(self.awaited)
+        return self._pressing[1]
 
     @cached_property
     def polls(self) -> list[PolledHospital]:

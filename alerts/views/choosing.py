@@ -9,17 +9,17 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from alerts import queries
-from alerts.audience import Wish, wishes_of
+from alerts.audience import in_force, wishes_of
 from alerts.forms import SubscriptionForm
 from alerts.kinds import KINDS
 from alerts.models import EMAIL, INBOX, AppriseAddress
 from alerts.services.recipients import send_test
 from alerts.services.subscriptions import subscribe, unsubscribe
-from facilities.access import Actor, actor_of, person_of
+from facilities.access import actor_of, person_of
 from facilities.addresses import place_url
 from facilities.forms.base import Saved, save
 from facilities.login import typed
-from facilities.models import Facility, Person, Place
+from facilities.models import Person
 from facilities.roles import Permission
 from facilities.views.pages import form_page, place_at, refusal_shown
 
@@ -58,7 +58,7 @@ def subscription(request: HttpRequest, **key: str) -> HttpResponse:
         messages.success(request, f"Removed your choice for {place}.")
         return redirect("my_alerts")
     has_pager = AppriseAddress.objects.filter(person=actor.person).exists()
-    form = SubscriptionForm(typed(request), wish=_in_force(actor, place), has_pager=has_pager)
+    form = SubscriptionForm(typed(request), wish=in_force(actor, place), has_pager=has_pager)
 
     def act() -> Saved:
         subscribe(
@@ -93,18 +93,3 @@ def _channels(person: Person) -> dict[tuple[str, str], str]:
         (EMAIL, person.email.lower()): f"Email to {person.email}" if person.email else "Email",
         **{(each.channel, str(each.pk)): f"{each} ({each.service})" for each in pagers},
     }
-
-
-def _in_force(actor: Actor, place: Place) -> Wish:
-    """What applies at this place now: the nearest choice, and what any nearer role adds."""
-    found = wishes_of(actor)
-    own = [(place.pk, None)] if isinstance(place, Facility) else []
-    region = place.region if isinstance(place, Facility) else place
-    keys = [*own, *((None, pk) for pk in reversed(region.lineage))]
-    levels: dict[str, int] = {}
-    for wish in (found[key] for key in keys if key in found):
-        for kind, level in wish.levels.items():
-            levels[kind] = min(filter(None, [level, levels.get(kind)]), default=0)
-        if wish.chosen:
-            return Wish(place, levels, wish.muted)
-    return Wish(place, levels)

@@ -21,6 +21,7 @@ from facilities.importing.outcome import (
     refuse,
 )
 from facilities.models import Facility
+from facilities.refusals import by_field
 from facilities.services.changes import name_fields
 from facilities.wording import counted
 from sheets.cells import parse_yes_no
@@ -169,8 +170,9 @@ def _store(plan: PlanEditor, lines: list[_Line], review: Review[str], outcome: O
                 values |= {"service_id": service.pk} | ({} if unit else {"name": name})
                 changed = plan.save_unit(unit, values)[1]
         except ValidationError as error:
-            by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
-            placed = {field if key == "name" else key: each for key, each in by_field.items()}
+            placed = {
+                field if key == "name" else key: each for key, each in by_field(error).items()
+            }
             refuse(review, record, ValidationError(placed))
             continue
         if known is None:

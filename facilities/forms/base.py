@@ -16,6 +16,7 @@ from facilities.access import person_of
 from facilities.doubts import Doubt
 from facilities.once import digest, once
 from facilities.outages import OUTAGES
+from facilities.refusals import by_field
 
 logger = logging.getLogger(__name__)
 
@@ -29,8 +30,7 @@ class Form(forms.Form):
 
     def refuse(self, error: ValidationError) -> None:
         """Show a service's refusal on its field, or at the top if the form has no such field."""
-        by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
-        for name, said in by_field.items():
+        for name, said in by_field(error).items():
             visible = name in self.fields and not self[name].is_hidden
             self.add_error(name if visible else None, ValidationError(said))
 

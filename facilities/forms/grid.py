@@ -14,6 +14,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from facilities.forms.base import Form
+from facilities.refusals import by_field
 
 HEAD = "head"  # the id of a row whose cells stand above the table
 REMOVALS = ("remove", "removed")  # the columns that take a row away
@@ -131,8 +132,7 @@ class GridForm(Form):
             raise self.for_row(row_id, error) from error
 
     def for_row(self, row_id: str, error: ValidationError) -> ValidationError:
-        by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
-        return ValidationError({f"{row_id}-{name}": said for name, said in by_field.items()})
+        return ValidationError({f"{row_id}-{name}": said for name, said in by_field(error).items()})
 
     def _add(self, row: GridRow, key: str, field: forms.Field, value: Any) -> None:
         name = f"{row.id}-{key}"

@@ -3,14 +3,21 @@ from typing import Any
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 
-from facilities.forms.base import Form
+from facilities.forms.base import ChangesForm, Form
 from facilities.forms.fields import TimeZoneField, explained
+from facilities.models import Person
 from facilities.roles import Role
 
 
 class PersonForm(Form):
     full_name = forms.CharField(max_length=150)
     email = forms.EmailField(required=False, help_text="For reminders and password resets")
+
+
+class DetailsForm(ChangesForm, PersonForm):
+    def __init__(self, data: Any, person: Person) -> None:
+        super().__init__(data)
+        self.open_on({"full_name": person.full_name, "email": person.email})
 
 
 class InvitationForm(PersonForm):

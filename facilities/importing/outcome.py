@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from facilities.refusals import by_field
 from sheets.problems import Problem
 from sheets.records import Key, Record, Review
 
@@ -100,6 +101,5 @@ def checking(review: Review[Key], total: int, progress: Progress) -> Iterator[Re
 
 def refuse(review: Review[Key], record: Record, error: ValidationError) -> None:
     """Put a service's refusal on the record's row and columns."""
-    by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
-    for name, messages in by_field.items():
+    for name, messages in by_field(error).items():
         review.refuse(record, name, " ".join(messages))

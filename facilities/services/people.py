@@ -43,7 +43,7 @@ def invite(
     if not person.is_active:
         raise ValidationError(f"{person} has been deactivated. Reactivate them first.")
     if known and email and not person.email:
-        change_person(actor=actor, person=person, email=email, full_name=person.full_name, now=now)
+        change_person(actor=actor, person=person, email=email, now=now)
 
     where = {"facility": place} if isinstance(place, Facility) else {"region": place}
     _, granted = Grant.objects.get_or_create(person=person, role=role.key, **where)
@@ -86,13 +86,19 @@ def revoke_role(*, actor: Actor, grant: Grant, now: datetime) -> None:
 
 @transaction.atomic
 def change_person(
-    *, actor: Actor, person: Person, full_name: str, email: str, now: datetime
+    *,
+    actor: Actor,
+    person: Person,
+    now: datetime,
+    full_name: str | None = None,
+    email: str | None = None,
 ) -> None:
     if person != actor.person:
         _require_manages(actor, person)
     journal.take_turn(_TURN)
     draft = copy(person)  # a page that shows the refusal still shows who is logged in
-    changed = apply_changes(draft, {"full_name": full_name, "email": email.lower()})
+    given = {"full_name": full_name, "email": email and email.lower()}
+    changed = apply_changes(draft, {k: value for k, value in given.items() if value is not None})
     if not changed:
         return
     _validate(draft)

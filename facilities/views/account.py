@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from facilities.access import actor_of, person_of
 from facilities.addresses import place_url
 from facilities.forms.base import Saved, save
-from facilities.forms.people import FirstStartForm, PersonForm
+from facilities.forms.people import DetailsForm, FirstStartForm
 from facilities.forms.tokens import TokenForm
 from facilities.login import typed
 from facilities.models import ApiToken, Person
@@ -39,11 +39,11 @@ def _changes_email(request: HttpRequest) -> bool:
 @reauthentication_required(enabled=_changes_email)  # type: ignore[untyped-decorator]
 def account(request: HttpRequest) -> HttpResponse:
     actor, me = actor_of(request), person_of(request)
-    form = PersonForm(typed(request), initial={"full_name": me.full_name, "email": me.email})
+    form = DetailsForm(typed(request), me)
 
     def act() -> Saved:
         changed = Person.objects.get(pk=me.pk)
-        change_person(actor=actor, person=changed, now=timezone.now(), **form.answers())
+        change_person(actor=actor, person=changed, now=timezone.now(), **form.changes())
         return Saved(request.path, "Saved.")
 
     context = {"form": form, "tokens": me.api_tokens.select_related("hashed"), "actor": actor}

@@ -14,7 +14,7 @@ from facilities.access import Actor, actor_of
 from facilities.accounts import set_password_link
 from facilities.addresses import place_url
 from facilities.forms.base import Saved, save
-from facilities.forms.people import InvitationForm, PersonForm
+from facilities.forms.people import DetailsForm, InvitationForm
 from facilities.login import typed
 from facilities.logins import identities, two_step
 from facilities.models import Grant, Person
@@ -54,12 +54,11 @@ def invite(request: HttpRequest, **key: str) -> HttpResponse:
 def person(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
     subject = get_object_or_404(queries.people_in_reach(actor), pk=pk)
-    initial = {"full_name": subject.full_name, "email": subject.email}
-    form = PersonForm(typed(request), initial=initial)
+    form = DetailsForm(typed(request), subject)
 
     def act() -> Saved:
         changed = Person.objects.get(pk=pk)
-        services.change_person(actor=actor, person=changed, now=timezone.now(), **form.answers())
+        services.change_person(actor=actor, person=changed, now=timezone.now(), **form.changes())
         return Saved(request.path, "Saved.")
 
     return save(request, form, act=act) or _person_page(request, subject, form)
@@ -111,7 +110,7 @@ def remove_role(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(place_url("people", grant.place))
 
 
-def _person_page(request: HttpRequest, subject: Person, form: PersonForm) -> HttpResponse:
+def _person_page(request: HttpRequest, subject: Person, form: DetailsForm) -> HttpResponse:
     actor = actor_of(request)
     manages = actor.manages(subject)
     is_new = subject.is_active and not subject.last_login and not subject.has_usable_password()

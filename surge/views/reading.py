@@ -16,7 +16,7 @@ from facilities.views.pages import page_of
 from surge import queries
 from surge.charts import recent_charts
 from surge.forms import CapacitiesForm
-from surge.models import Worksheet
+from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.ranges import number_table
 from surge.rules.scoring import Reading
 from surge.rules.tables import (
@@ -53,7 +53,7 @@ def worksheet(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         "place": facility,
         "now": timezone.now(),
         "worksheet": shown,
-        "newest": queries.standing(actor, facility).first(),
+        "newest": CurrentWorksheet.objects.get(facility=facility).worksheet,
         "versions": queries.versions(actor, shown),
         "columns": day,
         "reading_rows": _side_by_side(day),

@@ -13,6 +13,23 @@ class Level(NamedTuple):
     tone: str
     clinical: str  # the statewide status that usually goes with it
 
+    @property
+    def activator(self) -> str:
+        return "supervisor" if self.needs is Permission.ACTIVATE else "health officer"
+
+    @property
+    def has_command_center(self) -> bool:
+        return self.number >= COMMAND_CENTER_FROM
+
+    @property
+    def is_highest(self) -> bool:
+        return self.number == max(LEVELS)
+
+    @property
+    def updates_each_shift(self) -> bool:
+        """The status is otherwise due every hour."""
+        return self.is_highest
+
     def announcement(self, drill: bool) -> str:
         said = f"Attention please. Code Triage: {self.name}."
         return f"DRILL. {said} This is a drill." if drill else said
@@ -55,7 +72,7 @@ def update_interval(level: int, shift_hours: int) -> timedelta | None:
     """How often the status must be renewed at a level."""
     if not level:
         return None
-    return timedelta(hours=shift_hours) if level == max(LEVELS) else HOURLY
+    return timedelta(hours=shift_hours) if LEVELS[level].updates_each_shift else HOURLY
 
 
 def name_of(level: int) -> str:

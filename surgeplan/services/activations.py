@@ -21,7 +21,7 @@ from surgeplan.models import Activation, LevelChange, LevelRequest, SurgePlan, T
 from surgeplan.queries import notice_key, plan_of, running
 from surgeplan.rules.levels import COMMAND_CENTER_FROM, LEVELS, name_of, needs
 from surgeplan.services.recording import coordinators, note, tell
-from surgeplan.services.requests import withdraw_drill_requests
+from surgeplan.services.requests import withdraw_drill_requests, withdraw_level_requests
 
 
 class OvertakenError(ValidationError):
@@ -37,7 +37,7 @@ def change_level(
     reason: str,
     now: datetime,
     drill: bool = False,
-    commander: str = "",
+    commander: str | None = None,
     seen: int | None = None,
     observed_at: datetime | None = None,
 ) -> LevelChange:
@@ -51,13 +51,15 @@ def change_level(
     actor.require(Permission.ACTIVATE if level == before else needs(before, level), facility)
     if seen not in (None, before):
         raise OvertakenError(f"Someone has changed the level. It is now: {name_of(before)}.")
-    _check(facility, activation, level, reason, commander)
+    _check(facility, activation, level, reason, commander or "")
     # Past activations count too, or a backdated one could start inside the one before it.
     earlier = LevelChange.objects.filter(facility=facility, activation__drill=drill)
     last = earlier.order_by("id").values_list("observed_at", flat=True).last()
     at = observed(observed_at, now, last)
     if last and at < last:
         raise ValidationError({"observed_at": "This is before the last change of level."})
+    if not level:
+        withdraw_level_requests(actor=actor, facility=facility, drill=drill, now=now)
 
     if activation is None:
         plan = plan_of(facility)
@@ -67,7 +69,7 @@ def change_level(
             drill=drill,
             started_at=at,
             plan={"checklists": lists, "contacts": plan.contacts},
-            commander=str(actor.person) if actor.works_at(facility) else "",
+            commander=str(actor.person) if commander is None and actor.works_at(facility) else "",
         )
     activation.level, activation.ended_at = level, None if level else at
     activation.commander = commander or activation.commander
@@ -170,10 +172,8 @@ def _settle(actor: Actor, change: LevelChange, now: datetime) -> None:
     waiting = LevelRequest.objects.filter(facility=change.facility, drill=drill, outcome="")
     decided = {"decided_at": now, "decided_by": actor.person}
     waiting.filter(level__lte=change.level).update(outcome="granted", **decided)
-    if not change.level:
-        waiting.update(outcome="withdrawn", **decided)
-        if drill:
-            withdraw_drill_requests(actor=actor, drill=change.activation, now=now)
+    if drill and not change.level:
+        withdraw_drill_requests(actor=actor, drill=change.activation, now=now)
 
 
 def _real_or_not(activation: Activation) -> str:

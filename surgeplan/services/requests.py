@@ -142,6 +142,15 @@ def answer(
     tell(message, now, drill=asked.drill)
 
 
+def withdraw_level_requests(
+    *, actor: Actor, facility: Facility, drill: bool, now: datetime
+) -> None:
+    """Just before standing down, so that each withdrawal is on the incident's timeline."""
+    waiting = LevelRequest.objects.filter(facility=facility, drill=drill, outcome="")
+    for asked in waiting.order_by("id"):
+        answer(actor=actor, asked=asked, outcome="withdrawn", said="Stood down", now=now)
+
+
 def withdraw_drill_requests(*, actor: Actor, drill: Activation, now: datetime) -> None:
     """For the transaction that ends a drill, so that the queue is left with real needs alone."""
     for asked in drill.resource_requests.filter(outcome="").order_by("id"):

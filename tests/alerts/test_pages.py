@@ -1,13 +1,17 @@
 from django.utils import timezone
 
 from alerts import outbox
+from alerts.audience import Audience
+from alerts.kinds import INDICATOR
 from alerts.models import EMAIL, Agency, Delivery
+from alerts.services.subscriptions import subscribe
 from alerts.tasks import deliver
 from edimpact.services.disasters import declare_disaster, end_disaster
 from facilities.access import Actor
+from facilities.addresses import place_url
 from facilities.models import Person
 from surge.reminders import chase
-from tests.alerts.telling import heard, list_agency
+from tests.alerts.telling import declare, end, heard, list_agency
 from tests.cast import make_person, pages_as
 from tests.reading import fields_of, submit, text_of
 
@@ -119,3 +123,19 @@ def test_an_unacknowledged_alert_stops_saying_closed_once_it_is_over(hospital, c
     shown = text_of(pages_as(coordinator).get("/account/"))
     assert "9-1-1" not in shown
     assert "has since been replaced. Read and acknowledge" in shown
+
+
+def test_an_alert_that_is_over_does_not_hide_one_that_stands(hospital, next_door, coordinator):
+    declare(hospital)
+    declare(next_door)
+    end(next_door)
+    shown = text_of(pages_as(coordinator).get("/account/"))
+    assert "Mercy General" in shown and "take no 9-1-1 patients there" in shown
+
+
+def test_muting_a_region_leaves_ones_own_hospital_as_its_form_shows(hospital, supervisor):
+    wish = {"levels": {INDICATOR.key: 2}, "muted": [EMAIL], "now": timezone.now()}
+    subscribe(actor=Actor(supervisor, "page"), place=hospital.region, **wish)
+    assert pages_as(supervisor).get(place_url("follow", hospital)).context["form"]["email"].value()
+    for rank in (2, 3, 4):
+        assert not Audience([hospital]).of(hospital, INDICATOR, rank)[supervisor]

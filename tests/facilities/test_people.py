@@ -1,6 +1,7 @@
 import pytest
 from allauth.account.models import EmailAddress
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.urls import reverse
 from django.utils import timezone
 from knox.auth import TokenAuthentication
 from knox.models import AuthToken
@@ -11,7 +12,8 @@ from facilities.access import Actor
 from facilities.models import Grant, JournalEntry, Person
 from facilities.roles import ROLES
 from facilities.services import people, tokens
-from tests.cast import PASSWORD, at_once, make_person, report
+from tests.cast import PASSWORD, at_once, make_person, pages_as, report
+from tests.reading import fields_of, submit
 
 
 def act(service, by, **arguments):
@@ -194,3 +196,12 @@ def test_a_token_is_revoked_by_its_owner_or_their_manager(nurse, neighbor, who, 
     act(tokens.revoke_token, request.getfixturevalue(who), token=token)
 
     assert (AuthToken.objects.count(), nurse.api_tokens.count()) == (0, 0)
+
+
+def test_an_old_page_of_details_does_not_undo_a_new_email(nurse, supervisor):
+    pages, page = pages_as(supervisor), reverse("person", args=[nurse.pk])
+    opened = fields_of(pages.get(page))
+    submit(pages_as(nurse), "/account/", email="new@example.org")
+    pages.post(page, opened | {"full_name": "New Name"})
+    nurse.refresh_from_db()
+    assert (nurse.full_name, nurse.email) == ("New Name", "new@example.org")

@@ -5,9 +5,20 @@ import pytest
 from django.test import Client
 
 from facilities.models import JournalEntry
+from hospital.status import status_of
 from surge.models import Worksheet
 from surge.rules.tables import Counts
-from tests.cast import PASSWORD, QUIET, STRAINED, at, at_once, change_facility, pages_as, report
+from tests.cast import (
+    OVERRUN,
+    PASSWORD,
+    QUIET,
+    STRAINED,
+    at,
+    at_once,
+    change_facility,
+    pages_as,
+    report,
+)
 from tests.reading import fields_of, submit, text_of
 
 FORM = "/hospitals/0042/worksheets/new/"
@@ -256,3 +267,11 @@ def test_the_chart_leaves_a_gap_for_a_missed_collection(pages, hospital):
 
     assert indicator["series"][0]["values"][-3:] == [1.0, None, 2.53]
     assert occupancy["series"][0]["values"][-3:] == [50.0, None, 100.0]
+
+
+def test_a_worksheets_page_agrees_with_the_board_on_which_is_newest(hospital, nurse):
+    counted = report(hospital).observed_at
+    extra = report(hospital, period="extra", observed_at=counted)
+    report(hospital, OVERRUN, observed_at=counted)
+    page = pages_as(nurse).get(extra.get_absolute_url())
+    assert page.context["newest"].pk == status_of(hospital, counted).worksheet.report.id

@@ -225,3 +225,17 @@ def test_those_who_were_asked_for_a_level_hear_of_its_withdrawal(supervisor, coo
     answer(supervisor, "withdrawn", level=True)
     assert told("level.answer") == {"officer"}
     assert ask_level(supervisor).status_code == 302
+
+
+def test_standing_down_tells_the_officer_that_a_request_is_withdrawn(supervisor, officer):
+    set_level(supervisor, 1)
+    ask_level(supervisor)
+    set_level(supervisor, 0)
+    assert told("level.answer") == {"officer"}
+    entry = JournalEntry.objects.get(action="level.withdrawn")
+    assert entry.data["activation"] == Activation.objects.get().pk
+
+
+def test_a_supervisor_who_clears_the_commander_is_not_named(supervisor):
+    submit(pages_as(supervisor), url("change_level"), level=1, reason="Bus crash", commander="")
+    assert Activation.objects.get().commander == ""

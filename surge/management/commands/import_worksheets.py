@@ -14,7 +14,7 @@ from surge.importing import LAYOUT, import_worksheets
 
 
 class Command(ImportCommand):
-    help = "Load worksheet history from a CSV file. Nobody is alerted."
+    help = "Load worksheet history from CSV or Excel. Nobody is alerted."
     layout = LAYOUT
     noun = ("worksheet", "worksheets")
 
