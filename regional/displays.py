@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.models import Facility, Place
+from facilities.models import Facility, Place, at_place
 from facilities.once import digest
 from facilities.roles import Permission
 from regional.models import Display
@@ -21,8 +21,7 @@ def add_display(*, actor: Actor, place: Place, name: str, now: datetime) -> str:
     """Return the link, which cannot be shown again."""
     actor.require(keeper_of(place), place)
     key = secrets.token_hex(20)
-    display = Display(name=name, key_hash=digest(key), created_at=now)
-    setattr(display, "facility" if isinstance(place, Facility) else "region", place)
+    display = Display(name=name, key_hash=digest(key), created_at=now, **at_place(place))
     display.clean_fields(exclude=["facility", "region", "revoked_at"])
     display.save()
     journal.note(actor, place, "display.added", f"Made the display link “{name}”", {}, now)

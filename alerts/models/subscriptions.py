@@ -1,9 +1,9 @@
 from django.db import models
 
-from facilities.models import Facility, Person, Place, Region
+from facilities.models import AtPlace, Facility, Person, Region
 
 
-class Subscription(models.Model):
+class Subscription(AtPlace, models.Model):
     """What a person has chosen for one place, in place of what their role starts with."""
 
     person = models.ForeignKey(Person, on_delete=models.PROTECT, related_name="subscriptions")
@@ -24,12 +24,6 @@ class Subscription(models.Model):
 
     def __str__(self) -> str:
         return f"{self.person} follows {self.place}"
-
-    @property
-    def place(self) -> Place:
-        place = self.facility or self.region
-        assert place is not None
-        return place
 
 
 class Condition(models.Model):

@@ -5,13 +5,13 @@ from django.urls import reverse
 
 from alerts.models.outbox import Delivery
 from facilities.changes.actions import KINDS
-from facilities.models import Facility, Person, Place, Region
+from facilities.models import AtPlace, Facility, Person, Region
 from facilities.validators import validate_one_line
 
 WEBHOOK = "webhook"
 
 
-class Webhook(models.Model):
+class Webhook(AtPlace, models.Model):
     """Another system that is sent a place's changes, as its owner would read them in the feed."""
 
     facility = models.ForeignKey(Facility, null=True, on_delete=models.PROTECT, related_name="+")
@@ -43,12 +43,6 @@ class Webhook(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("webhook", args=[self.pk])
-
-    @property
-    def place(self) -> Place:
-        place = self.facility or self.region
-        assert place is not None
-        return place
 
     @property
     def channel(self) -> str:

@@ -7,7 +7,7 @@ from django.db import transaction
 from alerts.models import Subscription
 from facilities import journal
 from facilities.access import Actor
-from facilities.models import Facility, Place
+from facilities.models import Place, at_place
 from facilities.roles import Permission
 
 
@@ -29,7 +29,7 @@ def unsubscribe(*, actor: Actor, place: Place, now: datetime) -> None:
 
 
 def _whose(actor: Actor, place: Place) -> dict[str, Any]:
-    return {"person": actor.person, "facility" if isinstance(place, Facility) else "region": place}
+    return {"person": actor.person, **at_place(place)}
 
 
 def _note(actor: Actor, summary: str, data: Mapping[str, object], now: datetime) -> None:

@@ -2,12 +2,12 @@ from django.db.models import Q, QuerySet
 
 from alerts.models import Push, Webhook
 from facilities.access import Actor
-from facilities.models import Facility, Person, Place
+from facilities.models import Person, Place, at_place
 from facilities.roles import ROLES, Permission
 
 
 def webhooks_at(place: Place) -> QuerySet[Webhook]:
-    at = Q(facility=place) if isinstance(place, Facility) else Q(region=place)
+    at = Q(**at_place(place))
     return Webhook.objects.filter(at).select_related("owner")
 
 

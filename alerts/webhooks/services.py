@@ -16,7 +16,7 @@ from alerts.webhooks.signing import new_secret
 from facilities import journal
 from facilities.access import Actor
 from facilities.changes.actions import KINDS
-from facilities.models import Facility, Person, Place
+from facilities.models import Person, Place, at_place
 from facilities.roles import Permission
 
 MOST_AT_A_PLACE = 10
@@ -40,8 +40,8 @@ def add_webhook(
         kinds=list(kinds),
         secret=new_secret(),
         position=journal.newest_position(),  # before any lock is held, since it takes one
+        **at_place(place),
     )
-    setattr(webhook, "facility" if isinstance(place, Facility) else "region", place)
     webhook.clean_fields(
         exclude=["facility", "region", "old_secret_until", "failing_since", "delivered_at"]
     )

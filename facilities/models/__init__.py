@@ -1,13 +1,14 @@
 from facilities.models.attempts import Attempts
 from facilities.models.journal import JournalCursor, JournalEntry
 from facilities.models.people import ApiToken, Grant, Person
-from facilities.models.places import ActiveSpan, Facility, Place, Region
+from facilities.models.places import ActiveSpan, AtPlace, Facility, Place, Region, at_place
 from facilities.models.receipts import Receipt
 from facilities.models.records import Record
 
 __all__ = [
     "ActiveSpan",
     "ApiToken",
+    "AtPlace",
     "Attempts",
     "Facility",
     "Grant",
@@ -18,4 +19,5 @@ __all__ = [
     "Receipt",
     "Record",
     "Region",
+    "at_place",
 ]

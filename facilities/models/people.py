@@ -3,7 +3,7 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
-from facilities.models.places import Facility, Place, Region
+from facilities.models.places import AtPlace, Facility, Region
 from facilities.roles import ROLES, Role
 from facilities.validators import validate_one_line
 
@@ -50,7 +50,7 @@ class Person(AbstractUser):
         return f"{of_password}-{self.login_round}" if self.login_round else of_password
 
 
-class Grant(models.Model):
+class Grant(AtPlace, models.Model):
     """A role that a person holds at one facility, or over a region and all below it."""
 
     person = models.ForeignKey(Person, on_delete=models.PROTECT, related_name="grants")
@@ -87,12 +87,6 @@ class Grant(models.Model):
     @property
     def definition(self) -> Role:
         return ROLES[self.role]
-
-    @property
-    def place(self) -> Place:
-        place = self.facility or self.region
-        assert place is not None
-        return place
 
 
 class ApiToken(models.Model):

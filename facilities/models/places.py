@@ -172,3 +172,20 @@ class ActiveSpan(models.Model):
 
 
 Place = Region | Facility
+
+
+class AtPlace:
+    """For a model that belongs to either a facility or a region."""
+
+    facility: Any
+    region: Any
+
+    @property
+    def place(self) -> Place:
+        place: Place = self.facility or self.region
+        return place
+
+
+def at_place(place: Place) -> dict[str, Any]:
+    """The field that puts such a model at a place, to create or filter by."""
+    return {"facility" if isinstance(place, Facility) else "region": place}

@@ -15,7 +15,7 @@ from knox.models import AuthToken
 from facilities import journal
 from facilities.access import Actor
 from facilities.accounts import set_password_link
-from facilities.models import Facility, Grant, Person, Place
+from facilities.models import Facility, Grant, Person, Place, at_place
 from facilities.roles import Permission, Role
 from facilities.services.changes import apply_changes, name_fields
 
@@ -45,7 +45,7 @@ def invite(
     if known and email and not person.email:
         change_person(actor=actor, person=person, email=email, now=now)
 
-    where = {"facility": place} if isinstance(place, Facility) else {"region": place}
+    where = at_place(place)
     _, granted = Grant.objects.get_or_create(person=person, role=role.key, **where)
     if granted:
         summary = f"Made {person} a {role.label.lower()}"

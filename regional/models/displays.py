@@ -1,10 +1,10 @@
 from django.db import models
 
-from facilities.models import Facility, Place, Region
+from facilities.models import AtPlace, Facility, Region
 from facilities.validators import validate_one_line
 
 
-class Display(models.Model):
+class Display(AtPlace, models.Model):
     """A read-only link to a region's board or a hospital's beds. Only its hash is stored."""
 
     region = models.ForeignKey(Region, null=True, on_delete=models.PROTECT, related_name="displays")
@@ -26,9 +26,3 @@ class Display(models.Model):
 
     def __str__(self) -> str:
         return self.name
-
-    @property
-    def place(self) -> Place:
-        place = self.facility or self.region
-        assert place is not None
-        return place

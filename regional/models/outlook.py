@@ -1,10 +1,10 @@
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
-from facilities.models import Facility, Place, Region
+from facilities.models import AtPlace, Facility, Region
 
 
-class Outlook(models.Model):
+class Outlook(AtPlace, models.Model):
     """The forecast of a hospital or a region. It can be made again from worksheets."""
 
     facility = models.OneToOneField(
@@ -38,12 +38,6 @@ class Outlook(models.Model):
 
     def __str__(self) -> str:
         return f"Outlook of {self.place}"
-
-    @property
-    def place(self) -> Place:
-        place = self.facility or self.region
-        assert place is not None
-        return place
 
 
 class OutlookTally(models.Model):

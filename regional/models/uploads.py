@@ -1,13 +1,13 @@
 from django.db import models
 
 from facilities.addresses import place_url
-from facilities.models import Facility, Person, Place, Region
+from facilities.models import AtPlace, Facility, Person, Region
 
 # A file up to this size is checked and applied in the request, so it needs no worker.
 SMALL_BYTES = 128 * 1024
 
 
-class Upload(models.Model):
+class Upload(AtPlace, models.Model):
     """A file on its way in. Only the person who sent it sees it."""
 
     class Step(models.TextChoices):
@@ -63,12 +63,6 @@ class Upload(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"{place_url('imports', self.place)}{self.key}/"
-
-    @property
-    def place(self) -> Place:
-        place = self.facility or self.region
-        assert place is not None
-        return place
 
     @property
     def is_small(self) -> bool:

@@ -1,21 +1,19 @@
-"""A poll's messages and journal entries. Each is marked here if it belongs to a drill."""
+"""A poll's messages and journal entries."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime
 
 from django.urls import reverse
 
-from alerts.services import Message, send
-from facilities import journal, wording
+from alerts.services import Message
+from facilities import wording
 from facilities.access import Actor
 from facilities.models import Facility, Person, Place
 from facilities.queries import Staff
 from facilities.roles import ROLES, Permission
 from regional.models.polls import Poll
 from regional.polls.rules import KINDS
-from surgeplan.models import marked
-from surgeplan.services.recording import DRILL
+from surgeplan.services import recording
 
 MOST_LISTED = 50
 _ANSWER = [role for role in ROLES.values() if Permission.REPORT in role.permissions]
@@ -30,8 +28,7 @@ def note(
     data: Mapping[str, object],
     now: datetime,
 ) -> None:
-    said = marked(summary, poll.drill)
-    journal.note(actor, place, DRILL * poll.drill + action, said, {"poll": poll.pk, **data}, now)
+    recording.note(actor, place, action, summary, {"poll": poll.pk, **data}, now, drill=poll.drill)
 
 
 def alert(
@@ -43,7 +40,8 @@ def alert(
     """
     staff = Staff(facilities)
     reached = {each: people for each in facilities if (people := staff.at(each, *_ANSWER))}
-    _send(poll, [_request(poll, *each, now, chase) for each in reached.items()], now)
+    requests = [_request(poll, *each, now, chase) for each in reached.items()]
+    recording.tell_all(requests, now, drill=poll.drill)
     return list(reached)
 
 
@@ -66,7 +64,7 @@ def name_the_silent(poll: Poll, silent: Sequence[Facility], now: datetime) -> No
         link_text="See the answers now",
         people=[asker],
     )
-    _send(poll, [message], now)
+    recording.tell(message, now, drill=poll.drill)
 
 
 def _request(
@@ -94,14 +92,3 @@ def _request(
 
 def _list(lines: Sequence[str]) -> str:
     return "\n".join(f"- {line}" for line in lines)
-
-
-def _send(poll: Poll, messages: Sequence[Message], now: datetime) -> None:
-    drill = poll.drill
-    send(
-        messages=[
-            replace(each, subject=marked(each.subject, drill), body=marked(each.body, drill))
-            for each in messages
-        ],
-        now=now,
-    )

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from facilities.access import Actor
-from facilities.models import Facility, Person, Place
+from facilities.models import Person, Place, at_place
 from facilities.once import digest
 from facilities.queueing import queue_on_commit
 from regional.models import Upload, UploadContent
@@ -41,7 +41,7 @@ def receive(
         name=name,
         size=len(data),
         created_at=now,
-        **{"facility" if isinstance(place, Facility) else "region": place},
+        **at_place(place),
     )
     look_at(upload, data)  # outside the transaction, since a workbook takes a while to open
     with transaction.atomic():

@@ -1,4 +1,4 @@
-"""The journal entries and messages of the surge plan, each marked if it belongs to a drill."""
+"""Journal entries and messages, each marked if it belongs to a drill."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ from datetime import datetime
 from alerts.services import Message, send
 from facilities import journal
 from facilities.access import Actor
-from facilities.models import Facility, Person
+from facilities.models import Facility, Person, Place
 from facilities.queries import Staff
 from surgeplan.models import marked
 
@@ -16,7 +16,7 @@ DRILL = "drill."  # starts the action of each entry that feeds and statistics mu
 
 def note(
     actor: Actor,
-    facility: Facility,
+    place: Place,
     action: str,
     summary: str,
     data: Mapping[str, object],
@@ -24,12 +24,18 @@ def note(
     *,
     drill: bool,
 ) -> None:
-    journal.note(actor, facility, DRILL * drill + action, marked(summary, drill), data, now)
+    journal.note(actor, place, DRILL * drill + action, marked(summary, drill), data, now)
 
 
 def tell(message: Message, now: datetime, *, drill: bool) -> None:
-    subject, body = marked(message.subject, drill), marked(message.body, drill)
-    send(messages=[replace(message, subject=subject, body=body)], now=now)
+    tell_all([message], now, drill=drill)
+
+
+def tell_all(messages: Sequence[Message], now: datetime, *, drill: bool) -> None:
+    said = [
+        replace(m, subject=marked(m.subject, drill), body=marked(m.body, drill)) for m in messages
+    ]
+    send(messages=said, now=now)
 
 
 def coordinators(facility: Facility) -> Sequence[Person]:
