@@ -53,7 +53,8 @@ services:
 
   web:
     <<: *app
-    command: gunicorn surgeboard.wsgi --bind 0.0.0.0:8000 --workers 2 --threads 4 --no-control-socket
+    # With no limit on its connections, one process takes a rush's whole queue from the other.
+    command: gunicorn surgeboard.wsgi --bind 0.0.0.0:8000 --workers 2 --threads 4 --worker-connections 32 --no-control-socket
     ports:
       - ${SURGEBOARD_BIND:-127.0.0.1}:${SURGEBOARD_PORT:-8000}:8000
     # Reporting and boards work without Redis, so they do not wait for it.

@@ -77,10 +77,11 @@ class Audience:
             Q(pk__in=Grant.objects.filter(near).values("person"))
             | Q(pk__in=Subscription.objects.filter(near).values("person")),
             is_active=True,
-        ).prefetch_related(
-            Prefetch("grants", Grant.objects.select_related("facility__region", "region")),
-            Prefetch("subscriptions", Subscription.objects.select_related("facility", "region")),
         )
+        grants = Grant.objects.select_related("facility__region", "region")
+        chosen = Subscription.objects.select_related("facility", "region")
+        people = people.prefetch_related(Prefetch("grants", grants))
+        people = people.prefetch_related(Prefetch("subscriptions", chosen))
         self._at: dict[Key, list[tuple[Actor, Wish]]] = defaultdict(list)
         for person in people:
             actor = Actor(person, "system")

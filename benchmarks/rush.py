@@ -77,12 +77,12 @@ def _production(first_port: int) -> Iterator[int]:
             "EMAIL_URL": stack.enter_context(mail_server(mail)),
         }
         celery = "celery --app surgeboard.celery"
-        gunicorn = "gunicorn surgeboard.wsgi --workers 2 --threads 4 --no-control-socket"
+        gunicorn = "gunicorn surgeboard.wsgi --workers 2 --threads 4 --worker-connections 32"
         for command, port in (
             (f"redis-server --bind {HOST} --port {redis} --save ''", redis),
             (f"{celery} worker --concurrency 4", 0),
             (f"{celery} beat", 0),
-            (f"{gunicorn} --bind {HOST}:{web} --log-level warning", web),
+            (f"{gunicorn} --bind {HOST}:{web} --no-control-socket --log-level warning", web),
         ):
             stack.enter_context(running(command, port=port, **env))
         yield web

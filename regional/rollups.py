@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
+from time import monotonic, sleep
 
 from django.db import transaction
 from django.db.models import Q
@@ -20,6 +21,10 @@ from surge.models import CurrentWorksheet, RunningImport
 # After an outage, how far back a collection that nobody reported still gets its roll-up.
 CATCH_UP = timedelta(days=31)
 RECENT = timedelta(days=2)  # these collections do not wait for an import to end
+# While reports pour in, each roll-up is out of date at once. Resting so many times as long as it
+# took leaves the processor to the reports.
+REST = 9
+LONGEST_REST = 15  # seconds
 
 Slot = tuple[int, Collection]  # a top region's id, and a collection
 
@@ -36,7 +41,9 @@ def roll_up_changes(*, now: datetime) -> None:
         with alone_at("rollups") as alone:
             if not alone:
                 return
-            _redo(pending, now)
+            began = monotonic()
+            if not _redo(pending, now):
+                sleep(min(REST * (monotonic() - began), LONGEST_REST))
             pace.give_way()
 
 
@@ -49,18 +56,23 @@ def _next_pending(now: datetime) -> PendingRollup | None:
     return pending.first()
 
 
-def _redo(pending: PendingRollup, now: datetime) -> None:
-    """The reading and the arithmetic come before the lock, which reports may be waiting for."""
+def _redo(pending: PendingRollup, now: datetime) -> bool:
+    """Return false if reports came meanwhile, so that it is pending again.
+
+    The reading and the arithmetic come before the lock, which reports may be waiting for.
+    """
     top, slot = pending.region, {"date": pending.date, "period": pending.period}
     rollups = sum_up(top, pending.collection, now)
     with transaction.atomic():
         mark = PendingRollup.objects.select_for_update().filter(region=top, **slot).first()
         if mark is None:
-            return  # another worker has done it, perhaps from newer figures
+            return True  # another worker has done it, perhaps from newer figures
         Rollup.objects.filter(region__in=top.branch(), **slot).delete()
         Rollup.objects.bulk_create(rollups)
         if mark == pending:
             mark.delete()
+            return True
+    return False
 
 
 def _mark_again(slots: set[Slot]) -> None:

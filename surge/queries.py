@@ -75,16 +75,18 @@ class WorksheetStatus:
 
 
 class WorksheetStatuses:
-    """The current worksheets of many facilities, read in one query."""
+    """The current worksheets of many facilities, read in two queries."""
 
     def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
         self._now = now
         self._expectations: dict[tuple[int, str], Expectation] = {}
-        columns = [f"worksheet__{name}" for name in (*Counts._fields, *_REPORT_COLUMNS)]
-        rows = CurrentWorksheet.objects.filter(facility__in=facilities.values("pk")).values_list(
-            "facility_id", "last_date", "last_period", *columns
+        current = CurrentWorksheet.objects.filter(facility__in=facilities.values("pk"))
+        last = {pk: at for pk, *at in current.values_list("worksheet", "last_date", "last_period")}
+        # Not a join, which after an import PostgreSQL may plan as a walk through all history.
+        rows = Worksheet.objects.filter(pk__in=last).values_list(
+            "pk", "facility", *Counts._fields, *_REPORT_COLUMNS
         )
-        self._rows: dict[int, tuple[Any, ...]] = {row[0]: row[1:] for row in rows}
+        self._rows: dict[int, tuple[Any, ...]] = {row[1]: (*last[row[0]], *row[2:]) for row in rows}
 
     def of(self, facility: Facility) -> WorksheetStatus:
         report, last = None, None

@@ -201,7 +201,7 @@ def test_a_token_is_revoked_by_its_owner_or_their_manager(nurse, neighbor, who, 
 def test_an_old_page_of_details_does_not_undo_a_new_email(nurse, supervisor):
     pages, page = pages_as(supervisor), reverse("person", args=[nurse.pk])
     opened = fields_of(pages.get(page))
-    submit(pages_as(nurse), "/account/", email="new@example.org")
+    submit(pages, page, full_name="Old Name", email="new@example.org")
     pages.post(page, opened | {"full_name": "New Name"})
     nurse.refresh_from_db()
     assert (nurse.full_name, nurse.email) == ("New Name", "new@example.org")

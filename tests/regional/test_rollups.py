@@ -253,7 +253,10 @@ def test_a_report_that_arrives_during_the_arithmetic_is_counted(
             roll_up()  # as another worker would
         return figures
 
+    rests = []
     monkeypatch.setattr(rollups, "sum_up", overtaken)
+    monkeypatch.setattr(rollups, "sleep", rests.append)
     report(hospital)
 
     assert coverage(region) == (2, 2)
+    assert len(rests) == 1  # only after the run that was overtaken

@@ -261,3 +261,11 @@ def test_batches_in_opposite_orders_both_get_through(hospital, next_door):
 
     assert Worksheet.objects.count() == 4
     assert status(hospital).report.period == status(next_door).report.period == "pm"
+
+
+def test_boards_fetch_worksheets_by_their_keys_and_not_by_a_join(hospital):
+    """With old statistics, PostgreSQL planned the join as a walk through every worksheet."""
+    saved = report(hospital)
+    with CaptureQueriesContext(connection) as queries:
+        assert status_of(hospital, timezone.now()).report.id == saved.pk
+    assert not [each for each in queries if 'JOIN "surge_worksheet"' in each["sql"]]
