@@ -93,7 +93,7 @@ class House:
         if self.round is None:
             return []
         called_at = self.round.observed_at
-        opened = [unit for unit in self.units if unit.is_open]
+        opened = [unit for unit in self.units if unit.takes_census]
         return [u for u in opened if u.observed_at is None or u.observed_at < called_at]
 
     @property

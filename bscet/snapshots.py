@@ -9,7 +9,9 @@ from bscet.rules.units import TIERS
 
 def snapshot(house: House) -> dict[str, Any]:
     tool, zone = house.tool, house.facility.zone
-    counted_at = [unit.observed_at for unit in house.units if unit.is_open and unit.observed_at]
+    counted_at = [
+        unit.observed_at for unit in house.units if unit.takes_census and unit.observed_at
+    ]
     return {
         "services": [
             {

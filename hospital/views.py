@@ -5,7 +5,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from bscet.queries import offer_of
+from bscet.queries import house_of, offer_of
 from edimpact.forms import typed_figures
 from edimpact.queries import open_disasters
 from edimpact.rules import scorecard
@@ -36,11 +36,13 @@ def home(request: HttpRequest, code: str) -> HttpResponseBase:
         status = status_of(facility, now)
         neighbors = statuses(nearest(around, facility), now)
         following = status.worksheet.expectation.current.next
+        reports = facility.active and actor.may(Permission.REPORT, facility)
         return {
             "place": facility,
             "status": status,
+            "house": house_of(facility, now) if reports and status.offer else None,
             "running": running_for(actor, facility),
-            "reports": facility.active and actor.may(Permission.REPORT, facility),
+            "reports": reports,
             "neighbors": neighbors,
             "disasters": open_disasters(around | alone(facility)),
             "next_due_at": facility.schedule.due_at(following),

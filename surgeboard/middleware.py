@@ -56,7 +56,7 @@ class LimitsMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
         if response.status_code == 403:
-            who = request.user.get_username() or "someone unnamed"
+            who = request.user.get_username() or request.META.get("REMOTE_USER", "someone unnamed")
             logger.warning("Refused %s %s to %s", request.method, request.path, who)
         return response
 

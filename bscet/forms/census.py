@@ -85,7 +85,7 @@ class CensusGrid(GridForm):
             f"u{unit.id}": unit
             for unit in house.units
             # One that was closed after the page was opened keeps its row, and what was typed in it.
-            if unit.is_open or (unit.count and unit.count.occupied) or f"u{unit.id}-was" in sent
+            if unit.in_use or f"u{unit.id}-was" in sent
         }
         rows = [
             GridRow(k, unit.name, columns, carried(unit), unit) for k, unit in self.units.items()

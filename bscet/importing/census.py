@@ -6,9 +6,8 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 
 from bscet.models.plan import name_key
-from bscet.queries import units_of
+from bscet.queries import house_of, units_of
 from bscet.rules.census import FIELDS
-from bscet.rules.units import is_stale
 from bscet.services.census import Counted, record_censuses
 from facilities.access import Actor
 from facilities.importing.columns import parse_count_cell
@@ -93,8 +92,8 @@ def import_census(
             patients = counted(census.occupied, "patient")
             outcome.count_added(record.number, f"{slot.unit}: {patients}")
             outcome.notes += [f"Check row {record.number}. {w['message']}" for w in census.warnings]
-        opened = units_of(facility).filter(is_open=True)
-        if old := [u.name for u in opened if not u.census or is_stale(u.census.observed_at, now)]:
+        units = house_of(facility, now).units
+        if old := [unit.name for unit in units if unit.takes_census and not unit.fresh]:
             outcome.notes.append(f"Open, and still with no fresh census: {sample(old, NAMED)}.")
     return outcome
 

@@ -29,6 +29,7 @@ class OfType(NamedTuple):
     observed_at: datetime | None  # of the oldest of those
     stale: int  # open units whose census is too old
     all_counted_since: datetime | None  # the oldest census, stale or not, if each open unit has one
+    short: int  # holds for which its counted units have no bed
 
     @property
     def whole(self) -> bool:
@@ -56,6 +57,7 @@ class Offer:
         self.available = known_sum(
             each.available for each in self.types.values() if each.units or not self.units
         )
+        self.short = sum(each.short for each in self.types.values())
         self.counted = sum(each.counted for each in self.types.values())
         self.observed_at = min(
             filter(None, (t.observed_at for t in self.types.values())), default=None
@@ -73,7 +75,7 @@ def briefs(units: Iterable[UnitState]) -> list[Brief]:
             u.service.bed_type, u.is_open, u.in_service, u.count and u.count.occupied, u.observed_at
         )
         for u in units
-        if u.is_open or (u.count and u.count.occupied)
+        if u.in_use
     ]
 
 
@@ -101,4 +103,5 @@ def _of_type(units: Sequence[Brief], now: datetime, holds: int | None) -> OfType
         observed_at=min((unit.observed_at for unit in fresh if unit.observed_at), default=None),
         stale=sum(is_stale(unit.observed_at, now) for unit in every_open),
         all_counted_since=min(times, default=None) if len(times) == len(every_open) else None,
+        short=0 if free is None else max(0, (holds or 0) - free),
     )

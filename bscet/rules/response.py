@@ -82,7 +82,7 @@ def _without_false_zeros(line: Line) -> Line:
 
 def _line(service: ServicePlan, units: Sequence[UnitState]) -> Line:
     counts = [unit.known for unit in units if unit.known]
-    opened = [unit for unit in units if unit.is_open]
+    opened = [unit for unit in units if unit.takes_census]
     most, now = sum(unit.max_capacity for unit in units), sum(unit.open_beds for unit in units)
     line = Line(
         baseline=sum(unit.baseline for unit in units),

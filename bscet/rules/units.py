@@ -90,9 +90,22 @@ class UnitState:
         return self.baseline + self.additional
 
     @property
+    def has_patients(self) -> bool:
+        return bool(self.count and self.count.occupied)
+
+    @property
+    def takes_census(self) -> bool:
+        """An open unit does, unless it has neither beds nor patients."""
+        return self.is_open and (self.max_capacity > 0 or self.has_patients)
+
+    @property
+    def in_use(self) -> bool:
+        return self.takes_census or self.has_patients
+
+    @property
     def known(self) -> Count | None:
         """None for an open unit that has never been counted. A closed one starts empty."""
-        return self.count or (None if self.is_open else Count(0))
+        return self.count or (None if self.takes_census else Count(0))
 
     @property
     def fresh(self) -> bool:

@@ -15,6 +15,7 @@ class BearerAuthentication(TokenAuthentication):  # type: ignore[misc]
         """The scope is checked here, where no view's own permissions can leave it out."""
         found: tuple[Person, ApiToken] | None = super().authenticate(request)
         if found and found[1].read_only and request.method not in SAFE_METHODS:
+            request.META["REMOTE_USER"] = found[0].username  # for the log: DRF forgets who it was
             raise PermissionDenied("This token is read-only.")
         return found
 

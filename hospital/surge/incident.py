@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 from alerts.models import AppriseAddress, Notice
 from alerts.queries import agencies_over
+from facilities.models import Grant
+from facilities.neighbors import nearest
+from facilities.roles import VIEWER
 from statewide.rules.standing import Standing
 from surgeplan.models import Activation, Tick
 from surgeplan.queries import notices_of, plan_of
@@ -65,6 +68,20 @@ def notified(activation: Activation) -> list[tuple[Notice, dict[str, list[str]]]
             told.setdefault(name, []).append(delivery.progress)
         found.append((notice, told))
     return found
+
+
+def untold(activation: Activation) -> list[str]:
+    """Those who should have heard of the present level, and of whom nobody did."""
+    facility, notice = activation.facility, notices_of(activation).first()
+    told = Grant.objects.filter(person__in=notice.deliveries.values("person") if notice else [])
+    around = list(nearest(facility.region.facilities.filter(active=True), facility))
+    heard = set(told.filter(facility__in=around).values_list("facility", flat=True))
+    dispatch = (
+        agencies_over(facility.region).filter(dispatches=True).exists()
+        or told.filter(role=VIEWER.key, region__in=facility.region.lineage).exists()
+    )
+    neighbors = [each.name for each in around if each.pk not in heard]
+    return neighbors if dispatch else ["Ambulance dispatch", *neighbors]
 
 
 def likely_status(activation: Activation, standing: Standing) -> dict[str, Any]:

@@ -91,7 +91,7 @@ def _census(house: House) -> Census | None:
 
 
 def _by_units(house: House) -> Census | None:
-    in_use = [unit for unit in house.units if unit.is_open or (unit.count and unit.count.occupied)]
+    in_use = [unit for unit in house.units if unit.in_use]
     fresh = [
         (unit.count.occupied, unit.observed_at)
         for unit in in_use

@@ -18,7 +18,7 @@ from facilities.roles import Permission
 from facilities.views.pages import always_new, live_page, refusal_shown
 from hospital.status import status_of
 from hospital.surge import after_action
-from hospital.surge.incident import checklists, likely_status, notified
+from hospital.surge.incident import checklists, likely_status, notified, untold
 from hospital.surge.triggers import triggers_of
 from statewide.rules.terms import ELEMENTS
 from statewide.services import report_status
@@ -75,6 +75,7 @@ def incident(request: HttpRequest, code: str, pk: int) -> HttpResponseBase:
             "last": activation.changes.select_related("reported_by").latest("id"),
             "checklists": checklists(activation),
             "notified": notified(activation),
+            "untold": untold(activation) if activation.level else [],
             "status": status,
             "offered": [
                 (ELEMENTS[k].label, ELEMENTS[k].terms[v].label)

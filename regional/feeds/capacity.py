@@ -79,7 +79,7 @@ def _from_census(units: Sequence[UnitState]) -> dict[str, Beds | None]:
     """Each bed type in use. It is None unless all its units have been counted."""
     in_use: dict[str, list[UnitState]] = {}
     for unit in units:
-        if unit.is_open or (unit.count and unit.count.occupied):
+        if unit.in_use:
             in_use.setdefault(unit.service.bed_type, []).append(unit)
     return {bed_type: _total([_of_unit(u) for u in own]) for bed_type, own in in_use.items()}
 

@@ -1,10 +1,12 @@
 import pytest
 
+from bscet.services.census import call_round
 from tests.alerts.telling import set_status
-from tests.bscet.counting import count, holds, page_of, plan_units, post
+from tests.bscet.counting import as_server, count, holds, page_of, plan_units, post
 from tests.bscet.example import load_example
 from tests.cast import api_as, at, pages_as
 from tests.reading import submit, text_of
+from tests.surgeplan.activating import set_level
 
 
 @pytest.fixture
@@ -85,3 +87,26 @@ def test_the_board_shows_the_newer_count_unless_it_is_only_a_part(hospital, page
     clock(at("10:40"))
     set_status(hospital, beds_medsurg=3)
     assert "3 med-surgjust now" in board(pages)
+
+
+def test_holds_with_no_bed_are_not_hidden_by_a_free_icu_bed(hospital, pages):
+    plan_units(hospital, "2L")
+    plan_units(hospital, "ICU", bed_type="adult_icu")
+    count(hospital, "2L", 9)
+    count(hospital, "ICU", 13)
+    holds(hospital, ed_holds=8, or_holds=0, direct_admits=0)
+    for page in ("/hospitals/0042/", set_level(hospital, 1).get_absolute_url()):
+        shown = text_of(pages.get(page))
+        assert "1 bed available after holds" in shown
+        assert "No med-surg bed for 3 holds." in shown
+
+
+def test_a_round_shows_at_home_until_each_unit_with_beds_has_answered(hospital, pages):
+    plan_units(hospital, "2L")
+    plan_units(hospital, "Pediatrics", baseline=0, bed_type="peds")
+    call_round(**as_server(hospital))
+    assert "Waiting for 1 unit" in text_of(pages.get("/hospitals/0042/"))
+    count(hospital, "2L", 9)
+    shown = text_of(pages.get("/hospitals/0042/"))
+    assert "Waiting for" not in shown
+    assert "1 of 1 units counted" in shown

@@ -10,6 +10,7 @@ from alerts import outbox
 from alerts.services.recipients import add_address, send_test
 from facilities.access import Actor
 from facilities.accounts import set_password_link
+from facilities.services.tokens import issue_token
 from regional.displays import add_display
 from surgeboard.logs import DiscreetFormatter
 from tests.cast import api_as, pages_as
@@ -103,3 +104,10 @@ def test_what_a_role_is_refused_is_logged_with_who_asked(nurse, log):
     api_as(nurse).get("/api/v1/regions/harbor/polls/")
     assert "Refused GET /outbox/ to nurse\n" in log()
     assert "Refused GET /api/v1/regions/harbor/polls/ to nurse\n" in log()
+
+
+def test_a_read_only_token_that_is_refused_is_named_by_its_owner(nurse, log):
+    now = timezone.now()
+    token = issue_token(actor=Actor.operator(), person=nurse, name="Feed", read_only=True, now=now)
+    Client().post("/api/v1/facilities/0042/worksheets/", HTTP_AUTHORIZATION=f"Bearer {token}")
+    assert "Refused POST /api/v1/facilities/0042/worksheets/ to nurse\n" in log()

@@ -226,3 +226,15 @@ def test_odd_input_is_refused(supervisor):
 
     assert api.get(API + "activations/?drill=maybe").status_code == 400
     assert levels() == []
+
+
+def test_the_incident_page_names_whom_no_message_reached(hospital, supervisor, next_door, region):
+    page = set_level(hospital, 1).get_absolute_url()
+    shown = text_of(pages_as(supervisor).get(page))
+    assert "Not told, so call them: Ambulance dispatch; St. Anne." in shown
+
+    make_person("viewer", "viewer", region)
+    make_person("next", "reporter", next_door)
+    assert "Not told, so" in text_of(pages_as(supervisor).get(page))
+    set_level(hospital, 2)
+    assert "Not told, so" not in text_of(pages_as(supervisor).get(page))
