@@ -67,7 +67,10 @@ class AddressForm(Form):
         help_text="It gets their reminders and the alerts that they subscribe to",
     )
     agency = forms.ModelChoiceField(
-        Agency.objects.filter(active=True), label="Or for this agency", required=False
+        Agency.objects.filter(active=True),
+        label="Or for this agency",
+        required=False,
+        empty_label="No agency",
     )
 
     def clean(self) -> None:

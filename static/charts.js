@@ -85,7 +85,7 @@
         scales: {
           x: { stacked, grid: { display: false }, ticks: few ? { autoSkip: false } : { maxRotation: 0, autoSkipPadding: 24 } },
           y: {
-            stacked, min: chart.limits?.[0], max: chart.limits?.[1],
+            stacked, beginAtZero: !unit, min: chart.limits?.[0], max: chart.limits?.[1],
             grid: { color: token("wash") },
             ticks: { precision: 0, maxTicksLimit: 7, callback: (value) => `${value}${unit}` },
           },

@@ -106,6 +106,8 @@ class AnswerForm(Form):
     def __init__(self, data: Any, *, outcomes: Sequence[str]) -> None:
         super().__init__(data)
         choices = [(outcome, outcome.capitalize()) for outcome in outcomes]
+        if "filled" not in outcomes:
+            self.fields["said"].help_text = "Such as why"
         self.fields["outcome"].choices = choices  # type: ignore[attr-defined]
 
 

@@ -35,7 +35,7 @@ def change(request: HttpRequest, code: str, specialty: str) -> HttpResponse:
             form,
             title=standing.specialty.name,
             intro=f"Now: {standing.label.lower()}. Times are in {facility.time_zone}.{planned}",
-            button="Save",
+            button="Save specialty",
             place=facility,
         )
 

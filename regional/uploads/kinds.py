@@ -30,7 +30,7 @@ class Kind:
 
 FACILITIES = Kind(
     "facilities",
-    "Facilities",
+    "Hospitals",
     "Add hospitals to the region, or update their details",
     Permission.REGISTER,
     columns.LAYOUT,

@@ -82,7 +82,7 @@ def change(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse
         if drill
         else "Activate the surge plan"
     )
-    button = "Save" if activation else "Start the drill" if drill else "Activate"
+    button = "Save the change" if activation else "Start the drill" if drill else "Activate"
     return save(request, form, act=act) or form_page(
         request, form, title=title, intro=intro, button=button, place=facility, drill=drill
     )

@@ -75,5 +75,9 @@ def edit_settings(request: HttpRequest, code: str) -> HttpResponse:
         return Saved(reverse("surge_plan", args=[code]), "Saved.")
 
     return save(request, form, act=act) or form_page(
-        request, form, title="Contacts, surge beds and shifts", button="Save", place=facility
+        request,
+        form,
+        title="Contacts, surge beds and shifts",
+        button="Save details",
+        place=facility,
     )

@@ -104,7 +104,7 @@ def load(visit, db, clock):
 
 
 def test_new_york(load):
-    load("Facilities", "ny_health_facility_general_information_hospitals.csv")
+    load("Hospitals", "ny_health_facility_general_information_hospitals.csv")
     assert Facility.objects.count() == 221
     columns = {
         "facility": "Facility PFI",
@@ -120,7 +120,7 @@ def test_new_york(load):
 
 
 def test_hifld(load):
-    expect(load("Facilities", "hifld_hospitals_2020.csv")).to_contain_text("7,581 added")
+    expect(load("Hospitals", "hifld_hospitals_2020.csv")).to_contain_text("7,581 added")
     assert Facility.objects.filter(active=False).count() == 435
     assert Facility.objects.filter(licensed_beds=None).count() == 662
 
@@ -128,7 +128,7 @@ def test_hifld(load):
 def test_quebec(load):
     name = "quebec_ed_1000_1600_2024-11_2025-03.csv"
     columns = {"code": "No_permis_installation", "name": "Nom_installation"}
-    load("Facilities", name, columns, zone="America/Toronto")
+    load("Hospitals", name, columns, zone="America/Toronto")
     assert Facility.objects.count() == 115
     assert Facility.objects.get(code="51218980").name == "Hôpital de Matane"
     columns = {

@@ -32,7 +32,7 @@ def test_the_form_as_it_opens_sends_the_mass_casualty_poll_once(coordinator, nur
     poll = Poll.objects.get()
     assert (poll.kind, poll.due_at, poll.drill) == ("mci", at("10:15"), False)
     assert "Asked 2 hospitals. Call the 1 with nobody to alert." in page
-    assert "Red (immediate) No answer from 0 of 2" in page
+    assert "Red (immediate) No answer Yellow" in page
     assert "Mercy General Call 555-0142 · Alerted just now" in page
     assert "St. Anne No phone number · Not alerted" in page
 
