@@ -15,7 +15,7 @@ from django.test import override_settings
 from django.utils import timezone
 
 from benchmarks.callers import Answer, Caller
-from benchmarks.dataset import Dataset, extend_history
+from benchmarks.dataset import IN_A_STATE, Dataset, extend_history
 from benchmarks.figures import heading
 from facilities.models import Facility, Region
 from hospital import kept
@@ -38,28 +38,38 @@ class Row(NamedTuple):
 def run(dataset: Dataset, *, longer: int = 10) -> None:
     """It saves worksheets in the first state, and leaves that with `longer` times the history."""
     with override_settings(ROOT_URLCONF="benchmarks.baselines"):
-        bench = Bench(dataset)
+        bench = Bench(dataset, dataset.region)
         heading("Boards and saving, median ms")
-        rows = [*bench.status(dataset.region), *bench.board(), *bench.saving()]
-        before = [_report(row) for row in rows]
-        if dataset.facilities().count() > dataset.facilities(dataset.region).count():
+        rows = bench.rows()
+        for row in rows:
+            _report(row)
+        if dataset.facilities().count() > IN_A_STATE:
             for row in bench.status(dataset.top):
                 _report(row)
-
-        first_day = CurrentWorksheet.objects.earliest("first_date").first_date
-        days = (dataset.top.schedule().today(timezone.now()) - first_day).days
-        extend_history(dataset, days * longer, dataset.region)
-        heading(f"With {longer} times the history, median ms")
-        for row, figure in zip(rows, before, strict=True):
-            _show(row.what, _medians(row)[0], figure, "itself before", 1.2)
+        if dataset.facilities().count() >= 2 * IN_A_STATE:
+            _compare_histories(dataset, rows, longer)
     kept.forget()
 
 
+def _compare_histories(dataset: Dataset, rows: list[Row], longer: int) -> None:
+    """The second state has the same reports. Taking turns with it cancels the machine's drift."""
+    first_day = CurrentWorksheet.objects.earliest("first_date").first_date
+    days = (dataset.top.schedule().today(timezone.now()) - first_day).days
+    extend_history(dataset, days * longer, dataset.region)
+    heading(f"With {longer} times the history, median ms")
+    twins = Bench(dataset, Region.objects.get(slug="state-2")).rows()
+    for row, twin in zip(rows, twins, strict=True):
+        _report(row._replace(baseline=twin.work, against="the next state", most=1.2))
+
+
 class Bench:
-    def __init__(self, dataset: Dataset) -> None:
-        self._dataset, self._application = dataset, WSGIHandler()
+    def __init__(self, dataset: Dataset, state: Region) -> None:
+        self._dataset, self._state, self._application = dataset, state, WSGIHandler()
         self._reader = Caller(self._application, dataset.coordinator)
-        self._facilities = cycle(dataset.facilities(dataset.region))
+        self._facilities = cycle(dataset.facilities(state))
+
+    def rows(self) -> list[Row]:
+        return [*self.status(self._state), *self.board(), *self.saving()]
 
     def status(self, region: Region) -> Iterator[Row]:
         size, address = self._dataset.facilities(region).count(), f"/api/v1/regions/{region.slug}/"
@@ -72,8 +82,8 @@ class Bench:
         yield Row(f"{name}, 304", unchanged, self._get(EMPTY_ROUTE), "empty route", 2)
 
     def board(self) -> Iterator[Row]:
-        address = self._dataset.region.get_absolute_url()
-        name = f"Board, {self._dataset.facilities(self._dataset.region).count()}"
+        address = self._state.get_absolute_url()
+        name = f"Board, {self._dataset.facilities(self._state).count()}"
         page, empty = self._get(address), (self._get(EMPTY_PAGE), "empty page")
         yield Row(
             f"{name}, 304", self._unchanged(address), self._unchanged(EMPTY_PAGE), "empty 304", 2
@@ -173,14 +183,9 @@ def _medians(row: Row) -> tuple[float, float]:
     return median(work), median(baseline)
 
 
-def _report(row: Row) -> float:
+def _report(row: Row) -> None:
     figure, baseline = _medians(row)
-    _show(row.what, figure, baseline, row.against, row.most)
-    return figure
-
-
-def _show(what: str, figure: float, baseline: float, against: str, most: float | None) -> None:
-    ratio = figure / baseline
+    ratio, most = figure / baseline, row.most
     verdict = f", at most {most}: {'met' if ratio <= most else 'MISSED'}" if most else ""
     times = f"{1000 * figure:>10,.1f}{1000 * baseline:>10,.1f}"
-    print(f"  {what:<42}{times}{ratio:>8.2f}  {against}{verdict}", flush=True)
+    print(f"  {row.what:<42}{times}{ratio:>8.2f}  {row.against}{verdict}", flush=True)
