@@ -2,15 +2,21 @@
 
 import logging
 import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
-from celery import current_app
+from celery import Task, current_app
+from celery.signals import task_prerun
 from django.db import transaction
 
 logger = logging.getLogger(__name__)
 
 PAUSE_SECONDS = 10
+EXPIRY_SECONDS = 60
 _paused_until = 0.0
+_merging = False
+_waiting: dict[tuple[str, ...], float] = {}  # by task and arguments: when it expires
 
 
 def queue_on_commit(task: str, *args: str) -> None:
@@ -21,15 +27,43 @@ def queue_on_commit(task: str, *args: str) -> None:
     transaction.on_commit(partial(_queue, task, args))
 
 
+@contextmanager
+def merging_repeats() -> Iterator[None]:
+    """For a worker in this process: do not queue a task that is still waiting to start.
+
+    That worker takes every task into one line, where none expires. Reports that come faster than
+    it works would grow the line without end, with the reminders at the back.
+    """
+    global _merging
+
+    def started(task: "Task[..., object]", args: Sequence[str], **details: object) -> None:
+        _waiting.pop((task.name, *args), None)
+
+    task_prerun.connect(started)
+    _merging = True
+    try:
+        yield
+    finally:
+        _merging = False
+        task_prerun.disconnect(started)
+        _waiting.clear()
+
+
 def _queue(task: str, args: tuple[str, ...]) -> None:
     global _paused_until
-    if time.monotonic() < _paused_until:
+    now, key = time.monotonic(), (task, *args)
+    if now < _paused_until or now < _waiting.get(key, 0):
         return
+    if _merging:
+        _waiting[key] = now + EXPIRY_SECONDS  # before it is sent, since it may start at once
     try:
         with current_app.producer_or_acquire() as producer:
             producer.connection.ensure_connection(max_retries=0)
-            current_app.send_task(task, args, producer=producer, retry=False, expires=60)
+            current_app.send_task(
+                task, args, producer=producer, retry=False, expires=EXPIRY_SECONDS
+            )
     except Exception as error:
+        _waiting.pop(key, None)
         # Without the pause, every report would wait out the broker's timeout.
         _paused_until = time.monotonic() + PAUSE_SECONDS
         logger.warning("Could not queue %s, so it waits for the sweep: %s", task, error)

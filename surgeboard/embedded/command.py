@@ -6,7 +6,8 @@ from contextlib import suppress
 from django.core.management import BaseCommand, CommandParser
 
 from facilities.commands import migrate
-from surgeboard.embedded.heap import share_one_heap
+from facilities.queueing import merging_repeats
+from surgeboard.embedded.heap import collect_old_garbage, share_one_heap
 from surgeboard.embedded.web import Address, WebServer, adopt, listen
 from surgeboard.embedded.worker import worker_and_beat
 
@@ -23,6 +24,7 @@ class ServerCommand(BaseCommand):
 
     def serve(self, wanted: Address) -> None:
         share_one_heap()
+        collect_old_garbage()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.default_int_handler)
         # The port comes first, so that one in use is reported before any slow work.
@@ -32,7 +34,7 @@ class ServerCommand(BaseCommand):
             migrate()
             greeting = self.prepare(address)
             server = WebServer(listener)
-            with worker_and_beat():
+            with merging_repeats(), worker_and_beat():
                 self.say(*greeting, "", "Press Ctrl+C to stop.")
                 server.run()
         self.say("Stopped.")

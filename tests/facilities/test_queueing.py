@@ -87,3 +87,36 @@ def test_queueing_resumes_after_a_long_outage(use_broker, monkeypatch, caplog):
         queueing.queue_on_commit("regional.tasks.roll_up")
 
     assert caplog.text.count("Could not queue") == tries
+
+
+def test_a_task_that_waits_for_an_embedded_worker_is_queued_again_only_once_it_starts(
+    hospital, use_broker
+):
+    app = use_broker("memory://")
+
+    with queueing.merging_repeats():
+        report(hospital)
+        report(hospital, STRAINED)
+        for channel in ("email", "webhook:1", "email"):
+            queueing.queue_on_commit(tasks.deliver.name, channel)
+        assert queued(app) == [
+            (journal.run_followers.name,),
+            (tasks.deliver.name, "email"),
+            (tasks.deliver.name, "webhook:1"),
+        ]
+
+        tasks.deliver.apply(["email"])
+        for channel in ("email", "webhook:1"):
+            queueing.queue_on_commit(tasks.deliver.name, channel)
+        assert queued(app) == [(tasks.deliver.name, "email")]
+
+
+def test_a_task_that_never_started_is_queued_again_after_it_expires(use_broker, monkeypatch):
+    monkeypatch.setattr(queueing, "EXPIRY_SECONDS", 0)
+    app = use_broker("memory://")
+
+    with queueing.merging_repeats():
+        queueing.queue_on_commit(roll_up.name)
+        queueing.queue_on_commit(roll_up.name)
+
+    assert queued(app) == [(roll_up.name,)] * 2
