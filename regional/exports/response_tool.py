@@ -22,7 +22,7 @@ _YES_NO = ("yes", "no")
 _UNIT = (
     Column("name", 26, label="Unit"),
     Column("service", 26, label="Service"),
-    Column("open", label="Open", choices=_YES_NO),
+    Column("open", label="Open", choices=_YES_NO, hint="No if it has neither beds nor patients."),
     Column("baseline", label="Baseline"),
     Column("additional", label="Additional"),
     Column("census", label="Census"),
@@ -117,11 +117,11 @@ def _help(house: House) -> list[str]:
 def _unit(unit: UnitState, row: int, house: House) -> list[Cell]:
     count = unit.known or Count(0)
     counts = (count.occupied, count.discharges, count.blocked, count.additional_open)
-    available = None if unit.is_open and not unit.fresh else unit.available
+    available = None if unit.takes_census and not unit.fresh else unit.available
     values = (unit.max_capacity, unit.vacant, unit.open_beds, available)
     cells = _cells(_UNIT, row)
     return [
-        *(unit.name, unit.service.name, unit.is_open, unit.baseline, unit.additional),
+        *(unit.name, unit.service.name, unit.takes_census, unit.baseline, unit.additional),
         *(counts if unit.known else [None] * len(counts)),
         Filled("yes", "gray") if unit.stale else False,
         local(unit.observed_at, house.facility.zone) or "Never",
