@@ -259,4 +259,6 @@ def test_a_report_that_arrives_during_the_arithmetic_is_counted(
     report(hospital)
 
     assert coverage(region) == (2, 2)
-    assert len(rests) == 1  # only after the run that was overtaken
+    # It rests only after a run that was overtaken and left pending. PostgreSQL lets one
+    # connection take its lock twice, so there the second run has finished the work.
+    assert len(rests) == {"sqlite": 1, "postgresql": 0}[connection.vendor]

@@ -125,10 +125,11 @@ def test_long_lists_are_cut_on_the_page_alone_and_cost_no_queries(region, hospit
             pages.get(PAGE)
         return len(made)
 
-    few = queries()
+    counts = set()
     for number in range(9):
         report(make_facility(f"r{number}", f"=Red {number}", region), OVERRUN)
-    assert queries() == few
+        counts.add(queries())
+    assert len(counts) == 1
     assert "and 3 more" in text_of(pages.get(PAGE))
     file = pages.get(PAGE, {"download": "csv"}).getvalue().decode("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(file)))
