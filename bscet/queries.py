@@ -6,7 +6,7 @@ from functools import cached_property
 
 from django.db.models import QuerySet
 
-from bscet.models import BedPlan, CensusRound, Unit
+from bscet.models import BedPlan, CensusRound, Service, Unit
 from bscet.rules.census import HOLDS
 from bscet.rules.offer import Brief, Offer, briefs, reserve
 from bscet.rules.response import ResponseTool, ServiceLine, known_sum, response_tool
@@ -114,6 +114,12 @@ def house_of(facility: Facility, now: datetime) -> House:
 def units_of(facility: Facility) -> QuerySet[Unit]:
     in_plan = Unit.objects.filter(facility=facility, active=True)
     return in_plan.select_related("service", "census").order_by("service__tier", "service", "id")
+
+
+def adjusted_services(facility: Facility) -> list[Service]:
+    """The services in the plan whose staffing ratios are adjusted for an incident."""
+    in_plan = Service.objects.filter(pk__in=units_of(facility).values("service"))
+    return [service for service in in_plan if service.is_adjusted]
 
 
 def state_of(unit: Unit, now: datetime) -> UnitState:

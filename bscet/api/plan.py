@@ -13,13 +13,17 @@ from bscet.models import Service, Unit
 from bscet.queries import state_of, units_of
 from bscet.rules.units import BED_TYPES, TIERS
 from bscet.services.opening import close_unit, open_unit
-from bscet.services.plan import SERVICE_FIELDS, UNIT_FIELDS, PlanEditor, editing_plan
+from bscet.services.plan import (
+    INCIDENT_RATIOS,
+    SERVICE_FIELDS,
+    UNIT_FIELDS,
+    PlanEditor,
+    editing_plan,
+)
 from facilities.api.fields import CountField, Strict, local
 from facilities.api.views import IDEMPOTENCY_KEY, ApiView
 from facilities.models import Facility
 from facilities.roles import Permission
-
-_INCIDENT = ("incident_patients_per_rn", "incident_beds_per_extender")
 
 
 class ServiceFieldsSerializer(Strict):
@@ -66,7 +70,7 @@ class ClosingSerializer(Strict):
 
 
 def service_json(service: Service) -> dict[str, Any]:
-    return {name: getattr(service, name) for name in ("name", *SERVICE_FIELDS, *_INCIDENT)}
+    return {name: getattr(service, name) for name in ("name", *SERVICE_FIELDS, *INCIDENT_RATIOS)}
 
 
 def unit_json(unit: Unit, facility: Facility, now: datetime) -> dict[str, Any]:

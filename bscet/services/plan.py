@@ -21,6 +21,7 @@ from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
 
 RATIOS = ("patients_per_rn", "beds_per_extender")
+INCIDENT_RATIOS = tuple(f"incident_{name}" for name in RATIOS)
 SERVICE_FIELDS = ("tier", "bed_type", "monitored", *RATIOS)
 UNIT_FIELDS = ("baseline", "additional", "aiir_beds")
 THRESHOLDS = ("occupancy_percent", "ed_holds", "icu_beds_left")
@@ -177,6 +178,13 @@ def start_from_template(*, actor: Actor, facility: Facility, now: datetime) -> N
                 plan.service_named(starter.name) or plan.save_service(None, starter._asdict())[0]
             )
             plan.save_unit(None, {"name": starter.name, "service_id": service.pk, "baseline": 0})
+
+
+def restore_ratios(*, actor: Actor, facility: Facility, now: datetime) -> list[Service]:
+    """Put every adjusted service back on the plan's own ratios, and return those services."""
+    with editing_plan(actor=actor, facility=facility, now=now) as plan:
+        adjusted = [service for service in plan.services.values() if service.is_adjusted]
+        return [plan.save_service(each, dict.fromkeys(INCIDENT_RATIOS))[0] for each in adjusted]
 
 
 @transaction.atomic

@@ -2,8 +2,8 @@ import pytest
 from django.utils import timezone
 
 from bscet.models import BedPlan, Service, Unit
-from bscet.queries import units_of
-from bscet.services.plan import editing_plan
+from bscet.queries import adjusted_services, units_of
+from bscet.services.plan import editing_plan, restore_ratios
 from facilities.access import Actor
 from tests.cast import api_as, make_person, pages_as
 from tests.reading import fields_of, submit, text_of
@@ -185,6 +185,16 @@ def test_incident_ratios_stand_over_the_plan_until_cleared(pages, units, manager
     assert (rns(), BedPlan.objects.get().ratios_approved_by) == (3, manager)
     submit(pages, SERVICES, **cells(units["2L"].service, patients_per_rn=10))
     assert (rns(), BedPlan.objects.get().ratios_approved_at) == (6, None)
+
+
+def test_restoring_the_ratios_clears_only_the_adjustments(hospital, pages, units, api, manager):
+    pages.post(PLAN, {"approve": ""})
+    api("services", name="Med", incident_patients_per_rn=6, incident_beds_per_extender=9)
+    assert [service.name for service in adjusted_services(hospital)] == ["Med"]
+    who = {"actor": Actor(manager, "page"), "facility": hospital, "now": timezone.now()}
+    assert [service.plan.patients_per_rn for service in restore_ratios(**who)] == [20]
+    assert (adjusted_services(hospital), restore_ratios(**who)) == ([], [])
+    assert BedPlan.objects.get().ratios_approved_at
 
 
 @pytest.mark.parametrize(
