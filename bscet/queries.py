@@ -137,6 +137,7 @@ def state_of(unit: Unit, now: datetime) -> UnitState:
         count=census.count if census else None,
         observed_at=census.observed_at if census else None,
         stale=bool(ages and census and is_stale(census.observed_at, now)),
+        entered_at=census.reported_at if census else None,
     )
 
 
@@ -154,7 +155,7 @@ class Offers:
         stored, house, tiers = self._rows.get(facility.pk, ((), {}, ()))
         if not tiers:
             return None
-        units = [Brief._make([*row, at and datetime.fromisoformat(at)]) for *row, at in stored]
+        units = [Brief.unpack(row) for row in stored]
         return Offer(units, figures_of(house), dict(zip(TIERS, tiers, strict=True)), self._now)
 
 

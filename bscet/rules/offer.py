@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bscet.rules.census import HOLDS
 from bscet.rules.response import known_sum
@@ -18,6 +18,16 @@ class Brief(NamedTuple):
     in_service: int
     occupied: int | None
     observed_at: datetime | None
+    entered_at: datetime | None = None  # a digest from an earlier release lacks it
+
+    def pack(self) -> list[Any]:
+        return [part.isoformat() if isinstance(part, datetime) else part for part in self]
+
+    @classmethod
+    def unpack(cls, row: Sequence[Any]) -> "Brief":
+        bed_type, is_open, in_service, occupied, *times = row
+        moments = (at and datetime.fromisoformat(at) for at in times)
+        return cls(bed_type, is_open, in_service, occupied, *moments)
 
 
 class OfType(NamedTuple):
@@ -30,6 +40,7 @@ class OfType(NamedTuple):
     stale: int  # open units whose census is too old
     all_counted_since: datetime | None  # the oldest census, stale or not, if each open unit has one
     short: int  # holds for which its counted units have no bed
+    entered_at: datetime | None = None  # when the last of its counts was reported
 
     @property
     def whole(self) -> bool:
@@ -72,7 +83,12 @@ class Offer:
 def briefs(units: Iterable[UnitState]) -> list[Brief]:
     return [
         Brief(
-            u.service.bed_type, u.is_open, u.in_service, u.count and u.count.occupied, u.observed_at
+            u.service.bed_type,
+            u.is_open,
+            u.in_service,
+            u.count and u.count.occupied,
+            u.observed_at,
+            u.entered_at,
         )
         for u in units
         if u.in_use
@@ -104,4 +120,5 @@ def _of_type(units: Sequence[Brief], now: datetime, holds: int | None) -> OfType
         stale=sum(is_stale(unit.observed_at, now) for unit in every_open),
         all_counted_since=min(times, default=None) if len(times) == len(every_open) else None,
         short=0 if free is None else max(0, (holds or 0) - free),
+        entered_at=max(filter(None, (u.entered_at or u.observed_at for u in fresh)), default=None),
     )

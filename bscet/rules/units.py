@@ -84,6 +84,7 @@ class UnitState:
     count: Count | None  # the last census
     observed_at: datetime | None
     stale: bool
+    entered_at: datetime | None = None  # when that census was reported
 
     @property
     def max_capacity(self) -> int:

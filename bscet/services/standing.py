@@ -19,7 +19,7 @@ def restate(actor: Actor, facility: Facility, now: datetime, *, quietly: bool = 
     house = house_of(facility, now)
     offer = house.offer
     stored = {
-        "briefs": [[*row, at and at.isoformat()] for *row, at in briefs(house.units)],
+        "briefs": [brief.pack() for brief in briefs(house.units)],
         "reserve": list(offer.reserve.values()) if house.units else [],
     }
     BedPlan.objects.update_or_create(facility=facility, defaults=stored)
