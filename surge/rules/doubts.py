@@ -11,10 +11,20 @@ PART_OF = {
     "ed_intubated": "ed_occupied",
     "icu_intubated": "icu_occupied",
 }
+# A med-surg count that moves by more than half is unlikely with this many beds, if the move is
+# also of this many patients.
+LARGE_MEDSURG_BEDS = 50
+LARGE_MEDSURG_MOVE = 20
 
 
 def doubts(counts: Counts, previous: Counts | None) -> list[Doubt]:
-    found = [*_above_whole(counts), *_above_capacity(counts), *_moved(counts, previous or Counts())]
+    previous = previous or Counts()
+    found = [
+        *_above_whole(counts),
+        *_above_capacity(counts),
+        *_moved(counts, previous),
+        *_medsurg_moved(counts, previous),
+    ]
     return sorted(found, key=lambda doubt: Counts._fields.index(doubt["field"]))
 
 
@@ -44,6 +54,15 @@ def _moved(counts: Counts, previous: Counts) -> Iterator[Doubt]:
         now, before = counts.get(name), previous.get(name)
         if now is not None and before is not None and 2 * abs(now - before) > before:
             yield _doubt(name, "capacity_moved", f"{now}, but the last report had {before}.")
+
+
+def _medsurg_moved(counts: Counts, previous: Counts) -> Iterator[Doubt]:
+    now, before = counts.medsurg_occupied, previous.medsurg_occupied
+    if now is None or before is None:
+        return
+    beds, move = counts.over(previous).medsurg_beds or 0, abs(now - before)
+    if beds >= LARGE_MEDSURG_BEDS and move >= LARGE_MEDSURG_MOVE and 2 * move > before:
+        yield _doubt("medsurg_occupied", "count_moved", f"{now}, but the last report had {before}.")
 
 
 def _doubt(name: str, code: str, said: str) -> Doubt:

@@ -69,6 +69,19 @@ def test_an_unlikely_count_is_stored_with_a_warning(api):
     ]
 
 
+def test_a_medsurg_count_that_fell_tenfold_is_stored_with_a_warning(api):
+    days = {"2027-01-10": 384, "2027-01-11": 38, "2027-01-12": 386}
+    answers = [
+        api.post(ROUTE, BODY | {"date": day, "medsurg_beds": 400, "medsurg_occupied": patients})
+        for day, patients in days.items()
+    ]
+    assert [[w["message"] for w in answer.json()["warnings"]] for answer in answers] == [
+        [],
+        ["Med-surg patients: 38, but the last report had 384."],
+        ["Med-surg patients: 386, but the last report had 38."],
+    ]
+
+
 def test_a_repeated_key_stores_nothing_new(api, clock):
     body, key = BODY | {"period": "extra"}, {"Idempotency-Key": "abc"}
     first = api.post(ROUTE, body, headers=key)

@@ -48,3 +48,25 @@ def test_doubts_name_their_figures_in_the_order_of_the_form():
         "ED patients: 9 is more than twice the 4 ED spaces.",
         "Intubated inpatients: 13 is more than the 12 critical care patients.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("beds", "before", "patients", "doubted"),
+    [
+        (400, 384, 38, True),
+        (400, 38, 386, True),
+        (400, 384, 192, False),
+        (400, 384, 191, True),
+        (50, 48, 4, True),
+        (49, 48, 4, False),  # a small hospital can empty in a day
+        (400, 10, 29, False),  # a few patients, though they are more than half
+        (None, 384, 38, True),  # a file left the beds out, and the report before has them
+    ],
+)
+def test_a_large_hospitals_medsurg_count_that_moved_by_more_than_half_is_doubted(
+    beds, before, patients, doubted
+):
+    previous = Counts(medsurg_beds=beds or 400, medsurg_occupied=before)
+    found = codes(Counts(medsurg_beds=beds, medsurg_occupied=patients), previous)
+
+    assert found == [("medsurg_occupied", "count_moved")] * doubted
