@@ -62,6 +62,10 @@ class Schedule:
         """The last collection whose grace period has run out."""
         return self._last_due_by(now - self.overdue_after)
 
+    def first_owed(self, joined_at: datetime) -> Collection:
+        """The first collection that a facility could report on time after it joined."""
+        return self.required(joined_at).next
+
     def next_change(self, now: datetime) -> datetime:
         """The next moment at which a collection opens, falls due or becomes overdue."""
         current = self.current(now)

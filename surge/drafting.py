@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 
 from facilities.access import Actor
 from facilities.counts import MAX_COUNT
-from facilities.models import Facility
+from facilities.models import ActiveSpan, Facility
 from facilities.roles import Permission
 from facilities.schedule import Collection, Schedule
 from surge.models import Worksheet
@@ -105,6 +105,8 @@ class Drafts:
             overdue_at = self._schedules[pk].overdue_at(Collection(timing.date, entry.period))
             in_time = self._now < overdue_at
             on_time = None if imported and not in_time else in_time
+            if on_time is False and self._joined_since(pk, Collection(timing.date, entry.period)):
+                on_time = True
         values = {
             "id": None,
             "facility_id": pk,
@@ -125,6 +127,15 @@ class Drafts:
             worksheet.corrects = replaced
         timeline.add(worksheet)
         return worksheet
+
+    def _joined_since(self, pk: int, collection: Collection) -> bool:
+        """Whether the open collection was overdue before the facility joined, so is not late."""
+        schedule = self._schedules[pk]
+        spans = ActiveSpan.objects.filter(facility=pk, ended_at=None)
+        return (
+            collection == schedule.current(self._now)
+            and spans.filter(began_at__range=(schedule.overdue_at(collection), self._now)).exists()
+        )
 
 
 def timing_of(entry: Entry, now: datetime) -> Timing:

@@ -110,6 +110,35 @@ class CurrentWorksheet(models.Model):
         return Collection(self.last_date, self.last_period) if self.last_date else None
 
 
+class Reminder(models.Model):
+    """When one step of chasing a facility for a collection was last taken."""
+
+    class Step(models.IntegerChoices):
+        REPORTERS = 1
+        SUPERVISORS = 2
+        COORDINATORS = 3
+
+    # With a constraint, a lock held on one facility's row would hold up every reminder.
+    facility = models.ForeignKey(
+        Facility, on_delete=models.CASCADE, related_name="+", db_index=False, db_constraint=False
+    )
+    date = models.DateField()
+    period = models.CharField(max_length=2)
+    step = models.PositiveSmallIntegerField(choices=Step)
+    sent_at = models.DateTimeField(null=True, db_index=True)  # None if the clock was fast
+    times = models.PositiveSmallIntegerField(default=0)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_reminder_for_each_step", fields=["date", "period", "facility", "step"]
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_step_display()} reminded of {self.date} {self.period}"
+
+
 class RunningImport(models.Model):
     """A file that is being stored. Roll-ups of history wait for it, so that each is made once."""
 

@@ -7,7 +7,7 @@ from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, W
 from facilities.models import Facility
 from facilities.past import newest_each
 from surge.models import Worksheet
-from surge.queries import WorksheetStatuses
+from surge.queries import WorksheetStatuses, newly_joined_at
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA
 
@@ -18,11 +18,13 @@ _COLUMNS = (
 
 
 class PastWorksheets(WorksheetStatuses):
-    """Read in two queries. With `imported`, history from files fills what nobody had reported."""
+    """Read in three queries. With `imported`, history from files fills what nobody had reported."""
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime, *, imported: bool) -> None:
         self._now, self._expectations, self._rows = at, {}, {}
         self.imported: set[int] = set()  # the facilities whose worksheet was not known then
+        joined = facilities.order_by().annotate(joined_at=newly_joined_at(at))
+        self._joined = dict(joined.values_list("pk", "joined_at"))
         standing = _standing(at, imported)
         # In the zones furthest ahead it is already tomorrow, whose AM collection may be open.
         scheduled = standing.exclude(period=EXTRA).filter(date__lte=at.date() + timedelta(days=2))

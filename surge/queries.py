@@ -1,20 +1,23 @@
 """Reading worksheets: what stands now, and one facility's history."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from facilities.access import Actor
 from facilities.doubts import Doubt
-from facilities.models import Facility
+from facilities.models import ActiveSpan, Facility
 from facilities.roles import Permission
 from facilities.schedule import Collection
-from surge.models import CurrentWorksheet, Worksheet
+from surge.models import Worksheet
 from surge.rules.scoring import Score, score
 from surge.rules.tables import CAPACITIES, Counts
 from surge.rules.timing import Expectation
+
+# A facility that joined longer ago than this owes every collection that a status looks at.
+_NEWLY_JOINED = timedelta(days=2)
 
 
 class Report(NamedTuple):
@@ -64,10 +67,29 @@ class WorksheetStatus:
     open: bool  # the current collection has no report yet
     overdue: bool  # a collection's grace period ran out with no report
     stale: bool  # the counts were taken before the last such collection opened
+    joined_at: datetime | None = None  # when it was added or reactivated, if that was recent
+    first_owed: Collection | None = None  # set with `joined_at`
+
+    def owes(self, collection: Collection) -> bool:
+        return self.first_owed is None or self.first_owed <= collection
+
+    @property
+    def is_new(self) -> bool:
+        """Whether no collection has become overdue since the facility joined."""
+        return not self.owes(self.expectation.required)
+
+    def excuses(self, overdue_at: datetime | None) -> bool:
+        """Whether a report lapsed before the facility joined, and waits for its first check-in."""
+        return bool(self.is_new and overdue_at and self.joined_at and overdue_at <= self.joined_at)
+
+    @property
+    def is_owed(self) -> bool:
+        """Whether the current collection is open, and was not over before the facility joined."""
+        return self.open and self.owes(self.expectation.current)
 
     @property
     def due(self) -> bool:
-        return self.open and self.expectation.is_due
+        return self.is_owed and self.expectation.is_due
 
     @property
     def fresh_score(self) -> Score | None:
@@ -80,8 +102,14 @@ class WorksheetStatuses:
     def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
         self._now = now
         self._expectations: dict[tuple[int, str], Expectation] = {}
-        current = CurrentWorksheet.objects.filter(facility__in=facilities.values("pk"))
-        last = {pk: at for pk, *at in current.values_list("worksheet", "last_date", "last_period")}
+        current = Facility.objects.filter(pk__in=facilities.values("pk")).order_by()
+        current = current.annotate(joined_at=newly_joined_at(now))
+        columns = [
+            f"current_worksheet__{name}" for name in ("worksheet", "last_date", "last_period")
+        ]
+        states = list(current.values_list("pk", "joined_at", *columns))
+        self._joined = {pk: joined_at for pk, joined_at, *_ in states if joined_at}
+        last = {worksheet: at for _, _, worksheet, *at in states if worksheet}
         # Not a join, which after an import PostgreSQL may plan as a walk through all history.
         rows = Worksheet.objects.filter(pk__in=last).values_list(
             "pk", "facility", *Counts._fields, *_REPORT_COLUMNS
@@ -96,12 +124,17 @@ class WorksheetStatuses:
             counts = Counts(*row[2:end])
             report = Report._make((*row[end:], counts, score(counts)))
         expectation = self._expectation(facility)
+        joined_at = self._joined.get(facility.pk)
+        first_owed = facility.schedule.first_owed(joined_at) if joined_at else None
+        owing = facility.active and (first_owed is None or first_owed <= expectation.required)
         return WorksheetStatus(
             report=report,
             expectation=expectation,
             open=facility.active and expectation.is_open(last),
-            overdue=facility.active and expectation.is_overdue(last),
+            overdue=owing and expectation.is_overdue(last),
             stale=report is not None and expectation.is_stale(report.observed_at),
+            joined_at=joined_at,
+            first_owed=first_owed,
         )
 
     def _expectation(self, facility: Facility) -> Expectation:
@@ -109,6 +142,14 @@ class WorksheetStatuses:
         if key not in self._expectations:
             self._expectations[key] = Expectation.at(facility.schedule, self._now)
         return self._expectations[key]
+
+
+def newly_joined_at(now: datetime) -> Subquery:
+    """For each facility of a query, when it was added or reactivated, if that was recent."""
+    spans = ActiveSpan.objects.filter(
+        facility=OuterRef("pk"), began_at__range=(now - _NEWLY_JOINED, now)
+    )
+    return Subquery(spans.order_by("-began_at").values("began_at")[:1])
 
 
 def status_of(facility: Facility, now: datetime) -> WorksheetStatus:

@@ -1,24 +1,27 @@
 """Chasing the current collection: the reporters, then the supervisors, then the coordinators."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
-from functools import partial
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
+from django.db import transaction
+from django.db.models import Q
 from django.urls import reverse
 
-from alerts.services import Message, send, unsent
+from alerts.services import Message, send
 from facilities import wording
 from facilities.access import Actor
 from facilities.models import Facility, Person
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
 from facilities.schedule import Collection
+from surge.models import Reminder
 from surge.queries import WorksheetStatuses
 
-# A message's key, and how to write it if that key is still unused.
-Draft = tuple[str, Callable[[str], Message]]
+Step = Reminder.Step
+KEPT_FOR = timedelta(days=3)
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,23 @@ class Silent:
         return f"{wording.clock(self.due_at, self.facility.zone)} worksheet"
 
 
+class _Due(NamedTuple):
+    """One step of the chase that has fallen due, and whom it tells."""
+
+    silent: Silent
+    step: Step
+    moment: datetime
+    people: list[Person]
+    times: int  # how often it was taken before, too early
+
+
 def chase(*, now: datetime) -> None:
-    """Send whatever is due and unsent. Running it twice, or late, sends nothing twice."""
+    """Send whatever is due and unsent. Running it twice, or late, sends nothing twice.
+
+    A step that was taken before its time is taken again, as when a region moves a collection
+    later. One that was taken at or after its time is not.
+    """
+    _forget_the_future(now)
     facilities = Actor.system().facilities().filter(active=True)
     statuses = WorksheetStatuses(facilities, now)
     silent = [
@@ -43,32 +61,97 @@ def chase(*, now: datetime) -> None:
         for facility in facilities
         if (status := statuses.of(facility)).due
     ]
-    staff = Staff(each.facility for each in silent)
-    drafts = dict([*_to_hospitals(silent, staff, now), *_to_coordinators(silent, staff, now)])
-    send(messages=[drafts[key](key) for key in unsent(drafts)], now=now)
+    if not silent:
+        return
+    staff, taken = Staff(each.facility for each in silent), _taken(silent)
+    due = [step for each in silent for step in _steps_due(each, staff, taken, now)]
+    if due:
+        with transaction.atomic():
+            send(messages=[*_to_hospitals(due), *_to_coordinators(due)], now=now)
+            _remember(due, now)
 
 
-def _to_hospitals(silent: list[Silent], staff: Staff, now: datetime) -> Iterator[Draft]:
-    for each in silent:
-        facility, occasion = each.facility, f"{each.facility.pk}:{each.collection}"
-        if people := staff.reporters(facility):
-            yield f"worksheet.due:{occasion}", partial(_reminder, each, people)
-        supervisors = staff.at(facility, SUPERVISOR)
-        if supervisors and now >= facility.schedule.overdue_at(each.collection):
-            yield f"worksheet.overdue:{occasion}", partial(_overdue, each, supervisors)
+def _forget_the_future(now: datetime) -> None:
+    """A step that was taken while the clock was fast must not stand in for the real one."""
+    early = Reminder.objects.filter(sent_at__gt=now + timedelta(minutes=5))
+    if early.exists():
+        early.update(sent_at=None)
 
 
-def _to_coordinators(silent: list[Silent], staff: Staff, now: datetime) -> Iterator[Draft]:
+def _taken(silent: list[Silent]) -> dict[tuple[int, Collection, int], tuple[datetime | None, int]]:
+    collections = Q()
+    for collection in {each.collection for each in silent}:
+        collections |= Q(**collection._asdict())
+    rows = Reminder.objects.filter(collections).values_list(
+        "facility", "date", "period", "step", "sent_at", "times"
+    )
+    return {
+        (pk, Collection(day, period), step): (sent_at, times)
+        for pk, day, period, step, sent_at, times in rows
+    }
+
+
+def _steps_due(
+    silent: Silent,
+    staff: Staff,
+    taken: dict[tuple[int, Collection, int], tuple[datetime | None, int]],
+    now: datetime,
+) -> Iterator[_Due]:
+    facility, collection, schedule = silent.facility, silent.collection, silent.facility.schedule
+    for step, moment, people in (
+        (Step.REPORTERS, silent.due_at, staff.reporters(facility)),
+        (Step.SUPERVISORS, schedule.overdue_at(collection), staff.at(facility, SUPERVISOR)),
+        (Step.COORDINATORS, schedule.escalates_at(collection), staff.coordinators(facility)),
+    ):
+        sent_at, times = taken.get((facility.pk, collection, step), (None, 0))
+        if people and moment <= now and (sent_at is None or sent_at < moment):
+            yield _Due(silent, step, moment, people, times)
+
+
+def _remember(due: list[_Due], now: datetime) -> None:
+    rows = [
+        Reminder(
+            facility_id=each.silent.facility.pk,
+            **each.silent.collection._asdict(),
+            step=each.step,
+            sent_at=now,
+            times=each.times + 1,
+        )
+        for each in due
+    ]
+    Reminder.objects.bulk_create(
+        rows,
+        update_conflicts=True,
+        unique_fields=["date", "period", "facility", "step"],
+        update_fields=["sent_at", "times"],
+        batch_size=1000,
+    )
+    Reminder.objects.filter(date__lt=(now - KEPT_FOR).date()).delete()
+
+
+def _key(occasion: str, times: int) -> str:
+    return f"{occasion}:{times + 1}" if times else occasion
+
+
+def _to_hospitals(due: list[_Due]) -> Iterator[Message]:
+    for silent, step, _, people, times in due:
+        occasion = _key(f"{silent.facility.pk}:{silent.collection}", times)
+        if step == Step.REPORTERS:
+            yield _reminder(silent, people, f"worksheet.due:{occasion}")
+        elif step == Step.SUPERVISORS:
+            yield _overdue(silent, people, f"worksheet.overdue:{occasion}")
+
+
+def _to_coordinators(due: list[_Due]) -> Iterator[Message]:
     # A region that spans time zones reaches the same collection at several moments.
-    lists: dict[tuple[Person, Collection, str], list[Silent]] = defaultdict(list)
-    for each in silent:
-        facility = each.facility
-        moment = facility.schedule.escalates_at(each.collection)
-        if now >= moment:
-            for person in staff.coordinators(facility):
-                lists[person, each.collection, f"{moment:%H%M}"].append(each)
+    lists: dict[tuple[Person, Collection, str], list[_Due]] = defaultdict(list)
+    for each in due:
+        if each.step == Step.COORDINATORS:
+            for person in each.people:
+                lists[person, each.silent.collection, f"{each.moment:%H%M}"].append(each)
     for (person, collection, at), late in lists.items():
-        yield f"worksheet.missing:{person.pk}:{collection}:{at}", partial(_list, late, person)
+        occasion = _key(f"{person.pk}:{collection}:{at}", max(each.times for each in late))
+        yield _list([each.silent for each in late], person, f"worksheet.missing:{occasion}")
 
 
 def _reminder(silent: Silent, people: list[Person], key: str) -> Message:

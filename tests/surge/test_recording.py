@@ -87,17 +87,19 @@ def test_an_inactive_hospital_cannot_report_and_is_not_overdue(hospital):
     assert not status(inactive).overdue
 
 
-def test_a_report_follows_the_schedule_as_it_now_stands(hospital, region):
+def test_a_report_follows_the_schedule_as_it_now_stands(hospital, region, clock):
+    clock(at("10:05", "2027-01-13"))
     change_region(
         actor=Actor.operator(), region=region.parent, values={"am_time": time(8)}, now=at("10:05")
     )
 
     worksheet = report(hospital)
 
-    assert (worksheet.observed_at, worksheet.on_time) == (at("08:00"), False)
+    assert (worksheet.observed_at, worksheet.on_time) == (at("08:00", "2027-01-13"), False)
 
 
-def test_a_hospital_that_has_never_reported_is_overdue(hospital):
+def test_a_hospital_that_has_never_reported_is_overdue(hospital, clock):
+    clock(at("10:30"))
     assert (status(hospital).overdue, status(hospital).report) == (True, None)
 
 

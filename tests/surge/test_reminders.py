@@ -175,6 +175,57 @@ def test_the_times_are_the_regions(sweep, state, nurse, supervisor):
     assert [notices(p)[0].created_at for p in (nurse, supervisor)] == [at("11:00"), at("11:05")]
 
 
+def move(region, **values):
+    change_region(actor=Actor.operator(), region=region, values=values, now=timezone.now())
+
+
+def told_at(*people):
+    zone = at("10:00").tzinfo
+    return [[f"{n.created_at.astimezone(zone):%H:%M}" for n in notices(each)] for each in people]
+
+
+def test_a_collection_moved_later_is_chased_again_from_the_first_step(
+    sweep, state, nurse, supervisor, coordinator
+):
+    sweep("10:05", "10:30", "10:35")
+    move(state, am_time=time(10, 55))
+
+    sweep("10:54", "10:55", "10:56", "11:24", "11:25", "11:54", "11:55", "11:56")
+
+    assert told_at(nurse, supervisor, coordinator) == [
+        ["10:05", "10:55"],
+        ["10:30", "11:25"],
+        ["11:55"],
+    ]
+    assert subjects(nurse)[1] == "Mercy General: the 10:55 EST worksheet is due"
+
+
+@pytest.mark.parametrize("change", [{"am_time": time(9, 45)}, {"escalate_minutes": 45}])
+def test_a_step_moved_earlier_is_not_taken_twice(
+    sweep, state, nurse, supervisor, coordinator, change
+):
+    sweep("10:05", "10:30", "11:00")
+    move(state, **change)
+
+    sweep("11:01", "11:02")
+
+    assert told_at(nurse, supervisor, coordinator) == [["10:05"], ["10:30"], ["11:00"]]
+
+
+def test_a_chase_while_the_clock_was_fast_does_not_replace_the_real_one(
+    sweep, hospital, nurse, supervisor, coordinator
+):
+    report(hospital)
+    sweep("16:00", "16:30", "17:00")
+
+    sweep("11:01", "15:59")
+    assert [len(notices(p)) for p in (nurse, supervisor, coordinator)] == [1, 1, 1]
+    sweep("16:00", "16:01")
+    assert [len(notices(p)) for p in (nurse, supervisor, coordinator)] == [2, 1, 1]
+    sweep("16:30", "17:00", "17:01")
+    assert [len(notices(p)) for p in (nurse, supervisor, coordinator)] == [2, 2, 2]
+
+
 @pytest.mark.django_db(transaction=True)
 def test_two_sweeps_at_once_send_one(clock, nurse, supervisor, coordinator, mail_server):
     clock(at("11:00"))
@@ -197,4 +248,4 @@ def test_a_sweep_takes_a_fixed_number_of_queries(sweep, region, nurse, coordinat
         make_person(code, "supervisor", make_facility(code, code, make_region(code, region)))
 
     assert queries("17:00") == alone
-    assert queries("17:01") == 6  # four reads, and a savepoint with nothing in it
+    assert queries("17:01") == 5  # all of them reads

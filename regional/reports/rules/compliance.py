@@ -32,7 +32,7 @@ class Calendar:
         found: list[str | None] = [None] * size
         owed, offered = [False] * size, [False] * size
         for began, ended in active:
-            first = bisect_left(self._overdue, began)
+            first = bisect_right(self._overdue, began)
             last = bisect_left(self._overdue, ended) if ended else size
             owed[first:last] = [True] * (last - first)
             passed = max(first, min(last, self._passed))
