@@ -3,8 +3,9 @@
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
-from facilities import journal
+from facilities import clock_skew, journal
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.roles import Permission
@@ -27,12 +28,21 @@ def observed(given: datetime | None, now: datetime, newest: datetime | None = No
     """When a report was observed. `newest` is the time of the report that now stands.
 
     A report that waited for the lock read its clock before the one that got in ahead of it.
-    It is still the later word, and must not be filed as history.
+    It is still the later word, and must not be filed as history. It never takes the time of a
+    record from the future.
     """
     if given is None:
-        return max(now, newest or now)
+        return newest if newest and outranks(newest, now, now) else now
     if given > now:
         raise ValidationError({"observed_at": "This cannot have been observed in the future."})
     if given.year < EARLIEST_YEAR:
         raise ValidationError({"observed_at": f"Use a time in {EARLIEST_YEAR} or later."})
     return given
+
+
+def outranks(stored: datetime, new: datetime, now: datetime) -> bool:
+    """Return whether a stored record stays current when a new one comes, given both their times.
+
+    The clock is read again, because a long import's `now` is older than reports made meanwhile.
+    """
+    return clock_skew.outranks(stored, new, max(now, timezone.now()))
