@@ -96,6 +96,12 @@ def lock(facility_ids: Iterable[int]) -> dict[int, Facility]:
     return {f.pk: f for f in Facility.objects.filter(pk__in=ids).select_related("region")}
 
 
+def lock_available(facility_ids: Iterable[int]) -> set[int]:
+    """Lock those of the facilities that nobody else holds, and return their ids."""
+    rows = Facility.objects.filter(pk__in=set(facility_ids)).order_by("pk")
+    return set(rows.select_for_update(no_key=True, skip_locked=True).values_list("pk", flat=True))
+
+
 def take_turn(name: str) -> JournalCursor:
     """Hold the named cursor until the transaction ends."""
     return JournalCursor.objects.select_for_update().get_or_create(name=name)[0]

@@ -9,6 +9,19 @@ OUTAGES = (OperationalError, InterfaceError)
 RETRY_AFTER = {"Retry-After": "10"}
 PATIENCE_SECONDS = 20  # enough for a restart, and less than a stopping worker is given
 PAUSE_SECONDS = 0.5
+# PostgreSQL's SQLSTATE codes.
+_LOCK_CONFLICTS = ("55P03", "40P01")  # lock_not_available and deadlock_detected
+_QUERY_CANCELED = "57014"
+
+
+def is_lock_conflict(error: BaseException) -> bool:
+    return _code(error) in _LOCK_CONFLICTS
+
+
+def is_outage(error: BaseException) -> bool:
+    """Return whether the whole database is failing, rather than one row or one statement."""
+    narrow = (*_LOCK_CONFLICTS, _QUERY_CANCELED, "SQLITE_ERROR")
+    return isinstance(error, OUTAGES) and _code(error) not in narrow
 
 
 def outlast_outage(transact: Callable[[], None]) -> None:
@@ -22,3 +35,9 @@ def outlast_outage(transact: Callable[[], None]) -> None:
                 raise
             connection.close()
             time.sleep(PAUSE_SECONDS)
+
+
+def _code(error: BaseException) -> str | None:
+    """Return the code of the driver's error, which Django wraps."""
+    cause = error.__cause__
+    return getattr(cause, "pgcode", None) or getattr(cause, "sqlite_errorname", None)

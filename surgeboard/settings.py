@@ -63,7 +63,7 @@ REQUESTS_PER_MINUTE = limit_from("SURGEBOARD_REQUESTS_PER_MINUTE", 6000, least=6
 
 # Apps
 
-INSTALLED_APPS = [
+OWN_APPS = [
     "surgeboard",
     "regional",
     "hospital",
@@ -74,6 +74,9 @@ INSTALLED_APPS = [
     "surgeplan",
     "alerts",
     "facilities",
+]
+INSTALLED_APPS = [
+    *OWN_APPS,
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
