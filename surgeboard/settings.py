@@ -172,6 +172,8 @@ JOURNAL_FOLLOWERS = [
     "regional.tasks.roll_up",
     "regional.tasks.look_ahead",
 ]
+# The module that takes a correction in one instrument to the others that share its figures.
+SHARED_FIGURES = "hospital.shared_figures"
 METRICS_TOKEN = os.environ.get("SURGEBOARD_METRICS_TOKEN", "").strip()
 
 # Mail. All of it goes through the outbox, which alone talks to MAIL_SERVER.
