@@ -9,6 +9,8 @@ from rest_framework.exceptions import APIException, ParseError
 from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 
+from facilities import bounds
+
 
 class TooLarge(APIException):
     status_code = 413
@@ -28,13 +30,15 @@ class JsonParser(BaseParser):
         if len(body) > limit:
             raise TooLarge(f"A request may be at most {limit:,} bytes.")
         try:
+            bounds.check_json_text(body)
             data = orjson.loads(body.removeprefix(b"\xef\xbb\xbf"))
+            bounds.check_json(data)
+        except bounds.OutOfBoundsError as error:
+            raise ParseError(str(error)) from error
         except orjson.JSONDecodeError as error:
             raise ParseError(f"The body is not JSON: {error}") from error
         if not isinstance(data, dict):
             raise ParseError("The body must be a JSON object.")
-        if _depth_exceeds(data, 20):
-            raise ParseError("The body is nested more than 20 deep.")
         return data
 
 
@@ -54,10 +58,3 @@ class JsonRenderer(BaseRenderer):
 
 def encode(data: object) -> bytes:
     return orjson.dumps(data, option=orjson.OPT_NON_STR_KEYS, default=str)
-
-
-def _depth_exceeds(data: object, depth: int) -> bool:
-    if not isinstance(data, dict | list):
-        return False
-    values = data.values() if isinstance(data, dict) else data
-    return depth == 0 or any(_depth_exceeds(value, depth - 1) for value in values)

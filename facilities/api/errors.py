@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 from rest_framework.views import exception_handler
 
+from facilities.bounds import MOST_ERRORS, shortened
 from facilities.once import KeyReusedError
 from facilities.outages import OUTAGES, RETRY_AFTER
 
@@ -29,4 +30,30 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         error = ValidationError({"Idempotency-Key": ["This key was used for another request."]})
     elif isinstance(error, Http404):
         error = NotFound("There is no such record among those that you may see.")
-    return exception_handler(error, context)
+    response = exception_handler(error, context)
+    if response is not None and isinstance(error, ValidationError):
+        response.data = _capped(response.data)
+    return response
+
+
+def _capped(errors: Any) -> Any:
+    """Keep the first messages, each of a bounded length, and say if any were left out."""
+    room, left_out = MOST_ERRORS, False
+
+    def keep(found: Any) -> Any:
+        nonlocal room, left_out
+        if not isinstance(found, dict | list):
+            room -= 1
+            return shortened(found)
+        kept = {}
+        for key, each in found.items() if isinstance(found, dict) else enumerate(found):
+            if not room:
+                left_out = True
+                break
+            kept[shortened(key) if isinstance(key, str) else key] = keep(each)
+        return kept if isinstance(found, dict) else list(kept.values())
+
+    capped = keep(errors)
+    if left_out and isinstance(capped, dict):
+        capped["detail"] = f"Only the first {MOST_ERRORS} errors are listed."
+    return capped

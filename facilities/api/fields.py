@@ -8,6 +8,7 @@ from django.utils.dateparse import parse_datetime
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from facilities.bounds import MOST_ERRORS, MOST_ITEMS
 from facilities.counts import MAX_COUNT, MISSING, parse_count
 from facilities.models import Facility, Record
 from facilities.validators import MAX_COMMENT
@@ -26,6 +27,52 @@ class Strict(serializers.Serializer[Any]):
         except serializers.ValidationError as error:
             assert isinstance(error.detail, dict)
             raise serializers.ValidationError(error.detail | errors) from error
+        if errors:
+            raise serializers.ValidationError(errors)
+        return values
+
+
+def check_lengths(field: Any, data: object) -> None:
+    """Refuse a list that is too long, at any depth, before any of its items is validated.
+
+    The stock `max_length` is checked only after every item has been.
+    """
+    within: dict[Any, tuple[Any, object]] = {}
+    child = getattr(field, "child", None)
+    if isinstance(field, serializers.Serializer) and isinstance(data, Mapping):
+        within = {name: (each, data[name]) for name, each in field.fields.items() if name in data}
+    elif isinstance(data, Mapping):
+        within = {key: (child, value) for key, value in data.items()}
+    elif isinstance(data, list):
+        is_list = isinstance(field, serializers.ListField | serializers.ListSerializer)
+        most = (field.max_length if is_list else None) or MOST_ITEMS
+        if len(data) > most:
+            raise serializers.ValidationError(
+                f"Ensure this field has no more than {most} elements."
+            )
+        within = {at: (child, value) for at, value in enumerate(data)}
+    for key, (each, value) in within.items():
+        try:
+            check_lengths(each, value)
+        except serializers.ValidationError as error:
+            # The API's errors nest no deeper than a position, so this one names only its field.
+            if field is not None and field.parent is None:
+                raise serializers.ValidationError({key: error.detail}) from error
+            raise
+
+
+class LongListField(serializers.ListField):
+    """A list of more items than an answer has errors. It stops at as many wrong ones as that."""
+
+    def run_child_validation(self, data: Any) -> list[Any]:
+        values, errors = [], dict[Any, Any]()
+        for at, item in enumerate(data):
+            try:
+                values.append(self.child.run_validation(item))
+            except serializers.ValidationError as error:
+                errors[at] = error.detail
+                if len(errors) > MOST_ERRORS:
+                    break
         if errors:
             raise serializers.ValidationError(errors)
         return values

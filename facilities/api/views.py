@@ -18,6 +18,7 @@ from rest_framework.serializers import BaseSerializer
 
 from facilities.access import Actor, actor_of, person_of
 from facilities.api.encoding import encode
+from facilities.api.fields import check_lengths
 from facilities.api.schema import Described
 from facilities.once import once
 
@@ -58,6 +59,7 @@ class ApiView(GenericAPIView[Any]):
 
     def body(self, serializer: type[BaseSerializer[Any]], **options: Any) -> dict[str, Any]:
         parsed = serializer(data=self.request.data, context={"actor": self.actor}, **options)
+        check_lengths(parsed, self.request.data)
         parsed.is_valid(raise_exception=True)
         return dict(parsed.validated_data)
 

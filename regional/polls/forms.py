@@ -8,6 +8,7 @@ from django.db.models import Count
 
 from facilities.access import Actor
 from facilities.forms.base import Form
+from facilities.forms.choices import ManyChoicesField
 from facilities.forms.fields import CommentField, CountField, explained
 from facilities.models import Region
 from facilities.wording import counted
@@ -95,7 +96,7 @@ class AskForm(Form):
             return CodesField(
                 label="Hospitals", help_text="Their codes, one a line", required=False
             )
-        return forms.MultipleChoiceField(
+        return ManyChoicesField(
             label="Hospitals",
             choices=list(self._active.values_list("code", "name")),
             required=False,

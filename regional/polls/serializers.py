@@ -8,6 +8,7 @@ from rest_framework import serializers
 
 from facilities.api.fields import (
     CommentField,
+    LongListField,
     MomentField,
     RecordSerializer,
     Strict,
@@ -45,8 +46,6 @@ class QuestionsField(serializers.ListField):
     child = PollQuestionInputSerializer()
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, list) and len(data) > rules.MOST_QUESTIONS:
-            self.fail("max_length", max_length=rules.MOST_QUESTIONS)
         try:
             return super().to_internal_value(data)
         except serializers.ValidationError as error:
@@ -75,7 +74,7 @@ class PollInputSerializer(Strict):
         required=False,
         help_text="Your own, for any kind. They get the keys `q1`, `q2` and so on.",
     )
-    facilities = serializers.ListField(
+    facilities = LongListField(
         child=serializers.CharField(max_length=64),
         max_length=MOST_NAMED,
         required=False,

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
 from facilities.forms.base import Form, Saved, save
+from facilities.forms.choices import ManyChoicesField
 from facilities.forms.fields import CommentField
 from facilities.freshness import version_of
 from facilities.login import typed
@@ -31,7 +32,7 @@ class ManyLevelsForm(Form):
     reason = CommentField(label="Why", help_text="Everyone who is told will read this")
     drill = forms.BooleanField(label="This is a drill", required=False)
     everywhere = forms.BooleanField(label="Every hospital in the region", required=False)
-    hospitals = forms.MultipleChoiceField(
+    hospitals = ManyChoicesField(
         label="Or these hospitals", required=False, widget=forms.CheckboxSelectMultiple
     )
 
