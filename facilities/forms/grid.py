@@ -14,6 +14,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from facilities.forms.base import Form
+from facilities.forms.conflicts import Conflict, in_words, json_object
 from facilities.refusals import by_field
 
 HEAD = "head"  # the id of a row whose cells stand above the table
@@ -89,11 +90,7 @@ class GridForm(Form):
         return any(typed.values()) and not any(typed.get(key) for key in REMOVALS)
 
     def _opened_with(self, row_id: str) -> dict[str, Any] | None:
-        try:
-            was = json.loads(self.data[f"{row_id}-was"])
-        except (KeyError, ValueError, RecursionError):
-            return None
-        return was if isinstance(was, dict) else None
+        return json_object(self.data.get(f"{row_id}-was", ""))
 
     def body(self) -> list[ShownRow]:
         return [self._shown(row) for row in self._rows if row.id != HEAD]
@@ -153,6 +150,16 @@ class GridForm(Form):
                 data[f"{row.id}-{key}"] = text
         changed = [key for key in fields if data.get(f"{row.id}-{key}", "").strip() != was.get(key)]
         self._changed[row.id] = changed
+        for key, field in fields.items():
+            typed, stored = data.get(f"{row.id}-{key}", "").strip(), opened[key]
+            if stored == was.get(key):
+                continue
+            if key not in changed:  # only a colleague changed it, so the page takes their value
+                data[f"{row.id}-{key}"] = was[key] = stored
+                data[f"{row.id}-was"] = json.dumps(was)
+            elif typed != stored and key in was:
+                words = (in_words(field, each) for each in (was[key], stored, typed))
+                self._field_conflicts = [*self._field_conflicts, Conflict(str(field.label), *words)]
         for field in fields.values():
             field.required = field.required and bool(changed)
 

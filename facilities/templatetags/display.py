@@ -8,6 +8,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from facilities import addresses, queries, wording
 from facilities.access import actor_of
+from facilities.forms.idempotency import KEY_FIELD, new_key
 from facilities.models import Facility, JournalEntry, Place, Region
 from facilities.roles import Permission
 
@@ -24,6 +25,12 @@ register.simple_tag(addresses.place_url)
 @register.filter
 def thousands(number: int) -> str:
     return f"{number:,}"
+
+
+@register.simple_tag
+def idempotency_key() -> SafeString:
+    """For a button with no `Form`, so that pressing it twice does its work once."""
+    return format_html('<input type="hidden" name="{}" value="{}">', KEY_FIELD, new_key())
 
 
 @register.simple_tag(takes_context=True)
