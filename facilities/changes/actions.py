@@ -35,9 +35,9 @@ KINDS = (
     Kind(
         "ed_impact",
         "ED impact",
-        "Each new score",
+        "Each score that is reported or corrected",
         Permission.VIEW_HISTORY,
-        on_the_board=("ed_impact.reported",),
+        on_the_board=("ed_impact.reported", "ed_impact.corrected"),
     ),
     Kind(
         "beds",
