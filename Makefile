@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help demo serve test test-browser test-process bench drill check format requirements
+.PHONY: help demo serve test test-browser test-process bench drill check check-release format requirements
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -36,6 +36,9 @@ check: $(VENV)/.tools ## Check style, types, import layers and migrations
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/django-admin makemigrations --check --dry-run --settings tests.settings --pythonpath .
+
+check-release: $(VENV)/.product ## Check that the release's Python names and API fields still work
+	$(BIN)/python ../shared/releases/check_names.py 5dd1ab7
 
 format: $(VENV)/.tools ## Fix what ruff can
 	$(BIN)/ruff check --fix-only
