@@ -46,6 +46,7 @@ KINDS = (
         Permission.VIEW_HISTORY,
         on_the_board=(
             *("census.reported", "holds.reported", "service.added", "service.changed"),
+            "service.removed",
             *("unit.added", "unit.changed", "unit.removed", "unit.opened", "unit.closed"),
         ),
         inside=("round.called", "meeting.held", "sheet.edited", "ratios.approved"),
