@@ -83,6 +83,7 @@ OTHER = """
     regional.Upload: key kind step mapping answers asked result lease stage
     statewide.StatusReport: confirmed warnings
     surge.CurrentWorksheet: last_period
+    surge.Reminder: period
     surge.Worksheet: period warnings
     surgeboard.Heartbeat: task error
     surgeplan.Accommodation: facts
