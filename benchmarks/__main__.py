@@ -4,19 +4,21 @@ import os
 import time
 from argparse import ArgumentParser, Namespace
 
-from benchmarks import parts
+from benchmarks import parts, refusals
 
-PARTS = ("sweep", "rush", "boards", "memory")
+PARTS = ("sweep", "rush", "boards", "memory", "refusals")
 
 
 def main() -> None:
     options = _options()
     began = time.monotonic()
-    if set(options.parts) - {"memory"}:
+    if set(options.parts) - {"memory", "refusals"}:
         baseline = parts.apart(parts.small_sweep, options) if "sweep" in options.parts else None
         parts.apart(parts.country, options, baseline)
     if "memory" in options.parts:
         parts.apart(parts.embedded, options)
+    if "refusals" in options.parts:
+        parts.apart(refusals.run)
     print(f"\nThe benchmark took {time.monotonic() - began:.0f} s.")
 
 
