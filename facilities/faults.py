@@ -19,6 +19,7 @@ from django.db.models import Model, QuerySet
 from django.utils import timezone
 
 from facilities import journal, timeouts
+from facilities.models import JournalEntry
 from facilities.models.faults import Fault
 from facilities.outages import is_lock_conflict, is_outage
 
@@ -26,6 +27,7 @@ logger = logging.getLogger(__name__)
 
 # Below PostgreSQL's deadlock_timeout, so that in a deadlock the job gives way, not a report.
 LOCK_WAIT = 0.5  # seconds
+SHORT_LOCK_WAIT = 0.05  # while looking for the row that has just timed out
 NO_LOCK_WAIT = 0.001  # since 0 would mean for ever
 # A follower retries after every report. The same failure is logged and stored only this often.
 REPEAT_AFTER = timedelta(seconds=50)
@@ -75,6 +77,8 @@ def confine(
     cleared. A caller that passes only some says `complete=False`, and retries with `failing`.
     """
     subjects = list(dict.fromkeys(subjects))
+    if not subjects and not complete:
+        return Outcome()
     known = {(f.subject_type, f.subject_id): f for f in Fault.objects.filter(job=job)}
     sound = [subject for subject in subjects if _key(subject) not in known]
     run, size = _Run(work, lock), batch or len(sound) or 1
@@ -106,6 +110,30 @@ def confine_each(
     return confine(job, subjects, lambda one: [work(*one)], lock=lock, batch=1, complete=complete)
 
 
+def follow(job: str, cursor: str, handle: Callable[[Sequence[JournalEntry]], None]) -> None:
+    """Follow the journal, setting aside each entry that fails and trying it again on every run.
+
+    `handle` must not depend on the entries' order.
+    """
+
+    def confined(entries: Iterable[JournalEntry]) -> None:
+        confine(job, entries, handle, complete=False)
+
+    journal.follow(cursor, confined)
+    if set_aside := list(failing(job, JournalEntry.objects.all())):
+        with transaction.atomic():
+            journal.take_turn(cursor)
+            confined(set_aside)
+
+
+def clear(job: str, *, apart_from: Iterable[Model]) -> None:
+    """Drop the faults of subjects that are gone, after a run in several calls of `confine`."""
+    kept = set(map(_key, apart_from))
+    stored = Fault.objects.filter(job=job).values_list("pk", "subject_type", "subject_id")
+    if gone := [pk for pk, kind, subject_id in stored if (kind, subject_id) not in kept]:
+        Fault.objects.filter(pk__in=gone).delete()
+
+
 def failing(job: str, among: QuerySet[S]) -> QuerySet[S]:
     """Return the subjects for which the job last failed."""
     faults = Fault.objects.filter(job=job, subject_type=among.model._meta.label_lower)
@@ -126,6 +154,8 @@ class _Run(Generic[S, R]):
             self.outcome.failures[subjects[0]] = error
         elif error:
             half = len(subjects) // 2
+            if wait and is_lock_conflict(error):
+                wait = SHORT_LOCK_WAIT
             self.bisect(subjects[:half], wait)
             self.bisect(subjects[half:], wait)
 
@@ -198,6 +228,8 @@ def _key(subject: Model) -> tuple[str, int]:
 
 def _named(subject: Model) -> str:
     try:
+        if isinstance(subject, JournalEntry):
+            return str(subject.facility or subject.region or subject)
         return str(subject)
     except Exception:  # the name may depend on the very field that is damaged
         return f"{subject._meta.verbose_name} {subject.pk}"

@@ -1,16 +1,17 @@
 """Alerts that need more than one instrument, or that the clock alone can cause."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from alerts import kinds
 from alerts.services import Message, send
 from alerts.services.events import Event, announce, last_states
-from facilities import journal, wording
+from facilities import faults, journal, wording
 from facilities.access import Actor
 from facilities.models import Facility, JournalEntry, Person
 from facilities.queries import Staff
@@ -20,6 +21,9 @@ from hospital.status import HospitalStatus, statuses
 from hospital.surge.triggers import announce_triggers, recommending
 
 BATCH = 200  # facilities locked at a time, so that a sweep never keeps a nurse waiting long
+READ_AT_ONCE = 5000
+_CURSOR = "conditions"
+_CHANGES, _TRIGGERS = "watch_journal", "watch_journal.triggers"
 _WATCHED = ("status.", "disaster.", "ed_impact.", "worksheet.", "level.changed")
 _TRIGGERING = (
     "delay.",
@@ -34,39 +38,84 @@ _RANKS = {None: 0, "open": 0, "special": 1, "full": 2, CLOSED: 2}
 
 
 def watch_journal(*, now: datetime) -> None:
-    def handle(entries: Sequence[JournalEntry]) -> None:
-        touched = {
-            entry.facility_id
-            for entry in entries
-            if entry.facility_id and entry.action.startswith(_WATCHED)
-            if not entry.data.get("imported")
-        }
-        triggering = {e.facility_id for e in entries if e.facility_id and _may_trigger(e)}
-        # Both sets at once, because locks are only ever taken in order.
-        held = journal.lock(touched | triggering)
-        _announce(touched, now)
-        announce_triggers([held[pk] for pk in triggering], max(now, timezone.now()))
+    def announce_all(touched: Iterable[Facility], triggering: Iterable[Facility]) -> None:
+        # Apart, so that a damaged bed plan or surge plan keeps back as little as it can.
+        _locked(_CHANGES, touched, _announce, now, complete=False)
+        _locked(_TRIGGERS, triggering, announce_triggers, now, complete=False)
 
-    journal.follow("conditions", handle)
+    def handle(entries: Sequence[JournalEntry]) -> None:
+        touched = {e.facility_id for e in entries if e.facility_id and _may_alert(e)}
+        triggering = {e.facility_id for e in entries if e.facility_id and _may_trigger(e)}
+        announce_all(_active().filter(pk__in=touched), _active().filter(pk__in=triggering))
+
+    journal.follow(_CURSOR, handle)
+    again = [faults.failing(job, Facility.objects.all()) for job in (_CHANGES, _TRIGGERS)]
+    if any(again):
+        # Under the cursor, or a success here could clear a fault that another worker just stored.
+        with transaction.atomic():
+            journal.take_turn(_CURSOR)
+            announce_all(*again)
 
 
 def watch_clock(*, now: datetime) -> None:
-    found = statuses(Actor.system().facilities().filter(active=True), now)
+    def read(some: Sequence[Facility]) -> list[tuple[HospitalStatus, bool]]:
+        return [(status, has_changed(status)) for status in _read(some, now)]
+
+    def has_changed(status: HospitalStatus) -> bool:
+        said = diversions.get(status.facility.pk, ""), overdue.get(status.facility.pk, "")
+        return said != (_ems_state(status.ems), ",".join(status.overdue))
+
+    def remind(some: Sequence[Facility]) -> None:
+        staff = Staff(some)
+        send(messages=[_reminder(late[facility], staff) for facility in some], now=now)
+
     diversions, overdue = last_states(kinds.DIVERSION), last_states(kinds.OVERDUE)
-    changed = [
-        pk
-        for status in found
-        if diversions.get(pk := status.facility.pk, "") != _ems_state(status.ems)
-        or overdue.get(pk, "") != ",".join(status.overdue)
-    ]
-    for start in range(0, len(changed), BATCH):
-        _announce(changed[start : start + BATCH], now)
-    for pk in recommending():
-        with transaction.atomic():
-            announce_triggers(journal.lock([pk]).values(), max(now, timezone.now()))
-    late = [status for status in found if status.standing.overdue]
-    staff = Staff(status.facility for status in late)
-    send(messages=[_reminder(status, staff) for status in late], now=now)
+    found = faults.confine("watch_clock", _active(), read, batch=READ_AT_ONCE).results
+    changed = [status.facility for status, differs in found if differs]
+    _locked("watch_clock.alerts", changed, _announce, now)
+    triggered = _active().filter(pk__in=recommending())
+    _locked("watch_clock.triggers", triggered, announce_triggers, now, batch=1)  # each is slow
+    late = {status.facility: status for status, _ in found if "status" in status.overdue}
+    faults.confine("watch_clock.reminders", late, remind)
+
+
+def _locked(
+    job: str,
+    facilities: Iterable[Facility],
+    work: Callable[[Sequence[Facility], datetime], None],
+    now: datetime,
+    *,
+    batch: int = BATCH,
+    complete: bool = True,
+) -> None:
+    """Read again under the locks, so that what is announced is what stands."""
+
+    def run(some: Sequence[Facility]) -> None:
+        # By a clock read before the wait, an expiry announced meanwhile would be taken back.
+        work(list(_among(some)), max(now, timezone.now()))
+
+    faults.confine(job, facilities, run, lock=True, batch=batch, complete=complete)
+
+
+def _active() -> QuerySet[Facility]:
+    return Actor.system().facilities().filter(active=True)
+
+
+def _among(some: Sequence[Facility]) -> QuerySet[Facility]:
+    return _active().filter(pk__in=[facility.pk for facility in some])
+
+
+def _read(some: Sequence[Facility], now: datetime) -> list[HospitalStatus]:
+    """Raise for a status that cannot be read, from whose blanks nothing may be announced."""
+    found = statuses(_among(some), now)
+    for status in found:
+        if error := getattr(status, "error", None):
+            raise error
+    return found
+
+
+def _may_alert(entry: JournalEntry) -> bool:
+    return entry.action.startswith(_WATCHED) and not entry.data.get("imported")
 
 
 def _may_trigger(entry: JournalEntry) -> bool:
@@ -75,16 +124,9 @@ def _may_trigger(entry: JournalEntry) -> bool:
     return entry.action.startswith(_TRIGGERING) and not is_history
 
 
-@transaction.atomic
-def _announce(facility_ids: Iterable[int], now: datetime) -> None:
-    """Read again under the locks, so that what is announced is what stands."""
-    held = journal.lock(facility_ids)
-    if not held:
-        return
-    # By a clock read before the wait, an expiry that was announced meanwhile would be taken back.
-    now = max(now, timezone.now())
-    found = statuses(Actor.system().facilities().filter(pk__in=held, active=True), now)
-    staff, before = Staff(held.values()), last_states(kinds.OVERDUE, held)
+def _announce(held: Sequence[Facility], now: datetime) -> None:
+    found = _read(held, now)
+    staff, before = Staff(held), last_states(kinds.OVERDUE, [facility.pk for facility in held])
     events = [_ems_event(status) for status in found]
     for status in found:
         was = before.get(status.facility.pk, "").split(",")

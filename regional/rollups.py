@@ -9,7 +9,8 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from facilities import journal
+from facilities import faults, journal
+from facilities.clock_skew import TOLERANCE
 from facilities.models import Facility, JournalEntry, Region
 from facilities.pacing import Pace
 from facilities.schedule import AM, PM, Collection
@@ -30,26 +31,48 @@ Slot = tuple[int, Collection]  # a top region's id, and a collection
 
 
 def roll_up_changes(*, now: datetime) -> None:
-    journal.follow("rollups", lambda entries: _mark_again(_touched_by(entries)))
+    faults.follow("roll_up.journal", "rollups", lambda entries: _mark_again(_touched_by(entries)))
     if slots := _never_rolled_up(now):
         with transaction.atomic():
             journal.take_turn("rollups")
             _mark(slots)
     pace = Pace()
+    failed: list[PendingRollup] = []
     # A worker that finds another at work leaves it the rest, and is free to send alerts.
-    while pending := _next_pending(now):
+    while pending := _next_pending(now, failed):
         with alone_at("rollups") as alone:
             if not alone:
                 return
             began = monotonic()
-            if not _redo(pending, now):
+            outcome = faults.confine_each(
+                "roll_up", [pending], lambda each: _redo(each, now), complete=False
+            )
+            failed += outcome.failures
+            if outcome.results == [False]:
                 sleep(min(REST * (monotonic() - began), LONGEST_REST))
             pace.give_way()
+    faults.clear("roll_up", apart_from=failed)
 
 
-def _next_pending(now: datetime) -> PendingRollup | None:
+@transaction.atomic
+def redo_early_rollups(*, now: datetime) -> None:
+    """Drop those made while the clock was fast, and mark those whose collection has begun."""
+    journal.take_turn("rollups")
+    early = Rollup.objects.filter(computed_at__gt=now + TOLERANCE)
+    tops = early.filter(region__parent=None).select_related("region")
+    begun = {
+        (each.region_id, each.collection)
+        for each in tops
+        if each.collection <= each.region.schedule().current(now)
+    }
+    early.delete()
+    _mark_again(begun)
+
+
+def _next_pending(now: datetime, failed: Sequence[PendingRollup]) -> PendingRollup | None:
     """The newest first, so that a long history does not hold up today's."""
     pending = PendingRollup.objects.select_related("region").order_by("-date", "-period")
+    pending = pending.exclude(pk__in=[each.pk for each in failed])
     # An import goes hospital by hospital, so its every batch would redo the same history.
     if RunningImport.objects.filter(expires_at__gt=timezone.now()).exists():
         pending = pending.filter(date__gte=(now - RECENT).date())
@@ -143,12 +166,16 @@ def _first_dates(facility_ids: Iterable[int]) -> dict[int, date]:
 
 def _never_rolled_up(now: datetime) -> set[Slot]:
     """Recent collections with no roll-up. Silence writes no journal entry, but is history too."""
-    expected: set[Slot] = set()
-    for region in Region.objects.filter(parent=None):
-        schedule = region.schedule()
+
+    def recent(region: Region) -> set[Slot]:
+        schedule, slots = region.schedule(), set()
         first = schedule.current(max(region.created_at, now - CATCH_UP))
         collection = schedule.current(now)
         while collection >= first:
-            expected.add((region.pk, collection))
+            slots.add((region.pk, collection))
             collection = collection.previous
+        return slots
+
+    found = faults.confine_each("roll_up.schedule", Region.objects.filter(parent=None), recent)
+    expected = set[Slot]().union(*found.results)
     return expected - _rolled_up_since(expected)

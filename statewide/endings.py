@@ -1,11 +1,12 @@
 """The end of a diversion: a reminder before it, and reopening where the region has chosen that."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from django.urls import reverse
 
 from alerts.services import Message, send
-from facilities import wording
+from facilities import faults, wording
 from facilities.models import Facility
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
@@ -20,12 +21,17 @@ def watch(*, now: datetime) -> None:
         diversion_until__lte=now + WARNED_BEFORE, facility__active=True
     )
     ends = {c.facility: c.diversion_until for c in near.select_related("facility__region")}
-    staff = Staff(ends)
-    reminders = [_reminder(f, end, staff) for f, end in ends.items() if end and end > now]
-    send(messages=reminders, now=now)
-    for facility, end in ends.items():
-        if end and end <= now and facility.region.reopen_diversions:
-            reopen(facility=facility, now=now)
+    running = {facility: end for facility, end in ends.items() if end and end > now}
+
+    def remind(some: Sequence[Facility]) -> None:
+        staff = Staff(some)
+        send(messages=[_reminder(facility, running[facility], staff) for facility in some], now=now)
+
+    faults.confine("watch_diversions", running, remind)
+    ended = [f for f in ends if f not in running and f.region.reopen_diversions]
+    faults.confine_each(
+        "watch_diversions.reopening", ended, lambda each: reopen(facility=each, now=now), lock=True
+    )
 
 
 def _reminder(facility: Facility, end: datetime, staff: Staff) -> Message:

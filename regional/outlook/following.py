@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from facilities import journal
+from facilities import faults
 from facilities.models import Facility, JournalEntry, Region
 from facilities.schedule import AM, PM
 from regional.models import Outlook
@@ -20,7 +20,7 @@ class Change(NamedTuple):
 
 
 def follow_journal(*, now: datetime) -> None:
-    journal.follow(CURSOR, lambda entries: _handle(entries, now))
+    faults.follow("look_ahead.journal", CURSOR, lambda entries: _handle(entries, now))
 
 
 def _handle(entries: Sequence[JournalEntry], now: datetime) -> None:

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import F, QuerySet
 
-from facilities import journal
+from facilities import faults, journal
 from facilities.inserting import insert
 from facilities.models import Facility, JournalCursor
 from facilities.pacing import Pace
@@ -28,6 +28,7 @@ TURN_SECONDS = 5.0  # after which other tasks get the worker
 PATIENCE = timedelta(minutes=5)
 
 Read = Callable[[history.After], Iterable[tuple[int, Occupancy]]]
+_JOB = "look_ahead"
 _RESULTS = ["due_at", "changed_from", "imported", "turn", "computed_at", "worksheet_id", "rank"]
 
 
@@ -35,9 +36,11 @@ def refresh_outlooks(*, now: datetime, seconds: float = TURN_SECONDS) -> bool:
     """Work for about so many seconds, and return whether more is waiting."""
     with alone_at("outlook") as alone:
         pace, until = Pace(), time.monotonic() + seconds
+        failed: list[Outlook] = []
         while alone:
             follow_journal(now=now)
-            if not (_refresh_hospitals(now) or _refresh_regions(now)):
+            if not (_refresh_hospitals(now, failed) or _refresh_regions(now, failed)):
+                faults.clear(_JOB, apart_from=failed)
                 break
             if time.monotonic() >= until:
                 return True
@@ -45,30 +48,32 @@ def refresh_outlooks(*, now: datetime, seconds: float = TURN_SECONDS) -> bool:
     return False
 
 
-def _due(now: datetime) -> QuerySet[Outlook]:
+def _due(now: datetime, failed: Sequence[Outlook]) -> QuerySet[Outlook]:
     due = Outlook.objects.filter(due_at__lte=now).order_by("imported", "due_at", "id")
+    due = due.exclude(pk__in=[outlook.pk for outlook in failed])
     if RunningImport.objects.filter(expires_at__gt=now).exists():
         return due.filter(imported=False)
     return due
 
 
-def _refresh_hospitals(now: datetime) -> bool:
-    ids = list(_due(now).filter(region=None).values_list("pk", flat=True)[:BATCH])
-    if not ids:
-        return False
-    # The current worksheet is read before the history, so a report in between shows as newer.
-    found = Outlook.objects.select_related("facility__region").annotate(
-        current=F("facility__current_worksheet__worksheet")
-    )
-    by_id = found.in_bulk(ids)
-    for outlook in by_id.values():
-        outlook.worksheet_id = outlook.current
-    _store(_work_out([by_id[pk] for pk in ids], history.of_hospitals, now), now)
-    return True
+def _refresh_hospitals(now: datetime, failed: list[Outlook]) -> bool:
+    def refresh(some: Sequence[Outlook]) -> None:
+        # The current worksheet is read before the history, so a report in between shows as newer.
+        found = Outlook.objects.select_related("facility__region").annotate(
+            current=F("facility__current_worksheet__worksheet")
+        )
+        by_id = found.in_bulk([outlook.pk for outlook in some])
+        for outlook in by_id.values():
+            outlook.worksheet_id = outlook.current
+        _store(_work_out([by_id[each.pk] for each in some], history.of_hospitals, now), now)
+
+    due = _due(now, failed).filter(region=None).only("facility", "region")[:BATCH]
+    failed += faults.confine(_JOB, due, refresh, complete=False).failures
+    return bool(due)
 
 
-def _refresh_regions(now: datetime) -> bool:
-    due = list(_due(now).filter(facility=None).values_list("pk", "region__path", "due_at"))
+def _refresh_regions(now: datetime, failed: list[Outlook]) -> bool:
+    due = list(_due(now, failed).filter(facility=None).values_list("pk", "region__path", "due_at"))
     if not due:
         return False
     # In this order: a roll-up is pending from when its entry is read until it is stored.
@@ -77,14 +82,20 @@ def _refresh_regions(now: datetime) -> bool:
     busy = tuple(f"/{pk}/" for pk in set(PendingRollup.objects.values_list("region", flat=True)))
     waiting = {pk for pk, path, _ in due if behind or path.startswith(busy)}
     ids = [pk for pk, _, at in due if pk not in waiting or (at and at <= now - PATIENCE)][:BATCH]
-    outlooks = list(Outlook.objects.filter(pk__in=ids).select_related("region"))
-    unsettled = {each.pk: each.changed_from for each in outlooks if each.pk in waiting}
-    worked = _work_out(outlooks, history.of_regions, now)
-    for outlook, _ in worked:
-        if unsettled.get(outlook.pk):
-            outlook.due_at, outlook.changed_from = now, unsettled[outlook.pk]
-    _store(worked, now)
-    return bool(worked)
+
+    def refresh(some: Sequence[Outlook]) -> None:
+        found = Outlook.objects.filter(pk__in=[outlook.pk for outlook in some])
+        outlooks = list(found.select_related("region"))
+        unsettled = {each.pk: each.changed_from for each in outlooks if each.pk in waiting}
+        worked = _work_out(outlooks, history.of_regions, now)
+        for outlook, _ in worked:
+            if unsettled.get(outlook.pk):
+                outlook.due_at, outlook.changed_from = now, unsettled[outlook.pk]
+        _store(worked, now)
+
+    ready = Outlook.objects.filter(pk__in=ids).only("facility", "region")
+    failed += faults.confine(_JOB, ready, refresh, complete=False).failures
+    return bool(ids)
 
 
 def _work_out(

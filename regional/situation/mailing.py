@@ -11,7 +11,7 @@ from django.db.models import Prefetch, Q
 
 from alerts.models import APPRISE, Delivery
 from alerts.services import Message, send, unsent
-from facilities import journal
+from facilities import faults, journal
 from facilities.access import Actor
 from facilities.addresses import place_url
 from facilities.models import Grant, Region
@@ -47,11 +47,15 @@ def is_mailed(actor: Actor, region: Region) -> bool:
 
 def mail_reports(*, now: datetime) -> None:
     """Only the current collection is ever mailed, so an outage leaves no backlog."""
-    for region, readers in _readers().items():
+    readers = _readers()
+
+    def mail(region: Region) -> None:
         collection = region.schedule().current(now)
-        keyed = {f"{_series(reader)}{collection}": reader for reader in readers}
+        keyed = {f"{_series(reader)}{collection}": reader for reader in readers[region]}
         if waiting := {key: keyed[key] for key in unsent(keyed)}:
             _mail_if_ready(region, collection, waiting, now)
+
+    faults.confine_each("mail_situations", readers, mail)
 
 
 def _readers() -> dict[Region, list[SituationReader]]:

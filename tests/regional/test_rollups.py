@@ -104,7 +104,7 @@ def test_a_hospital_counts_only_while_it_is_active(region, hospital, next_door, 
     clock(at("15:30"))
     roll_up()
     change_facility(next_door, active=False)
-    clock(at("16:30", WEDNESDAY))
+    clock(at("16:20", WEDNESDAY))
     change_facility(next_door, active=True)
 
     assert [
