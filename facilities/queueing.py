@@ -1,10 +1,12 @@
 """Handing work to Celery without depending on it."""
 
 import logging
+import os
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 
 from celery import Task, current_app
 from celery.signals import task_prerun
@@ -14,7 +16,10 @@ logger = logging.getLogger(__name__)
 
 PAUSE_SECONDS = 10
 EXPIRY_SECONDS = 60
+WAIT_SECONDS = 0.25  # the longest that a save waits for the broker
 _paused_until = 0.0
+_hung = False  # a send has outlasted that wait, and none has succeeded since
+_unsent: set[tuple[str, ...]] = set()  # handed to the sending thread, which has yet to start on it
 _merging = False
 _waiting: dict[tuple[str, ...], float] = {}  # by task and arguments: when it expires
 
@@ -50,9 +55,41 @@ def merging_repeats() -> Iterator[None]:
 
 
 def _queue(task: str, args: tuple[str, ...]) -> None:
-    global _paused_until
+    """Send from another thread, so that a broker that hangs holds up one save briefly."""
+    global _hung
     now, key = time.monotonic(), (task, *args)
-    if now < _paused_until or now < _waiting.get(key, 0):
+    if now < _paused_until or now < _waiting.get(key, 0) or key in _unsent:
+        return
+    _unsent.add(key)
+    try:
+        sending = _sender().submit(_send, task, args)
+    except RuntimeError:  # the process is ending
+        _unsent.discard(key)
+        return
+    if not _hung and wait([sending], WAIT_SECONDS).not_done:
+        _hung = True
+
+
+@cache
+def _sender() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, thread_name_prefix="queueing")
+
+
+def _forget_sender() -> None:
+    """A forked process inherits no threads."""
+    _sender.cache_clear()
+    _unsent.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_sender)
+
+
+def _send(task: str, args: tuple[str, ...]) -> None:
+    global _hung, _paused_until
+    now, key = time.monotonic(), (task, *args)
+    _unsent.discard(key)
+    if now < _paused_until:
         return
     if _merging:
         _waiting[key] = now + EXPIRY_SECONDS  # before it is sent, since it may start at once
@@ -64,6 +101,7 @@ def _queue(task: str, args: tuple[str, ...]) -> None:
             )
     except Exception as error:
         _waiting.pop(key, None)
-        # Without the pause, every report would wait out the broker's timeout.
-        _paused_until = time.monotonic() + PAUSE_SECONDS
+        _paused_until = time.monotonic() + PAUSE_SECONDS  # or each report would log a warning
         logger.warning("Could not queue %s, so it waits for the sweep: %s", task, error)
+    else:
+        _hung = False

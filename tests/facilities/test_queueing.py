@@ -1,3 +1,4 @@
+import threading
 from uuid import uuid4
 
 import pytest
@@ -24,6 +25,8 @@ def use_broker(monkeypatch):
         app.conf.task_default_queue = uuid4().hex
         monkeypatch.setattr(queueing, "current_app", app)
         monkeypatch.setattr(queueing, "_paused_until", 0.0)
+        monkeypatch.setattr(queueing, "_hung", False)
+        monkeypatch.setattr(queueing, "WAIT_SECONDS", 60)
         return app
 
     return use
@@ -120,3 +123,18 @@ def test_a_task_that_never_started_is_queued_again_after_it_expires(use_broker, 
         queueing.queue_on_commit(roll_up.name)
 
     assert queued(app) == [(roll_up.name,)] * 2
+
+
+def test_only_the_first_save_waits_for_a_broker_that_hangs(use_broker, monkeypatch):
+    app, answers, waits = use_broker("memory://"), threading.Event(), []
+    send_task, wait = app.send_task, queueing.wait
+    monkeypatch.setattr(app, "send_task", lambda *a, **k: answers.wait(60) and send_task(*a, **k))
+    monkeypatch.setattr(queueing, "wait", lambda sends, _: waits.append(sends) or wait(sends, 0))
+
+    for channel in ("email", *["webhook:1"] * 20):
+        queueing.queue_on_commit(tasks.deliver.name, channel)
+    assert (len(waits), queued(app)) == (1, [])
+
+    answers.set()
+    queueing._sender().submit(int).result()
+    assert queued(app) == [(tasks.deliver.name, "email"), (tasks.deliver.name, "webhook:1")]
