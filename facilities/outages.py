@@ -9,13 +9,18 @@ OUTAGES = (OperationalError, InterfaceError)
 RETRY_AFTER = {"Retry-After": "10"}
 PATIENCE_SECONDS = 20  # enough for a restart, and less than a stopping worker is given
 PAUSE_SECONDS = 0.5
-# PostgreSQL's SQLSTATE codes.
+# PostgreSQL's SQLSTATE codes, and SQLite's names.
 _LOCK_CONFLICTS = ("55P03", "40P01")  # lock_not_available and deadlock_detected
 _QUERY_CANCELED = "57014"
+_DISK_FULL = ("53100", "SQLITE_FULL")
 
 
 def is_lock_conflict(error: BaseException) -> bool:
     return _code(error) in _LOCK_CONFLICTS
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return _code(error) in _DISK_FULL
 
 
 def is_outage(error: BaseException) -> bool:

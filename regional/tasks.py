@@ -2,6 +2,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from facilities.queueing import queue_on_commit
+from facilities.timeouts import database_timeouts
 from regional.outlook.refreshing import refresh_outlooks
 from regional.polls.chasing import chase_due
 from regional.rollups import roll_up_changes
@@ -34,4 +35,6 @@ def look_ahead() -> None:
 @shared_task
 def run_uploads() -> None:
     forget_old(now=timezone.now())
-    run_waiting()
+    # An importer may work on a large file for minutes between two statements.
+    with database_timeouts(statement=0, idle_transaction=900):
+        run_waiting()

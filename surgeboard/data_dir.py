@@ -38,7 +38,8 @@ class DataDir:
         return target.read_text().strip() if target.exists() else None
 
     def remember_address(self, url: str) -> None:
-        self._draft(url).replace(self.file("address"))
+        if url != self.last_address():
+            self._draft(url).replace(self.file("address"))
 
     def _draft(self, text: str) -> Path:
         """Write `text` to a new file that only its owner can read."""

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.views import defaults
 
+from facilities import disk_space
 from facilities.login import may_be_kept
 from facilities.outages import OUTAGES, RETRY_AFTER
 
@@ -15,6 +16,7 @@ def server_error(request: HttpRequest) -> HttpResponse:
     if not isinstance(sys.exception(), OUTAGES):
         return defaults.server_error(request)
     context = {
+        "cause": disk_space.outage_cause(),
         "saving": request.method == "POST",
         "sent": list(request.POST.lists()) if may_be_kept(request) else [],
     }

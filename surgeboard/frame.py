@@ -14,6 +14,7 @@ from facilities.queries import home_facility
 from regional.models import PolledHospital
 from regional.polls.queries import awaiting
 from surgeboard.demo import logins
+from surgeboard.monitoring.alarms import Alarm, most_urgent
 from surgeboard.monitoring.heartbeats import reminders_have_stopped
 
 
@@ -57,6 +58,10 @@ class Frame:
     @cached_property
     def reminders_have_stopped(self) -> bool:
         return reminders_have_stopped(self.now)
+
+    @cached_property
+    def alarm(self) -> Alarm | None:
+        return most_urgent(self.now)
 
     @property
     def awaits_first_start(self) -> bool:

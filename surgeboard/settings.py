@@ -100,6 +100,7 @@ MIDDLEWARE = [
     "surgeboard.middleware.never_store",
     "surgeboard.middleware.isolate",
     "surgeboard.middleware.LimitsMiddleware",
+    "surgeboard.bulkhead.BulkheadMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -148,7 +149,8 @@ CELERY_BROKER_TRANSPORT_OPTIONS = (
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: the database is the schedule
+# It keeps no file: the database is the schedule.
+CELERY_BEAT_SCHEDULER = "surgeboard.scheduler:MonotonicScheduler"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
@@ -162,6 +164,7 @@ SWEEP_TASKS = [
     "alerts.tasks.deliver_due",
     "regional.tasks.run_uploads",
     "facilities.tasks.forget_expired",
+    "surgeboard.tasks.watch_locks",
     *(["surgeboard.demo.tasks.keep_current"] if DEMO else []),
 ]
 CELERY_IMPORTS = ["surgeboard.demo.tasks"] if DEMO else []
@@ -224,6 +227,7 @@ AUTH_PASSWORD_VALIDATORS = [
     },
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+SESSION_ENGINE = "surgeboard.sessions"
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "start"
 CSRF_FAILURE_VIEW = "facilities.login.csrf_failure"

@@ -1,11 +1,22 @@
+import logging
+from contextlib import ExitStack
 from typing import Any
 
 from celery import current_app, shared_task
-from celery.signals import task_failure, task_success
+from celery.signals import task_failure, task_postrun, task_prerun, task_success
+from django.db import connection
 from django.utils import timezone
 
+from facilities import faults
+from facilities.models import Facility
+from facilities.timeouts import database_timeouts
+from surgeboard.clock_repair import repair_if_set_back
 from surgeboard.monitoring import heartbeats
 
+logger = logging.getLogger(__name__)
+
+# In seconds. A worker that freezes in a transaction loses its locks after the last.
+TIMEOUTS = {"lock": 10, "statement": 300, "idle_transaction": 60}
 # Followers also run after every report. Those runs are not recorded, which would cost a write each.
 _SWEPT = "swept"
 
@@ -13,9 +24,35 @@ _SWEPT = "swept"
 @shared_task
 def sweep() -> None:
     """Start each of the minute's jobs apart, so that one that fails holds up no other."""
+    try:
+        repair_if_set_back(now=timezone.now())
+        repaired = True
+    except Exception:
+        logger.exception("Could not repair what a fast clock left, so the next sweep will")
+        repaired = False
     for name in heartbeats.swept_tasks():
         current_app.send_task(name, expires=60, priority=0, headers={_SWEPT: True})
-    heartbeats.record_success(task=heartbeats.SWEEP, now=timezone.now())
+    if repaired:
+        heartbeats.record_success(task=heartbeats.SWEEP, now=timezone.now())
+
+
+@shared_task
+def watch_locks() -> None:
+    """Find each hospital whose row stays locked, even if no job has anything to do for it."""
+    if connection.features.has_select_for_update:
+        hospitals = Facility.objects.filter(active=True).only("name")
+        faults.confine("watch_locks", hospitals, lambda some: None, lock=True, batch=1000)
+
+
+@task_prerun.connect
+def _set_timeouts(task: Any, **details: object) -> None:
+    task.request.timeouts = ExitStack()
+    task.request.timeouts.enter_context(database_timeouts(**TIMEOUTS))
+
+
+@task_postrun.connect
+def _end_timeouts(task: Any, **details: object) -> None:
+    task.request.timeouts.close()
 
 
 @task_success.connect

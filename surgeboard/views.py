@@ -5,6 +5,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from facilities import disk_space
 from facilities.access import actor_of
 from facilities.models import Region
 from facilities.queries import home_facility, home_region
@@ -35,5 +36,8 @@ def healthz(request: HttpRequest) -> HttpResponse:
     try:
         Region.objects.exists()
     except Error:  # a closed connection is no DatabaseError
-        return JsonResponse({"status": "database unavailable"}, status=503)
+        status = "disk full" if disk_space.is_full() else "database unavailable"
+        return JsonResponse({"status": status}, status=503)
+    if disk_space.is_full():
+        return JsonResponse({"status": "disk full"}, status=503)
     return JsonResponse({"status": "ok"})

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from django.core.management import BaseCommand, CommandParser
 
+from facilities import disk_space
 from facilities.commands import migrate
 from facilities.queueing import merging_repeats
 from surgeboard.embedded.heap import collect_old_garbage, share_one_heap
@@ -30,8 +31,9 @@ class ServerCommand(BaseCommand):
         # The port comes first, so that one in use is reported before any slow work.
         with suppress(KeyboardInterrupt), listen(wanted) as listener:
             address = wanted._replace(port=listener.getsockname()[1])
-            adopt(address)
+            disk_space.manage_reserve()
             migrate()
+            adopt(address)
             greeting = self.prepare(address)
             server = WebServer(listener)
             with merging_repeats(), worker_and_beat():
@@ -40,5 +42,6 @@ class ServerCommand(BaseCommand):
         self.say("Stopped.")
 
     def say(self, *lines: str) -> None:
-        self.stdout.write("\n".join(lines))
-        self.stdout.flush()  # a pipe would hold the set-up link back until the server stopped
+        with suppress(OSError):  # the output may go to a file on a full disk
+            self.stdout.write("\n".join(lines))
+            self.stdout.flush()  # a pipe would hold the set-up link back until the server stopped

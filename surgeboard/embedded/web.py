@@ -1,6 +1,7 @@
 """Listening on a port, and answering with waitress."""
 
 import errno
+import logging
 import os
 import socket
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
 from sheets.limits import MAX_BYTES
+
+logger = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
 # The hosts that mean "all of them", each with the one that a link can use.
@@ -53,7 +56,10 @@ def has_public_address() -> bool:
 
 def adopt(address: Address) -> None:
     """Answer at this address and, unless SURGEBOARD_URL names another, write it in links."""
-    settings.DATA_DIR.remember_address(address.url)
+    try:
+        settings.DATA_DIR.remember_address(address.url)
+    except OSError as error:
+        logger.warning("Could not note this address for other commands' links: %s", error)
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, address.name]
     if not has_public_address():
         settings.SURGEBOARD_URL = address.url
@@ -70,6 +76,8 @@ class WebServer:
             connection_limit=500,
             # Waitress stores a whole body before the app can refuse it, by default up to 1 GB.
             max_request_body_size=2 * max(MAX_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE),
+            # A larger answer goes through a temporary file, which a full disk would refuse.
+            outbuf_overflow=32 * 1024 * 1024,
             asyncore_use_poll=True,
             # The application reads forwarded headers only when its public address is HTTPS.
             clear_untrusted_proxy_headers=False,

@@ -7,11 +7,13 @@ from django.conf import settings
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import F, Min
 
+from facilities.clock_skew import from_the_future, is_stale
 from facilities.models import Person
 from surgeboard.models import Heartbeat
 
 SWEEP = "surgeboard.tasks.sweep"
-# Reminders need all three: the sweep starts one task that writes them, and one that sends them.
+# Every swept task is watched. Reminders need all three of these: the sweep starts one task that
+# writes them, and one that sends them.
 REMINDERS = (SWEEP, "surge.tasks.chase_worksheets", "alerts.tasks.deliver_due")
 PATIENCE = timedelta(minutes=5)  # longer than a restart, or a busy minute
 
@@ -19,6 +21,7 @@ PATIENCE = timedelta(minutes=5)  # longer than a restart, or a busy minute
 class Pulse(NamedTuple):
     beat: Heartbeat
     stopped: bool
+    ahead: bool = False  # its last success is dated in the future, so it proves nothing
 
     @property
     def failing(self) -> bool:
@@ -28,6 +31,10 @@ class Pulse(NamedTuple):
 
 def swept_tasks() -> list[str]:
     return [*settings.SWEEP_TASKS, *settings.JOURNAL_FOLLOWERS]
+
+
+def watched_tasks() -> tuple[str, ...]:
+    return (SWEEP, *swept_tasks())
 
 
 def record_success(*, task: str, now: datetime) -> None:
@@ -42,11 +49,16 @@ def pulses(tasks: tuple[str, ...], now: datetime) -> list[Pulse]:
     stored = Heartbeat.objects.in_bulk(tasks)
     beats = [stored.get(task) or Heartbeat(task) for task in tasks]
     start = now if all(beat.succeeded_at for beat in beats) else _expected_since(now)
-    return [Pulse(beat, now - (beat.succeeded_at or start) > PATIENCE) for beat in beats]
+    return [_pulse(beat, beat.succeeded_at or start, now) for beat in beats]
 
 
 def reminders_have_stopped(now: datetime) -> bool:
-    return any(pulse.stopped for pulse in pulses(REMINDERS, now))
+    """Return whether the sweep or any task that it starts has stopped."""
+    return any(pulse.stopped for pulse in pulses(watched_tasks(), now))
+
+
+def _pulse(beat: Heartbeat, since: datetime, now: datetime) -> Pulse:
+    return Pulse(beat, is_stale(since, PATIENCE, now), from_the_future(since, now))
 
 
 def _record(task: str, **values: object) -> None:
@@ -60,4 +72,5 @@ def _expected_since(now: datetime) -> datetime:
     """A task that has never run is not late until some minutes after the set-up or last upgrade."""
     set_up: datetime = Person.objects.aggregate(first=Min("date_joined"))["first"] or now
     upgrades = MigrationRecorder.Migration.objects.order_by("-applied")
-    return max([set_up, *upgrades.values_list("applied", flat=True)[:1]])
+    moments = [set_up, *upgrades.values_list("applied", flat=True)[:1]]
+    return max((each for each in moments if not from_the_future(each, now)), default=set_up)

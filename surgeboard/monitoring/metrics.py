@@ -22,7 +22,7 @@ class _Figures(Collector):
         health = self._health
         yield GaugeMetricFamily(
             "surgeboard_reminders_running",
-            "0 when reminders have not run for five minutes",
+            "0 when a job that reminders or alerts need has not run for five minutes",
             value=not health.reminders_have_stopped,
         )
         yield GaugeMetricFamily(
@@ -42,6 +42,14 @@ class _Figures(Collector):
         for pulse in health.pulses:
             failures.add_metric([pulse.beat.task], pulse.beat.failures)
         yield failures
+        yield GaugeMetricFamily(
+            "surgeboard_failing_subjects",
+            "Hospitals, regions, polls and webhooks for which a job is failing",
+            value=sum(each.lasting for each in health.failing),
+        )
+        yield GaugeMetricFamily(
+            "surgeboard_disk_full", "1 when the database's disk is full", value=health.disk_is_full
+        )
         yield _gauge(
             "outbox_waiting_messages",
             "Messages not yet sent",

@@ -1,15 +1,17 @@
 """The figures that the status page and the metrics share."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from django.db.models import Count, Min, Q
 
 from alerts.models import APPRISE, EMAIL, WEBHOOK, Delivery
+from facilities import disk_space
 from facilities.models import JournalCursor, JournalEntry
 from regional.outlook.following import CURSOR as OUTLOOK
 from surgeboard.monitoring import heartbeats
+from surgeboard.monitoring.alarms import Failing, failing
 from surgeboard.monitoring.heartbeats import Pulse
 
 CHANNELS = {EMAIL: "Email", APPRISE: "Chat, SMS and pagers", WEBHOOK: "Webhooks"}
@@ -38,15 +40,17 @@ class Health:
     pulses: list[Pulse]  # the sweep's own comes first
     outbox: list[Queue]
     followers: list[Queue]
+    failing: list[Failing] = field(default_factory=list)
+    disk_is_full: bool = False
 
     @property
     def reminders_have_stopped(self) -> bool:
-        return any(p.stopped for p in self.pulses if p.beat.task in heartbeats.REMINDERS)
+        return any(pulse.stopped for pulse in self.pulses)
 
 
 def health(now: datetime) -> Health:
-    tasks = (heartbeats.SWEEP, *heartbeats.swept_tasks())
-    return Health(heartbeats.pulses(tasks, now), _outbox(now), _followers(now))
+    pulses = heartbeats.pulses(heartbeats.watched_tasks(), now)
+    return Health(pulses, _outbox(now), _followers(now), failing(), disk_space.is_full())
 
 
 def _outbox(now: datetime) -> list[Queue]:

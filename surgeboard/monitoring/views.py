@@ -8,25 +8,10 @@ from django.views.decorators.http import require_safe
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from facilities.access import actor_of
+from surgeboard.monitoring.jobs import JOBS as JOBS
+from surgeboard.monitoring.jobs import job_name
 from surgeboard.monitoring.metrics import exposition
 from surgeboard.monitoring.queries import health
-
-JOBS = {
-    "sweep": "Scheduler",
-    "chase_worksheets": "Worksheet reminders",
-    "chase_polls": "Poll reminders",
-    "watch_diversions": "Diversion reminders",
-    "watch_accommodations": "Expiring requests for more beds",
-    "watch_clock": "Overdue and expiry alerts",
-    "mail_situations": "Situation reports",
-    "deliver_due": "Sending messages",
-    "run_uploads": "Uploads",
-    "forget_expired": "Clearing old logins",
-    "watch_journal": "Alerts on changes",
-    "roll_up": "Roll-ups",
-    "feed_webhooks": "Webhooks",
-    "look_ahead": "Outlook",
-}
 
 
 @require_safe
@@ -37,7 +22,7 @@ def system_status(request: HttpRequest) -> HttpResponse:
     worst_first = sorted(found.pulses, key=lambda pulse: not (pulse.failing or pulse.stopped))
     context = {
         "health": found,
-        "jobs": [(_job(pulse.beat.task), pulse) for pulse in worst_first],
+        "jobs": [(job_name(pulse.beat.task), pulse) for pulse in worst_first],
         "metrics_are_on": bool(settings.METRICS_TOKEN),
         "now": now,
     }
@@ -61,8 +46,3 @@ def _has_token(request: HttpRequest) -> bool:
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     wanted = settings.METRICS_TOKEN
     return bool(wanted) and scheme.lower() == "bearer" and constant_time_compare(token, wanted)
-
-
-def _job(task: str) -> str:
-    name = task.rpartition(".")[2]
-    return JOBS.get(name) or name.replace("_", " ").capitalize()

@@ -4,51 +4,20 @@ from unittest.mock import Mock
 
 import pytest
 from celery import current_app
-from celery.app.trace import build_tracer
 from django.db import InterfaceError, OperationalError, connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
-from prometheus_client.parser import text_string_to_metric_families
 
 from alerts.models import Delivery, Notice
 from facilities.models import JournalEntry, Region
 from regional.rollups import roll_up_changes
-from surgeboard import tasks
 from surgeboard.models import Heartbeat
 from surgeboard.monitoring import heartbeats
+from surgeboard.monitoring.jobs import job_name
 from tests.cast import ROOT, api_as, at, pages_as
 
 BANNER = "Reminders have stopped running"
-TOKEN = {"Authorization": "Bearer for-prometheus"}
-
-
-@pytest.fixture
-def sweep(monkeypatch, db):
-    """Runs the sweep, and each task that it sends as a worker would."""
-    current_app.loader.import_default_modules()
-
-    def send_task(name, headers, **options):
-        run = build_tracer(name, current_app.tasks[name], eager=True, app=current_app)
-        run("id", (), {}, dict(headers))
-
-    monkeypatch.setattr(tasks, "current_app", Mock(send_task=send_task))
-    return tasks.sweep
-
-
-@pytest.fixture
-def scrape(settings):
-    settings.METRICS_TOKEN = "for-prometheus"
-
-    def figures():
-        families = text_string_to_metric_families(Client().get("/metrics", headers=TOKEN).text)
-        return {
-            " ".join([sample.name.removeprefix("surgeboard_"), *sample.labels.values()]): sample[2]
-            for family in families
-            for sample in family.samples
-        }
-
-    return figures
 
 
 def page(person, path="/account/"):
@@ -171,3 +140,14 @@ def test_the_guide_lists_every_metric_and_no_other(db, scrape):
 def test_the_health_check_fails_with_the_database(db, monkeypatch, error):
     monkeypatch.setattr(Region.objects, "exists", Mock(side_effect=error))
     assert Client().get("/healthz").status_code == 503
+
+
+@pytest.mark.parametrize("name", ["hospital.tasks.watch_journal", "hospital.tasks.watch_clock"])
+def test_any_task_that_stops_raises_a_banner(
+    name, sweep, clock, administrator, monkeypatch, scrape
+):
+    monkeypatch.setattr(current_app.tasks[name], "run", Mock(side_effect=KeyError))
+    clock(at("10:11"))
+    sweep()
+    assert f"Stopped: {job_name(name)}." in page(administrator)
+    assert scrape()["reminders_running"] == 0

@@ -1,0 +1,82 @@
+"""Putting right what background jobs stored while the clock was fast.
+
+Reports stay as they were made. `facilities.clock_skew` says how those are read.
+"""
+
+import logging
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import CharField, F, Q, Value
+from django.db.models.functions import Cast, Concat
+
+from alerts.models import Delivery, Notice
+from facilities import faults, journal
+from facilities.clock_skew import TOLERANCE
+from facilities.models import Attempts, Facility
+from regional.models import Outlook, Poll, Upload
+from regional.polls.queries import still_open
+from regional.polls.rules import chase_stage
+from regional.rollups import redo_early_rollups
+from surge.models import RunningImport
+from surgeboard.models import Heartbeat
+from surgeboard.monitoring.heartbeats import SWEEP
+
+logger = logging.getLogger(__name__)
+
+TOO_EARLY = "Not sent, because it was written while the server’s clock was fast."
+# The keys of messages that the clock alone causes, and that a sweep writes again when they are due.
+_REMINDERS = (
+    r"^(worksheet\.|status\.due:|diversion\.ending:|accommodation\.|situation:"
+    r"|poll:.*:(stage-[0-9]+|silent)$)"
+)
+_EXPIRIES = ((Attempts, "until"), (Upload, "leased_until"), (RunningImport, "expires_at"))
+
+
+def repair_if_set_back(*, now: datetime) -> None:
+    """Do nothing unless the last sweep is dated in the future."""
+    future = now + TOLERANCE
+    last = Heartbeat.objects.filter(task=SWEEP, succeeded_at__gt=future).first()
+    if last is None or last.succeeded_at is None:
+        return
+    step = last.succeeded_at - now
+    logger.warning("The clock has gone back by about %s", step - step % timedelta(minutes=1))
+    _redate_messages(now, future)
+    _forget_early_results(now, future)
+    # An open board's ETag is good until a time on the fast clock.
+    faults.confine("sweep", Facility.objects.only("name"), _restamp, lock=True, batch=1000)
+    faults.clear("sweep", apart_from=[])
+    with transaction.atomic():
+        # Two sweeps may both get here, and only one may move the expiries.
+        if Heartbeat.objects.filter(task=SWEEP, succeeded_at__gt=future).update(succeeded_at=now):
+            for model, name in _EXPIRIES:
+                model.objects.filter(**{f"{name}__gt": future}).update(**{name: F(name) - step})
+        Heartbeat.objects.filter(failed_at__gt=future).update(failed_at=now)
+
+
+@transaction.atomic
+def _redate_messages(now: datetime, future: datetime) -> None:
+    """Free the key of each reminder that went early, so that it goes again on time."""
+    early = Notice.objects.filter(created_at__gt=future)
+    reminders = early.filter(key__regex=_REMINDERS)
+    waiting = Delivery.objects.filter(state=Delivery.State.WAITING)
+    waiting.filter(notice__in=reminders).update(state=Delivery.State.FAILED, last_error=TOO_EARLY)
+    waiting.filter(notice__in=early).update(next_attempt_at=now)
+    reminders.update(key=Concat(Value("early:"), Cast("pk", CharField())))
+    early.update(created_at=now)
+
+
+def _forget_early_results(now: datetime, future: datetime) -> None:
+    for poll in Poll.objects.filter(still_open(now), stage__gt=0):
+        stage = chase_stage(poll.asked_at, poll.due_at, now)
+        Poll.objects.filter(pk=poll.pk, stage__gt=stage).update(stage=stage)
+    Poll.objects.filter(chased_at__gt=future).update(chased_at=now)
+    redo_early_rollups(now=now)
+    Outlook.objects.filter(Q(computed_at__gt=future) | Q(computed_at=None)).update(
+        due_at=now, learned={}, turn=F("turn") + 1
+    )
+
+
+def _restamp(facilities: Sequence[Facility]) -> None:
+    journal.restamp(facility.pk for facility in facilities)
