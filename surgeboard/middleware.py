@@ -9,6 +9,7 @@ from django.contrib.auth import SESSION_KEY
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
+from facilities import bounds
 from sheets.limits import MAX_BYTES
 from surgeboard.limits import Allowances
 
@@ -71,6 +72,13 @@ class LimitsMiddleware:
             response = _refuse(request, 429, "Too many requests", said)
             response["Retry-After"] = wait
             return response
+        try:
+            bounds.check_query(request)
+            # The API's parser checks its bodies, and an upload's page reads and bounds its own.
+            if not _is_api(request) and not _is_upload(request):
+                bounds.check_form(request)
+        except bounds.OutOfBoundsError as error:
+            return _refuse(request, 400, "Too large", str(error))
         return None
 
 
@@ -80,7 +88,7 @@ def _exceeded_size(request: HttpRequest) -> int | None:
         length = int(request.META.get("CONTENT_LENGTH") or 0)
     except ValueError:
         return None  # Django reads none of such a body
-    if length > limit and request.resolver_match and request.resolver_match.url_name == "imports":
+    if length > limit and _is_upload(request):
         if SESSION_KEY in request.session:
             return None  # the page has its own limit, and its own advice
         limit += MAX_BYTES  # a login that expired while a file was chosen
@@ -103,6 +111,10 @@ def _caller(request: HttpRequest, view: Handler, kwargs: Mapping[str, object]) -
 
 def _is_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/")
+
+
+def _is_upload(request: HttpRequest) -> bool:
+    return request.resolver_match is not None and request.resolver_match.url_name == "imports"
 
 
 def _refuse(request: HttpRequest, status: int, title: str, said: str) -> HttpResponse:
