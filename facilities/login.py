@@ -10,17 +10,21 @@ from urllib.parse import urlsplit
 from django.contrib import auth, messages
 from django.contrib.auth import middleware
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse, QueryDict
+from django.middleware.csrf import get_token
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from facilities.access import person_of
+from facilities.forms.background import is_background_save
+from facilities.forms.idempotency import owner_of
 from facilities.logins import lifetime, two_step
 from facilities.logins.notes import note_own
 
 DRAFT_SECONDS = 3600
 DRAFT_MAX_CHARACTERS = 250_000  # room for the grid of the largest bed plan
 _DRAFT = "draft"
+_LAST_PERSON = "last_person"
 _SECRET = re.compile("password|^url$")  # an Apprise address holds credentials
 _UNCHECKED = "two_step_unchecked"
 _TWO_STEP = "/accounts/two-step/"
@@ -58,8 +62,8 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         return response
 
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
-        if "HX-Request" in request.headers:
-            # A background refresh must not swap the login page into a board or a form.
+        if "HX-Request" in request.headers or is_background_save(request):
+            # A background request must not swap the login page into a board or a form.
             return HttpResponse(status=401)
         _keep_draft(request)
         return super().handle_no_permission(request, view_func)
@@ -67,6 +71,11 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """A form left open across a new login has an old token. Show it again, unsaved."""
+    if is_background_save(request):
+        # Only a script of this site can send that header, or read the token in the answer.
+        if owner_of(request.POST) != str(request.user.pk):
+            return HttpResponse(status=401)
+        return HttpResponse(status=409, headers={"X-CSRFToken": get_token(request)})
     source = urlsplit(request.headers.get("Referer", ""))
     from_this_form = (source.netloc, source.path) == (
         request.get_host(),
@@ -81,11 +90,8 @@ def typed(request: HttpRequest) -> QueryDict | None:
     """What to bind a form to: this request's data, or what an expired login kept from saving."""
     if request.method == "POST":
         return request.POST
-    draft = request.session.get(_DRAFT)
-    if not draft or draft["path"] != request.path:
-        return None
-    del request.session[_DRAFT]
-    if time.time() - draft["at"] > DRAFT_SECONDS:
+    draft = _take_draft(request)
+    if not draft or time.time() - draft["at"] > DRAFT_SECONDS:
         return None
     messages.warning(request, "Not saved yet: your login had expired. Check this and save again.")
     return QueryDict(draft["data"])
@@ -136,6 +142,7 @@ def _goes_on(request: HttpRequest) -> bool:
     person = person_of(request)
     with draft_kept(request):
         auth.logout(request)
+    request.session[_LAST_PERSON] = str(person.pk)
     note_own(request, person, "login.ended", f"The login of {person} ended after {limit}", now)
     if not lifetime.is_background(request):
         messages.info(request, f"Your login ended after {limit}.")
@@ -159,17 +166,26 @@ def _keep_draft(request: HttpRequest) -> bool:
     request.session[_DRAFT] = {
         "path": request.path,
         "data": data,
+        "owner": owner_of(request.POST) or request.session.get(_LAST_PERSON, ""),
         "at": time.time(),
         "from": source if url_has_allowed_host_and_scheme(source, request.get_host()) else "/",
     }
     return True
 
 
-def _back_to_button(request: HttpRequest) -> HttpResponse | None:
-    """A button's address has no page to show after the login, so its own page is shown."""
-    draft = request.session.get(_DRAFT)
+def _take_draft(request: HttpRequest) -> dict[str, Any] | None:
+    """Someone else who logs in on the same browser is not given it."""
+    draft: dict[str, Any] | None = request.session.get(_DRAFT)
     if not draft or draft["path"] != request.path:
         return None
     del request.session[_DRAFT]
+    return draft if draft.get("owner", "") in ("", str(request.user.pk)) else None
+
+
+def _back_to_button(request: HttpRequest) -> HttpResponse | None:
+    """A button's address has no page to show after the login, so its own page is shown."""
+    draft = _take_draft(request)
+    if not draft:
+        return None
     messages.warning(request, "Nothing was saved: your login had expired. Do it again.")
     return HttpResponseRedirect(draft.get("from", "/"))

@@ -1,94 +1,85 @@
-// Keeps what is typed in a form, in this tab alone, so that a save made offline does not lose it.
-(() => {
-  const { person, bound } = document.currentScript.dataset;
-  const STORE = "drafts";
-  const HOUR = 3600_000;
-  const SECRET = /password|^url$/; // as in facilities/login.py
-  const forms = [...document.querySelectorAll('main form[method="post"]')].filter((form) => form.elements.showing);
-  let restoring = false;
+// Keeps what is typed in a form as a draft, and brings it back however its owner returns.
+import { contextOf, copy, isKept, restore } from "./drafts/fields.js";
+import { action, say, when } from "./drafts/notices.js";
+import * as store from "./drafts/store.js";
 
-  function change(act) {
-    let kept;
-    // A browser may refuse storage, and the form must work all the same.
-    try { kept = JSON.parse(sessionStorage.getItem(STORE)); } catch {}
-    if (kept?.person !== person) kept = { person, drafts: {} };
-    for (const [key, draft] of Object.entries(kept.drafts)) {
-      if (Date.now() - draft.at > HOUR) delete kept.drafts[key];
-    }
-    act(kept);
-    try { sessionStorage.setItem(STORE, JSON.stringify(kept)); } catch {}
-  }
+const OLD_COUNTS_MS = 10 * 60_000;
 
-  const keyOf = (form) => `${location.pathname}${location.search} ${forms.indexOf(form)}`;
-  const named = (form, name) => [...form.elements].filter((field) => field.name === name);
-  const isTick = (field) => ["checkbox", "radio"].includes(field.type);
-  const isKept = (field) => field.name && !field.disabled && !SECRET.test(field.name)
-    && !["hidden", "password", "file"].includes(field.type);
+export const forms = () => [...document.querySelectorAll('main form[method="post"]:has([name="showing"])')];
+export const addressOf = (form) => new URL(form.getAttribute("action") ?? "", location.href).href.split("#")[0];
 
-  // One address serves each collection in turn, so a draft names the one that its form opened on.
-  const reportOf = (form) => [...named(form, "date"), ...named(form, "period")]
-    .filter((field) => !isTick(field) || field.defaultChecked).map((field) => field.defaultValue).join(" ");
+export function idOf(form) {
+  if (form.dataset.draft) return `${location.pathname} ${form.dataset.draft}`;
+  const address = addressOf(form);
+  return `${address} ${forms().filter((each) => addressOf(each) === address).indexOf(form)}`;
+}
 
-  function valuesOf(field) {
-    if (field.options) return [...field.selectedOptions].map((option) => option.value);
-    return isTick(field) && !field.checked ? [] : [field.value];
-  }
+export function draftOf(form) {
+  const title = document.title.replace(/^Error: /, "").replace(/ · Surgeboard$/, "");
+  const draft = store.read(idOf(form)) ?? { id: idOf(form), title, fields: {}, dated: "dated" in form.dataset };
+  return { ...draft, page: location.pathname + location.search, context: contextOf(form), typedAt: Date.now() };
+}
 
-  function fill(field, values) {
-    if (field.options) for (const option of field.options) option.selected = values.includes(option.value);
-    else if (isTick(field)) field.checked = values.includes(field.value);
-    else field.value = values[0] ?? "";
-    for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
-  }
+export const isEmpty = (draft) => !Object.keys(draft.fields).length;
 
-  function restore(form, draft) {
-    const fields = [...form.elements].filter((field) => isKept(field) && Object.hasOwn(draft.values, field.name));
-    for (const field of fields) fill(field, draft.values[field.name]);
-    restoring = true;
-    for (const field of fields) field.dispatchEvent(new Event("input", { bubbles: true })); // for the preview
-    restoring = false;
+// Counts are as old as the oldest of them.
+export const countedAt = (draft) => Math.min(...Object.values(draft.fields).map((entry) => entry.countedAt ?? Infinity));
 
-    const note = Object.assign(document.createElement("p"), { className: "notice warning draft", role: "status" });
-    const discard = Object.assign(document.createElement("a"), { href: location.pathname + location.search, textContent: "discard it" });
-    discard.addEventListener("click", () => change((kept) => delete kept.drafts[keyOf(form)]));
-    note.append("Not saved yet: this is what you typed. Check it and save, or ", discard, ".");
-    form.querySelector(".draft")?.remove();
-    form.prepend(note);
-  }
+function discard(id) {
+  store.remove(id);
+  location.replace(location.pathname + location.search);
+}
 
-  function arrive(returning) {
-    change((kept) => {
-      // A form that makes a token or a link answers with that, to be copied, and with no message.
-      const made = !returning && document.querySelector("[data-copy]") && !document.querySelector(".problems");
-      if (made || document.querySelector(".notice.success")) delete kept.drafts[kept.sent];
-      delete kept.sent;
-      if (bound !== undefined) return; // the server has put back what was sent
-      for (const form of forms) {
-        const draft = kept.drafts[keyOf(form)];
-        if (returning && draft?.report === reportOf(form)) restore(form, draft);
-        else delete kept.drafts[keyOf(form)];
-      }
-    });
-  }
+export function bringBack(form, draft) {
+  if (isEmpty(draft)) return;
+  const lost = restore(form, draft).map((entry) => `${entry.label}: ${entry.values.join(", ") || "no"}`);
+  say(`draft ${draft.id}`, { within: form, tone: "warning draft" },
+    `Not saved yet: this is what you typed ${when(draft.typedAt)}. Check it and save, or `,
+    action("discard it", () => discard(draft.id)), ".",
+    lost.length ? ` The form no longer has a place for ${lost.join("; ")}.` : "");
+  sayAge(form);
+}
 
-  // Only the fields that were touched are kept, so a draft cannot undo someone else's change.
-  document.addEventListener("input", ({ target: field }) => {
-    if (restoring || !forms.includes(field.form) || !isKept(field)) return;
-    change(({ drafts }) => {
-      const draft = (drafts[keyOf(field.form)] ??= { report: reportOf(field.form), values: {} });
-      draft.values[field.name] = named(field.form, field.name).filter(isKept).flatMap(valuesOf);
-      draft.at = Date.now();
-    });
-  });
+function sayAge(form) {
+  const draft = store.read(idOf(form));
+  const old = draft?.dated && !draft.sending && Date.now() - countedAt(draft) >= OLD_COUNTS_MS;
+  const words = old ? [
+    `You typed these counts ${when(countedAt(draft))}, so they will be saved with that time. `,
+    action("They are still right now", () => dateNow(form)),
+  ] : [];
+  say(`age ${idOf(form)}`, { within: form }, ...words);
+}
 
-  document.addEventListener("submit", ({ target: form }) => change((kept) => {
-    kept.sent = forms.includes(form) ? keyOf(form) : undefined;
-    if (form.getAttribute("action")?.endsWith("/logout/")) kept.drafts = {};
-  }));
+function dateNow(form) {
+  const draft = draftOf(form);
+  for (const entry of Object.values(draft.fields)) entry.countedAt &&= Date.now();
+  store.write(draft);
+  sayAge(form);
+}
 
-  // By then htmx is listening for the input that refreshes a preview.
-  document.addEventListener("DOMContentLoaded", () => {
-    arrive(["back_forward", "reload"].includes(performance.getEntriesByType("navigation")[0]?.type));
-  });
-  window.addEventListener("pageshow", (event) => event.persisted && arrive(true));
-})();
+document.addEventListener("input", ({ target: field, detail }) => {
+  if (detail === "restored" || !forms().includes(field.form) || !isKept(field)) return;
+  const draft = { ...draftOf(field.form), sending: null, changedSince: true };
+  copy(field, draft);
+  if (isEmpty(draft) && !draft.sent) store.remove(draft.id);
+  else store.write(draft);
+  sayAge(field.form);
+});
+
+document.addEventListener("click", (event) => {
+  const discarding = event.target.closest("[data-discard]");
+  if (discarding) store.remove(idOf(discarding.closest("form")));
+
+  // Such a link leads to a view of what is stored, which would lack the changes.
+  const link = event.target.closest("a[data-saved-first]");
+  if (!link || !forms().some((form) => store.read(idOf(form)))) return;
+  event.preventDefault();
+  const anyway = Object.assign(link.cloneNode(), { className: "", textContent: "Open it without them" });
+  anyway.removeAttribute("data-saved-first");
+  say("saved first", { tone: "lost" }, `Save first: “${link.textContent.trim()}” does not have your unsaved changes. `, anyway);
+});
+
+// Back must not refill a new form with what was saved from the last one, nor show a spent form.
+document.addEventListener("focusin", ({ target: { form } }) => forms().includes(form) && form.setAttribute("autocomplete", "off"));
+window.addEventListener("pageshow", (event) => event.persisted && location.reload());
+setInterval(() => forms().filter((form) => "dated" in form.dataset).forEach(sayAge), 30_000);

@@ -48,9 +48,10 @@ document.addEventListener("keydown", (event) => {
   if (next?.select) next.select();
 });
 
-document.addEventListener("submit", (event) => {
+// A double tap on a form that saving.js has left to the browser.
+window.addEventListener("submit", (event) => {
   const form = event.target;
-  if (form.method !== "post") return;
+  if (form.method !== "post" || event.defaultPrevented) return;
   if (event.timeStamp - (form.lastSent ?? -Infinity) < 2000) event.preventDefault();
   else form.lastSent = event.timeStamp;
 });
@@ -58,7 +59,11 @@ document.addEventListener("submit", (event) => {
 // A color that belongs to figures typed earlier must not stay beside new ones.
 for (const failure of ["htmx:sendError", "htmx:responseError", "htmx:timeout"]) {
   document.addEventListener(failure, (event) => {
-    const previews = event.target.closest("form")?.querySelectorAll("[data-preview]") ?? [];
-    for (const preview of previews) preview.replaceChildren();
+    const form = event.target.closest("form");
+    for (const preview of form?.querySelectorAll("[data-preview]") ?? []) preview.replaceChildren();
+    const overall = form?.querySelector(".finish [data-preview]") ?? form?.querySelector("[data-preview]");
+    if (event.detail.xhr?.status !== 401) return overall?.append("No live result: no connection. You can still save.");
+    const again = Object.assign(document.createElement("a"), { href: location.pathname + location.search, textContent: "Log in again" });
+    overall?.append("Your login has ended. ", again, ": what you typed is kept.");
   });
 }

@@ -7,6 +7,7 @@ from bscet import urls as bscet
 from edimpact import urls as edimpact
 from facilities import urls as facilities
 from facilities.api.views import no_such_route
+from facilities.forms.background import was_saved
 from hospital import urls as hospital
 from regional import urls as regional
 from regional.exports import urls as exports
@@ -56,6 +57,7 @@ handler500 = "surgeboard.failures.server_error"
 urlpatterns = [
     path("", views.start, name="start"),
     path("healthz", views.healthz),
+    path("receipts/", was_saved),
     path("api/v1/", include(_api)),
     *facilities.pages,
     *alerts.pages,

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.http import require_POST
@@ -53,23 +54,23 @@ def account(request: HttpRequest) -> HttpResponse:
 @reauthentication_required(enabled=_can_confirm)  # type: ignore[untyped-decorator]
 def new_token(request: HttpRequest) -> HttpResponse:
     form = TokenForm(typed(request))
-    if request.method == "POST" and form.is_valid():
-        try:
-            # Not through save(), whose receipt would keep the token in the clear.
-            secret = tokens.issue_token(
-                actor=actor_of(request),
-                person=person_of(request),
-                name=form.cleaned_data["name"],
-                read_only=form.cleaned_data["scope"] == "read",
-                days=form.cleaned_data["days"],
-                now=timezone.now(),
-            )
-        except ValidationError as error:
-            form.refuse(error)
-        else:
-            return render(request, "facilities/token.html", {"secret": secret})
+    made = {}
+
+    def act() -> Saved:
+        made["secret"] = tokens.issue_token(
+            actor=actor_of(request),
+            person=person_of(request),
+            name=form.cleaned_data["name"],
+            read_only=form.cleaned_data["scope"] == "read",
+            days=form.cleaned_data["days"],
+            now=timezone.now(),
+        )
+        return Saved(reverse("account"), f"Made the token “{form.cleaned_data['name']}”.")
+
     intro = "A token lets a program act as you. Give it no more than it needs."
-    return form_page(request, form, title="Make an API token", intro=intro, button="Make token")
+    return save(
+        request, form, act=act, show=lambda: render(request, "facilities/token.html", made)
+    ) or form_page(request, form, title="Make an API token", intro=intro, button="Make token")
 
 
 @require_POST

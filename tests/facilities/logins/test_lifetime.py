@@ -21,6 +21,7 @@ from tests.facilities.logins.steps import (
     require,
     set_up,
 )
+from tests.reading import fields_of
 
 BOARD = "/regions/harbor/"
 
@@ -70,6 +71,21 @@ def test_what_was_typed_waits_for_the_next_login(nurse, clock):
     assert browser.post(form, {"ed_occupied": "137"}).url == f"{LOGIN}?next={form}"
     page = browser.post(LOGIN, {"login": "nurse", "password": PASSWORD, "next": form}, follow=True)
     assert 'value="137"' in page.text and "Not saved yet" in page.text
+
+
+@pytest.mark.parametrize("session", ["timed out", "deleted"])
+def test_what_was_typed_is_not_given_to_the_next_person(nurse, supervisor, clock, session):
+    browser, form = log_in("nurse"), "/hospitals/0042/worksheets/new/"
+    sent = {"ed_occupied": "137"}
+    if session == "deleted":
+        sent = fields_of(browser.get(form)) | sent
+        browser.cookies.pop("sessionid")
+    clock(later(minutes=31))
+    browser.post(form, sent)
+    other = {"login": "supervisor", "password": PASSWORD, "next": form}
+    page = browser.post(LOGIN, other, follow=True)
+    assert page.wsgi_request.path == form
+    assert 'value="137"' not in page.text and "Not saved yet" not in page.text
 
 
 def test_what_was_typed_in_an_older_tab_outlasts_the_end_of_a_newer_login(nurse, clock):
