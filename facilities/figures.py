@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from facilities.clock_skew import outranks
+
 Stored = dict[str, list[Any]]
 
 
@@ -20,11 +22,14 @@ def newest(stored: Stored) -> datetime | None:
     return max((figure.observed_at for figure in figures_of(stored).values()), default=None)
 
 
-def updated(stored: Stored, values: Mapping[str, int], at: datetime) -> Stored:
-    """A back-dated value does not displace a newer one."""
+def updated(
+    stored: Stored, values: Mapping[str, int], at: datetime, now: datetime | None = None
+) -> Stored:
+    """A back-dated value does not displace a newer one, unless that is dated after `now`."""
     before = figures_of(stored)
     return stored | {
         name: [value, at.isoformat()]
         for name, value in values.items()
-        if name not in before or before[name].observed_at <= at
+        if name not in before
+        or not outranks(before[name].observed_at, at, now or before[name].observed_at)
     }

@@ -85,7 +85,7 @@ KINDS = (
         on_the_board=("specialties.listed", "surge_plan.changed"),
         inside=(
             *("thresholds.changed", "surge_plan.edited"),
-            *("accommodation.drafted", "accommodation.decided"),
+            *("accommodation.drafted", "accommodation.decided", "accommodation.discarded"),
             *("agency.added", "agency.marked", "agency.removed"),
             *("address.added", "address.removed", "display.added", "display.revoked"),
             *("webhook.added", "webhook.rotated", "webhook.paused", "webhook.resumed"),
