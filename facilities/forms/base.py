@@ -13,6 +13,7 @@ from django.db import transaction
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 
+from facilities import disk_space
 from facilities.doubts import Doubt
 from facilities.forms import idempotency
 from facilities.forms.background import is_background_save, mark_saved, redirect_after
@@ -29,6 +30,7 @@ DRAFTS_LAST = timedelta(days=7)  # as in static/drafts.js
 JUST_TYPED = timedelta(minutes=1)
 PRECONDITION_FIELD = "relied_on"
 DATABASE_DOWN = "Not saved: the database is busy or out of reach. Try again."
+DISK_FULL = "Not saved: the server’s disk is full. Call your coordinator, and try again."
 SHOWN_ONCE = "It is shown only once. If you did not copy it, make another."
 
 
@@ -164,7 +166,7 @@ def save(
         logger.error("A form was not saved at %s: %s", request.path, error)
         if is_background_save(request):
             return HttpResponse(status=503, headers=RETRY_AFTER)
-        parts[0].add_error(None, DATABASE_DOWN)
+        parts[0].add_error(None, DISK_FULL if disk_space.is_full() else DATABASE_DOWN)
         return None
     if show and acted:
         mark_saved(request)

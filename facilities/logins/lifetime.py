@@ -5,6 +5,8 @@ from datetime import datetime
 from django.conf import settings
 from django.http import HttpRequest
 
+from facilities.clock_skew import TOLERANCE
+
 _BEGAN, _USED, _PROVED = "login_began", "login_used", "login_proved"
 _NOTED_EVERY = 30  # seconds: a run of pages writes the session once
 _FRESH_FOR = 300
@@ -16,7 +18,7 @@ def begin(request: HttpRequest, now: datetime) -> None:
 
 def is_fresh(request: HttpRequest, now: datetime) -> bool:
     """Whether the person proved who they are just now."""
-    return bool(now.timestamp() - request.session.get(_PROVED, 0) < _FRESH_FOR)
+    return bool(abs(now.timestamp() - request.session.get(_PROVED, 0)) < _FRESH_FOR)
 
 
 def overrun(request: HttpRequest, now: datetime) -> str:
@@ -34,6 +36,9 @@ def note_use(request: HttpRequest, now: datetime) -> None:
         return
     if _USED not in request.session:  # a login made at first start, or before an upgrade
         request.session[_BEGAN] = request.session[_USED] = now.timestamp()
+    elif request.session[_USED] > (now + TOLERANCE).timestamp():  # the clock was fast
+        for key in (_BEGAN, _USED):
+            request.session[key] = min(request.session[key], now.timestamp())
     elif not is_background(request) and now.timestamp() - request.session[_USED] >= _NOTED_EVERY:
         request.session[_USED] = now.timestamp()
 

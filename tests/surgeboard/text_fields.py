@@ -66,6 +66,7 @@ OTHER = """
     edimpact.SpecialtyReport: specialty status
     facilities.Attempts: key
     facilities.Facility: code time_zone
+    facilities.Fault: job subject_type subject_name error
     facilities.Grant: role
     facilities.JournalCursor: name
     facilities.JournalEntry: via action
