@@ -93,6 +93,10 @@ class PolledHospital(models.Model):
         return self.first_answered_at is not None and self.first_answered_at > self.poll.due_at
 
     @property
+    def changed(self) -> bool:
+        return self.answer is not None and self.answer.reported_at != self.first_answered_at
+
+    @property
     def dial(self) -> str:
         return dial(self.facility.phone)
 

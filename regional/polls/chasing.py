@@ -1,11 +1,14 @@
 """Reminding the hospitals that have not answered."""
 
+from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q
 
+from facilities import clock_skew, faults
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.roles import Permission
@@ -19,10 +22,16 @@ from regional.polls.telling import alert, name_the_silent, note
 
 def chase_due(*, now: datetime) -> None:
     """Running it twice sends nothing twice. After an outage, only the latest reminder goes."""
-    for poll in Poll.objects.filter(still_open(now), stage__lt=rules.LAST_STAGE).order_by("id"):
-        stage = rules.chase_stage(poll.asked_at, poll.due_at, now)
-        if stage > poll.stage:
-            _advance(poll, stage, now)
+    unfinished = Q(stage__lt=rules.LAST_STAGE) | Q(due_at__gt=now - rules.LAST_CHASE_AFTER)
+    polls = Poll.objects.filter(still_open(now), unfinished).order_by("id")
+    due = [poll for poll in polls if _stage_to_enter(poll, now) is not None]
+    advanced = faults.confine_each("chase_polls", due, lambda poll: _advance(poll, now)).results
+    failures = {facility: error for each in advanced for facility, error in each.items()}
+
+    def show(facility: Facility) -> None:
+        raise failures[facility]
+
+    faults.confine_each("chase_polls.hospitals", failures, show)
 
 
 @transaction.atomic
@@ -34,7 +43,7 @@ def chase_now(*, actor: Actor, poll: Poll, now: datetime) -> list[Facility]:
         raise ValidationError("This poll is closed.")
     if not (silent := _silent(poll)):
         raise ValidationError("Every active hospital has answered.")
-    if poll.chased_at and now - poll.chased_at < rules.BETWEEN_CHASES:
+    if poll.chased_at and -clock_skew.TOLERANCE <= now - poll.chased_at < rules.BETWEEN_CHASES:
         raise ValidationError("They were chased less than a minute ago.")
     if not (reached := _chase(poll, silent, f"at-{now.timestamp():.0f}", now)):
         raise ValidationError("Nobody at those hospitals has an account to alert. Call them.")
@@ -43,17 +52,37 @@ def chase_now(*, actor: Actor, poll: Poll, now: datetime) -> list[Facility]:
     return reached
 
 
+def _stage_to_enter(poll: Poll, now: datetime) -> int | None:
+    """A later stage, or an earlier one if the poll was chased while the clock was fast."""
+    stage = rules.chase_stage(poll.asked_at, poll.due_at, now)
+    furthest = rules.chase_stage(poll.asked_at, poll.due_at, now + clock_skew.TOLERANCE)
+    return None if stage <= poll.stage <= furthest else stage
+
+
 @transaction.atomic
-def _advance(poll: Poll, stage: int, now: datetime) -> None:
-    poll = hold(poll)
-    if stage <= poll.stage or not poll.is_open(now):
-        return
-    silent = _silent(poll)
-    _chase(poll, silent, f"stage-{stage}", now)
-    if poll.stage < rules.AT_THE_DEADLINE <= stage:
-        name_the_silent(poll, silent, now)
-    poll.stage = stage
-    poll.save(update_fields=["stage"])
+def _advance(poll: Poll, now: datetime) -> dict[Facility, Exception]:
+    """Return the hospitals that could not be reminded, for which the next sweep tries again."""
+    poll, failures = hold(poll), {}
+    stage = _stage_to_enter(poll, now)
+    if stage is None or not poll.is_open(now):
+        return {}
+    if stage > poll.stage:
+        silent = _silent(poll)
+        failures = faults.isolate(silent, partial(_remind, poll, stage, now)).failures
+        if poll.stage < rules.AT_THE_DEADLINE <= stage:
+            name_the_silent(poll, silent, now)
+    if not failures:
+        poll.stage = stage
+        poll.save(update_fields=["stage"])
+    return failures
+
+
+@transaction.atomic
+def _remind(poll: Poll, stage: int, now: datetime, silent: Sequence[Facility]) -> None:
+    began = rules.chase_times(poll.asked_at, poll.due_at)[stage - 1]
+    done = poll.hospitals.filter(chased_at__range=(began, now + clock_skew.TOLERANCE))
+    reminded = set(done.values_list("facility", flat=True))
+    _chase(poll, [each for each in silent if each.pk not in reminded], f"stage-{stage}", now)
 
 
 def _silent(poll: Poll) -> list[Facility]:
@@ -65,7 +94,9 @@ def _silent(poll: Poll) -> list[Facility]:
 def _chase(poll: Poll, silent: list[Facility], occasion: str, now: datetime) -> list[Facility]:
     reached = alert(poll, silent, now, chase=occasion)
     if reached:
-        rows = poll.hospitals.filter(facility__in=reached)
+        # A locked row is being answered. If that hangs, it must not hold up the others.
+        free = poll.hospitals.filter(facility__in=reached).select_for_update(skip_locked=True)
+        rows = poll.hospitals.filter(pk__in=list(free.values_list("pk", flat=True)))
         rows.update(alerted=True, chases=F("chases") + 1, chased_at=now)
         poll.chased_at = now
         poll.save(update_fields=["chased_at"])

@@ -3,11 +3,10 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.db.models import Count
 
 from facilities.access import Actor
-from facilities.forms.base import Form
+from facilities.forms.base import ChangesForm, Form
 from facilities.forms.choices import ManyChoicesField
 from facilities.forms.fields import CommentField, CountField, explained
 from facilities.models import Region
@@ -169,34 +168,31 @@ class AskForm(Form):
         }
 
 
-class AnswerForm(Form):
-    """Counts are never filled in for the reader: an earlier one stands beside its field."""
+class AnswerForm(ChangesForm):
+    """Opens on the hospital's standing answer to this poll, and sends what the person changes."""
 
     comment = CommentField(label="Anything to add", required=False)
 
     def __init__(self, data: Any, *, polled: PolledHospital) -> None:
         super().__init__(data)
         self._polled = polled
-        self._earlier = polled.answer.values if polled.answer else {}
-        self.initial["comment"] = polled.answer.comment if polled.answer else ""
-        for question in polled.poll.questions:
-            self.fields[question.key] = self._field(question)
+        earlier = polled.answer.values if polled.answer else {}
+        stored = {"comment": polled.answer.comment if polled.answer else ""}
+        for each in polled.poll.questions:
+            self.fields[each.key] = self._field(each)
+            value: Any = earlier.get(each.key)
+            stored[each.key] = each.worded(value) if each.options else value
         self.order_fields([question.key for question in polled.poll.questions])
+        self.open_on(stored)
 
     def _field(self, question: rules.Question) -> forms.Field:
-        earlier, label = self._earlier.get(question.key), question.label
         if question.type == "number":
-            said = "" if earlier is None else f"Last answer: {earlier:,}"
-            return CountField(label=label, help_text=said, required=False)
+            return CountField(label=question.label, required=False)
         if question.type == "text":
-            return CommentField(label=label, initial=earlier, required=False)
-        by_word = {word: value for value, word in question.options.items()}
-        return forms.TypedChoiceField(
-            label=label,
-            choices=[(word, word) for word in by_word],
-            coerce=by_word.__getitem__,
-            empty_value=None,
-            initial=question.worded(earlier),
+            return CommentField(label=question.label, required=False)
+        return forms.ChoiceField(
+            label=question.label,
+            choices=[(word, word) for word in question.options.values()],
             required=False,
             widget=forms.RadioSelect,
         )
@@ -208,14 +204,15 @@ class AnswerForm(Form):
         return [self[each.key] for each in self._polled.poll.questions if not each.standard]
 
     def values(self) -> dict[str, Any]:
-        return {each.key: self.cleaned_data.get(each.key) for each in self._polled.poll.questions}
+        found = {}
+        for question in self._polled.poll.questions:
+            given = self.cleaned_data.get(question.key)
+            by_word = {word: value for value, word in question.options.items()}
+            found[question.key] = by_word.get(given or "") if by_word else given
+        return found
+
+    def changed_values(self) -> dict[str, Any]:
+        return {key: value for key, value in self.values().items() if key in self.changed_data}
 
     def clean(self) -> None:
-        values = self.values()
-        for key, earlier in self._earlier.items():
-            # A new answer replaces the whole of the last, so a blank would drop it from the total.
-            if values[key] is None and key not in self.errors:
-                said = f"Enter this again, or a new figure. The last answer was {earlier}."
-                counts = isinstance(self.fields[key], CountField)
-                self.add_error(key, ValidationError(said if counts else "Choose an answer."))
-        self.doubts = doubts_about(self._polled.poll, self._polled.facility, values)
+        self.doubts = doubts_about(self._polled.poll, self._polled.facility, self.changed_values())

@@ -7,13 +7,15 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
 
-from facilities import journal
+from facilities import clock_skew, journal
 from facilities.access import Actor
 from facilities.doubts import Doubt
 from facilities.inserting import insert
 from facilities.models import Facility, Region
-from facilities.reporting import begin_report, observed
+from facilities.reporting import begin_report, observed, outranks
 from facilities.roles import Permission
 from facilities.wording import counted, near
 from regional.models.polls import Poll, PollAnswer, PolledHospital
@@ -77,46 +79,49 @@ def answer(
     observed_at: datetime | None = None,
 ) -> PollAnswer:
     """Store a hospital's whole answer. A real poll's standard counts become its status too."""
-    facility = begin_report(actor, facility)
-    # Read under the hospital's lock, which closing takes too.
-    rows = PolledHospital.objects.select_related("poll", "answer")
-    row = rows.filter(poll=poll, facility=facility).first()
-    if row is None:
-        raise ValidationError(f"{facility} was not asked this poll.")
-    poll, before = row.poll, row.answer
-    if not poll.is_open(now):
-        closed = near(poll.closes_at, now, facility.zone)
-        raise ValidationError(f"This poll closed at {closed}, so the answer was not saved.")
+    row = _open_row(actor, poll, facility, now)
     with _refusing():
-        given = rules.read_answer(poll.questions, values)
-    if not given:
-        raise ValidationError("Answer at least one question.")
+        given = rules.read_answer(row.poll.questions, values)
+    before = row.answer
     at = observed(observed_at, now, before.observed_at if before else None)
-    overtaken = before is not None and at < before.observed_at
-    stored = PollAnswer.objects.create(
-        poll=poll,
-        facility=facility,
-        values=given,
-        comment=" ".join(comment.split()),
-        late=now > poll.due_at,
-        on_behalf=actor.person is not None and not actor.works_at(facility),
-        warnings=[*doubts_about(poll, facility, given), *([_NOT_NEWEST] if overtaken else [])],
-        observed_at=at,
-        reported_at=now,
-        reported_by=actor.person,
-    )
-    if not overtaken:
-        row.answer, row.first_answered_at = stored, row.first_answered_at or now
-        row.save(update_fields=["answer", "first_answered_at"])
-    asked = [each for each in poll.questions if each.key in given]
-    said = "; ".join(f"{each.label} {each.worded(given[each.key])}" for each in asked)
-    summary = f"{'Changed the answer to' if before else 'Answered'} “{poll.title}”: {said}"
-    note(actor, poll, facility, "poll.answered", summary, {"id": stored.pk}, now)
-    counts = {each.key: given[each.key] for each in asked if each.standard}
-    if counts and not poll.drill:
-        report_status(
-            actor=actor, facility=facility, values=counts, observed_at=observed_at, now=now
-        )
+    stored = _store(actor, row, given, comment, at, now)
+    _update_status(actor, stored, given, observed_at)
+    return stored
+
+
+@transaction.atomic
+def amend(
+    *,
+    actor: Actor,
+    poll: Poll,
+    facility: Facility,
+    changes: Mapping[str, object],
+    now: datetime,
+    comment: str | None = None,
+    observed_at: datetime | None = None,
+) -> PollAnswer | None:
+    """Answer some questions, and keep the rest of the standing answer. A blank takes one back.
+
+    Only the changed counts go to the status. Return None if nothing differs.
+    """
+    row = _open_row(actor, poll, facility, now)
+    with _refusing():
+        given = rules.read_answer(row.poll.questions, changes)
+    before, at = row.answer, observed(observed_at, now)
+    kept = {k: v for k, v in before.values.items() if k not in changes} if before else {}
+    if before:
+        comment = before.comment if comment is None else comment
+        if (kept | given, comment) == (before.values, before.comment):
+            return None
+        # An answer has one age, which is that of its oldest figure.
+        if not any(each.key in kept for each in row.poll.questions if each.type != "text"):
+            at = before.observed_at if outranks(before.observed_at, at, now) else at
+        elif clock_skew.from_the_future(before.observed_at, now):
+            at = min(at, row.poll.asked_at)
+        else:
+            at = before.observed_at
+    stored = _store(actor, row, kept | given, comment or "", at, now)
+    _update_status(actor, stored, given, observed_at)
     return stored
 
 
@@ -128,6 +133,9 @@ def close(*, actor: Actor, poll: Poll, now: datetime) -> Poll:
     poll = hold(poll)
     if not poll.is_open(now):
         raise ValidationError("This poll is already closed.")
+    # An answer that got the lock first may have read its clock later.
+    answers = poll.answers.filter(reported_at__lte=max(now, timezone.now()) + clock_skew.TOLERANCE)
+    now = max(now, answers.aggregate(last=Max("reported_at"))["last"] or now)
     poll.closed_at = now
     poll.save(update_fields=["closed_at"])
     journal.restamp(locked)
@@ -159,6 +167,69 @@ _NOT_NEWEST: Doubt = {
     "code": "not_newest",
     "message": "A later answer stands, so this one is kept only as history.",
 }
+
+
+def _open_row(actor: Actor, poll: Poll, facility: Facility, now: datetime) -> PolledHospital:
+    """Read where the hospital stands under its lock, which closing takes too."""
+    facility = begin_report(actor, facility)
+    rows = PolledHospital.objects.select_related("poll", "answer")
+    row = rows.filter(poll=poll, facility=facility).first()
+    if row is None:
+        raise ValidationError(f"{facility} was not asked this poll.")
+    if not row.poll.is_open(now):
+        closed = near(row.poll.closes_at, now, facility.zone)
+        raise ValidationError(f"This poll closed at {closed}, so the answer was not saved.")
+    row.facility = facility
+    return row
+
+
+def _store(
+    actor: Actor,
+    row: PolledHospital,
+    values: Mapping[str, rules.Value],
+    comment: str,
+    at: datetime,
+    now: datetime,
+) -> PollAnswer:
+    if not values:
+        raise ValidationError("Answer at least one question.")
+    poll, facility, before = row.poll, row.facility, row.answer
+    overtaken = before is not None and outranks(before.observed_at, at, now)
+    stored = PollAnswer.objects.create(
+        poll=poll,
+        facility=facility,
+        values=values,
+        comment=" ".join(comment.split()),
+        late=now > poll.due_at,
+        on_behalf=actor.person is not None and not actor.works_at(facility),
+        warnings=[*doubts_about(poll, facility, values), *([_NOT_NEWEST] if overtaken else [])],
+        observed_at=at,
+        reported_at=now,
+        reported_by=actor.person,
+    )
+    if not overtaken:
+        row.answer, row.first_answered_at = stored, min(row.first_answered_at or now, now)
+        row.save(update_fields=["answer", "first_answered_at"])
+    asked = [each for each in poll.questions if each.key in values]
+    said = "; ".join(f"{each.label} {each.worded(values[each.key])}" for each in asked)
+    summary = f"{'Changed the answer to' if before else 'Answered'} “{poll.title}”: {said}"
+    note(actor, poll, facility, "poll.answered", summary, {"id": stored.pk}, now)
+    return stored
+
+
+def _update_status(
+    actor: Actor, stored: PollAnswer, given: Mapping[str, rules.Value], observed_at: datetime | None
+) -> None:
+    poll = stored.poll
+    counts = {q.key: given[q.key] for q in poll.questions if q.standard and q.key in given}
+    if counts and not poll.drill:
+        report_status(
+            actor=actor,
+            facility=stored.facility,
+            values=counts,
+            observed_at=observed_at,
+            now=stored.reported_at,
+        )
 
 
 def _chosen(

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.contrib import messages
 from django.db.models import Case, Q, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -9,13 +8,13 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from facilities.access import Actor, actor_of
-from facilities.forms.base import Form, Saved, save
+from facilities.forms.base import Form, Saved, save, save_button
 from facilities.freshness import version_of
 from facilities.login import typed
 from facilities.models import Facility, Region
 from facilities.queries import members
 from facilities.roles import Permission
-from facilities.views.pages import form_page, live_page, page_of, refusal_shown, search_of
+from facilities.views.pages import form_page, live_page, page_of, search_of
 from facilities.wording import counted
 from regional.models.polls import Poll
 from regional.polls import chasing, queries, rules, services
@@ -147,16 +146,20 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
 def chase(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     actor = actor_of(request)
     _, poll = _to_run(actor, slug, pk)
-    with refusal_shown(request):
+    page = reverse("poll", args=[slug, pk])
+
+    def act() -> Saved:
         reached = chasing.chase_now(actor=actor, poll=poll, now=timezone.now())
-        said = f"Chased {counted(len(reached), 'hospital')}."
-        messages.success(request, marked(said, poll.drill))
-    return redirect("poll", slug, pk)
+        return Saved(page, marked(f"Chased {counted(len(reached), 'hospital')}.", poll.drill))
+
+    return save_button(request, act=act, back_to=page)
 
 
 def close(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     actor = actor_of(request)
     region, poll = _to_run(actor, slug, pk)
+    if request.method == "GET" and not poll.is_open(timezone.now()):
+        return redirect("poll", slug, pk)
     form = Form(typed(request))
 
     def act() -> Saved:
@@ -181,17 +184,23 @@ def answer(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     form = AnswerForm(typed(request), polled=polled)
 
     def act() -> Saved:
-        stored = services.answer(
+        changes, typed_at = form.changed_values(), form.typed_at(now)
+        stored = services.amend(
             actor=actor,
             poll=poll,
             facility=facility,
-            values=form.values(),
-            comment=form.cleaned_data["comment"],
+            changes=changes,
+            comment=form.changes().get("comment"),
+            observed_at=typed_at if typed_at < now else None,
             now=now,
         )
-        said = f"The answer of {facility} was sent{', after the deadline' if stored.late else ''}."
-        if not poll.drill and any(q.standard and q.key in stored.values for q in poll.questions):
-            said += " Its status now shows these counts."
+        said = f"Nothing was changed. The answer of {facility} stands."
+        if stored:
+            late = ", after the deadline" if stored.late else ""
+            said = f"The answer of {facility} was sent{late}."
+            counts = any(q.standard and changes.get(q.key) is not None for q in poll.questions)
+            if counts and not poll.drill:
+                said += " The counts that you gave also went to its status."
         then = reverse("polls", kwargs={"code": code})
         if on_behalf:
             seen_from = poll.region if actor.may(Permission.POLL, poll.region) else facility.region

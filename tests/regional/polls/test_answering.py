@@ -187,3 +187,21 @@ def test_answers_chases_and_a_closing_at_once_lose_and_double_nothing(
 
     stored, _, _ = at_once(try_to_answer, lambda: close(poll), lambda: ask(region))
     assert sums(poll)["mci_red"] == ((4, 2) if stored else (2, 1))
+
+
+def test_a_close_that_waited_for_an_answer_is_stamped_after_it(region, hospital, clock):
+    poll, closing = ask(region), as_person(None)  # it reads the clock, and then waits for locks
+    clock(at("10:06"))
+    stored = answer(poll, hospital)
+    assert services.close(poll=poll, **closing).closed_at == stored.reported_at
+
+
+def test_an_answer_from_the_future_outranks_none_and_moves_no_close(region, hospital, clock):
+    poll = ask(region)
+    clock(at("16:05"))
+    answer(poll, hospital, {"mci_red": 9})
+    clock(at("10:06"))
+    stored = answer(poll, hospital, {"mci_red": 1})
+    assert (stored.observed_at, stored.warnings) == (at("10:06"), [])
+    assert (sums(poll)["mci_red"], poll.hospitals.get().late) == ((1, 1), False)
+    assert close(poll).closed_at == at("10:06")

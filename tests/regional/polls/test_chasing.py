@@ -1,9 +1,13 @@
 import pytest
 from django.core.exceptions import ValidationError
 
+from facilities.models import Facility
+from facilities.models.faults import Fault
+from regional.models.polls import Poll
 from regional.polls.chasing import chase_now
 from regional.tasks import chase_polls
 from tests.cast import at, change_facility, make_person
+from tests.held_locks import held, needs_row_locks
 from tests.regional.polls.polling import answer, as_person, ask, close, told
 
 
@@ -72,3 +76,60 @@ def test_a_hospital_with_nobody_to_tell_never_counts_as_chased(region, hospital,
     make_person("new", "reporter", hospital)
     chase_now(poll=poll, **as_person(coordinator))
     assert poll.hospitals.values_list("alerted", "chases").get() == (True, 1)
+
+
+def test_a_poll_chased_on_a_fast_clock_is_chased_at_its_true_times(region, nurse, clock):
+    poll = ask(region)
+    clock(at("16:05"))
+    chase_polls()
+    clock(at("10:06"))
+    chase_polls()
+    clock(at("10:10"))
+    chase_polls()
+    assert told(nurse)[-1].subject.startswith("Reminder: answer by 10:15")
+    assert poll.hospitals.get().chased_at == at("10:10")
+
+
+def test_a_chase_on_a_fast_clock_blocks_no_other(region, nurse, hospital, clock):
+    poll = ask(region)
+    clock(at("16:05"))
+    chase_now(poll=poll, **as_person(None))
+    clock(at("10:06"))
+    assert chase_now(poll=poll, **as_person(None)) == [hospital]
+
+
+def test_a_damaged_poll_keeps_no_other_from_being_chased(region, nurse, clock):
+    damaged, sound = ask(region), ask(region)
+    Poll.objects.filter(pk=damaged.pk).update(stored_questions=[{}])
+    clock(at("10:10"))
+    chase_polls()
+    assert [each.hospitals.get().chases for each in (damaged, sound)] == [0, 1]
+    assert Fault.objects.get().subject_name == "Mercy General"
+
+
+@needs_row_locks
+@pytest.mark.django_db(transaction=True)
+def test_a_hospital_whose_answer_hangs_keeps_no_other_from_being_chased(
+    region, hospital, nurse, neighbor, clock
+):
+    poll = ask(region)
+    clock(at("10:10"))
+    with held(hospital), held(poll.hospitals.get(facility=hospital)):
+        chase_polls()
+    assert (len(told(nurse)), len(told(neighbor))) == (2, 2)
+
+
+def test_a_damaged_hospital_is_chased_once_mended_and_the_others_at_once(
+    region, hospital, nurse, neighbor, clock
+):
+    def sweep_with(time_zone, time):
+        Facility.objects.filter(pk=hospital.pk).update(time_zone=time_zone)
+        clock(at(time))
+        chase_polls()
+        chases = poll.hospitals.order_by("facility__code").values_list("chases", flat=True)
+        return list(chases), Fault.objects.count()
+
+    poll = ask(region)
+    assert sweep_with("Nowhere/Land", "10:10") == sweep_with("Nowhere/Land", "10:11") == ([0, 1], 1)
+    assert sweep_with("America/New_York", "10:12") == ([1, 1], 0)
+    assert (len(told(nurse)), len(told(neighbor))) == (2, 2)

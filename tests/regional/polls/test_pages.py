@@ -84,7 +84,7 @@ def test_a_strip_stands_on_the_hospitals_pages_until_it_answers(region, hospital
     assert strip in text_of(pages.get("/hospitals/0042/"))
     assert strip not in text_of(pages_as(neighbor).get("/hospitals/0042/"))
     page = text_of(pages.get(submit(pages, form_of(poll), **CASUALTIES).url))
-    assert "Its status now shows these counts" in page
+    assert "The counts that you gave also went to its status" in page
     assert "Red (immediate)2" in page and strip not in page
     assert status(hospital) == CASUALTIES
 
@@ -98,17 +98,6 @@ def test_each_type_of_question_is_answered_on_the_one_form(region, nurse):
         {"q1": count, "q2": False, "q3": "Low", "q4": "<b>Cots</b>"} for count in (0, 1)
     ]
     assert "&lt;b&gt;Cots" in pages.get("/hospitals/0042/polls/").text
-
-
-def test_a_change_shows_the_last_counts_and_cannot_drop_one_unseen(region, hospital, nurse):
-    poll, pages = ask(region), pages_as(nurse)
-    answer(poll, hospital, {"mci_red": 2, "mci_green": 0})
-    assert fields_of(pages.get(form_of(poll)))["mci_red"] == ""
-    refused = submit(pages, form_of(poll), mci_red="3")
-    assert "Green (minor): Enter this again, or a new figure. The last answer was 0." in text_of(
-        refused
-    )
-    assert PollAnswer.objects.count() == 1
 
 
 def test_an_unlikely_count_is_asked_about_and_then_kept(region, hospital, nurse):
