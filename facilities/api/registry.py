@@ -5,14 +5,18 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 from django_filters import rest_framework as filters
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from facilities.api.fields import ClockField, CountField, Strict
+from facilities.access import Actor
+from facilities.api.fields import ClockField, CountField, Strict, WarningSerializer
 from facilities.api.filters import TrueOrFalse
 from facilities.api.views import IDEMPOTENCY_KEY, ApiView
+from facilities.doubts import Doubt
+from facilities.former_codes import question_codes
+from facilities.locations.plausibility import Location, question_point
 from facilities.models import Facility, Region
 from facilities.roles import Permission
 from facilities.services.regions import add_region, change_region
@@ -48,18 +52,37 @@ class FacilitySerializer(Strict, serializers.ModelSerializer[Facility]):
     region = VisibleRegion(help_text="The region’s slug.")
     region_name = serializers.CharField(source="region.name", read_only=True)
     licensed_beds = CountField(required=False, allow_null=True)
+    warnings = serializers.SerializerMethodField(
+        help_text="What is unlikely about the facility. It is stored all the same."
+    )
 
     class Meta:
         model = Facility
         fields = [
             *("code", "name", "region", "region_name", "time_zone", "active", "address", "city"),
             *("state", "zip", "county", "phone", "latitude", "longitude", "licensed_beds"),
-            *("trauma_level", "nhsn_id"),
+            *("trauma_level", "nhsn_id", "time_zone_assumed", "warnings"),
         ]
         extra_kwargs = {
             "code": {"validators": []},  # the service checks it, while it holds the lock
-            "time_zone": {"required": False, "help_text": "By default, the region’s."},
+            "time_zone": {
+                "required": False,
+                "help_text": "By default that of the coordinates, the state or else the region.",
+            },
+            "time_zone_assumed": {"help_text": "Nobody stated it, so it follows the location."},
         }
+
+    @extend_schema_field(WarningSerializer(many=True))
+    def get_warnings(self, facility: Facility) -> list[Doubt]:
+        unlikely = question_point(Location.of(facility, {}), facility.time_zone)
+        return [*([unlikely.doubt] if unlikely else []), *self.context.get("doubts", ())]
+
+
+def _save(actor: Actor, facility: Facility | None, values: dict[str, Any]) -> dict[str, Any]:
+    saved = save_facility(actor=actor, facility=facility, values=values, now=timezone.now())
+    recoded = facility is None or facility.code != saved.code
+    doubts = question_codes(actor, {saved.code: saved}) if recoded else {}
+    return FacilitySerializer(saved, context={"doubts": doubts.values()}).data
 
 
 class FacilityFilter(filters.FilterSet):  # type: ignore[misc]
@@ -137,9 +160,7 @@ class Facilities(ApiView):
         return self.created(self._add)
 
     def _add(self) -> dict[str, Any]:
-        values = self.body(FacilitySerializer)
-        facility = save_facility(actor=self.actor, facility=None, values=values, now=timezone.now())
-        return FacilitySerializer(facility).data
+        return _save(self.actor, None, self.body(FacilitySerializer))
 
 
 @extend_schema(tags=["Registry"])
@@ -153,10 +174,5 @@ class OneFacility(ApiView):
 
     def patch(self, request: Request, code: str) -> Response:
         """Change some of a facility’s fields. To retire one, set `active` to false."""
-        facility = save_facility(
-            actor=self.actor,
-            facility=self.actor.facility(code, Permission.MANAGE),
-            values=self.body(FacilitySerializer, partial=True),
-            now=timezone.now(),
-        )
-        return Response(FacilitySerializer(facility).data)
+        facility = self.actor.facility(code, Permission.MANAGE)
+        return Response(_save(self.actor, facility, self.body(FacilitySerializer, partial=True)))

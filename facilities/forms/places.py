@@ -1,11 +1,16 @@
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django import forms
 from django.forms import model_to_dict
 
 from facilities.access import Actor
+from facilities.doubts import Doubt
+from facilities.former_codes import question_codes
 from facilities.forms.base import ChangesForm, Form
 from facilities.forms.fields import ClockField, CountField, TimeZoneField
+from facilities.locations.plausibility import Location, question_point
+from facilities.locations.time_zones import contradicts
 from facilities.models import Facility, Region
 from facilities.roles import Permission
 from facilities.services.registry import REGISTRAR_FIELDS
@@ -15,15 +20,21 @@ class FacilityForm(ChangesForm):
     name = forms.CharField(label="Hospital name")
     code = forms.CharField(help_text="The number or short name that files and the API know it by")
     region = forms.ModelChoiceField(Region.objects.none(), empty_label=None)
-    time_zone = TimeZoneField()
+    time_zone = TimeZoneField(
+        required=False, help_text="Collections and reminders follow it. One that you choose stays."
+    )
     phone = forms.CharField(required=False, help_text="The number to call about beds")
     address = forms.CharField(required=False)
     city = forms.CharField(required=False)
     state = forms.CharField(required=False)
     zip = forms.CharField(label="ZIP code", required=False)
     county = forms.CharField(required=False)
-    latitude = forms.FloatField(required=False, widget=forms.TextInput)
-    longitude = forms.FloatField(required=False, widget=forms.TextInput)
+    latitude = forms.FloatField(
+        required=False, widget=forms.TextInput, help_text="In decimal degrees, such as 40.74"
+    )
+    longitude = forms.FloatField(
+        required=False, widget=forms.TextInput, help_text="Negative in the Americas, such as -73.98"
+    )
     licensed_beds = CountField(required=False)
     trauma_level = forms.CharField(required=False)
     nhsn_id = forms.CharField(
@@ -37,19 +48,49 @@ class FacilityForm(ChangesForm):
         super().__init__(data)
         regions = actor.regions(Permission.REGISTER)
         self.fields["region"].queryset = regions  # type: ignore[attr-defined]
+        self._actor, self._facility = actor, place if isinstance(place, Facility) else None
+        zones = self.fields["time_zone"]
+        assert isinstance(zones, TimeZoneField)
+        zones.choices = [("", "Work it out from the location"), *list(zones.choices)[1:]]  # type: ignore[arg-type]
         if isinstance(place, Region):
-            self.initial = {"region": place, "time_zone": place.time_zone}
+            self.initial = {"region": place}
             del self.fields["active"]
             return
         if not actor.may(Permission.REGISTER, place):
             for name in REGISTRAR_FIELDS:
                 del self.fields[name]
-        self.open_on(model_to_dict(place))
+        stored = model_to_dict(place)
+        if place.time_zone_assumed:
+            stored["time_zone"] = ""
+            zones.help_text = f"{place.time_zone} is assumed. Choose a zone to fix it."
+        self.open_on(stored)
+
+    def clean(self) -> None:
+        if not self.errors:
+            self.doubts = list(self._doubts(self.changes()))
+
+    def _doubts(self, changes: Mapping[str, Any]) -> Iterator[Doubt]:
+        """Only about what was changed, so that nobody is asked the same at every save."""
+        facility, location = self._facility, Location.of(None, self.cleaned_data)
+        zone = self.cleaned_data["time_zone"]
+        region = self.cleaned_data.get("region") or (facility and facility.region)
+        if "code" in changes:
+            yield from question_codes(self._actor, {changes["code"]: facility}).values()
+        if changes.keys() & {"latitude", "longitude", "state"}:
+            if location.latitude == location.longitude == 0:
+                message = "The coordinates 0, 0 are in the ocean, so they will be left blank."
+                yield Doubt(field="latitude", code="zero_coordinates", message=message)
+            elif unlikely := question_point(location, zone or region.time_zone):
+                yield unlikely.doubt
+        moved = changes.keys() & {"latitude", "longitude", "state", "time_zone"}
+        if zone and moved and (likely := contradicts(location, zone)):
+            message = f"The time zone is {zone}, but this location is in {likely}."
+            yield Doubt(field="time_zone", code="unlikely_time_zone", message=message)
 
 
 class NewRegionForm(Form):
     name = forms.CharField(label="Region name")
-    time_zone = TimeZoneField(help_text="New hospitals start with it. Each can have its own.")
+    time_zone = TimeZoneField(help_text="For hospitals whose own zone or location is not given")
 
 
 class RegionForm(ChangesForm, NewRegionForm):

@@ -9,8 +9,10 @@ from django.core.exceptions import ValidationError
 
 from facilities import journal
 from facilities.access import Actor
+from facilities.former_codes import question_codes
 from facilities.importing.codes import CodeBook, lies_in
 from facilities.importing.columns import PARSERS, parse_new_code
+from facilities.importing.locating import ZoneChooser, check_point
 from facilities.importing.outcome import (
     BATCH,
     Outcome,
@@ -22,8 +24,9 @@ from facilities.importing.outcome import (
 )
 from facilities.importing.placing import Placer
 from facilities.importing.states import abbreviate, restore_zip
-from facilities.importing.zones import zone_at
-from facilities.models import Facility
+from facilities.locations.plausibility import Location
+from facilities.locations.time_zones import ZoneGuesser
+from facilities.models import Facility, Region
 from facilities.services.registry import FacilityChange, save_facilities
 from sheets.problems import name_rows, quote, sample
 from sheets.records import Record, Review
@@ -38,10 +41,16 @@ class _Plan:
     stored: Facility | None
     sub_region: str
     values: dict[str, Any]
+    region: Region | None  # the nearest that exists yet
+    remark: str  # on its coordinates
 
     @property
     def lacks_point(self) -> bool:
-        return "coordinates" in self.record.values and "latitude" not in self.values
+        return "coordinates" in self.record.values and "latitude" not in self.record.values
+
+    @property
+    def is_at_zero(self) -> bool:
+        return self.record.values.get("latitude") == self.record.values.get("longitude") == 0
 
     @property
     def time_zone(self) -> str | None:
@@ -83,12 +92,20 @@ def import_facilities(
                 plans.append(_plan(record, book.known(code), placer, time_zone))
             except ValidationError as error:
                 refuse(review, record, error)
+        if zeros := [p.record.number for p in plans if p.is_at_zero]:
+            outcome.notes.append(f"Took the coordinates 0, 0 as unknown: {name_rows(zeros)}.")
         if unplaced := [p.record.number for p in plans if p.lacks_point]:
             column = quote(table.headers["coordinates"])
             outcome.notes.append(f"No coordinates in {column}: {name_rows(unplaced)}.")
+        outcome.notes += _remarks(actor, plans)
+        arriving = (Location.of(plan.stored, plan.values) for plan in plans)
+        zones = ZoneChooser(ZoneGuesser(actor.facilities(), arriving), time_zone)
+        for plan in plans:
+            zones.choose(plan.values, plan.stored, plan.region)
         placer.add_missing((plan.sub_region, plan.time_zone) for plan in plans)
         outcome.notes += placer.notes
-        _store(actor, plans, placer, review, outcome, progress, now)
+        _store(actor, plans, placer, zones, review, outcome, progress, now)
+        outcome.notes += zones.notes()
     return outcome
 
 
@@ -107,7 +124,7 @@ def _plan(record: Record, stored: Facility | None, placer: Placer, time_zone: st
     values.pop("coordinates", None)
     sub_region = values.pop("region", "")
     try:
-        placer.find(sub_region)
+        region = placer.find(sub_region) or placer.top
     except ValueError as error:
         raise ValidationError({"region": str(error)}) from error
 
@@ -125,17 +142,29 @@ def _plan(record: Record, stored: Facility | None, placer: Placer, time_zone: st
     if (latitude is None) != (longitude is None):
         missing = "latitude" if latitude is None else "longitude"
         raise ValidationError({missing: "Give both latitude and longitude, or neither."})
-    if stored is None and "time_zone" not in values:
-        if not time_zone and latitude is not None and longitude is not None:
-            time_zone = zone_at(latitude, longitude)
-        values["time_zone"] = time_zone or ""  # a blank takes the region's
-    return _Plan(record, stored, sub_region, values)
+    if stored and not stored.time_zone_assumed:
+        time_zone = stored.time_zone
+    home_zone = values.get("time_zone") or time_zone or (region.time_zone if region else None)
+    return _Plan(record, stored, sub_region, values, region, check_point(values, stored, home_zone))
+
+
+def _remarks(actor: Actor, plans: list[_Plan]) -> list[str]:
+    """A line for each row with unlikely coordinates, or with another hospital's former code."""
+    reused = question_codes(actor, {p.values["code"]: None for p in plans if not p.stored})
+    lines = []
+    for plan in plans:
+        doubt = reused.get(plan.values["code"])
+        if said := " ".join(filter(None, [plan.remark, doubt and doubt["message"]])):
+            name = plan.values.get("name") or str(plan.stored)
+            lines.append(f"Check row {plan.record.number}, {quote(name)}. {said}")
+    return lines
 
 
 def _store(
     actor: Actor,
     plans: list[_Plan],
     placer: Placer,
+    zones: ZoneChooser,
     review: Review[str],
     outcome: Outcome,
     progress: Progress,
@@ -154,6 +183,7 @@ def _store(
                 refuse(review, plan.record, saved)
                 continue
             outcome.repeated += len(plan.record.repeats)
+            zones.note(saved)
             what = f"{saved.facility} ({saved.facility.code})"
             if saved.added:
                 outcome.count_added(plan.record.number, what)

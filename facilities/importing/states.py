@@ -1,5 +1,7 @@
 """States, territories and provinces, so that "NY" and "New York" are the same place."""
 
+from functools import lru_cache
+
 from sheets.headers import header_key
 
 STATES = {
@@ -75,9 +77,11 @@ STATES = {
     "YT": "Yukon",
 }
 _ABBREVIATIONS = {header_key(name): short for short, name in STATES.items()}
+_ABBREVIATIONS |= {"usvirginislands": "VI", "washingtondc": "DC", "washington,dc": "DC"}
 _ZIP_BEGINS_WITH_ZERO = frozenset({"CT", "MA", "ME", "NH", "NJ", "PR", "RI", "VI", "VT"})
 
 
+@lru_cache(maxsize=1000)
 def abbreviate(state: str) -> str:
     key = header_key(state)
     return _ABBREVIATIONS.get(key, key.upper())

@@ -113,6 +113,8 @@ class Facility(models.Model):
     name = _line(200)
     region = models.ForeignKey(Region, on_delete=models.PROTECT, related_name="facilities")
     time_zone = models.CharField(max_length=64, validators=[validate_time_zone])
+    # Nobody stated the zone, so it follows the location.
+    time_zone_assumed = models.BooleanField(default=False, db_default=False, editable=False)
     active = models.BooleanField(default=True)
     address = _line(200, blank=True)
     city = _line(100, blank=True)
@@ -151,6 +153,20 @@ class Facility(models.Model):
     @property
     def schedule(self) -> Schedule:
         return self.region.schedule(self.zone)
+
+
+class FormerCode(models.Model):
+    """A code that a facility no longer has. Several facilities may have had the same one."""
+
+    facility = models.ForeignKey(Facility, on_delete=models.CASCADE, related_name="former_codes")
+    code = models.CharField(max_length=64)
+    retired_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_former_code", fields=["code", "facility"])]
+
+    def __str__(self) -> str:
+        return self.code
 
 
 class ActiveSpan(models.Model):

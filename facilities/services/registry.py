@@ -10,9 +10,13 @@ from django.db import transaction
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.models import ActiveSpan, Facility, Region
+from facilities.locations.plausibility import Location
+from facilities.locations.time_zones import ZoneGuess, ZoneGuesser, same_clock
+from facilities.models import ActiveSpan, Facility
+from facilities.models.places import FormerCode
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
+from facilities.validators import validate_time_zone
 
 # These decide who sees a hospital and whether it is chased, so they are the region's to change.
 REGISTRAR_FIELDS = frozenset({"code", "region", "active"})
@@ -44,45 +48,72 @@ def save_facility(
 def save_facilities(
     *, actor: Actor, changes: Sequence[FacilityChange], now: datetime
 ) -> list[SavedFacility | ValidationError]:
-    """Store each valid change, and return what became of each. A facility may appear once."""
+    """Store each valid change, and return what became of each. A facility may appear once.
+
+    A `time_zone` is taken as stated, unless it is blank or comes with `time_zone_assumed`.
+    """
     journal.take_turn("registry")  # two people must not both find a code free
     standing = journal.lock(change.facility.pk for change in changes if change.facility)
     codes = [change.values["code"] for change in changes if "code" in change.values]
     taken = set(Facility.objects.filter(code__in=codes).values_list("code", flat=True))
 
+    guesser = ZoneGuesser(actor.facilities())
+    assumed = {pk: facility.time_zone_assumed for pk, facility in standing.items()}
+
     outcomes: list[SavedFacility | ValidationError] = []
     for change in changes:
         facility = standing[change.facility.pk] if change.facility else Facility()
         try:
-            outcomes.append(_prepare(actor, facility, change.values, taken))
+            outcomes.append(_prepare(actor, facility, change.values, taken, guesser))
         except ValidationError as error:
             outcomes.append(error)
-    _store(actor, [o for o in outcomes if isinstance(o, SavedFacility) and o.changed], now)
+    saved = [outcome for outcome in outcomes if isinstance(outcome, SavedFacility)]
+    for each in saved:
+        # Stating the zone that was assumed changes nothing that anyone sees, and is still kept.
+        if not each.changed and each.facility.time_zone_assumed != assumed[each.facility.pk]:
+            each.facility.save(update_fields=["time_zone_assumed"])
+    _store(actor, [each for each in saved if each.changed], now)
     return outcomes
 
 
 def _prepare(
-    actor: Actor, facility: Facility, values: Mapping[str, object], taken: set[str]
+    actor: Actor,
+    facility: Facility,
+    values: Mapping[str, object],
+    taken: set[str],
+    guesser: ZoneGuesser,
 ) -> SavedFacility:
     added = facility.pk is None
     if not added:
         actor.require(Permission.MANAGE, facility)
         if any(getattr(facility, name) != values[name] for name in REGISTRAR_FIELDS & {*values}):
             actor.require(Permission.REGISTER, facility)
-    if not values.get("time_zone", facility.time_zone):
-        region = values.get("region")
-        home = region if isinstance(region, Region) else facility.region
-        values = {**values, "time_zone": home.time_zone}
+    before, values = Location.of(facility, {}), dict(values)
+    zone, is_assumed = values.pop("time_zone", None), values.pop("time_zone_assumed", False)
+    after = Location.of(facility, values)
+    if values.keys() & {"latitude", "longitude"} and after.latitude == after.longitude == 0:
+        values |= {"latitude": None, "longitude": None}
     changed = apply_changes(facility, values)
     if added or "region" in changed:
         actor.require(Permission.REGISTER, facility.region)
-    facility.clean_fields(exclude=["region"])
+    facility.clean_fields(exclude=["region", "time_zone"])
     for name in ("latitude", "longitude"):
         if isnan(getattr(facility, name) or 0):  # which passes any test of range
             raise ValidationError({name: "Enter a number."})
     if (facility.latitude is None) != (facility.longitude is None):
         missing = "latitude" if facility.latitude is None else "longitude"
         raise ValidationError({missing: "Give both latitude and longitude, or neither."})
+    if zone:
+        _check_zone(zone)
+        facility.time_zone_assumed = bool(is_assumed)
+    elif added or zone is not None:
+        facility.time_zone_assumed = True
+        guess = guesser.guess(Location.of(facility, {}), facility.region)
+        zone = _preferring(facility.region.time_zone, guess)
+    elif facility.time_zone_assumed:
+        guess = guesser.revise(before, Location.of(facility, {}), facility.region)
+        zone = _preferring(facility.time_zone, guess)
+    changed |= apply_changes(facility, {"time_zone": zone} if zone else {})
     if "code" in changed:
         if facility.code in taken:
             raise ValidationError({"code": "Another facility has this code."})
@@ -90,11 +121,25 @@ def _prepare(
     return SavedFacility(facility, added, changed)
 
 
+def _check_zone(zone: object) -> None:
+    try:
+        validate_time_zone(str(zone))
+    except ValidationError as error:
+        raise ValidationError({"time_zone": error.messages}) from error
+
+
+def _preferring(zone: str, guess: ZoneGuess | None) -> str:
+    """The guess, unless `zone` shows the same time."""
+    return guess.zone if guess and not same_clock(guess.zone, zone) else zone
+
+
 def _store(actor: Actor, saved: list[SavedFacility], now: datetime) -> None:
     Facility.objects.bulk_create([each.facility for each in saved if each.added], batch_size=500)
     for each in saved:
         if not each.added:
             each.facility.save()
+            if "code" in each.changed:
+                _retire_code(each.facility, str(each.changed["code"][0]), now)
     switched = [each.facility for each in saved if each.added or "active" in each.changed]
     ActiveSpan.objects.filter(
         facility__in=[facility for facility in switched if not facility.active], ended_at=None
@@ -115,6 +160,11 @@ def _store(actor: Actor, saved: list[SavedFacility], now: datetime) -> None:
             for each in saved
         )
     )
+
+
+def _retire_code(facility: Facility, code: str, now: datetime) -> None:
+    facility.former_codes.filter(code=facility.code).delete()
+    FormerCode.objects.update_or_create(facility=facility, code=code, defaults={"retired_at": now})
 
 
 def _summary(saved: SavedFacility) -> str:

@@ -53,7 +53,9 @@ def add_hospital(request: HttpRequest, slug: str) -> HttpResponse:
 
     def act() -> Saved:
         added = save_facility(actor=actor, facility=None, values=form.answers(), now=timezone.now())
-        return Saved(added.get_absolute_url(), f"Added {added}.")
+        assumed = f" Its time zone is taken to be {added.time_zone}."
+        said = f"Added {added}.{assumed if added.time_zone_assumed else ''}"
+        return Saved(added.get_absolute_url(), said)
 
     return save(request, form, act=act) or form_page(
         request, form, title="Add a hospital", button="Add hospital", place=region
@@ -69,7 +71,9 @@ def hospital_settings(request: HttpRequest, code: str) -> HttpResponse:
         saved = save_facility(
             actor=actor, facility=facility, values=form.changes(), now=timezone.now()
         )
-        return Saved(place_url("settings", saved), "Saved the settings.")
+        rezoned = f" The time zone is now {saved.time_zone}."
+        said = f"Saved the settings.{rezoned if saved.time_zone != facility.time_zone else ''}"
+        return Saved(place_url("settings", saved), said)
 
     return save(request, form, act=act) or form_page(
         request, form, title="Settings", button="Save settings", place=facility

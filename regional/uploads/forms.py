@@ -30,6 +30,7 @@ DATE_ORDERS = {
     "dmy": ("Day first", "01/02/25 is February 1, 2025"),
     "ymd": ("Year first", "25/01/02 is January 2, 2025"),
 }
+_TELL_THE_ZONE = ("time_zone", "state", "latitude", "coordinates")
 
 
 class UploadForm(Form):
@@ -120,10 +121,10 @@ class ColumnsForm(forms.Form):
         if "date_order" in self._upload.asked:
             orders = {key: _explained(*said) for key, said in DATE_ORDERS.items()}
             questions["date_order"] = _question("How are the dates written?", orders, "")
-        if self._kind is FACILITIES and given.isdisjoint({"time_zone", "latitude", "coordinates"}):
+        if self._kind is FACILITIES and given.isdisjoint(_TELL_THE_ZONE):
             questions["time_zone"] = TimeZoneField(
                 label="Time zone of new facilities",
-                help_text="No column is chosen for a time zone or for coordinates.",
+                help_text="No column is chosen for a time zone, a state or coordinates.",
                 error_messages={"required": "Choose one."},
             )
         return questions

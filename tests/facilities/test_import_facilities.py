@@ -45,7 +45,7 @@ def test_facilities_and_their_regions_are_added(load, capsys):
         ("9", "", 155, True, "Harbor"),
     ]
     said = capsys.readouterr()
-    assert "3 facilities added" in said.out and "America/New_York is assumed" in said.out
+    assert "3 facilities added" in said.out and "Assumed time zones" in said.out
     assert said.err == ""
 
 
@@ -76,7 +76,8 @@ def test_a_file_with_no_valid_row_fails_even_when_skipping(load):
 
 def test_a_dry_run_stores_nothing(load, capsys):
     load("code,name\n1,A\n", "--dry-run")
-    assert "would be 1 facility added" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "would be 1 facility added" in said and "America/New_York is assumed" in said
     assert not Region.objects.exists() and not JournalEntry.objects.exists()
 
 

@@ -6,8 +6,8 @@ from django.db.migrations.executor import MigrationExecutor
 from django.test import Client
 from rest_framework.test import APIClient
 
-from facilities.models import Person
-from tests.cast import OVERRUN, at, make_facility, pages_as, report
+from facilities.models import Facility, Person
+from tests.cast import OVERRUN, at, change_facility, make_facility, pages_as, report
 from tests.facilities.logins import steps
 from tests.reading import text_of
 from tests.releases.conftest import RELEASE
@@ -93,6 +93,12 @@ def test_a_request_that_the_release_answered_is_not_stored_again(api):
     answer = api.post(address, {"beds_medsurg": 7}, headers={"Idempotency-Key": "first"})
     assert answer.status_code == 201
     assert api.get(address).json()["results"] == before
+
+
+def test_no_stored_time_zone_is_taken_as_assumed(held):
+    lakeshore = Facility.objects.get(code="0044")
+    assert change_facility(lakeshore, latitude=42.9, longitude=-78.9).time_zone == "America/Chicago"
+    assert not Facility.objects.filter(time_zone_assumed=True).exists()
 
 
 def test_new_records_can_be_added(api, clock):

@@ -1,0 +1,1 @@
+"""Where a facility is: whether its coordinates are plausible, and which time zone it keeps."""

@@ -1,0 +1,90 @@
+"""Whether a facility's coordinates could be right."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from facilities.doubts import Doubt
+from facilities.importing.states import STATES, abbreviate
+from facilities.locations.areas import area_of
+from facilities.models import Facility
+from sheets.points import Point
+
+ANTARCTIC = -60
+# How far the sun's time may be from the clock's, in hours, at a point within a time zone.
+SOLAR_HOURS = 2.5
+_ANY_DAY = datetime(2026, 1, 15)  # noqa: DTZ001
+
+
+class Location(NamedTuple):
+    state: str = ""
+    zip: str = ""
+    county: str = ""
+    city: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+
+    @classmethod
+    def of(cls, facility: Facility | None, changes: Mapping[str, Any]) -> "Location":
+        """A facility's location, once the changes are made."""
+        stored = {name: getattr(facility, name) for name in cls._fields} if facility else {}
+        return cls(**stored | {name: changes[name] for name in cls._fields if name in changes})
+
+    @property
+    def point(self) -> Point | None:
+        """None for 0, 0 too, which is what a failed search for an address gives."""
+        if self.latitude is None or self.longitude is None or not (self.latitude or self.longitude):
+            return None
+        return Point(self.latitude, self.longitude)
+
+
+class UnlikelyPoint(NamedTuple):
+    message: str
+    is_slip: bool  # swapping the numbers, or changing a sign, would put it right
+
+    @property
+    def doubt(self) -> Doubt:
+        return Doubt(field="latitude", code="unlikely_coordinates", message=self.message)
+
+
+def question_point(location: Location, zone: str | None) -> UnlikelyPoint | None:
+    """Why the point is unlikely, if it is. With no known state, it is held against `zone`."""
+    point, area = location.point, area_of(location.state)
+    if point is None:
+        return None
+
+    def fits(latitude: float, longitude: float) -> bool:
+        if area:
+            return area.is_near(latitude, longitude)
+        return ANTARCTIC < latitude <= 90 and (not zone or _keeps_time_with(zone, longitude))
+
+    if fits(*point):
+        return None
+    north, east = point
+    slips = {
+        (north, -east): "The longitude may have the wrong sign.",
+        (east, north): "Latitude and longitude may be swapped.",
+        (-north, east): "The latitude may have the wrong sign.",
+        (east, -north): "Latitude and longitude may be swapped, with a minus sign lost.",
+    }
+    if not area and north <= ANTARCTIC:
+        del slips[-north, east]
+    slip = next((said for meant, said in slips.items() if fits(*meant)), "")
+    if area:
+        where = f"far from {STATES[abbreviate(location.state)]}"
+    elif north <= ANTARCTIC:
+        where = "in Antarctica"
+    elif slip:
+        where = f"far from the time zone {zone}"
+    else:
+        return None  # a region may span the globe
+    message = f"The coordinates {north:.9g}, {east:.9g} are {where}. {slip}"
+    return UnlikelyPoint(message.strip(), is_slip=bool(slip))
+
+
+def _keeps_time_with(zone: str, longitude: float) -> bool:
+    offset = ZoneInfo(zone).utcoffset(_ANY_DAY)
+    assert offset is not None
+    apart = (longitude / 15 - offset.total_seconds() / 3600) % 24
+    return min(apart, 24 - apart) <= SOLAR_HOURS
