@@ -1,5 +1,6 @@
 """Who is acting, and what they may see and do. Every query for a place starts here."""
 
+from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 from typing import Literal
@@ -10,7 +11,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
-from facilities.models import Facility, Grant, Person, Place, Region
+from facilities.models import Facility, FormerRole, Grant, Person, Place, Region, at_place
 from facilities.roles import ROLES, Permission, Role
 
 Via = Literal["page", "api", "command", "system"]
@@ -116,15 +117,24 @@ class Actor:
         """Whether the actor could have given this person every role that they hold.
 
         Setting someone's password or email hands over all their roles, so nothing less will do.
+        Someone with no role left goes by the last that they held.
         """
         if self.unrestricted:
             return True
-        grants = Actor(person, self.via).grants
+        grants = held_or_last(person)
         return (
             bool(grants)
             and not person.is_superuser
             and all(grant.definition in self.grantable_roles(grant.place) for grant in grants)
         )
+
+    def may_give_at_once(self, person: Person, place: Place) -> bool:
+        """Whether the person can have a role at `place` without being asked.
+
+        A role puts someone within reach of all who manage its place. So they must be there
+        already, or be wholly the actor's to manage.
+        """
+        return self.manages(person) or person.grants.filter(**at_place(place)).exists()
 
     @cached_property
     def _reach(self) -> dict[Permission, tuple[set[int], tuple[str, ...]]]:
@@ -138,6 +148,12 @@ class Actor:
                 paths |= {g.facility.region.path for g in held if g.facility and g.facility.active}
             reach[permission] = ({g.facility_id for g in held if g.facility_id}, tuple(paths))
         return reach
+
+
+def held_or_last(person: Person) -> Sequence[Grant | FormerRole]:
+    """The roles that say who manages a person: those they hold, or else the last that they lost."""
+    former = FormerRole.objects.filter(person=person).select_related("facility__region", "region")
+    return Actor(person, "system").grants or list(former)
 
 
 def person_of(request: HttpRequest) -> Person:

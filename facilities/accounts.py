@@ -13,7 +13,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
 
-from facilities.access import person_of
+from facilities.access import Actor, person_of
 from facilities.logins import lifetime, throttle
 from facilities.logins.guesses import try_password
 from facilities.logins.notes import note_own
@@ -82,7 +82,11 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return settings.SURGEBOARD_URL + path
 
 
-def set_password_link(person: Person) -> str:
-    """A link that works once, for three days, and only while the person's roles stay the same."""
-    key = f"{user_pk_to_url_str(person)}-{default_token_generator.make_token(person)}"
-    return AccountAdapter().get_reset_password_from_key_url(key)
+def set_password_link(person: Person, maker: Actor | None = None) -> str:
+    """A link that works once, for three days, and only while its maker manages the person.
+
+    With no maker, it works only while the person's roles stay the same.
+    """
+    tokens = default_token_generator
+    token = tokens.make_token_by(maker, person) if maker else tokens.make_token(person)
+    return AccountAdapter().get_reset_password_from_key_url(f"{user_pk_to_url_str(person)}-{token}")

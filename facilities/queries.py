@@ -5,7 +5,17 @@ from typing import TypeVar
 from django.db.models import Manager, Q, QuerySet
 
 from facilities.access import Actor
-from facilities.models import Facility, Grant, JournalEntry, Person, Place, Record, Region
+from facilities.models import (
+    Facility,
+    FormerRole,
+    Grant,
+    Invitation,
+    JournalEntry,
+    Person,
+    Place,
+    Record,
+    Region,
+)
 from facilities.roles import (
     BED_MANAGER,
     COORDINATOR,
@@ -45,32 +55,73 @@ def home_region(actor: Actor) -> Region | None:
 
 
 def journal_of(actor: Actor, place: Place) -> QuerySet[JournalEntry]:
-    actor.require(Permission.MANAGE, place)
-    entries = JournalEntry.objects.select_related("person", "facility", "region").order_by("-id")
-    if isinstance(place, Facility):
-        return entries.filter(facility=place)
-    return entries.filter(Q(region__in=place.branch()) | Q(facility__in=members(actor, place)))
+    entries = JournalEntry.objects.filter(_within(actor, place))
+    return entries.select_related("person", "facility", "region").order_by("-id")
 
 
 def grants_at(actor: Actor, place: Place) -> QuerySet[Grant]:
     """The roles held at a facility, or anywhere in a region."""
-    actor.require(Permission.MANAGE, place)
-    grants = Grant.objects.select_related("person", "facility__region", "region")
-    grants = grants.order_by("person__full_name", "person__username", "id")
-    if isinstance(place, Facility):
-        return grants.filter(facility=place)
-    return grants.filter(Q(region__in=place.branch()) | Q(facility__in=members(actor, place)))
+    grants = Grant.objects.filter(_within(actor, place))
+    grants = grants.select_related("person", "facility__region", "region")
+    return grants.order_by("person__full_name", "person__username", "id")
+
+
+def grants_in_reach(actor: Actor) -> QuerySet[Grant]:
+    return Grant.objects.filter(_managed_by(actor)).select_related("person")
+
+
+def invitations_at(actor: Actor, place: Place) -> QuerySet[Invitation]:
+    """Those that are waiting, have lapsed or were declined, the newest first."""
+    listed = ["", Invitation.Outcome.DECLINED]
+    found = Invitation.objects.filter(_within(actor, place), outcome__in=listed)
+    return found.select_related("facility__region", "region", "sent_by").order_by("-sent_at", "-id")
+
+
+def invitations_in_reach(actor: Actor) -> QuerySet[Invitation]:
+    found = Invitation.objects.filter(_managed_by(actor))
+    return found.select_related("facility__region", "region", "sent_by")
+
+
+def people_with_no_role(actor: Actor, place: Place | None = None) -> QuerySet[Person]:
+    """Those whose last role was at `place`, the active first. Administrators can list them all."""
+    found = Person.objects.filter(grants=None)
+    if place is None:
+        actor.require_administrator()
+    else:
+        found = found.filter(former_role__in=FormerRole.objects.filter(_within(actor, place)))
+    found = found.select_related("former_role__facility", "former_role__region")
+    return found.order_by("-is_active", "full_name", "username")
 
 
 def people_in_reach(actor: Actor) -> QuerySet[Person]:
-    """Those who hold a role at a place that the actor manages."""
+    """Those who hold a role at a place that the actor manages, or whose last role was there."""
     if actor.unrestricted:
         return Person.objects.all()
-    grants = Grant.objects.filter(
-        Q(region__in=actor.regions(Permission.MANAGE))
-        | Q(facility__in=actor.facilities(Permission.MANAGE))
-    )
-    return Person.objects.filter(pk__in=grants.values("person"))
+    here = _managed_by(actor)
+    holding = Grant.objects.filter(here).values("person")
+    left = FormerRole.objects.filter(here, person__grants=None).values("person")
+    return Person.objects.filter(Q(pk__in=holding) | Q(pk__in=left))
+
+
+def logging_in_as(*logins: str) -> Q:
+    """People log in by username or by email, so either kind of name can match either field."""
+    condition = Q(pk__in=[])
+    for login in filter(None, logins):
+        condition |= Q(username__iexact=login) | Q(email__iexact=login)
+    return condition
+
+
+def _within(actor: Actor, place: Place) -> Q:
+    """Selects the rows at a facility, or anywhere in a region, for someone who manages it."""
+    actor.require(Permission.MANAGE, place)
+    if isinstance(place, Facility):
+        return Q(facility=place)
+    return Q(region__in=place.branch()) | Q(facility__in=members(actor, place))
+
+
+def _managed_by(actor: Actor) -> Q:
+    regions, facilities = actor.regions(Permission.MANAGE), actor.facilities(Permission.MANAGE)
+    return Q(region__in=regions) | Q(facility__in=facilities)
 
 
 def history_of(actor: Actor, facility: Facility, records: Manager[R]) -> QuerySet[R]:

@@ -2,7 +2,7 @@ from django.urls import include, path
 
 from facilities.addresses import API_FACILITY, HOSPITAL, REGION
 from facilities.api import changes, registry
-from facilities.views import account, people, places
+from facilities.views import account, invitations, joining, people, places
 
 _any_place = [
     path("people/", people.people, name="people"),
@@ -16,9 +16,16 @@ pages = [
     path("account/", account.account, name="account"),
     path("account/tokens/new/", account.new_token, name="new_token"),
     path("tokens/<int:pk>/revoke/", account.revoke_token, name="revoke_token"),
+    path("join/<str:signed>/", joining.join, name="join"),
+    path("join/<str:signed>/decline/", joining.decline, name="decline_invitation"),
+    path("invitations/<int:pk>/", invitations.invitation, name="invitation"),
+    path("invitations/<int:pk>/withdraw/", invitations.withdraw, name="withdraw_invitation"),
+    path("people/no-role/", people.people_with_no_role, name="people_with_no_role"),
     path("people/<int:pk>/", people.person, name="person"),
     path("people/<int:pk>/password-link/", people.password_link, name="password_link"),
     path("people/<int:pk>/access/", people.change_access, name="change_access"),
+    path("people/<int:pk>/deactivate/", people.deactivate, name="deactivate_person"),
+    path("people/<int:pk>/reset-two-step/", people.reset_two_step, name="reset_two_step"),
     path("roles/<int:pk>/remove/", people.remove_role, name="remove_role"),
     path("places/", places.places, name="places"),
     path("places/add-region/", places.new_region, name="new_region"),

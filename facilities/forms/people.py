@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.auth.validators import UnicodeUsernameValidator
 
 from facilities.forms.base import ChangesForm, Form
 from facilities.forms.fields import TimeZoneField, explained
@@ -22,7 +23,9 @@ class DetailsForm(ChangesForm, PersonForm):
 
 class InvitationForm(PersonForm):
     username = forms.CharField(
-        required=False, help_text="What they log in with. Leave it blank to use their email."
+        required=False,
+        validators=[UnicodeUsernameValidator()],
+        help_text="What they log in with. Leave it blank to use their email.",
     )
     role = forms.ChoiceField(
         widget=forms.RadioSelect, error_messages={"required": "Choose a role."}
@@ -35,13 +38,15 @@ class InvitationForm(PersonForm):
         ]
 
     def clean(self) -> None:
-        given = self.cleaned_data
-        given["username"] = given.get("username") or given.get("email")
-        if not given["username"] and not self.errors.keys() & {"email", "username"}:
+        named = self.cleaned_data.get("username") or self.cleaned_data.get("email")
+        if not named and not self.errors.keys() & {
+            "email",
+            "username",
+        }:
             self.add_error("username", "Give an email, a username or both.")
 
 
-class FirstStartForm(PersonForm):
+class NewAccountForm(PersonForm):
     username = forms.CharField(widget=forms.TextInput(attrs={"autocomplete": "username"}))
     password = forms.CharField(
         strip=False,
@@ -52,12 +57,15 @@ class FirstStartForm(PersonForm):
     password_again = forms.CharField(
         strip=False, widget=forms.PasswordInput(attrs={"autocomplete": "new-password"})
     )
-    region_name = forms.CharField(
-        max_length=120, help_text="The state, county or health system that your hospitals are in"
-    )
-    time_zone = TimeZoneField()
 
     def clean(self) -> None:
         again = self.cleaned_data.pop("password_again", None)
         if again and again != self.cleaned_data.get("password", again):
             self.add_error("password_again", "The two passwords differ.")
+
+
+class FirstStartForm(NewAccountForm):
+    region_name = forms.CharField(
+        max_length=120, help_text="The state, county or health system that your hospitals are in"
+    )
+    time_zone = TimeZoneField()

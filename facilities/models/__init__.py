@@ -1,6 +1,8 @@
 from facilities.models.attempts import Attempts
+from facilities.models.faults import Fault
+from facilities.models.invitations import Invitation
 from facilities.models.journal import JournalCursor, JournalEntry
-from facilities.models.people import ApiToken, Grant, Person
+from facilities.models.people import ApiToken, FormerRole, Grant, Person
 from facilities.models.places import ActiveSpan, AtPlace, Facility, Place, Region, at_place
 from facilities.models.receipts import Receipt
 from facilities.models.records import Record
@@ -11,7 +13,10 @@ __all__ = [
     "AtPlace",
     "Attempts",
     "Facility",
+    "Fault",
+    "FormerRole",
     "Grant",
+    "Invitation",
     "JournalCursor",
     "JournalEntry",
     "Person",

@@ -89,6 +89,32 @@ class Grant(AtPlace, models.Model):
         return ROLES[self.role]
 
 
+class FormerRole(AtPlace, models.Model):
+    """The last role that a person lost. While they have no other, its managers manage them."""
+
+    person = models.OneToOneField(Person, on_delete=models.PROTECT, related_name="former_role")
+    role = models.CharField(max_length=20)
+    facility = models.ForeignKey(Facility, null=True, on_delete=models.PROTECT, related_name="+")
+    region = models.ForeignKey(Region, null=True, on_delete=models.PROTECT, related_name="+")
+    ended_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="former_role_at_one_place",
+                condition=models.Q(facility__isnull=False, region=None)
+                | models.Q(region__isnull=False, facility=None),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.definition.label}, {self.place}"
+
+    @property
+    def definition(self) -> Role:
+        return ROLES[self.role]
+
+
 class ApiToken(models.Model):
     """A token's name and scope. Knox keeps its hash and its expiry."""
 

@@ -8,11 +8,10 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
-from facilities import journal
 from facilities.access import Actor
 from facilities.models import Person, Region
 from facilities.roles import COORDINATOR
-from facilities.services.people import add_person, invite
+from facilities.services.people import add_person, invite, take_turn
 from facilities.services.regions import add_region
 
 
@@ -40,7 +39,7 @@ def set_up(
     now: datetime,
 ) -> tuple[Person, Region]:
     """Create the administrator, as coordinator of the first region."""
-    journal.take_turn("people")
+    take_turn()
     if setup_key() is None:
         raise ValidationError("Surgeboard has already been set up.")
     person = add_person(username=username, email=email, full_name=full_name)

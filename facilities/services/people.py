@@ -1,5 +1,6 @@
-"""Inviting people, and giving and taking away their roles."""
+"""People's accounts, and giving and taking away their roles."""
 
+from collections.abc import Mapping
 from copy import copy
 from datetime import datetime
 
@@ -8,18 +9,20 @@ from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.mail import send_mail
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F
 from django.template.loader import render_to_string
 from knox.models import AuthToken
 
 from facilities import journal
-from facilities.access import Actor
+from facilities.access import Actor, held_or_last
 from facilities.accounts import set_password_link
-from facilities.models import Facility, Grant, Person, Place, at_place
+from facilities.models import Facility, FormerRole, Grant, JournalCursor, Person, Place, at_place
+from facilities.queries import logging_in_as
 from facilities.roles import Permission, Role
 from facilities.services.changes import apply_changes, name_fields
 
-_TURN = "people"  # two people must not both find a username free
+_TURN = "people"
+MAY_BE_ANOTHER = "may_be_another"  # the code of a refusal that `same_person` overrides
 
 
 @transaction.atomic
@@ -33,37 +36,64 @@ def invite(
     email: str = "",
     full_name: str = "",
     administrator: bool = False,
+    same_person: bool = False,
 ) -> Person:
-    """Give a role to a person, who is created if new, and sent a link if they have no password."""
-    _require_grantable(actor, role, place)
-    journal.take_turn(_TURN)
-    username, email = username.lower(), email.lower()
-    known = _find(actor, username=username, email=email)
-    person = known or add_person(username=username, email=email, full_name=full_name)
-    if not person.is_active:
-        raise ValidationError(f"{person} has been deactivated. Reactivate them first.")
-    if known and email and not person.email:
-        change_person(actor=actor, person=person, email=email, now=now)
+    """Give a role at once to a person, who is created if new, and mailed a link if they need one.
 
-    where = at_place(place)
-    _, granted = Grant.objects.get_or_create(person=person, role=role.key, **where)
+    This is the operator's way. Pages use `invitations`, where the person is asked. An existing
+    account must be in the actor's reach, and must fit the email and name unless `same_person`
+    vouches for it. Only then does an account with no email take the one given.
+    """
+    take_turn()
+    require_grantable(actor, role, place)
+    username, email = username.lower(), email.lower()
+    person = _find(actor, place, username=username, email=email)
+    if person and not same_person:
+        _require_fit(person, email=email, full_name=full_name)
+    person = person or add_person(username=username, email=email, full_name=full_name)
+    if email and not person.email:
+        change_person(actor=actor, person=person, email=email, now=now)
+    granted = add_role(actor, person, role, place, now)
+    if administrator:
+        make_administrator(actor=actor, person=person, now=now)
+    if granted or administrator:
+        _mail_first_link(person, role, place)
+    return person
+
+
+@transaction.atomic
+def give_role(*, actor: Actor, person: Person, role: Role, place: Place, now: datetime) -> None:
+    """Give another role to someone in the actor's reach. Nothing else about them changes."""
+    take_turn()
+    require_grantable(actor, role, place)
+    person.refresh_from_db()
+    if not actor.may_give_at_once(person, place):
+        raise ValidationError("This person has left your reach, so invite them again to ask them.")
+    if add_role(actor, person, role, place, now):
+        _mail_first_link(person, role, place)
+
+
+def add_role(actor: Actor, person: Person, role: Role, place: Place, now: datetime) -> bool:
+    """Store a role, and say whether it is new. The caller has the turn, and has checked who may."""
+    _require_active(person)
+    _, granted = Grant.objects.get_or_create(person=person, role=role.key, **at_place(place))
     if granted:
         summary = f"Made {person} a {role.label.lower()}"
         _note(actor, person, place, "role.granted", summary, now, role=role.key)
-    if administrator:
-        make_administrator(actor=actor, person=person, now=now)
-    # A change of roles voids a link, so this comes last, and replaces an invitation still unused.
-    if (granted or administrator) and person.email and not person.has_usable_password():
-        context = {
-            "person": person,
-            "role": role,
-            "place": place,
-            "link": set_password_link(person),
-            "site": settings.SURGEBOARD_URL,
-        }
-        body = render_to_string("facilities/invitation.txt", context)
-        send_mail(f"Your Surgeboard account for {place}", body, None, [person.email])
-    return person
+    return granted
+
+
+def take_turn() -> None:
+    """Make changes to people take turns.
+
+    Two must not both find a username free, nor both find that a person has another role left.
+    """
+    journal.take_turn(_TURN)
+
+
+def turn() -> JournalCursor:
+    """The row that `take_turn` locks, for a form that checks what it showed before it acts."""
+    return JournalCursor(name=_TURN)
 
 
 def add_person(*, username: str, email: str, full_name: str) -> Person:
@@ -76,12 +106,19 @@ def add_person(*, username: str, email: str, full_name: str) -> Person:
 
 @transaction.atomic
 def revoke_role(*, actor: Actor, grant: Grant, now: datetime) -> None:
-    _require_grantable(actor, grant.definition, grant.place)
+    """Someone who loses their last role stays with its managers, and is logged out."""
+    take_turn()
+    require_grantable(actor, grant.definition, grant.place)
     if grant.person == actor.person and not actor.unrestricted:
         raise ValidationError("Ask someone else to remove your own role.")
-    if Grant.objects.filter(pk=grant.pk).delete()[0]:
-        summary = f"Removed {grant.person} as {grant.definition.label.lower()}"
-        _note(actor, grant.person, grant.place, "role.revoked", summary, now, role=grant.role)
+    if not Grant.objects.filter(pk=grant.pk).delete()[0]:
+        return
+    summary = f"Removed {grant.person} as {grant.definition.label.lower()}"
+    _note(actor, grant.person, grant.place, "role.revoked", summary, now, role=grant.role)
+    if not Grant.objects.filter(person=grant.person).exists():
+        last = {"role": grant.role, "facility": grant.facility, "region": grant.region}
+        FormerRole.objects.update_or_create(person=grant.person, defaults=last | {"ended_at": now})
+        _end_logins_if_no_role(grant.person)
 
 
 @transaction.atomic
@@ -93,9 +130,10 @@ def change_person(
     full_name: str | None = None,
     email: str | None = None,
 ) -> None:
+    take_turn()
     if person != actor.person:
-        _require_manages(actor, person)
-    journal.take_turn(_TURN)
+        require_manages(actor, person)
+    old_email = person.email
     draft = copy(person)  # a page that shows the refusal still shows who is logged in
     given = {"full_name": full_name, "email": email and email.lower()}
     changed = apply_changes(draft, {k: value for k, value in given.items() if value is not None})
@@ -108,12 +146,18 @@ def change_person(
     EmailAddress.objects.filter(user=person).exclude(email=person.email).delete()
     summary = f"Changed the {name_fields(changed)} of {person}"
     note_about(actor, person, "person.changed", summary, now, **changed)
+    if "email" in changed and old_email and person.last_login:
+        # The new address can reset the password, so the account's owner must hear of it.
+        context = {"person": person, "by": actor.person}
+        _mail("Your email in Surgeboard has changed", "email_changed", context, old_email)
 
 
 @transaction.atomic
 def set_active(*, actor: Actor, person: Person, active: bool, now: datetime) -> None:
     """Deactivating someone ends their logins and tokens at once, and keeps their history."""
-    _require_manages(actor, person)
+    take_turn()
+    person.refresh_from_db(fields=["is_active", "is_superuser", "password"])
+    require_manages(actor, person)
     if person == actor.person:
         raise ValidationError("You cannot deactivate yourself.")
     if person.is_active == active:
@@ -139,6 +183,7 @@ def make_administrator(*, actor: Actor, person: Person, now: datetime) -> None:
 
 @transaction.atomic
 def remove_administrator(*, actor: Actor, person: Person, now: datetime) -> None:
+    take_turn()
     actor.require_administrator()
     if person == actor.person:
         raise ValidationError("Ask another administrator to remove you.")
@@ -146,28 +191,78 @@ def remove_administrator(*, actor: Actor, person: Person, now: datetime) -> None
         person.is_superuser = False
         person.save(update_fields=["is_superuser"])
         note_about(actor, person, "person.demoted", f"Removed {person} as site administrator", now)
+        _end_logins_if_no_role(person)
 
 
 @transaction.atomic
 def make_password_link(*, actor: Actor, person: Person, now: datetime) -> str:
-    _require_manages(actor, person)
+    require_manages(actor, person)
+    _require_active(person)
     note_about(actor, person, "person.link_made", f"Made a password link for {person}", now)
-    return set_password_link(person)
+    return set_password_link(person, actor)
 
 
-def _find(actor: Actor, *, username: str, email: str) -> Person | None:
-    """The person meant, if they exist, and never a stranger who has the same username."""
+@transaction.atomic
+def mail_password_link(*, actor: Actor, person: Person, now: datetime) -> None:
+    require_manages(actor, person)
+    _require_active(person)
+    if not (settings.MAIL_SERVER and person.email):
+        raise ValidationError(f"No email can be sent to {person}. Make a link to pass on.")
+    note_about(actor, person, "person.link_made", f"Emailed a password link to {person}", now)
+    _mail_link("Choose your Surgeboard password", person, {})
+
+
+def _mail_first_link(person: Person, role: Role, place: Place) -> None:
+    if person.email and not person.has_usable_password():
+        _mail_link(f"Your Surgeboard account for {place}", person, {"role": role, "place": place})
+
+
+def _mail_link(subject: str, person: Person, context: dict[str, object]) -> None:
+    # No manager sees a mailed link, so it outlasts a change in who manages the person.
+    link = set_password_link(person, Actor.system())
+    context = {"person": person, "link": link, "site": settings.SURGEBOARD_URL, **context}
+    _mail(subject, "password_link", context, person.email)
+
+
+def _mail(subject: str, template: str, context: Mapping[str, object], to: str) -> None:
+    send_mail(subject, render_to_string(f"facilities/{template}.txt", context), None, [to])
+
+
+def _end_logins_if_no_role(person: Person) -> None:
+    """A token or a login left behind would otherwise gain whatever role the person gets next."""
+    idle = Person.objects.filter(pk=person.pk, grants=None, is_superuser=False)
+    if idle.update(login_round=F("login_round") + 1):
+        AuthToken.objects.filter(user=person).delete()
+
+
+def _find(actor: Actor, place: Place, *, username: str, email: str) -> Person | None:
+    """The person meant, if they exist. Of anyone out of reach it tells only what is taken."""
     by_email = Person.objects.filter(email__iexact=email).first() if email else None
     by_name = Person.objects.filter(username__iexact=username).first()
+    if by_name and not actor.may_give_at_once(by_name, place):
+        raise ValidationError({"username": "This username is taken. Choose another."})
+    if by_email and not actor.may_give_at_once(by_email, place):
+        raise ValidationError({"email": "Someone else has this email."})
     if by_email:
         if by_email != by_name and username != email:
             raise ValidationError({"email": "This email belongs to someone with another username."})
         return by_email
     if by_name and email and by_name.email:
         raise ValidationError({"username": "This username belongs to someone with another email."})
-    if by_name and not actor.manages(by_name):
-        raise ValidationError({"username": "This username is taken. Choose another."})
     return by_name
+
+
+def _require_fit(person: Person, *, email: str, full_name: str) -> None:
+    """A username alone does not show that the account is the invited person's."""
+    if email and email == person.email.lower():
+        return
+    if email:
+        said = f"This username belongs to {person}, who has no email."
+    elif full_name and person.full_name and full_name.casefold() != person.full_name.casefold():
+        said = f"This username belongs to {person}, not to {full_name}."
+    else:
+        return
+    raise ValidationError({"username": ValidationError(said, code=MAY_BE_ANOTHER)})
 
 
 def _validate(person: Person) -> None:
@@ -179,12 +274,10 @@ def _validate(person: Person) -> None:
 
 
 def _logs_in_another(login: str, person: Person) -> bool:
-    """People log in by username or by email, so one person's cannot be another's of either kind."""
-    others = Person.objects.exclude(pk=person.pk)
-    return others.filter(Q(username__iexact=login) | Q(email__iexact=login)).exists()
+    return Person.objects.exclude(pk=person.pk).filter(logging_in_as(login)).exists()
 
 
-def _require_grantable(actor: Actor, role: Role, place: Place) -> None:
+def require_grantable(actor: Actor, role: Role, place: Place) -> None:
     if not (role.at_facility if isinstance(place, Facility) else role.at_region):
         where = "facility" if role.at_facility else "region"
         raise ValidationError({"role": f"The {role.key} role is held at a {where}."})
@@ -193,9 +286,14 @@ def _require_grantable(actor: Actor, role: Role, place: Place) -> None:
         raise PermissionDenied("Nobody gives or takes away a role above their own.")
 
 
-def _require_manages(actor: Actor, person: Person) -> None:
+def require_manages(actor: Actor, person: Person) -> None:
     if not actor.manages(person):
         raise PermissionDenied(f"{person} holds a role that you do not manage.")
+
+
+def _require_active(person: Person) -> None:
+    if not person.is_active:
+        raise ValidationError(f"{person} has been deactivated. Reactivate them first.")
 
 
 def _note(
@@ -217,7 +315,7 @@ def note_about(
     actor: Actor, person: Person, action: str, summary: str, now: datetime, **data: object
 ) -> None:
     """A change to a person goes in the journal of each place where they hold a role."""
-    places = dict.fromkeys(grant.place for grant in Actor(person, actor.via).grants)
+    places = dict.fromkeys(grant.place for grant in held_or_last(person))
     # Each entry restamps its facility. Taken one by one, those locks could deadlock with an import.
     journal.lock(place.pk for place in places if isinstance(place, Facility))
     for place in places or [None]:

@@ -45,8 +45,12 @@ def issue_token(
 
 @transaction.atomic
 def revoke_token(*, actor: Actor, token: ApiToken, now: datetime) -> None:
-    if token.person != actor.person and not actor.manages(token.person):
-        raise PermissionDenied("This token belongs to someone whom you do not manage.")
+    require_revocable(actor, token)
     summary = f"Revoked the API token “{token}” of {token.person}"
     note_about(actor, token.person, "token.revoked", summary, now)
     token.hashed.delete()
+
+
+def require_revocable(actor: Actor, token: ApiToken) -> None:
+    if token.person != actor.person and not actor.manages(token.person):
+        raise PermissionDenied("This token belongs to someone whom you do not manage.")

@@ -1,7 +1,9 @@
 """Pages for managing other people."""
 
+from functools import partial
+from typing import Any
+
 from django.conf import settings
-from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,36 +12,59 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from facilities import queries
-from facilities.access import Actor, actor_of
-from facilities.accounts import set_password_link
+from facilities.access import actor_of, held_or_last
 from facilities.addresses import place_url
-from facilities.forms.base import Saved, save
-from facilities.forms.people import DetailsForm, InvitationForm
+from facilities.forms.base import Form, Saved, save, save_button
+from facilities.forms.invitations import MatchingInvitationForm
+from facilities.forms.people import DetailsForm
 from facilities.login import typed
 from facilities.logins import identities, two_step
 from facilities.models import Grant, Person
 from facilities.roles import ROLES, Permission
 from facilities.services import people as services
-from facilities.views.pages import form_page, page_of, place_at, refusal_shown
+from facilities.services.invitations import send_invitation, state_of
+from facilities.views import confirmations
+from facilities.views.confirmations import RemovalForm, confirm
+from facilities.views.pages import form_page, page_of, place_at
+
+_PER_PAGE = 100
 
 
 @require_safe
 def people(request: HttpRequest, **key: str) -> HttpResponse:
-    place = place_at(request, Permission.MANAGE, **key)
-    page = page_of(request, queries.grants_at(actor_of(request), place), 100)
-    return render(request, "facilities/people.html", {"place": place, "page": page})
+    """Three lists, which turn their pages together."""
+    actor, place = actor_of(request), place_at(request, Permission.MANAGE, **key)
+    lists: dict[str, Any] = {
+        "grants": queries.grants_at(actor, place),
+        "invitations": queries.invitations_at(actor, place),
+        "former": queries.people_with_no_role(actor, place),
+    }
+    page = page_of(request, max(lists.values(), key=lambda each: each.count()), _PER_PAGE)
+    start, now = (page.number - 1) * _PER_PAGE, timezone.now()
+    shown = {name: list(each[start : start + _PER_PAGE]) for name, each in lists.items()}
+    shown["invitations"] = [(each, state_of(each, now)) for each in shown["invitations"]]
+    return render(request, "facilities/people.html", {"place": place, "page": page, **shown})
+
+
+@require_safe
+def people_with_no_role(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, queries.people_with_no_role(actor_of(request)), _PER_PAGE)
+    return render(request, "facilities/no_role.html", {"page": page})
 
 
 def invite(request: HttpRequest, **key: str) -> HttpResponse:
     actor, place = actor_of(request), place_at(request, Permission.MANAGE, **key)
-    form = InvitationForm(typed(request), roles=actor.grantable_roles(place))
+    form = MatchingInvitationForm(typed(request), actor=actor, place=place)
 
     def act() -> Saved:
-        answers = form.answers()
+        answers, now = form.answers(), timezone.now()
         role = ROLES[answers.pop("role")]
-        added = services.invite(actor=actor, place=place, role=role, now=timezone.now(), **answers)
-        said = f"{added} is now a {role.label.lower()} at {place}."
-        return Saved(reverse("person", args=[added.pk]), said)
+        if known := form.matched:
+            services.give_role(actor=actor, person=known, role=role, place=place, now=now)
+            return Saved(_url(known), f"{known} is now a {role.label.lower()} at {place}.")
+        sent = send_invitation(actor=actor, place=place, role=role, now=now, **answers)
+        said = f"Invited {sent}. They get the role, and its reminders, when they accept."
+        return Saved(reverse("invitation", args=[sent.pk]), said)
 
     return save(request, form, act=act) or form_page(
         request,
@@ -52,13 +77,16 @@ def invite(request: HttpRequest, **key: str) -> HttpResponse:
 
 
 def person(request: HttpRequest, pk: int) -> HttpResponse:
-    actor = actor_of(request)
-    subject = get_object_or_404(queries.people_in_reach(actor), pk=pk)
+    actor, subject = actor_of(request), _in_reach(request, pk)
     form = DetailsForm(typed(request), subject)
 
     def act() -> Saved:
         changed = Person.objects.get(pk=pk)
         services.change_person(actor=actor, person=changed, now=timezone.now(), **form.changes())
+        if changed.email != subject.email and _is_new(changed):
+            return Saved(
+                request.path, "Saved. Earlier password links no longer work. Send another."
+            )
         return Saved(request.path, "Saved.")
 
     return save(request, form, act=act) or _person_page(request, subject, form)
@@ -66,65 +94,145 @@ def person(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def password_link(request: HttpRequest, pk: int) -> HttpResponse:
-    actor = actor_of(request)
-    subject = get_object_or_404(queries.people_in_reach(actor), pk=pk)
-    link = services.make_password_link(actor=actor, person=subject, now=timezone.now())
-    return render(request, "facilities/password_link.html", {"subject": subject, "link": link})
+    actor, subject, form = actor_of(request), _in_reach(request, pk), Form(request.POST)
+    context: dict[str, object] = {"subject": subject, "form": form}
+
+    def act() -> Saved:
+        now = timezone.now()
+        context["link"] = services.make_password_link(actor=actor, person=subject, now=now)
+        return Saved(_url(subject), f"Made a password link for {subject}.")
+
+    def show() -> HttpResponse:
+        return render(request, "facilities/password_link.html", context)
+
+    return save(request, form, act=act, show=show) or show()
 
 
 @require_POST
 def change_access(request: HttpRequest, pk: int) -> HttpResponse:
-    actor, now = actor_of(request), timezone.now()
-    subject = get_object_or_404(queries.people_in_reach(actor), pk=pk)
-    change = request.POST.get("change")
-    with refusal_shown(request):
-        if change == "promote":
-            services.make_administrator(actor=actor, person=subject, now=now)
-            messages.success(request, f"{subject} is now a site administrator.")
-        elif change == "demote":
-            services.remove_administrator(actor=actor, person=subject, now=now)
-            messages.success(request, f"{subject} is no longer a site administrator.")
-        elif change in ("deactivate", "reactivate"):
-            services.set_active(actor=actor, person=subject, active=change == "reactivate", now=now)
-            messages.success(request, f"{subject} has been {change}d.")
-        elif change == "reset_two_step":
-            if subject == actor.person:  # that page asks for a password or a code first
-                return redirect("mfa_deactivate_totp")
-            two_step.remove(actor=actor, person=subject, now=now)
-            messages.success(request, f"Reset the two-step login of {subject}.")
-        elif change == "unlink":
-            identities.unlink(actor=actor, person=subject, now=now)
-            messages.success(request, f"Unlinked {subject} from single sign-on.")
-        else:
-            raise BadRequest
-    return redirect("person", pk)
+    subject, change = _in_reach(request, pk), request.POST.get("change", "")
+    if change == "reset_two_step" and subject == request.user:
+        return redirect("mfa_deactivate_totp")  # that page asks for a password or a code first
+    return save_button(
+        request, act=partial(_change, request, subject, change), back_to=_url(subject)
+    )
 
 
-@require_POST
+def deactivate(request: HttpRequest, pk: int) -> HttpResponse:
+    subject = _managed(request, pk)
+    if not subject.is_active and request.method == "GET":
+        return redirect(_url(subject))
+    return confirm(
+        request,
+        question=f"Deactivate {subject}?",
+        effects=lambda: confirmations.of_deactivating(subject),
+        button="Deactivate",
+        back_to=_url(subject),
+        act=partial(_change, request, subject, "deactivate"),
+    )
+
+
+def reset_two_step(request: HttpRequest, pk: int) -> HttpResponse:
+    subject = _managed(request, pk)
+    if subject == request.user:
+        return redirect("mfa_deactivate_totp")
+    return confirm(
+        request,
+        question=f"Reset the two-step login of {subject}?",
+        effects=lambda: confirmations.of_resetting_two_step(subject),
+        button="Reset two-step login",
+        back_to=_url(subject),
+        act=partial(_change, request, subject, "reset_two_step"),
+    )
+
+
 def remove_role(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
-    grant = get_object_or_404(Grant, pk=pk, person__in=queries.people_in_reach(actor))
-    with refusal_shown(request):
-        services.revoke_role(actor=actor, grant=grant, now=timezone.now())
-        messages.success(request, f"Removed {grant.person} as {grant.definition.label.lower()}.")
-    return redirect(place_url("people", grant.place))
+    grant = get_object_or_404(queries.grants_in_reach(actor), pk=pk)
+    services.require_grantable(actor, grant.definition, grant.place)
+    subject, role = grant.person, grant.definition.label.lower()
+    form = RemovalForm(typed(request), grant)
+
+    def act() -> Saved:
+        now, said = timezone.now(), f"Removed {subject} as {role}"
+        services.revoke_role(actor=actor, grant=grant, now=now)
+        if form.answers().get("deactivate"):
+            services.set_active(actor=actor, person=subject, active=False, now=now)
+            said += ", and deactivated them"
+        return Saved(place_url("people", grant.place), f"{said}.")
+
+    return confirm(
+        request,
+        question=f"Remove {subject} as {role}?",
+        effects=lambda: confirmations.of_removing(grant),
+        button="Remove role",
+        back_to=_url(subject),
+        act=act,
+        form=form,
+    )
+
+
+def _change(request: HttpRequest, subject: Person, change: str) -> Saved:
+    by: dict[str, Any] = {"actor": actor_of(request), "person": subject, "now": timezone.now()}
+    if change == "promote":
+        services.make_administrator(**by)
+        said = f"{subject} is now a site administrator."
+    elif change == "demote":
+        services.remove_administrator(**by)
+        said = f"{subject} is no longer a site administrator."
+    elif change in ("deactivate", "reactivate"):
+        services.set_active(active=change == "reactivate", **by)
+        said = f"{subject} has been {change}d."
+    elif change == "reset_two_step":
+        two_step.remove(**by)
+        said = f"Reset the two-step login of {subject}."
+    elif change == "unlink":
+        identities.unlink(**by)
+        said = f"Unlinked {subject} from single sign-on."
+    elif change == "mail_link":
+        services.mail_password_link(**by)
+        said = f"A password link is on its way to {subject.email}."
+    else:
+        raise BadRequest
+    return Saved(_url(subject), said)
+
+
+def _in_reach(request: HttpRequest, pk: int) -> Person:
+    return get_object_or_404(queries.people_in_reach(actor_of(request)), pk=pk)
+
+
+def _managed(request: HttpRequest, pk: int) -> Person:
+    subject = _in_reach(request, pk)
+    services.require_manages(actor_of(request), subject)
+    return subject
+
+
+def _url(subject: Person) -> str:
+    return reverse("person", args=[subject.pk])
+
+
+def _is_new(subject: Person) -> bool:
+    """Whether they have no way to log in until they choose a password."""
+    return subject.is_active and not subject.has_usable_password() and not subject.sso_identity
 
 
 def _person_page(request: HttpRequest, subject: Person, form: DetailsForm) -> HttpResponse:
     actor = actor_of(request)
     manages = actor.manages(subject)
-    is_new = subject.is_active and not subject.last_login and not subject.has_usable_password()
+    known = [each for each in held_or_last(subject) if actor.may(Permission.MANAGE, each.place)]
+    removes = subject != actor.person or actor.unrestricted
     context = {
         "subject": subject,
         "form": form,
         "manages": manages,
         "roles": [
-            (grant, grant.definition in actor.grantable_roles(grant.place))
-            for grant in Actor(subject, actor.via).grants
-            if actor.may(Permission.MANAGE, grant.place)
+            (grant, removes and grant.definition in actor.grantable_roles(grant.place))
+            for grant in known
+            if isinstance(grant, Grant)
         ],
+        "former": next((each for each in known if not isinstance(each, Grant)), None),
         "tokens": subject.api_tokens.select_related("hashed") if manages else [],
-        "link": set_password_link(subject) if manages and is_new else "",
-        "mailed": bool(settings.MAIL_SERVER and subject.email),
+        "is_new": manages and _is_new(subject),
+        "can_mail": bool(settings.MAIL_SERVER and subject.email),
     }
     return render(request, "facilities/person.html", context)

@@ -99,16 +99,6 @@ def test_a_region_takes_its_own_times_only_when_it_stops_following(coordinator, 
     assert (region.name, region.am_time) == ("Harbor Side", time(9))
 
 
-def test_with_mail_off_an_invitation_shows_a_link_to_pass_on(supervisor):
-    pages, form = pages_as(supervisor), "/hospitals/0042/people/invite/"
-    invited = submit(pages, form, full_name="Night Nurse", username="night", role="reporter")
-    [link] = re.findall(r'id="secret" readonly value="(.*?)"', pages.get(invited.url).text)
-
-    assert choose_password(link).get("/").url == "/hospitals/0042/check-in/"
-    assert "no longer works" in text_of(Client().get(link))
-    assert 'id="secret"' not in pages.get(invited.url).text
-
-
 def test_nobody_is_offered_or_given_a_role_above_the_inviters(coordinator):
     form = "/regions/harbor/people/invite/"
     page = submit(pages_as(coordinator), form, full_name="X", username="x", role="health_officer")

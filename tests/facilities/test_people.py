@@ -13,7 +13,7 @@ from facilities.models import Grant, JournalEntry, Person
 from facilities.roles import ROLES
 from facilities.services import people, tokens
 from tests.cast import PASSWORD, at_once, make_person, pages_as, report
-from tests.reading import fields_of, submit
+from tests.reading import fields_of
 
 
 def act(service, by, **arguments):
@@ -36,9 +36,9 @@ def test_a_new_person_is_mailed_a_link_and_has_no_password(supervisor, hospital,
     assert (noted.person, noted.summary) == (supervisor, "Made Pat Lee a reporter")
 
 
-def test_inviting_someone_again_adds_each_role_once(neighbor, nurse, next_door):
+def test_inviting_someone_again_adds_each_role_once(coordinator, nurse, next_door):
     for _ in range(2):
-        assert invite(neighbor, next_door, username="NURSE", email="nurse@example.org") == nurse
+        assert invite(coordinator, next_door, username="NURSE", email="nurse@example.org") == nurse
 
     assert nurse.grants.count() == 2
     assert nurse.check_password(PASSWORD)
@@ -201,7 +201,7 @@ def test_a_token_is_revoked_by_its_owner_or_their_manager(nurse, neighbor, who, 
 def test_an_old_page_of_details_does_not_undo_a_new_email(nurse, supervisor):
     pages, page = pages_as(supervisor), reverse("person", args=[nurse.pk])
     opened = fields_of(pages.get(page))
-    submit(pages, page, full_name="Old Name", email="new@example.org")
+    act(people.change_person, nurse, person=nurse, email="new@example.org")
     pages.post(page, opened | {"full_name": "New Name"})
     nurse.refresh_from_db()
     assert (nurse.full_name, nurse.email) == ("New Name", "new@example.org")

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.management import CommandError, CommandParser
 from django.db import transaction
 from django.utils import timezone
@@ -8,7 +9,7 @@ from facilities.access import Actor
 from facilities.commands import DatabaseCommand
 from facilities.models import Place
 from facilities.roles import ROLES
-from facilities.services.people import invite, make_password_link
+from facilities.services.people import MAY_BE_ANOTHER, invite, make_password_link
 
 
 class Command(DatabaseCommand):
@@ -25,21 +26,34 @@ class Command(DatabaseCommand):
         parser.add_argument(
             "--administrator", action="store_true", help="also make them a site administrator"
         )
+        parser.add_argument(
+            "--same-person",
+            action="store_true",
+            help="the account with this username is theirs, though it has no email or another name",
+        )
 
     @transaction.atomic
     def handle(self, *args: Any, **options: Any) -> None:
         actor, now, role = Actor.operator(), timezone.now(), ROLES[options["role"]]
         place = _place(actor, code=options["facility"], slug=options["region"])
-        person = invite(
-            actor=actor,
-            place=place,
-            role=role,
-            username=options["name"],
-            email=options["email"],
-            full_name=options["full_name"],
-            administrator=options["administrator"],
-            now=now,
-        )
+        try:
+            person = invite(
+                actor=actor,
+                place=place,
+                role=role,
+                username=options["name"],
+                email=options["email"],
+                full_name=options["full_name"],
+                administrator=options["administrator"],
+                same_person=options["same_person"],
+                now=now,
+            )
+        except ValidationError as error:
+            refusals = getattr(error, "error_dict", {}).get("username", [])
+            if any(refusal.code == MAY_BE_ANOTHER for refusal in refusals):
+                advice = "Choose another, or add --same-person if the account is theirs."
+                raise CommandError(f"{error.messages[0]} {advice}") from error
+            raise
         self.stdout.write(f"{person.username} is a {role.label.lower()} at {place}.")
         self.stdout.write("This link sets their password. It works once, for three days:")
         self.stdout.write(make_password_link(actor=actor, person=person, now=now))

@@ -1,0 +1,103 @@
+"""Forms for sending an invitation, and for answering one."""
+
+from typing import Any
+
+from allauth.account.adapter import get_adapter
+from django import forms
+from django.core.exceptions import ValidationError
+
+from facilities.access import Actor
+from facilities.doubts import Doubt
+from facilities.forms.base import ChangesForm, Form
+from facilities.forms.people import InvitationForm, NewAccountForm, PersonForm
+from facilities.models import Invitation, Person, Place, at_place
+from facilities.queries import logging_in_as, people_in_reach
+from facilities.roles import ROLES
+
+
+class MatchingInvitationForm(InvitationForm):
+    """Asks before a role goes to an account in the inviter's reach. It looks at no other."""
+
+    matched: Person | None = None
+
+    def __init__(self, data: Any, *, actor: Actor, place: Place) -> None:
+        super().__init__(data, roles=actor.grantable_roles(place))
+        self._actor, self._place = actor, place
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors:
+            return
+        given = self.cleaned_data
+        by_email, by_name = self._match(given["email"]), self._match(given["username"])
+        if by_email and by_name and by_email != by_name:
+            said = f"This username belongs to {by_name}, but the email belongs to {by_email}."
+            raise ValidationError({"username": said})
+        self.matched = by_email or by_name
+        if self.matched:
+            self._ask_about(self.matched, "email" if by_email else "username")
+
+    def _match(self, login: str) -> Person | None:
+        found = people_in_reach(self._actor).filter(logging_in_as(login)).first()
+        return found if found and self._actor.may_give_at_once(found, self._place) else None
+
+    def _ask_about(self, person: Person, field: str) -> None:
+        role, email = ROLES[self.cleaned_data["role"]], self.cleaned_data["email"].lower()
+        whose = f"This {field} belongs to {person}"
+        a_role = f"a {role.label.lower()} at {self._place}"
+        if not person.is_active:
+            said = f"{whose}, who has been deactivated. To bring them back, reactivate them first."
+            raise ValidationError({field: said})
+        if person.grants.filter(role=role.key, **at_place(self._place)).exists():
+            raise ValidationError({field: f"{whose}, who is already {a_role}."})
+        has = f"the email {person.email}" if person.email else "no email"
+        unused = f", and {email} is not added" if email not in ("", person.email) else ""
+        message = (
+            f"{whose}, who logs in as {person.username} and has {has}. "
+            f"Saving makes {person} {a_role} now. Their details stay as they are{unused}. "
+            f"If you mean someone else, change the {field}."
+        )
+        self.doubts = [Doubt(field=field, code="existing_account", message=message)]
+
+
+class ResendForm(ChangesForm, PersonForm):
+    def __init__(self, data: Any, invitation: Invitation) -> None:
+        super().__init__(data)
+        self.fields["email"].help_text = ""
+        self.open_on({"full_name": invitation.full_name, "email": invitation.email})
+
+
+class JoinForm(NewAccountForm):
+    """With an email that single sign-on has verified, it asks for no email and no password."""
+
+    def __init__(self, data: Any, invitation: Invitation, verified_email: str = "") -> None:
+        initial = {
+            "full_name": invitation.full_name,
+            "email": invitation.email,
+            "username": invitation.username or invitation.email,
+        }
+        super().__init__(data, initial=initial)
+        self.fields["username"].help_text = "What you will log in with"
+        if verified_email:
+            for name in ("email", "password", "password_again"):
+                del self.fields[name]
+
+
+class AcceptForm(Form):
+    """The password shows that the account is this person's, and not just open on their screen."""
+
+    password = forms.CharField(
+        label="Your password",
+        strip=False,
+        widget=forms.PasswordInput(attrs={"autocomplete": "current-password"}),
+    )
+
+    def __init__(self, data: Any, person: Person, *, needs_password: bool) -> None:
+        super().__init__(data)
+        self._person = person
+        if not needs_password:
+            del self.fields["password"]
+
+    def clean_password(self) -> None:
+        if not get_adapter().reauthenticate(self._person, self.cleaned_data["password"]):
+            raise ValidationError("This is not your password.")

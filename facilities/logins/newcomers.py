@@ -1,0 +1,57 @@
+"""Someone who comes by single sign-on with an invitation, and has no account yet."""
+
+from datetime import datetime
+
+from django.db.models import Q
+from django.http import HttpRequest
+from django.urls import Resolver404, resolve
+
+from facilities.logins.oidc import Identity
+from facilities.models import Person
+from facilities.queries import logging_in_as
+from facilities.services.invitations import waiting_for
+
+_KEY = "newcomer"
+_SECONDS = 600
+
+
+def lead_to_invitation(
+    request: HttpRequest, identity: Identity, then: str | None, now: datetime
+) -> str | None:
+    """The page of the invitation that they came from, or else of the newest sent to their email.
+
+    The session keeps their identity for that page, where accepting makes the account.
+    """
+    email = identity.verified_email.lower()
+    linked = Q(sso_identity=f"{identity.issuer} {identity.subject}")
+    if not email or not identity.verified_email.isascii():
+        return None
+    if Person.objects.filter(linked | logging_in_as(email)).exists():
+        return None
+    if then and _is_invitation(then):
+        page = then
+    elif invitation := waiting_for(email, now):
+        page = invitation.get_absolute_url()
+    else:
+        return None
+    request.session[_KEY] = {"identity": identity, "page": page, "at": now.timestamp()}
+    return page
+
+
+def identity_at(request: HttpRequest, now: datetime) -> Identity | None:
+    """The identity that was led to this page in the last few minutes."""
+    kept = request.session.get(_KEY)
+    if kept and kept["page"] == request.path and now.timestamp() - kept["at"] <= _SECONDS:
+        return Identity(*kept["identity"])
+    return None
+
+
+def forget(request: HttpRequest) -> None:
+    request.session.pop(_KEY, None)
+
+
+def _is_invitation(path: str) -> bool:
+    try:
+        return resolve(path).url_name == "join"
+    except Resolver404:
+        return False
