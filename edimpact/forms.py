@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from edimpact.models import ImpactScore
 from edimpact.queries import ed_of
 from edimpact.rules.scorecard import (
     COUNTS,
@@ -17,13 +18,16 @@ from edimpact.rules.scorecard import (
     score,
 )
 from edimpact.rules.specialties import Specialty
+from facilities.clock_skew import outranks
 from facilities.counts import parse_count
-from facilities.forms.base import Form
-from facilities.forms.fields import CommentField, CountField, MomentField, explained
+from facilities.doubts import Doubt
+from facilities.forms.base import ChangesForm, Form
+from facilities.forms.fields import ClockField, CommentField, CountField, MomentField, explained
 from facilities.models import Facility
+from facilities.wording import near
 
 
-class ImpactForm(Form):
+class ImpactForm(ChangesForm):
     codes = DISPATCH_CODES
     # The field that stands in for each of these when it is left blank.
     shared: Mapping[str, str] = {}
@@ -38,6 +42,7 @@ class ImpactForm(Form):
 
     def __init__(self, data: Any, *, facility: Facility, now: datetime) -> None:
         super().__init__(data)
+        self.facility, self.now = facility, now
         self.last = ed_of(facility, now).impact
         for name, (label, means) in COUNTS.items():
             self.fields[name] = CountField(
@@ -45,8 +50,15 @@ class ImpactForm(Form):
             )
         if self.last:
             # A disruption lasts until someone says that it is over.
-            self.initial = {"ed_beds": self.last.ed_beds, "disruptions": self.last.disruptions}
+            self.initial["disruptions"] = self.last.disruptions
             self.initial["disruptions_seen"] = " ".join(self.last.disruptions)
+        self.open_on({"ed_beds": self._staffed_beds()})
+
+    def _staffed_beds(self) -> int | None:
+        return self.last.ed_beds if self.last else None
+
+    def _counted_at(self) -> datetime | None:
+        return self.typed_at(self.now)
 
     def rows(self) -> list[tuple[forms.BoundField, int | None]]:
         names = [name for name in COUNTS if name not in self.shared]
@@ -76,7 +88,16 @@ class ImpactForm(Form):
                 "Your score will keep that change."
             )
             found.append({"field": "disruptions", "code": "changed_meanwhile", "message": said})
-        self.doubts = found
+        self.doubts = [*found, *self._overtaken()]
+
+    def _overtaken(self) -> Iterator[Doubt]:
+        last, dated = self.last, self._counted_at()
+        if dated and last and not last.misdated and outranks(last.observed_at, dated, self.now):
+            own, newer = (
+                near(at, self.now, self.facility.zone) for at in (dated, last.observed_at)
+            )
+            said = f"This ED impact score is dated {own}, so the board will keep that of {newer}."
+            yield {"field": "waiting", "code": "not_newest", "message": said}
 
     def _changed_by_others(self, typed: Figures) -> list[str]:
         """The boxes that were left as the page opened, and that no longer match what stands."""
@@ -88,6 +109,50 @@ class ImpactForm(Form):
             for cause in DISRUPTIONS
             if (cause in typed.disruptions) == (cause in seen) != (cause in standing)
         ]
+
+
+class ImpactCorrectionForm(ChangesForm):
+    """Opens on a stored score, and changes only what the person changes."""
+
+    codes = DISPATCH_CODES
+
+    disruptions = ImpactForm.base_fields["disruptions"]
+    observed_at = ClockField(label="Time of the counts", required=False)
+    alone = forms.BooleanField(label="Leave the worksheet as it is", required=False)
+
+    def __init__(self, data: Any, *, correcting: ImpactScore, now: datetime) -> None:
+        super().__init__(data)
+        self.correcting, self.now = correcting, now
+        for name, (label, means) in COUNTS.items():
+            self.fields[name] = CountField(label=label, help_text=means)
+        clock = correcting.facility.schedule.clock(correcting.observed_at)
+        stored = {"disruptions": correcting.disruptions, "observed_at": clock}
+        self.open_on(correcting.figures._asdict() | stored)
+
+    def rows(self) -> list[tuple[forms.BoundField, None]]:
+        return [(self[name], None) for name in COUNTS]
+
+    @property
+    def figures(self) -> Figures | None:
+        return typed_figures(self.data, {}) if self.is_bound else self.correcting.figures
+
+    @property
+    def score(self) -> Score | None:
+        return score(self.figures) if self.figures else None
+
+    @property
+    def timing_is_open(self) -> bool:
+        return self.is_bound and "observed_at" in {*self.errors, *self.changed_data}
+
+    def moved_to(self) -> datetime | None:
+        clock, before = self.cleaned_data["observed_at"], self.correcting
+        if clock in (None, self.initial["observed_at"]):
+            return None
+        return before.facility.schedule.nearest(clock, before.observed_at, self.now)
+
+    def clean(self) -> None:
+        if not self.errors and self.figures:
+            self.doubts = list(doubts(self.figures, None))
 
 
 class SpecialtyForm(Form):

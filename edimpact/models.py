@@ -1,15 +1,22 @@
 from functools import cached_property
 
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from edimpact.rules.scorecard import CATEGORIES, COUNTS, Category, Figures, score
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, Person, Record, Region
 
+# Of scores with one time the later report wins, and a correction keeps the place of its original.
+PLACE = Coalesce("original", "id", output_field=models.BigIntegerField())
+
 
 class ImpactScore(Record):
-    """One scorecard. Its result is stored, since it belongs to that version of the scorecard."""
+    """One scorecard. Its result is stored, since it belongs to that version of the scorecard.
+
+    Its figures never change: a correction is a new record.
+    """
 
     ed_beds = models.PositiveIntegerField()
     boarders = models.PositiveIntegerField()
@@ -21,8 +28,20 @@ class ImpactScore(Record):
     score = models.PositiveSmallIntegerField()
     status = models.CharField(max_length=10)
     warnings = models.JSONField(default=list)
+    corrects = models.OneToOneField(
+        "self", null=True, on_delete=models.PROTECT, related_name="correction"
+    )
+    # The first version of a corrected score.
+    original = models.ForeignKey("self", null=True, on_delete=models.PROTECT, related_name="+")
+    superseded = models.BooleanField(default=False, db_default=False)
+    # It was dated while the server's clock was fast, so its age is unknown.
+    misdated = models.BooleanField(default=False, db_default=False)
 
     class Meta(Record.Meta):
+        indexes = [
+            *Record.Meta.indexes,
+            models.Index(name="impactscore_entered", fields=["reported_at", "facility"]),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="impact_counts_in_range",
@@ -35,6 +54,12 @@ class ImpactScore(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("impact_score", args=[self.facility.code, self.pk])
+
+    def versions(self) -> "models.QuerySet[ImpactScore]":
+        """Its first record and each correction of it, the latest first."""
+        first = self.original_id or self.pk
+        found = ImpactScore.objects.filter(models.Q(pk=first) | models.Q(original=first))
+        return found.select_related("reported_by").order_by("-id")
 
     @property
     def category(self) -> Category:

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from datetime import datetime
 
-from django.db.models import Exists, F, Max, OuterRef, QuerySet
+from django.db.models import DateTimeField, Exists, ExpressionWrapper, F, Max, OuterRef, Q, QuerySet
 
-from edimpact.models import CurrentEd, ImpactScore, InternalDisaster, SpecialtyReport
+from edimpact.models import PLACE, CurrentEd, ImpactScore, InternalDisaster, SpecialtyReport
 from edimpact.queries import EdStatuses, pack
 from edimpact.rules.specialties import Specialty, Spell, after
+from facilities.clock_skew import TOLERANCE
 from facilities.models import Facility, JournalEntry
 from facilities.past import known, newest_each
 
@@ -18,8 +19,12 @@ class PastEds(EdStatuses):
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         self._now, self._nothing = at, CurrentEd()
         self._rows = rows = defaultdict[int, CurrentEd](CurrentEd)
-        scores = newest_each(known(ImpactScore.objects, at), facilities)
+        stood = known(ImpactScore.objects, at).filter(
+            Q(superseded=False) | Q(correction__reported_at__gt=at), misdated=False
+        )
+        scores = newest_each(stood.order_by("-observed_at", PLACE.desc()), facilities)
         for score in ImpactScore.objects.filter(pk__in=scores).select_related("reported_by"):
+            score.superseded = False
             rows[score.facility_id].impact = score
 
         disasters = known(InternalDisaster.objects, at).filter(facility__in=facilities.values("pk"))
@@ -46,6 +51,9 @@ def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[Spe
         observed_at__gt=OuterRef("observed_at"),
         begin__lte=F("reported_at"),
     )
+    # One that was made earlier, by a fast clock, replaces nothing.
+    too_early = ExpressionWrapper(OuterRef("reported_at") + TOLERANCE, DateTimeField())
+    replacing = replacing.exclude(pk__lt=OuterRef("pk"), observed_at__gt=too_early)
     return made.filter(~Exists(replacing), facility__in=facilities.values("pk")).order_by("id")
 
 

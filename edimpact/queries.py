@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from edimpact.models import CurrentEd, ImpactScore, InternalDisaster, SpecialtyList
 from edimpact.rules import timing
 from edimpact.rules.specialties import STARTS_WITH, Availability, Specialty, Spell, availability
+from facilities.clock_skew import from_the_future
 from facilities.models import Facility, Region
 
 
@@ -37,8 +38,14 @@ class EdStatus:
         return timing.overdue_at(self.impact.observed_at, self.facility.schedule, hours)
 
     @property
+    def misdated(self) -> bool:
+        """Whether the score was dated while the server's clock was fast."""
+        score = self.impact
+        return bool(score and (score.misdated or from_the_future(score.observed_at, self.now)))
+
+    @property
     def stale(self) -> bool:
-        return self.overdue_at is not None and self.overdue_at <= self.now
+        return self.misdated or (self.overdue_at is not None and self.overdue_at <= self.now)
 
     @property
     def fresh_impact(self) -> ImpactScore | None:

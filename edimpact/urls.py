@@ -11,6 +11,7 @@ pages = [
     path(HOSPITAL + "ed-impact/new/", impact.enter, name="score_impact"),
     path(HOSPITAL + "ed-impact/preview/", impact.preview, name="preview_impact"),
     path(HOSPITAL + "ed-impact/<int:pk>/", impact.scorecard, name="impact_score"),
+    path(HOSPITAL + "ed-impact/<int:pk>/correct/", impact.correct, name="correct_impact"),
     path(HOSPITAL + "specialties/<str:specialty>/", specialties.change, name="specialty"),
     path(HOSPITAL + "internal-disaster/", disasters.declare, name="declare_disaster"),
     path(HOSPITAL + "internal-disaster/end/", disasters.end, name="end_disaster"),

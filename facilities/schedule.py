@@ -41,9 +41,24 @@ class Schedule:
     def today(self, now: datetime) -> date:
         return now.astimezone(self.zone).date()
 
+    def at(self, day: date, clock: time) -> datetime:
+        return datetime.combine(day, clock, self.zone).astimezone(UTC)
+
+    def clock(self, moment: datetime) -> time:
+        """The time of day to the minute, as a form shows it."""
+        return moment.astimezone(self.zone).time().replace(second=0, microsecond=0, fold=0)
+
+    def nearest(self, clock: time, moment: datetime, now: datetime) -> datetime:
+        """That time of day, on the day of a moment or just across midnight from it."""
+        day = self.today(moment)
+        same_day = self.at(day, clock)
+        across = (self.at(other, clock) for other in (day - DAY, day + DAY))
+        near = [each for each in across if each <= now and abs(each - moment) < DAY / 4]
+        return near[0] if near else same_day
+
     def due_at(self, collection: Collection) -> datetime:
         clock = self.am_time if collection.period == AM else self.pm_time
-        return datetime.combine(collection.date, clock, self.zone).astimezone(UTC)
+        return self.at(collection.date, clock)
 
     def opens_at(self, collection: Collection) -> datetime:
         return self.due_at(collection) - OPENS_BEFORE

@@ -11,26 +11,29 @@ from edimpact.queries import ed_of
 from edimpact.rules.scorecard import Figures
 from facilities.doubts import Doubt
 from facilities.models import Facility
-from facilities.wording import near
-from hospital.services import scored_at
+from hospital.shared_figures import SHARED
 from hospital.status import against_disaster
 from statewide.forms import StatusForm
 from surge.forms import WorksheetForm
 from surge.rules.tables import COUNTS, Counts
-
-SHARED = {"ed_beds": "ed_spaces", "boarders": "ed_boarding"}
 
 
 class SharedImpactForm(ImpactForm):
     shared = SHARED
 
     def __init__(self, data: Any, *, worksheet: WorksheetForm) -> None:
+        self._worksheet, self._spaces = worksheet, worksheet.initial["ed_spaces"]
         super().__init__(data, facility=worksheet.facility, now=worksheet.now)
         for name, other in SHARED.items():
             self.fields[name].help_text += f". Blank means the same as “{COUNTS[other].label}”."
-        # Staffed beds stay split only if they were split the last time.
-        if self.initial.get("ed_beds") == worksheet.initial["ed_spaces"]:
-            self.initial["ed_beds"] = None
+
+    def _staffed_beds(self) -> int | None:
+        """They stay split from the ED's spaces only if they were split the last time."""
+        beds = super()._staffed_beds()
+        return None if beds == self._spaces else beds
+
+    def _counted_at(self) -> datetime | None:
+        return self._worksheet.entry().observed_at if self._worksheet.is_valid() else None
 
     def split_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in SHARED]
@@ -43,7 +46,9 @@ class SharedImpactForm(ImpactForm):
 class CheckIn:
     def __init__(self, data: Any, *, facility: Facility, now: datetime) -> None:
         self.worksheet = WorksheetForm(data, facility=facility, now=now, in_check_in=True)
-        self.impact = SharedImpactForm(data, worksheet=self.worksheet)
+        # The worksheet's copy has any capacity that a colleague changed meanwhile.
+        shared = self.worksheet.data if self.worksheet.is_bound else None
+        self.impact = SharedImpactForm(shared, worksheet=self.worksheet)
         self.status = StatusForm(data, facility=facility, now=now, must_answer=True)
         self.parts = self.worksheet, self.impact, self.status
         if all([form.is_valid() for form in self.parts]) and self.impact.figures:  # noqa: C419
@@ -53,20 +58,7 @@ class CheckIn:
                 *(doubt for doubt in self.impact.doubts if doubt["field"] not in same),
                 *_against_worksheet(self.impact.figures, self.worksheet.entry().counts),
                 *against_disaster(self.status.after, ed_of(facility, now)),
-                *self._overtaken(),
             ]
-
-    def _overtaken(self) -> Iterator[Doubt]:
-        sheet, last = self.worksheet, self.impact.last
-        entry = sheet.entry()
-        dated = scored_at(entry, sheet.now)
-        if dated and last and last.observed_at > dated:
-            own, newer = (
-                near(at, sheet.now, sheet.facility.zone) for at in (dated, last.observed_at)
-            )
-            said = f"This ED impact score is dated {own}, so the board will keep that of {newer}."
-            field = "just_now" if sheet.is_late and not entry.observed_at else "observed_at"
-            yield {"field": field, "code": "not_newest", "message": said}
 
     @property
     def has_errors(self) -> bool:

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -24,12 +25,15 @@ class CheckedIn(NamedTuple):
 
 
 def scored_at(entry: Entry, now: datetime) -> datetime | None:
-    """The score shares the worksheet's figures, so a late one has their time. None is now."""
+    """Return when a check-in's counts were taken. None is now.
+
+    Only a back-fill of a collection that has closed is dated at the collection's time.
+    """
     if entry.observed_at or entry.period == EXTRA:
-        return entry.observed_at
+        return None if entry.observed_at == now else entry.observed_at
     timing = timing_of(entry, now)
-    overdue_at = entry.facility.schedule.overdue_at(Collection(timing.date, entry.period))
-    return timing.observed_at if now >= overdue_at else None
+    is_open = Collection(timing.date, entry.period) == entry.facility.schedule.current(now)
+    return None if is_open else timing.observed_at
 
 
 @transaction.atomic
@@ -44,8 +48,10 @@ def check_in(
 ) -> CheckedIn:
     """Save the worksheet, the ED impact score and the status, all or none."""
     facility = entry.facility
-    worksheet = record_worksheet(actor=actor, entry=entry, now=now)
     dated = scored_at(entry, now)
+    worksheet = record_worksheet(
+        actor=actor, entry=replace(entry, observed_at=dated or now), now=now
+    )
     impact = record_impact(
         actor=actor, facility=facility, figures=figures, observed_at=dated, now=now
     )

@@ -15,9 +15,11 @@ from facilities.freshness import version_of
 from facilities.login import typed
 from facilities.neighbors import nearest, with_neighbors
 from facilities.roles import Permission
+from facilities.views.inactive import inactive_page
 from facilities.views.pages import live_page
 from hospital import carried, services
-from hospital.forms import SHARED, CheckIn
+from hospital.forms import CheckIn
+from hospital.shared_figures import SHARED
 from hospital.status import alone, status_of, statuses
 from statewide.views import counts
 from statewide.wording import describe, left_unconfirmed
@@ -64,6 +66,8 @@ def home(request: HttpRequest, code: str) -> HttpResponseBase:
 def check_in(request: HttpRequest, code: str) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
+    if refusal := inactive_page(request, facility):
+        return refusal
     page = CheckIn(typed(request), facility=facility, now=now)
 
     def act() -> Saved:
@@ -77,7 +81,8 @@ def check_in(request: HttpRequest, code: str) -> HttpResponse:
             now=now,
         )
         said = [f"Saved the {worksheet}", f"ED: {str(impact).lower()}", *describe(status, facility)]
-        message = " ".join([f"{'. '.join(said)}.", *left_unconfirmed(status)])
+        notes = [*page.worksheet.filing_notes(), *left_unconfirmed(status)]
+        message = " ".join([f"{'. '.join(said)}.", *notes])
         return Saved(facility.get_absolute_url(), message)
 
     context = {"place": facility, "check_in": page, "form": page.worksheet, "now": now}

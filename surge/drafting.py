@@ -26,6 +26,10 @@ OVERTAKEN = (
     "This worksheet was reported or corrected while the file was loading, and those figures "
     "were kept. Load the file again to replace them."
 )
+CHANGED_MEANWHILE = (
+    "Someone else has reported or corrected this worksheet, and their figures were kept. "
+    "Check yours against them, and save again."
+)
 # Django builds a record from positions in half the time that it takes from keywords.
 _in_field_order = itemgetter(*(field.attname for field in Worksheet._meta.concrete_fields))
 
@@ -87,6 +91,13 @@ class Drafts:
         timeline, counts, observed_at = self.timelines[pk], entry.counts, timing.observed_at
         _check_range(counts)
         replaced = timeline.standing_for(timing, entry.period, match_unscheduled=imported)
+        if entry.period == EXTRA and entry.replaces and not imported:
+            replaced = timeline.unscheduled(entry.replaces)
+        # One from a fast clock gives up its collection, and passes on nothing else.
+        displaced = replaced
+        replaced = None if replaced and replaced.misdated else replaced
+        if not imported and entry.replaces not in (None, replaced.pk if replaced else NOTHING):
+            raise ValidationError(CHANGED_MEANWHILE)
         if replaced:
             if replaced.pk is None:
                 raise ValidationError({"period": f"The {replaced} is given twice."})
@@ -120,11 +131,12 @@ class Drafts:
             "on_time": on_time,
             "corrects_id": None,
             "superseded": False,
+            "misdated": False,
         }
         worksheet = Worksheet(*_in_field_order(values))
         worksheet.facility = self._facilities[pk]
-        if replaced:
-            worksheet.corrects = replaced
+        if displaced:
+            worksheet.corrects = displaced
         timeline.add(worksheet)
         return worksheet
 
@@ -136,6 +148,17 @@ class Drafts:
             collection == schedule.current(self._now)
             and spans.filter(began_at__range=(schedule.overdue_at(collection), self._now)).exists()
         )
+
+
+def correction_of(
+    worksheet: Worksheet, counts: Counts, observed_at: datetime | None = None
+) -> Entry:
+    """Return the entry that replaces this very record. It keeps its time unless one is given."""
+    facility, period = worksheet.facility, worksheet.period
+    if period == EXTRA:
+        moment = observed_at or worksheet.observed_at
+        return Entry(facility, period, counts, None, moment, worksheet.pk)
+    return Entry(facility, period, counts, worksheet.date, observed_at, worksheet.pk)
 
 
 def timing_of(entry: Entry, now: datetime) -> Timing:

@@ -48,6 +48,8 @@ class Worksheet(models.Model):
         "self", null=True, on_delete=models.PROTECT, related_name="correction"
     )
     superseded = models.BooleanField(default=False)
+    # It was dated while the server's clock was fast, so its age is unknown.
+    misdated = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         indexes = [
@@ -84,6 +86,11 @@ class Worksheet(models.Model):
     @cached_property
     def score(self) -> Score:
         return score(self.counts)
+
+    @property
+    def is_correction(self) -> bool:
+        """Whether it mends earlier figures. One that takes a misdated one's place does not."""
+        return self.corrects is not None and not self.corrects.misdated
 
     @property
     def collection(self) -> Collection | None:

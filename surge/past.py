@@ -22,10 +22,11 @@ class PastWorksheets(WorksheetStatuses):
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime, *, imported: bool) -> None:
         self._now, self._expectations, self._rows = at, {}, {}
+        self._misdated = set()
         self.imported: set[int] = set()  # the facilities whose worksheet was not known then
         joined = facilities.order_by().annotate(joined_at=newly_joined_at(at))
         self._joined = dict(joined.values_list("pk", "joined_at"))
-        standing = _standing(at, imported)
+        standing = _standing(at, imported).filter(misdated=False)
         # In the zones furthest ahead it is already tomorrow, whose AM collection may be open.
         scheduled = standing.exclude(period=EXTRA).filter(date__lte=at.date() + timedelta(days=2))
         last = newest_each(scheduled.order_by("-date", "-period"), facilities)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from facilities.access import Actor
+from facilities.clock_skew import from_the_future
 from facilities.doubts import Doubt
 from facilities.models import ActiveSpan, Facility
 from facilities.roles import Permission
@@ -14,7 +15,7 @@ from facilities.schedule import Collection
 from surge.models import Worksheet
 from surge.rules.scoring import Score, score
 from surge.rules.tables import CAPACITIES, Counts
-from surge.rules.timing import Expectation
+from surge.rules.timing import EXTRA, Expectation
 
 # A facility that joined longer ago than this owes every collection that a status looks at.
 _NEWLY_JOINED = timedelta(days=2)
@@ -112,9 +113,10 @@ class WorksheetStatuses:
         last = {worksheet: at for _, _, worksheet, *at in states if worksheet}
         # Not a join, which after an import PostgreSQL may plan as a walk through all history.
         rows = Worksheet.objects.filter(pk__in=last).values_list(
-            "pk", "facility", *Counts._fields, *_REPORT_COLUMNS
+            "pk", "facility", "misdated", *Counts._fields, *_REPORT_COLUMNS
         )
-        self._rows: dict[int, tuple[Any, ...]] = {row[1]: (*last[row[0]], *row[2:]) for row in rows}
+        self._rows: dict[int, tuple[Any, ...]] = {row[1]: (*last[row[0]], *row[3:]) for row in rows}
+        self._misdated = {row[1] for row in rows if row[2]}
 
     def of(self, facility: Facility) -> WorksheetStatus:
         report, last = None, None
@@ -124,6 +126,11 @@ class WorksheetStatuses:
             counts = Counts(*row[2:end])
             report = Report._make((*row[end:], counts, score(counts)))
         expectation = self._expectation(facility)
+        misdated = facility.pk in self._misdated
+        if report and not misdated and from_the_future(report.observed_at, self._now):
+            misdated = True  # though the sweep has yet to mark it
+            if last and (last > expectation.current or last == (report.date, report.period)):
+                last = min(last, expectation.current.previous)
         joined_at = self._joined.get(facility.pk)
         first_owed = facility.schedule.first_owed(joined_at) if joined_at else None
         owing = facility.active and (first_owed is None or first_owed <= expectation.required)
@@ -132,7 +139,7 @@ class WorksheetStatuses:
             expectation=expectation,
             open=facility.active and expectation.is_open(last),
             overdue=owing and expectation.is_overdue(last),
-            stale=report is not None and expectation.is_stale(report.observed_at),
+            stale=report is not None and (misdated or expectation.is_stale(report.observed_at)),
             joined_at=joined_at,
             first_owed=first_owed,
         )
@@ -168,14 +175,27 @@ def standing(actor: Actor, facility: Facility) -> QuerySet[Worksheet]:
 
 def versions(actor: Actor, worksheet: Worksheet) -> list[Worksheet]:
     """A worksheet's first record and each correction of it, the latest first."""
-    same_slot = worksheets(actor, worksheet.facility).filter(
-        date=worksheet.date, period=worksheet.period
-    )
-    if worksheet.collection is None:
-        same_slot = same_slot.filter(observed_at=worksheet.observed_at).exclude(
-            corrects=None, superseded=False
-        )
-    return list(same_slot.order_by("-id")) or [worksheet]
+    actor.require(Permission.VIEW_HISTORY, worksheet.facility)
+    return chain_of(worksheet)
+
+
+def chain_of(worksheet: Worksheet) -> list[Worksheet]:
+    """The record that now stands for a worksheet, then each that it replaced."""
+    records = worksheet.facility.worksheets.select_related("reported_by")
+    if worksheet.collection:
+        return list(records.filter(date=worksheet.date, period=worksheet.period).order_by("-id"))
+    chain = [records.get(pk=worksheet.pk)]
+    while chain[0].superseded:
+        chain.insert(0, records.get(corrects=chain[0]))
+    while chain[-1].corrects:
+        chain.append(chain[-1].corrects)
+    return chain
+
+
+def latest_scheduled(facility: Facility) -> QuerySet[Worksheet]:
+    """The worksheets that satisfy a collection, from the latest collection back."""
+    found = facility.worksheets.filter(superseded=False, misdated=False).exclude(period=EXTRA)
+    return found.select_related("reported_by").order_by("-date", "-period")
 
 
 def last_capacities(facility: Facility, newest: Report | None = None) -> Counts:

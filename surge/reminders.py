@@ -1,9 +1,10 @@
 """Chasing the current collection: the reporters, then the supervisors, then the coordinators."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from django.db import transaction
@@ -11,12 +12,13 @@ from django.db.models import Q
 from django.urls import reverse
 
 from alerts.services import Message, send
-from facilities import wording
+from facilities import clock_skew, faults, wording
 from facilities.access import Actor
 from facilities.models import Facility, Person
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
 from facilities.schedule import Collection
+from surge.misdated import mark_misdated, with_misdated_worksheets
 from surge.models import Reminder
 from surge.queries import WorksheetStatuses
 
@@ -54,26 +56,44 @@ def chase(*, now: datetime) -> None:
     later. One that was taken at or after its time is not.
     """
     _forget_the_future(now)
+    faults.confine(
+        "chase_worksheets.misdated",
+        with_misdated_worksheets(now),
+        lambda some: mark_misdated([facility.pk for facility in some], now),
+        lock=True,
+    )
     facilities = Actor.system().facilities().filter(active=True)
-    statuses = WorksheetStatuses(facilities, now)
+    due = faults.confine("chase_worksheets", facilities, partial(_due_at, now=now)).results
+    steps = defaultdict(list)
+    for each in due:
+        steps[each.silent.facility].append(each)
+    faults.confine("chase_worksheets.sending", steps, partial(_take, steps=steps, now=now))
+
+
+def _due_at(facilities: Sequence[Facility], now: datetime) -> list[_Due]:
+    asked = Facility.objects.filter(pk__in=[facility.pk for facility in facilities])
+    statuses = WorksheetStatuses(asked, now)
     silent = [
         Silent(facility, status.expectation.current, status.expectation.due_at)
         for facility in facilities
         if (status := statuses.of(facility)).due
     ]
     if not silent:
-        return
+        return []
     staff, taken = Staff(each.facility for each in silent), _taken(silent)
-    due = [step for each in silent for step in _steps_due(each, staff, taken, now)]
-    if due:
-        with transaction.atomic():
-            send(messages=[*_to_hospitals(due), *_to_coordinators(due)], now=now)
-            _remember(due, now)
+    return [step for each in silent for step in _steps_due(each, staff, taken, now)]
+
+
+@transaction.atomic
+def _take(facilities: Sequence[Facility], steps: dict[Facility, list[_Due]], now: datetime) -> None:
+    due = [each for facility in facilities for each in steps[facility]]
+    send(messages=[*_to_hospitals(due), *_to_coordinators(due)], now=now)
+    _remember(due, now)
 
 
 def _forget_the_future(now: datetime) -> None:
     """A step that was taken while the clock was fast must not stand in for the real one."""
-    early = Reminder.objects.filter(sent_at__gt=now + timedelta(minutes=5))
+    early = Reminder.objects.filter(sent_at__gt=now + clock_skew.TOLERANCE)
     if early.exists():
         early.update(sent_at=None)
 
@@ -150,7 +170,9 @@ def _to_coordinators(due: list[_Due]) -> Iterator[Message]:
             for person in each.people:
                 lists[person, each.silent.collection, f"{each.moment:%H%M}"].append(each)
     for (person, collection, at), late in lists.items():
-        occasion = _key(f"{person.pk}:{collection}:{at}", max(each.times for each in late))
+        # A hospital that a fault kept off the first list gets onto a second, with its own key.
+        first = min(each.silent.facility.pk for each in late)
+        occasion = _key(f"{person.pk}:{collection}:{at}:{first}", max(each.times for each in late))
         yield _list([each.silent for each in late], person, f"worksheet.missing:{occasion}")
 
 

@@ -5,13 +5,16 @@ from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 
-from facilities import journal
+from facilities import corrections, journal
 from facilities.access import Actor
 from facilities.inserting import insert
 from facilities.models import JournalEntry
+from facilities.reporting import outranks
 from surge.announcing import announce_indicators
 from surge.drafting import Drafts, Entry, Result
+from surge.misdated import mark_misdated
 from surge.models import CurrentWorksheet, Worksheet
 from surge.timeline import Timeline
 
@@ -38,6 +41,9 @@ def record_worksheets(
     """
     facilities = journal.lock(entry.facility.pk for entry in entries)
     drafts = Drafts(actor, entries, facilities, now, imported=imported)
+    if ahead := [pk for pk, timeline in drafts.timelines.items() if _is_ahead(timeline, now)]:
+        mark_misdated(ahead, max(now, timezone.now()))
+        drafts = Drafts(actor, entries, facilities, now, imported=imported)
     worksheets = [result for result in drafts.results if isinstance(result, Worksheet)]
     timelines = [drafts.timelines[pk] for pk in {each.facility_id for each in worksheets}]
     _store(worksheets, timelines)
@@ -45,7 +51,14 @@ def record_worksheets(
     if not imported:
         newest = [timeline.current_state().worksheet for timeline in timelines]
         announce_indicators(actor, [w for w in newest if w in worksheets], now)
+    corrected = [worksheet for worksheet in worksheets if worksheet.is_correction]
+    corrections.pass_on(actor=actor, corrections=corrected, now=now, imported=imported)
     return drafts.results
+
+
+def _is_ahead(timeline: Timeline, now: datetime) -> bool:
+    newest = timeline.newest
+    return bool(newest and newest.observed_at > now and not outranks(newest.observed_at, now, now))
 
 
 def _store(worksheets: list[Worksheet], timelines: list[Timeline]) -> None:

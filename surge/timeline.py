@@ -26,8 +26,16 @@ class Timeline:
         if shown and shown not in standing:
             standing = [*standing, shown]
         # In a tie the one on the board stays last, though a correction of the other has a later id.
-        self._standing = sorted(standing, key=lambda w: (w.observed_at, w == shown, w.pk))
-        self._by_key = {_key(w.date, w.period, w.observed_at): w for w in self._standing}
+        in_order = sorted(standing, key=lambda w: (w.observed_at, w == shown, w.pk))
+        self._by_key = {_key(w.date, w.period, w.observed_at): w for w in in_order}
+        self._standing = [worksheet for worksheet in in_order if not worksheet.misdated]
+
+    @property
+    def newest(self) -> Worksheet | None:
+        return self._standing[-1] if self._standing else None
+
+    def unscheduled(self, pk: int) -> Worksheet | None:
+        return next((w for w in self._standing if w.pk == pk and w.period == EXTRA), None)
 
     def standing_for(
         self, timing: Timing, period: str, *, match_unscheduled: bool = False
@@ -43,13 +51,13 @@ class Timeline:
 
     def counts_before(self, moment: datetime, *, apart_from: Worksheet | None) -> Counts | None:
         end = bisect_right(self._standing, moment, key=_observed_at)
-        earlier = [w for w in self._standing[max(end - 2, 0) : end] if w is not apart_from]
+        earlier = [w for w in self._standing[max(end - 2, 0) : end] if w != apart_from]
         return earlier[-1].counts if earlier else None
 
     def add(self, worksheet: Worksheet) -> None:
         self._by_key[_key(worksheet.date, worksheet.period, worksheet.observed_at)] = worksheet
         position = None
-        if worksheet.corrects:
+        if worksheet.corrects and not worksheet.corrects.misdated:
             position = bisect_left(self._standing, worksheet.corrects.observed_at, key=_observed_at)
             while self._standing[position] is not worksheet.corrects:
                 position += 1

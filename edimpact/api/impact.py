@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.utils import timezone
+from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -8,7 +9,7 @@ from rest_framework.response import Response
 
 from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import CATEGORIES, COUNTS, CRITERIA, DISRUPTIONS, Figures
-from edimpact.services.impact import record_impact
+from edimpact.services.impact import correct_impact, record_impact
 from facilities.api.fields import (
     CountField,
     RecordSerializer,
@@ -17,6 +18,7 @@ from facilities.api.fields import (
     observed_at_field,
     record_json,
 )
+from facilities.api.filters import TrueOrFalse
 from facilities.api.views import IDEMPOTENCY_KEY, ApiView
 from facilities.models import Facility
 from facilities.queries import history_of
@@ -37,6 +39,22 @@ class FiguresSerializer(serializers.Serializer[Any]):
 
 class EdImpactInputSerializer(Strict, FiguresSerializer):
     observed_at = observed_at_field()
+    corrects = serializers.IntegerField(
+        required=False,
+        allow_null=True,
+        min_value=1,
+        max_value=2**63 - 1,
+        help_text="The id of a score to replace. It keeps that one’s time unless one is given.",
+    )
+
+
+class ImpactFilter(filters.FilterSet):  # type: ignore[misc]
+    history = TrueOrFalse(
+        method=lambda scores, name, value: scores, help_text="Include superseded records."
+    )
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        return queryset if self.form.cleaned_data["history"] else queryset.filter(superseded=False)
 
 
 class CriteriaSerializer(serializers.Serializer[Any]):
@@ -50,6 +68,8 @@ class EdImpactSerializer(RecordSerializer, FiguresSerializer):
     status = serializers.ChoiceField(STATUSES)
     version = serializers.CharField()
     warnings = WarningSerializer(many=True)
+    corrects = serializers.IntegerField(allow_null=True, help_text="The id that this replaced.")
+    superseded = serializers.BooleanField()
 
 
 class CurrentEdImpactSerializer(EdImpactSerializer):
@@ -57,15 +77,15 @@ class CurrentEdImpactSerializer(EdImpactSerializer):
 
 
 def impact_json(record: ImpactScore, facility: Facility, *, named: bool = True) -> dict[str, Any]:
-    results = ("criteria", "score", "status", "version", "warnings")
-    return record_json(record, facility, named=named) | {
-        name: getattr(record, name) for name in (*Figures._fields, *results)
-    }
+    results = ("criteria", "score", "status", "version", "warnings", "superseded")
+    own = {name: getattr(record, name) for name in (*Figures._fields, *results)}
+    return record_json(record, facility, named=named) | own | {"corrects": record.corrects_id}
 
 
 @extend_schema(tags=["ED impact"])
 class EdImpact(ApiView):
-    filter_backends = ()
+    queryset = ImpactScore.objects.none()
+    filterset_class = ImpactFilter
 
     @extend_schema(responses=EdImpactSerializer(many=True))
     def get(self, request: Request, code: str) -> Response:
@@ -80,17 +100,18 @@ class EdImpact(ApiView):
         parameters=[IDEMPOTENCY_KEY],
     )
     def post(self, request: Request, code: str) -> Response:
-        """Score the ED from its counts."""
+        """Score the ED from its counts, or correct a score and the worksheet of its check-in."""
         facility = self.actor.facility(code, Permission.REPORT)
         return self.created(lambda: self._record(facility))
 
     def _record(self, facility: Facility) -> dict[str, Any]:
         body = self.body(EdImpactInputSerializer)
-        record = record_impact(
-            actor=self.actor,
-            facility=facility,
-            observed_at=body.pop("observed_at", None),
-            figures=Figures(**body),
-            now=timezone.now(),
-        )
+        corrects, observed_at = body.pop("corrects", None), body.pop("observed_at", None)
+        given = {"figures": Figures(**body), "observed_at": observed_at, "now": timezone.now()}
+        if corrects is None:
+            record = record_impact(actor=self.actor, facility=facility, **given)
+        elif earlier := ImpactScore.objects.filter(facility=facility, pk=corrects).first():
+            record = correct_impact(actor=self.actor, corrects=earlier, **given)
+        else:
+            raise serializers.ValidationError({"corrects": ["This facility has no such score."]})
         return impact_json(record, facility)

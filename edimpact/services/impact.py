@@ -1,11 +1,15 @@
+"""Recording and correcting ED impact scores."""
+
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
 
 from alerts.kinds import ED_IMPACT
 from alerts.services.events import Event, announce
-from edimpact.models import CurrentEd, ImpactScore
+from edimpact.models import PLACE, CurrentEd, ImpactScore
 from edimpact.queries import ed_of
 from edimpact.rules.scorecard import (
     CATEGORIES,
@@ -16,10 +20,17 @@ from edimpact.rules.scorecard import (
     doubts,
     score,
 )
-from facilities import journal, wording
+from edimpact.services.misdated import mark_misdated_scores
+from facilities import corrections, journal, wording
 from facilities.access import Actor
 from facilities.models import Facility
-from facilities.reporting import begin_report, observed
+from facilities.reporting import begin_report, observed, outranks
+from facilities.roles import Permission
+
+ALREADY_CORRECTED = (
+    "This score has been corrected since. Check the one that stands, and correct that."
+)
+MISDATED = "This score was dated while the server’s clock was wrong. Score the ED again instead."
 
 
 @transaction.atomic
@@ -32,42 +43,121 @@ def record_impact(
     observed_at: datetime | None = None,
 ) -> ImpactScore:
     facility = begin_report(actor, facility)
+    last = ed_of(facility, now).impact
+    if last and last.observed_at > now and not outranks(last.observed_at, now, now):
+        mark_misdated_scores([facility.pk], max(now, timezone.now()))
+        last = _standing(facility.pk).first()
+    dated = observed(observed_at, now, last.observed_at if last else None)
+    record = _create(actor, facility, figures, last, dated, now)
+    newest = _make_current(facility)
+    summary = f"Scored the ED: {str(record).lower()}"
+    journal.note(actor, facility, "ed_impact.reported", summary, {"id": record.pk}, now)
+    if newest == record:
+        _announce(actor, newest, now)
+    return record
+
+
+@transaction.atomic
+def correct_impact(
+    *,
+    actor: Actor,
+    corrects: ImpactScore,
+    figures: Figures,
+    now: datetime,
+    observed_at: datetime | None = None,
+    alone: bool = False,
+    imported: bool = False,
+) -> ImpactScore:
+    """Replace a score with a new record, which keeps its time unless one is given.
+
+    Unless it is `alone`, it reaches the worksheet of the same check-in. One that is `imported`
+    alerts nobody, and may be history of a facility that is no longer active.
+    """
+    if imported:
+        facility = journal.lock([corrects.facility_id])[corrects.facility_id]
+        actor.require(Permission.REPORT, facility)
+    else:
+        facility = begin_report(actor, corrects.facility)
+    corrects = ImpactScore.objects.get(pk=corrects.pk)
+    if corrects.superseded:
+        raise ValidationError({"corrects": ALREADY_CORRECTED})
+    ahead = corrects.observed_at > now and not outranks(corrects.observed_at, now, now)
+    if corrects.misdated or ahead:
+        raise ValidationError({"corrects": MISDATED})
+    dated = observed(observed_at, now) if observed_at else corrects.observed_at
+    shown = ed_of(facility, now).impact
+    ImpactScore.objects.filter(pk=corrects.pk).update(superseded=True)
+    before = _standing(facility.pk).filter(observed_at__lte=dated).first()
+    record = _create(actor, facility, figures, before, dated, now, corrects)
+    # A correction of an older score does not bring it back in place of a misdated one.
+    newest = shown if shown and shown.misdated else _make_current(facility)
+    when = wording.day_and_clock(corrects.observed_at, facility.zone)
+    summary = f"Corrected the ED impact score of {when}: {str(record).lower()}"
+    data = {"id": record.pk, "corrects": corrects.pk, "imported": imported}
+    journal.note(actor, facility, "ed_impact.corrected", summary, data, now)
+    if newest != shown and not imported:
+        _announce(actor, newest, now)
+    if not alone:
+        corrections.pass_on(actor=actor, corrections=[record], now=now, imported=imported)
+    return record
+
+
+def _create(
+    actor: Actor,
+    facility: Facility,
+    figures: Figures,
+    before: ImpactScore | None,
+    observed_at: datetime,
+    now: datetime,
+    corrects: ImpactScore | None = None,
+) -> ImpactScore:
     if unknown := set(figures.disruptions) - set(DISRUPTIONS):
         raise ValidationError({"disruptions": f"Not a known cause: {', '.join(sorted(unknown))}."})
-    last = ed_of(facility, now).impact
     result = score(figures)
     causes = [cause for cause in DISRUPTIONS if cause in figures.disruptions]
-    record = ImpactScore.objects.create(
+    return ImpactScore.objects.create(
         facility=facility,
         **figures._asdict() | {"disruptions": causes},
         version=VERSION,
         score=result.points,
         status=result.category.key,
-        warnings=list(doubts(figures, last.ed_beds if last else None)),
-        observed_at=observed(observed_at, now, last.observed_at if last else None),
+        warnings=list(doubts(figures, before.ed_beds if before else None)),
+        observed_at=observed_at,
         reported_at=now,
         reported_by=actor.person,
+        corrects=corrects,
+        original_id=(corrects.original_id or corrects.pk) if corrects else None,
     )
-    newest = last if last and last.observed_at > record.observed_at else record
+
+
+def _standing(facility_id: int) -> QuerySet[ImpactScore]:
+    """The scores that count, the newest first."""
+    found = ImpactScore.objects.filter(facility=facility_id, superseded=False, misdated=False)
+    return found.annotate(place=PLACE).order_by("-observed_at", "-place")
+
+
+def _make_current(facility: Facility) -> ImpactScore:
+    newest = _standing(facility.pk)[0]
+    newest.facility = facility
     state = {"impact": newest, "impact_since": _since(newest)}
     CurrentEd.objects.update_or_create(facility=facility, defaults=state)
-    summary = f"Scored the ED: {str(record).lower()}"
-    journal.note(actor, facility, "ed_impact.reported", summary, {"id": record.pk}, now)
-    if newest is record and not ed_of(facility, now).stale:
-        announce(actor=actor, events=[_event(record)], now=now)
-    return record
+    return newest
 
 
 def _since(newest: ImpactScore) -> datetime:
     """The first score of the present run. A back-dated score can move it either way."""
-    scores = ImpactScore.objects.filter(facility=newest.facility_id)
-    other = scores.exclude(status=newest.status).order_by("-observed_at", "-id").first()
+    scores = _standing(newest.facility_id)
+    other = scores.exclude(status=newest.status).first()
     run = scores.filter(status=newest.status)
     if other:
-        run = run.filter(observed_at__gte=other.observed_at).exclude(
-            observed_at=other.observed_at, id__lt=other.pk
-        )
+        earlier = {"observed_at": other.observed_at, "place__lt": other.original_id or other.pk}
+        run = run.filter(observed_at__gte=other.observed_at).exclude(**earlier)
     return run.earliest("observed_at").observed_at
+
+
+def _announce(actor: Actor, newest: ImpactScore, now: datetime) -> None:
+    if not ed_of(newest.facility, now).stale:
+        announce(actor=actor, events=[_event(newest)], now=now)
 
 
 def _event(record: ImpactScore) -> Event:

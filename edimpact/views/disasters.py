@@ -5,19 +5,26 @@ from django.utils import timezone
 
 from alerts.queries import agencies_over
 from edimpact.forms import DisasterForm, EndDisasterForm
+from edimpact.models import InternalDisaster
 from edimpact.queries import ed_of
 from edimpact.services.disasters import always_told, declare_disaster, end_disaster
 from facilities.access import actor_of
 from facilities.forms.base import Saved, save
 from facilities.login import typed
+from facilities.models import Facility
 from facilities.roles import Permission
+from facilities.views.inactive import inactive_page
 from facilities.views.pages import form_page
+from facilities.wording import day_and_clock
 
 
 def declare(request: HttpRequest, code: str) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.DECLARE)
+    if page := inactive_page(request, facility):
+        return page
     form = DisasterForm(typed(request))
+    form.rely_on(lambda: _last_ended(facility), lock=facility)
     if not form.is_bound and ed_of(facility, now).disaster:
         return redirect(facility)
 
@@ -33,6 +40,15 @@ def declare(request: HttpRequest, code: str) -> HttpResponse:
         "agencies": agencies_over(facility.region),
     }
     return save(request, form, act=act) or render(request, "edimpact/declare.html", context)
+
+
+def _last_ended(facility: Facility) -> dict[str, str]:
+    """A colleague may have declared and ended the same one. One that is in effect is refused."""
+    last = InternalDisaster.objects.filter(facility=facility).exclude(ended_at=None).last()
+    if last is None or last.ended_at is None:
+        return {"Last internal disaster": "None"}
+    ended = day_and_clock(last.ended_at, facility.zone)
+    return {"Last internal disaster": f"Ended {ended}: {last.cause}"}
 
 
 def end(request: HttpRequest, code: str) -> HttpResponse:

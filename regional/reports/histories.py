@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
-from edimpact.models import ImpactScore, InternalDisaster
+from edimpact.models import PLACE, ImpactScore, InternalDisaster
 from edimpact.rules.timing import overdue_at
 from facilities.models import ActiveSpan, Facility
 from facilities.schedule import DAY
@@ -63,8 +63,11 @@ def impact_spells(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator
     start, end = _widest(hospitals, dates)
     longest = max(timedelta(hours=each.region.ed_impact_hours or 0) for each in hospitals)
     found = ImpactScore.objects.filter(
-        facility__in=hospitals, observed_at__range=(start - max(longest, 2 * DAY), end)
-    ).order_by("facility", "observed_at", "id")
+        facility__in=hospitals,
+        observed_at__range=(start - max(longest, 2 * DAY), end),
+        superseded=False,
+        misdated=False,
+    ).order_by("facility", "observed_at", PLACE)
     scores = defaultdict(list)
     for pk, at, status in found.values_list("facility", "observed_at", "status").iterator():
         scores[pk].append((at, status))

@@ -27,6 +27,13 @@ class WorksheetInputSerializer(Strict):
     )
     period = serializers.ChoiceField(PERIODS)
     observed_at = observed_at_field()
+    corrects = serializers.IntegerField(
+        required=False,
+        allow_null=True,
+        min_value=1,
+        max_value=2**63 - 1,
+        help_text="The id of the worksheet to replace. Only an unscheduled one needs it.",
+    )
 
     def get_fields(self) -> dict[str, Any]:
         counts = {name: CountField(help_text=term.means) for name, term in COUNTS.items()}

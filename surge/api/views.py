@@ -3,6 +3,7 @@ from typing import Any
 from django.utils import timezone
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -19,6 +20,8 @@ from surge.api.serializers import (
     ranges_json,
     worksheet_json,
 )
+from surge.drafting import correction_of
+from surge.misdated import MISDATED
 from surge.models import PERIODS, Worksheet
 from surge.queries import Report
 from surge.rules.ranges import number_table
@@ -64,9 +67,27 @@ class Worksheets(ApiView):
     def _record(self, facility: Facility) -> dict[str, object]:
         values = self.body(WorksheetInputSerializer)
         counts = Counts(*(values.pop(name) for name in Counts._fields))
+        corrects = values.pop("corrects", None)
         entry = Entry(facility, counts=counts, **values)
+        if corrects:
+            entry = correction_of(_corrected(entry, corrects), counts, entry.observed_at)
         worksheet = record_worksheet(actor=self.actor, entry=entry, now=timezone.now())
         return worksheet_json(Report.of(worksheet), facility)
+
+
+def _corrected(entry: Entry, pk: int) -> Worksheet:
+    found = entry.facility.worksheets.filter(pk=pk).first()
+    if found is None:
+        said = "This facility has no such worksheet."
+    elif found.period != entry.period or entry.date not in (None, found.date):
+        said = f"That is the {found}, which is not the date and period given."
+    elif found.superseded:
+        said = "That worksheet has been corrected since. Correct the one that stands."
+    elif found.misdated:
+        said = MISDATED
+    else:
+        return found
+    raise ValidationError({"corrects": [said]})
 
 
 @extend_schema(tags=["Worksheets"])

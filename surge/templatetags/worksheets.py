@@ -7,6 +7,7 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from facilities.corrections import time_change
 from surge.models import Worksheet
 from surge.rules.scoring import Reading, Score, State, two_decimals
 from surge.rules.tables import COUNTS, Color
@@ -45,11 +46,14 @@ def indicator(score: Score, stale: bool = False) -> SafeString:
 
 
 @register.filter
-def corrections(worksheet: Worksheet) -> list[tuple[str, int | None, int | None]]:
-    """The old and new value of each count that a correction changed."""
-    before = worksheet.corrects.counts if worksheet.corrects else worksheet.counts
-    pairs = zip(COUNTS.values(), before, worksheet.counts, strict=True)
-    return [(term.label, old, new) for term, old, new in pairs if old != new]
+def corrections(worksheet: Worksheet) -> list[tuple[str, object, object]]:
+    """The old and new value of each count that a correction changed, and of the time."""
+    before = worksheet.corrects or worksheet
+    pairs = zip(COUNTS.values(), before.counts, worksheet.counts, strict=True)
+    return [
+        *((term.label, old, new) for term, old, new in pairs if old != new),
+        *time_change(before.observed_at, worksheet.observed_at, worksheet.facility.zone),
+    ]
 
 
 @register.filter

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from facilities.access import Actor, actor_of
+from facilities.corrections import sibling_of
 from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.schedule import AM, PM
@@ -55,6 +56,7 @@ def worksheet(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         "worksheet": shown,
         "newest": CurrentWorksheet.objects.get(facility=facility).worksheet,
         "versions": queries.versions(actor, shown),
+        "sibling": sibling_of(shown),
         "columns": day,
         "reading_rows": _side_by_side(day),
         "edges": INDICATOR_FROM,

@@ -6,18 +6,23 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
+from facilities.corrections import also_corrected, sibling_of
 from facilities.forms.base import Saved, save
 from facilities.login import typed
 from facilities.roles import Permission
+from facilities.views.inactive import inactive_page
 from surge import queries
 from surge.forms import WorksheetForm, typed_counts
 from surge.rules.scoring import score
 from surge.rules.timing import EXTRA
 from surge.services import record_worksheet
+from surge.superseded import adds_nothing
 
 
 def report(request: HttpRequest, code: str) -> HttpResponse:
     facility = actor_of(request).facility(code, Permission.REPORT)
+    if page := inactive_page(request, facility):
+        return page
     unscheduled = request.GET.get("period") == EXTRA
     form = WorksheetForm(
         typed(request), facility=facility, now=timezone.now(), unscheduled=unscheduled
@@ -28,11 +33,15 @@ def report(request: HttpRequest, code: str) -> HttpResponse:
 def correct(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.REPORT)
-    worksheet = get_object_or_404(queries.worksheets(actor, facility).exclude(period=EXTRA), pk=pk)
-    data = typed(request)
-    if worksheet.superseded and data is None:
-        return redirect("correct_worksheet", code, queries.versions(actor, worksheet)[0].pk)
-    form = WorksheetForm(data, facility=facility, now=timezone.now(), correcting=worksheet)
+    worksheet = get_object_or_404(queries.worksheets(actor, facility), pk=pk)
+    if page := inactive_page(request, facility):
+        return page
+    data, standing = typed(request), queries.versions(actor, worksheet)[0]
+    if data is None and standing.misdated:
+        return redirect(standing)
+    if data is None and worksheet.superseded:
+        return redirect("correct_worksheet", code, standing.pk)
+    form = WorksheetForm(data, facility=facility, now=timezone.now(), correcting=standing)
     return _enter(request, form)
 
 
@@ -45,9 +54,18 @@ def preview(request: HttpRequest, code: str) -> HttpResponse:
 
 def _enter(request: HttpRequest, form: WorksheetForm) -> HttpResponse:
     def act() -> Saved:
-        worksheet = record_worksheet(actor=actor_of(request), entry=form.entry(), now=form.now)
-        verb = "Corrected" if worksheet.corrects_id else "Saved"
-        return Saved(worksheet.get_absolute_url(), f"{verb} the {worksheet}.")
+        entry, before = form.entry(), form.correcting
+        if before and adds_nothing(before, entry.counts, entry.observed_at):
+            return Saved(before.get_absolute_url(), "Nothing was changed.")
+        worksheet = record_worksheet(actor=actor_of(request), entry=entry, now=form.now)
+        if worksheet.is_correction:
+            said = [f"Corrected the {worksheet}.", also_corrected(worksheet, form.now)]
+        else:
+            said = [f"Saved the {worksheet}.", *form.filing_notes()]
+        return Saved(worksheet.get_absolute_url(), " ".join(filter(None, said)))
 
-    context = {"place": form.facility, "form": form}
-    return save(request, form, act=act) or render(request, "surge/form.html", context)
+    if saved := save(request, form, act=act):
+        return saved
+    sibling = sibling_of(form.correcting) if form.correcting else None
+    context = {"place": form.facility, "form": form, "sibling": sibling}
+    return render(request, "surge/form.html", context)

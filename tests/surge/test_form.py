@@ -104,6 +104,16 @@ def test_a_nurse_is_told_that_a_colleague_reported_meanwhile(pages, hospital, su
     fields = fields_of(pages.get(FORM)) | STRAINED._asdict()
     report(hospital, QUIET, by=supervisor)
     asked = pages.post(FORM, fields)
+    assert "AM worksheet of Jan 12, 2027, from supervisor at 10:05 EST" in text_of(asked)
+
+    pages.post(FORM, fields_of(asked))
+    stored = {each.period: each.counts for each in Worksheet.objects.filter(superseded=False)}
+    assert stored == {"am": QUIET, "extra": STRAINED}
+
+
+def test_choosing_a_collection_that_is_in_asks_and_then_corrects_it(pages, hospital, supervisor):
+    report(hospital, QUIET, by=supervisor)
+    asked = submit(pages, FORM, period="am", **STRAINED._asdict())
     assert "supervisor already reported the AM worksheet" in text_of(asked)
 
     pages.post(FORM, fields_of(asked))
@@ -191,15 +201,64 @@ def test_an_unscheduled_report_after_midnight_is_not_a_day_old(pages, clock, typ
     assert Worksheet.objects.get().observed_at == taken
 
 
-def test_a_late_worksheet_that_would_not_reach_the_board_says_so(pages, hospital, clock):
+def test_a_late_worksheet_is_dated_when_it_is_typed_and_reaches_the_board(pages, hospital, clock):
     report(hospital, QUIET, "extra")
     clock(at("11:25"))
-    asked = submit(pages, FORM, **STRAINED._asdict())
-    assert "dated 10:00 EST, so the board will keep those of 10:05 EST" in text_of(asked)
+    submit(pages, FORM, **STRAINED._asdict())
 
-    pages.post(FORM, fields_of(asked) | {"just_now": "on"})
     assert Worksheet.objects.get(period="am").observed_at == at("11:25")
     assert "Orange 2.53" in text_of(pages.get("/regions/harbor/"))
+
+
+def test_a_back_fill_is_dated_at_its_collections_time(pages, clock):
+    clock(at("15:10"))
+    submit(pages, FORM, period="am", **QUIET._asdict())
+    assert list(Worksheet.objects.values_list("period", "observed_at")) == [("am", at("10:00"))]
+
+
+def test_a_form_left_open_until_the_next_collection_is_no_back_fill(pages, clock):
+    clock(at("14:52"))
+    fields = fields_of(pages.get(FORM)) | QUIET._asdict()
+    clock(at("15:02"))
+    assert "so the counts are filed there" in text_of(pages.post(FORM, fields, follow=True))
+    assert list(Worksheet.objects.values_list("period", "observed_at")) == [("pm", at("15:02"))]
+
+
+def test_the_history_names_a_correction_of_the_time_alone(pages, hospital):
+    saved = submit(pages, report(hospital).get_absolute_url() + "correct/", observed_at="9:30")
+    assert "Time of the counts: 10:00 EST → 09:30 EST" in text_of(pages.get(saved.url))
+
+
+def test_a_correction_left_open_keeps_a_colleagues_and_asks_if_both_changed_a_count(
+    pages, hospital
+):
+    url = report(hospital).get_absolute_url() + "correct/"
+    fields = fields_of(pages.get(url))
+    hers = report(
+        hospital, QUIET._replace(ed_occupied=25, icu_occupied=14), observed_at=at("09:30")
+    )
+
+    assert "Nothing was changed" in text_of(pages.post(url, fields, follow=True))
+    assert Worksheet.objects.get(superseded=False) == hers
+
+    asked = pages.post(url, fields | {"showing": "again", "ed_occupied": 30})
+    assert "ED patients Was: 20 Now: 25 Yours: 30" in text_of(asked)
+    pages.post(url, fields_of(asked))
+    standing = Worksheet.objects.get(superseded=False)
+    assert standing.counts == QUIET._replace(ed_occupied=30, icu_occupied=14)
+    assert standing.observed_at == at("09:30")
+
+
+def test_an_unscheduled_report_is_corrected_apart_from_another_of_the_same_time(pages, hospital):
+    first, other = (report(hospital, counts, "extra") for counts in (QUIET, STRAINED))
+    saved = submit(pages, first.get_absolute_url() + "correct/", ed_occupied=25)
+    assert status_of(hospital, at("10:05")).worksheet.report.id == other.pk
+
+    again = submit(pages, saved.url + "correct/", observed_at="09:50")
+    shown = text_of(pages.get(again.url))
+    assert "ED patients: 20 → 25" in shown
+    assert "Time of the counts: 10:05 EST → 09:50 EST" in shown
+    assert Worksheet.objects.filter(superseded=False).count() == 2
 
 
 def test_an_inactive_hospital_cannot_report(pages, hospital):

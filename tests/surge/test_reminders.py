@@ -10,10 +10,13 @@ from alerts.models import EMAIL, Notice
 from alerts.queries import inbox
 from alerts.tasks import deliver
 from facilities.access import Actor
+from facilities.models import Facility
+from facilities.models.faults import Fault
 from facilities.services.people import set_active
 from facilities.services.regions import change_region
 from surge.tasks import chase_worksheets
 from tests.cast import at, at_once, change_facility, make_facility, make_person, make_region, report
+from tests.held_locks import held, needs_row_locks
 
 DUE = "Mercy General: the 10:00 EST worksheet is due"
 OVERDUE = "Overdue: the 10:00 EST worksheet for Mercy General"
@@ -226,6 +229,33 @@ def test_a_chase_while_the_clock_was_fast_does_not_replace_the_real_one(
     assert [len(notices(p)) for p in (nurse, supervisor, coordinator)] == [2, 2, 2]
 
 
+def test_a_hospital_that_cannot_be_read_keeps_no_other_from_being_chased(
+    sweep, hospital, next_door, nurse, neighbor, coordinator
+):
+    Facility.objects.filter(pk=next_door.pk).update(time_zone="Nowhere/Damaged")
+    sweep("11:00", "11:01")
+
+    assert (subjects(nurse), subjects(neighbor)) == ([DUE], [])
+    assert subjects(coordinator) == ["Not reported: 1 hospital, 10:00 EST worksheet"]
+    assert list(Fault.objects.values_list("job", "subject_name")) == [
+        ("chase_worksheets", "St. Anne")
+    ]
+
+    Facility.objects.filter(pk=next_door.pk).update(time_zone="America/New_York")
+    sweep("11:02")
+    assert len(notices(neighbor)) == 2
+    assert notices(coordinator)[1].body.endswith("- St. Anne")
+    assert not Fault.objects.exists()
+
+
+@needs_row_locks
+@pytest.mark.django_db(transaction=True)
+def test_a_hospital_whose_row_is_locked_is_chased_with_the_rest(sweep, next_door, nurse, neighbor):
+    with held(next_door):
+        sweep("10:05")
+    assert [len(notices(person)) for person in (nurse, neighbor)] == [1, 1]
+
+
 @pytest.mark.django_db(transaction=True)
 def test_two_sweeps_at_once_send_one(clock, nurse, supervisor, coordinator, mail_server):
     clock(at("11:00"))
@@ -248,4 +278,4 @@ def test_a_sweep_takes_a_fixed_number_of_queries(sweep, region, nurse, coordinat
         make_person(code, "supervisor", make_facility(code, code, make_region(code, region)))
 
     assert queries("17:00") == alone
-    assert queries("17:01") == 5  # all of them reads
+    assert queries("17:01") == 11  # reads, and a savepoint around them
