@@ -4,7 +4,8 @@ function showChoice(fold) {
   if (!choice) return;
   const chosen = fold.querySelector("[data-chosen]");
   const changed = choice.value !== fold.dataset.stored;
-  chosen.replaceChildren(choice.labels[0].querySelector("b").cloneNode(true), " when saved");
+  const term = choice.labels[0].querySelector("b").cloneNode(true);
+  chosen.replaceChildren(...(changed ? [term, " when saved"] : []));
   chosen.hidden = !changed;
   fold.querySelector("[data-standing]").hidden = changed;
 }
