@@ -48,6 +48,16 @@ def in_force(actor: Actor, place: Place) -> Wish:
     return _merged(place, [found[key] for key in _keys(place) if key in found])
 
 
+def follows(actor: Actor, facility: Facility, kind: Kind) -> bool:
+    """Return whether a person has a role or a choice through which such alerts can reach them."""
+    near = _keys(facility)
+    roles = [grant.role for grant in actor.grants if (grant.facility_id, grant.region_id) in near]
+    return actor.may(kind.needs, facility) and (
+        any(kind.key in STARTS_WITH[role] for role in roles)
+        or any(wish.chosen for key, wish in wishes_of(actor).items() if key in near)
+    )
+
+
 def _keys(place: Place) -> list[Key]:
     """The place and the regions above it, the nearest first."""
     own: list[Key] = [(place.pk, None)] if isinstance(place, Facility) else []

@@ -1,5 +1,6 @@
 """The ways that a message leaves Surgeboard."""
 
+import re
 import smtplib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -8,18 +9,32 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 
-from alerts import lanes, pagers
+from alerts import lanes, pagers, texts
+from alerts.kinds import CRITICAL_MARK
 from alerts.models import APPRISE, EMAIL, WEBHOOK, AppriseAddress, Delivery, Push
-from alerts.queries import later_word
+from alerts.review import caveat_of
 from alerts.webhooks import sending as webhooks
 
 TIMEOUT_SECONDS = 15
+MAILBOX_CODES = (501, 550, 551, 552, 553)
 
 Send = Callable[[Delivery], None]
 
 
 class RefusedError(Exception):
-    """The channel works, but will not take this message."""
+    """The channel answers, but will not take this message, and perhaps takes none."""
+
+    of_recipient = False
+
+
+class UnknownRecipientError(RefusedError):
+    """The refusal blames the recipient's address."""
+
+    of_recipient = True
+
+
+class UnconfirmedError(RefusedError):
+    """The message left, but no answer came. Each further try may be a duplicate."""
 
 
 class DeferredError(Exception):
@@ -31,15 +46,15 @@ class AbandonedError(Exception):
 
 
 def open_channel(name: str) -> AbstractContextManager[Send]:
-    """Sending raises one of the errors above. Any other means the channel is down."""
+    """Sending raises one of the errors above. An `OSError` means that the channel is down."""
     return CHANNELS[name.partition(":")[0]]()
 
 
 def worded(delivery: Delivery) -> tuple[str, str]:
     """The subject and the text. After an outage, messages do not arrive in the order written."""
     subject, text = delivery.notice.subject, text_of(delivery)
-    if later := later_word(delivery):
-        return f"Out of date: {subject}", f"This has since been replaced by “{later}”.\n\n{text}"
+    if (caveat := caveat_of(delivery)).label:
+        return f"{caveat.label}: {subject}", f"{caveat.sentence}\n\n{text}"
     return subject, text
 
 
@@ -71,23 +86,21 @@ def _email() -> Iterator[Send]:
     def send(delivery: Delivery) -> None:
         if not server:
             raise ConnectionError("Mail is off: EMAIL_URL is not set.")
+        subject, text = worded(delivery)
         connection.open()
         # The same on each try, so that a mail client can drop the repeat that a crash may cause.
         identity = f"{delivery.pk}.{delivery.notice.created_at.timestamp():.0f}"
         headers = {"Message-ID": f"<{identity}@{host}>", "Auto-Submitted": "auto-generated"}
         try:
             EmailMessage(
-                *worded(delivery),
-                to=[delivery.address],
-                headers=headers,
-                connection=connection,
+                subject, text, to=[delivery.address], headers=headers, connection=connection
             ).send()
         except smtplib.SMTPRecipientsRefused as error:
-            raise _objection(*next(iter(error.recipients.values()))) from error
+            raise _objection(*next(iter(error.recipients.values())), to_address=True) from error
         except smtplib.SMTPDataError as error:
             raise _objection(error.smtp_code, error.smtp_error) from error
         except ValueError as error:
-            raise RefusedError(error) from error
+            raise UnknownRecipientError(error) from error
 
     try:
         yield send
@@ -96,10 +109,14 @@ def _email() -> Iterator[Send]:
             connection.close()
 
 
-def _objection(code: int, reply: bytes | str) -> Exception:
+def _objection(code: int, reply: bytes | str, *, to_address: bool = False) -> Exception:
     said = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
     # Greylisting and rate limits answer in the 400s, most of all to the backlog of an outage.
-    return (DeferredError if code < 500 else RefusedError)(f"{code} {said}")
+    if code < 500:
+        return DeferredError(f"{code} {said}")
+    # A server that will not relay for us says so of each address in turn.
+    mailbox = to_address and code in MAILBOX_CODES and not re.search(r"(?i)\b5\.7\.|relay", said)
+    return (UnknownRecipientError if mailbox else RefusedError)(f"{code} {said}")
 
 
 @contextmanager
@@ -107,18 +124,32 @@ def _apprise() -> Iterator[Send]:
     def send(delivery: Delivery) -> None:
         address = AppriseAddress.objects.filter(pk=int(delivery.address)).first()
         if address is None:
-            raise RefusedError("The address has been removed.")
+            raise AbandonedError("The address has been removed.")
         critical = delivery.notice.critical_at_id is not None
-        subject, text = worded(delivery)
+        if length := pagers.text_length(address.url):
+            title, body = "", texts.text_message(delivery, length)
+        else:
+            title, body = worded(delivery)
+            body = _without_headline(body, delivery.notice.subject)
         with lanes.off_the_database():
-            sent = pagers.notify(address.url, title=subject, body=text, critical=critical)
-        if not sent:
-            # Apprise cannot tell a refusal from an outage. A critical alert is always tried
-            # first, so one that is refused would otherwise block the address for good.
-            failure = DeferredError if critical else ConnectionError
-            raise failure(f"{address.service} did not take the message.")
+            result, reached = pagers.send(
+                address.url, title=title, body=body, critical=critical, reached=delivery.reached
+            )
+        delivery.reached = sorted(reached)
+        if result is pagers.Result.UNREACHABLE:
+            raise ConnectionError(f"{address.service} could not be reached.")
+        if result is pagers.Result.UNCONFIRMED:
+            raise UnconfirmedError(f"{address.service} did not answer. The message may have gone.")
+        if result is pagers.Result.REFUSED:
+            whom = " for some of its recipients" if reached else ""
+            raise RefusedError(f"{address.service} did not take the message{whom}.")
 
     yield send
+
+
+def _without_headline(body: str, subject: str) -> str:
+    """An alert's body starts with its subject, and a chat shows the two together."""
+    return body.replace(f"{subject.removeprefix(CRITICAL_MARK)}.\n\n", "", 1)
 
 
 @contextmanager

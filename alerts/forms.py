@@ -58,7 +58,8 @@ class AddressForm(Form):
     url = forms.CharField(
         label="Apprise address",
         max_length=2000,
-        help_text="Such as msteams://… or twilio://…. It is not shown again.",
+        help_text="Such as workflows://… for Microsoft Teams, slack://… or twilio://… for SMS. "
+        "It is not shown again.",
         widget=SecretInput(attrs={"autocomplete": "off"}),
     )
     username = forms.CharField(

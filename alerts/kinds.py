@@ -14,6 +14,7 @@ class Kind(NamedTuple):
     needs: Permission = Permission.VIEW_STATUS  # at the facility, to hear of it
 
 
+CRITICAL_MARK = "CRITICAL. "  # starts the subject of a critical alert
 _ANY = {1: "On"}
 
 INDICATOR = Kind(

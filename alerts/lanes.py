@@ -16,6 +16,7 @@ logger = logging.getLogger(__name__)
 _database_turns = threading.Semaphore(4)
 _woken: dict[str, bool] = {}  # by lane at work: whether it has been asked to look again
 _guard = threading.Lock()
+stopping = threading.Event()  # while it is set, a lane begins no other message
 
 
 def start(channel: str, work: Callable[[], None]) -> None:
@@ -24,6 +25,17 @@ def start(channel: str, work: Callable[[], None]) -> None:
         if channel not in _woken:
             _Lane(channel, work).start()
         _woken[channel] = True
+
+
+def finish() -> None:
+    """Wait for each lane to end the send that it has under way. The rest stays in the outbox."""
+    stopping.set()
+    try:
+        for thread in threading.enumerate():
+            if isinstance(thread, _Lane):
+                thread.join()
+    finally:
+        stopping.clear()
 
 
 @contextmanager

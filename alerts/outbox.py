@@ -1,88 +1,197 @@
-"""Emptying the outbox: claim with a lease, send, then mark as sent or try again later."""
+"""Emptying the outbox: claim with a lease, check, send, then mark as sent or try again later."""
 
 import logging
-from collections.abc import Callable
-from datetime import datetime, timedelta
+from collections.abc import Callable, Collection
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from datetime import UTC, datetime
 from functools import partial
+from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
-from alerts import leases
-from alerts.channels import AbandonedError, DeferredError, RefusedError, open_channel
+from alerts import leases, retries
+from alerts.channels import AbandonedError, DeferredError, RefusedError, Send, open_channel
 from alerts.leases import LEASE
-from alerts.models import Delivery, Notice
+from alerts.models import EMAIL, Delivery, Notice, Priority
+from alerts.retries import FIRST_RETRY, LONGEST_RETRY, retry_delay
+from alerts.review import UnwantedError, review
 from facilities import journal
 from facilities.outages import outlast_outage
 
+__all__ = ["FIRST_RETRY", "LEASE", "LONGEST_RETRY", "channels_with_work", "deliver", "retry_delay"]
+
 logger = logging.getLogger(__name__)
 
-FIRST_RETRY = timedelta(seconds=15)
-LONGEST_RETRY = timedelta(minutes=5)
-# A channel that is down is tried for as long as it takes. A refused message is not.
-MOST_REFUSALS = 12
+MOST_REFUSALS = retries.ROUTINE.refusals
+MAIL_SENDERS = 3  # mail servers limit the connections that one client may hold
+BACKLOG = 10  # fewer mails than this go over one connection, in order
+# After this many refusals in a row, with no sign that the channel works, it is taken to be down.
+REFUSALS_IN_A_ROW = 10
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def channels_with_work(now: datetime) -> list[str]:
-    due = _waiting().filter(next_attempt_at__lte=now)
+    due = _waiting().filter(Q(next_attempt_at__lte=now) | _set_by_a_fast_clock(now))
     return list(due.values_list("channel", flat=True).distinct())
 
 
-def deliver(channel: str, clock: Callable[[], datetime]) -> None:
-    """Send all that is due on one channel, until none is left or the channel is found down."""
-    # Slow failures could otherwise fall due again in turn, and keep the rest waiting for ever.
-    deferred: list[int] = []
-    with open_channel(channel) as send:
-        while delivery := _claim(channel, clock(), deferred):
-            with leases.kept(delivery):
-                try:
-                    send(delivery)
-                except RefusedError as error:
-                    last = delivery.attempts >= MOST_REFUSALS
-                    _put_back(delivery, error, clock(), give_up=last)
-                except AbandonedError as error:
-                    _put_back(delivery, error, clock(), give_up=True)
-                except DeferredError as error:
-                    deferred.append(delivery.pk)
-                    _put_back(delivery, error, clock(), give_up=False)
-                except Exception as error:
-                    _put_back(delivery, error, clock(), give_up=False)
-                    return
+def deliver(
+    channel: str, clock: Callable[[], datetime], should_stop: Callable[[], bool] = lambda: False
+) -> bool:
+    """Send all that is due on one channel, until none is left or the channel is found down.
+
+    Once `should_stop` says so, the sends under way are finished and no other is begun. Returns
+    whether that is why it ended.
+    """
+    now, waiting = clock(), _waiting().filter(channel=channel)
+    if (stranded := waiting.filter(_set_by_a_fast_clock(now))).exists():
+        stranded.update(next_attempt_at=now)
+    backlog = channel == EMAIL and waiting.filter(next_attempt_at__lte=now)[BACKLOG:].exists()
+    with ExitStack() as stack:
+        count = MAIL_SENDERS if backlog else 1
+        senders = [stack.enter_context(open_channel(channel)) for _ in range(count)]
+        pool = stack.enter_context(ThreadPoolExecutor(count, "mail")) if backlog else None
+        return _Run(channel, clock, senders, pool).until(should_stop)
+
+
+class _Sending(NamedTuple):
+    delivery: Delivery
+    sender: Send
+    lease: ExitStack
+
+
+class _Run:
+    """One process's turn at a channel. Only the caller's thread uses the database."""
+
+    def __init__(
+        self,
+        channel: str,
+        clock: Callable[[], datetime],
+        senders: list[Send],
+        pool: ThreadPoolExecutor | None,
+    ) -> None:
+        self._channel, self._clock, self._idle, self._pool = channel, clock, senders, pool
+        self._busy: dict[Future[Exception | None], _Sending] = {}
+        # Slow failures could otherwise fall due again in turn, and keep the rest waiting for ever.
+        self._failed: list[int] = []
+        self._refused_in_a_row = 0
+
+    def until(self, should_stop: Callable[[], bool]) -> bool:
+        try:
+            while not should_stop():
+                if self._idle and self._refused_in_a_row < REFUSALS_IN_A_ROW and self._start_next():
+                    self._finish(timeout=0)
+                elif self._busy:
+                    self._finish(timeout=1)  # an idle sender may have a new message by then
                 else:
+                    return False
+            return True
+        finally:
+            while self._busy:
+                self._finish(timeout=None)
+
+    def _start_next(self) -> bool:
+        in_hand = [each.delivery for each in self._busy.values()]
+        delivery = _claim(self._channel, self._clock(), self._failed, in_hand)
+        if delivery is None:
+            return False
+        with ExitStack() as lease:
+            lease.enter_context(leases.kept(delivery))
+            try:
+                delivery.caveat = review(delivery, self._clock())
+            except UnwantedError as reason:
+                _drop(delivery, str(reason))
+                return True
+            sender = self._idle.pop()
+            if self._pool:
+                outcome = self._pool.submit(_attempt, sender, delivery)
+            else:
+                outcome = Future()
+                outcome.set_result(_attempt(sender, delivery))
+            self._busy[outcome] = _Sending(delivery, sender, lease.pop_all())
+        return True
+
+    def _finish(self, timeout: float | None) -> None:
+        for outcome in wait(self._busy, timeout, FIRST_COMPLETED).done:
+            delivery, sender, lease = self._busy.pop(outcome)
+            with lease:
+                if (error := outcome.result()) is None:
                     # The message has gone. Unless that is stored, it will go again.
-                    outlast_outage(partial(_mark_sent, delivery, clock()))
+                    outlast_outage(partial(_mark_sent, delivery, self._clock()))
+                    self._refused_in_a_row = 0
+                else:
+                    self._fail(delivery, error)
+            if error is None or not retries.is_outage(error):
+                self._idle.append(sender)
+
+    def _fail(self, delivery: Delivery, error: Exception) -> None:
+        now, foreseen = self._clock(), (RefusedError, DeferredError, AbandonedError)
+        cause = f"{type(error).__name__}: {error}".replace("\0", "")[:500]
+        said = "Message %s did not go out by %s. %s"
+        if retries.is_outage(error) or isinstance(error, foreseen):
+            logger.warning(said, delivery.pk, delivery.channel, cause)
+        else:
+            logger.error(said, delivery.pk, delivery.channel, cause, exc_info=error)
+        setback = retries.setback(delivery, error, now)
+        outlast_outage(partial(_put_back, delivery, cause, setback, now))
+        self._failed.append(delivery.pk)
+        if not (setback.counts or isinstance(error, DeferredError)):
+            self._refused_in_a_row += 1
 
 
-def retry_delay(attempts: int) -> timedelta:
-    return min(FIRST_RETRY * (1 << min(attempts - 1, 16)), LONGEST_RETRY)
+def _attempt(send: Send, delivery: Delivery) -> Exception | None:
+    try:
+        send(delivery)
+    except Exception as error:
+        return error
+    return None
 
 
 def _waiting() -> QuerySet[Delivery]:
     return Delivery.objects.filter(state=Delivery.State.WAITING)
 
 
-@transaction.atomic
-def _claim(channel: str, now: datetime, apart_from: list[int]) -> Delivery | None:
-    """Lease the channel's next message.
+def _set_by_a_fast_clock(now: datetime) -> Q:
+    return Q(next_attempt_at__gt=now + 2 * LONGEST_RETRY)
 
-    A channel has one sender at a time, so one that hangs ties up one worker and no more. The
-    sender at work goes on to any message that another found it could not claim.
+
+@transaction.atomic
+def _claim(
+    channel: str, now: datetime, apart_from: list[int], in_hand: Collection[Delivery]
+) -> Delivery | None:
+    """Lease the channel's most urgent message.
+
+    One run at a time has a channel, so one that hangs ties up one worker and no more. That run
+    goes on to any message that another found it could not claim.
     """
     journal.take_turn(f"outbox:{channel}")
-    waiting = _waiting().filter(channel=channel)
-    # On SQLite a long write can keep a renewal waiting, but there the sender is in this process.
-    at_work = Q(leased_until__gt=now) | Q(pk__in=leases.in_hand(), leased_until__isnull=False)
-    if waiting.filter(at_work).exists():
+    mine = [each.pk for each in in_hand]
+    if _leased(channel, now) - set(mine):
         return None
-    due = waiting.filter(next_attempt_at__lte=now).exclude(pk__in=apart_from)
-    due = due.select_related("notice", "acknowledgment").order_by("next_attempt_at", "id")
-    # Critical alerts first. One ordering for both would sort the whole backlog for each message.
-    delivery = due.filter(acknowledgment__isnull=False).first() or due.first()
-    if delivery:
-        delivery.leased_until = now + LEASE
-        delivery.attempts += 1
-        delivery.save(update_fields=["leased_until", "attempts"])
-    return delivery
+    # Naming every priority makes SQLite read the index in order, whatever its statistics say.
+    due = _waiting().filter(channel=channel, priority__in=Priority, next_attempt_at__lte=now)
+    # Two messages to one address must not race, or the older could arrive last with no warning.
+    due = due.exclude(pk__in=apart_from + mine).exclude(address__in=[d.address for d in in_hand])
+    first = due.order_by("priority", "next_attempt_at", "id").values_list("pk", flat=True).first()
+    if first is None:
+        return None
+    claimed = _waiting().filter(pk=first)
+    claimed.update(leased_until=now + LEASE, attempts=F("attempts") + 1)
+    return claimed.select_related("notice", "acknowledgment", "person").first()
+
+
+def _leased(channel: str, now: datetime) -> set[int]:
+    # The lease is the only condition, so that the planner cannot choose to read the backlog.
+    leased = Delivery.objects.filter(leased_until__range=(_EPOCH, now + LONGEST_RETRY))
+    # On SQLite a long write can keep a renewal waiting, but there the sender is in this process.
+    here = leases.in_hand()
+    return {
+        pk
+        for pk, on, state, until in leased.values_list("pk", "channel", "state", "leased_until")
+        if (on, state) == (channel, Delivery.State.WAITING) and (pk in here or (until or now) > now)
+    }
 
 
 @transaction.atomic
@@ -94,17 +203,28 @@ def _mark_sent(delivery: Delivery, now: datetime) -> None:
 
 
 @transaction.atomic
-def _put_back(delivery: Delivery, error: Exception, now: datetime, *, give_up: bool) -> None:
-    cause = f"{type(error).__name__}: {error}".replace("\0", "")[:500]
-    logger.warning("Message %s did not go out by %s. %s", delivery.pk, delivery.channel, cause)
-    # The attempt number keeps a sender whose lease ran out from undoing its successor's work.
-    _waiting().filter(pk=delivery.pk, attempts=delivery.attempts).update(
-        state=Delivery.State.FAILED if give_up else Delivery.State.WAITING,
-        next_attempt_at=now + retry_delay(1 if delivery.acknowledgment_id else delivery.attempts),
+def _put_back(delivery: Delivery, cause: str, setback: retries.Setback, now: datetime) -> None:
+    _still_held(delivery).update(
+        state=Delivery.State.FAILED if setback.give_up else Delivery.State.WAITING,
+        next_attempt_at=now + setback.pause,
+        refusals=delivery.refusals + setback.counts,
+        failing_since=delivery.failing_since or now,
+        reached=delivery.reached,
         leased_until=None,
         last_error=cause,
     )
     _erase_secret(delivery.notice)
+
+
+@transaction.atomic
+def _drop(delivery: Delivery, reason: str) -> None:
+    _still_held(delivery).update(state=Delivery.State.DROPPED, leased_until=None, last_error=reason)
+    _erase_secret(delivery.notice)
+
+
+def _still_held(delivery: Delivery) -> QuerySet[Delivery]:
+    # The attempt number keeps a sender whose lease ran out from undoing its successor's work.
+    return _waiting().filter(pk=delivery.pk, attempts=delivery.attempts)
 
 
 def _erase_secret(notice: Notice) -> None:

@@ -2,7 +2,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from django.core.signing import BadSignature, Signer
+from django.core.signing import Signer
 from django.db.models import (
     Count,
     Exists,
@@ -16,9 +16,10 @@ from django.db.models import (
     Value,
 )
 from django.db.models.functions import Cast, Concat, Left, StrIndex
+from django.utils.crypto import constant_time_compare
 
-from alerts.kinds import KINDS
 from alerts.models import INBOX, WEBHOOK, Acknowledgment, Agency, AppriseAddress, Delivery, Notice
+from alerts.topics import topic_of
 from facilities.access import Actor
 from facilities.models import Facility, Person, Region
 from facilities.roles import Permission
@@ -60,9 +61,11 @@ def most_pressing(person: Person) -> tuple[Acknowledgment | None, bool]:
 
 
 def acknowledgment_for(signed: str) -> Acknowledgment | None:
-    try:
-        pk = Signer(salt=Acknowledgment.SIGNER_SALT, sep=".").unsign(signed)
-    except BadSignature:
+    signer = Signer(salt=Acknowledgment.SIGNER_SALT)
+    pk, _, given = signed.partition(".")
+    whole = [signer.signature(pk, key) for key in (signer.key, *signer.fallback_keys)]
+    short = [signature[: Acknowledgment.SHORT_SIGNATURE] for signature in whole]
+    if not any(constant_time_compare(given, signature) for signature in whole + short):
         return None
     found = Acknowledgment.objects.filter(pk=int(pk))
     return found.exclude(person__is_active=False).exclude(agency__active=False).first()
@@ -77,18 +80,17 @@ def critical_alerts(actor: Actor, facility: Facility) -> QuerySet[Notice]:
 
 
 def later_word(delivery: Delivery) -> Notice | None:
-    """The newest alert since this one to the same address, of the same kind and facility."""
-    kind, _, rest = delivery.notice.key.partition(":")
-    if all(kind != each.key for each in KINDS):
+    """The newest message since this one to the same address that replaces it."""
+    successors = topic_of(delivery.notice).successors()
+    if successors is None:
         return None
-    later = Delivery.objects.filter(
-        pk__gt=delivery.pk,
-        channel=delivery.channel,
-        address=delivery.address,
-        notice__key__startswith=f"{kind}:{rest.partition(':')[0]}:",
+    later = Notice.objects.filter(
+        successors,
+        pk__gt=delivery.notice_id,
+        deliveries__channel=delivery.channel,
+        deliveries__address=delivery.address,
     )
-    newest = later.select_related("notice").order_by("-pk").first()
-    return newest.notice if newest else None
+    return later.order_by("-pk").first()
 
 
 def agencies_over(region: Region) -> QuerySet[Agency]:

@@ -1,4 +1,7 @@
+import time
+
 from celery import shared_task
+from celery.signals import worker_process_shutdown, worker_shutdown
 from django.utils import timezone
 
 from alerts import lanes, outbox
@@ -6,15 +9,21 @@ from alerts.models import EMAIL, WEBHOOK
 from alerts.webhooks.following import follow_journal
 from facilities.queueing import queue_on_commit
 
+# A stopping worker waits for its tasks, and is killed if that takes long. So a task sends a
+# backlog of mail for only this long, and leaves the rest to the next.
+TURN_SECONDS = 5
+
 
 @shared_task
 def deliver(channel: str) -> None:
-    if channel == EMAIL:
+    if channel != EMAIL:
+        lanes.start(channel, lambda: _work_lane(channel))
+    elif deliver.request.called_directly:
         outbox.deliver(channel, timezone.now)
-    elif channel.startswith(WEBHOOK):
-        lanes.start(channel, lambda: _push(channel))
     else:
-        lanes.start(channel, lambda: outbox.deliver(channel, timezone.now))
+        ends = time.monotonic() + TURN_SECONDS
+        if outbox.deliver(channel, timezone.now, lambda: time.monotonic() > ends):
+            queue_on_commit("alerts.tasks.deliver", channel)
 
 
 @shared_task
@@ -28,6 +37,14 @@ def feed_webhooks() -> None:
     follow_journal(now=timezone.now())
 
 
-def _push(channel: str) -> None:
-    outbox.deliver(channel, timezone.now)
-    queue_on_commit("alerts.tasks.feed_webhooks")  # changes may have waited behind that message
+@worker_shutdown.connect
+@worker_process_shutdown.connect
+def _finish_sending(**details: object) -> None:
+    """A prefork worker's child ends with `os._exit`, which waits for no thread."""
+    lanes.finish()
+
+
+def _work_lane(channel: str) -> None:
+    stopped = outbox.deliver(channel, timezone.now, lanes.stopping.is_set)
+    if channel.startswith(WEBHOOK) and not stopped:
+        queue_on_commit("alerts.tasks.feed_webhooks")  # changes may have waited behind that message

@@ -32,6 +32,8 @@ def announce_statuses(
         term = element.terms[status.value]
         comments = [held[name].value for name in element.companions if held[name].value]
         since = f"Since {wording.day_and_clock(status.since, facility.zone)}."
+        closes = element is FACILITY and status.value in CLOSED_TO_EMS
+        means = f"{term.means.rstrip('.')}.{' It is closed to ambulances.' if closes else ''}"
         events.append(
             Event(
                 facility,
@@ -39,8 +41,8 @@ def announce_statuses(
                 state=status.value,
                 rank=_RANKS[term.tone],
                 headline=f"the {element.label.lower()} status is {term.label.lower()}",
-                detail="\n".join([f"{term.means.rstrip('.')}.", *comments, since]),
-                critical=element is FACILITY and status.value in CLOSED_TO_EMS,
+                detail="\n".join([means, *comments, since]),
+                critical=closes,
             )
         )
     announce(actor=actor, events=events, now=now)

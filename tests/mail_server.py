@@ -18,6 +18,8 @@ class MailServer:
         self.url = f"smtp://127.0.0.1:{self.port}"
         self.messages = []
         self.unknown = set()  # addresses to refuse
+        self.refusal = None  # the answer to every mail, if set
+        self.before_taking = None  # a coroutine function, which is given each mail
         self._controller = None
 
     def start(self):
@@ -41,5 +43,10 @@ class MailServer:
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
-        self.messages.append(message_from_bytes(envelope.content, policy=policy.default))
+        message = message_from_bytes(envelope.content, policy=policy.default)
+        if self.before_taking:
+            await self.before_taking(message)
+        if self.refusal:
+            return self.refusal
+        self.messages.append(message)
         return "250 OK"

@@ -1,4 +1,4 @@
-from alerts.models.outbox import EMAIL, INBOX, Acknowledgment, Delivery, Notice
+from alerts.models.outbox import EMAIL, INBOX, Acknowledgment, Caveat, Delivery, Notice, Priority
 from alerts.models.recipients import APPRISE, Agency, AppriseAddress
 from alerts.models.subscriptions import Condition, Subscription
 from alerts.models.webhooks import WEBHOOK, Attempt, Push, Webhook
@@ -12,9 +12,11 @@ __all__ = [
     "Agency",
     "AppriseAddress",
     "Attempt",
+    "Caveat",
     "Condition",
     "Delivery",
     "Notice",
+    "Priority",
     "Push",
     "Subscription",
     "Webhook",

@@ -1,3 +1,5 @@
+from typing import NamedTuple
+
 from django.core.signing import Signer
 from django.db import models
 from django.urls import reverse
@@ -7,6 +9,23 @@ from facilities.models import Facility, Person
 
 INBOX = "inbox"
 EMAIL = "email"
+
+
+class Priority(models.IntegerChoices):
+    """Each channel sends the lowest number first."""
+
+    CRITICAL = 0
+    URGENT = 1  # where an ambulance can go, a hospital's safety, and its surge level
+    NORMAL = 2
+    REMINDER = 3
+
+
+class Caveat(NamedTuple):
+    """The warning on a message that is late or overtaken. On any other it is empty."""
+
+    label: str = ""  # starts the subject
+    sentence: str = ""  # starts the body
+    short: str = ""  # starts a text message
 
 
 class Notice(models.Model):
@@ -33,6 +52,7 @@ class Acknowledgment(models.Model):
     """One recipient's answer to a critical alert. It is awaited while `at` is empty."""
 
     SIGNER_SALT = "alerts.acknowledgment"
+    SHORT_SIGNATURE = 12  # characters, which hold 72 bits
 
     notice = models.ForeignKey(Notice, on_delete=models.PROTECT, related_name="acknowledgments")
     person = models.ForeignKey(Person, null=True, on_delete=models.PROTECT, related_name="+")
@@ -53,6 +73,11 @@ class Acknowledgment(models.Model):
         signed = Signer(salt=self.SIGNER_SALT, sep=".").sign(str(self.pk))
         return reverse("acknowledge", args=[signed])
 
+    def get_short_url(self) -> str:
+        """The same link with its signature cut short, for a text message."""
+        signature = Signer(salt=self.SIGNER_SALT).signature(str(self.pk))
+        return reverse("acknowledge", args=[f"{self.pk}.{signature[: self.SHORT_SIGNATURE]}"])
+
 
 class Delivery(models.Model):
     """The outbox: one notice on its way to one address."""
@@ -61,6 +86,7 @@ class Delivery(models.Model):
         WAITING = "waiting"
         SENT = "sent"
         FAILED = "failed"
+        DROPPED = "dropped"  # no longer wanted, for the reason in `last_error`
 
     notice = models.ForeignKey(Notice, on_delete=models.PROTECT, related_name="deliveries")
     channel = models.CharField(max_length=40)
@@ -70,12 +96,19 @@ class Delivery(models.Model):
         Acknowledgment, null=True, on_delete=models.PROTECT, related_name="deliveries"
     )
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    priority = models.PositiveSmallIntegerField(choices=Priority, default=Priority.NORMAL)
     attempts = models.PositiveIntegerField(default=0)
+    refusals = models.PositiveIntegerField(default=0)  # the attempts that count toward giving up
+    failing_since = models.DateTimeField(null=True)
+    # Hashes of an Apprise address's numbers or rooms that have it, while others have not.
+    reached = models.JSONField(default=list)
     next_attempt_at = models.DateTimeField()
     leased_until = models.DateTimeField(null=True)
     last_error = models.TextField(blank=True)
     sent_at = models.DateTimeField(null=True)
     read_at = models.DateTimeField(null=True)
+
+    caveat: Caveat | None = None  # set by the outbox just before sending, and not stored
 
     class Meta:
         verbose_name_plural = "deliveries"
@@ -84,14 +117,15 @@ class Delivery(models.Model):
         ]
         indexes = [
             models.Index(
-                name="delivery_waiting",
-                fields=["channel", "next_attempt_at", "id"],
+                name="delivery_queue",
+                fields=["channel", "priority", "next_attempt_at", "id"],
                 condition=models.Q(state="waiting"),
             ),
+            # Tells whether a channel has worked lately. The inbox's rows have no attempts.
             models.Index(
-                name="delivery_critical",
-                fields=["channel", "next_attempt_at", "id"],
-                condition=models.Q(state="waiting", acknowledgment__isnull=False),
+                name="delivery_sent",
+                fields=["channel", "sent_at"],
+                condition=models.Q(attempts__gt=0, sent_at__isnull=False),
             ),
             models.Index(
                 name="delivery_leased",
@@ -113,6 +147,10 @@ class Delivery(models.Model):
         if self.channel == INBOX:
             return "Seen in their inbox" if self.read_at else "In their inbox"
         how = "Email" if self.channel == EMAIL else "Chat, SMS or pager"
+        if self.reached and self.state != self.State.SENT:
+            return f"{how} sent to only some of its recipients"
         if self.state == self.State.WAITING:
             return f"{how} {'is not getting through' if self.last_error else 'on its way'}"
+        if self.state == self.State.DROPPED:
+            return f"{how} no longer needed"
         return f"{how} {self.state}"

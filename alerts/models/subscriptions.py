@@ -36,6 +36,7 @@ class Condition(models.Model):
     state = models.TextField()
     rank = models.PositiveSmallIntegerField()
     changes = models.PositiveIntegerField()  # numbers its messages
+    ends_at = models.DateTimeField(null=True)  # of a diversion
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_condition", fields=["facility", "kind"])]

@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from alerts.models import Acknowledgment, Delivery
 from alerts.queries import inbox, undelivered
+from alerts.review import ACKNOWLEDGED
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import Person
@@ -22,6 +23,9 @@ def mark_read(*, person: Person, delivery_ids: Iterable[int], now: datetime) -> 
 def acknowledge(*, awaited: Acknowledgment, now: datetime) -> None:
     """The signed link is the proof of who this is."""
     if Acknowledgment.objects.filter(pk=awaited.pk, at=None).update(at=now):
+        # One that a sender has in hand is checked again if that try fails.
+        unsent = awaited.deliveries.filter(state=Delivery.State.WAITING, leased_until=None)
+        unsent.update(state=Delivery.State.DROPPED, last_error=ACKNOWLEDGED)
         notice = awaited.notice
         summary = f"{awaited} acknowledged “{notice.subject}”"
         actor = Actor(awaited.person, "page") if awaited.person else Actor.system()
@@ -36,4 +40,6 @@ def retry(*, actor: Actor, which: Q, now: datetime) -> int:
     stuck = stuck.exclude(notice__body="")  # a password link that has been erased
     for channel in set(stuck.values_list("channel", flat=True)):
         queue_on_commit("alerts.tasks.deliver", channel)
-    return stuck.update(state=Delivery.State.WAITING, next_attempt_at=now)
+    return stuck.update(
+        state=Delivery.State.WAITING, next_attempt_at=now, refusals=0, failing_since=None
+    )

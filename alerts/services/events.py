@@ -7,9 +7,10 @@ from datetime import datetime
 from django.db import transaction
 
 from alerts.audience import Audience
-from alerts.kinds import Kind
-from alerts.models import Agency, Condition
+from alerts.kinds import CRITICAL_MARK, DISASTER, FACILITY, Kind
+from alerts.models import Acknowledgment, Agency, Condition
 from alerts.services.sending import Message, send
+from facilities import wording
 from facilities.access import Actor
 from facilities.models import Facility, Person
 
@@ -29,6 +30,7 @@ class Event:
     agencies: Sequence[Agency] = ()
     link: str = ""  # by default, the facility's own page
     already_told: Sequence[Person] = ()  # by another message about the same thing
+    ends_at: datetime | None = None  # a new end is announced, though the state is the same
 
 
 def last_states(kind: Kind, facility_ids: Iterable[int] | None = None) -> dict[int, str]:
@@ -46,43 +48,71 @@ def announce(*, actor: Actor, events: Sequence[Event], now: datetime) -> None:
         return
     stored = Condition.objects.filter(facility__in={event.facility.pk for event in events})
     last = {(each.facility_id, each.kind): each for each in stored}
-    changes: list[tuple[Event, Condition, int]] = []
+    changes: list[tuple[Event, Condition, Condition]] = []
     for event in events:
         before = last.get((event.facility.pk, event.kind.key), Condition(rank=0, changes=0))
-        if event.state != before.state:
+        if event.state != before.state or _moved(event, before):
             after = Condition(
                 facility=event.facility,
                 kind=event.kind.key,
                 state=event.state,
                 rank=event.rank,
                 changes=before.changes + 1,
+                ends_at=event.ends_at,
             )
-            changes.append((event, after, max(event.rank, before.rank)))
+            changes.append((event, before, after))
     Condition.objects.bulk_create(
-        [after for _, after, _ in changes],
+        [after for _, _, after in changes],
         update_conflicts=True,
         unique_fields=["facility", "kind"],
-        update_fields=["state", "rank", "changes"],
+        update_fields=["state", "rank", "changes", "ends_at"],
         batch_size=1000,
     )
-    if news := [change for change in changes if change[2]]:
+    if news := [(event, was, now_is) for event, was, now_is in changes if was.rank or now_is.rank]:
         audience = Audience([event.facility for event, _, _ in news])
         send(messages=[_message(actor, *change, audience) for change in news], now=now)
 
 
+def told_of_closure(facility: Facility) -> list[Person]:
+    """Return those who were sent a critical alert that still stands.
+
+    Each such alert says that the hospital is closed to ambulances, so they need no other.
+    """
+    standing = Condition.objects.filter(facility=facility, kind__in=[DISASTER.key, FACILITY.key])
+    keys = [_key(condition) for condition in standing]
+    told = Acknowledgment.objects.filter(notice__key__in=keys).values("person")
+    return list(Person.objects.filter(pk__in=told))
+
+
+def _key(condition: Condition) -> str:
+    return f"{condition.kind}:{condition.facility_id}:{condition.changes}"
+
+
+def _moved(event: Event, before: Condition) -> str:
+    """Return the word for a change of the end alone, if that is what has happened."""
+    was, now_is = before.ends_at, event.ends_at
+    if event.state != before.state or not (was and now_is) or was == now_is:
+        return ""
+    return "extended" if now_is > was else "shortened"
+
+
 def _message(
-    actor: Actor, event: Event, after: Condition, rank: int, audience: Audience
+    actor: Actor, event: Event, before: Condition, after: Condition, audience: Audience
 ) -> Message:
-    facility = event.facility
+    facility, rank = event.facility, max(before.rank, after.rank)
     muted = audience.of(facility, event.kind, rank) | dict.fromkeys(event.people, ())
     # Nobody is asked to acknowledge their own alert.
     left_out = {*event.already_told, actor.person if event.critical else None}
     subject = f"{facility}: {event.headline}"
+    earlier_end = ""
+    if (moved := _moved(event, before)) and before.ends_at:
+        subject += f" ({moved})"
+        earlier_end = f"It was to end {wording.day_and_clock(before.ends_at, facility.zone)}."
     phone = f"Phone: {facility.phone}" if facility.phone else ""
     return Message(
-        key=f"{event.kind.key}:{facility.pk}:{after.changes}",
-        subject=f"CRITICAL. {subject}" if event.critical else subject,
-        body="\n\n".join(filter(None, [f"{subject}.", event.detail, phone])),
+        key=_key(after),
+        subject=CRITICAL_MARK + subject if event.critical else subject,
+        body="\n\n".join(filter(None, [f"{subject}.", earlier_end, event.detail, phone])),
         link=event.link or facility.get_absolute_url(),
         link_text="See how it stands now",
         people=[person for person in muted if person not in left_out],

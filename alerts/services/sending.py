@@ -19,7 +19,9 @@ from alerts.models import (
     AppriseAddress,
     Delivery,
     Notice,
+    Priority,
 )
+from alerts.topics import topic_of
 from facilities.models import Facility, Person
 from facilities.queueing import queue_on_commit
 
@@ -133,6 +135,7 @@ def _deliveries(
     message: Message, notice_id: int, routes: list[Route], now: datetime
 ) -> Iterator[Delivery]:
     awaited = _await(message, notice_id, routes) if message.critical_at else {}
+    topic = topic_of(Notice(key=message.key))
     for channel, address, recipient in routes:
         delivery = Delivery(
             notice_id=notice_id,
@@ -140,6 +143,7 @@ def _deliveries(
             address=address,
             person=recipient if isinstance(recipient, Person) else None,
             acknowledgment=awaited.get(recipient),
+            priority=Priority.CRITICAL if message.critical_at else topic.priority,
             next_attempt_at=now,
         )
         if channel == INBOX:  # the inbox is this table, so storing the row delivers it

@@ -8,6 +8,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from alerts import queries
+from alerts.review import with_excuses
 from alerts.services import answers
 from facilities.access import actor_of, person_of
 from facilities.roles import Permission
@@ -48,5 +49,8 @@ def critical(request: HttpRequest, code: str) -> HttpResponseBase:
         part="alerts/_critical.html",
         version=always_new(),
         now=timezone.now(),
-        read=lambda: {"place": facility, "notices": queries.critical_alerts(actor, facility)[:20]},
+        read=lambda: {
+            "place": facility,
+            "notices": with_excuses(queries.critical_alerts(actor, facility)[:20]),
+        },
     )

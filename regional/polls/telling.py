@@ -55,11 +55,11 @@ def name_the_silent(poll: Poll, silent: Sequence[Facility], now: datetime) -> No
     lines = [", ".join(filter(None, [each.name, each.phone])) for each in silent[:MOST_LISTED]]
     if len(silent) > MOST_LISTED:
         lines.append(f"and {len(silent) - MOST_LISTED:,} more")
-    due = wording.near(poll.due_at, now, poll.region.zone)
+    due = wording.day_and_clock(poll.due_at, poll.region.zone)
     message = Message(
         f"poll:{poll.pk}:silent",
         subject=f"No answer from {wording.counted(len(silent), 'hospital')}: {poll.title}",
-        body=f"“{poll.title}” was due at {due}. No answer has come from:\n\n{_list(lines)}",
+        body=f"“{poll.title}” was due {due}. No answer has come from:\n\n{_list(lines)}",
         link=poll.get_absolute_url(),
         link_text="See the answers now",
         people=[asker],
@@ -71,11 +71,12 @@ def _request(
     poll: Poll, facility: Facility, people: list[Person], now: datetime, chase: str
 ) -> Message:
     due = wording.near(poll.due_at, now, facility.zone)
+    dated = wording.day_and_clock(poll.due_at, facility.zone)
     if now >= poll.due_at:
-        lead, when = "Overdue", f"The answer was due at {due}, and is still wanted."
+        lead, when = "Overdue", f"The answer was due {dated}, and is still wanted."
     else:
         lead = f"{'Reminder: answer' if chase else 'Answer'} by {due}"
-        when = f"Answer by {due}."
+        when = f"Answer by {dated}."
     asks = f"{facility} has not answered" if chase else f"{poll.region} asks {facility} to answer"
     standard = ", ".join(each.label for each in poll.questions if each.standard)
     questions = [f"{KINDS[poll.kind].asks}: {standard}"] if standard else []

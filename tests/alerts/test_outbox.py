@@ -27,16 +27,6 @@ def recipients(mail_server):
     return [message["To"] for message in mail_server.messages]
 
 
-@pytest.fixture
-def keep_trying(clock):
-    def sweep(times):
-        for _ in range(times):
-            clock(timezone.now() + outbox.LONGEST_RETRY)
-            tasks.deliver(EMAIL)
-
-    return sweep
-
-
 def test_a_message_reaches_the_inbox_and_the_mail_server_once(nurse, mail_server, keep_trying):
     post(people=[nurse, nurse], emails=["Nurse@example.org"], link="/go/", link_text="Open it")
 

@@ -1,0 +1,74 @@
+"""What follows a failed try: whether it counts against the message, and when the next one is."""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from alerts.channels import AbandonedError, DeferredError, RefusedError, UnconfirmedError
+from alerts.models import APPRISE, EMAIL, Delivery, Priority
+from facilities.outages import OUTAGES
+
+FIRST_RETRY = timedelta(seconds=15)
+LONGEST_URGENT_RETRY = timedelta(minutes=1)
+LONGEST_RETRY = timedelta(minutes=5)
+
+
+class Limits(NamedTuple):
+    refusals: int
+    unconfirmed: int  # tries that got no answer, each of which may have arrived
+    paging: timedelta  # how long an Apprise address is tried, whatever the cause
+
+
+ROUTINE = Limits(refusals=12, unconfirmed=4, paging=timedelta(days=1))
+LIMITS = {
+    Priority.CRITICAL: Limits(refusals=300, unconfirmed=8, paging=timedelta(days=3)),
+    Priority.URGENT: Limits(refusals=48, unconfirmed=6, paging=timedelta(days=2)),
+}
+
+
+class Setback(NamedTuple):
+    pause: timedelta
+    counts: bool = False  # as a refusal of this message, and not of all
+    give_up: bool = False
+
+
+def is_outage(error: Exception) -> bool:
+    """Return whether the error says that the channel is down, whatever the message."""
+    return isinstance(error, (OSError, *OUTAGES))
+
+
+def retry_delay(attempts: int) -> timedelta:
+    return min(FIRST_RETRY * (1 << min(attempts - 1, 16)), LONGEST_RETRY)
+
+
+def setback(delivery: Delivery, error: Exception, now: datetime) -> Setback:
+    limits, pause = LIMITS.get(Priority(delivery.priority), ROUTINE), retry_delay(delivery.attempts)
+    failing_for = now - (delivery.failing_since or now)
+    expired = delivery.channel.startswith(APPRISE) and failing_for >= limits.paging
+    if expired or isinstance(error, AbandonedError):
+        return Setback(pause, give_up=True)
+    if _counts(delivery, error):
+        most = limits.unconfirmed if isinstance(error, UnconfirmedError) else limits.refusals
+        return Setback(pause, counts=True, give_up=delivery.refusals + 1 >= most)
+    if delivery.priority > Priority.URGENT:
+        return Setback(pause)
+    # When the channel is back, the reminders that were never tried are all due at once.
+    mail_is_down = delivery.channel == EMAIL and is_outage(error)
+    return Setback(FIRST_RETRY if mail_is_down else min(pause, LONGEST_URGENT_RETRY))
+
+
+def _counts(delivery: Delivery, error: Exception) -> bool:
+    """A refusal or a bug is the message's own only if there is a sign that the channel works."""
+    if is_outage(error) or isinstance(error, DeferredError):
+        return False
+    if isinstance(error, UnconfirmedError) or delivery.reached:
+        return True
+    others = Delivery.objects.filter(channel=delivery.channel).exclude(pk=delivery.pk)
+    since = delivery.failing_since
+    if since and others.filter(attempts__gt=0, sent_at__gte=since).exists():
+        return True
+    failing = others.filter(state=Delivery.State.WAITING, failing_since__isnull=False)
+    return (
+        isinstance(error, RefusedError)
+        and error.of_recipient
+        and not failing.exclude(address=delivery.address).exists()
+    )

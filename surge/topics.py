@@ -1,0 +1,42 @@
+"""When a reminder of a worksheet is no longer worth sending."""
+
+from datetime import datetime, timedelta
+
+from alerts.models import Priority
+from alerts.topics import FacilityTopic, Topic, register
+from facilities.access import Actor
+from facilities.roles import Permission
+from surge.queries import status_of
+
+
+@register("worksheet.due")
+class WorksheetDue(FacilityTopic):
+    priority = Priority.REMINDER
+    perishable = True
+    needs = Permission.REPORT
+
+    def overtaken(self, now: datetime) -> str:
+        if self.place is None:
+            return ""
+        status = status_of(self.place, now)
+        if not status.due:
+            return "The worksheet is no longer due."
+        later = status.expectation.due_at > self.notice.created_at
+        return "A later worksheet has fallen due." if later else ""
+
+
+@register("worksheet.overdue")
+class WorksheetOverdue(WorksheetDue):
+    needs = Permission.MANAGE
+
+
+@register("worksheet.missing")
+class MissingWorksheets(Topic):
+    """A coordinator's list of the hospitals to call."""
+
+    priority = Priority.REMINDER
+    perishable = True
+    lasts = timedelta(hours=6)
+
+    def is_for(self, actor: Actor) -> bool:
+        return actor.regions(Permission.MANAGE).exists()
