@@ -54,7 +54,9 @@ def worded(delivery: Delivery) -> tuple[str, str]:
     """The subject and the text. After an outage, messages do not arrive in the order written."""
     subject, text = delivery.notice.subject, text_of(delivery)
     if (caveat := caveat_of(delivery)).label:
-        return f"{caveat.label}: {subject}", f"{caveat.sentence}\n\n{text}"
+        return texts.warned(f"{caveat.label}: ", subject), texts.warned(
+            f"{caveat.sentence}\n\n", text
+        )
     return subject, text
 
 

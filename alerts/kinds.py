@@ -15,6 +15,7 @@ class Kind(NamedTuple):
 
 
 CRITICAL_MARK = "CRITICAL. "  # starts the subject of a critical alert
+DRILL_MARK = "DRILL: "  # starts the subject and the body of each message of a drill
 _ANY = {1: "On"}
 
 INDICATOR = Kind(

@@ -5,6 +5,7 @@ import unicodedata
 from django.conf import settings
 from django.urls import reverse
 
+from alerts.kinds import DRILL_MARK
 from alerts.models import Delivery
 from alerts.review import caveat_of
 
@@ -24,7 +25,13 @@ def text_message(delivery: Delivery, length: int) -> str:
     whole = (link for link in links if len(words) + len(link) <= room)
     fitting = (link for link in reversed(links) if FEWEST_WORDS + len(link) <= room)
     link = next(whole, "") or next(fitting, "")
-    return warning + _shortened(words, room - len(link)) + link
+    return warned(warning, _shortened(words, room - len(link))) + link
+
+
+def warned(warning: str, words: str) -> str:
+    """Put a warning before a message's words, but after the mark of a drill, which comes first."""
+    mark = DRILL_MARK if words.startswith(DRILL_MARK) else ""
+    return mark + warning + words.removeprefix(mark)
 
 
 def _links(delivery: Delivery) -> list[str]:
@@ -46,6 +53,8 @@ def _shortened(words: str, room: int) -> str:
     """Cut before the colon first, so that a long name does not push out the news."""
     if len(words) <= room:
         return words
+    if words.startswith(DRILL_MARK):
+        return DRILL_MARK + _shortened(words.removeprefix(DRILL_MARK), room - len(DRILL_MARK))
     where, colon, what = words.partition(": ")
     where = _cut(where, max(room - len(colon + what), min(room // 2, SHORTEST_NAME)))
     return _cut(where + colon + what, room)

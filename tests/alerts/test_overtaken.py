@@ -87,7 +87,7 @@ def test_a_level_that_has_been_stood_down_is_marked(hospital, supervisor, got):
     for level in 1, 0:
         change_level(facility=hospital, level=level, reason="Crash", drill=True, **acting())
 
-    assert [subject.startswith("Out of date") for subject in got(supervisor)] == [True, False]
+    assert [subject.startswith("DRILL: Out of date: ") for subject in got(supervisor)] == [True, False]
 
 
 def test_a_reminder_of_a_worksheet_that_is_in_is_dropped(hospital, nurse, got):
