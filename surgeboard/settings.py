@@ -111,6 +111,7 @@ MIDDLEWARE = [
     "facilities.login.LoginRequiredMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "facilities.former_codes.FormerCodeMiddleware",
 ]
 ROOT_URLCONF = "surgeboard.urls"
 USE_I18N = False
