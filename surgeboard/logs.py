@@ -12,7 +12,7 @@ _SHAPES = [
     re.compile(shape, re.IGNORECASE)
     for shape in (
         r"(with url: )\S+",  # urllib3
-        r"((?:/|%2F)(?:display|setup|acknowledge|reset(?:/|%2F)key)(?:/|%2F))[^\s/]+",
+        r"((?:/|%2F)(?:display|setup|join|acknowledge|reset(?:/|%2F)key)(?:/|%2F))[^\s/]+",
         r"(\bBearer\s+)\S+",
         r"(\bwhsec_)\S+",
         r"()\b[0-9a-f]{64}\b",  # an API token
