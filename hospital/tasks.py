@@ -1,6 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
+from edimpact.services.misdated import sweep_misdated_scores
 from hospital import watching
 
 
@@ -11,4 +12,5 @@ def watch_journal() -> None:
 
 @shared_task
 def watch_clock() -> None:
+    sweep_misdated_scores(now=timezone.now())
     watching.watch_clock(now=timezone.now())
