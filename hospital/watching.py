@@ -109,8 +109,8 @@ def _read(some: Sequence[Facility], now: datetime) -> list[HospitalStatus]:
     """Raise for a status that cannot be read, from whose blanks nothing may be announced."""
     found = statuses(_among(some), now)
     for status in found:
-        if error := getattr(status, "error", None):
-            raise error
+        if status.error:
+            raise status.error
     return found
 
 
