@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from alerts import kinds
 from alerts.services import Message, send
-from alerts.services.events import Event, announce, last_states
+from alerts.services.events import Event, announce, last_states, told_of_closure
 from facilities import faults, journal, wording
 from facilities.access import Actor
 from facilities.models import Facility, JournalEntry, Person
@@ -161,15 +161,20 @@ def _ems_event(status: HospitalStatus) -> Event:
         headline = f"on {what} until {wording.day_and_clock(ems.until, zone)}"
     if ems.stale and ems.observed_at:
         headline += f", as of {wording.day_and_clock(ems.observed_at, zone)}"
-    running = ems.until is not None and not ems.expired
-    may_extend = "It may be extended. You will be told when it ends or expires." * running
+    about_the_end = ""
+    if ems.until and ems.expired:
+        about_the_end = f"It expired {wording.day_and_clock(ems.until, zone)}."
+    elif ems.until:
+        about_the_end = "You will be told if it is extended, and when it ends or expires."
     return Event(
         status.facility,
         kinds.DIVERSION,
         state=_ems_state(ems),
         rank=_RANKS[ems.state],
         headline=headline,
-        detail="\n".join(filter(None, [ems.reason, may_extend])),
+        detail="\n".join(filter(None, [ems.reason, about_the_end])),
+        already_told=told_of_closure(status.facility) if ems.state == CLOSED else (),
+        ends_at=ems.until,
     )
 
 

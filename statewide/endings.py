@@ -35,12 +35,12 @@ def watch(*, now: datetime) -> None:
 
 
 def _reminder(facility: Facility, end: datetime, staff: Staff) -> Message:
-    when = wording.clock(end, facility.zone)
+    when, dated = wording.clock(end, facility.zone), wording.day_and_clock(end, facility.zone)
     then = "you as open" if facility.region.reopen_diversions else "it as expired"
     return Message(
         key=f"diversion.ending:{facility.pk}:{end.timestamp():.0f}",
         subject=f"{facility}: your diversion ends at {when}",
-        body=f"Extend it or end it. If you do neither, from {when} the board shows {then}.",
+        body=f"Extend it or end it. If you do neither, from {dated} the board shows {then}.",
         link=reverse("diversion", args=[facility.code]),
         link_text="Extend or end the diversion",
         people=[*staff.reporters(facility), *staff.at(facility, SUPERVISOR)],

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from django.db import transaction
 from django.db.models import Prefetch, Q
 
-from alerts.models import APPRISE, Delivery
+from alerts.models import APPRISE
 from alerts.services import Message, send, unsent
 from facilities import faults, journal
 from facilities.access import Actor
@@ -24,7 +24,6 @@ from regional.situation.report import Situation, situation_of
 from regional.situation.rules import address
 from regional.situation.timetable import timetable_of
 
-REPLACED = "Not sent, because a newer situation report replaced it."
 _LONGEST_DETAIL = 120
 
 
@@ -102,13 +101,7 @@ def _mail_if_ready(
         )
         for key, reader in waiting.items()
     ]
-    with transaction.atomic():
-        # Or a mail server that comes back after a week would get fourteen for each reader.
-        stuck = Delivery.objects.filter(state=Delivery.State.WAITING, notice__created_at__lt=now)
-        for key, reader in waiting.items():
-            older = stuck.filter(person=reader.person, notice__key__startswith=_series(reader))
-            older.exclude(notice__key=key).update(state=Delivery.State.FAILED, last_error=REPLACED)
-        send(messages=messages, now=now)
+    send(messages=messages, now=now)
 
 
 def _lines(situation: Situation) -> Iterator[str]:

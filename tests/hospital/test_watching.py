@@ -14,7 +14,7 @@ from tests.cast import at, at_once, change_facility, report
 CALM = Figures(20, 0, 0, 0, 0)
 FULL = "on full diversion until Jan 12, 2027, 12:05 EST"
 EXPIRED = "its full diversion expired at 12:05 EST and is unconfirmed"
-OPEN, CLOSED = "open to ambulances", "closed to ambulances"
+OPEN = "open to ambulances"
 
 
 @pytest.fixture
@@ -54,11 +54,11 @@ def test_open_is_never_said_while_evacuating_or_in_a_disaster(hospital, dispatch
     end(hospital)
     set_status(hospital, diversion="open")
     sweep("12:07")
-    assert heard(dispatcher, "diversion") == [FULL, CLOSED]
+    assert heard(dispatcher, "diversion") == [FULL]  # the critical alert says that it is closed
 
     set_status(hospital, facility_status="normal")
 
-    assert heard(dispatcher, "diversion") == [FULL, CLOSED, OPEN]
+    assert heard(dispatcher, "diversion") == [FULL, OPEN]
 
 
 def test_the_end_of_a_disaster_does_not_open_a_hospital_that_never_reported(hospital, dispatcher):
@@ -66,7 +66,7 @@ def test_the_end_of_a_disaster_does_not_open_a_hospital_that_never_reported(hosp
     end(hospital)
 
     unknown = "no longer closed, but has not reported whether it takes ambulances"
-    assert heard(dispatcher, "diversion") == [CLOSED, unknown]
+    assert heard(dispatcher, "diversion") == [unknown]
 
 
 @pytest.mark.parametrize(("reopens", "said"), [(False, EXPIRED), (True, OPEN)])
