@@ -18,13 +18,28 @@ from facilities.api.encoding import encode
 from facilities.api.fields import local
 from facilities.api.views import ApiView
 from facilities.freshness import unless_unchanged, version_of
+from facilities.models import Facility
 from facilities.roles import Permission
 from hospital.ems import STATES
+from hospital.free_beds import free_by_type
+from hospital.rules.free_beds import Free
 from hospital.status import HospitalStatus, alone, remembered, status_of
 from statewide.api import CurrentStatusSerializer, standing_json
 from surge.api.serializers import WorksheetSerializer, worksheet_json
 
 EMS_STATES = list(STATES)
+
+
+class FreeBedsSerializer(serializers.Serializer[Any]):
+    beds = serializers.IntegerField(
+        allow_null=True,
+        help_text="After holds. 0 while disputed, and null for a stale census.",
+    )
+    source = serializers.CharField(help_text="`status`, `census` or `worksheet`.")  # type: ignore[assignment]
+    observed_at = serializers.DateTimeField()
+    stale = serializers.BooleanField()
+    disputed = serializers.BooleanField(help_text="Another source has beds. Call to confirm.")
+    units_not_counted = serializers.IntegerField(help_text="Open units that a census leaves out.")
 
 
 class FacilityStatusSerializer(serializers.Serializer[Any]):
@@ -55,6 +70,9 @@ class FacilityStatusSerializer(serializers.Serializer[Any]):
     specialties = AvailabilitySerializer(many=True)
     internal_disaster = InternalDisasterSerializer(allow_null=True)
     beds = BedsSerializer(allow_null=True)
+    free_beds = serializers.DictField(
+        child=FreeBedsSerializer(), help_text="By bed type, for each type that has a figure."
+    )
     surge_level = serializers.IntegerField(
         allow_null=True, help_text="1 to 4, or 0 once stood down. Never a drill’s."
     )
@@ -96,8 +114,21 @@ def _fields(status: HospitalStatus, named: bool) -> dict[str, object]:
         "specialties": specialties_json(ed),
         "internal_disaster": ed.disaster and disaster_json(ed.disaster, facility, named=named),
         "beds": status.offer and offer_json(status.offer, facility),
+        "free_beds": {kind: _free_json(f, facility) for kind, f in free_by_type(status).items()},
         "surge_level": status.surge.number,
         "surge_level_since": local(status.surge.since, facility),
+    }
+
+
+def _free_json(free: Free, facility: Facility) -> dict[str, object]:
+    figure = free.figure
+    return {
+        "beds": figure.beds,
+        "source": figure.source,
+        "observed_at": local(figure.observed_at, facility),
+        "stale": figure.stale,
+        "disputed": free.disputed,
+        "units_not_counted": figure.uncounted,
     }
 
 

@@ -1,4 +1,4 @@
-"""A region's beds by each hospital's census."""
+"""The free beds, holds and surge reserve of a region's hospitals that have a bed plan."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,8 +6,10 @@ from typing import NamedTuple
 from bscet.rules.offer import OfType
 from bscet.rules.units import ADULT_ICU, BED_TYPES, MEDSURG, TIERS
 from hospital.ems import CLOSED
+from hospital.free_beds import free_of
+from hospital.rules.free_beds import Free
 from hospital.status import HospitalStatus
-from regional.board import BedTotal, Part, bed_total
+from regional.board import BedTotal, Part, bed_total, on_offer
 
 
 class BedTable(NamedTuple):
@@ -19,20 +21,22 @@ class BedTable(NamedTuple):
     planned: int  # the hospitals that the reserve covers
     unplanned: list[HospitalStatus]
     in_part: int  # the hospitals in the totals that have only some of their units counted
+    cells: Sequence[tuple[HospitalStatus, list[tuple[OfType | None, Free | None]]]] = ()
 
 
 def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
     """The most beds first. A hospital that is closed is listed, and left out of the totals."""
     offers = [(status, status.offer) for status in statuses if status.offer]
-    offers.sort(key=lambda pair: (pair[0].ems.state == CLOSED, -(pair[1].available or 0)))
+    offers.sort(key=lambda pair: (pair[0].ems.state == CLOSED, -_all_free(pair[0])))
     present = {MEDSURG, ADULT_ICU, *(kind for _, offer in offers for kind in offer.types)}
     types = [kind for kind in BED_TYPES if kind in present]
-    taking = [offer for status, offer in offers if status.ems.state != CLOSED]
+    receiving = {status.facility.pk: status for status, _ in offers if status.ems.state != CLOSED}
+    taking = [offer for status, offer in offers if status.facility.pk in receiving]
     return BedTable(
         labels=[BED_TYPES[kind] for kind in types],
         rows=[(status, [offer.types.get(kind) for kind in types]) for status, offer in offers],
         totals=[
-            _total([(each.available, each.whole) for o in taking if (each := o.types.get(kind))])
+            bed_total([part for s in receiving.values() if (part := on_offer(s, kind))])
             for kind in types
         ],
         holds=_total([(offer.holds, offer.holds_whole) for offer in taking]),
@@ -40,7 +44,15 @@ def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
         planned=len(taking),
         unplanned=[status for status in statuses if not status.offer],
         in_part=sum(0 < offer.counted < offer.units for offer in taking),
+        cells=[
+            (status, [(offer.types.get(kind), free_of(status, kind)) for kind in types])
+            for status, offer in offers
+        ],
     )
+
+
+def _all_free(status: HospitalStatus) -> int:
+    return sum(part.beds for kind in BED_TYPES if (part := on_offer(status, kind)))
 
 
 def _total(figures: list[tuple[int | None, bool]]) -> BedTotal:

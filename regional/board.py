@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from edimpact.rules.scorecard import CATEGORIES
 from facilities.models import Region
+from facilities.search import matching
 from hospital.ems import CLOSED, STATES
+from hospital.free_beds import free_of
 from hospital.status import HospitalStatus, remembered
 from statewide.rules.terms import BEDS
 from surge.rules.scoring import Score
@@ -65,6 +67,7 @@ class Part(NamedTuple):
 
     beds: int
     whole: bool  # false if some of its units are not counted
+    disputed: bool = False
 
 
 class BedTotal(NamedTuple):
@@ -75,10 +78,12 @@ class BedTotal(NamedTuple):
 
 def on_offer(status: HospitalStatus, field: str) -> Part | None:
     """None with no current count. Beds at a hospital that is closed are not on offer."""
-    found = status.available(field)
-    if found is None or found.stale:
+    free = free_of(status, field)
+    if free is None or free.figure.stale:
         return None
-    return Part(0, True) if status.ems.state == CLOSED else Part(found.beds, not found.uncounted)
+    if status.ems.state == CLOSED:
+        return Part(0, True)
+    return Part(free.figure.beds or 0, not free.figure.uncounted, free.disputed)
 
 
 def bed_total(parts: Sequence[Part]) -> BedTotal:
@@ -97,6 +102,7 @@ class Summary:
     ems: dict[str, int]  # by state. One that is expired, stale or never reported is unconfirmed.
     ed_impact: dict[str, int]  # by category, of the scores that are not stale
     beds: dict[str, BedTotal]  # by type, of the counts that are not stale
+    disputed: dict[str, int] = field(default_factory=dict)  # by type, the hospitals that add 0
 
     @property
     def scored(self) -> int:
@@ -135,6 +141,7 @@ def summarize(statuses: Sequence[HospitalStatus]) -> Summary:
         ems={state: states[state] for state in (*STATES, UNCONFIRMED)},
         ed_impact={category: impacts[category] for category in CATEGORIES},
         beds={key: bed_total(parts) for key, parts in beds.items()},
+        disputed={key: sum(each.disputed for each in parts) for key, parts in beds.items()},
     )
 
 
@@ -168,12 +175,12 @@ def by_sub_region(
 
 
 def select(statuses: Sequence[HospitalStatus], *, search: str, show: str) -> list[HospitalStatus]:
-    words = search.casefold().split()
+    matches = matching((status.facility for status in statuses), search)
     chosen = FILTERS.get(show)
     return [
         status
         for status in statuses
-        if (chosen is None or chosen.keeps(status)) and (not words or _matches(status, words))
+        if status.facility.pk in matches and (chosen is None or chosen.keeps(status))
     ]
 
 
@@ -185,13 +192,6 @@ def for_dispatch(statuses: Sequence[HospitalStatus]) -> list[HospitalStatus]:
     """Those not to go to come first, and each group is in the order of its names."""
     order = [*STATES[:-1], UNCONFIRMED, "open"]
     return sorted(statuses, key=lambda s: (order.index(ems_group(s)), s.facility.name.casefold()))
-
-
-def _matches(status: HospitalStatus, words: list[str]) -> bool:
-    facility = status.facility
-    known_by = (facility.name, facility.code, facility.city, facility.county, facility.region.name)
-    text = " ".join(known_by).casefold()
-    return all(word in text for word in words)
 
 
 @remembered

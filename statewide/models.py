@@ -29,7 +29,7 @@ class CurrentStatus(models.Model):
     facility = models.OneToOneField(
         Facility, primary_key=True, on_delete=models.PROTECT, related_name="+"
     )
-    elements = models.JSONField()  # by key: value, observed at, since, and the report's id
+    elements = models.JSONField()  # by key: the fields of `Held`
     diversion_until = models.DateTimeField(null=True, db_index=True)  # a copy, for the sweep
 
     class Meta:
@@ -48,12 +48,17 @@ def decode(key: str, value: Any) -> Any:
 
 
 def pack(held: Mapping[str, Held]) -> dict[str, list[Any]]:
-    return {key: [encode(part) for part in each] for key, each in held.items()}
+    return {
+        key: [encode(part) for part in (each if each.entered_at else each[:-1])]
+        for key, each in held.items()
+    }
 
 
 def unpack(elements: Mapping[str, list[Any]]) -> dict[str, Held]:
     moment = datetime.fromisoformat
     return {
-        key: Held(decode(key, value), moment(observed_at), moment(since), report)
-        for key, (value, observed_at, since, report) in elements.items()
+        key: Held(
+            decode(key, value), moment(observed_at), moment(since), report, *map(moment, late)
+        )
+        for key, (value, observed_at, since, report, *late) in elements.items()
     }

@@ -172,6 +172,7 @@ def _warnings(keys: Collection[str], code: str, said: str) -> list[Doubt]:
 
 def _hold(before: Held | None, value: Any, report: StatusReport) -> Held:
     at = report.observed_at
+    entered_at = report.reported_at if report.reported_at > at else None
     if before and before.value == value:
-        return before._replace(observed_at=at, since=min(before.since, at))
-    return Held(value, at, at, report.pk)
+        return before._replace(observed_at=at, since=min(before.since, at), entered_at=entered_at)
+    return Held(value, at, at, report.pk, entered_at)

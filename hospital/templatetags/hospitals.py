@@ -2,19 +2,21 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 
 from django import template
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
+from django.utils.text import capfirst
 
-from bscet.rules.offer import Offer
+from bscet.rules.units import ADULT_ICU, MEDSURG
 from facilities.wording import age, counted
-from hospital.carried import TYPES, Available
+from hospital.free_beds import TYPES, free_by_type, free_of
 from hospital.rows import Layout, gap, row
+from hospital.rules.free_beds import Figure, Free
 from hospital.status import HospitalStatus
 
 register = template.Library()
 register.filter(gap)
 
-_ON_BOARDS = {"beds_adult_icu": "ICU", "beds_medsurg": "med-surg"}
+_ON_BOARDS = {ADULT_ICU: "ICU", MEDSURG: "med-surg"}
 
 
 @register.simple_tag(takes_context=True)
@@ -29,34 +31,49 @@ def hospital_rows(context: template.Context, statuses: Iterable[HospitalStatus])
 
 @register.filter
 def beds(status: HospitalStatus, now: datetime | None = None) -> SafeString:
-    """Adult ICU and med-surg beds, with the age of the older count, or a gap for it."""
-    known = {name: found for key, name in _ON_BOARDS.items() if (found := status.available(key))}
-    if not known:
+    """Adult ICU and med-surg beds, with their source and age, or a gap for the age."""
+    by_source: dict[tuple[str, bool], dict[str, Free]] = {}
+    for bed_type, name in _ON_BOARDS.items():
+        if (free := free_of(status, bed_type)) and free.figure.beds is not None:
+            by_source.setdefault((free.figure.label, free.figure.stale), {})[name] = free
+    if not by_source:
         said = "Census stale" if status.offer and status.offer.stale else "Not reported"
         return format_html('<span class="none">{}</span>', said)
-    counts = format_html_join(
-        ", ",
-        '<span class="whole">{} {}</span>',
-        ((each.beds, name) for name, each in known.items()),
-    )
-    if any(each.stale for each in known.values()):
+    return mark_safe("".join(_from_one_source(known, status, now) for known in by_source.values()))
+
+
+@register.filter
+def disputes(status: HospitalStatus) -> list[tuple[str, Free]]:
+    return [(TYPES[kind], free) for kind, free in free_by_type(status).items() if free.disputed]
+
+
+def _from_one_source(known: dict[str, Free], status: HospitalStatus, now: datetime | None) -> str:
+    figures = [free.figure for free in known.values()]
+    counts = mark_safe(", ".join(_count(name, free) for name, free in known.items()))
+    if figures[0].stale:
         counts = format_html('<span class="none">Was {}</span>', counts)
-    source = "Census, " * all(each.from_census for each in known.values())
-    oldest = min(each.observed_at for each in known.values())
-    notes = "".join(f", {note}" for note in _left_out(known, status.offer))
+    oldest = min(figure.observed_at for figure in figures)
     old = age(oldest, now) if now else gap(oldest, "age")
-    return format_html("{}<small>{}{}{}</small>", counts, source, old, notes)
+    notes = "".join(f", {note}" for note in _left_out(figures, status))
+    source = figures[0].label.capitalize()
+    return format_html("{}<small>{}, {}{}</small>", counts, source, old, notes)
 
 
-def _left_out(known: dict[str, Available], offer: Offer | None) -> Iterator[str]:
-    if offer is None:
-        return
-    # A type with no fresh count at all has no figure, and would otherwise pass unmentioned.
-    uncounted = sum(
-        known[name].uncounted if name in known else offer.types[TYPES[key]].units
-        for key, name in _ON_BOARDS.items()
-        if TYPES[key] in offer.types
-    )
-    if uncounted and any(each.from_census for each in known.values()):
+def _count(name: str, free: Free) -> str:
+    if free.disputed:
+        return format_html('<span class="flag">{} disputed, call</span>', capfirst(name))
+    beds = "no" if free.figure.no_unit else free.figure.beds
+    unit = " unit" if free.figure.no_unit else ""
+    return format_html('<span class="whole">{} {}{}</span>', beds, name, unit)
+
+
+def _left_out(figures: list[Figure], status: HospitalStatus) -> Iterator[str]:
+    uncounted = sum(figure.uncounted for figure in figures)
+    if status.offer and figures[0].source == "census":
+        # A type with no fresh count at all has no figure, and would otherwise pass unmentioned.
+        for bed_type in _ON_BOARDS.keys() & status.offer.types.keys():
+            if not (free := free_of(status, bed_type)) or free.figure.beds is None:
+                uncounted += status.offer.types[bed_type].units
+    if uncounted:
         yield f"{counted(uncounted, 'unit')} not counted"
-    yield from (each.holds_note for each in known.values() if each.holds_note)
+    yield from (figure.holds_note for figure in figures if figure.holds_note)

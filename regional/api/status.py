@@ -43,7 +43,11 @@ class SummarySerializer(serializers.Serializer[Any]):
     )
     available_beds = serializers.DictField(
         child=BedTotalSerializer(),
-        help_text="By type, from status counts and censuses that are not stale.",
+        help_text="By type, the facilities' `free_beds` that are not stale.",
+    )
+    disputed_beds = serializers.DictField(
+        child=serializers.IntegerField(),
+        help_text="By type, the facilities that add 0 because their sources disagree.",
     )
 
 
@@ -67,6 +71,7 @@ def summary_json(summary: Summary) -> dict[str, object]:
         "ems": summary.ems,
         "ed_impact": summary.ed_impact,
         "available_beds": {key: total._asdict() for key, total in summary.beds.items()},
+        "disputed_beds": summary.disputed,
     }
 
 

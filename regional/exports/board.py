@@ -6,6 +6,7 @@ from datetime import datetime
 from facilities.models import Region
 from facilities.wording import age, counted, day_and_clock
 from hospital.carried import TYPES
+from hospital.free_beds import free_of
 from hospital.status import HospitalStatus, statuses
 from regional import board as boards
 from regional.exports.asking import Asked
@@ -56,6 +57,7 @@ COLUMNS = (
     Column("code", 10, "@", label="Code"),
     Column("region", 20, label="Region"),
     Column("as_of", csv_only=True),
+    *(Column(f"{key}_source", 14, label=f"{BEDS[key]} beds source") for key in _BEDS),
 )
 
 
@@ -92,12 +94,8 @@ def row_of(status: HospitalStatus, now: datetime, as_of: datetime) -> list[Cell]
         row += [NOT_REPORTED, None, None]
     row += ["; ".join(_statuses(status)), *aged(status.standing.confirmed_at)]
     for key in _BEDS:
-        if count := status.available(key):
-            row += [_was(count.beds) if count.stale else count.beds, *aged(count.observed_at)]
-        else:
-            counts = status.offer.types.get(TYPES[key]) if status.offer else None
-            row += [Filled("Census stale", "gray") if counts and counts.stale else NOT_REPORTED]
-            row += [None, None]
+        beds, observed_at = _beds(status, key)
+        row += [beds, *aged(observed_at)]
     row += ["; ".join(_left_out(status))]
     if sheet.report:
         row += [
@@ -105,7 +103,13 @@ def row_of(status: HospitalStatus, now: datetime, as_of: datetime) -> list[Cell]
         ]
     else:
         row += [None, NOT_REPORTED] * len(COMPONENTS)
-    return [*row, facility.code, facility.region.name, as_of]
+    return [
+        *row,
+        facility.code,
+        facility.region.name,
+        as_of,
+        *(_source(status, key) for key in _BEDS),
+    ]
 
 
 def _was(value: object) -> Filled:
@@ -156,10 +160,29 @@ def _statuses(status: HospitalStatus) -> Iterator[str]:
         yield f"{each.specialty.name} {each.label.lower()}{', expired' * each.expired}"
 
 
+def _beds(status: HospitalStatus, key: str) -> tuple[Cell, datetime | None]:
+    free = free_of(status, key)
+    if free is None or free.figure.beds is None:
+        counts = status.offer.types.get(TYPES[key]) if status.offer else None
+        return Filled("Census stale", "gray") if counts and counts.stale else NOT_REPORTED, None
+    figure = free.figure
+    if free.disputed:
+        return Filled("Disputed", "gray"), figure.observed_at
+    return _was(figure.beds) if figure.stale else figure.beds, figure.observed_at
+
+
+def _source(status: HospitalStatus, key: str) -> Cell:
+    free = free_of(status, key)
+    return free.figure.label.capitalize() if free else None
+
+
 def _left_out(status: HospitalStatus) -> Iterator[str]:
     for key in _BEDS:
-        count = status.available(key)
-        if count and count.uncounted:
-            yield f"{BEDS[key]}: {counted(count.uncounted, 'unit')} not counted"
-        if count and count.holds_note:
-            yield count.holds_note.capitalize()
+        if (free := free_of(status, key)) is None:
+            continue
+        if free.disputed:
+            yield f"{BEDS[key]}: its {free.dispute}"
+        if free.figure.uncounted:
+            yield f"{BEDS[key]}: {counted(free.figure.uncounted, 'unit')} not counted"
+        if free.figure.holds_note:
+            yield free.figure.holds_note.capitalize()

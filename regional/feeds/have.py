@@ -10,6 +10,7 @@ from datetime import datetime
 from lxml import etree
 
 from hospital.ems import CLOSED
+from hospital.free_beds import free_of
 from hospital.status import HospitalStatus
 from regional.feeds import have_terms as terms
 from regional.feeds.have_xml import HAVE, NAMESPACES, Node, nested, node, organization
@@ -92,11 +93,16 @@ class _Hospital:
         yield from map(self._comment, counts)
 
     def _beds(self, field: str) -> Node | None:
-        free = self._status.available(field)
-        if free is None:
+        found = free_of(self._status, field)
+        if found is None or found.figure.beds is None:
             return None
+        free = found.figure
         least = "at least " if free.uncounted else ""
         said = self._dated(f"{BEDS[field]}: {least}{free.beds}", free.observed_at, stale=free.stale)
+        if found.disputed:
+            said += f" Disputed: its {found.dispute}. Call to confirm."
+        elif free.source == "worksheet":
+            said += " From the worksheet: beds less patients."
         capacity = None
         if free.uncounted:
             said += f" Open units with no current count: {free.uncounted}."

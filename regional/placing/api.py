@@ -13,9 +13,9 @@ from facilities.api.views import ApiView
 from facilities.counts import parse_count
 from facilities.models import Facility
 from facilities.roles import Permission
+from hospital.rules.free_beds import Figure
 from hospital.status import statuses
 from regional.placing.forms import QuestionForm
-from regional.placing.rules.beds import Figure
 from regional.placing.rules.needs import BED_TYPES
 from regional.placing.search import Answer, Candidate, find_beds
 from regional.queries import on_board
@@ -81,7 +81,7 @@ class CandidateSerializer(serializers.Serializer[Any]):
     score = serializers.FloatField(allow_null=True, help_text="Lower is better. Null if left out.")
     beds = BedFigureSerializer(allow_null=True)
     other_beds = BedFigureSerializer(allow_null=True, help_text="A higher figure, not relied on.")
-    holds_unknown = serializers.BooleanField(help_text="Its census may not allow for all holds.")
+    holds_unknown = serializers.BooleanField(help_text="Its figure may not allow for all holds.")
     strain = StrainSerializer()
     ambulances = AmbulancesSerializer()
     specialties = NeededSpecialtySerializer(many=True)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from edimpact.rules.specialties import Availability
 from facilities.wording import age, counted, near
 from hospital.ems import CLOSED
+from hospital.rules.free_beds import Free
 from hospital.status import HospitalStatus
-from regional.placing.rules.beds import Free
 from regional.placing.rules.needs import TRAUMA, Need, Touch, meaning
 
 CLOSES_SOON = timedelta(hours=4)
@@ -70,9 +70,8 @@ def of_beds(free: Free | None, now: datetime) -> Iterator[Obstacle]:
     elif figure.uncounted:
         left = counted(figure.uncounted, "open unit")
         yield Obstacle("beds_partial", f"Its census leaves out {left}")
-    elif free.other and free.disputed:
-        said = f"Its {figure.label} leaves no bed, but its {free.other.label} has {free.other.beds}"
-        yield Obstacle("beds_disputed", said)
+    elif free.disputed:
+        yield Obstacle("beds_disputed", f"Its {free.dispute}")
     elif not figure.beds:
         boarders = f", after {counted(figure.boarders, 'boarder')}" if figure.boarders else ""
         said = f"No free bed by its {figure.label} of {when}{boarders}"

@@ -11,12 +11,13 @@ from bscet.rules.units import MEDSURG
 from edimpact.rules.specialties import Availability
 from facilities.models import Facility
 from facilities.neighbors import miles
+from hospital.free_beds import free_of
+from hospital.rules.free_beds import Free
 from hospital.status import HospitalStatus
 from regional.dialing import dial
 from regional.placing import obstacles
-from regional.placing.figures import Strain, free_of, strain_of
+from regional.placing.figures import Strain, strain_of
 from regional.placing.obstacles import Obstacle
-from regional.placing.rules.beds import Free
 from regional.placing.rules.needs import BED_TYPES, Need
 from regional.placing.rules.ranking import Option, split
 
@@ -79,10 +80,8 @@ class Candidate:
 
     @property
     def holds_unknown(self) -> bool:
-        """Whether patients may be waiting for the beds that its census shows as free."""
-        offer, by_census = self.status.offer, self.free and self.free.figure.source == "census"
-        medsurg = self.question.bed_type == MEDSURG
-        return bool(medsurg and by_census and offer and not offer.holds_whole)
+        """Whether patients may be waiting for the beds that it shows as free."""
+        return bool(self.free and self.free.figure.holds_note)
 
     @property
     def dial(self) -> str:

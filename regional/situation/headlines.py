@@ -23,7 +23,7 @@ class Figure(NamedTuple):
     value: Number | None  # None if no hospital has a current figure
     covers: int
     of: int
-    in_part: int = 0  # hospitals with some of their units not counted
+    in_part: int = 0  # hospitals with some of their units not counted, or a disputed figure
 
 
 class Headline(NamedTuple):
@@ -121,7 +121,7 @@ def _total(parts: list[Part]) -> int:
 
 
 def _whole(parts: dict[int, Part]) -> dict[int, Part]:
-    return {pk: each for pk, each in parts.items() if each.whole}
+    return {pk: each for pk, each in parts.items() if each.whole and not each.disputed}
 
 
 def _beds(parts: dict[int, Part], scene: Scene) -> Figure:

@@ -62,11 +62,11 @@ def dispatch(request: HttpRequest, slug: str) -> HttpResponseBase:
 
 @require_safe
 def beds(request: HttpRequest, slug: str) -> HttpResponseBase:
-    """Each hospital's beds available now by its census, and its surge reserve."""
+    """Each planned hospital's free beds, and its surge reserve."""
 
     def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         table = bed_table(found)
-        return {"table": table, "page": page_of(request, table.rows, ROWS)}
+        return {"table": table, "page": page_of(request, list(table.cells), ROWS)}
 
     return _live(request, "beds", slug, rows)
 

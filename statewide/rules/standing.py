@@ -19,6 +19,7 @@ class Held(NamedTuple):
     observed_at: datetime
     since: datetime  # when it last took another value
     report: int  # the id of the report that gave it this value
+    entered_at: datetime | None = None  # set only if it was reported after it was observed
 
 
 class Urgency(NamedTuple):

@@ -64,7 +64,7 @@ def test_it_names_who_needs_attention_and_what_has_changed(
     assert lines["Hospitals", "Red"] == ("1", 2, "0", "+1")
     assert lines["Occupancy", "ED volume"] == ("105.0%", 2, "50.0%", "+55.0 pts")
     assert lines["Free beds", "Med-surg"] == ("6", 3, "21", "\N{MINUS SIGN}15")
-    assert lines["Free beds", "Adult ICU"] == ("Unknown", 0, "Unknown", "Unknown")
+    assert lines["Free beds", "Adult ICU"] == ("2", 2, "24", "\N{MINUS SIGN}14")
 
     clock(at("09:00", "2027-01-13"))
     report(hospital, QUIET, "pm", date=date(2027, 1, 12))

@@ -1,0 +1,68 @@
+"""The matching behind every search box. It ignores case, accents and punctuation."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from django.db.models import QuerySet
+
+from facilities.models import Facility, Region
+
+_KNOWN_BY = ("name", "code", "city", "county")
+# Apostrophes in all their forms, and the letters that Unicode does not take apart.
+_PLAIN = str.maketrans(
+    {**dict.fromkeys("'’‘`´ʼʻ", ""), "ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe"}  # noqa: RUF001
+)
+_SHORT = {"saint": "st", "sainte": "ste", "mount": "mt", "fort": "ft"}
+_OTHER_SPELLING = _SHORT | {short: long for long, short in _SHORT.items()}
+_WORD = re.compile(r"[^\W_]+")
+
+
+def matching(facilities: Iterable[Facility], search: str) -> set[int]:
+    """The ids of those that have every word in their name, code, city, county or regions."""
+    words = _WORD.findall(_plain(search)) or search.split()
+    found = list(facilities)
+    if not words or not found:
+        return {facility.pk for facility in found}
+    lineages = {facility.region_id: set(facility.region.lineage) for facility in found}
+    above = Region.objects.filter(pk__in=set[int]().union(*lineages.values()))
+    names = dict(above.values_list("pk", "name"))
+
+    def keep(ignored: set[int]) -> set[int]:
+        regions = {
+            pk: " ".join(_searchable(names[each]) for each in lineage - ignored)
+            for pk, lineage in lineages.items()
+        }
+        texts = {f.pk: f"{_searchable(_own_words(f))} {regions[f.region_id]}" for f in found}
+        return {pk for pk, text in texts.items() if all(word in text for word in words)}
+
+    # "York" should find York Hospital, and not every hospital in the state of New York.
+    return keep(ignored=set.intersection(*lineages.values())) or keep(ignored=set())
+
+
+def search_facilities(facilities: QuerySet[Facility], search: str) -> QuerySet[Facility]:
+    """The same as a filter. SQLite cannot ignore accents, so the matching is not done in SQL."""
+    if not search.strip():
+        return facilities
+    candidates = Facility.objects.filter(pk__in=facilities.values("pk")).order_by()
+    candidates = candidates.select_related("region").only(*_KNOWN_BY, "region__path")
+    return facilities.filter(pk__in=matching(candidates, search))
+
+
+def _own_words(facility: Facility) -> str:
+    return " ".join(getattr(facility, name) for name in _KNOWN_BY)
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold().translate(_PLAIN)).casefold()
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=20_000)
+def _searchable(text: str) -> str:
+    """The text with its other spellings: "N.Y.U." is also "nyu", and "St." is also "saint"."""
+    plain = _plain(text)
+    joined = ("".join(_WORD.findall(part)) for part in plain.split())
+    others = (_OTHER_SPELLING.get(word, "") for word in _WORD.findall(plain))
+    return " ".join([plain.replace("&", "& and"), *joined, *others])

@@ -1,0 +1,81 @@
+"""A hospital's free beds by type. Every board, total, search, export and feed reads them here."""
+
+from bscet.rules.census import HOLDS
+from bscet.rules.offer import Offer
+from bscet.rules.units import ADULT_ICU, BED_TYPES, MEDSURG
+from hospital.carried import available
+from hospital.rules.free_beds import Figure, Free, free_beds, from_worksheet
+from hospital.status import HospitalStatus, remembered
+from statewide.rules.standing import Standing
+from statewide.rules.terms import BEDS
+
+# The label of each bed type that a census or a bed count has.
+TYPES = BED_TYPES | {field.removeprefix("beds_"): label for field, label in BEDS.items()}
+
+
+def free_of(status: HospitalStatus, bed_type: str) -> Free | None:
+    """None if no source has a figure. A bed count's field name, such as `beds_burn`, will do."""
+    return free_by_type(status).get(bed_type.removeprefix("beds_"))
+
+
+@remembered
+def free_by_type(status: HospitalStatus) -> dict[str, Free]:
+    return {bed_type: free for bed_type in TYPES if (free := _free(status, bed_type))}
+
+
+def _free(status: HospitalStatus, bed_type: str) -> Free | None:
+    field = f"beds_{bed_type}"
+    count, census = _count(status.standing, field), _census(status.offer, bed_type)
+    worksheet = _worksheet(status, bed_type)
+    better = available(field, status.standing, status.offer) if count and census else None
+    if count and better and not better.from_census:
+        return free_beds(count._replace(stale=better.stale), worksheet, passed_over=census)
+    return free_beds(census or count, worksheet, passed_over=census and count)
+
+
+def _count(standing: Standing, field: str) -> Figure | None:
+    if (held := standing.held.get(field)) is None:
+        return None
+    stale = standing.is_stale(field)
+    return Figure("status", held.value, held.observed_at, stale, entered_at=held.entered_at)
+
+
+def _census(offer: Offer | None, bed_type: str) -> Figure | None:
+    if offer is None or (units := offer.types.get(bed_type)) is None:
+        return None
+    if units.available is None or units.observed_at is None:
+        since = units.all_counted_since
+        return Figure("census", None, since, stale=True) if since else None
+    entered, note = [units.entered_at or units.observed_at], ""
+    if bed_type == MEDSURG:  # holds are taken off med-surg alone
+        entered += [offer.house[name].observed_at for name in HOLDS if name in offer.house]
+        if not offer.holds_whole:
+            note = "holds unknown" if offer.holds is None else "some holds unknown"
+    return Figure(
+        "census",
+        units.available,
+        units.observed_at,
+        uncounted=units.units - units.counted,
+        entered_at=max(entered),
+        holds_note=note,
+    )
+
+
+def _worksheet(status: HospitalStatus, bed_type: str) -> Figure | None:
+    report = status.worksheet.report
+    if report is None or bed_type not in (MEDSURG, ADULT_ICU):
+        return None
+    counts = report.counts
+    beds, occupied, boarders = (
+        (counts.medsurg_beds, counts.medsurg_occupied, counts.ed_boarding)
+        if bed_type == MEDSURG
+        else (counts.icu_beds, counts.icu_occupied, 0)
+    )
+    if beds is None or occupied is None:
+        return None
+    at, stale = report.observed_at, status.worksheet.stale
+    return from_worksheet(beds, occupied, boarders or 0, at, stale)._replace(
+        # On a past board, a file that came since must not pass for the last word of that moment.
+        entered_at=None if status.imported else report.reported_at,
+        holds_note="boarders unknown" if boarders is None else "",
+    )

@@ -1,0 +1,115 @@
+"""One figure for free beds, from a hospital's bed count, its census and its worksheet."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+SOURCES = {"status": "bed count", "census": "census", "worksheet": "worksheet"}
+# A count made this close to a worksheet has already allowed for the same boarders.
+SAME_SITTING = timedelta(hours=1)
+
+
+class Figure(NamedTuple):
+    """What one source says of one bed type."""
+
+    source: str
+    beds: int | None  # None for a census so old that boards no longer hold its figure
+    observed_at: datetime
+    stale: bool = False
+    uncounted: int = 0  # open units that a census leaves out
+    boarders: int = 0  # already taken off a worksheet's empty beds
+    entered_at: datetime | None = None  # when it was reported, if that is known
+    holds_note: str = ""  # set if patients who are not counted may be waiting for these beds
+    no_unit: bool = False  # the hospital has no beds of this type at all
+
+    @property
+    def label(self) -> str:
+        return SOURCES[self.source]
+
+    @property
+    def reliable(self) -> bool:
+        return not self.stale and not self.uncounted
+
+    @property
+    def entered(self) -> datetime:
+        return self.entered_at or self.observed_at
+
+
+class Free(NamedTuple):
+    """The figure to go by. While it is disputed, that is the one that leaves no bed."""
+
+    figure: Figure
+    other: Figure | None = None  # a current figure that is higher
+
+    @property
+    def disputed(self) -> bool:
+        """One says that there is room, and the other that there is none."""
+        return self.other is not None and not self.figure.beds and not self.figure.stale
+
+    @property
+    def dispute(self) -> str:
+        """The dispute in words, or nothing if there is none."""
+        figure, other = self
+        if not (other and self.disputed):
+            return ""
+        return f"{figure.label} leaves no bed, but its {other.label} has {other.beds}"
+
+
+def from_worksheet(beds: int, occupied: int, boarders: int, at: datetime, stale: bool) -> Figure:
+    empty = max(0, beds - occupied)
+    waiting = min(boarders, empty)
+    no_unit = not beds and not occupied
+    return Figure("worksheet", empty - waiting, at, stale, boarders=waiting, no_unit=no_unit)
+
+
+def free_beds(
+    counted: Figure | None, worksheet: Figure | None, passed_over: Figure | None = None
+) -> Free | None:
+    """`counted` is the better of a bed count and a census, and `passed_over` is the other.
+
+    The figure is chosen by when the counts were taken. But a source that was entered later, is
+    current and leaves no bed where another has some disputes it, whatever its date.
+    """
+    free = _by_date(counted, worksheet)
+    if free is None or free.disputed or free.figure.stale:
+        return free
+    current = [each for each in (counted, worksheet, passed_over) if each and not each.stale]
+    # A figure with room answers every "none" that was entered before it.
+    with_room = [free.figure] if free.figure.beds else [each for each in current if each.beds]
+    for other in with_room:
+        if empty := _denying(other, current):
+            return Free(empty, other)
+    return free
+
+
+def _by_date(counted: Figure | None, worksheet: Figure | None) -> Free | None:
+    """A later worksheet replaces a figure that cannot be relied on.
+
+    It lowers a current one, but never raises it, since an empty bed may have no nurse.
+    """
+    if counted is None or worksheet is None:
+        only = counted or worksheet
+        return Free(only) if only else None
+    if counted.observed_at > worksheet.observed_at:
+        return Free(counted)
+    if not counted.reliable:
+        return Free(worksheet)
+    worksheet = _beside(worksheet, counted)
+    if (worksheet.beds or 0) < (counted.beds or 0):
+        return Free(worksheet, counted)
+    higher = worksheet.beds != counted.beds and not worksheet.stale
+    return Free(counted, worksheet if higher else None)
+
+
+def _denying(other: Figure, current: Sequence[Figure]) -> Figure | None:
+    """The last of the figures that were entered after `other` and leave no bed."""
+    later = (_beside(each, other) for each in current if each.entered > other.entered)
+    empty = (each for each in later if each.reliable and not each.beds)
+    return max(empty, key=lambda each: each.entered, default=None)
+
+
+def _beside(figure: Figure, counted: Figure) -> Figure:
+    """The figure as it compares with a count, so that boarders are not taken off twice."""
+    if abs(figure.observed_at - counted.observed_at) > SAME_SITTING or not counted.reliable:
+        return figure
+    return figure._replace(beds=(figure.beds or 0) + figure.boarders, boarders=0)
