@@ -47,6 +47,9 @@ class FacilityStatusSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     region = serializers.CharField()
     active = serializers.BooleanField()
+    unreadable = serializers.BooleanField(
+        help_text="Its stored reports cannot be read, so every part is null. Call the hospital."
+    )
     overdue = serializers.ListField(
         child=serializers.CharField(), help_text="The reports that are past their time."
     )
@@ -99,6 +102,7 @@ def _fields(status: HospitalStatus, named: bool) -> dict[str, object]:
         "name": facility.name,
         "region": facility.region.slug,
         "active": facility.active,
+        "unreadable": bool(status.error),
         "overdue": status.overdue,
         "stale": status.stale,
         "ems": ems.state,

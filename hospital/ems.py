@@ -19,11 +19,12 @@ class Ems(NamedTuple):
     expired: bool = False
     observed_at: datetime | None = None
     stale: bool = False
+    unreadable: bool = False
 
     @property
     def label(self) -> str:
         if self.state is None:
-            return "Not reported"
+            return "Cannot be read" if self.unreadable else "Not reported"
         return "Closed" if self.state == CLOSED else DIVERSION.terms[self.state].label
 
     @property
@@ -36,6 +37,9 @@ class Ems(NamedTuple):
     def unconfirmed(self) -> bool:
         """Whether to call before relying on it. A closure stands until it is lifted."""
         return self.state != CLOSED and (self.state is None or self.expired or self.stale)
+
+
+UNREADABLE = Ems(None, stale=True, unreadable=True)
 
 
 def ems(standing: Standing, disaster: InternalDisaster | None) -> Ems:

@@ -1,7 +1,7 @@
 """Hospitals' statuses as they stood at an earlier moment, from what had been reported by then."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from bscet.past import PastOffers
 from edimpact.past import PastEds
 from facilities.models import ActiveSpan, Facility, JournalEntry, Region
-from hospital.status import HospitalStatus, Instruments
+from hospital.status import HospitalStatus, Instruments, read_isolated
 from statewide.past import PastStandings
 from surge.past import PastWorksheets
 from surgeplan.past import PastLevels
@@ -30,24 +30,29 @@ def past_statuses(
     active = Exists(spans.exclude(ended_at__lte=at))
     listed = facilities.filter(Q(active) | ~Exists(spans) if imported else active)
     found = list(listed.annotate(was_active=active))
-    worksheets = PastWorksheets(listed, at, imported=imported)
-    instruments = Instruments(
-        worksheets,
-        PastStandings(listed, at),
-        PastEds(listed, at),
-        PastOffers(listed, at),
-        PastLevels(listed, at),
-    )
     regions = regions_as_then({each.region for each in found}, at)
-    statuses = []
     for facility in found:
         facility.region, facility.active = regions[facility.region_id], True
-        status = instruments.status(facility)
-        report = status.worksheet.report
-        if facility.was_active or (report and at - report.observed_at <= IMPORTED_LASTS):
-            from_a_file = facility.pk in worksheets.imported
-            statuses.append(replace(status, imported=True) if from_a_file else status)
-    return statuses
+
+    def read(some: Sequence[Facility], rows: QuerySet[Facility]) -> Iterator[HospitalStatus]:
+        worksheets = PastWorksheets(rows, at, imported=imported)
+        instruments = Instruments(
+            worksheets,
+            PastStandings(rows, at),
+            PastEds(rows, at),
+            PastOffers(rows, at),
+            PastLevels(rows, at),
+        )
+        for status in map(instruments.status, some):
+            from_a_file = status.facility.pk in worksheets.imported
+            yield replace(status, imported=True) if from_a_file else status
+
+    return [
+        status
+        for facility, status in zip(found, read_isolated(found, listed, read, at), strict=True)
+        if facility.was_active
+        or ((report := status.worksheet.report) and at - report.observed_at <= IMPORTED_LASTS)
+    ]
 
 
 def regions_as_then(wanted: Iterable[Region], at: datetime) -> dict[int, Region]:

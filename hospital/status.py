@@ -1,27 +1,35 @@
 """One hospital's instruments as one status. Every board and feed reads this."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property, wraps
 from typing import Any, NamedTuple, TypeVar, TypeVarTuple
+from zoneinfo import ZoneInfoNotFoundError
 
 from django.db.models import QuerySet
+from django.utils.text import get_text_list
 
 from bscet.queries import Offers
 from bscet.rules.offer import Offer
+from edimpact.models import CurrentEd
 from edimpact.queries import EdStatus, EdStatuses
+from facilities import faults
 from facilities.doubts import Doubt
 from facilities.models import Facility
 from hospital.carried import Available, available
-from hospital.ems import Ems, ems
+from hospital.ems import UNREADABLE, Ems, ems
 from statewide.queries import Standings
 from statewide.rules.contradictions import contradictions
 from statewide.rules.standing import Standing, Urgency
+from statewide.rules.terms import BEDS, MCI
 from surge.queries import WorksheetStatus, WorksheetStatuses
+from surge.rules.timing import Expectation
 from surgeplan.queries import SurgeLevel, SurgeLevels
 
 REPORTS = {"worksheet": "worksheet", "ed_impact": "ED impact score", "status": "status"}
+READ_AGAIN_AFTER = timedelta(minutes=1)  # for a status that cannot be read
 T = TypeVar("T")
 Options = TypeVarTuple("Options")
 
@@ -35,13 +43,14 @@ class HospitalStatus:
     offer: Offer | None  # None with no bed plan
     surge: SurgeLevel
     imported: bool = False  # on a past board: its worksheet came later, from a file
+    error: Exception | None = None  # set if it cannot be read, and then the instruments are blank
 
     def available(self, field: str) -> Available | None:
         return available(field, self.standing, self.offer)
 
     @cached_property
     def ems(self) -> Ems:
-        return ems(self.standing, self.ed.disaster)
+        return UNREADABLE if self.error else ems(self.standing, self.ed.disaster)
 
     @property
     def overdue(self) -> list[str]:
@@ -50,11 +59,11 @@ class HospitalStatus:
 
     @property
     def overdue_names(self) -> str:
-        return " and ".join(REPORTS[name] for name in self.overdue)
+        return get_text_list([REPORTS[name] for name in self.overdue], "and")
 
     @property
     def stale(self) -> list[str]:
-        return self._named(self.worksheet.stale)
+        return list(REPORTS) if self.error else self._named(self.worksheet.stale)
 
     @property
     def contradictions(self) -> list[Doubt]:
@@ -64,6 +73,8 @@ class HospitalStatus:
     @cached_property
     def changes_at(self) -> datetime:
         """The next moment at which the clock alone may change this status."""
+        if self.error:
+            return self.ed.now + READ_AGAIN_AFTER
         others = filter(
             None,
             [
@@ -131,15 +142,64 @@ class Instruments(NamedTuple):
 
 def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStatus]:
     """Read in the same few queries, however many facilities there are."""
-    found = list(facilities)
-    instruments = Instruments(
-        WorksheetStatuses(facilities, now),
-        Standings(facilities, now),
-        EdStatuses(facilities, now),
-        Offers(facilities, now),
-        SurgeLevels(facilities),
+
+    def read(some: Sequence[Facility], rows: QuerySet[Facility]) -> Iterable[HospitalStatus]:
+        instruments = Instruments(
+            WorksheetStatuses(rows, now),
+            Standings(rows, now),
+            EdStatuses(rows, now),
+            Offers(rows, now),
+            SurgeLevels(rows),
+        )
+        return map(instruments.status, some)
+
+    return read_isolated(list(facilities), facilities, read, now)
+
+
+def read_isolated(
+    found: Sequence[Facility],
+    facilities: QuerySet[Facility],
+    read: Callable[[Sequence[Facility], QuerySet[Facility]], Iterable[HospitalStatus]],
+    now: datetime,
+) -> list[HospitalStatus]:
+    """A status for each of `found`, which `facilities` selects. One that fails has its `error`."""
+
+    def work(some: Sequence[Facility]) -> Iterable[HospitalStatus]:
+        whole = len(some) == len(found)
+        rows = facilities if whole else Facility.objects.filter(pk__in=[each.pk for each in some])
+        return map(_checked, read(some, rows))
+
+    outcome = faults.isolate(found, work)
+    failed = (_unreadable(facility, error, now) for facility, error in outcome.failures.items())
+    by_id = {status.facility.pk: status for status in (*outcome.results, *failed)}
+    return [by_id[facility.pk] for facility in found]
+
+
+def _checked(status: HospitalStatus) -> HospitalStatus:
+    """Work out what is lazy, so that a damaged record fails here and not inside a board."""
+    standing, ed = status.standing, status.ed
+    _ = status.ems.label, status.changes_at, status.overdue, standing.exceptions
+    _ = ", ".join(status.ems.services), ed.impact and ed.impact.category, ed.unusual_specialties
+    _ = sum(held.value for key, held in standing.held.items() if key in BEDS or key in MCI)
+    return status
+
+
+def _unreadable(facility: Facility, error: Exception, now: datetime) -> HospitalStatus:
+    try:
+        schedule = facility.schedule
+    except (ZoneInfoNotFoundError, ValueError):
+        facility = copy(facility)
+        facility.time_zone = "UTC"
+        schedule = facility.schedule
+    return HospitalStatus(
+        facility,
+        WorksheetStatus(None, Expectation.at(schedule, now), False, False, False),
+        Standing({}, interval=timedelta(0), reopens=False, now=now),
+        EdStatus(facility, CurrentEd(), (), now),
+        None,
+        SurgeLevel(),
+        error=error,
     )
-    return [instruments.status(facility) for facility in found]
 
 
 def status_of(facility: Facility, now: datetime) -> HospitalStatus:

@@ -42,7 +42,7 @@ def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
         holds=_total([(offer.holds, offer.holds_whole) for offer in taking]),
         reserve=[sum(offer.reserve[tier] for offer in taking) for tier in TIERS],
         planned=len(taking),
-        unplanned=[status for status in statuses if not status.offer],
+        unplanned=[status for status in statuses if not status.offer and not status.error],
         in_part=sum(0 < offer.counted < offer.units for offer in taking),
         cells=[
             (status, [(offer.types.get(kind), free_of(status, kind)) for kind in types])

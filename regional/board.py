@@ -10,6 +10,7 @@ from facilities.models import Region
 from facilities.search import matching
 from hospital.ems import CLOSED, STATES
 from hospital.free_beds import free_of
+from hospital.notices import limits
 from hospital.status import HospitalStatus, remembered
 from statewide.rules.terms import BEDS
 from surge.rules.scoring import Score
@@ -103,6 +104,7 @@ class Summary:
     ed_impact: dict[str, int]  # by category, of the scores that are not stale
     beds: dict[str, BedTotal]  # by type, of the counts that are not stale
     disputed: dict[str, int] = field(default_factory=dict)  # by type, the hospitals that add 0
+    unreadable: int = 0  # those whose status cannot be read
 
     @property
     def scored(self) -> int:
@@ -141,6 +143,7 @@ def summarize(statuses: Sequence[HospitalStatus]) -> Summary:
         ems={state: states[state] for state in (*STATES, UNCONFIRMED)},
         ed_impact={category: impacts[category] for category in CATEGORIES},
         beds={key: bed_total(parts) for key, parts in beds.items()},
+        unreadable=sum(bool(status.error) for status in statuses),
         disputed={key: sum(each.disputed for each in parts) for key, parts in beds.items()},
     )
 
@@ -153,7 +156,7 @@ def _share(status: HospitalStatus) -> _Share:
         ems=ems_group(status),
         impact=impact.status if impact else None,
         overdue=bool(status.overdue),
-        never_reported=status.worksheet.report is None,
+        never_reported=status.worksheet.report is None and not status.error,
         diverting=FILTERS["diverting"].keeps(status),
         unusual=bool(status.standing.exceptions),
         beds={key: part for key in BEDS if (part := on_offer(status, key))},
@@ -191,7 +194,13 @@ def worst_first(statuses: Sequence[HospitalStatus]) -> list[HospitalStatus]:
 def for_dispatch(statuses: Sequence[HospitalStatus]) -> list[HospitalStatus]:
     """Those not to go to come first, and each group is in the order of its names."""
     order = [*STATES[:-1], UNCONFIRMED, "open"]
-    return sorted(statuses, key=lambda s: (order.index(ems_group(s)), s.facility.name.casefold()))
+
+    def place(status: HospitalStatus) -> tuple[int, bool, str]:
+        group = ems_group(status)
+        takes_all = group == "open" and not limits(status)
+        return order.index(group), takes_all, status.facility.name.casefold()
+
+    return sorted(statuses, key=place)
 
 
 @remembered
@@ -200,14 +209,17 @@ def _severity(status: HospitalStatus) -> tuple[object, ...]:
     score = status.worksheet.report.score if status.worksheet.report else None
     value = score.indicator.value if score and score.indicator else 0
     points = sorted(-r.color.points for r in score.readings if r.color) if score else []
-    unusual = (
-        status.ems.tone or status.standing.exceptions or _is_impacted(status) or status.surge.active
-    )
+    flagged = status.standing.exceptions or limits(status) or status.surge.active
+    unusual = status.ems.tone or flagged or _is_impacted(status)
+    color = color_of(status)
+    if color is Color.GREEN and status.overdue:
+        color = None
     # Within a color, an exception or one red component matters more than a slightly higher mean.
     return (
         status.ems.state != CLOSED,
         status.ems.state != "full",
-        _ORDER[color_of(status)],
+        not status.error,
+        _ORDER[color],
         not (unusual or _has_red_component(status)),
         -value,
         score is None,

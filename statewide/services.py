@@ -9,6 +9,7 @@ from django.db import transaction
 
 from facilities import journal
 from facilities.access import Actor
+from facilities.clock_skew import from_the_future, outranks
 from facilities.doubts import Doubt
 from facilities.models import Facility
 from facilities.reporting import begin_report, observed
@@ -44,7 +45,8 @@ def report_status(
     facility = begin_report(actor, facility)
     standing = standing_of(facility, now)
     _store_reopening(facility, standing, now)
-    newest = max((held.observed_at for held in standing.held.values()), default=None)
+    times = (held.observed_at for held in standing.held.values())
+    newest = max((each for each in times if not from_the_future(each, now)), default=None)
     at = observed(observed_at, now, newest)
     changes = settled(standing, values, at)
     asked = [key for group in still_correct for key in GROUPS[group] if key not in changes]
@@ -86,7 +88,11 @@ def settled(standing: Standing, values: Mapping[str, Any], at: datetime) -> Valu
     if unknown := values.keys() - LABELS.keys():
         raise ValidationError(dict.fromkeys(unknown, "This element is not known."))
     # What was reported after a back-dated report is no guide to what that report meant.
-    earlier = {key: held.value for key, held in standing.held.items() if held.since <= at}
+    earlier = {
+        key: held.value
+        for key, held in standing.held.items()
+        if not outranks(held.since, at, standing.now)
+    }
     try:
         return settle(earlier, values, at)
     except StatusError as error:
@@ -136,7 +142,8 @@ def _renewed(standing: Standing, keys: Collection[str], at: datetime) -> Values:
     renewed = {
         key: held.value
         for key, held in standing.held.items()
-        if key in keys and max(held.since, standing.held[_owner(key)].since) <= at
+        if key in keys
+        and not outranks(max(held.since, standing.held[_owner(key)].since), at, standing.now)
     }
     if standing.expired and "diversion_until" in renewed:
         # To say that it still holds is to say that it has not ended.
@@ -159,7 +166,7 @@ def _not_overtaken(standing: Standing, given: Values, at: datetime) -> Values:
 
 
 def _is_newer(standing: Standing, key: str, at: datetime) -> bool:
-    return key in standing.held and standing.held[key].observed_at > at
+    return key in standing.held and outranks(standing.held[key].observed_at, at, standing.now)
 
 
 def _warnings(keys: Collection[str], code: str, said: str) -> list[Doubt]:

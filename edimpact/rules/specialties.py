@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from facilities.clock_skew import from_the_future, outranks
+
 # Each kind's two statuses. The first is the usual one.
 KINDS = {
     "service": {"open": "Open", "closed": "Closed"},
@@ -37,12 +39,17 @@ class Spell(NamedTuple):
     end: datetime | None
     observed_at: datetime
 
+    def has_begun(self, now: datetime) -> bool:
+        """One that was reported as begun while the clock was fast is no plan."""
+        too_early = from_the_future(self.observed_at, now) and self.begin <= self.observed_at
+        return self.begin <= now or too_early
+
 
 class Availability(NamedTuple):
     specialty: Specialty
     current: Spell | None
     planned: Spell | None
-    expired: bool  # its end has passed, and nobody has said how it stands since
+    expired: bool  # its end has passed with no word since, or it is dated in the future
 
     @property
     def label(self) -> str:
@@ -59,17 +66,22 @@ class Availability(NamedTuple):
 
 def availability(specialty: Specialty, spells: Sequence[Spell], now: datetime) -> Availability:
     known = [spell for spell in spells if spell.status in specialty.statuses]
-    current = next((spell for spell in reversed(known) if spell.begin <= now), None)
-    planned = next((spell for spell in known if spell.begin > now), None)
-    return Availability(
-        specialty, current, planned, bool(current and current.end and current.end <= now)
-    )
+    current = next((spell for spell in reversed(known) if spell.has_begun(now)), None)
+    planned = next((spell for spell in known if not spell.has_begun(now)), None)
+    ended = current is not None and current.end is not None and current.end <= now
+    undated = current is not None and from_the_future(current.observed_at, now)
+    return Availability(specialty, current, planned, ended or undated)
+
+
+def running_at(spells: Sequence[Spell], at: datetime) -> Spell | None:
+    begun = next((spell for spell in reversed(spells) if spell.begin <= at), None)
+    return None if begun and begun.end and begun.end <= at else begun
 
 
 def after(spells: Sequence[Spell], new: Spell, now: datetime) -> list[Spell]:
     """The newest word stands, and replaces any plan. Until it begins, the present one holds."""
-    if later := [spell for spell in spells if spell.observed_at > new.observed_at]:
+    if later := [spell for spell in spells if outranks(spell.observed_at, new.observed_at, now)]:
         # A later plan says nothing about the time before it begins.
         return [new, *later] if new.begin <= now < later[0].begin else list(spells)
-    present = [spell for spell in spells if spell.begin <= now][-1:]
+    present = [spell for spell in spells if spell.has_begun(now)][-1:]
     return [*present, new] if new.begin > now else [new]

@@ -6,7 +6,7 @@ from django.utils.text import slugify
 
 from edimpact.models import CurrentEd, SpecialtyList, SpecialtyReport
 from edimpact.queries import pack, specialties_of, unpack
-from edimpact.rules.specialties import MOST, Specialty, Spell, after, availability
+from edimpact.rules.specialties import MOST, Specialty, Spell, after, running_at
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import Facility, Region
@@ -39,9 +39,8 @@ def report_specialty(
     current = CurrentEd.objects.get_or_create(facility=facility)[0]
     spells = unpack(current.specialties.get(listed.key, ()))
     at = observed(observed_at, now, spells[-1].observed_at if spells else None)
-    present = availability(listed, spells, at)
     if begin is None:
-        goes_on = present.current if not present.expired else None
+        goes_on = running_at(spells, at)
         begin = goes_on.begin if goes_on and goes_on.status == status else at
     _check_times(begin, end, at)
 

@@ -1,5 +1,6 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from django import template
 from django.utils.html import format_html
@@ -7,14 +8,17 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import capfirst
 
 from bscet.rules.units import ADULT_ICU, MEDSURG
-from facilities.wording import age, counted
+from facilities.wording import age, counted, near
 from hospital.free_beds import TYPES, free_by_type, free_of
+from hospital.notices import limits, notices
 from hospital.rows import Layout, gap, row
 from hospital.rules.free_beds import Figure, Free
 from hospital.status import HospitalStatus
 
 register = template.Library()
 register.filter(gap)
+register.filter(limits)
+register.filter("notices", notices)
 
 _ON_BOARDS = {ADULT_ICU: "ICU", MEDSURG: "med-surg"}
 
@@ -27,6 +31,12 @@ def hospital_rows(context: template.Context, statuses: Iterable[HospitalStatus])
     return mark_safe(
         "".join(row(s, here if s.facility.region_id == place else below, now) for s in statuses)
     )
+
+
+@register.simple_tag(takes_context=True)
+def time_or_gap(context: template.Context, moment: datetime, zone: ZoneInfo) -> str:
+    """A board's row is rendered with no clock, and gets a gap for the time."""
+    return near(moment, context["now"], zone) if "now" in context else gap(moment, "near")
 
 
 @register.filter

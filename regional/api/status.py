@@ -32,6 +32,7 @@ class SummarySerializer(serializers.Serializer[Any]):
     reporting = serializers.IntegerField(help_text="Those with a worksheet that is not stale.")
     overdue = serializers.IntegerField(help_text="Those with any report overdue.")
     never_reported = serializers.IntegerField(help_text="Those with no worksheet at all.")
+    unreadable = serializers.IntegerField(help_text="Those whose reports cannot be read.")
     colors = ColorCountsSerializer()
     components = TotalsSerializer()
     ems = serializers.DictField(
@@ -63,6 +64,7 @@ def summary_json(summary: Summary) -> dict[str, object]:
         "reporting": totals.reporting,
         "overdue": summary.overdue,
         "never_reported": summary.never_reported,
+        "unreadable": summary.unreadable,
         "colors": {str(c): n for c, n in totals.colors.items()} | {"incomplete": totals.incomplete},
         "components": {
             total.reading.component.key: total_json(total.reading, total.facilities)

@@ -7,6 +7,7 @@ from facilities.models import Region
 from facilities.wording import age, counted, day_and_clock
 from hospital.carried import TYPES
 from hospital.free_beds import free_of
+from hospital.notices import notices
 from hospital.status import HospitalStatus, statuses
 from regional import board as boards
 from regional.exports.asking import Asked
@@ -20,6 +21,7 @@ from surge.rules.tables import COMPONENTS
 
 NOT_REPORTED = Filled("Not reported", "gray")
 _BEDS = ("beds_adult_icu", "beds_medsurg")
+_ANSWERS = ("overdue", "ambulances", "indicator", "ed_impact", "status", *_BEDS)
 _UNSCORED = {State.UNKNOWN: "Unknown", State.NOT_APPLICABLE: "No such unit"}
 
 
@@ -79,6 +81,11 @@ def board(asked: Asked) -> list[Sheet]:
 
 def row_of(status: HospitalStatus, now: datetime, as_of: datetime) -> list[Cell]:
     facility, sheet, impact = status.facility, status.worksheet, status.ed.impact
+
+    if status.error:
+        known: dict[str, Cell] = dict.fromkeys(_ANSWERS, Filled(status.ems.label, "gray"))
+        known |= {"name": facility.name, "code": facility.code, "region": facility.region.name}
+        return [(known | {"as_of": as_of}).get(column.header) for column in COLUMNS]
 
     def aged(moment: datetime | None) -> tuple[Cell, Cell]:
         return age(moment, now) if moment else None, local(moment, facility.zone)
@@ -153,11 +160,8 @@ def _statuses(status: HospitalStatus) -> Iterator[str]:
     yield from filter(None, usual(status.standing))
     if level := status.surge.active:
         yield f"Surge {level.name}"
-    for shown in status.standing.exceptions:
-        assert shown.term
-        yield f"{shown.label} {'was ' * shown.stale}{shown.term.label.lower()}"
-    for each in status.ed.unusual_specialties:
-        yield f"{each.specialty.name} {each.label.lower()}{', expired' * each.expired}"
+    for words, _, moment, _ in notices(status):
+        yield f"{words} {day_and_clock(moment, status.facility.zone)}" if moment else words
 
 
 def _beds(status: HospitalStatus, key: str) -> tuple[Cell, datetime | None]:

@@ -48,9 +48,12 @@ class _Hospital:
             node("HospitalResourcesStatus", *self._statuses(terms.RESOURCES)),
         ]
         notes = [] if self._times else ["No status has been reported."]
+        if self._status.error:
+            notes = ["Its reports cannot be read. Call to confirm."]
         if not facility.active:
             notes.append("This facility is inactive, and no longer reports.")
-        if reopened_at:  # or the reopening would look older than the closure
+        if reopened_at and not self._status.error:
+            # Or the reopening would look older than the closure.
             self._times.append(reopened_at)
         # A newer bed count must not make an old diversion look current.
         doubted = self._ems.observed_at if self._ems.stale or self._ems.expired else None

@@ -56,6 +56,8 @@ def level_of(status: HospitalStatus) -> str:
 def words_of(status: HospitalStatus) -> str:
     """The marker, for someone who cannot see it."""
     ems, report = status.ems, status.worksheet.report
+    if status.error:
+        return "Its reports cannot be read."
     if ems.state is None:
         ambulances = "Ambulance status not reported"
     else:
@@ -66,7 +68,9 @@ def words_of(status: HospitalStatus) -> str:
         indicator = "No worksheet"
     else:
         indicator = "Worksheet stale" if status.worksheet.stale else "Worksheet incomplete"
-    return f"{ambulances}. {indicator}." + " Overdue." * bool(status.overdue)
+    which = "" if status.overdue == ["worksheet"] else f": {status.overdue_names}"
+    overdue = f" Overdue{which}." if status.overdue else ""
+    return f"{ambulances}. {indicator}.{overdue}"
 
 
 def in_order(statuses: Sequence[HospitalStatus]) -> list[HospitalStatus]:

@@ -8,13 +8,12 @@ from typing import NamedTuple
 from edimpact.rules.specialties import Availability
 from facilities.wording import age, counted, near
 from hospital.ems import CLOSED
+from hospital.notices import TAKES_A_CALL
 from hospital.rules.free_beds import Free
 from hospital.status import HospitalStatus
 from regional.placing.rules.needs import TRAUMA, Need, Touch, meaning
 
 CLOSES_SOON = timedelta(hours=4)
-# These leave `ems` open, yet a patient may be turned away at the door.
-TAKES_A_CALL = {"clinical": ("full",), "security": ("lockdown", "quarantine")}
 # What registries put in the trauma level of a hospital that has none.
 _NO_LEVEL = ("no", "non", "not", "none", "n/a", "na", "unknown", "undesignated", "0", "-", "-999")
 
@@ -26,6 +25,7 @@ class Obstacle(NamedTuple):
 
 
 STARTING = Obstacle("starting_hospital", "The patients start here", bars=True)
+UNREADABLE = Obstacle("status_unreadable", "Its reports cannot be read")
 
 
 def of_ambulances(status: HospitalStatus, need: Need, now: datetime) -> Iterator[Obstacle]:
@@ -134,7 +134,7 @@ def _of_specialty(each: Availability, status: HospitalStatus, now: datetime) -> 
         said = f"{name} closed{lasts}, reported {age(spell.observed_at, now)}"
         yield Obstacle("specialty_closed", said, bars=True)
     elif each.expired:
-        yield Obstacle("specialty_expired", f"{name} was open only until {end}")
+        yield Obstacle("specialty_expired", f"{name} was open{end and f' only until {end}'}")
     elif (plan := each.planned) and plan.status != spell.status and plan.begin - now <= CLOSES_SOON:
         yield Obstacle("specialty_closing", f"{name} closes at {near(plan.begin, now, zone)}")
     elif spell.end and spell.end - now <= CLOSES_SOON:

@@ -144,6 +144,8 @@ def _judge(status: HospitalStatus, question: Question, now: datetime) -> Candida
         *obstacles.of_specialties(status, question.specialties, need, now),
         *obstacles.of_beds(free, now),
     ]
+    if status.error:
+        found = [obstacles.UNREADABLE]
     if status.facility == start:
         found = [obstacles.STARTING]
     away = miles(start, status.facility) if start else None

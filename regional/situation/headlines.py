@@ -129,7 +129,8 @@ def _beds(parts: dict[int, Part], scene: Scene) -> Figure:
 
 
 def _known(scene: Scene, says: Callable[[HospitalStatus], T | None]) -> dict[int, T]:
-    return {s.facility.pk: said for s in scene.hospitals if (said := says(s)) is not None}
+    readable = (status for status in scene.hospitals if not status.error)
+    return {s.facility.pk: said for s in readable if (said := says(s)) is not None}
 
 
 def _figure(known: dict[int, T], scene: Scene, add: Callable[[list[T]], Number | None]) -> Figure:

@@ -47,6 +47,8 @@ class Situation:
             f"As of {wording.day_and_clock(self.scene.at, zone)}, {self.reported:,} of {total} had "
             f"reported. Change is since {wording.day_and_clock(self.before.at, zone)}."
         )
+        if unreadable := sum(bool(status.error) for status in self.scene.hospitals):
+            said += f" The reports of {wording.counted(unreadable, 'hospital')} cannot be read."
         if imported := self.scene.imported + self.before.imported:
             said += f" It counts {wording.counted(imported, 'worksheet')} imported later."
         return said

@@ -48,6 +48,8 @@ class Roster(NamedTuple):
 def has_reported(status: HospitalStatus, collection: Collection) -> bool:
     """A hospital in another time zone may be a collection behind its region, or ahead."""
     sheet, expected = status.worksheet, status.worksheet.expectation
+    if status.error:
+        return False
     return (not sheet.open and expected.current >= collection) or (
         not sheet.overdue and expected.required >= collection
     )
@@ -138,6 +140,8 @@ def _silent(status: HospitalStatus, collection: Collection, at: datetime) -> str
     sheet = status.worksheet
     if has_reported(status, collection):
         return None
+    if status.error:
+        return ", ".join(filter(None, ["Its reports cannot be read", status.facility.phone]))
     state = "Overdue" if sheet.overdue else "Due" if sheet.due else "Not due yet"
     last = f"last {age(sheet.report.observed_at, at)}" if sheet.report else "never reported"
     return ", ".join(filter(None, [state, last, status.facility.phone]))

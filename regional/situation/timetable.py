@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from facilities.models import Facility, Region
 from facilities.schedule import Collection, Schedule
+from facilities.validators import time_zone_names
 from hospital.past import regions_as_then
 
 # However far west a hospital is, the wait for it ends this long before the next collection opens.
@@ -39,5 +40,6 @@ def timetable_of(region: Region, at: datetime) -> Timetable:
     members = Facility.objects.filter(active=True, region__path__startswith=region.path)
     kept = members.order_by().values_list("region", "time_zone").distinct()
     then = regions_as_then(region.branch(), at)
-    schedules = (then[pk].schedule(ZoneInfo(zone)) for pk, zone in kept if pk in then)
+    known = time_zone_names()  # a hospital with any other shows as unreadable
+    schedules = (then[pk].schedule(ZoneInfo(z)) for pk, z in kept if pk in then and z in known)
     return Timetable(then[region.pk].schedule(), frozenset(schedules))

@@ -66,7 +66,8 @@ def beds(request: HttpRequest, slug: str) -> HttpResponseBase:
 
     def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         table = bed_table(found)
-        return {"table": table, "page": page_of(request, list(table.cells), ROWS)}
+        page = page_of(request, list(table.cells), ROWS)
+        return {"table": table, "page": page, "unreadable": [s for s in found if s.error]}
 
     return _live(request, "beds", slug, rows)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
+from facilities.clock_skew import from_the_future, is_stale
 from statewide.rules.terms import BEDS, CORE, ELEMENTS, LABELS, MCI, Element, Term
 
 REOPENED: dict[str, Any] = {
@@ -52,7 +53,7 @@ class Standing:
         urgency: Urgency | None = None,
     ) -> None:
         self._urgency = urgency
-        self.held, self.interval, self._now = dict(held), interval, now
+        self.held, self.interval, self.now = dict(held), interval, now
         end = self.value("diversion_until")
         self.expired = end is not None and end <= now
         self.reopened_at: datetime | None = None  # set until the reopening has been stored
@@ -80,11 +81,16 @@ class Standing:
 
     def is_stale(self, key: str) -> bool:
         held = self.held.get(key)
-        return held is not None and self._now - held.observed_at > self._lasts(key)
+        if held is None:
+            return False
+        # A reopening that a fast clock brought early shows only in `since`.
+        too_early = from_the_future(held.since, self.now)
+        return too_early or is_stale(held.observed_at, self._lasts(key), self.now)
 
     @property
     def overdue(self) -> bool:
-        return self.overdue_at is not None and self._now > self.overdue_at
+        past_due = self.overdue_at is not None and self.now > self.overdue_at
+        return past_due or any(map(self.is_stale, CORE))
 
     @property
     def confirmed_at(self) -> datetime | None:
@@ -107,7 +113,7 @@ class Standing:
         moments = [self.overdue_at, *(h.observed_at + self._lasts(k) for k, h in self.held.items())]
         if not self.expired:
             moments.append(self.value("diversion_until"))
-        return min((moment for moment in moments if moment and moment >= self._now), default=None)
+        return min((moment for moment in moments if moment and moment >= self.now), default=None)
 
     def shown(self, key: str) -> Shown:
         held, element = self.held.get(key), ELEMENTS.get(key)

@@ -1,0 +1,93 @@
+"""What boards say beside a hospital's diversion: its limits, and what is overdue."""
+
+import pytest
+
+from edimpact.rules.scorecard import Figures
+from edimpact.services.impact import record_impact
+from tests.bscet.counting import as_server
+from tests.cast import at, pages_as, report
+from tests.reading import text_of
+from tests.regional.placing.asking import say, specialty
+
+NORMAL = {"diversion": "open", "clinical": "normal", "facility_status": "normal"}
+
+
+def score(facility, *disruptions):
+    record_impact(figures=Figures(20, 0, 0, 0, 0, disruptions), **as_server(facility))
+
+
+def names(page):
+    return [status.facility.name for status in page.context["page"]]
+
+
+@pytest.fixture(autouse=True)
+def _two_open_hospitals(hospital, next_door):
+    for each in hospital, next_door:
+        report(each)
+        say(each, **NORMAL)
+
+
+@pytest.mark.parametrize(
+    ("happens", "said"),
+    [
+        (lambda f: specialty(f, "ld_ob", "closed"), "L&D/OB closed"),
+        (
+            lambda f: specialty(f, "ct_scanner", "closed", end=at("18:00")),
+            "CT scanner closed until 18:00 EST",
+        ),
+        (lambda f: say(f, security="lockdown"), "Security lockdown"),
+        (lambda f: say(f, clinical="full"), "Clinical full"),
+        (lambda f: score(f, "electrical", "staffing"), "Disrupted: power; staffing"),
+    ],
+)
+def test_an_open_hospital_with_a_limit_does_not_take_all_patients(nurse, next_door, happens, said):
+    happens(next_door)
+    pages = pages_as(nurse)
+    view = pages.get("/regions/harbor/ems/")
+    assert names(view) == ["St. Anne", "Mercy General"]
+    assert f"Not all patients{said}" in text_of(view)
+    assert (text_of(view).count("All patients"), text_of(view).count(said)) == (1, 1)
+    for address in "/hospitals/0042/", "/regions/harbor/", "/regions/harbor/wall/":
+        assert said in text_of(pages.get(address))
+
+
+def test_a_special_diversion_does_not_hide_another_limit(dispatcher, hospital):
+    say(hospital, diversion="special", diversion_services=["Trauma"])
+    specialty(hospital, "ld_ob", "closed")
+    shown = text_of(pages_as(dispatcher).get("/regions/harbor/ems/"))
+    assert "Not all patientsDiverting TraumaL&D/OB closed" in shown
+
+
+def test_a_planned_closure_limits_nothing_until_it_begins_and_stands_past_its_end(
+    dispatcher, hospital, clock
+):
+    specialty(hospital, "helipad", "closed", begin=at("12:00"), end=at("13:00"))
+    specialty(hospital, "internal_capacity_plan", "activated")
+    pages = pages_as(dispatcher)
+    for moment, said, take_all in (
+        ("11:00", "Helipad closes at 12:00 EST", 2),
+        ("12:00", "Helipad closed until 13:00 EST", 1),
+        ("13:00", "Helipad closed, expired", 1),
+    ):
+        clock(at(moment))
+        shown = text_of(pages.get("/regions/harbor/ems/"))
+        assert (said in shown, shown.count("All patients")) == (True, take_all)
+
+
+def test_an_overdue_ed_score_is_named_and_sorts_above_the_green(
+    neighbor, hospital, next_door, clock
+):
+    score(next_door)
+    clock(at("16:31"))
+    for each in hospital, next_door:
+        report(each, period="pm")
+    pages = pages_as(neighbor)
+    board = pages.get("/regions/harbor/")
+    assert names(board) == ["St. Anne", "Mercy General"]
+    assert "Was normal6 h ago Overdue" in text_of(board)
+    wall = text_of(pages.get("/regions/harbor/wall/"))
+    assert ("ED score overdue" in wall, "Overdue" in wall) == (True, False)
+
+    clock(at("09:10", "2027-01-13"))
+    home = text_of(pages.get("/hospitals/0043/"))
+    assert "AM check-inWed, Jan 13, due at 10:00 EST. The ED impact score must be renewed" in home
