@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 from zoneinfo import ZoneInfoNotFoundError
 
 from django.db.models import QuerySet
-from django.utils.text import get_text_list
 
 from bscet.queries import Offers
 from bscet.rules.offer import Offer
@@ -54,12 +53,18 @@ class HospitalStatus:
 
     @property
     def overdue(self) -> list[str]:
-        late = self._named(self.worksheet.overdue)
+        sheet = self.worksheet
+        # What lapsed while the hospital was inactive waits for its first check-in.
+        excused = {
+            "ed_impact": sheet.excuses(self.ed.overdue_at),
+            "status": sheet.excuses(self.standing.overdue_at) and not self.surge.active,
+        }
+        late = [name for name in self._named(sheet.overdue) if not excused.get(name)]
         return late if self.facility.active else []
 
     @property
     def overdue_names(self) -> str:
-        return get_text_list([REPORTS[name] for name in self.overdue], "and")
+        return " and ".join(REPORTS[name] for name in self.overdue)
 
     @property
     def stale(self) -> list[str]:

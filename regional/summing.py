@@ -54,8 +54,10 @@ def _counts(
         return bool(worksheet or (first_date and Collection(first_date, AM) < collection))
     # One that was deactivated before the collection closed is not counted as missing.
     needed_until = facility.schedule.opens_at(collection) if worksheet else closes_at
+    # Nor is one that joined after the collection was overdue.
+    needed_by = closes_at if worksheet else facility.schedule.overdue_at(collection)
     return any(
-        span.began_at < closes_at and (span.ended_at is None or span.ended_at >= needed_until)
+        span.began_at < needed_by and (span.ended_at is None or span.ended_at >= needed_until)
         for span in spans
     )
 

@@ -51,7 +51,7 @@ def has_reported(status: HospitalStatus, collection: Collection) -> bool:
     if status.error:
         return False
     return (not sheet.open and expected.current >= collection) or (
-        not sheet.overdue and expected.required >= collection
+        not (sheet.overdue or sheet.is_new) and expected.required >= collection
     )
 
 

@@ -12,7 +12,8 @@ def ambulances(page):
     return text_of(page).rpartition("Mercy General")[2].strip()
 
 
-def test_a_hospital_that_has_never_reported_is_not_open(api, pages):
+def test_a_hospital_that_has_never_reported_is_not_open(api, pages, clock):
+    clock(at("10:30"))
     now = current(api)
     assert (now["ems"], now["status"], now["ed_impact"]) == (None, None, None)
     assert now["overdue"] == ["worksheet"]

@@ -84,7 +84,7 @@ def test_an_overdue_ed_score_is_named_and_sorts_above_the_green(
     pages = pages_as(neighbor)
     board = pages.get("/regions/harbor/")
     assert names(board) == ["St. Anne", "Mercy General"]
-    assert "Was normal6 h ago Overdue" in text_of(board)
+    assert "Was normal 6 h ago Overdue" in text_of(board)
     wall = text_of(pages.get("/regions/harbor/wall/"))
     assert ("ED score overdue" in wall, "Overdue" in wall) == (True, False)
 

@@ -19,7 +19,7 @@ def test_the_board_says_what_is_current_and_what_is_not_reported(records, next_d
         "Helipad closed",
     }
     assert part(mercy, current) == current
-    assert anne["overdue"] == "Overdue: worksheet"
+    assert anne["overdue"] == "No"  # it joined five minutes ago
     silent = ("ambulances", "indicator", "ed_impact", "status", "beds_medsurg", "ed_volume_color")
     assert {anne[name] for name in silent} == {"Not reported"}
     assert anne["value"] == anne["ed_volume_percent"] == ""
