@@ -94,6 +94,7 @@ def _details(hospital: Hospital, district: District, number: int) -> dict[str, o
         "address": f"{number * 35} {STREETS[number % len(STREETS)]}",
         "city": hospital.town,
         "state": "ZZ",
+        "time_zone": TIME_ZONE,
         "zip": f"{number:05}",
         "county": district.name,
         "phone": f"555-01{number:02}",
