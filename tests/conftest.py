@@ -18,6 +18,9 @@ from edimpact.services.disasters import declare_disaster, end_disaster
 from edimpact.services.impact import record_impact
 from edimpact.services.specialties import report_specialty
 from facilities.access import Actor
+from facilities.roles import VIEWER
+from facilities.services.invitations import send_invitation
+from facilities.services.people import revoke_role
 from hospital import kept
 from regional.displays import add_display
 from regional.polls import services as polls
@@ -156,6 +159,10 @@ def records(hospital, nurse):
         actor=server, region=region, kind="custom", questions=cots, due_at=later, now=now
     )
     polls.answer(poll=poll, values={"q1": 4}, **at_hospital)
+    revoke_role(actor=server, grant=make_person("leaver", "viewer", hospital).grants.get(), now=now)
+    invited = send_invitation(
+        actor=server, place=hospital, role=VIEWER, full_name="Pat Lee", username="pat", now=now
+    )
     return {
         "polls": poll,
         "incidents": drill,
@@ -168,6 +175,8 @@ def records(hospital, nurse):
         "worksheets": report(hospital, by=nurse),
         "ed-impact": record_impact(figures=Figures(20, 10, 11, 2, 3), **at_hospital),
         "people": nurse,
+        "invitations": invited,
+        "join": invited,
         "roles": nurse.grants.get(),
         "tokens": nurse.api_tokens.get(),
         "agencies": agency,

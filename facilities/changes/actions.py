@@ -95,12 +95,14 @@ KINDS = (
     Kind(
         "people",
         "People",
-        "Roles, accounts, tokens, chosen alerts and acknowledgments",
+        "Roles, invitations, accounts, tokens, chosen alerts and acknowledgments",
         Permission.MANAGE,
         inside=(
             *("role.granted", "role.revoked", "token.issued", "token.revoked"),
             *("person.changed", "person.deactivated", "person.reactivated"),
             *("person.promoted", "person.demoted", "person.link_made"),
+            *("invitation.sent", "invitation.accepted", "invitation.declined"),
+            "invitation.withdrawn",
             *("alerts.chosen", "alert.acknowledged"),
         ),
     ),

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.http import HttpRequest
 
 from facilities import journal
-from facilities.access import Actor
+from facilities.access import Actor, held_or_last
 from facilities.inserting import insert
 from facilities.logins import throttle
 from facilities.models import Person
@@ -17,11 +17,11 @@ from facilities.models import Person
 def note(
     actor: Actor, person: Person, action: str, summary: str, now: datetime, **data: object
 ) -> None:
-    """Write at each place where the person holds a role.
+    """Write at each place where the person holds a role, or where they held their last.
 
     No board shows any of this, so no facility is locked or restamped and no follower is woken.
     """
-    places = dict.fromkeys(grant.place for grant in Actor(person, actor.via).grants)
+    places = dict.fromkeys(grant.place for grant in held_or_last(person))
     data = {"username": person.username, **data}
     entries = [
         journal.entry(actor=actor, place=place, action=action, summary=summary, data=data, now=now)

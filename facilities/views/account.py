@@ -10,7 +10,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
-from django.views.decorators.http import require_POST
 
 from facilities.access import actor_of, person_of
 from facilities.addresses import place_url
@@ -23,6 +22,7 @@ from facilities.queries import people_in_reach
 from facilities.services import tokens
 from facilities.services.first_start import set_up, setup_key
 from facilities.services.people import change_person
+from facilities.views import confirmations
 from facilities.views.pages import form_page
 
 
@@ -73,15 +73,26 @@ def new_token(request: HttpRequest) -> HttpResponse:
     ) or form_page(request, form, title="Make an API token", intro=intro, button="Make token")
 
 
-@require_POST
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
     known = Q(person=actor.person) | Q(person__in=people_in_reach(actor))
     token = get_object_or_404(ApiToken, known, pk=pk)
-    tokens.revoke_token(actor=actor, token=token, now=timezone.now())
-    messages.success(request, f"Revoked the token “{token}”.")
+    tokens.require_revocable(actor, token)
     mine = token.person == request.user
-    return redirect("account") if mine else redirect("person", token.person_id)
+    page = reverse("account") if mine else reverse("person", args=[token.person_id])
+
+    def act() -> Saved:
+        tokens.revoke_token(actor=actor, token=token, now=timezone.now())
+        return Saved(page, f"Revoked the token “{token}”.")
+
+    return confirmations.confirm(
+        request,
+        question=f"Revoke the token “{token}”?",
+        effects=lambda: confirmations.of_revoking(token),
+        button="Revoke token",
+        back_to=page,
+        act=act,
+    )
 
 
 @login_not_required

@@ -21,6 +21,7 @@ TYPED = """
     edimpact.SpecialtyReport: name
     facilities.ApiToken: name
     facilities.Facility: name address city state zip county phone trauma_level nhsn_id
+    facilities.Invitation: full_name email username
     facilities.JournalEntry: summary
     facilities.Person: username email full_name
     facilities.Region: name
@@ -67,7 +68,9 @@ OTHER = """
     facilities.Attempts: key
     facilities.Facility: code time_zone
     facilities.Fault: job subject_type subject_name error
+    facilities.FormerRole: role
     facilities.Grant: role
+    facilities.Invitation: role outcome
     facilities.JournalCursor: name
     facilities.JournalEntry: via action
     facilities.Person: password sso_identity
