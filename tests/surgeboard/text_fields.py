@@ -53,7 +53,7 @@ HOLDING_TYPED = """
 OTHER = """
     alerts.AppriseAddress: url
     alerts.Condition: kind state
-    alerts.Delivery: channel state
+    alerts.Delivery: channel state reached
     alerts.Notice: key link
     alerts.Push: message_id
     alerts.Subscription: levels muted
