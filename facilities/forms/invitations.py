@@ -13,6 +13,7 @@ from facilities.forms.people import InvitationForm, NewAccountForm, PersonForm
 from facilities.models import Invitation, Person, Place, at_place
 from facilities.queries import logging_in_as, people_in_reach
 from facilities.roles import ROLES
+from facilities.services.people import TAKEN, has_code
 
 
 class MatchingInvitationForm(InvitationForm):
@@ -50,12 +51,10 @@ class MatchingInvitationForm(InvitationForm):
             raise ValidationError({field: said})
         if person.grants.filter(role=role.key, **at_place(self._place)).exists():
             raise ValidationError({field: f"{whose}, who is already {a_role}."})
-        has = f"the email {person.email}" if person.email else "no email"
-        unused = f", and {email} is not added" if email not in ("", person.email) else ""
+        unused = f" {email} will not be added." if email not in ("", person.email) else ""
         message = (
-            f"{whose}, who logs in as {person.username} and has {has}. "
-            f"Saving makes {person} {a_role} now. Their details stay as they are{unused}. "
-            f"If you mean someone else, change the {field}."
+            f"{whose} ({person.username}, {person.email or 'no email'}). "
+            f"Make them {a_role}?{unused} If you mean someone else, change the {field}."
         )
         self.doubts = [Doubt(field=field, code="existing_account", message=message)]
 
@@ -81,6 +80,11 @@ class JoinForm(NewAccountForm):
         if verified_email:
             for name in ("email", "password", "password_again"):
                 del self.fields[name]
+
+    def refuse(self, error: ValidationError) -> None:
+        super().refuse(error)
+        if has_code(error, TAKEN):
+            self.add_error(None, "If that account is yours, choose Log in to accept.")
 
 
 class AcceptForm(Form):

@@ -1,5 +1,6 @@
 from datetime import datetime, timedelta
 
+from django.conf import settings
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.signing import Signer
 from django.db import models
@@ -61,6 +62,10 @@ class Invitation(AtPlace, models.Model):
         """The secret link, for the invited person."""
         signed = Signer(salt=self.SIGNER_SALT, sep=".").sign(f"{self.pk}-{self.times_sent}")
         return reverse("join", args=[signed])
+
+    @property
+    def link(self) -> str:
+        return settings.SURGEBOARD_URL + self.get_absolute_url()
 
     @property
     def definition(self) -> Role:

@@ -9,17 +9,15 @@ from enum import StrEnum
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.mail import send_mail
 from django.core.signing import BadSignature, Signer
 from django.db import transaction
-from django.template.loader import render_to_string
 
 from facilities import journal
 from facilities.access import Actor
+from facilities.account_mail import mail_invitation
 from facilities.models import Invitation, Person, Place, at_place
 from facilities.roles import Role
 from facilities.services.people import add_person, add_role, require_grantable, take_turn
-from facilities.wording import day_and_clock
 
 
 class State(StrEnum):
@@ -70,10 +68,6 @@ def waiting_for(email: str, now: datetime) -> Invitation | None:
     sent = Invitation.objects.filter(email=email, outcome="").exclude(email="")
     newest_first = sent.order_by("-sent_at", "-id")
     return next((each for each in newest_first if state_of(each, now) is State.WAITING), None)
-
-
-def link_of(invitation: Invitation) -> str:
-    return settings.SURGEBOARD_URL + invitation.get_absolute_url()
 
 
 @transaction.atomic
@@ -189,11 +183,7 @@ def _send(actor: Actor, invitation: Invitation, now: datetime) -> None:
     summary = f"Invited {invitation}{again} to be a {invitation.definition.label.lower()}"
     _note(actor, invitation, "sent", summary, now)
     if invitation.mailed:
-        until = day_and_clock(invitation.lapses_at, invitation.place.zone)
-        context = {"invitation": invitation, "link": link_of(invitation), "until": until}
-        body = render_to_string("facilities/invitation.txt", context)
-        offer = f"{invitation.definition.label}, {invitation.place}"
-        send_mail(f"Your invitation to Surgeboard: {offer}", body, None, [invitation.email])
+        mail_invitation(invitation)
 
 
 def _give(invitation: Invitation, person: Person, now: datetime) -> None:

@@ -1,19 +1,16 @@
 """People's accounts, and giving and taking away their roles."""
 
-from collections.abc import Mapping
 from copy import copy
 from datetime import datetime
 
 from allauth.account.models import EmailAddress
 from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.core.mail import send_mail
 from django.db import transaction
 from django.db.models import F
-from django.template.loader import render_to_string
 from knox.models import AuthToken
 
-from facilities import journal
+from facilities import account_mail, journal
 from facilities.access import Actor, held_or_last
 from facilities.accounts import set_password_link
 from facilities.models import Facility, FormerRole, Grant, JournalCursor, Person, Place, at_place
@@ -22,7 +19,8 @@ from facilities.roles import Permission, Role
 from facilities.services.changes import apply_changes, name_fields
 
 _TURN = "people"
-MAY_BE_ANOTHER = "may_be_another"  # the code of a refusal that `same_person` overrides
+# Codes of refusals. `same_person` overrides the first.
+MAY_BE_ANOTHER, TAKEN = "may_be_another", "taken"
 
 
 @transaction.atomic
@@ -57,7 +55,7 @@ def invite(
     if administrator:
         make_administrator(actor=actor, person=person, now=now)
     if granted or administrator:
-        _mail_first_link(person, role, place)
+        account_mail.mail_first_link(person, role, place)
     return person
 
 
@@ -70,7 +68,7 @@ def give_role(*, actor: Actor, person: Person, role: Role, place: Place, now: da
     if not actor.may_give_at_once(person, place):
         raise ValidationError("This person has left your reach, so invite them again to ask them.")
     if add_role(actor, person, role, place, now):
-        _mail_first_link(person, role, place)
+        account_mail.mail_first_link(person, role, place)
 
 
 def add_role(actor: Actor, person: Person, role: Role, place: Place, now: datetime) -> bool:
@@ -147,9 +145,7 @@ def change_person(
     summary = f"Changed the {name_fields(changed)} of {person}"
     note_about(actor, person, "person.changed", summary, now, **changed)
     if "email" in changed and old_email and person.last_login:
-        # The new address can reset the password, so the account's owner must hear of it.
-        context = {"person": person, "by": actor.person}
-        _mail("Your email in Surgeboard has changed", "email_changed", context, old_email)
+        account_mail.mail_old_address(person, old_email, actor.person)
 
 
 @transaction.atomic
@@ -209,23 +205,7 @@ def mail_password_link(*, actor: Actor, person: Person, now: datetime) -> None:
     if not (settings.MAIL_SERVER and person.email):
         raise ValidationError(f"No email can be sent to {person}. Make a link to pass on.")
     note_about(actor, person, "person.link_made", f"Emailed a password link to {person}", now)
-    _mail_link("Choose your Surgeboard password", person, {})
-
-
-def _mail_first_link(person: Person, role: Role, place: Place) -> None:
-    if person.email and not person.has_usable_password():
-        _mail_link(f"Your Surgeboard account for {place}", person, {"role": role, "place": place})
-
-
-def _mail_link(subject: str, person: Person, context: dict[str, object]) -> None:
-    # No manager sees a mailed link, so it outlasts a change in who manages the person.
-    link = set_password_link(person, Actor.system())
-    context = {"person": person, "link": link, "site": settings.SURGEBOARD_URL, **context}
-    _mail(subject, "password_link", context, person.email)
-
-
-def _mail(subject: str, template: str, context: Mapping[str, object], to: str) -> None:
-    send_mail(subject, render_to_string(f"facilities/{template}.txt", context), None, [to])
+    account_mail.mail_link(person, "Choose your Surgeboard password")
 
 
 def _end_logins_if_no_role(person: Person) -> None:
@@ -240,9 +220,9 @@ def _find(actor: Actor, place: Place, *, username: str, email: str) -> Person | 
     by_email = Person.objects.filter(email__iexact=email).first() if email else None
     by_name = Person.objects.filter(username__iexact=username).first()
     if by_name and not actor.may_give_at_once(by_name, place):
-        raise ValidationError({"username": "This username is taken. Choose another."})
+        raise _taken("username")
     if by_email and not actor.may_give_at_once(by_email, place):
-        raise ValidationError({"email": "Someone else has this email."})
+        raise _taken("email")
     if by_email:
         if by_email != by_name and username != email:
             raise ValidationError({"email": "This email belongs to someone with another username."})
@@ -268,9 +248,22 @@ def _require_fit(person: Person, *, email: str, full_name: str) -> None:
 def _validate(person: Person) -> None:
     person.clean_fields()
     if _logs_in_another(person.username, person):
-        raise ValidationError({"username": "This username is taken. Choose another."})
+        raise _taken("username")
     if person.email and _logs_in_another(person.email, person):
-        raise ValidationError({"email": "Someone else has this email."})
+        raise _taken("email")
+
+
+def has_code(error: ValidationError, code: str) -> bool:
+    refusals = getattr(error, "error_dict", {}).values()
+    return any(refusal.code == code for of_field in refusals for refusal in of_field)
+
+
+def _taken(field: str) -> ValidationError:
+    said = {
+        "username": "This username is taken. Choose another.",
+        "email": "Someone else has this email.",
+    }
+    return ValidationError({field: ValidationError(said[field], code=TAKEN)})
 
 
 def _logs_in_another(login: str, person: Person) -> bool:

@@ -58,7 +58,8 @@ def _is_last_role(grant: Grant) -> bool:
 
 
 def of_removing(grant: Grant) -> Effects:
-    effects = {"Role": f"{grant} ends now, with its alerts. Their reports stay."}
+    role = f"a {grant.definition.label.lower()} at {grant.place}"
+    effects = {"Role": f"They stop being {role} now. Their reports stay."}
     kept = Grant.objects.exclude(pk=grant.pk)
     effects |= _unstaffed([grant], kept)
     if not _is_last_role(grant):
@@ -80,7 +81,7 @@ def of_deactivating(person: Person) -> Effects:
         **_unstaffed(list(held), Grant.objects.exclude(person=person)),
     }
     if held:
-        effects["Roles"] = f"Kept, as are their reports: {'; '.join(map(str, held))}."
+        effects["What stays"] = f"They keep their reports and roles ({'; '.join(map(str, held))})."
     return effects
 
 

@@ -36,7 +36,7 @@ def invitation(request: HttpRequest, pk: int) -> HttpResponse:
         "invitation": sent,
         "state": state,
         "why_closed": services.WHY_CLOSED.get(state),
-        "link": services.link_of(sent) if is_mine else "",
+        "link": sent.link if is_mine else "",
         "is_over": state in (State.ACCEPTED, State.WITHDRAWN),
         "may_change": sent.definition in actor.grantable_roles(sent.place),
         "mail_is_on": bool(settings.MAIL_SERVER),

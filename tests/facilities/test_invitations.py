@@ -61,7 +61,9 @@ def test_a_newcomer_under_a_strangers_username_gets_an_account_of_their_own(
     before = row_of(ann)
     page = invite(neighbor, next_door, "supervisor", username="nurse", email="pat@example.org")
 
-    assert "This username is taken" in text_of(join(link_in(page)))
+    refused = text_of(join(link_in(page)))
+    assert "This username is taken" in refused
+    assert "If that account is yours, choose Log in to accept" in refused
     join(link_in(page), username="pat")
 
     assert (row_of(ann), roles_of("nurse")) == (before, ["Reporter, Mercy General"])
@@ -71,8 +73,8 @@ def test_a_newcomer_under_a_strangers_username_gets_an_account_of_their_own(
 def test_a_match_in_reach_is_shown_and_gets_only_the_role(ann, coordinator, next_door):
     before = row_of(ann)
     asked = invite(coordinator, next_door, "supervisor", username="Nurse", email="pat@example.org")
-    assert "belongs to Ann Okafor, who logs in as nurse and has no email" in text_of(asked)
-    assert "pat@example.org is not added" in text_of(asked)
+    assert "belongs to Ann Okafor (nurse, no email)" in text_of(asked)
+    assert "pat@example.org will not be added" in text_of(asked)
     assert len(roles_of("nurse")) == 1
 
     assert "Ann Okafor is now a supervisor at St. Anne" in text_of(send_again(asked))

@@ -9,7 +9,7 @@ from facilities.access import Actor
 from facilities.commands import DatabaseCommand
 from facilities.models import Place
 from facilities.roles import ROLES
-from facilities.services.people import MAY_BE_ANOTHER, invite, make_password_link
+from facilities.services.people import MAY_BE_ANOTHER, has_code, invite, make_password_link
 
 
 class Command(DatabaseCommand):
@@ -49,8 +49,7 @@ class Command(DatabaseCommand):
                 now=now,
             )
         except ValidationError as error:
-            refusals = getattr(error, "error_dict", {}).get("username", [])
-            if any(refusal.code == MAY_BE_ANOTHER for refusal in refusals):
+            if has_code(error, MAY_BE_ANOTHER):
                 advice = "Choose another, or add --same-person if the account is theirs."
                 raise CommandError(f"{error.messages[0]} {advice}") from error
             raise
