@@ -9,6 +9,7 @@ from rest_framework.serializers import as_serializer_error
 from rest_framework.views import exception_handler
 
 from facilities.bounds import MOST_ERRORS, shortened
+from facilities.disk_space import outage_cause
 from facilities.once import KeyReusedError
 from facilities.outages import OUTAGES, RETRY_AFTER
 
@@ -19,7 +20,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     """Give a service's refusal the same form as a serializer's."""
     if isinstance(error, OUTAGES):
         logger.error("The database did not answer: %s", error)
-        said = "The database is busy or out of reach. Try again."
+        said = f"{outage_cause().capitalize()}. Try again."
         return Response({"detail": said}, status=503, headers=RETRY_AFTER)
     if isinstance(error, exceptions.ValidationError):
         messages = as_serializer_error(error)
