@@ -4,10 +4,13 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.forms import model_to_dict
+from django.utils import timezone
 
 from facilities.forms.base import ChangesForm, Form
+from facilities.forms.conflicts import Conflict
 from facilities.forms.fields import CommentField, CountField, MomentField, explained
 from facilities.validators import validate_one_line
+from facilities.wording import counted, day_and_clock
 from surgeplan.models import Accommodation, SurgePlan
 from surgeplan.rules.checklists import FACTS, LONGEST_STEP, MOST_STEPS, SECTIONS
 from surgeplan.rules.levels import LEVELS
@@ -75,15 +78,15 @@ class DelaysForm(Form):
         return {name: value for name, value in self.answers().items() if value is not None}
 
 
-class LevelForm(Form):
+class LevelForm(ChangesForm):
     reason = CommentField(label="Why", help_text="Everyone who is told will read this")
     commander = _line("Incident commander", max_length=150, required=False)
-    seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, data: Any, *, levels: Sequence[int], initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
         self.fields["level"] = level_field(levels, AnyLevelField)
         self.order_fields(["level"])
+        self.open_on({"commander": initial.get("commander", "")})
 
 
 class LevelRequestForm(Form):
@@ -113,23 +116,30 @@ class AnswerForm(Form):
 
 class ListsForm(ChangesForm):
     def seen(self) -> dict[str, list[str]]:
-        """Each list that the person changed, as their page first showed it."""
+        """Each list that the person changed, as it stood when the form checked for conflicts."""
         return {
-            name: field.to_python(self.data[self[name].html_initial_name])
+            name: self.initial[name]
             for name, field in self.fields.items()
-            if isinstance(field, LinesField)
-            and name in self.changed_data
-            and self[name].html_initial_name in self.data
+            if isinstance(field, LinesField) and name in self.changed_data
         }
 
-    def refuse(self, error: ValidationError) -> None:
-        """The refusal shows a list as it now stands, so the next save may replace it."""
-        super().refuse(error)
-        shown = {
-            self[name].html_initial_name: "\n".join(self.initial[name])
-            for name in self.seen().keys() & self.errors.keys()
-        }
-        self.data = {name: self.data[name] for name in self.data} | shown
+    def conflicts(self, *, locked: bool = False) -> list[Conflict]:
+        """Name the lines that each person changed, which would be lost among all the others."""
+        lists = {self[n].label: n for n, f in self.fields.items() if isinstance(f, LinesField)}
+        found = super().conflicts(locked=locked)
+        return [self._by_line(lists[c.label]) if c.label in lists else c for c in found]
+
+    def _by_line(self, name: str) -> Conflict:
+        bound, lines = self[name], self.fields[name].to_python
+        was: Any = lines(self.data.get(bound.html_initial_name))
+        edits = (_edits(was, lines(each) or []) for each in (self.initial[name], bound.data))
+        return Conflict(bound.label, counted(len(was), "line"), *edits)
+
+
+def _edits(was: Sequence[str], now: Sequence[str]) -> str:
+    added = [f"added “{line}”" for line in now if line not in was]
+    removed = [f"removed “{line}”" for line in was if line not in now]
+    return "; ".join(added + removed) or "put in another order"
 
 
 class ChecklistForm(ListsForm):
@@ -180,7 +190,9 @@ class AccommodationForm(ChangesForm):
             self.open_on(model_to_dict(draft))
 
 
-class DecisionForm(Form):
+class DecisionForm(ChangesForm):
+    """Records a decision, or opens on one to correct it. The view sets the time zone."""
+
     granted = forms.TypedChoiceField(
         label="Decision",
         choices=[("yes", "Granted"), ("no", "Refused")],
@@ -191,3 +203,21 @@ class DecisionForm(Form):
     starts_at = MomentField(label="From", required=False, help_text="Needed if it was granted")
     ends_at = MomentField(label="Until", required=False, help_text="You are reminded before this")
     conditions = _paragraph("Conditions", required=False)
+
+    def __init__(self, data: Any = None, *, record: Accommodation | None = None) -> None:
+        super().__init__(data)
+        self._record = record
+        if record:
+            decision = {True: "yes", False: "no", None: ""}[record.granted]
+            self.open_on(model_to_dict(record) | {"granted": decision})
+
+    def clean(self) -> None:
+        starts_at, ends_at = map(self.cleaned_data.get, ("starts_at", "ends_at"))
+        is_new = {"granted", "ends_at"} & set(self.changed_data)
+        if not (self._record and is_new and self.cleaned_data.get("granted")):
+            return
+        # A term that is missing or backwards gets the service's error, and no question before it.
+        if starts_at and ends_at and starts_at < ends_at <= timezone.now():
+            ended = day_and_clock(ends_at, self._record.facility.zone)
+            said = f"This permission already ended on {ended}, so it allows no more beds now."
+            self.doubts = [{"field": "ends_at", "code": "already_ended", "message": said}]

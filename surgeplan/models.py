@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, Person, Record
+from facilities.wording import counted
 from surgeplan.rules import checklists
 from surgeplan.rules.levels import LEVELS, SHIFT_HOURS, Level, name_of
 
@@ -140,6 +141,13 @@ class Request(Record):
     class Meta(Record.Meta):
         abstract = True
 
+    @property
+    def standing(self) -> str:
+        if not self.outcome:
+            return "Awaiting an answer"
+        by = f" by {self.decided_by}" if self.decided_by else ""
+        return f"{self.outcome.capitalize()}{by}" + (f": {self.note}" if self.note else "")
+
 
 class LevelRequest(Request):
     level = models.PositiveSmallIntegerField()
@@ -175,6 +183,8 @@ class Accommodation(Record):
     conditions = models.TextField(blank=True)
     starts_at = models.DateTimeField(null=True)
     ends_at = models.DateTimeField(null=True, db_index=True)
+    end_corrected_at = models.DateTimeField(null=True)  # a corrected end is reminded of afresh
+    discarded_at = models.DateTimeField(null=True)
 
     class Meta(Record.Meta):
         constraints = [
@@ -190,12 +200,18 @@ class Accommodation(Record):
         ]
 
     def __str__(self) -> str:
-        return f"request for {self.beds:,} more beds"
+        return f"request for {counted(self.beds, 'more bed')}"
 
     def get_absolute_url(self) -> str:
         return reverse("accommodation", args=[self.facility.code, self.pk])
 
+    @property
+    def is_draft(self) -> bool:
+        return self.granted is None and self.discarded_at is None
+
     def state(self, now: datetime) -> str:
+        if self.discarded_at:
+            return "Discarded"
         if not (self.granted and self.starts_at and self.ends_at):
             return "Draft" if self.granted is None else "Refused"
         if now < self.starts_at:

@@ -7,8 +7,8 @@ from alerts.models import Delivery, Notice
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.roles import Permission
-from surgeplan.models import Activation, SurgePlan
-from surgeplan.rules.levels import LEVELS, Level, update_interval
+from surgeplan.models import Activation, LevelRequest, SurgePlan
+from surgeplan.rules.levels import LEVELS, Level, name_of, update_interval
 
 
 class SurgeLevel(NamedTuple):
@@ -47,6 +47,18 @@ def plan_of(facility: Facility) -> SurgePlan:
 
 def running(facility: Facility, drill: bool) -> Activation | None:
     return facility.activations.filter(drill=drill, ended_at=None).first()
+
+
+def level_in_words(facility: Facility, drill: bool) -> dict[str, str]:
+    """The level and the last request for each higher one, which a change of level relies on."""
+    activation = running(facility, drill)
+    words = {"Level": name_of(activation.level if activation else 0)}
+    asked = LevelRequest.objects.filter(facility=facility, drill=drill).select_related("decided_by")
+    for level in LEVELS.values():
+        if level.needs is not Permission.ACTIVATE:
+            last = asked.filter(level=level.number).order_by("id").last()
+            words[f"Request for {level.name}"] = last.standing if last else "None"
+    return words
 
 
 def running_for(actor: Actor, facility: Facility) -> list[Activation]:

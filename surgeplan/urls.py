@@ -40,6 +40,11 @@ pages = [
         requests.decide_accommodation,
         name="decide_accommodation",
     ),
+    path(
+        _surge + "accommodations/<int:pk>/discard/",
+        requests.discard_accommodation,
+        name="discard_accommodation",
+    ),
     path(_surge + "plan/", plan.read, name="surge_plan"),
     path(_surge + "plan/contacts/", plan.edit_settings, name="surge_settings"),
     path(_surge + "plan/<int:level>/", plan.edit_level, name="edit_checklist"),

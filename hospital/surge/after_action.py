@@ -1,8 +1,9 @@
 """One activation or drill as a timeline, from the journal."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
+from itertools import groupby, pairwise
 
 from django.db.models import Q
 
@@ -14,7 +15,7 @@ from facilities.wording import day_and_clock
 from surge.charts import OCCUPANCY
 from surge.models import Worksheet
 from surge.rules.timing import Expectation
-from surgeplan.models import Activation, LevelRequest
+from surgeplan.models import Activation, LevelChange, LevelRequest
 
 # What each kind of entry is called in the report.
 KINDS = {
@@ -49,11 +50,30 @@ def timeline(activation: Activation, now: datetime) -> list[tuple[str, JournalEn
     entries = JournalEntry.objects.filter(wanted, facility=activation.facility_id)
     return [
         (label, entry)
-        for entry in entries.select_related("person").order_by("at", "id")
+        for entry in entries.select_related("person").order_by("id")
         if entry.data.get("activation") in (None, activation.pk) and not entry.data.get("imported")
         for kind, label in KINDS.items()
         if entry.action.removeprefix("drill.").startswith(kind)
     ]
+
+
+def commands(activation: Activation) -> list[LevelChange]:
+    """Each change that named a new incident commander, in order."""
+    named = activation.changes.exclude(commander="").order_by("id")
+    return [next(held) for _, held in groupby(named, lambda change: change.commander)]
+
+
+def handovers(commands: Sequence[LevelChange]) -> dict[int, str]:
+    """By the id of each such change, who took command and from whom."""
+    said = {first.pk: f"{first.commander} took command." for first in commands[:1]}
+    return said | {
+        new.pk: f"{new.commander} took command from {old.commander}."
+        for old, new in pairwise(commands)
+    }
+
+
+def handover_in(entry: JournalEntry, handovers: Mapping[int, str]) -> str:
+    return handovers.get(entry.data["id"], "") if entry.action.endswith("level.changed") else ""
 
 
 def occupancy(activation: Activation, now: datetime) -> Chart | None:

@@ -3,22 +3,25 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.contrib import messages
-from django.core.exceptions import BadRequest
+from django.core.exceptions import BadRequest, ValidationError
+from django.db import transaction
 from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from bscet.views import dashboard
+from facilities import journal
 from facilities.access import actor_of
+from facilities.forms.base import Saved, save_button
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.views.pages import always_new, live_page, refusal_shown
+from facilities.views.pages import always_new, live_page
 from hospital.status import status_of
 from hospital.surge import after_action
 from hospital.surge.incident import checklists, likely_status, notified, untold
+from hospital.surge.ratios import left_adjusted
 from hospital.surge.triggers import triggers_of
 from statewide.rules.terms import ELEMENTS
 from statewide.services import report_status
@@ -37,7 +40,9 @@ def overview(request: HttpRequest, code: str) -> HttpResponseBase:
     def read() -> dict[str, Any]:
         triggers, real = triggers_of(facility, now), queries.running(facility, drill=False)
         level = recommended(triggers)
-        accommodations = history_of(actor, facility, Accommodation.objects)[:10]
+        accommodations = history_of(actor, facility, Accommodation.objects).filter(
+            discarded_at=None
+        )
         open_first = (F("decided_at").desc(nulls_first=True), "-id")
         levels = history_of(actor, facility, LevelRequest.objects).select_related("facility")
         resources = history_of(actor, facility, ResourceRequest.objects).select_related("facility")
@@ -49,13 +54,14 @@ def overview(request: HttpRequest, code: str) -> HttpResponseBase:
             "may_enter": bool(level) and actor.may(LEVELS[level].needs, facility),
             "because": "; ".join(f"{t.label}: {t.figures}" for t in triggers if t.met)[:500],
             "real": real,
+            "left_adjusted": left_adjusted(facility),
             "running_drill": queries.running(facility, drill=True),
             "past": queries.activations(actor, facility)
             .exclude(ended_at=None)
             .prefetch_related("changes")[:20],
             "level_requests": levels.order_by(*open_first)[:5],
             "resources": resources.order_by(*open_first)[: waiting + 20],
-            "accommodations": [(each, each.state(now)) for each in accommodations],
+            "accommodations": [(each, each.state(now)) for each in accommodations[:10]],
         }
 
     return _live(request, "overview", read)
@@ -77,6 +83,7 @@ def incident(request: HttpRequest, code: str, pk: int) -> HttpResponseBase:
             "notified": notified(activation),
             "untold": untold(activation) if activation.level else [],
             "status": status,
+            "left_adjusted": [] if activation.drill else left_adjusted(facility),
             "offered": [
                 (ELEMENTS[k].label, ELEMENTS[k].terms[v].label)
                 for k, v in offered.items()
@@ -101,19 +108,22 @@ def take_likely_status(request: HttpRequest, code: str, pk: int) -> HttpResponse
     facility = activation.facility
     if activation.drill:
         raise BadRequest("A drill changes no status.")
-    with refusal_shown(request):
+    page = activation.get_absolute_url()
+
+    def act() -> Saved:
+        journal.lock([facility.pk])
+        activation.refresh_from_db()
         values = likely_status(activation, status_of(facility, now).standing)
-        shown = request.POST.getlist("element")
-        if (
+        if not (
             values
-            and values.keys() & ELEMENTS.keys() == set(shown)
+            and values.keys() & ELEMENTS.keys() == set(request.POST.getlist("element"))
             and request.POST.get("level") == str(activation.level)
         ):
-            report = report_status(actor=actor, facility=facility, values=values, now=now)
-            messages.success(request, f"Saved. {'. '.join(describe(report, facility))}.")
-        else:
-            messages.error(request, "Nothing was set: the level or the status had changed.")
-    return redirect(activation)
+            raise ValidationError("Nothing was set: the level or the status had changed.")
+        report = report_status(actor=actor, facility=facility, values=values, now=now)
+        return Saved(page, f"Saved. {'. '.join(describe(report, facility))}.")
+
+    return save_button(request, act=transaction.atomic(act), back_to=page)
 
 
 @require_safe
@@ -123,10 +133,17 @@ def report(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     figures = (
         zip(chart["labels"], *(s["values"] for s in chart["series"]), strict=True) if chart else ()
     )
+    timeline, commands = after_action.timeline(activation, now), after_action.commands(activation)
+    handovers = after_action.handovers(commands)
     context = {
         **_about(activation),
         "now": now,
-        "timeline": after_action.timeline(activation, now),
+        "timeline": timeline,
+        "commands": commands,
+        "rows": [
+            (kind, entry, after_action.handover_in(entry, handovers)) for kind, entry in timeline
+        ],
+        "left_adjusted": [] if activation.drill else left_adjusted(activation.facility),
         "checklists": checklists(activation),
         "charts": [chart] if chart else [],
         "figures": list(figures),

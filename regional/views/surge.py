@@ -9,9 +9,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from facilities import journal
 from facilities.access import actor_of
 from facilities.forms.base import Form, Saved, save
 from facilities.forms.choices import ManyChoicesField
+from facilities.forms.conflicts import Conflict
 from facilities.forms.fields import CommentField
 from facilities.freshness import version_of
 from facilities.login import typed
@@ -40,6 +42,25 @@ class ManyLevelsForm(Form):
         super().__init__(data)
         self._facilities = facilities
         self.fields["hospitals"].choices = [(f.pk, f.name) for f in facilities]  # type: ignore[attr-defined]
+        self.rely_on(self._levels)
+
+    def _levels(self) -> dict[str, str]:
+        """The level of each hospital that has one, real or in a drill."""
+        running = Activation.objects.filter(facility__in=self._facilities, ended_at=None)
+        return {
+            _named(each.facility, each.drill): name_of(each.level)
+            for each in running.select_related("facility").defer("plan")
+        }
+
+    def conflicts(self, *, locked: bool = False) -> list[Conflict]:
+        """Only a change at a hospital that this would move matters."""
+        if not self.is_valid():
+            return []
+        chosen = self.chosen()
+        if locked:
+            journal.lock(facility.pk for facility in chosen)
+        names = {_named(facility, self.cleaned_data["drill"]) for facility in chosen}
+        return [each for each in super().conflicts(locked=locked) if each.label in names]
 
     def clean(self) -> None:
         given = self.cleaned_data
@@ -49,6 +70,10 @@ class ManyLevelsForm(Form):
     def chosen(self) -> list[Facility]:
         ticked = set(self.cleaned_data["hospitals"])
         return [f for f in self._facilities if not ticked or str(f.pk) in ticked]
+
+
+def _named(facility: Facility, drill: bool) -> str:
+    return marked(f"{facility.name} ({facility.code})", drill)
 
 
 @require_safe
@@ -91,6 +116,8 @@ def activate_many(request: HttpRequest, slug: str) -> HttpResponse:
         changes = change_levels(actor=actor, facilities=form.chosen(), now=timezone.now(), **given)
         did = f"Set {name_of(given['level'])} at" if given["level"] else "Stood down"
         said = marked(f"{did} {counted(len(changes), 'hospital')}.", given["drill"])
+        if not changes:
+            said = marked("Nothing was changed: every hospital was there already.", given["drill"])
         return Saved(reverse("surge_queue", args=[slug]), said)
 
     return save(request, form, act=act) or form_page(

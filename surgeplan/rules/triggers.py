@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from facilities.clock_skew import is_stale
 from facilities.figures import Figure
 
 LONGEST_DELAY = 30  # minutes
@@ -33,7 +34,7 @@ def delay_trigger(name: str, delay: Figure | None, now: datetime) -> Trigger:
     label = f"{DELAYS[name][0]} over {LONGEST_DELAY} minutes"
     if delay is None:
         return Trigger(1, label, None, "Not recorded")
-    if now - delay.observed_at > DELAY_LASTS:
+    if is_stale(delay.observed_at, DELAY_LASTS, now):
         return Trigger(1, label, None, f"Was {delay.value} minutes", delay.observed_at)
     return Trigger(
         1, label, delay.value > LONGEST_DELAY, f"{delay.value} minutes", delay.observed_at

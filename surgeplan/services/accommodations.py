@@ -1,6 +1,6 @@
 """The request for increased patient accommodations, from draft through decision to expiry."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from alerts.services import Message, send
-from facilities import journal, wording
+from facilities import faults, journal, wording
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.queries import Staff
@@ -18,10 +18,11 @@ from surgeplan.models import Accommodation
 
 WARNED_BEFORE = timedelta(hours=24)  # or, of a shorter term, its last quarter
 LONGEST_TERM = timedelta(days=366)
-# A decision cannot be changed, and one with a mistyped year would never be reminded of.
+# A permission with a mistyped year would never be reminded of.
 STARTS_WITHIN = timedelta(days=90)
 # After an outage, how long after the end it is still worth saying that it has ended.
 CATCH_UP = timedelta(days=7)
+DECISION_FIELDS = ("granted", "given_by", "conditions", "starts_at", "ends_at")
 
 
 @transaction.atomic
@@ -65,13 +66,45 @@ def record_decision(
     record = _undecided(actor, facility, draft)
     assert record is not None
     record.granted, record.given_by, record.conditions = granted, given_by, conditions
-    summary = f"{given_by} {'granted' if granted else 'refused'} the {record}"
     if granted:
         record.starts_at, record.ends_at = _term(starts_at, ends_at, now)
-        summary += f", until {wording.day_and_clock(record.ends_at, facility.zone)}"
     record.save()
-    journal.note(actor, facility, "accommodation.decided", summary, {"id": record.pk}, now)
+    journal.note(actor, facility, "accommodation.decided", _decided(record), {"id": record.pk}, now)
     return record
+
+
+@transaction.atomic
+def correct_decision(
+    *, actor: Actor, decided: Accommodation, changes: Mapping[str, Any], now: datetime
+) -> bool:
+    """Change some of a recorded decision, and return whether it differs. The journal keeps both."""
+    record = _locked(actor, decided.facility, decided)
+    if record is None or record.granted is None:
+        raise ValidationError("No decision has been recorded on this request.")
+    values = {name: changes.get(name, getattr(record, name)) for name in DECISION_FIELDS}
+    if values["granted"]:
+        # An old permission can still be corrected, so a start that stays is not checked again.
+        stays = record.starts_at if values["starts_at"] == record.starts_at else None
+        _term(values["starts_at"], values["ends_at"], stays or now)
+    else:
+        values["starts_at"] = values["ends_at"] = None
+    if changed := apply_changes(record, values):
+        if "ends_at" in changed:
+            record.end_corrected_at = now
+        record.save()
+        summary, data = f"Corrected: {_decided(record)}", {"id": record.pk, **changed}
+        journal.note(actor, record.facility, "accommodation.decided", summary, data, now)
+    return bool(changed)
+
+
+@transaction.atomic
+def discard_draft(*, actor: Actor, draft: Accommodation, now: datetime) -> None:
+    record = _undecided(actor, draft.facility, draft)
+    assert record is not None
+    record.discarded_at = now
+    record.save()
+    summary = f"Discarded the draft of a {record}"
+    journal.note(actor, record.facility, "accommodation.discarded", summary, {"id": record.pk}, now)
 
 
 def watch_terms(*, now: datetime) -> None:
@@ -79,36 +112,55 @@ def watch_terms(*, now: datetime) -> None:
     near = Accommodation.objects.filter(
         granted=True, ends_at__range=(now - CATCH_UP, now + WARNED_BEFORE), facility__active=True
     )
-    records = list(near.select_related("facility__region"))
-    staff = Staff(record.facility for record in records)
-    messages = []
-    for record in records:
-        facility, starts_at, ends_at = record.facility, record.starts_at, record.ends_at
-        assert starts_at and ends_at
-        if now >= ends_at - min(WARNED_BEFORE, (ends_at - starts_at) / 4):
-            verb = "ended" if now >= ends_at else "ends"
-            when = wording.day_and_clock(ends_at, facility.zone)
-            said = f"permission for {record.beds:,} more beds {verb} {when}"
-            messages.append(
-                Message(
-                    key=f"accommodation.{verb}:{record.pk}",
-                    subject=f"{facility}: {said}",
-                    body=f"The {said}. To go on using them, ask {record.office} again.",
-                    link=record.get_absolute_url(),
-                    link_text="See the request",
-                    people=staff.at(facility, SUPERVISOR) or staff.reporters(facility),
-                )
-            )
-    send(messages=messages, now=now)
+
+    def remind(facilities: Sequence[Facility]) -> None:
+        records = near.filter(facility__in=facilities).select_related("facility__region")
+        staff = Staff(facilities)
+        reminders = (_reminder(record, staff, now) for record in records)
+        send(messages=[message for message in reminders if message], now=now)
+
+    holders = Facility.objects.filter(pk__in=near.values("facility")).select_related("region")
+    faults.confine("watch_accommodations", holders, remind)
+
+
+def _reminder(record: Accommodation, staff: Staff, now: datetime) -> Message | None:
+    facility, starts_at, ends_at = record.facility, record.starts_at, record.ends_at
+    assert starts_at and ends_at
+    if now < ends_at - min(WARNED_BEFORE, (ends_at - starts_at) / 4):
+        return None
+    verb = "ended" if now >= ends_at else "ends"
+    when = wording.day_and_clock(ends_at, facility.zone)
+    said = f"permission for {wording.counted(record.beds, 'more bed')} {verb} {when}"
+    corrected = f":{ends_at.timestamp():.0f}" if record.end_corrected_at else ""
+    return Message(
+        key=f"accommodation.{verb}:{record.pk}{corrected}",
+        subject=f"{facility}: {said}",
+        body=f"The {said}. To go on using them, ask {record.office} again.",
+        link=record.get_absolute_url(),
+        link_text="See the request",
+        people=staff.at(facility, SUPERVISOR) or staff.reporters(facility),
+    )
+
+
+def _decided(record: Accommodation) -> str:
+    said = f"{record.given_by} {'granted' if record.granted else 'refused'} the {record}"
+    if record.ends_at:
+        said += f", until {wording.day_and_clock(record.ends_at, record.facility.zone)}"
+    return said
+
+
+def _locked(actor: Actor, facility: Facility, record: Accommodation | None) -> Accommodation | None:
+    actor.require(Permission.MANAGE, journal.lock([facility.pk])[facility.pk])
+    return record and Accommodation.objects.get(pk=record.pk, facility=facility)
 
 
 def _undecided(
     actor: Actor, facility: Facility, draft: Accommodation | None
 ) -> Accommodation | None:
-    actor.require(Permission.MANAGE, journal.lock([facility.pk])[facility.pk])
-    record = draft and Accommodation.objects.get(pk=draft.pk, facility=facility)
-    if record and record.granted is not None:
-        raise ValidationError("This request has been decided. Make a new one.")
+    record = _locked(actor, facility, draft)
+    if record and not record.is_draft:
+        ended = "discarded" if record.discarded_at else "decided"
+        raise ValidationError(f"This request has been {ended}. Make a new one.")
     return record
 
 

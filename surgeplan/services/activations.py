@@ -15,7 +15,7 @@ from facilities.access import Actor
 from facilities.models import Facility
 from facilities.neighbors import nearest
 from facilities.queries import Staff
-from facilities.reporting import observed
+from facilities.reporting import observed, outranks
 from facilities.roles import SUPERVISOR, VIEWER, Permission
 from surgeplan.models import Activation, LevelChange, LevelRequest, SurgePlan, Tick
 from surgeplan.queries import notice_key, plan_of, running
@@ -56,7 +56,7 @@ def change_level(
     earlier = LevelChange.objects.filter(facility=facility, activation__drill=drill)
     last = earlier.order_by("id").values_list("observed_at", flat=True).last()
     at = observed(observed_at, now, last)
-    if last and at < last:
+    if last and outranks(last, at, now):
         raise ValidationError({"observed_at": "This is before the last change of level."})
     if not level:
         withdraw_level_requests(actor=actor, facility=facility, drill=drill, now=now)
@@ -71,6 +71,7 @@ def change_level(
             plan={"checklists": lists, "contacts": plan.contacts},
             commander=str(actor.person) if commander is None and actor.works_at(facility) else "",
         )
+    activation.started_at = min(activation.started_at, at)  # it may have begun on a fast clock
     activation.level, activation.ended_at = level, None if level else at
     activation.commander = commander or activation.commander
     activation.save()
@@ -118,7 +119,15 @@ def change_levels(
 
 
 @transaction.atomic
-def tick(*, actor: Actor, activation: Activation, step: str, done: bool, now: datetime) -> None:
+def tick(
+    *,
+    actor: Actor,
+    activation: Activation,
+    step: str,
+    done: bool,
+    now: datetime,
+    observed_at: datetime | None = None,
+) -> None:
     """Ticking a step that is ticked already changes nothing, so the first to do it keeps it."""
     facility = journal.lock([activation.facility_id])[activation.facility_id]
     actor.require(Permission.REPORT, facility)
@@ -130,7 +139,7 @@ def tick(*, actor: Actor, activation: Activation, step: str, done: bool, now: da
     if step not in steps:
         raise ValidationError("This step is not on the checklist.")
     if done:
-        doer = {"at": now, "by": actor.person}
+        doer = {"at": observed(observed_at, now), "by": actor.person}
         changed = Tick.objects.get_or_create(activation=activation, step=step, defaults=doer)[1]
     else:
         changed = bool(Tick.objects.filter(activation=activation, step=step).delete()[0])

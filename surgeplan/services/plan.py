@@ -38,7 +38,7 @@ def record_delays(
     report = DelayReport.objects.create(
         facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **minutes
     )
-    plan.delays = figures.updated(plan.delays, minutes, at)
+    plan.delays = figures.updated(plan.delays, minutes, at, now)
     plan.save()
     summary = "; ".join(f"{DELAYS[name][0]}: {value} minutes" for name, value in minutes.items())
     journal.note(actor, facility, "delay.reported", summary, {"id": report.pk}, now)

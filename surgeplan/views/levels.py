@@ -1,19 +1,22 @@
 """Changing a level, asking for one, and ticking the checklist."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from alerts.told import told_sentence
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
+from facilities.doubts import Doubt
+from facilities.forms.base import Form, Saved, save, save_button
 from facilities.login import typed
+from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.views.pages import form_page, refusal_shown
+from facilities.views.pages import form_page
 from surgeplan.forms import DelaysForm, LevelForm, LevelRequestForm
-from surgeplan.models import marked
-from surgeplan.queries import running
+from surgeplan.models import LevelRequest, marked
+from surgeplan.queries import level_in_words, running
 from surgeplan.rules.levels import LEVELS, name_of, needs
 from surgeplan.services import activations
 from surgeplan.services.plan import record_delays
@@ -26,7 +29,15 @@ def delays(request: HttpRequest, code: str) -> HttpResponse:
     form = DelaysForm(typed(request))
 
     def act() -> Saved:
-        record_delays(actor=actor, facility=facility, minutes=form.minutes(), now=timezone.now())
+        now = timezone.now()
+        typed_at = form.typed_at(now)
+        record_delays(
+            actor=actor,
+            facility=facility,
+            minutes=form.minutes(),
+            observed_at=typed_at if typed_at < now else None,
+            now=now,
+        )
         return Saved(reverse("surge", args=[code]), "Recorded the delays.")
 
     return save(request, form, act=act) or form_page(
@@ -35,6 +46,7 @@ def delays(request: HttpRequest, code: str) -> HttpResponse:
         title="Record delays",
         intro="As they are now, in minutes. One left blank keeps its last figure and its age.",
         button="Record delays",
+        dated=True,
         place=facility,
     )
 
@@ -48,26 +60,27 @@ def change(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse
     offered = [n for n in choices if n == before or actor.may(needs(before, n), facility)]
     own = str(actor.person) if actor.works_at(facility) else ""
     initial = {
-        "seen": before,
         "level": request.GET.get("level"),
         "reason": request.GET.get("reason", "")[:500],
         "commander": activation.commander if activation else own,
     }
     form = LevelForm(typed(request), levels=offered, initial=initial)
-    form.fields["commander"].show_hidden_initial = True
+    form.rely_on(lambda: level_in_words(facility, drill), lock=facility)
+    lapsed = _lapsed_request(request, facility, drill)
+    if lapsed and form.is_valid() and form.cleaned_data["level"] == lapsed.level:
+        # The form shows a withdrawal that came after it opened. This is for one that came before.
+        form.doubts = [] if form.conflicts() else [_no_longer_asked(lapsed)]
 
     def act() -> Saved:
         given = form.answers()
         if activation and "commander" not in form.changed_data:
             del given["commander"]  # a page left open must not undo a handover
-        try:
-            done = activations.change_level(
-                actor=actor, facility=facility, drill=drill, now=timezone.now(), **given
-            ).activation
-        except activations.OvertakenError:
-            # The refusal tells them the level, so the form may be sent again as it is.
-            form.data = {**request.POST.dict(), "seen": before}
-            raise
+        done = activations.change_level(
+            actor=actor, facility=facility, drill=drill, seen=before, now=timezone.now(), **given
+        ).activation
+        if done.level == before:
+            said = f"{done.commander} is now the incident commander."
+            return Saved(done.get_absolute_url(), marked(said, drill))
         if done.level:
             return Saved(done.get_absolute_url(), f"{done} is active.")
         return Saved(reverse("after_action", args=[code, done.pk]), f"{done}.")
@@ -99,7 +112,8 @@ def ask(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse:
         asked = request_level(
             actor=actor, facility=facility, drill=drill, now=timezone.now(), **form.answers()
         )
-        said = f"Requested {asked}. It is not active until a health officer activates it."
+        sent = told_sentence(f"level.request:{asked.pk}", otherwise="Call the health officer.")
+        said = f"Requested {asked}. It is not active until a health officer activates it. {sent}"
         return Saved(reverse("surge", args=[code]), marked(said, drill))
 
     return save(request, form, act=act) or form_page(
@@ -116,12 +130,34 @@ def ask(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse:
 def tick(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor = actor_of(request)
     activation = get_object_or_404(actor.facility(code, Permission.REPORT).activations, pk=pk)
-    done = "undo" not in request.POST
-    with refusal_shown(request):
-        step = request.POST.get("step", "")
+    step, done = request.POST.get("step", ""), "undo" not in request.POST
+    page = activation.get_absolute_url()
+
+    def act() -> Saved:
+        now = timezone.now()
+        pressed_at = Form(request.POST).typed_at(now)  # earlier, if it waited for a connection
         activations.tick(
-            actor=actor, activation=activation, step=step, done=done, now=timezone.now()
+            actor=actor,
+            activation=activation,
+            step=step,
+            done=done,
+            observed_at=pressed_at,
+            now=now,
         )
-    if "HX-Request" in request.headers:
-        return HttpResponse(status=204, headers={"HX-Trigger": "refresh"})
-    return redirect(activation)
+        return Saved(page, "")  # the tick itself shows
+
+    return save_button(request, act=act, back_to=page)
+
+
+def _lapsed_request(request: HttpRequest, facility: Facility, drill: bool) -> LevelRequest | None:
+    """The request that the person came to grant, if it has been withdrawn or declined."""
+    pk = request.GET.get("request", "")
+    if not (pk.isascii() and pk.isdigit()):
+        return None
+    asked = LevelRequest.objects.filter(facility=facility, drill=drill, pk=int(pk[:18]))
+    return asked.filter(outcome__in=["withdrawn", "declined"]).first()
+
+
+def _no_longer_asked(lapsed: LevelRequest) -> Doubt:
+    said = f"The request for {lapsed} no longer stands. {lapsed.standing}"
+    return {"field": "level_0", "code": "request_lapsed", "message": said}

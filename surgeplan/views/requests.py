@@ -2,18 +2,21 @@
 
 from datetime import timedelta
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from alerts.told import told_sentence
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
+from facilities.forms.base import Form, Saved, save
 from facilities.login import typed
 from facilities.queries import history_of
 from facilities.roles import Permission
 from facilities.views.pages import form_page
+from facilities.wording import counted
 from surgeplan.forms import AccommodationForm, AnswerForm, DecisionForm, ResourceForm
 from surgeplan.models import Accommodation, LevelRequest, ResourceRequest, marked
 from surgeplan.rules.checklists import FACTS
@@ -26,9 +29,9 @@ def ask_for_resource(request: HttpRequest, code: str, drill: bool = False) -> Ht
     facility = actor.facility(code, Permission.REPORT)
     form = ResourceForm(typed(request), initial={"needed_by": now + timedelta(hours=4)})
 
-    heard = bool(coordinators(facility))
-    unheard = "The region has no coordinator to tell, so ask for it by phone as well."
-    told = "The region’s coordinator is told at once." if heard else unheard
+    told = "The region has no coordinator to tell, so ask for it by phone as well."
+    if coordinators(facility):
+        told = "The region’s coordinator is told at once."
 
     def act() -> Saved:
         asked = requests.request_resource(
@@ -39,8 +42,8 @@ def ask_for_resource(request: HttpRequest, code: str, drill: bool = False) -> Ht
             if asked.activation
             else reverse("surge", args=[code])
         )
-        said = f"Asked the coordinator for {asked}." if heard else f"Recorded {asked}. {unheard}"
-        return Saved(then, marked(said, drill))
+        sent = told_sentence(f"resource.request:{asked.pk}", otherwise="Ask for it by phone.")
+        return Saved(then, marked(f"Requested {asked}. {sent}", drill))
 
     with timezone.override(facility.zone):
         return save(request, form, act=act) or form_page(
@@ -66,6 +69,10 @@ def answer(request: HttpRequest, code: str, pk: int, for_level: bool = False) ->
     over = actor.regions(Permission.SUPPLY).filter(pk__in=facility.region.lineage)
     region = over.order_by("path").first()
     then = reverse("surge_queue", args=[region.slug]) if region else reverse("surge", args=[code])
+    if asked.outcome and not form.is_bound:
+        said = f"The request for {asked} has been {asked.outcome} already."
+        messages.info(request, marked(said, asked.drill))
+        return redirect(then)
 
     def act() -> Saved:
         requests.answer(actor=actor, asked=asked, now=now, **form.answers())
@@ -75,7 +82,6 @@ def answer(request: HttpRequest, code: str, pk: int, for_level: bool = False) ->
         request,
         form,
         title=f"The request for {asked}",
-        intro=f"It has been {asked.outcome}." if asked.outcome else "",
         button="Send answer",
         place=facility,
         drill=asked.drill,
@@ -86,7 +92,7 @@ def draft_accommodation(request: HttpRequest, code: str, pk: int | None = None) 
     actor = actor_of(request)
     facility = actor.facility(code, Permission.MANAGE)
     draft = None if pk is None else get_object_or_404(Accommodation, facility=facility, pk=pk)
-    if draft and draft.granted is not None and request.method == "GET":
+    if draft and not draft.is_draft and request.method == "GET":
         return redirect(draft)
     form = AccommodationForm(typed(request), draft=draft)
 
@@ -125,23 +131,64 @@ def accommodation(request: HttpRequest, code: str, pk: int) -> HttpResponse:
 def decide_accommodation(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.MANAGE)
-    draft = get_object_or_404(Accommodation, facility=facility, pk=pk)
-    if draft.granted is not None and request.method == "GET":
-        return redirect(draft)
-    form = DecisionForm(typed(request))
+    record = get_object_or_404(Accommodation, facility=facility, pk=pk)
+    if record.discarded_at and request.method == "GET":
+        return redirect(record)
+    correcting = record.granted is not None
 
     def act() -> Saved:
-        accommodations.record_decision(
-            actor=actor, draft=draft, now=timezone.now(), **form.answers()
+        now, then = timezone.now(), record.get_absolute_url()
+        if not correcting:
+            accommodations.record_decision(actor=actor, draft=record, now=now, **form.answers())
+            return Saved(then, "Recorded the decision.")
+        differs = accommodations.correct_decision(
+            actor=actor, decided=record, changes=form.changes(), now=now
         )
-        return Saved(draft.get_absolute_url(), "Recorded the decision.")
+        return Saved(then, "Corrected the decision." if differs else "Nothing was changed.")
 
+    kept = "The journal keeps what it said before. " if correcting else ""
     with timezone.override(facility.zone):
+        form = DecisionForm(typed(request), record=record)
+        form.rely_on(lambda: _drafted(pk), lock=facility)
         return save(request, form, act=act) or form_page(
             request,
             form,
-            title=f"Decision on the {draft}",
-            intro=f"It cannot be changed afterwards. Times are in {facility.time_zone}.",
-            button="Record decision",
+            title=f"{'Correct the decision' if correcting else 'Decision'} on the {record}",
+            intro=f"{kept}Times are in {facility.time_zone}.",
+            button="Save correction" if correcting else "Record decision",
             place=facility,
         )
+
+
+def discard_accommodation(request: HttpRequest, code: str, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    facility = actor.facility(code, Permission.MANAGE)
+    draft = get_object_or_404(Accommodation, facility=facility, pk=pk)
+    if not draft.is_draft and request.method == "GET":
+        return redirect(draft)
+    form = Form(typed(request))
+    form.rely_on(lambda: _drafted(pk), lock=facility)
+
+    def act() -> Saved:
+        accommodations.discard_draft(actor=actor, draft=draft, now=timezone.now())
+        return Saved(reverse("surge", args=[code]), f"Discarded the draft of a {draft}.")
+
+    return save(request, form, act=act) or form_page(
+        request,
+        form,
+        title="Discard this draft?",
+        intro=f"The request to {draft.office} for {counted(draft.beds, 'more bed')} will leave "
+        "the list, and can no longer be edited or decided.",
+        button="Discard the draft",
+        place=facility,
+    )
+
+
+def _drafted(pk: int) -> dict[str, str]:
+    """What a request asks for as it now stands, which deciding or discarding it relies on."""
+    record = Accommodation.objects.get(pk=pk)
+    return {
+        "Licensing office": record.office,
+        "The problem": record.problem,
+        "More beds requested": f"{record.beds:,}",
+    }

@@ -1,8 +1,10 @@
 from playwright.sync_api import expect
 
+from surgeplan.models import Tick
 from tests.browser.checks import PHONE, assert_accessible
 from tests.bscet.example import load_example
 from tests.cast import change_facility, report
+from tests.surgeplan.activating import set_level
 
 SURGE = "/hospitals/0042/surge/"
 
@@ -56,3 +58,29 @@ def test_from_a_trigger_through_level_two_to_the_after_action_report(
     assert page.evaluate("Object.keys(Chart.instances).length") == 1
     assert_accessible(page)
     expect(other.get_by_role("checkbox", name="Write an incident action plan")).to_be_disabled()
+
+
+def test_a_tick_that_is_not_saved_says_so_where_the_reader_is(visit, hospital, nurse):
+    incident = set_level(hospital, 2).get_absolute_url()
+    page = visit(nurse, incident, PHONE)
+    first, second, third = (page.get_by_role("checkbox").nth(n) for n in (-1, -2, -3))
+    page.context.set_offline(True)
+    first.click()
+    second.click()
+    waiting = page.get_by_role("alert").filter(has_text="Not sent yet, retrying")
+    expect(waiting.first).to_be_in_viewport()
+    expect(first).not_to_be_checked()
+
+    page.context.set_offline(False)
+    expect(first).to_be_checked()
+    expect(second).to_be_checked()
+    expect(waiting).to_have_count(0)
+
+    page.route(f"**{incident}", lambda route: route.abort())  # the page has yet to hear of it
+    set_level(hospital, 0)
+    third.click()
+    refusal = page.get_by_role("alert").filter(has_text="its checklist is closed")
+    expect(refusal).to_be_in_viewport()
+    assert Tick.objects.count() == 2
+    page.goto(SURGE)
+    expect(page.get_by_text("its checklist is closed")).to_have_count(0)

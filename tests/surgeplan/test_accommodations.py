@@ -2,10 +2,13 @@ import pytest
 from django.urls import reverse
 
 from alerts.models import Notice
+from facilities.models import JournalEntry
+from facilities.models.faults import Fault
+from facilities.queries import Staff
 from surgeplan.models import Accommodation
 from surgeplan.tasks import watch_accommodations
-from tests.cast import at, pages_as
-from tests.reading import submit, text_of
+from tests.cast import at, make_person, pages_as
+from tests.reading import fields_of, submit, text_of
 
 NEW = reverse("new_accommodation", args=["0042"])
 ASKED = {"office": "District 4", "contact": "Desk", "problem": "<i>Flu</i>", "beds": "12"}
@@ -68,13 +71,93 @@ def test_a_permission_needs_a_likely_start_and_a_later_end(drafter):
     assert Accommodation.objects.get().granted is None
 
 
-def test_a_refusal_needs_no_term_and_is_final(drafter):
+def correct(client, **changes):
+    return submit(client, url("decide_accommodation"), **changes)
+
+
+def test_a_refusal_needs_no_term_and_ends_the_editing(drafter):
     decide(drafter, granted="no", starts_at="", ends_at="")
     assert drafter.get(url("accommodation")).context["state"] == "Refused"
-    assert "has been decided" in text_of(decide(drafter))
     assert "has been decided" in text_of(drafter.post(url("edit_accommodation"), ASKED))
-    for name in ("edit_accommodation", "decide_accommodation"):
+    assert "has been decided" in text_of(drafter.post(url("discard_accommodation")))
+    for name in ("edit_accommodation", "discard_accommodation"):
         assert drafter.get(url(name)).url == url("accommodation")
+
+
+def test_a_permission_that_has_already_ended_is_questioned(drafter):
+    term = {"starts_at": "2027-01-02T12:00", "ends_at": "2027-01-09T12:00"}
+    asked = submit(drafter, url("decide_accommodation"), granted="yes", given_by="Lee", **term)
+    assert "already ended on Jan 9, 2027, 12:00 EST" in text_of(asked)
+    assert Accommodation.objects.get().granted is None
+    drafter.post(url("decide_accommodation"), fields_of(asked))
+    assert drafter.get(url("accommodation")).context["state"] == "Expired"
+
+
+def test_a_decision_is_corrected_and_the_journal_keeps_both(drafter):
+    decide(drafter, conditions="No hallway beds")
+    assert "Correct the decision" in text_of(drafter.get(url("accommodation")))
+    correct(drafter)
+    correct(drafter, given_by="R. Díaz")
+    record = Accommodation.objects.get()
+    assert (record.conditions, record.ends_at) == ("No hallway beds", at("12:00", "2027-01-19"))
+    assert correct(drafter, ends_at="").context["form"].errors.keys() == {"ends_at"}
+
+    correct(drafter, granted="no")
+
+    assert Accommodation.objects.values_list("granted", "ends_at").get() == (False, None)
+    _, name, refusal = JournalEntry.objects.filter(action="accommodation.decided").order_by("id")
+    assert name.data == {"id": record.pk, "given_by": ["R. Diaz", "R. Díaz"]}
+    assert refusal.summary == "Corrected: R. Díaz refused the request for 12 more beds"
+
+
+def test_a_decision_typed_beside_a_colleagues_asks_before_replacing_it(drafter):
+    opened = fields_of(drafter.get(url("decide_accommodation")))
+    decide(drafter)
+    asked = drafter.post(url("decide_accommodation"), opened | {"granted": "no", "given_by": "Lee"})
+    assert "Decision Was: blank Now: Granted Yours: Refused" in text_of(asked)
+    assert Accommodation.objects.get().granted
+
+
+def test_only_a_corrected_end_is_reminded_of_again(drafter, supervisor, clock):
+    decide(drafter)
+    clock(at("13:00", "2027-01-18"))
+    pages = pages_as(supervisor)
+    assert len(reminders()) == 1
+    correct(pages, conditions="No hallway beds")
+    assert len(reminders()) == 1
+    correct(pages, ends_at="2027-01-26T12:00")
+    assert len(reminders()) == 1
+    clock(at("13:00", "2027-01-25"))
+    assert reminders()[1:] == [
+        "Mercy General: permission for 12 more beds ends Jan 26, 2027, 12:00 EST"
+    ]
+
+
+def test_a_discarded_draft_leaves_the_list_and_takes_no_decision(drafter):
+    assert "12 more beds will leave" in text_of(drafter.get(url("discard_accommodation")))
+    overview = submit(drafter, url("discard_accommodation")).url
+    assert drafter.get(overview).context["accommodations"] == []
+    assert drafter.get(url("accommodation")).context["state"] == "Discarded"
+    assert "has been discarded" in text_of(decide(drafter))
+
+
+def test_one_hospitals_failure_stops_no_other_reminder(drafter, next_door, clock, monkeypatch):
+    decide(drafter)
+    twin = Accommodation.objects.get()
+    twin.pk, twin.facility = None, next_door
+    twin.save()
+    make_person("next", "supervisor", next_door)
+    at_hospital = Staff.at
+
+    def damaged(self, facility, *roles):
+        return 1 / 0 if facility.code == "0042" else at_hospital(self, facility, *roles)
+
+    clock(at("13:00", "2027-01-18"))
+    with monkeypatch.context() as patch:
+        patch.setattr(Staff, "at", damaged)
+        assert [subject.partition(":")[0] for subject in reminders()] == ["St. Anne"]
+    assert Fault.objects.get().subject_name == "Mercy General"
+    assert (len(reminders()), Fault.objects.count()) == (2, 0)
 
 
 def test_a_permission_is_reminded_of_once_and_then_expires(drafter, supervisor, clock):

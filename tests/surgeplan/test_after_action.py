@@ -129,3 +129,27 @@ def test_the_chart_drops_a_census_after_eight_hours(hospital, nurse, clock):
 
 def test_with_no_figures_there_is_no_chart(hospital, nurse):
     assert "no chart of occupancy" in text_of(read(nurse, move(hospital, 1)))
+
+
+@pytest.mark.parametrize("drill", [False, True])
+def test_the_report_names_each_commander_and_handover(hospital, supervisor, clock, drill):
+    for time, level, commander in (
+        ("10:05", 1, "Ana Ruiz"),
+        ("11:00", 2, "Ben Cho"),
+        ("12:00", 1, "Ben Cho"),
+        ("13:00", 1, "Ana Ruiz"),
+    ):
+        clock(at(time))
+        given = {"level": level, "reason": "Flu", "commander": commander, "drill": drill}
+        activation = do(change_level, facility=hospital, **given).activation
+
+    page = read(supervisor, activation)
+
+    assert "Ana Ruiz, then Ben Cho from 11:00 EST, then Ana Ruiz from 13:00 EST." in text_of(page)
+    assert [handover for *_, handover in page.context["rows"]] == [
+        "Ana Ruiz took command.",
+        "Ben Cho took command from Ana Ruiz.",
+        "",
+        "Ana Ruiz took command from Ben Cho.",
+    ]
+    assert "Raised to Level II: Flu Ben Cho took command from Ana Ruiz." in text_of(page)

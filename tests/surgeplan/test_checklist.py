@@ -82,3 +82,18 @@ def test_only_a_listed_step_of_a_running_activation_is_ticked(hospital, nurse):
 
     assert "checklist is closed" in text_of(pages.post(page, {"step": "call-0"}, follow=True))
     assert not Tick.objects.exists()
+
+
+def test_a_tick_that_waited_keeps_its_time_and_its_repeat_undoes_no_colleague(
+    hospital, nurse, supervisor, clock
+):
+    page = url("tick", set_level(hospital, 1).pk)
+    clock(at("10:20"))
+    sent = {"step": "call-0", "showing": "key", "typed_seconds_ago": "300"}
+    pages_as(nurse).post(page, sent)
+    assert Tick.objects.get().at == at("10:15")
+    pages_as(supervisor).post(page, {"step": "call-0", "undo": "yes"})
+
+    pages_as(nurse).post(page, sent)
+
+    assert not Tick.objects.exists()

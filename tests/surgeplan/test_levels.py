@@ -146,7 +146,7 @@ def test_an_overtaken_change_is_refused_once_and_can_then_be_sent(hospital, supe
     set_level(hospital, 1, commander="Dr. Okafor")
 
     refused = pages.post(url("change_level"), opened | {"level": 2, "reason": "Busy"})
-    assert "Someone has changed the level. It is now: Level I." in text_of(refused)
+    assert "Level Was: No level Now: Level I" in text_of(refused)
     assert levels() == [1]
     pages.post(url("change_level"), fields_of(refused))
 
@@ -211,7 +211,7 @@ def test_odd_input_is_refused(supervisor):
     api, pages = api_as(supervisor), pages_as(supervisor)
     for odd in (0, 5, -1, 1.5, "II", None, True, [], {}, 10**30, "\0"):
         assert post_level(api, odd).status_code == 400
-        sent = {"level": str(odd), "seen": str(odd), "reason": "Busy"}
+        sent = {"level": str(odd), "reason": "Busy"}
         assert pages.post(url("change_level"), sent).status_code == 200
         assert pages.get(url("change_level"), sent).status_code == 200
     for field, values in {

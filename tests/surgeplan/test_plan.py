@@ -64,7 +64,7 @@ def test_a_second_editor_is_shown_the_firsts_lines(supervisor, coordinator, addr
     opened = fields_of(client.get(address))
     submit(pages_as(coordinator), address, **{name: "The gym"})
     refused = client.post(address, opened | {name: "The chapel"})
-    assert "changed this meanwhile, to: The gym." in text_of(refused)
+    assert "Now: added “The gym”; removed “" in text_of(refused)
     assert fields_of(refused)[name] == "The chapel"
     assert (
         client.post(address, fields_of(refused) | {name: "The gym\nThe chapel"}).status_code == 302

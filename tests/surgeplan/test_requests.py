@@ -73,7 +73,7 @@ def test_the_queue_has_the_soonest_need_first(nurse, coordinator, dispatcher, cl
 def test_with_no_coordinator_the_page_does_not_claim_that_one_was_asked(nurse):
     client = pages_as(nurse)
     saved = submit(client, url("request_resource"), what="Cots", quantity="9")
-    assert "no coordinator to tell" in text_of(client.get(saved.url))
+    assert "Nobody was told. Ask for it by phone." in text_of(client.get(saved.url))
 
 
 @pytest.mark.parametrize("outcome", ["filled", "declined"])
