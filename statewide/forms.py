@@ -6,11 +6,13 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from facilities import wording
+from facilities.doubts import Doubt
 from facilities.forms.base import ChangesForm, Form
+from facilities.forms.conflicts import Conflict
 from facilities.forms.fields import CommentField, CountField, explained
 from facilities.models import Facility
 from statewide.queries import standing_of
-from statewide.rules.changes import DIVERSION_LASTS
+from statewide.rules.changes import LONGEST_DIVERSION
 from statewide.rules.contradictions import contradictions
 from statewide.rules.standing import Shown, Standing
 from statewide.rules.terms import (
@@ -24,8 +26,11 @@ from statewide.rules.terms import (
     Element,
 )
 from statewide.services import settled
+from statewide.wording import describe_element
 
-ENDS = [(hours, f"In {wording.counted(hours, 'hour')}") for hours in (1, 2, 4, 8, 12, 24)]
+HOURS = (1, 2, 4, 8, 12, 24)
+USUAL_HOURS = 2
+ENDS = [(hours, f"In {wording.counted(hours, 'hour')}") for hours in HOURS]
 
 
 class ServicesField(forms.MultipleChoiceField):
@@ -81,12 +86,25 @@ class StatusForm(ChangesForm):
         _offer_ends(self, standing, facility, now)
         self.open_on(values)
         self.initial["seen"] = standing.last_report
+        _rely_on(self, [key for key in ELEMENTS if ELEMENTS[key].companions], facility, now)
+
+    def conflicts(self, *, locked: bool = False) -> list[Conflict]:
+        """Only those of a status that the person touched. The rest are left alone, unconfirmed."""
+        found = super().conflicts(locked=locked)
+        untouched = {each.label for each in ELEMENTS.values() if not self._touched(each)}
+        # A status that both changed is found twice: by its field, and with its services and end.
+        merged: dict[str, Conflict] = {}
+        for each in found:
+            first = merged.get(each.label, each)
+            merged[each.label] = each._replace(yours=first.yours)
+        return [each for label, each in merged.items() if label not in untouched]
+
+    def _touched(self, element: Element) -> bool:
+        return self.is_bound and not {*self.changed_data}.isdisjoint(_fields_of(element))
 
     def blocks(self) -> Iterator[Block]:
         for key, element in ELEMENTS.items():
-            names = list(element.companions)
-            if key == "diversion":
-                names.insert(1, "other_services")
+            names = _fields_of(element)[1:]
             touched = {*self.errors, *self.changed_data} if self.is_bound else set()
             unfolded = self.fields[key].required or bool(touched & {key, *names})
             yield Block(self.standing.shown(key), self[key], [self[n] for n in names], unfolded)
@@ -104,13 +122,20 @@ class StatusForm(ChangesForm):
                 changed |= _cleared(self, element)
             else:
                 changed.pop(key, None)
-        self.report = _with_diversion_details(changed, given, self.now)
+        self.report = _with_diversion_details(changed, given, self.standing)
         try:
             after = self.standing.values | settled(self.standing, self.report, self.now)
         except ValidationError as error:
             self.refuse(error)
         else:
-            self.after, self.doubts = after, contradictions(after)
+            self.after, self.doubts = after, [*contradictions(after), *self._shortening(after)]
+
+    def _shortening(self, after: dict[str, Any]) -> Iterator[Doubt]:
+        old, new = self.standing.value("diversion_until"), after.get("diversion_until")
+        if old and new and new < old and after["diversion"] == self.standing.value("diversion"):
+            sooner, later = (wording.near(end, self.now, self.facility.zone) for end in (new, old))
+            said = f"This ends the diversion sooner: at {sooner}, not {later}."
+            yield {"field": "diversion_until", "code": "ends_sooner", "message": said}
 
 
 class FullStatusForm(StatusForm):
@@ -126,7 +151,10 @@ class DiversionForm(ChangesForm):
     diversion_services = ServicesField(label="Services", required=False)
     other_services = StatusForm.base_fields["other_services"]
     diversion_until = forms.TypedChoiceField(
-        label="It ends", choices=ENDS, coerce=int, required=False
+        label="It ends", choices=ENDS, coerce=int, required=False, initial=USUAL_HOURS
+    )
+    extend_by = forms.TypedChoiceField(
+        label="New end", coerce=int, empty_value=None, required=False, initial=USUAL_HOURS
     )
     diversion_comment = StatusForm.base_fields["diversion_comment"]
 
@@ -136,24 +164,45 @@ class DiversionForm(ChangesForm):
         super().__init__(data)
         self.now, self.standing = now, standing_of(facility, now)
         self.current = self.standing.shown("diversion")
-        self.initial["diversion_services"] = self.standing.value("diversion_services")
-        self.open_on({"diversion_comment": self.standing.value("diversion_comment")})
-        _offer_services(self, self.initial["diversion_services"] or [])
-        # "Extend" must not bring the end nearer unless someone chooses that.
-        if (self.standing.value("diversion_until") or now) > now + DIVERSION_LASTS:
-            _offer_ends(self, self.standing, facility, now)
-        else:
-            self.initial["diversion_until"] = 2
+        self._end = None if self.standing.expired else self.standing.value("diversion_until")
+        self.running = self.current.value if self._end else None
+        services = self.standing.value("diversion_services") or []
+        _offer_services(self, services)
+        self._offer_extensions(facility)
+        comment = self.standing.value("diversion_comment")
+        self.open_on({"diversion_services": services, "diversion_comment": comment})
+        _rely_on(self, ["diversion"], facility, now)
+        if self.data.get("diversion") in self.terms:
+            self.pressed = "diversion", self.data["diversion"]
+
+    def _offer_extensions(self, facility: Facility) -> None:
+        choices = []
+        for hours in (0, *HOURS):
+            end = wording.near(self._extended(hours), self.now, facility.zone)
+            more = f"{wording.counted(hours, 'hour')} more" if hours else "no change"
+            choices.append((hours, f"{end} ({more})"))
+        self.fields["extend_by"].choices = choices  # type: ignore[attr-defined]
+
+    def _extended(self, hours: int) -> datetime:
+        end: datetime = (self._end or self.now) + timedelta(hours=hours)
+        return min(end, self.now + LONGEST_DIVERSION)
 
     def report(self) -> dict[str, Any]:
         given = self.cleaned_data
         values = {key: value for key, value in given.items() if key in LABELS}
-        untouched = "diversion_comment" not in self.changed_data
-        if untouched and given["diversion"] == self.current.value:
+        same_kind = given["diversion"] == self.current.value
+        if same_kind and "diversion_comment" not in self.changed_data:
             del values["diversion_comment"]  # a colleague may have written a newer one
         else:
             values |= _cleared(self, ELEMENTS["diversion"])
-        return _with_diversion_details(values, given, self.now)
+        values = _with_diversion_details(values, given, self.standing)
+        if same_kind and given["extend_by"]:
+            values["diversion_until"] = self._extended(given["extend_by"])
+        elif same_kind and self._end:
+            # With no `extend_by`, the page was opened before this diversion began.
+            chosen = values.get("diversion_until") if given["extend_by"] is None else None
+            values["diversion_until"] = max(self._end, chosen or self._end)
+        return values
 
 
 class CountsForm(Form):
@@ -173,6 +222,21 @@ class CountsForm(Form):
 
     def report(self) -> dict[str, int]:
         return {key: count for key, count in self.answers().items() if count is not None}
+
+
+def _fields_of(element: Element) -> list[str]:
+    names = [element.key, *element.companions]
+    if element.key == "diversion":
+        names.insert(2, "other_services")
+    return names
+
+
+def _rely_on(form: Form, keys: list[str], facility: Facility, now: datetime) -> None:
+    def read() -> dict[str, str]:
+        standing = standing_of(facility, now)
+        return {LABELS[key]: describe_element(standing, key, facility) for key in keys}
+
+    form.rely_on(read, lock=facility)
 
 
 def _cleared(form: Form, element: Element) -> dict[str, str]:
@@ -198,12 +262,15 @@ def _offer_ends(form: Form, standing: Standing, facility: Facility, now: datetim
 
 
 def _with_diversion_details(
-    values: dict[str, Any], given: dict[str, Any], now: datetime
+    values: dict[str, Any], given: dict[str, Any], standing: Standing
 ) -> dict[str, Any]:
     values = dict(values)
     if "diversion_services" in values:
         others = [name.strip()[:60] for name in given["other_services"].split(",")]
-        values["diversion_services"] = [*given["diversion_services"], *filter(None, others)]
+        named = [*given["diversion_services"], *filter(None, others)]
+        # The boxes are in another order than the stored list, and that is no change.
+        stored = standing.value("diversion_services") or []
+        values["diversion_services"] = stored if {*named} == {*stored} else named
     if hours := values.pop("diversion_until", None):
-        values["diversion_until"] = now + timedelta(hours=hours)
+        values["diversion_until"] = standing.now + timedelta(hours=hours)
     return values

@@ -20,7 +20,7 @@ from statewide.rules.changes import DIVERSION_LASTS, StatusError, Values, settle
 from statewide.rules.contradictions import contradictions
 from statewide.rules.standing import REOPENED, Held, Standing
 from statewide.rules.terms import ELEMENTS, GROUPS, LABELS
-from statewide.wording import UNSEEN, describe
+from statewide.wording import OVERTAKEN, UNSEEN, describe
 
 # The element that each companion goes with.
 _OWNER = {name: element.key for element in ELEMENTS.values() for name in element.companions}
@@ -65,7 +65,7 @@ def report_status(
         warnings=[
             *contradictions(standing.values | applied),
             *_warnings(unseen, UNSEEN, "changed after you opened the page, so it is not confirmed"),
-            *_warnings(changes.keys() - applied.keys(), "not_newest", "has a later report"),
+            *_warnings(changes.keys() - applied.keys(), OVERTAKEN, "has a later report"),
         ],
         observed_at=at,
         reported_at=now,

@@ -1,16 +1,15 @@
-from django.contrib import messages
 from django.core.exceptions import BadRequest, ValidationError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
+from facilities.forms.base import Saved, save, save_button
 from facilities.login import typed
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.views.pages import page_of, refusal_shown
+from facilities.views.pages import page_of
 from statewide import queries
 from statewide.forms import CountsForm, DiversionForm, FullStatusForm
 from statewide.models import StatusReport
@@ -64,7 +63,14 @@ def counts(request: HttpRequest, code: str, **beside: object) -> HttpResponse:
     def act() -> Saved:
         if not form.report():
             raise ValidationError("Enter at least one count.")
-        report = report_status(actor=actor, facility=facility, values=form.report(), now=now)
+        typed_at = form.typed_at(now)
+        report = report_status(
+            actor=actor,
+            facility=facility,
+            values=form.report(),
+            observed_at=typed_at if typed_at < now else None,
+            now=now,
+        )
         return _saved(report, facility)
 
     context = {"place": facility, "form": form, "now": now, **beside}
@@ -78,7 +84,8 @@ def still_correct(request: HttpRequest, code: str) -> HttpResponse:
     group, seen = request.POST.get("group"), request.POST.get("seen", "")
     if group not in GROUPS or not seen.isdecimal():
         raise BadRequest
-    with refusal_shown(request):
+
+    def act() -> Saved:
         report = report_status(
             actor=actor,
             facility=facility,
@@ -87,8 +94,9 @@ def still_correct(request: HttpRequest, code: str) -> HttpResponse:
             seen=int(seen[:18]),
             now=timezone.now(),
         )
-        messages.success(request, _saved(report, facility).message)
-    return redirect(facility)
+        return _saved(report, facility)
+
+    return save_button(request, act=act, back_to=facility.get_absolute_url())
 
 
 @require_safe

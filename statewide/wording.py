@@ -8,7 +8,7 @@ from statewide.models import StatusReport
 from statewide.rules.standing import Standing
 from statewide.rules.terms import ELEMENTS, GROUPS, LABELS
 
-UNSEEN = "changed_meanwhile"  # the code of a warning
+UNSEEN, OVERTAKEN = "changed_meanwhile", "not_newest"  # the codes of warnings
 NOT_REPORTED = "Not reported"
 _ON_BOARDS = ("clinical", "facility_status", "security")
 _CONFIRMED = {"statuses": "statuses", "beds": "available beds", "mci": "mass casualty counts"}
@@ -39,7 +39,19 @@ def describe(report: StatusReport, facility: Facility) -> list[str]:
 
 
 def left_unconfirmed(report: StatusReport) -> list[str]:
-    return [warning["message"] for warning in report.warnings if warning["code"] == UNSEEN]
+    return [each["message"] for each in report.warnings if each["code"] in (UNSEEN, OVERTAKEN)]
+
+
+def describe_element(standing: Standing, key: str, facility: Facility) -> str:
+    """A status with any services and end, in words that the clock does not change."""
+    if (term := standing.shown(key).term) is None:
+        return NOT_REPORTED
+    if key != "diversion":
+        return term.label
+    services, until = standing.value("diversion_services"), standing.value("diversion_until")
+    named = f" ({', '.join(services)})" if services else ""
+    end = f", until {wording.day_and_clock(until, facility.zone)}" if until else ""
+    return f"{term.label}{named}{end}"
 
 
 def spell(key: str, value: Any, facility: Facility) -> str:

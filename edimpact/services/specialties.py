@@ -7,6 +7,7 @@ from django.utils.text import slugify
 from edimpact.models import CurrentEd, SpecialtyList, SpecialtyReport
 from edimpact.queries import pack, specialties_of, unpack
 from edimpact.rules.specialties import MOST, Specialty, Spell, after, running_at
+from edimpact.specialty_wording import describe_spell
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import Facility, Region
@@ -44,7 +45,8 @@ def report_specialty(
         begin = goes_on.begin if goes_on and goes_on.status == status else at
     _check_times(begin, end, at)
 
-    kept = after(spells, Spell(status, begin, end, at), max(now, at))
+    spell = Spell(status, begin, end, at)
+    kept = after(spells, spell, max(now, at))
     current.specialties[listed.key] = pack(kept)
     current.save(update_fields=["specialties"])
     report = SpecialtyReport.objects.create(
@@ -58,7 +60,8 @@ def report_specialty(
         reported_at=now,
         reported_by=actor.person,
     )
-    journal.note(actor, facility, "specialty.reported", str(report), {"id": report.pk}, now)
+    said = f"{listed.name}: {describe_spell(listed, spell, facility.zone)}"
+    journal.note(actor, facility, "specialty.reported", said, {"id": report.pk}, now)
     return report
 
 
@@ -82,6 +85,8 @@ def add_specialty(*, actor: Actor, region: Region, name: str, kind: str, now: da
 @transaction.atomic
 def remove_specialty(*, actor: Actor, region: Region, key: str, now: datetime) -> None:
     listed = _begin_change(actor, region)
+    if not any(key.casefold() in (s.key.casefold(), s.name.casefold()) for s in listed):
+        raise ValidationError({"specialty": "That specialty is no longer on the list."})
     gone = _find(listed, key)
     _store(actor, region, [s for s in listed if s != gone], f"Removed {gone.name} from", now)
 

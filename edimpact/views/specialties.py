@@ -1,40 +1,51 @@
-from django.contrib import messages
+from datetime import datetime
+
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils import timezone
 
-from edimpact.forms import NewSpecialtyForm, SpecialtyForm
 from edimpact.queries import ed_of, specialties_of
+from edimpact.rules.specialties import Availability
 from edimpact.services.specialties import add_specialty, remove_specialty, report_specialty
+from edimpact.specialty_forms import NewSpecialtyForm, SpecialtyForm
+from edimpact.specialty_wording import describe_availability
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
+from facilities.forms.base import Saved, save, save_button
 from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.pages import form_page, refusal_shown
+from facilities.views.pages import form_page
 
 
 def change(request: HttpRequest, code: str, specialty: str) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
-    found = {each.specialty.key: each for each in ed_of(facility, now).specialties}
-    if specialty not in found:
+
+    def read(at: datetime = now) -> Availability:
+        for each in ed_of(facility, at).specialties:
+            if each.specialty.key == specialty:
+                return each
         raise Http404
-    standing = found[specialty]
+
+    standing = read()
     form = SpecialtyForm(typed(request), specialty=standing.specialty)
 
     def act() -> Saved:
         report = report_specialty(
-            actor=actor, facility=facility, specialty=specialty, now=now, **form.answers()
+            actor=actor, facility=facility, specialty=specialty, now=now, **form.report()
         )
-        return Saved(facility.get_absolute_url(), f"Saved. {report}.")
+        said = describe_availability(read(report.observed_at), facility.zone, report.observed_at)
+        return Saved(
+            facility.get_absolute_url(), f"Saved. {report.name}: {said[0].lower()}{said[1:]}."
+        )
 
-    planned = " Saving replaces the change that is planned." if standing.planned else ""
+    said = describe_availability(standing, facility.zone, now)
     with timezone.override(facility.zone):
+        form.open_at(facility, read, now)
         return save(request, form, act=act) or form_page(
             request,
             form,
             title=standing.specialty.name,
-            intro=f"Now: {standing.label.lower()}. Times are in {facility.time_zone}.{planned}",
+            intro=f"{said}. Times are in {now.astimezone(facility.zone):%Z}, the hospital’s time.",
             button="Save specialty",
             place=facility,
         )
@@ -44,10 +55,12 @@ def region_list(request: HttpRequest, slug: str) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     region = actor.region(slug, Permission.MANAGE)
     if key := request.POST.get("remove"):
-        with refusal_shown(request):
+
+        def remove() -> Saved:
             remove_specialty(actor=actor, region=region, key=key, now=now)
-            messages.success(request, "Removed it from the list. Its history is kept.")
-        return redirect(request.path)
+            return Saved(request.path, "Removed it from the list. Its history is kept.")
+
+        return save_button(request, act=remove, back_to=request.path)
     form = NewSpecialtyForm(typed(request))
 
     def act() -> Saved:

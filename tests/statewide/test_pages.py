@@ -106,13 +106,6 @@ def test_a_garbled_confirmation_is_refused(pages, sent):
     assert pages.post(HOME + "status/still-correct/", sent).status_code == 400
 
 
-@pytest.mark.parametrize(("until", "after"), [("10:30", "12:05"), ("18:00", "18:00")])
-def test_extending_never_brings_the_end_nearer(pages, hospital, until, after):
-    say(hospital, diversion="full", diversion_until=at(until))
-    submit(pages, DIVERSION, diversion="full")
-    assert standing(hospital).value("diversion_until") == at(after)
-
-
 @pytest.mark.parametrize("url", [FORM, DIVERSION])
 @pytest.mark.parametrize("meanwhile", [{"diversion": "open"}, {"diversion_comment": "Worse"}])
 def test_ending_a_diversion_from_an_old_page_leaves_no_old_comment(pages, hospital, url, meanwhile):

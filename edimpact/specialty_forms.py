@@ -1,0 +1,82 @@
+"""The forms that report a specialty, and add one to a region's list."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from edimpact.rules.specialties import Availability, Specialty, Spell
+from edimpact.specialty_wording import describe_availability, describe_spell
+from facilities.forms.base import ChangesForm, Form
+from facilities.forms.fields import MomentField, explained
+from facilities.models import Facility
+
+_TIMES = ("begin", "end")
+
+
+class SpecialtyForm(ChangesForm):
+    """Opens on the latest word: the planned change if there is one, and else what stands."""
+
+    status = forms.ChoiceField(
+        widget=forms.RadioSelect,
+        help_text="If you change this, the old status’s times below are dropped.",
+        error_messages={"required": "Choose how it stands now."},
+    )
+    begin = MomentField(
+        label="From", required=False, help_text="Blank is now. A later time plans the change."
+    )
+    end = MomentField(
+        label="Until", required=False, help_text="After this it shows as expired, until updated."
+    )
+
+    def __init__(self, data: Any, *, specialty: Specialty) -> None:
+        super().__init__(data)
+        self.fields["status"].choices = list(specialty.statuses.items())  # type: ignore[attr-defined]
+        self._spell: Spell | None = None
+        self._plan = ""
+
+    def open_at(self, facility: Facility, read: Callable[[], Availability], now: datetime) -> None:
+        """Show how it stands at the facility, whose time zone must be the current one."""
+        self._now, stored = now, read()
+        self._spell = spell = stored.planned or (None if stored.expired else stored.current)
+        if stored.planned:
+            self._plan = describe_spell(stored.specialty, stored.planned, facility.zone, now)
+        if spell is None:
+            self.fields["status"].help_text = ""
+        times = {name: _to_the_minute(getattr(spell, name, None)) for name in _TIMES}
+        self.open_on({"status": spell.status if spell else None, **times})
+        name = stored.specialty.name
+        self.rely_on(lambda: {name: describe_availability(read(), facility.zone)}, lock=facility)
+
+    def clean(self) -> None:
+        if self.errors or not self._plan:
+            return
+        begin = self.report()["begin"]
+        if begin is None or begin <= self._now:
+            said = f"This takes effect now, and cancels the plan: {self._plan}."
+            self.doubts = [{"field": "begin", "code": "cancels_plan", "message": said}]
+
+    def report(self) -> dict[str, Any]:
+        """A time that was left alone stays with its status, and goes when that is changed."""
+        report = self.answers()
+        kept = self._spell if self._spell and self._spell.status == report["status"] else None
+        untouched = (name for name in _TIMES if self._spell and name not in self.changed_data)
+        return report | {name: getattr(kept, name, None) for name in untouched}
+
+
+class NewSpecialtyForm(Form):
+    name = forms.CharField(max_length=50, help_text="Such as MRI or Cath lab")
+    kind = forms.ChoiceField(
+        initial="service",
+        widget=forms.RadioSelect,
+        choices=[
+            ("service", explained("A service", "It is open or closed")),
+            ("plan", explained("A plan", "It is activated or not")),
+        ],
+    )
+
+
+def _to_the_minute(moment: datetime | None) -> datetime | None:
+    return moment and timezone.localtime(moment).replace(second=0, microsecond=0)
