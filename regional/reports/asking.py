@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -14,6 +14,7 @@ from facilities import wording
 from facilities.access import actor_of
 from facilities.models import Facility, Place
 from facilities.roles import Permission
+from facilities.search import search_facilities
 from regional.exports.asking import Asked
 from regional.exports.downloads import MEDIA_TYPES, Format, download
 from regional.reports.forms import DatesForm
@@ -37,12 +38,7 @@ class Asking:
     def hospitals(self) -> QuerySet[Facility]:
         """By name, active or not."""
         asked = Asked(actor_of(self.request), self.place, self.now)
-        found = asked.facilities(Permission.VIEW_HISTORY)
-        for word in self._search.split():
-            found = found.filter(
-                Q(name__icontains=word) | Q(code__icontains=word) | Q(city__icontains=word)
-            )
-        return found
+        return search_facilities(asked.facilities(Permission.VIEW_HISTORY), self._search)
 
     @property
     def format(self) -> Format | None:

@@ -86,7 +86,7 @@ def test_the_board_shows_the_newer_count_unless_it_is_only_a_part(hospital, page
     assert "9 med-surgCensus" in board(pages)
     clock(at("10:40"))
     set_status(hospital, beds_medsurg=3)
-    assert "3 med-surgjust now" in board(pages)
+    assert "3 med-surgBed count, just now" in board(pages)
 
 
 def test_holds_with_no_bed_are_not_hidden_by_a_free_icu_bed(hospital, pages):
