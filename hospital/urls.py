@@ -3,12 +3,14 @@ from django.urls import path
 from facilities.addresses import API_FACILITY, HOSPITAL
 from hospital import views
 from hospital.api import FacilityStatus
+from hospital.surge import ratios
 from hospital.surge import views as surge
 
 _incident = HOSPITAL + "surge/incidents/<int:pk>/"
 
 pages = [
     path(HOSPITAL + "surge/", surge.overview, name="surge"),
+    path(HOSPITAL + "surge/ratios/", ratios.restore, name="restore_ratios"),
     path(_incident, surge.incident, name="incident"),
     path(_incident + "status/", surge.take_likely_status, name="likely_status"),
     path(_incident + "report/", surge.report, name="after_action"),
