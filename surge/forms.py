@@ -29,7 +29,7 @@ from surge.rules.tables import CAPACITIES, COUNTS, Counts
 from surge.rules.timing import EARLIEST, EXTRA
 from surge.timeline import load_timelines
 
-BESIDE = "Your counts are saved as well. They replace nothing."
+BESIDE = "Will be added as an unscheduled report, and replace nothing."
 
 
 class Row(NamedTuple):
@@ -90,7 +90,7 @@ class WorksheetForm(ChangesForm):
             self.fields[first].widget.attrs["autofocus"] = True
 
     def _open_on_worksheet(self, worksheet: Worksheet) -> None:
-        self.initial |= {"date": worksheet.date, "period": worksheet.period}
+        self.initial.update(date=worksheet.date, period=worksheet.period)
         self.fields["date"].disabled = self.fields["period"].disabled = True
         self.fields["observed_at"].help_text = ""
         clock = self.facility.schedule.clock(worksheet.observed_at)
@@ -99,7 +99,7 @@ class WorksheetForm(ChangesForm):
     def _open_on_the_present(self) -> None:
         due = self.status.open and not self._unscheduled
         day, period = self.status.expectation.current if due else (None, EXTRA)
-        self.initial |= {"date": day, "period": period, "opened_date": day, "opened_period": period}
+        self.initial.update(date=day, period=period, opened_date=day, opened_period=period)
         capacities = last_capacities(self.facility, self.status.report)
         self.open_on({name: capacities.get(name) for name in CAPACITIES})
         self.rely_on(self._read_latest, lock=self.facility)
@@ -120,7 +120,12 @@ class WorksheetForm(ChangesForm):
         wanted = self.filing.beside or self.filing
         if wanted.collection is None or wanted.collection != self._latest.collection:
             return own
-        return [each._replace(yours=each.yours or BESIDE) for each in found]
+        label, name = f"{self._latest.period.upper()} worksheet", f"{self._latest}: "
+        for each in found:
+            if not each.yours:
+                was = each.was.removeprefix(name) if each.was.startswith(name) else "Not in yet"
+                own.append(Conflict(label, was, each.now.removeprefix(name), BESIDE))
+        return own
 
     @property
     def collection(self) -> Collection | None:
@@ -157,7 +162,7 @@ class WorksheetForm(ChangesForm):
     @property
     def timing_is_open(self) -> bool:
         """Whether the fields that are usually folded away need to be seen."""
-        named = {"date", "period", "observed_at"}
+        named = {name for name in ("date", "period", "observed_at") if not self[name].is_hidden}
         return self.is_bound and bool(named & {*self.errors, *self.changed_data})
 
     @property
@@ -331,7 +336,7 @@ def _summary(worksheet: Worksheet) -> str:
         for name, term in COUNTS.items()
         if name not in CAPACITIES and (count := worksheet.counts.get(name)) is not None
     )
-    return f"{worksheet}, from {who} at {when}. {counts}."
+    return f"{worksheet}: From {who} at {when}. {counts}."
 
 
 class CapacitiesForm(forms.Form):

@@ -2,6 +2,7 @@ import pytest
 
 from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import COUNTS
+from facilities.forms.idempotency import AGE_FIELD
 from tests.cast import QUIET, at, cases
 from tests.reading import fields_of, submit, text_of
 from tests.statewide.acting import API, HOME, NORMAL, choose, current, post
@@ -115,3 +116,18 @@ def test_a_disruption_lasts_until_someone_clears_its_box(api, pages):
     assert current(api)["ed_impact"]["score"] == 2
     submit(pages, FORM, **CALM, disruptions=None)
     assert current(api)["ed_impact"]["score"] == 0
+
+
+def test_a_score_that_waited_is_dated_when_it_was_typed(api, pages):
+    fields = fields_of(pages.get(FORM)) | CALM | {AGE_FIELD: 20 * 60}
+    said = text_of(pages.post(FORM, fields, follow=True))
+    assert "It is dated 09:45 EST, when it was typed." in said
+    assert current(api)["ed_impact"]["observed_at"] == at("09:45").isoformat()
+
+
+def test_a_page_left_open_keeps_a_colleagues_staffed_beds(api, pages):
+    score(api, CALM)
+    fields = fields_of(pages.get(FORM)) | BUSY
+    score(api, CALM, ed_beds=24)
+    pages.post(FORM, fields)
+    assert ImpactScore.objects.last().figures[:2] == (24, 10)

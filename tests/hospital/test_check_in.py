@@ -250,8 +250,8 @@ def test_one_opened_before_a_colleague_filed_shows_hers_and_replaces_nothing(
     hers = report(hospital, STRAINED, period, by=supervisor)
 
     asked = pages.post(FORM, fields)
-    assert f"from supervisor at {filed} EST. ED patients 40," in text_of(asked)
-    assert "Your counts are saved as well. They replace nothing." in text_of(asked)
+    assert f"Was: Not in yet Now: From supervisor at {filed} EST. ED patients 40," in text_of(asked)
+    assert "Will be added as an unscheduled report, and replace nothing." in text_of(asked)
     assert stored() == [2, 0, 1]
 
     said = saved(pages, fields_of(asked))

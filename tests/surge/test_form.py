@@ -104,7 +104,7 @@ def test_a_nurse_is_told_that_a_colleague_reported_meanwhile(pages, hospital, su
     fields = fields_of(pages.get(FORM)) | STRAINED._asdict()
     report(hospital, QUIET, by=supervisor)
     asked = pages.post(FORM, fields)
-    assert "AM worksheet of Jan 12, 2027, from supervisor at 10:05 EST" in text_of(asked)
+    assert "AM worksheet Was: Not in yet Now: From supervisor at 10:05 EST" in text_of(asked)
 
     pages.post(FORM, fields_of(asked))
     stored = {each.period: each.counts for each in Worksheet.objects.filter(superseded=False)}
