@@ -17,12 +17,12 @@ from edimpact.rules.scorecard import (
     doubts,
     score,
 )
-from edimpact.rules.specialties import Specialty
+from edimpact.specialty_forms import NewSpecialtyForm, SpecialtyForm  # noqa: F401  Released here
 from facilities.clock_skew import outranks
 from facilities.counts import parse_count
 from facilities.doubts import Doubt
 from facilities.forms.base import ChangesForm, Form
-from facilities.forms.fields import ClockField, CommentField, CountField, MomentField, explained
+from facilities.forms.fields import ClockField, CommentField, CountField
 from facilities.models import Facility
 from facilities.wording import near
 
@@ -153,28 +153,6 @@ class ImpactCorrectionForm(ChangesForm):
     def clean(self) -> None:
         if not self.errors and self.figures:
             self.doubts = list(doubts(self.figures, None))
-
-
-class SpecialtyForm(Form):
-    status = forms.ChoiceField(widget=forms.RadioSelect)
-    begin = MomentField(required=False, help_text="Blank is now. A later time plans the change.")
-    end = MomentField(required=False, help_text="After this it shows as expired, until updated")
-
-    def __init__(self, data: Any, *, specialty: Specialty) -> None:
-        super().__init__(data)
-        self.fields["status"].choices = list(specialty.statuses.items())  # type: ignore[attr-defined]
-
-
-class NewSpecialtyForm(Form):
-    name = forms.CharField(max_length=50, help_text="Such as MRI or Cath lab")
-    kind = forms.ChoiceField(
-        initial="service",
-        widget=forms.RadioSelect,
-        choices=[
-            ("service", explained("A service", "It is open or closed")),
-            ("plan", explained("A plan", "It is activated or not")),
-        ],
-    )
 
 
 class DisasterForm(Form):
