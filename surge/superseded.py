@@ -2,18 +2,36 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime
+from functools import cached_property
 
+from facilities.models import JournalEntry
 from surge.models import Worksheet
 from surge.rules.tables import Counts
 
 
 class Superseded:
     def __init__(self, facility_ids: Iterable[int], dates: Collection[date]) -> None:
-        self._by_id: dict[int, Worksheet] = {}
+        self._facility_ids = list(facility_ids)
+        self._versions = Worksheet.objects.none()
         if dates:
-            self._by_id = Worksheet.objects.filter(
-                facility__in=facility_ids, date__range=(min(dates), max(dates)), superseded=True
-            ).in_bulk()
+            self._versions = Worksheet.objects.filter(
+                facility__in=self._facility_ids, date__range=(min(dates), max(dates))
+            )
+        self._by_id: dict[int, Worksheet] = self._versions.filter(superseded=True).in_bulk()
+
+    def by_a_person(self, worksheet: Worksheet) -> bool:
+        """A file that was imported in the browser names its sender, who did not report it."""
+        return worksheet.reported_by_id is not None and worksheet.pk not in self._uploaded
+
+    @cached_property
+    def _uploaded(self) -> set[int]:
+        entries = JournalEntry.objects.filter(
+            action__in=("worksheet.reported", "worksheet.corrected"),
+            at__in=self._versions.exclude(reported_by=None).values("reported_at"),
+            facility__in=self._facility_ids,
+            data__imported=True,
+        )
+        return set(entries.values_list("data__id", flat=True))
 
     def before(self, worksheet: Worksheet) -> Iterator[Worksheet]:
         """Its earlier versions, the newest first."""
@@ -28,9 +46,9 @@ class Superseded:
 
         The second kind is a row that agreed with a person's report, and so was never stored.
         """
-        person_since = standing.reported_by_id is not None
+        person_since = self.by_a_person(standing)
         for version in self.before(standing):
-            by_person = version.reported_by_id is not None
+            by_person = self.by_a_person(version)
             if (person_since or not by_person) and adds_nothing(version, counts, observed_at):
                 return True
             person_since |= by_person
@@ -40,7 +58,7 @@ class Superseded:
         """Whether it changes a person's figure, which other imports may have carried forward."""
         assert correction.corrects is not None
         versions = [correction.corrects, *self.before(correction.corrects)]
-        reported = next((each for each in versions if each.reported_by_id is not None), None)
+        reported = next((each for each in versions if self.by_a_person(each)), None)
         return reported is not None and any(
             getattr(reported, name) == getattr(versions[0], name) != getattr(correction, name)
             for name in (*Counts._fields, "observed_at")

@@ -11,6 +11,7 @@ from surge.rules.tables import COUNTS
 from surge.superseded import Superseded
 
 Made = tuple[int, Worksheet]  # a row's number, and what it became
+WARNED = 20  # rows whose warnings are given in full
 
 
 class Tally:
@@ -18,6 +19,7 @@ class Tally:
         self.added = self.changed = self._incomplete = self._unlikely = 0
         self._first_added: list[Made] = []
         self._first_changed: list[Made] = []
+        self._first_unlikely: list[Made] = []
         self._overruling: list[str] = []
 
     def count(self, made: Sequence[Made]) -> None:
@@ -26,7 +28,9 @@ class Tally:
         self.added += len(added)
         self.changed += len(changed)
         self._incomplete += sum(None in worksheet.counts for _, worksheet in made)
-        self._unlikely += sum(bool(worksheet.warnings) for _, worksheet in made)
+        unlikely = [each for each in made if each[1].warnings]
+        self._unlikely += len(unlikely)
+        self._first_unlikely = nsmallest(WARNED, self._first_unlikely + unlikely, key=itemgetter(0))
         self._first_added = nsmallest(EXAMPLES, self._first_added + added, key=itemgetter(0))
         self._first_changed = nsmallest(EXAMPLES, self._first_changed + changed, key=itemgetter(0))
         earlier = Superseded({w.facility_id for _, w in changed}, {w.date for _, w in changed})
@@ -49,7 +53,14 @@ class Tally:
             *(f"  {name}" for name in self._overruling),
             *note("Incomplete, so with no overall color", self._incomplete),
             *note("With a warning of unlikely counts", self._unlikely),
+            *(_warning(*each) for each in self._first_unlikely),
+            *([f"  And {self._unlikely - WARNED:,} more."] if self._unlikely > WARNED else []),
         ]
+
+
+def _warning(row: int, worksheet: Worksheet) -> str:
+    said = " ".join(warning["message"] for warning in worksheet.warnings)
+    return f"  Row {row}, {_name(worksheet)}: {said}"
 
 
 def _name(worksheet: Worksheet) -> str:
