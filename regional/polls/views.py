@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import Case, Q, When
+from django.db.models import Case, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -14,6 +14,7 @@ from facilities.login import typed
 from facilities.models import Facility, Region
 from facilities.queries import members
 from facilities.roles import Permission
+from facilities.search import search_facilities
 from facilities.views.pages import form_page, live_page, page_of, search_of
 from facilities.wording import counted
 from regional.models.polls import Poll
@@ -107,7 +108,8 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
 
     def read() -> dict[str, Any]:
         rows = queries.polled(actor, region, poll)
-        found = rows.filter(Q(facility__name__icontains=search) | Q(facility__code=search))
+        asked = Facility.objects.filter(pk__in=rows.values("facility"))
+        found = rows.filter(facility__in=search_facilities(asked, search)) if search else rows
         silent_first = Case(When(answer=None, then=0), default=1)
         page = page_of(request, found.order_by(silent_first, "facility__name", "id"), PAGE)
         chases = rules.chase_times(poll.asked_at, poll.due_at)
