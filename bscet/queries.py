@@ -11,6 +11,7 @@ from bscet.rules.census import HOLDS
 from bscet.rules.offer import Brief, Offer, briefs, reserve
 from bscet.rules.response import ResponseTool, ServiceLine, known_sum, response_tool
 from bscet.rules.units import ADULT_ICU, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
+from facilities.clock_skew import TOLERANCE
 from facilities.figures import Figure, figures_of
 from facilities.models import Facility
 
@@ -27,6 +28,10 @@ class House:
     @cached_property
     def tool(self) -> ResponseTool:
         return response_tool(self.units)
+
+    @property
+    def ratios_adjusted(self) -> bool:
+        return any(unit.service.is_adjusted for unit in self.units)
 
     @property
     def figures(self) -> dict[str, Figure]:
@@ -83,9 +88,10 @@ class House:
     def round(self) -> CensusRound | None:
         """The last call for a census, while its answers are still fresh."""
         recent = CensusRound.objects.filter(
-            facility=self.facility, observed_at__gte=self.now - STALE_AFTER
+            facility=self.facility,
+            observed_at__range=(self.now - STALE_AFTER, self.now + TOLERANCE),
         )
-        return recent.order_by("observed_at", "id").last()
+        return recent.order_by("id").last()
 
     @cached_property
     def awaited(self) -> list[UnitState]:
@@ -94,7 +100,7 @@ class House:
             return []
         called_at = self.round.observed_at
         opened = [unit for unit in self.units if unit.takes_census]
-        return [u for u in opened if u.observed_at is None or u.observed_at < called_at]
+        return [u for u in opened if u.observed_at is None or u.stale or u.observed_at < called_at]
 
     @property
     def answered(self) -> int:
@@ -116,6 +122,10 @@ def units_of(facility: Facility) -> QuerySet[Unit]:
     return in_plan.select_related("service", "census").order_by("service__tier", "service", "id")
 
 
+def services_of(facility: Facility) -> QuerySet[Service]:
+    return facility.services.filter(active=True)
+
+
 def adjusted_services(facility: Facility) -> list[Service]:
     """The services in the plan whose staffing ratios are adjusted for an incident."""
     in_plan = Service.objects.filter(pk__in=units_of(facility).values("service"))
@@ -126,6 +136,9 @@ def state_of(unit: Unit, now: datetime) -> UnitState:
     census = unit.census
     # A closed area that is empty stays so, and needs no counting.
     ages = census and (unit.is_open or census.occupied)
+    count = census.count if census else None
+    if count and not unit.is_open:  # it has no open beds, so none is blocked or added
+        count = count._replace(blocked=0, additional_open=0)
     return UnitState(
         id=unit.pk,
         name=unit.name,
@@ -134,7 +147,7 @@ def state_of(unit: Unit, now: datetime) -> UnitState:
         additional=unit.additional,
         aiir_beds=unit.aiir_beds,
         is_open=unit.is_open,
-        count=census.count if census else None,
+        count=count,
         observed_at=census.observed_at if census else None,
         stale=bool(ages and census and is_stale(census.observed_at, now)),
         entered_at=census.reported_at if census else None,

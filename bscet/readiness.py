@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 
 from bscet.models import SheetRecord
-from bscet.rules.sheets import SHEETS, Readiness, Row, Sheet, merged, numbered, readiness
+from bscet.rules.sheets import (
+    SHEETS,
+    Readiness,
+    Row,
+    Sheet,
+    isolation_rooms,
+    merged,
+    numbered,
+    readiness,
+)
 from bscet.rules.units import UnitState
 from facilities.models import Facility
 
@@ -38,6 +47,10 @@ class Binder:
         if sheet.key == "catalog":
             return {f"u{a.id}": {"item": f"{a.name} ({a.max_capacity} beds)"} for a in self.areas}
         if sheet.key == "isolation":
-            beds = ((unit, number) for unit in self.units for number in range(unit.aiir_beds))
-            return {f"u{unit.id}b{number}": {"item": unit.name} for unit, number in beds}
+            return {
+                key: {"item": unit.name}
+                for unit in self.units
+                if unit.aiir_beds
+                for key in isolation_rooms(unit.id, unit.aiir_beds, record.rows if record else ())
+            }
         return numbered(record.starting if record and record.starting else sheet.rows)

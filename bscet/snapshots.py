@@ -29,4 +29,5 @@ def snapshot(house: House) -> dict[str, Any]:
         },
         "observed_at": min(counted_at).astimezone(zone).isoformat() if counted_at else None,
         "ratios_approved": house.plan.ratios_approved_at is not None,
+        "ratios_adjusted": house.ratios_adjusted,
     }

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from bscet.api.census import CensusInputSerializer, CountSerializer
 from bscet.models import Service, Unit
-from bscet.queries import state_of, units_of
+from bscet.queries import services_of, state_of, units_of
 from bscet.rules.units import BED_TYPES, TIERS
 from bscet.services.opening import close_unit, open_unit
 from bscet.services.plan import (
@@ -135,7 +135,7 @@ class Services(ApiView):
     def get(self, request: Request, code: str) -> Response:
         """The plan’s services. Their ratios are disaster minimums, not everyday staffing."""
         facility = self.actor.facility(code, Permission.VIEW_HISTORY)
-        return self.listed(facility.services.order_by("id"), service_json)
+        return self.listed(services_of(facility).order_by("id"), service_json)
 
     @extend_schema(
         request=ServiceSerializer, responses={201: ServiceSerializer}, parameters=[IDEMPOTENCY_KEY]

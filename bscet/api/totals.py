@@ -21,10 +21,14 @@ from facilities.models import Facility
 from facilities.roles import Permission
 
 TYPES = list(BED_TYPES)
+_PLANNED = "The plan’s own ratio, or null if it is not adjusted."
 
 
 class LineSerializer(serializers.Serializer[Any]):
-    """`vacant` counts beds not yet opened and patients not yet gone. `available` does not."""
+    """`vacant` counts beds not yet opened and patients not yet gone. `available` does not.
+
+    `counted` includes the `stale` units, which add to `census` and `vacant` but not `available`.
+    """
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | {
@@ -40,6 +44,8 @@ class ServiceLineSerializer(LineSerializer):
     monitored = serializers.BooleanField()
     patients_per_rn = serializers.IntegerField(help_text="As adjusted for the incident.")
     beds_per_extender = serializers.IntegerField()
+    planned_patients_per_rn = serializers.IntegerField(allow_null=True, help_text=_PLANNED)
+    planned_beds_per_extender = serializers.IntegerField(allow_null=True, help_text=_PLANNED)
 
 
 class ResponseToolSerializer(serializers.Serializer[Any]):
@@ -49,6 +55,7 @@ class ResponseToolSerializer(serializers.Serializer[Any]):
     holds = HouseFiguresSerializer()
     observed_at = serializers.DateTimeField(allow_null=True, help_text="Of the oldest census.")
     ratios_approved = serializers.BooleanField()
+    ratios_adjusted = serializers.BooleanField()
 
 
 class BedsOfTypeSerializer(serializers.Serializer[Any]):

@@ -1,26 +1,60 @@
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
 from django import forms
 
 from bscet.queries import House
-from bscet.rules.census import CARRIED, FIELDS, HOUSE, complete, doubts, house_doubts, impossible
+from bscet.rules.census import (
+    CARRIED,
+    FIELDS,
+    HOUSE,
+    MOVEMENTS,
+    complete,
+    doubts,
+    house_doubts,
+    impossible,
+)
 from bscet.rules.units import UnitState
 from bscet.services.census import Counted
-from facilities.counts import parse_count
+from facilities.counts import MISSING, parse_count
+from facilities.doubts import Doubt
 from facilities.forms.base import ChangesForm, Form
 from facilities.forms.fields import CountField
 from facilities.forms.grid import GridForm, GridRow
+from facilities.wording import counted
+
+# A count made this soon after the last corrects it, so its discharges are taken to still hold.
+CORRECTING = timedelta(minutes=30)
 
 
 def asked_of(unit: UnitState, may_plan: bool) -> list[str]:
-    return [name for name in FIELDS if name != "additional_open" or (may_plan and unit.additional)]
+    left_out = {"additional_open"} if not (may_plan and unit.additional) else set()
+    return [name for name in FIELDS if name not in (left_out if unit.is_open else CARRIED)]
 
 
 def carried(unit: UnitState) -> dict[str, int]:
     return {name: getattr(complete({"occupied": 0}, unit, unit.count), name) for name in CARRIED}
+
+
+def stored_for(unit: UnitState) -> dict[str, int | None]:
+    """What a form opens with. Discharges and transfers lapse when their count goes stale."""
+    last = None if unit.stale else unit.count
+    return {**{name: getattr(last, name, None) or None for name in MOVEMENTS}, **carried(unit)}
+
+
+def can_amend(unit: UnitState) -> bool:
+    """Whether the patients may be left blank, to keep the last count and its age."""
+    return unit.count is not None and not unit.stale and unit.in_use
+
+
+def counted_at(form: Form, now: datetime) -> datetime | None:
+    """None means just now, which still stands if the report then waits for the lock."""
+    typed_at = form.typed_at(now)
+    return typed_at if typed_at < now else None
 
 
 def with_count(unit: UnitState, values: dict[str, int]) -> UnitState:
@@ -30,25 +64,39 @@ def with_count(unit: UnitState, values: dict[str, int]) -> UnitState:
 def as_typed(unit: UnitState, data: Any, prefix: str = "") -> UnitState | None:
     """The unit as it would stand with what has been typed, once that can be read and be true."""
     with suppress(ValueError):
-        typed = {name: data.get(prefix + name, "").strip() for name in FIELDS}
-        values = {name: parse_count(text) for name, text in typed.items() if text}
-        if "occupied" in values:
-            after = with_count(unit, values)
+        typed = {name: data[prefix + name].strip() for name in FIELDS if prefix + name in data}
+        cells = {name: parse_count(text) if text else None for name, text in typed.items()}
+        if cells.get("occupied") is not None or (cells and can_amend(unit)):
+            after = with_count(unit, _values(unit, cells, changed=cells))
             return after if after.count and not impossible(after.count, unit) else None
     return None
 
 
 class CensusForm(ChangesForm):
-    def __init__(self, data: Any, *, unit: UnitState, may_plan: bool) -> None:
+    def __init__(
+        self,
+        data: Any,
+        *,
+        unit: UnitState,
+        may_plan: bool,
+        now: datetime | None = None,
+        opening: bool = False,
+    ) -> None:
         super().__init__(data)
-        self.unit = unit
+        self.unit, self._now = unit, now
+        self.can_amend = can_amend(unit) and not opening
         for name in asked_of(unit, may_plan):
             label, means = FIELDS[name]
-            self.fields[name] = CountField(
-                label=label, help_text=means, required=name == "occupied"
-            )
+            required = name == "occupied" and not self.can_amend
+            self.fields[name] = CountField(label=label, help_text=means, required=required)
         self.fields["occupied"].widget.attrs["autofocus"] = not self.is_bound
-        self.open_on(carried(unit))
+        # If the count went stale while the page was open, what the page showed is still sent.
+        self.open_on(carried(unit) if self.is_bound and unit.stale else stored_for(unit))
+
+    def start_at(self, name: str) -> None:
+        if name in self.fields and not self.is_bound:
+            self.fields["occupied"].widget.attrs["autofocus"] = False
+            self.fields[name].widget.attrs["autofocus"] = True
 
     def rows(self) -> list[tuple[forms.BoundField, int | None]]:
         last = self.unit.count
@@ -59,48 +107,55 @@ class CensusForm(ChangesForm):
         return as_typed(self.unit, self.data)
 
     def values(self) -> dict[str, int]:
-        """What is carried over is sent only if changed, so an old page undoes nobody's work."""
-        return {
-            name: count
-            for name, count in self.answers().items()
-            if count is not None and (name not in CARRIED or name in self.changed_data)
-        }
+        return _values(self.unit, self.answers(), self.changed_data)
+
+    def counted(self, now: datetime) -> Counted:
+        kept = self.cleaned_data["occupied"] is None
+        at = self.unit.observed_at if kept else counted_at(self, now)
+        return Counted(self.unit.id, self.values(), at)
 
     def clean(self) -> None:
-        if not self.errors:
-            _check(self, with_count(self.unit, self.values()))
+        if self.errors:
+            return
+        if self.cleaned_data["occupied"] is None and not self.changes():
+            self.add_error("occupied", MISSING)
+            return
+        _check(self, with_count(self.unit, self.values()))
+        _check_discharges(self, self.unit, self.changes(), self._now)
 
 
 class CensusGrid(GridForm):
     """The whole house. A unit whose row is left alone keeps its count and its age."""
 
     def __init__(self, data: Any, *, house: House, may_plan: bool) -> None:
-        sent = data or {}
+        sent, self._now = data or {}, house.now
         self.names = [name for name in FIELDS if name != "additional_open" or may_plan]
-        columns = {
-            name: partial(CountField, label=FIELDS[name][0], required=name == "occupied")
-            for name in self.names
-        }
         self.units = {
             f"u{unit.id}": unit
             for unit in house.units
             # One that was closed after the page was opened keeps its row, and what was typed in it.
             if unit.in_use or f"u{unit.id}-was" in sent
         }
-        rows = [
-            GridRow(k, unit.name, columns, carried(unit), unit) for k, unit in self.units.items()
-        ]
-        super().__init__(data, rows)
+        super().__init__(data, [self._row(row_id, sent) for row_id in self.units])
+
+    def _row(self, row_id: str, sent: Any) -> GridRow:
+        unit = self.units[row_id]
+        required = () if can_amend(unit) else ("occupied",)
+        columns = {
+            name: partial(CountField, label=FIELDS[name][0], required=name in required)
+            for name in self.names
+        }
+        stored = stored_for(unit)
+        if unit.stale:  # perhaps only since the page was opened, so what it showed is still sent
+            stored |= {name: sent.get(f"{row_id}-{name}") for name in MOVEMENTS}
+        return GridRow(row_id, unit.name, columns, stored, unit)
 
     def counts(self) -> dict[str, Counted]:
         found = {}
         for row_id, changed in self.changes().items():
-            values = {
-                name: count
-                for name, count in self.values_of(row_id).items()
-                if count is not None and (name not in CARRIED or name in changed)
-            }
-            found[row_id] = Counted(self.units[row_id].id, values)
+            unit, cells = self.units[row_id], self.values_of(row_id)
+            at = unit.observed_at if cells["occupied"] is None else counted_at(self, self._now)
+            found[row_id] = Counted(unit.id, _values(unit, cells, changed), at)
         return found
 
     def clean(self) -> None:
@@ -112,9 +167,14 @@ class CensusGrid(GridForm):
         if typed_in - self.units.keys():
             said = "A unit that you counted has left the plan. Save again to keep the others."
             self.add_error(None, said)
+        else:
+            super().clean()
         if not self.errors:
-            for row_id, counted in self.counts().items():
-                _check(self, with_count(self.units[row_id], dict(counted.values)), f"{row_id}-")
+            changes = self.changes()
+            for row_id, given in self.counts().items():
+                unit, prefix = self.units[row_id], f"{row_id}-"
+                _check(self, with_count(unit, dict(given.values)), prefix)
+                _check_discharges(self, unit, changes[row_id], self._now, prefix)
 
 
 class HoldsForm(Form):
@@ -142,3 +202,28 @@ def _check(form: Form, after: UnitState, prefix: str = "") -> None:
     for doubt in found:
         doubt["field"] = prefix + doubt["field"]
     form.doubts = [*form.doubts, *found]
+
+
+def _check_discharges(
+    form: Form, unit: UnitState, changes: Mapping[str, Any], now: datetime | None, prefix: str = ""
+) -> None:
+    """The planner counts on these beds, so a new count must not renew them unnoticed."""
+    waiting = form.cleaned_data.get(prefix + "discharges")
+    untouched = waiting and "occupied" in changes and "discharges" not in changes
+    if untouched and now and unit.observed_at and now - unit.observed_at > CORRECTING:
+        said = (
+            f"{unit.name} still shows {counted(waiting, 'confirmed discharge')} from its last "
+            "count. If any has left, change that figure."
+        )
+        doubt: Doubt = {"field": prefix + "discharges", "code": "old_discharges", "message": said}
+        form.doubts = [*form.doubts, doubt]
+
+
+def _values(
+    unit: UnitState, cells: Mapping[str, int | None], changed: Collection[str]
+) -> dict[str, int]:
+    """A blank is zero. What carries over is sent only if changed, so it undoes nobody's work."""
+    values = {name: n or 0 for name, n in cells.items() if name not in CARRIED or name in changed}
+    if cells.get("occupied") is None and unit.count:
+        values["occupied"] = unit.count.occupied
+    return values

@@ -5,7 +5,8 @@ from typing import Any
 
 from django import forms
 
-from bscet.rules.sheets import HEAD, Column, Row, Sheet
+from bscet.models.plan import name_key
+from bscet.rules.sheets import HEAD, Column, Row, Sheet, has_entries
 from facilities.forms.base import Form
 from facilities.forms.fields import CommentField, CountField, DayField
 from facilities.forms.grid import Columns, GridForm, GridRow
@@ -45,15 +46,46 @@ class SheetForm(GridForm):
                 GridRow(f"new{n}", f"New row {n}", named, {}) for n in range(1, BLANK_ROWS + 1)
             ]
         super().__init__(data, grid)
+        self._stored = {row_id: row for row_id, row in rows.items() if row_id != HEAD}
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors:
+            return
+        for row_id, cells in self._typed().items():
+            row = self._stored.get(row_id, {})
+            if cells.get("removed") and has_entries(row):
+                said = f"Removing “{row['item']}” also removes what is entered in its row."
+                self._ask(f"{row_id}-removed", said)
+            elif row_id.startswith("new") and self._like(cells) and not self._is_stored(cells):
+                said = f"“{cells['item']}” is on the sheet already. This would add a second row."
+                self._ask(f"{row_id}-item", said)
 
     def edits(self) -> tuple[dict[str, Row], list[Row]]:
         """The changes to rows that exist, and the rows to add."""
-        changes = {
+        changes = self._typed()
+        added = [changes.pop(row_id) for row_id in list(changes) if row_id.startswith("new")]
+        return changes, [row for row in added if not self._is_stored(row)]
+
+    def _typed(self) -> dict[str, Row]:
+        return {
             row_id: {k: v.isoformat() if isinstance(v, date) else v for k, v in cells.items()}
             for row_id, cells in self.changes().items()
         }
-        added = [changes.pop(row_id) for row_id in list(changes) if row_id.startswith("new")]
-        return changes, added
+
+    def _like(self, new: Row) -> list[Row]:
+        """The rows of the same name that will still be there after this save."""
+        changes = self._typed()
+        staying = (row | changes.get(row_id, {}) for row_id, row in self._stored.items())
+        item = name_key(new["item"])
+        return [r for r in staying if name_key(r["item"]) == item and not r.get("removed")]
+
+    def _is_stored(self, new: Row) -> bool:
+        """After Back, the browser fills a blank row again with what was just saved from it."""
+        return any(new.items() <= row.items() for row in self._like(new))
+
+    def _ask(self, field: str, said: str) -> None:
+        self.doubts = [*self.doubts, {"field": field, "code": "sheet_row", "message": said}]
 
 
 class MeetingForm(Form):

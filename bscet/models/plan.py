@@ -23,6 +23,8 @@ def name_key(name: str) -> str:
 
 
 class Service(models.Model):
+    """Units that are staffed together. One that leaves the plan is kept for its units' history."""
+
     facility = models.ForeignKey(Facility, on_delete=models.PROTECT, related_name="services")
     name = models.CharField(max_length=80, validators=[validate_one_line])
     tier = models.PositiveSmallIntegerField(choices=[(n, tier.label) for n, tier in TIERS.items()])
@@ -33,11 +35,16 @@ class Service(models.Model):
     # Set during an incident, over the plan's own.
     incident_patients_per_rn = _count(_AT_LEAST_ONE, null=True, blank=True)
     incident_beds_per_extender = _count(_AT_LEAST_ONE, null=True, blank=True)
+    active = models.BooleanField(default=True)
 
     class Meta:
         ordering = ["tier", "id"]
         constraints = [
-            models.UniqueConstraint(name="one_service_per_name", fields=["facility", "name"]),
+            models.UniqueConstraint(
+                name="one_service_per_name",
+                fields=["facility", "name"],
+                condition=models.Q(active=True),
+            ),
             models.CheckConstraint(
                 name="ratios_above_zero",
                 condition=models.Q(
@@ -62,6 +69,8 @@ class Service(models.Model):
             self.monitored,
             self.incident_patients_per_rn or self.patients_per_rn,
             self.incident_beds_per_extender or self.beds_per_extender,
+            self.patients_per_rn if self.incident_patients_per_rn else None,
+            self.beds_per_extender if self.incident_beds_per_extender else None,
         )
 
     @property

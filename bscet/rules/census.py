@@ -15,6 +15,7 @@ FIELDS = {
     "additional_open": ("Additional beds open", "Surge beds that are set up and staffed"),
 }
 CARRIED = ("blocked", "additional_open")  # left out, these keep their last values. The rest are 0.
+MOVEMENTS = ("discharges", "potential_discharges", "transfers_in", "transfers_out")
 
 HOUSE = {
     "ed_holds": ("ED holds", "Admitted patients waiting in the ED for a bed"),
@@ -66,3 +67,12 @@ def doubts(unit: UnitState) -> Iterator[Doubt]:
     if leaving > count.occupied:
         said = f"{unit.name}: {leaving} may leave, but it has {count.occupied} patients."
         yield {"field": "occupied", "code": "more_leaving", "message": said}
+
+
+def obstacle_to_closing(unit: UnitState) -> str:
+    """Why the unit cannot be closed, or nothing if it can."""
+    if not unit.is_open:
+        return f"{unit.name} is closed already."
+    if unit.has_patients:
+        return f"{unit.name} has patients, so it cannot be closed."
+    return "" if unit.fresh else f"Count {unit.name} first, to show that it is empty."

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from bscet.rules.census import HOLDS
 from bscet.rules.response import known_sum
 from bscet.rules.units import BED_TYPES, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
+from facilities.clock_skew import TOLERANCE, from_the_future
 from facilities.figures import Figure
 
 
@@ -75,9 +76,10 @@ class Offer:
         )
         moments = [*(u.observed_at for u in units), *(f.observed_at for f in house.values())]
         self.stale = sum(each.stale for each in self.types.values())
-        self.changes_at = min(
-            (at + STALE_AFTER for at in moments if at and not is_stale(at, now)), default=None
+        edges = (
+            at - TOLERANCE if from_the_future(at, now) else at + STALE_AFTER for at in moments if at
         )
+        self.changes_at = min((edge for edge in edges if edge >= now), default=None)
 
 
 def briefs(units: Iterable[UnitState]) -> list[Brief]:

@@ -1,6 +1,7 @@
 """The readiness sheets, Appendices D to H and the committee's own, as tables of columns."""
 
 from collections.abc import Iterable, Mapping
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 from bscet.rules import lists
@@ -136,7 +137,7 @@ _ALL = (
     ),
     Sheet(
         *("contacts", "G", "Whom to notify"),
-        "Each is told when a unit opens or closes.",
+        "Each opening and closing gets a checklist of these calls to make. None is sent for you.",
         "Who",
         (Column("extension", "Extension"), NOTES),
         _rows(lists.CONTACTS),
@@ -215,6 +216,21 @@ def merged(starting: Mapping[str, Row], stored: Iterable[Row], fixed: bool) -> d
         if row["id"] in rows or not fixed or row["id"] == HEAD:
             rows[row["id"]] = rows.get(row["id"], {}) | row
     return {row_id: row for row_id, row in rows.items() if not row.get("removed")}
+
+
+def isolation_rooms(unit_id: int, beds: int, stored: Iterable[Row]) -> dict[str, Row]:
+    """A unit's rooms by id, with what is stored of each. A removed room's id is not used again."""
+    rows = {row["id"]: row for row in stored}
+    every = (f"u{unit_id}b{number}" for number in count())
+    kept = (key for key in every if not rows.get(key, {}).get("removed"))
+    return {key: rows.get(key, {}) for key in islice(kept, beds)}
+
+
+def has_entries(row: Row) -> bool:
+    """Whether the row holds more than what it is called and what it is for."""
+    about = ("id", "item", "group", "removed")
+    entered = (value for key, value in row.items() if key not in about)
+    return any(value is not False and value not in (None, "") for value in entered)
 
 
 def shortfall(row: Row) -> int | None:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from facilities import clock_skew
+
 STALE_AFTER = timedelta(hours=8)
 MOST_UNITS = 500
 
@@ -49,6 +51,13 @@ class ServicePlan(NamedTuple):
     monitored: bool
     patients_per_rn: int
     beds_per_extender: int
+    # The plan's own ratio, where the one above is adjusted for an incident.
+    planned_patients_per_rn: int | None = None
+    planned_beds_per_extender: int | None = None
+
+    @property
+    def is_adjusted(self) -> bool:
+        return bool(self.planned_patients_per_rn or self.planned_beds_per_extender)
 
     def staff(self, beds: int) -> "Staff":
         """Rounded up for the whole service, never unit by unit."""
@@ -157,4 +166,4 @@ class UnitState:
 
 
 def is_stale(observed_at: datetime | None, now: datetime) -> bool:
-    return observed_at is not None and now - observed_at > STALE_AFTER
+    return observed_at is not None and clock_skew.is_stale(observed_at, STALE_AFTER, now)

@@ -20,7 +20,7 @@ from facilities.access import Actor
 from facilities.doubts import Doubt
 from facilities.models import Facility, JournalEntry
 from facilities.queries import Staff
-from facilities.reporting import begin_report, observed
+from facilities.reporting import begin_report, observed, outranks
 from facilities.roles import BED_MANAGER, REPORTER, Permission
 
 SAME_ROUND = timedelta(minutes=1)  # a double click, or two members who press at once
@@ -89,7 +89,7 @@ def record_holds(
     record = HouseCount.objects.create(
         facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **values
     )
-    plan.house = figures.updated(plan.house, values, at)
+    plan.house = figures.updated(plan.house, values, at, now)
     plan.save(update_fields=["house"])
     summary = "; ".join(f"{HOUSE[name][0]}: {value}" for name, value in values.items())
     journal.note(actor, facility, "holds.reported", summary, {"id": record.pk}, now)
@@ -100,18 +100,18 @@ def record_holds(
 @transaction.atomic
 def call_round(*, actor: Actor, facility: Facility, now: datetime) -> CensusRound:
     facility = begin_report(actor, facility, Permission.PLAN_BEDS)
-    rounds = CensusRound.objects.filter(facility=facility)
-    if same := rounds.filter(observed_at__range=(now - SAME_ROUND, now + SAME_ROUND)).first():
-        return same
+    last = CensusRound.objects.filter(facility=facility).order_by("id").last()
+    if last and abs(now - last.observed_at) <= SAME_ROUND:
+        return last
     called = CensusRound.objects.create(
         facility=facility, observed_at=now, reported_at=now, reported_by=actor.person
     )
     journal.note(actor, facility, "round.called", "Called a census round", {"id": called.pk}, now)
-    when = wording.clock(now, facility.zone)
+    when = wording.day_and_clock(now, facility.zone)
     message = Message(
-        key=f"census.round:{called.pk}",
+        key=round_key(called),
         subject=f"{facility}: count your unit now",
-        body=f"The bed management committee called a census of every open unit at {when}.",
+        body=f"The bed management committee called a census of every open unit on {when}.",
         link=reverse("census", args=[facility.code]),
         link_text="Report your unit",
         people=[
@@ -122,19 +122,26 @@ def call_round(*, actor: Actor, facility: Facility, now: datetime) -> CensusRoun
     return called
 
 
+def round_key(called: CensusRound) -> str:
+    """The key of the message that calls the units."""
+    return f"census.round:{called.pk}"
+
+
 def _record(
     actor: Actor, facility: Facility, unit: Unit, counted: Counted, now: datetime, imported: bool
 ) -> Census | None:
     last = before = unit.census
     at = observed(counted.observed_at, now, last.observed_at if last else None)
-    is_newest = last is None or last.observed_at <= at
+    is_newest = last is None or not outranks(last.observed_at, at, now)
     if not is_newest:
         before = unit.censuses.filter(observed_at__lte=at).order_by("observed_at", "id").last()
     state = state_of(unit, now)
-    count = complete(dict(counted.values), state, before.count if before else None)
-    if imported and before and (before.count, before.observed_at) == (count, counted.observed_at):
+    repeats = imported and before and before.observed_at == counted.observed_at
+    if repeats and before and before.count == complete(dict(counted.values), state, before.count):
         return None
-    standing = complete({"occupied": 0}, state, before.count if before else None).additional_open
+    carried_from = state.count if is_newest else before and before.count
+    count = complete(dict(counted.values), state, carried_from)
+    standing = complete({"occupied": 0}, state, carried_from).additional_open
     if count.additional_open != standing and not actor.may(Permission.PLAN_BEDS, facility):
         raise PermissionDenied("Only a bed manager or above opens or closes additional beds.")
     if problems := impossible(count, state):

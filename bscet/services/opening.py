@@ -10,19 +10,26 @@ from bscet.models import SheetRecord, Unit
 from bscet.models.plan import name_key
 from bscet.queries import state_of, units_of
 from bscet.readiness import Binder
+from bscet.rules.census import CARRIED, obstacle_to_closing
 from bscet.rules.sheets import SHEETS
 from bscet.services.census import Counted, record_census
 from bscet.services.standing import restate
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import Facility
-from facilities.reporting import begin_report
+from facilities.reporting import begin_report, outranks
 from facilities.roles import Permission
 
 
 @transaction.atomic
 def open_unit(
-    *, actor: Actor, facility: Facility, unit: str | int, census: Mapping[str, int], now: datetime
+    *,
+    actor: Actor,
+    facility: Facility,
+    unit: str | int,
+    census: Mapping[str, int],
+    now: datetime,
+    observed_at: datetime | None = None,
 ) -> Unit:
     """It opens with its first census, so that it is never open and uncounted."""
     facility = begin_report(actor, facility, Permission.PLAN_BEDS)
@@ -30,7 +37,12 @@ def open_unit(
     if found.is_open:
         raise ValidationError({"unit": f"{found} is open already."})
     _switch(actor, found, now)
-    record_census(actor=actor, facility=facility, counted=Counted(found.pk, census), now=now)
+    if observed_at and found.census and outranks(found.census.observed_at, observed_at, now):
+        # The first census must stand, though the area was counted while the form waited.
+        observed_at = found.census.observed_at if found.census.observed_at < now else None
+    # Nothing carries over from the last time that it was open.
+    first = Counted(found.pk, {**dict.fromkeys(CARRIED, 0), **census}, observed_at)
+    record_census(actor=actor, facility=facility, counted=first, now=now)
     return _find(facility, unit)
 
 
@@ -38,13 +50,8 @@ def open_unit(
 def close_unit(*, actor: Actor, facility: Facility, unit: str | int, now: datetime) -> Unit:
     facility = begin_report(actor, facility, Permission.PLAN_BEDS)
     found = _find(facility, unit)
-    state = state_of(found, now)
-    if not found.is_open:
-        raise ValidationError({"unit": f"{found} is closed already."})
-    if state.count and state.count.occupied:
-        raise ValidationError({"unit": f"{found} has patients, so it cannot be closed."})
-    if not state.fresh:
-        raise ValidationError({"unit": f"Count {found} first, to show that it is empty."})
+    if obstacle := obstacle_to_closing(state_of(found, now)):
+        raise ValidationError({"unit": obstacle})
     _switch(actor, found, now)
     restate(actor, facility, now)
     return found

@@ -1,24 +1,27 @@
 """Keeping the Surge Planning Master: services, units, ratios and thresholds."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from bscet.models import BedPlan, Service, Unit
 from bscet.models.plan import name_key
-from bscet.queries import units_of
+from bscet.queries import services_of, units_of
 from bscet.rules.template import TEMPLATE, suggested_ratios
 from bscet.rules.units import MEDSURG, MOST_UNITS
+from bscet.services.isolation import remove_rooms
 from bscet.services.standing import restate
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import Facility, JournalEntry
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
+from facilities.wording import counted
 
 RATIOS = ("patients_per_rn", "beds_per_extender")
 INCIDENT_RATIOS = tuple(f"incident_{name}" for name in RATIOS)
@@ -26,7 +29,9 @@ SERVICE_FIELDS = ("tier", "bed_type", "monitored", *RATIOS)
 UNIT_FIELDS = ("baseline", "additional", "aiir_beds")
 THRESHOLDS = ("occupancy_percent", "ed_holds", "icu_beds_left")
 MOST_ISOLATION_BEDS = 1000
+HIGHEST_OCCUPANCY = 200  # percent. A census above this is taken for a slip.
 
+Named = TypeVar("Named", Service, Unit)
 Changed = Mapping[str, list[object]]  # [old, new] by field
 
 
@@ -35,15 +40,34 @@ class PlanEditor:
 
     def __init__(self, actor: Actor, facility: Facility, now: datetime) -> None:
         self._actor, self._facility, self._now = actor, facility, now
-        self.services = {each.pk: each for each in facility.services.all()}
+        self.services = {each.pk: each for each in services_of(facility)}
         self.units = {each.pk: each for each in units_of(facility)}
         self.entries: list[JournalEntry] = []
+        self._renaming: set[Service | Unit] = set()
 
     def service_named(self, name: str) -> Service | None:
-        return next((s for s in self.services.values() if name_key(s.name) == name_key(name)), None)
+        return self._named(self.services.values(), name)
 
     def unit_named(self, name: str) -> Unit | None:
-        return next((u for u in self.units.values() if name_key(u.name) == name_key(name)), None)
+        return self._named(self.units.values(), name)
+
+    def own_service(self, unit: Unit) -> Service | None:
+        """The service of a unit that is alone in it and shares its name."""
+        service = self.services[unit.service_id]
+        named_for_it = name_key(service.name) == name_key(unit.name)
+        return service if named_for_it and not self.shared(service, besides=unit) else None
+
+    @contextmanager
+    def renaming(self, records: Sequence[Service | Unit]) -> Iterator[None]:
+        """Free the names of records that the block will rename, so that they can swap them."""
+        own = (self.own_service(each) for each in records if isinstance(each, Unit))
+        self._renaming = {*records, *(each for each in own if each and each.tier > 1)}
+        # The unique index is checked row by row. No real name holds a line break.
+        for record in self._renaming:
+            type(record).objects.filter(pk=record.pk).update(name=f"\n{record.pk}")
+        yield
+        while self._renaming:
+            self._renaming.pop().save(update_fields=["name"])
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
@@ -66,7 +90,7 @@ class PlanEditor:
                 raise ValidationError({"tier": said})
             kind: dict[str, Any] = {"bed_type": MEDSURG, "monitored": False} | dict(values)
             values = suggested_ratios(kind["bed_type"], kind["monitored"]) | kind
-        draft = Service.objects.get(pk=service.pk) if service else Service(facility=self._facility)
+        draft = copy(self.services[service.pk]) if service else Service(facility=self._facility)
         changed = apply_changes(draft, values)
         if not changed:
             return draft, changed
@@ -75,6 +99,7 @@ class PlanEditor:
             raise ValidationError({"name": "Another service has this name."})
         draft.save()
         self.services[draft.pk] = draft
+        self._renaming.discard(draft)
         if changed.keys() & RATIOS:
             BedPlan.objects.filter(facility=self._facility).update(ratios_approved_at=None)
         if "tier" in changed:
@@ -85,13 +110,20 @@ class PlanEditor:
         self._note("service", draft, changed, added=service is None)
         return draft, changed
 
-    def save_unit(self, unit: Unit | None, values: Mapping[str, Any]) -> tuple[Unit, Changed]:
-        """A new unit needs a name, a `service_id` and a baseline."""
+    def save_unit(
+        self, unit: Unit | None, values: Mapping[str, Any], rooms: Collection[str] = ()
+    ) -> tuple[Unit, Changed]:
+        """A new unit needs a name, a `service_id` and a baseline.
+
+        `rooms` are the isolation rooms to lose first, if the unit is to have fewer.
+        """
         if unit is None and len(self.units) >= MOST_UNITS:
             raise ValidationError(f"A plan holds at most {MOST_UNITS} units.")
         if unit is None and values.get("baseline") is None:
             raise ValidationError({"baseline": "A new unit needs its baseline beds, even if 0."})
-        draft = Unit.objects.get(pk=unit.pk) if unit else Unit(facility=self._facility)
+        unit = unit and self.units[unit.pk]
+        own = unit and self.own_service(unit)
+        draft = copy(unit) if unit else Unit(facility=self._facility)
         changed = apply_changes(draft, values)
         if not changed:
             return draft, changed
@@ -103,9 +135,12 @@ class PlanEditor:
         self._check(draft, unit)
         draft.save()
         self.units[draft.pk] = draft
+        self._renaming.discard(draft)
         self._note("unit", draft, changed, added=unit is None)
-        if unit and "name" in changed:
-            self._rename_own_service(draft, unit.name)
+        if own == draft.service and draft.service.tier > 1 and "name" in changed:
+            self._rename_own_service(draft)
+        if unit and draft.aiir_beds < unit.aiir_beds:
+            self._lose_rooms(unit, draft.aiir_beds, rooms)
         return draft, changed
 
     def remove_unit(self, unit: Unit) -> None:
@@ -115,17 +150,39 @@ class PlanEditor:
         del self.units[unit.pk]
         self._entry("unit.removed", f"Removed the unit {unit}", {"id": unit.pk})
 
+    def remove_service(self, service: Service) -> None:
+        """Its units leave the plan with it."""
+        for unit in [each for each in self.units.values() if each.service_id == service.pk]:
+            self.remove_unit(unit)
+        Service.objects.filter(pk=service.pk).update(active=False)
+        del self.services[service.pk]
+        self._entry("service.removed", f"Removed the service {service}", {"id": service.pk})
+
     def shared(self, service: Service, besides: Unit | None) -> bool:
         """Whether any other unit belongs to the service."""
         return any(u != besides and u.service_id == service.pk for u in self.units.values())
 
-    def _rename_own_service(self, unit: Unit, was: str) -> None:
+    def _named(self, records: Iterable[Named], name: str) -> Named | None:
+        found = (each for each in records if name_key(each.name) == name_key(name))
+        return next((each for each in found if each not in self._renaming), None)
+
+    def _lose_rooms(self, unit: Unit, down_to: int, chosen: Collection[str]) -> None:
+        if gone := remove_rooms(unit, down_to, chosen, self._now):
+            cells = [[unit.name, "removed", None, key] for key in gone]
+            summary = f"Took {counted(len(gone), 'isolation room')} of {unit} off the sheet"
+            self._entry(
+                "sheet.edited", summary, {"sheet": "isolation", "scope": "", "cells": cells}
+            )
+
+    def _rename_own_service(self, unit: Unit) -> None:
         """The response tool lists services, and would go on showing an area by its old name."""
-        service = unit.service
-        own = service.tier > 1 and name_key(service.name) == name_key(was)
-        free = self.service_named(unit.name) in (None, service)
-        if own and free and not self.shared(service, besides=unit):
-            unit.service = self.save_service(service, {"name": unit.name})[0]
+        holder = self.service_named(unit.name)
+        if holder and holder != unit.service:
+            if self.shared(holder, besides=unit):
+                said = "A service has this name. Choose another name, or move the area into it."
+                raise ValidationError({"name": said})
+            self.remove_service(holder)
+        unit.service = self.save_service(unit.service, {"name": unit.name})[0]
 
     def _check(self, draft: Unit, unit: Unit | None) -> None:
         if self.unit_named(draft.name) not in (None, unit):
@@ -192,7 +249,7 @@ def approve_ratios(*, actor: Actor, facility: Facility, now: datetime) -> None:
     facility = hold(actor, facility)
     approval = {"ratios_approved_at": now, "ratios_approved_by": actor.person}
     BedPlan.objects.update_or_create(facility=facility, defaults=approval)
-    ratios = {s.name: [s.patients_per_rn, s.beds_per_extender] for s in facility.services.all()}
+    ratios = {s.name: [s.patients_per_rn, s.beds_per_extender] for s in services_of(facility)}
     journal.note(actor, facility, "ratios.approved", "Confirmed the plan’s ratios", ratios, now)
 
 
@@ -204,6 +261,9 @@ def set_thresholds(
     plan = BedPlan.objects.get_or_create(facility=facility)[0]
     if changed := apply_changes(plan, values):
         plan.clean_fields(exclude=[f.name for f in plan._meta.fields if f.name not in THRESHOLDS])
+        if (values.get("occupancy_percent") or 0) > HIGHEST_OCCUPANCY:
+            said = f"Use {HIGHEST_OCCUPANCY} or less. Every bed is filled at 100."
+            raise ValidationError({"occupancy_percent": said})
         plan.save(update_fields=list(changed))
         journal.note(
             actor, facility, "thresholds.changed", "Changed the bed thresholds", changed, now

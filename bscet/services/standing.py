@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from django.utils import timezone
+
 from alerts.kinds import BEDS
 from alerts.services.events import Event, announce, last_states
 from bscet.models import BedPlan, TrendPoint
@@ -11,6 +13,7 @@ from bscet.rules.census import HOLDS
 from bscet.rules.offer import briefs
 from bscet.rules.units import ADULT_ICU, STALE_AFTER
 from facilities.access import Actor
+from facilities.clock_skew import TOLERANCE
 from facilities.models import Facility
 
 
@@ -30,6 +33,9 @@ def restate(actor: Actor, facility: Facility, now: datetime, *, quietly: bool = 
 
 def _add_to_trend(house: House) -> None:
     offer = house.offer
+    # A point made while the clock was fast would hide this one when the clock got there.
+    ahead = max(house.now, timezone.now()) + TOLERANCE
+    TrendPoint.objects.filter(facility=house.facility, at__gt=ahead).delete()
     moments = [unit.observed_at for unit in house.units if unit.fresh and unit.observed_at]
     moments += [offer.house[name].observed_at for name in HOLDS if name in offer.house]
     if not moments:

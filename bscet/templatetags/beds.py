@@ -41,6 +41,12 @@ def known(figure: int | None, otherwise: str = "Unknown") -> SafeString:
 
 
 @register.filter
+def fresh(line: dict[str, int]) -> int:
+    """How many of a snapshot line's units have a count that is not stale."""
+    return line["counted"] - line["stale"]
+
+
+@register.filter
 def bed_type(key: str) -> str:
     return BED_TYPES[key]
 

@@ -1,9 +1,10 @@
 """Counting units and holds, and opening and closing units."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
-from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -12,22 +13,24 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from bscet.forms.census import CensusForm, CensusGrid, HoldsForm, as_typed
-from bscet.models import Census, Unit
-from bscet.queries import house_of
+from alerts.told import told_sentence
+from bscet.forms.census import CensusForm, CensusGrid, HoldsForm, as_typed, counted_at
+from bscet.models import Census, HouseCount, Unit
+from bscet.queries import House, house_of
 from bscet.readiness import Binder
+from bscet.rules.census import HOUSE, obstacle_to_closing
 from bscet.services import census as counting
 from bscet.services.opening import checklist_scope, close_unit, open_unit
 from bscet.views.reach import about, house_at, unit_in
 from facilities.access import actor_of
-from facilities.forms.base import Form, Saved, save
+from facilities.forms.base import Form, Saved, save, save_button
 from facilities.freshness import version_of
 from facilities.login import typed
 from facilities.models import Facility
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.views.pages import form_page, live_page, refusal_shown
-from facilities.wording import counted
+from facilities.views.pages import live_page
+from facilities.wording import counted, near
 
 
 @require_safe
@@ -52,16 +55,23 @@ def choose_unit(request: HttpRequest, code: str) -> HttpResponseBase:
 def count_unit(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor, house = actor_of(request), house_at(request, code, Permission.REPORT)
     facility, unit = house.facility, unit_in(house, pk)
-    form = CensusForm(typed(request), unit=unit, may_plan=actor.may(Permission.PLAN_BEDS, facility))
+    may_plan = actor.may(Permission.PLAN_BEDS, facility)
+    form = CensusForm(typed(request), unit=unit, may_plan=may_plan, now=house.now)
+    if "add" in request.GET:
+        form.start_at("additional_open")
 
     def act() -> Saved:
-        given = counting.Counted(pk, form.values())
-        counting.record_census(actor=actor, facility=facility, counted=given, now=house.now)
-        free = unit_in(house_of(facility, house.now), pk).available or 0
-        return Saved(
-            reverse("census", args=[code]),
-            f"Saved. {unit.name} has {counted(free, 'bed')} available.",
+        given = form.counted(house.now)
+        census = counting.record_census(
+            actor=actor, facility=facility, counted=given, now=house.now
         )
+        after = house_of(facility, house.now)
+        state = unit_in(after, pk)
+        free = f"{unit.name} has {counted(state.available or 0, 'bed')} available."
+        if state.stale:
+            free = f"That is too long ago to offer beds, so count {unit.name} again."
+        said = f"Saved{_as_of(given.observed_at, house)}. {_overtaken([census], after) or free}"
+        return Saved(reverse("census", args=[code]), said)
 
     past = history_of(actor, facility, Census.objects).filter(unit=pk)[:10]
     record = Unit.objects.get(pk=pk)
@@ -95,10 +105,12 @@ def count_house(request: HttpRequest, code: str) -> HttpResponse:
         for row_id, outcome in zip(counts, outcomes, strict=True):
             if isinstance(outcome, ValidationError):
                 raise form.for_row(row_id, outcome)
+        records: list[Census | HouseCount] = [c for c in outcomes if isinstance(c, Census)]
+        saved, at = [counted(len(counts), "unit")] if counts else [], counted_at(form, house.now)
         if holds.values():
-            counting.record_holds(values=holds.values(), **who)
-        said = f"Saved {counted(len(counts), 'unit')}{' and the holds' * bool(holds.values())}."
-        return Saved(reverse("beds", args=[code]), said)
+            records.append(counting.record_holds(values=holds.values(), observed_at=at, **who))
+            saved.append("the holds")
+        return _to_dashboard(house, " and ".join(saved), records, at)
 
     context = about(house, form=form, holds=holds, parts=(form, holds))
     return save(request, form, holds, act=act) or render(request, "bscet/count_house.html", context)
@@ -109,10 +121,15 @@ def count_holds(request: HttpRequest, code: str) -> HttpResponse:
     form = HoldsForm(typed(request), house=house)
 
     def act() -> Saved:
-        counting.record_holds(
-            actor=actor_of(request), facility=house.facility, values=form.values(), now=house.now
+        at = counted_at(form, house.now)
+        record = counting.record_holds(
+            actor=actor_of(request),
+            facility=house.facility,
+            values=form.values(),
+            now=house.now,
+            observed_at=at,
         )
-        return Saved(reverse("beds", args=[code]), "Saved the holds.")
+        return _to_dashboard(house, "the holds", [record], at)
 
     context = about(house, form=form)
     return save(request, form, act=act) or render(request, "bscet/count_holds.html", context)
@@ -122,22 +139,33 @@ def count_holds(request: HttpRequest, code: str) -> HttpResponse:
 def call_round(request: HttpRequest, code: str) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.PLAN_BEDS)
-    with refusal_shown(request):
-        counting.call_round(actor=actor, facility=facility, now=timezone.now())
-        messages.success(request, "The round is called, and the units’ reporters have been told.")
-    return redirect("census", code)
+    page = reverse("census", args=[code])
+
+    def act() -> Saved:
+        called = counting.call_round(actor=actor, facility=facility, now=timezone.now())
+        otherwise = "No other reporter or bed manager has an account here, so call the units."
+        told = told_sentence(counting.round_key(called), otherwise=otherwise)
+        return Saved(page, f"The round is called. {told}")
+
+    return save_button(request, act=act, back_to=page)
 
 
 def open_area(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor, house = actor_of(request), house_at(request, code, Permission.PLAN_BEDS)
     unit = unit_in(house, pk)
-    form = CensusForm(typed(request), unit=replace(unit, is_open=True), may_plan=True)
+    as_open = replace(unit, is_open=True)
+    form = CensusForm(typed(request), unit=as_open, may_plan=True, now=house.now, opening=True)
     if unit.is_open and not form.is_bound:
         return redirect("count_unit", code, pk)
 
     def act() -> Saved:
         opened = open_unit(
-            actor=actor, facility=house.facility, unit=pk, census=form.values(), now=house.now
+            actor=actor,
+            facility=house.facility,
+            unit=pk,
+            census=form.values(),
+            now=house.now,
+            observed_at=counted_at(form, house.now),
         )
         return _to_checklist(code, opened, f"{opened} is open.")
 
@@ -158,15 +186,36 @@ def close_area(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         )
         return _to_checklist(code, closed, f"{closed} is closed.")
 
-    return save(request, form, act=act) or form_page(
-        request,
-        form,
-        title=f"Close {unit.name}",
-        intro="Its last census must be fresh, and show no patients. It then offers no beds.",
-        button=f"Close {unit.name}",
-        place=house.facility,
-    )
+    context = about(house, form=form, unit=unit, obstacle=obstacle_to_closing(unit))
+    return save(request, form, act=act) or render(request, "bscet/close_unit.html", context)
 
 
 def _to_checklist(code: str, unit: Unit, said: str) -> Saved:
     return Saved(reverse("bed_sheet", args=[code, "procedure", checklist_scope(unit)]), said)
+
+
+def _to_dashboard(
+    house: House, what: str, records: Iterable[Census | HouseCount], at: datetime | None
+) -> Saved:
+    overtaken = _overtaken(records, house_of(house.facility, house.now))
+    said = f"Saved {what}{_as_of(at, house)}. {overtaken}"
+    return Saved(reverse("beds", args=[house.facility.code]), said.strip())
+
+
+def _as_of(at: datetime | None, house: House) -> str:
+    return f", as counted at {near(at, house.now, house.facility.zone)}" if at else ""
+
+
+def _overtaken(records: Iterable[Census | HouseCount], after: House) -> str:
+    """Say which of these counts waited so long that a later one stands in their place."""
+    names = []
+    for record in records:
+        if isinstance(record, Census):
+            standing = {record.unit.name: unit_in(after, record.unit_id).observed_at}
+        else:
+            given = (name for name in HOUSE if getattr(record, name) is not None)
+            standing = {HOUSE[name][0]: after.figures[name].observed_at for name in given}
+        names += [name for name, at in standing.items() if at != record.observed_at]
+    if not names:
+        return ""
+    return f"A later count stands for {', '.join(names)}, so yours is only in the history."

@@ -98,7 +98,7 @@ def sheet(request: HttpRequest, code: str, sheet: str, scope: str = "") -> HttpR
             added=added,
             now=house.now,
         )
-        return Saved(request.path, "Saved.")
+        return Saved(request.path, "Saved." if changes or added else "Nothing was changed.")
 
     return save(request, form, act=act) or render(
         request, "bscet/sheet.html", context | {"form": form}

@@ -67,9 +67,7 @@ def response_tool(request: HttpRequest, code: str) -> HttpResponseBase:
 
     def read() -> dict[str, Any]:
         house = house_of(facility, now)
-        adjusted = any(service.is_adjusted for service in facility.services.all())
-        changes_at = house.offer.changes_at
-        return about(house, tool=snapshot(house), adjusted=adjusted, changes_at=changes_at)
+        return about(house, tool=snapshot(house), changes_at=house.offer.changes_at)
 
     return live_page(
         request,

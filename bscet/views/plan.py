@@ -1,51 +1,63 @@
 """The Surge Planning Master, the ratios and the thresholds."""
 
-from django.contrib import messages
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from alerts.audience import Audience
+from alerts.kinds import BEDS
 from bscet.forms.plan import RatiosGrid, ServiceRows, ServicesGrid, ThresholdsForm, UnitsGrid
-from bscet.queries import House, units_of
+from bscet.queries import House, services_of, units_of
 from bscet.rules.units import TIERS
 from bscet.services.plan import approve_ratios, editing_plan, set_thresholds, start_from_template
 from bscet.views.reach import about, house_at
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
+from facilities.forms.base import Form, Saved, save, save_button
 from facilities.login import typed
+from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.views.pages import form_page, refusal_shown
 
 
 def master(request: HttpRequest, code: str) -> HttpResponse:
     writes = request.method == "POST"
     house = house_at(request, code, Permission.PLAN_BEDS if writes else Permission.VIEW_HISTORY)
-    if not writes:
-        services = {service.pk: service for service in house.facility.services.all()}
-        rows = [(each, services[each.service.id]) for each in house.tool.services]
-        return render(request, "bscet/plan.html", about(house, rows=rows, tiers=TIERS))
-    actor, facility = actor_of(request), house.facility
-    with refusal_shown(request):
-        if "template" in request.POST:
-            start_from_template(actor=actor, facility=facility, now=house.now)
-            messages.success(request, "Enter each unit’s beds. Remove what you do not have.")
-            return redirect("edit_units", code)
-        if "approve" in request.POST:
-            approve_ratios(actor=actor, facility=facility, now=house.now)
-            messages.success(request, "Recorded that the hospital has approved these ratios.")
-    return redirect("bed_plan", code)
+    facility, page = house.facility, reverse("bed_plan", args=[code])
+    who: dict[str, Any] = {"actor": actor_of(request), "facility": facility, "now": house.now}
+
+    def start() -> Saved:
+        start_from_template(**who)
+        said = "Enter each unit’s beds. Remove what you do not have."
+        return Saved(reverse("edit_units", args=[code]), said)
+
+    def approve() -> Saved:
+        approve_ratios(**who)
+        return Saved(page, "Recorded that the hospital has approved these ratios.")
+
+    if "template" in request.POST:
+        return save_button(request, act=start, back_to=page)
+    if writes and "approve" not in request.POST:
+        return redirect(page)
+    form = Form(request.POST if writes else None)
+    form.pressed = ("approve", "")
+    form.rely_on(lambda: _ratios_in_words(facility), lock=facility)
+    services = {service.pk: service for service in services_of(facility)}
+    rows = [(each, services.pop(each.service.id)) for each in house.tool.services]
+    context = about(house, form=form, rows=rows, tiers=TIERS, unused=list(services.values()))
+    return save(request, form, act=approve) or render(request, "bscet/plan.html", context)
 
 
 def edit_units(request: HttpRequest, code: str) -> HttpResponse:
     house = house_at(request, code, Permission.PLAN_BEDS)
-    units, services = list(units_of(house.facility)), list(house.facility.services.all())
-    form = UnitsGrid(typed(request), units=units, services=services)
+    units, services = list(units_of(house.facility)), list(services_of(house.facility))
+    form = UnitsGrid(typed(request), units=units, services=services, house=house)
     return _edit(request, house, form, "bscet/edit_units.html", then="bed_plan")
 
 
 def edit_services(request: HttpRequest, code: str) -> HttpResponse:
     house = house_at(request, code, Permission.PLAN_BEDS)
-    form = ServicesGrid(typed(request), services=list(house.facility.services.all()))
+    form = ServicesGrid(typed(request), services=list(services_of(house.facility)), house=house)
     return _edit(request, house, form, "bscet/edit_services.html", then="bed_plan")
 
 
@@ -58,22 +70,19 @@ def adjust_ratios(request: HttpRequest, code: str) -> HttpResponse:
 
 def thresholds(request: HttpRequest, code: str) -> HttpResponse:
     house = house_at(request, code, Permission.PLAN_BEDS)
-    form = ThresholdsForm(typed(request), plan=house.plan)
+    form = ThresholdsForm(typed(request), plan=house.plan, units=house.units)
 
     def act() -> Saved:
+        changes = form.changes()
         set_thresholds(
-            actor=actor_of(request), facility=house.facility, values=form.changes(), now=house.now
+            actor=actor_of(request), facility=house.facility, values=changes, now=house.now
         )
-        return Saved(reverse("readiness", args=[code]), "Saved the thresholds.")
+        said = "Saved the thresholds." if changes else "Nothing was changed."
+        return Saved(reverse("readiness", args=[code]), said)
 
-    return save(request, form, act=act) or form_page(
-        request,
-        form,
-        title="Thresholds that alert the committee",
-        intro="They are checked at each census. Leave one blank to turn it off.",
-        button="Save thresholds",
-        place=house.facility,
-    )
+    alerted = Audience([house.facility]).of(house.facility, BEDS, rank=1)
+    context = about(house, form=form, alerted=sorted(map(str, alerted)))
+    return save(request, form, act=act) or render(request, "bscet/thresholds.html", context)
 
 
 def _edit(
@@ -81,8 +90,20 @@ def _edit(
 ) -> HttpResponse:
     def act() -> Saved:
         with editing_plan(actor=actor_of(request), facility=house.facility, now=house.now) as plan:
+            before = set(plan.services)
             form.apply(plan)
+        new = (each for pk, each in plan.services.items() if pk not in before)
+        if empty := [each.name for each in new if not plan.shared(each, besides=None)]:
+            said = f"Saved. Now add the units of {', '.join(empty)}."
+            return Saved(reverse("edit_units", args=[house.facility.code]), said)
         said = "Saved." if plan.entries else "Nothing was changed."
         return Saved(reverse(then, args=[house.facility.code]), said)
 
     return save(request, form, act=act) or render(request, page, about(house, form=form))
+
+
+def _ratios_in_words(facility: Facility) -> dict[str, str]:
+    return {
+        s.name: f"{s.patients_per_rn} patients per RN, {s.beds_per_extender} beds per extender"
+        for s in services_of(facility)
+    }

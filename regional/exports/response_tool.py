@@ -46,8 +46,8 @@ _SERVICE = tuple(
         **{"open_beds": "Open beds", "available": "Available now"},
         **{"patients_per_rn": "Patients per RN", "rns_now": "RNs now", "rns": "RNs at max"},
         **{"beds_per_extender": "Beds per extender", "extenders_now": "Extenders now"},
-        **{"extenders": "Extenders at max", "units": "Open units", "counted": "Units counted"},
-        **{"stale": "Units stale", "as_of": ""},
+        **{"extenders": "Extenders at max", "units": "Open units", "counted": "Units with a count"},
+        **{"stale": "Of those, stale", "as_of": ""},
     }.items()
 )
 
@@ -94,7 +94,6 @@ def _about(house: House) -> list[str]:
         f"{label}: {fresh[name].value if name in fresh else 'unknown'}."
         for name, (label, _) in HOUSE.items()
     )
-    adjusted = any(service.is_adjusted for service in house.facility.services.all())
     return [
         f"{house.facility} response tool, as of {day_and_clock(house.now, house.facility.zone)}",
         " ".join(holds),
@@ -102,7 +101,7 @@ def _about(house: House) -> list[str]:
         "Formulas: NYC Department of Health and Mental Hygiene.",
         "Ratios are disaster minimums that the hospital approves, never everyday staffing advice."
         + " These have not been confirmed yet." * (house.plan.ratios_approved_at is None)
-        + " Some are adjusted for the incident." * adjusted,
+        + " Some are adjusted for the incident." * house.ratios_adjusted,
     ]
 
 

@@ -109,3 +109,25 @@ def test_the_trend_is_drawn_again_after_a_refresh(visit, hospital, manager, cloc
     expect(page.get_by_role("row", name="12:00 EST")).to_be_visible()
     drawn = "Object.values(Chart.instances).map((chart) => chart.data.datasets[0].data.slice(-3))"
     assert page.evaluate(drawn) == [[26, 26, 26]]
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_going_back_to_add_another_member_does_not_repeat_the_first(visit, manager, scripts):
+    page = visit(manager, BEDS + "readiness/members/?edit", java_script_enabled=scripts)
+    page.get_by_label("New row 1, Name").fill("Ann")
+    page.get_by_role("button", name="Save sheet").click()
+    expect(page.get_by_role("rowheader", name="Ann")).to_be_visible()
+    page.go_back()
+    page.get_by_label("New row 2, Name").fill("Bob")
+    page.get_by_role("button", name="Save sheet").click()
+    expect(page.get_by_role("rowheader")).to_have_text(["Ann", "Bob"])
+
+
+def test_the_printable_view_warns_of_ticks_that_are_not_saved(visit, manager):
+    page = visit(manager, BEDS + "readiness/planning/")
+    page.wait_for_load_state()
+    tick = page.get_by_role("checkbox").first
+    tick.check()
+    page.get_by_role("link", name="Printable view").click()
+    expect(page.get_by_role("alert")).to_contain_text("does not have your unsaved changes")
+    expect(tick).to_be_checked()

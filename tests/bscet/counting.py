@@ -47,3 +47,8 @@ def post(api, route, **body):
 
 def offered(api):
     return api.get(API + "status/").json()["beds"]
+
+
+def cells(row, **values):
+    """The fields of one row of a grid, given its record or its id."""
+    return {f"{getattr(row, 'pk', row)}-{key}": value for key, value in values.items()}

@@ -42,11 +42,6 @@ def pages(nurse):
     return pages_as(nurse)
 
 
-@pytest.fixture
-def manager(hospital):
-    return make_person("manager", "bed_manager", hospital)
-
-
 def test_14_open_4_blocked_and_9_patients_is_1_available(hospital, pages, api):
     url = page_of(hospital, "2L")
     assert "1 available" in text_of(pages.get(url + "preview/?occupied=9&blocked=4"))
@@ -218,6 +213,16 @@ def test_a_round_is_called_once_and_shows_who_has_answered(hospital, pages, nurs
     assert "1 of 2 units have answered. Waiting for 3L." in text_of(pages.get(BEDS + "census/"))
     pages_as(manager).post(BEDS + "census/round/")
     assert CensusRound.objects.count() == 2
+
+
+def test_a_round_says_who_was_told(hospital, manager, clock):
+    def call():
+        return text_of(pages_as(manager).post(BEDS + "census/round/", follow=True))
+
+    assert "The round is called. Nobody was told." in call()
+    make_person("ann", "reporter", hospital)
+    clock(at("10:10"))
+    assert "The round is called. ann will see it only in the Surgeboard inbox." in call()
 
 
 @pytest.mark.django_db(transaction=True)

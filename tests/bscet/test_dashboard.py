@@ -8,7 +8,7 @@ from bscet.services.census import Counted, record_census, record_censuses
 from bscet.services.opening import close_unit
 from tests.bscet.counting import API, BEDS, as_server, count, holds, offered, plan_units
 from tests.cast import api_as, at, pages_as
-from tests.reading import text_of
+from tests.reading import submit, text_of
 
 
 def test_the_query_count_is_the_same_for_20_units_and_200(hospital, nurse):
@@ -109,3 +109,16 @@ def test_the_trend_stops_when_the_last_counted_unit_closes(hospital, clock):
     close_unit(unit="2L", **as_server(hospital))
     clock(at("12:30"))
     assert line(hospital)[-3:] == [14, None, None]
+
+
+def test_every_page_leaves_a_stale_unit_out_of_those_counted(hospital, manager, clock):
+    plan_units(hospital, "2L", "3L")
+    count(hospital, "2L", 9)
+    clock(at("18:06"))
+    count(hospital, "3L", 9)
+    pages = pages_as(manager)
+    meeting = submit(pages, BEDS + "meetings/").url
+    for url in BEDS, BEDS + "response-tool/", BEDS + "meetings/", meeting:
+        shown = text_of(pages.get(url))
+        assert "1 of 2 units counted, 1 stale" in shown
+        assert "2 of 2" not in shown

@@ -37,3 +37,17 @@ def test_a_reporter_reads_notes_as_text_and_a_neighbor_cannot(supervisor, nurse,
         assert pages_as(neighbor).get(page).status_code == 403
     assert pages_as(nurse).post(MEETINGS).status_code == 403
     assert pages_as(nurse).get(f"{MEETINGS}{'9' * 30}/").status_code == 404
+
+
+def test_a_meeting_marks_the_ratios_that_were_adjusted_then(hospital, supervisor):
+    load_example(hospital)
+    pages, api = pages_as(supervisor), api_as(supervisor)
+    before = submit(pages, MEETINGS).url
+    api.post(API + "services/", {"name": "Med/Surg", "incident_patients_per_rn": 4}, "json")
+    during = submit(pages, MEETINGS).url
+    for url in BEDS + "planner/?patients=9", BEDS + "plan/", BEDS + "response-tool/":
+        assert "adjusted for" in text_of(pages.get(url))
+    api.post(API + "services/", {"name": "Med/Surg", "incident_patients_per_rn": None}, "json")
+    assert "adjusted" not in text_of(pages.get(before))
+    assert "Some ratios were adjusted" in text_of(pages.get(during))
+    assert text_of(pages.get(during)).count("4adjusted from 20") == 1

@@ -1,8 +1,9 @@
 import pytest
 
-from tests.bscet.counting import count, offered, page_of, plan_units, post, state
+from bscet.rules.census import CARRIED
+from tests.bscet.counting import BEDS, count, offered, page_of, plan_units, post, state
 from tests.cast import api_as, at, pages_as
-from tests.reading import submit, text_of
+from tests.reading import fields_of, submit, text_of
 
 
 @pytest.fixture(autouse=True)
@@ -69,3 +70,33 @@ def test_patients_in_a_closed_area_get_a_warning_and_open_nothing(hospital, api)
     count(hospital, "2L", 10)
     [warning] = post(api, "census", unit="PACU", occupied=3).json()["warnings"]
     assert (warning["code"], offered(api)["available"]) == ("closed_area", 4)
+
+
+def test_a_closed_area_forgets_its_blocked_and_additional_beds(hospital, supervisor, api):
+    pages, opening = pages_as(supervisor), page_of(hospital, "PACU") + "open/"
+    post(api, "units", name="PACU", additional=4)
+    post(api, "units/open", unit="PACU", occupied=0, blocked=2, additional_open=4)
+    post(api, "units/close", unit="PACU")
+    assert "Placed39" in text_of(pages.get(BEDS + "planner/?patients=50"))
+    assert [fields_of(pages.get(opening))[name] for name in CARRIED] == ["0", "0"]
+    assert post(api, "units/open", unit="PACU", occupied=0).json()["available"] == 35
+
+
+def test_a_count_of_a_closed_area_carries_no_beds_over(api):
+    post(api, "census", unit="2L", occupied=0, blocked=2, additional_open=4)
+    post(api, "units/close", unit="2L")
+    counted = post(api, "census", unit="2L", occupied=1).json()
+    assert [counted[name] for name in CARRIED] == [0, 0]
+
+
+@pytest.mark.parametrize(("counted_at", "dated"), [("08:00", "09:05"), ("09:30", "09:30")])
+def test_an_opening_that_waited_keeps_its_age_and_stands(
+    hospital, supervisor, api, counted_at, dated
+):
+    post(api, "census", unit="PACU", occupied=0, observed_at=at(counted_at))
+    opening = page_of(hospital, "PACU") + "open/"
+    submit(pages_as(supervisor), opening, occupied=5, typed_seconds_ago=3600)
+    assert (state(hospital, "PACU").available, state(hospital, "PACU").observed_at) == (
+        30,
+        at(dated),
+    )

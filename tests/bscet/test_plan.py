@@ -5,17 +5,13 @@ from bscet.models import BedPlan, Service, Unit
 from bscet.queries import adjusted_services, units_of
 from bscet.services.plan import editing_plan, restore_ratios
 from facilities.access import Actor
-from tests.cast import api_as, make_person, pages_as
+from tests.bscet.counting import cells
+from tests.cast import api_as, pages_as
 from tests.reading import fields_of, submit, text_of
 
 BEDS, API = "/hospitals/0042/beds/", "/api/v1/facilities/0042/"
 PLAN, RATIOS = BEDS + "plan/", BEDS + "response-tool/ratios/"
 UNITS, SERVICES = PLAN + "units/", PLAN + "services/"
-
-
-@pytest.fixture
-def manager(hospital):
-    return make_person("manager", "bed_manager", hospital)
 
 
 @pytest.fixture
@@ -35,10 +31,6 @@ def units(api):
     api("units", name="3L", service="Med", baseline=20)
     api("units", name="PACU", tier=2, baseline=10, monitored=True)
     return {unit.name: unit for unit in Unit.objects.all()}
-
-
-def cells(row, **values):
-    return {f"{getattr(row, 'pk', row)}-{key}": value for key, value in values.items()}
 
 
 def plan():
@@ -185,6 +177,16 @@ def test_incident_ratios_stand_over_the_plan_until_cleared(pages, units, manager
     assert (rns(), BedPlan.objects.get().ratios_approved_by) == (3, manager)
     submit(pages, SERVICES, **cells(units["2L"].service, patients_per_rn=10))
     assert (rns(), BedPlan.objects.get().ratios_approved_at) == (6, None)
+
+
+def test_ratios_that_changed_since_they_were_shown_are_not_confirmed_unseen(pages, units, api):
+    opened = fields_of(pages.get(PLAN)) | {"approve": ""}
+    api("services", name="Med", patients_per_rn=40)
+    asked = pages.post(PLAN, opened)
+    assert "Now: 40 patients per RN" in text_of(asked)
+    assert BedPlan.objects.get().ratios_approved_at is None
+    pages.post(PLAN, fields_of(asked) | {"approve": ""})
+    assert BedPlan.objects.get().ratios_approved_at
 
 
 def test_restoring_the_ratios_clears_only_the_adjustments(hospital, pages, units, api, manager):

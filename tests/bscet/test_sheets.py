@@ -5,17 +5,13 @@ from bscet.models import Meeting, SheetRecord, Unit
 from bscet.queries import house_of
 from bscet.readiness import Binder
 from bscet.rules.sheets import HEAD, SHEETS
-from tests.cast import api_as, at, at_once, make_person, pages_as
+from tests.bscet.counting import plan_units
+from tests.cast import api_as, at, at_once, pages_as
 from tests.reading import fields_of, submit, text_of
 
 BEDS, API = "/hospitals/0042/beds/", "/api/v1/facilities/0042/"
 READINESS = BEDS + "readiness/"
 TYPED = {"text": "<i>x", "count": "417", "date": "2027-01-05", "tick": "on", "signed": "on"}
-
-
-@pytest.fixture
-def manager(hospital):
-    return make_person("manager", "bed_manager", hospital)
 
 
 @pytest.fixture
@@ -163,3 +159,57 @@ def test_thresholds_are_set_and_turned_off(pages):
     submit(pages, url, ed_holds="")
     shown = fields_of(pages.get(url))
     assert (shown["ed_holds"], shown["icu_beds_left"]) == ("", "0")
+
+
+def test_an_occupancy_threshold_that_would_never_alert_is_not_taken(pages):
+    url = READINESS + "thresholds/"
+    assert "Use 200 or less" in text_of(submit(pages, url, occupancy_percent=950))
+    asked = submit(pages, url, occupancy_percent=110)
+    assert "more patients than beds" in text_of(asked)
+    assert fields_of(pages.get(url))["occupancy_percent"] == ""
+    pages.post(url, fields_of(asked))
+    assert fields_of(pages.get(url))["occupancy_percent"] == "110"
+
+
+def test_a_critical_care_threshold_that_would_always_alert_is_asked_about(pages, hospital):
+    plan_units(hospital, "ICU", baseline=10, bed_type="adult_icu")
+    asked = submit(pages, READINESS + "thresholds/", icu_beds_left=10)
+    assert "only 10 critical care beds" in text_of(asked)
+
+
+def test_the_thresholds_say_who_is_alerted(pages, nurse):
+    assert "The alerts go to manager." in text_of(pages.get(READINESS + "thresholds/"))
+
+
+def members():
+    return [(row["item"], row.get("team")) for row in SheetRecord.objects.get().rows]
+
+
+@pytest.mark.parametrize("page_is_fetched_again", [False, True])
+def test_going_back_to_add_another_row_repeats_none(pages, page_is_fetched_again):
+    url, ann = READINESS + "members/?edit", {"new1-item": "Ann", "new1-team": "Committee"}
+    opened = fields_of(pages.get(url))
+    pages.post(url, opened | ann)
+    if page_is_fetched_again:
+        opened = fields_of(pages.get(url))
+    answer = pages.post(url, opened | ann | {"new2-item": "Bob"})
+    if not page_is_fetched_again:
+        assert "You already saved this form" in text_of(answer)
+        pages.post(url, fields_of(answer))
+    assert members() == [("Ann", "Committee"), ("Bob", None)]
+
+
+def test_a_second_row_of_one_name_is_asked_about(pages):
+    edit(pages, "members", {"new1-item": "Ann", "new1-team": "Committee"})
+    asked = edit(pages, "members", {"new1-item": "Ann", "new1-team": "Beds team"})
+    assert "“Ann” is on the sheet already" in text_of(asked)
+    pages.post(READINESS + "members/", fields_of(asked))
+    assert members() == [("Ann", "Committee"), ("Ann", "Beds team")]
+
+
+def test_removing_a_row_that_is_filled_in_is_asked_about(pages):
+    edit(pages, "cache", {"r0-current": 0})
+    asked = edit(pages, "cache", {"r0-removed": "on"})
+    assert "Removing “Amoxicillin” also removes" in text_of(asked)
+    pages.post(READINESS + "cache/", fields_of(asked))
+    assert "Amoxicillin" not in read(pages, "cache")

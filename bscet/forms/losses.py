@@ -1,0 +1,61 @@
+"""What a change to the plan would take away, in words for the question that comes first."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from bscet.queries import House
+from bscet.readiness import Binder
+from bscet.rules.sheets import SHEETS, Row, has_entries, isolation_rooms
+from bscet.rules.units import UnitState
+from facilities.wording import counted
+
+
+class Losses:
+    def __init__(self, house: House) -> None:
+        self.house, self._binder = house, Binder(house.facility, house.units)
+
+    def rooms(self, unit: UnitState) -> dict[str, Row]:
+        """The unit's isolation rooms by id, or none if nothing has been entered for any."""
+        record = self._binder.record(SHEETS["isolation"])
+        rooms = isolation_rooms(unit.id, unit.aiir_beds, record.rows if record else ())
+        return rooms if any(map(has_entries, rooms.values())) else {}
+
+    def of_unit(self, unit: UnitState) -> str:
+        """Nothing, for a unit that could simply be typed in again."""
+        lost = list(self._held_by(unit))
+        return (
+            f"Removing {unit.name} cannot be undone. It takes away {_listed(lost)}." if lost else ""
+        )
+
+    def of_service(self, units: Sequence[UnitState]) -> str:
+        named = ", ".join(f"{u.name} ({counted(u.max_capacity, 'bed')})" for u in units)
+        return (
+            f"Removing {units[0].service.name} also removes {counted(len(units), 'unit')}: {named}."
+        )
+
+    def _held_by(self, unit: UnitState) -> Iterator[str]:
+        if unit.count and unit.open_beds:
+            yield f"its {counted(unit.open_beds, 'open bed')}"
+        if self._binder.readiness_of(unit).approved:
+            yield "its approval for use"
+        for sheet in SHEETS.values():
+            if sheet.scope == "area" and self._binder.record(sheet, str(unit.id)):
+                yield f"its {sheet.title.lower()} sheet"
+        if has_entries(self._binder.rows(SHEETS["catalog"]).get(f"u{unit.id}", {})):
+            yield "its uses in the expansion catalog"
+        if rooms := self.rooms(unit):
+            yield f"its {rooms_in_words(rooms.values())}"
+
+
+def rooms_in_words(rooms: Iterable[Row]) -> str:
+    names = ", ".join(room["room"] for room in rooms if room.get("room"))
+    return f"isolation rooms ({names})" if names else "isolation rooms"
+
+
+def room_label(room: Row) -> str:
+    details = ", ".join(filter(None, [room.get("status"), room.get("notes")]))
+    name = room.get("room") or "A bed with no room entered"
+    return f"{name} ({details})" if details else str(name)
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
