@@ -13,6 +13,7 @@ from facilities.forms.base import Saved, save
 from facilities.forms.places import FacilityForm, NewRegionForm, RegionForm
 from facilities.login import typed
 from facilities.roles import Permission
+from facilities.search import search_facilities
 from facilities.services.regions import add_region, change_region
 from facilities.services.registry import save_facility
 from facilities.views.pages import form_page, page_of, place_at, search_of
@@ -33,9 +34,7 @@ def hospitals(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
     region = actor.region(slug, Permission.MANAGE)
     search = search_of(request)
-    found = queries.members(actor, region).filter(
-        Q(name__icontains=search) | Q(code__icontains=search) | Q(city__icontains=search)
-    )
+    found = search_facilities(queries.members(actor, region), search)
     staff = Count("grants__person", filter=Q(grants__person__is_active=True), distinct=True)
     context = {
         "place": region,

@@ -17,6 +17,7 @@ MIGRATIONS = "django_migrations"
 _SELF_FILLING = {
     *(MIGRATIONS, "django_content_type", "django_session", "auth_permission"),
     *("facilities_attempts", "facilities_journalcursor", "surgeboard_heartbeat"),
+    "facilities_fault",
 }
 
 
