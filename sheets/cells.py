@@ -3,12 +3,22 @@
 import re
 import unicodedata
 
+# With a spreadsheet's number formats too. -99.999 is left out, since it is a longitude in Texas.
+_NINES = (
+    *("999", "9999", "99999", "999999", "999.999"),
+    *(f"{'9' * nines}{separator}999" for nines in (1, 2, 3) for separator in ", '’"),
+)
 UNKNOWN_MARKS = frozenset(
     {
         *("", "-", "--", "---", "\u2013", "\u2014", ".", "?", "\\n"),
         *("n/a", "na", "n.a.", "#n/a", "<na>", "nan", "null", "(null)", "(blank)"),
         *("unknown", "unk", "missing", "no data", "not available", "not reported"),
-        *(f"-{'9' * nines}{tail}" for nines in (3, 4, 5, 6) for tail in ("", ".0", ".00", ",0")),
+        *(
+            negative.format(nines + decimals)
+            for negative in ("-{}", "\u2212{}", "({})")
+            for nines in _NINES
+            for decimals in ("", ".0", ".00", ",0", ",00")
+        ),
     }
 )
 YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "active", "open"})

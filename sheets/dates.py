@@ -12,6 +12,9 @@ from sheets.problems import SheetError, quote
 
 DateOrder = Literal["mdy", "dmy", "ymd"]
 DATE_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
+# What a stamp such as 2025-11-15T00:00:00Z stands for.
+Midnight = Literal["date", "moment"]
+MIDNIGHTS: tuple[Midnight, ...] = get_args(Midnight)
 
 _YEARS = range(1900, 2200)
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -104,14 +107,28 @@ def parse_moment(text: str, order: DateOrder) -> Moment:
     return Moment(None, None)
 
 
-def parse_date(text: str, order: DateOrder, zone: tzinfo) -> date:
+def parse_date(text: str, order: DateOrder, zone: tzinfo, midnight: Midnight = "moment") -> date:
+    """The day in `zone`. A stamp with an offset is a moment, which may be on another day there."""
     day, clock = parse_moment(text, order)
     if day is None:
         raise ValueError("Use a real date, such as 2025-11-07.")
-    # Programs write a plain date as midnight UTC, which is the evening before in America.
-    if clock and clock.tzinfo and (clock.hour or clock.minute):
+    if clock and clock.tzinfo and not (midnight == "date" and _is_midnight(clock)):
         return datetime.combine(day, clock).astimezone(zone).date()
     return day
+
+
+def could_be_plain_dates(cells: Iterable[str], order: DateOrder) -> bool:
+    """Whether a column has stamps with an offset, and all of them at midnight.
+
+    Programs write a plain date as midnight UTC, which is the evening before in America.
+    """
+    clocks = (parse_moment(cell, order).time for cell in set(cells))
+    stamped = [clock for clock in clocks if clock and clock.tzinfo]
+    return bool(stamped) and all(map(_is_midnight, stamped))
+
+
+def _is_midnight(clock: time) -> bool:
+    return clock.replace(tzinfo=None) == time()
 
 
 def parse_datetime(text: str, order: DateOrder, zone: tzinfo, *, on: date | None) -> datetime:

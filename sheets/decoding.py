@@ -7,14 +7,29 @@ from typing import NamedTuple
 
 from sheets.problems import SheetError, quote
 
+_CONVERT = "Import an Excel workbook (xlsx) or a CSV file."
+# By how the file starts.
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": (
-        "This workbook has a password, or is in the old xls format. "
-        "Save it as an Excel workbook (xlsx) with no password."
+    rb"\xd0\xcf\x11\xe0": f"This is an Office document, and not text. {_CONVERT}",
+    rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": (
+        "This file is compressed. Unpack it, and import the CSV file inside."
     ),
-    b"\x1f\x8b": "This file is compressed. Unpack it, and import the CSV file inside.",
-    b"%PDF-": "This is a PDF file. Import an Excel workbook (xlsx) or a CSV file.",
+    rb"%PDF-": f"This is a PDF file. {_CONVERT}",
+    rb"PAR[1E][\x00-\x08\x15]": f"This is a Parquet file. {_CONVERT}",
+    rb"ARROW1\x00|FEA1\x00": f"This is an Arrow or Feather file. {_CONVERT}",
+    rb"SQLite format 3\x00": f"This is a SQLite database. {_CONVERT}",
+    rb"\x00\x01\x00\x00Standard (?:Jet|ACE)": f"This is an Access database. {_CONVERT}",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": f"This is a picture. {_CONVERT}",
 }
+# Systems often give these the ending .xls or .csv.
+_OTHER_TEXTS = {
+    r"(?i)\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|table|head|meta|div)\b": (
+        "This is a web page (HTML). If it has the table, open it in Excel and save it as xlsx."
+    ),
+    r"\s*<\?xml\b": "This is an XML file. If Excel opens it, save it as xlsx.",
+    r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:': f"This is a JSON file. {_CONVERT}",
+}
+_NOT_TEXT = "This is not a text file. Save it as CSV UTF-8."
 # UTF-32 comes first, because its mark begins with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -44,14 +59,19 @@ class Decoded(NamedTuple):
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
     """A byte-order mark decides. Failing that `encoding`, then UTF-8, then Windows-1252."""
     for signature, refusal in _OTHER_FORMATS.items():
-        if data.startswith(signature):
+        if re.match(signature, data):
             raise SheetError(refusal)
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
+    if not known and b"\x00" in data.rstrip(b"\x1a\x00"):
+        raise SheetError(_NOT_TEXT)  # before an encoding is blamed for it
     text, notes = (_decode_as(data, known), []) if known else _utf8_or_windows(data)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # DOS programs end a file with Ctrl-Z
     if "\x00" in text:
-        raise SheetError("This is not a text file. Save it as CSV UTF-8.")
+        raise SheetError(_NOT_TEXT)
+    for start, refusal in _OTHER_TEXTS.items():
+        if re.match(start, text[:1000]):
+            raise SheetError(refusal)
     return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes)
 
 

@@ -12,7 +12,7 @@ from sheets.decoding import decode
 from sheets.headers import Columns
 from sheets.isolation import isolated
 from sheets.problems import SheetError, quote, sample
-from sheets.workbook import Sheet, Workbook
+from sheets.workbook import Sheet, Workbook, is_workbook
 
 Result = TypeVar("Result")
 _SHEETS_NAMED = 20
@@ -37,7 +37,7 @@ def read_grid(
 ) -> Result:
     if len(data) > limits.MAX_BYTES:
         raise SheetError(limits.TOO_LARGE)
-    if data.startswith(b"PK\x03\x04"):
+    if is_workbook(data):
         return isolated(partial(_read_workbook, read, data, columns, sheet))
     if sheet:
         raise SheetError(f"The file is not a workbook, so it has no sheet {quote(sheet)}.")
@@ -74,7 +74,7 @@ def _read_workbook(
         likely, unread = [sheet.name], list[str]()
     else:
         sheet, likely, unread = _guess(book, columns)
-    notes = []
+    notes = [*book.notes]
     if others := [each for each in book.visible + book.hidden if each != sheet.name]:
         notes.append(
             f"Read the sheet {quote(sheet.name)}, and not {sample(others, _SHEETS_NAMED)}."

@@ -32,6 +32,7 @@ class Layout:
     aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     sources: tuple[Source, ...] = field(default=(), hash=False)
     shared: tuple[str, ...] = ()  # numbers that describe a row, and do not count anything in it
+    names: tuple[str, ...] = ()  # the fields that say whose row it is, the most telling first
 
     @property
     def fields(self) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-Setting = Literal["mapping", "sheet", "encoding", "date_order", "period"]
+Setting = Literal["mapping", "sheet", "encoding", "date_order", "period", "midnight"]
 
 ROWS_LISTED_IN_FULL = 200
 _ROWS_SAMPLED = 10

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain, islice
 from typing import NamedTuple
 
 from sheets import limits
-from sheets.cells import FAULTS
+from sheets.cells import FAULTS, is_unknown
 from sheets.grid import Grid, read_grid
 from sheets.headers import HEADERS_NAMED, Columns, Layout
 from sheets.problems import SheetError, name_rows, sample
+from sheets.totals import is_plain, total_label
 
-_TOTAL = re.compile(r"(?:grand |sub-?)?totals?(?: \(.*\))? ?:?|sum", re.IGNORECASE)
+_NO_ROWS = "The file has a header, but no rows of data."
 _REMARK = re.compile(r"#|\*|(?:source|notes?|generated|exported|printed)\b", re.IGNORECASE)
 
 
@@ -23,16 +24,54 @@ class Row(NamedTuple):
     fault: str = ""  # why the cells may not be under their headers
 
 
+class PassedOver(NamedTuple):
+    row: Row  # it has cells only if it is a total
+    label: str = ""  # of a total
+
+
 @dataclass(frozen=True)
 class Table:
     headers: dict[str, str]  # by field, as the file spells them
     rows: list[Row]
     notes: list[str]  # what was assumed or passed over
+    passed_over: tuple[PassedOver, ...] = ()
 
     def column(self, field: str) -> Iterator[str]:
         if field in self.headers:
             place = list(self.headers).index(field)
             yield from (row.cells[place] for row in self.rows if not row.fault)
+
+    def require_rows(self) -> None:
+        """It has none if all its rows look like totals, until `keeping` proves otherwise."""
+        if not self.rows:
+            raise SheetError(_NO_ROWS)
+
+    def with_column(self, field: str, text: str) -> "Table":
+        """With a field that the file lacks, the same in every row."""
+
+        def filled(row: Row) -> Row:
+            return row._replace(cells=(*row.cells, text))
+
+        return replace(
+            self,
+            headers={**self.headers, field: ""},
+            rows=[filled(row) for row in self.rows],
+            passed_over=tuple(each._replace(row=filled(each.row)) for each in self.passed_over),
+        )
+
+    def keeping(self, is_known: Callable[[str], object]) -> "Table":
+        """With the rows that only looked like totals, since their label names a stored record.
+
+        Raises SheetError if that leaves it with no rows.
+        """
+        kept = {each for each in self.passed_over if each.label and is_known(each.label)}
+        if not kept:
+            self.require_rows()
+            return self
+        rest = tuple(each for each in self.passed_over if each not in kept)
+        notes = [note for note in self.notes if note not in _notes_on(self.passed_over)]
+        rows = sorted([*self.rows, *(each.row for each in kept)])
+        return replace(self, rows=rows, notes=notes + _notes_on(rest), passed_over=rest)
 
 
 def read_table(
@@ -43,7 +82,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Table:
-    """Read an xlsx workbook, a CSV file or pasted cells, or raise SheetError."""
+    """Read a workbook (xlsx, xls or ods), a CSV file or pasted cells, or raise SheetError."""
     return read_grid(_tabulate, data, Columns(layout, mapping or {}), encoding, sheet)
 
 
@@ -72,30 +111,44 @@ def _tabulate(grid: Grid, columns: Columns) -> Table:
     headers, titles, below = find_header(grid, columns)
     places, source, _ = columns.locate(headers)
 
-    body = _Body(headers, list(places.values()), grid.clean)
+    naming = [field for field in columns.layout.names if field in places]
+    names = [places[field] for field in naming or columns.layout.required[:1]]
+    body = _Body(headers, list(places.values()), names, grid.clean)
     body.extend(below)
     body.mark_overlong()
-    if not body.rows:
-        raise SheetError("The file has a header, but no rows of data.")
+    if not body.rows and all(is_plain(each.label) for each in body.passed_over if each.label):
+        raise SheetError(_NO_ROWS)
 
     notes = [*grid.notes]
     if source:
         notes.append(f"Recognized the columns of {source}.")
-    if passed_over := titles + body.passed_over:
-        notes.append(f"Passed over titles, totals and notes: {name_rows(passed_over)}.")
+    passed_over = (*(PassedOver(Row(number, ())) for number in titles), *body.passed_over)
+    notes += _notes_on(passed_over)
     if unused := [h for place, h in enumerate(headers) if h and place not in places.values()]:
         notes.append(f"Columns not used: {sample(unused, HEADERS_NAMED)}.")
-    return Table({field: headers[place] for field, place in places.items()}, body.rows, notes)
+    spelled = {field: headers[place] for field, place in places.items()}
+    return Table(spelled, body.rows, notes, passed_over)
+
+
+def _notes_on(passed_over: Sequence[PassedOver]) -> list[str]:
+    if not passed_over:
+        return []
+    rows = name_rows([each.row.number for each in passed_over])
+    labels = list(dict.fromkeys(each.label for each in passed_over if each.label))
+    totals = f" Taken as totals: {sample(labels, HEADERS_NAMED)}." if labels else ""
+    return [f"Passed over titles, totals and notes: {rows}.{totals}"]
 
 
 class _Body:
     """Sorts the rows under the header into data and the rest."""
 
-    def __init__(self, headers: list[str], places: list[int], clean: Callable[[str], str]) -> None:
+    def __init__(
+        self, headers: list[str], places: list[int], names: list[int], clean: Callable[[str], str]
+    ) -> None:
         self.rows: list[Row] = []
-        self.passed_over: list[int] = []
+        self.passed_over: list[PassedOver] = []
         self._headers = headers
-        self._places = places
+        self._places, self._names = places, names
         self._width = max(place for place, header in enumerate(headers, 1) if header)
         self._widths: list[int] = []
         self._too_many = (
@@ -106,19 +159,27 @@ class _Body:
         self._clean = lru_cache(maxsize=20_000)(clean)
 
     def extend(self, numbered: Iterable[tuple[int, Sequence[str]]]) -> None:
+        above: Sequence[str] = ()
         for number, cells in numbered:
             first = next(filter(None, map(self._clean, cells)), "")
             if not first:
                 continue
             if self._is_furniture(first, cells):
-                self.passed_over.append(number)
+                self.passed_over.append(PassedOver(Row(number, ())))
+                continue
+            padded = [*cells, *[""] * (self._width - len(cells))]
+            kept = tuple([self._clean(padded[place]) for place in self._places])
+            row = Row(number, kept, self._fault(cells))
+            names = (self._clean(padded[place]) for place in self._names)
+            name = next((each for each in names if not is_unknown(each)), "")
+            if label := total_label(first, name, map(self._clean, cells), map(self._clean, above)):
+                self.passed_over.append(PassedOver(row, label))
                 continue
             if len(self.rows) == limits.MAX_ROWS:
                 raise SheetError(limits.TOO_LONG)
-            padded = [*cells, *[""] * (self._width - len(cells))]
-            kept = tuple([self._clean(padded[place]) for place in self._places])
-            self.rows.append(Row(number, kept, self._fault(cells)))
+            self.rows.append(row)
             self._widths.append(len(cells))
+            above = cells
 
     def mark_overlong(self) -> None:
         """A spare blank cell is harmless only on every row. On some, it can hide a split 1,204."""
@@ -128,8 +189,6 @@ class _Body:
                 self.rows[index] = self.rows[index]._replace(fault=self._too_many)
 
     def _is_furniture(self, first: str, cells: Sequence[str]) -> bool:
-        if _TOTAL.fullmatch(first):
-            return True
         if _REMARK.match(first) and first not in FAULTS:
             return sum(1 for cell in cells if self._clean(cell)) == 1
         # Files that were joined end to end repeat their header.

@@ -1,4 +1,4 @@
-"""An Excel workbook's sheets, as rows of text like those of a CSV file."""
+"""The sheets of an xlsx, xls or ods workbook, as rows of text like those of a CSV file."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterator
@@ -10,18 +10,39 @@ from itertools import chain, islice, repeat
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from sheets.cells import MERGED
+from sheets.ods import Document, is_ods
 from sheets.problems import SheetError
-from sheets.xlsx import Package
+from sheets.xlsx import Findings, Merge, Package
 
 _Value = int | float | str | time | date | timedelta
-_Merge = tuple[tuple[int, int], tuple[int, int]]
+_XLS = b"\xd0\xcf\x11\xe0"  # an xlsx file with a password starts so too
+_DAMAGED = "The workbook is damaged or incomplete. Open it in Excel, and save it again as xlsx."
+_UNOPENED = (
+    "This file has a password, is damaged, or is not a workbook. "
+    "Save it as an Excel workbook (xlsx) with no password."
+)
+_XLS_CAVEAT = (
+    "In the old xls format, a formula’s error is read as a blank, and zeros that only a number "
+    "format puts before a code are lost. If the sheet has either, save it as xlsx."
+)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", _XLS))
 
 
 class Workbook:
     def __init__(self, data: bytes) -> None:
-        with _refusing_damage():
-            self.package = Package(data)
-            self.reader = CalamineWorkbook.from_filelike(BytesIO(data))
+        self.package: Package | Document | None = None
+        self.notes: list[str] = []
+        if data.startswith(_XLS):
+            self.notes.append(_XLS_CAVEAT)
+            with _refusing_damage(_UNOPENED):
+                self.reader = CalamineWorkbook.from_filelike(BytesIO(data))
+        else:
+            with _refusing_damage():
+                self.package = Document(data) if is_ods(data) else Package(data)
+                self.reader = CalamineWorkbook.from_filelike(BytesIO(data))
         sheets = [s for s in self.reader.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
         self.hidden = [s.name for s in sheets if s.visible != SheetVisibleEnum.Visible]
@@ -30,11 +51,11 @@ class Workbook:
 class Sheet:
     def __init__(self, book: Workbook, name: str) -> None:
         self.name = name
-        self._merges: dict[int, list[_Merge]] = defaultdict(list)
+        self._merges: dict[int, list[Merge]] = defaultdict(list)
         with _refusing_damage():
-            self._findings = book.package.inspect(name)
+            self._findings = book.package.inspect(name) if book.package else Findings()
             self._cells = book.reader.get_sheet_by_name(name)
-            for merge in self._cells.merged_cell_ranges or ():
+            for merge in self._cells.merged_cell_ranges or self._findings.merges:
                 self._merges[merge[0][0]].append(merge)
 
     def rows(self, label_columns: Container[int] = ()) -> Iterator[list[str]]:
@@ -45,7 +66,7 @@ class Sheet:
         height = max([self._cells.end[0], *replaced]) + 1
         width = max([self._cells.end[1], *map(max, replaced.values())]) + 1
         margin: list[_Value] = [""] * self._cells.start[1]
-        merges: list[tuple[_Merge, str]] = []
+        merges: list[tuple[Merge, str]] = []
         with _refusing_damage():
             for row, found in enumerate(islice(chain(self._cells.iter_rows(), repeat([])), height)):
                 values = margin + found
@@ -66,7 +87,7 @@ class Sheet:
                 yield cells
 
 
-def _spread(merges: list[tuple[_Merge, str]], cells: list[str]) -> None:
+def _spread(merges: list[tuple[Merge, str]], cells: list[str]) -> None:
     """Repeat each merged value down its first column, over whatever the merge hides."""
     for ((top, left), (bottom, right)), text in merges:
         for column in range(left + 1, min(right + 1, len(cells))):
@@ -86,12 +107,10 @@ def _text(value: _Value) -> str:
 
 
 @contextmanager
-def _refusing_damage() -> Iterator[None]:
+def _refusing_damage(refusal: str = _DAMAGED) -> Iterator[None]:
     try:
         yield
     except (SheetError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # a panic in Rust is not an Exception
-        raise SheetError(
-            "The workbook is damaged or incomplete. Open it in Excel, and save it again as xlsx."
-        ) from error
+        raise SheetError(refusal) from error

@@ -26,21 +26,28 @@ _BUILT_IN_FORMATS = {"22": "m/d/yy h:mm"}  # the only one with both a date and a
 _ZERO_PADDED = re.compile("0{2,20}")  # shows the number 42 as the code 0042
 
 
+Merge = tuple[tuple[int, int], tuple[int, int]]  # its first and last cell, by row and column
+
+
+def check_unpacked_size(parts: ZipFile) -> None:
+    if sum(part.file_size for part in parts.infolist()) > limits.MAX_UNPACKED_BYTES:
+        raise SheetError(
+            f"Unpacked, the workbook is over the limit of {limits.MAX_UNPACKED_BYTES >> 20} "
+            "MB. Split it, or save the sheet as CSV UTF-8."
+        )
+
+
 class Package:
     """The parts of the zip file."""
 
     def __init__(self, data: bytes) -> None:
         self._zip = ZipFile(BytesIO(data))
         parts = self._zip.infolist()
-        if sum(part.file_size for part in parts) > limits.MAX_UNPACKED_BYTES:
-            raise SheetError(
-                f"Unpacked, the workbook is over the limit of {limits.MAX_UNPACKED_BYTES >> 20} "
-                "MB. Split it, or save the sheet as CSV UTF-8."
-            )
+        check_unpacked_size(self._zip)
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in parts}
         if _BOOK not in self._parts:
             raise SheetError(
-                "This is a zip file or another kind of workbook, such as ods, xlsb or Numbers. "
+                "This is a zip file or another kind of workbook, such as xlsb or Numbers. "
                 "Save the sheet as an Excel workbook (xlsx) or as CSV UTF-8."
             )
         targets = {
@@ -121,6 +128,7 @@ class Findings:
     def __init__(self) -> None:
         self.texts: dict[int, dict[int, str]] = defaultdict(dict)  # in place of calamine’s values
         self.midnights: set[tuple[int, int] | None] = set()  # calamine gives a date with no time
+        self.merges: list[Merge] = []  # those that calamine does not give
 
     def replace(self, cell: bytes, text: str) -> None:
         if not (place := _place(cell)):

@@ -1,5 +1,6 @@
 """Loading worksheet history from a table."""
 
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cache, lru_cache
 from itertools import chain
@@ -13,8 +14,17 @@ from facilities.importing.outcome import Outcome, Progress, checking, no_progres
 from facilities.models import Facility, Region
 from facilities.roles import Permission
 from facilities.schedule import AM, PM, Collection, Schedule
-from facilities.wording import clock
-from sheets.dates import DateOrder, parse_date, parse_datetime, parse_moment, settle_order
+from facilities.wording import clock, full_date
+from sheets.dates import (
+    MIDNIGHTS,
+    DateOrder,
+    Midnight,
+    could_be_plain_dates,
+    parse_date,
+    parse_datetime,
+    parse_moment,
+    settle_order,
+)
 from sheets.headers import Layout
 from sheets.problems import SheetError, quote, sample
 from sheets.records import Record, Review
@@ -29,6 +39,7 @@ LAYOUT = Layout(
     optional=("period", *Counts._fields, "observed_at"),
     aliases=ALIASES,
     sources=SOURCES,
+    names=("facility",),
 )
 PERIOD_WORDS = {
     **dict.fromkeys(("am", "morning"), AM),
@@ -59,8 +70,11 @@ def import_worksheets(
     dry_run: bool = False,
     skip_invalid: bool = False,
     progress: Progress = no_progress,
+    midnight: Midnight | None = None,
 ) -> Outcome:
     """`period` is for rows that give none. Raises SheetError if no row could be read.
+
+    `midnight` says what a date with an offset and the time 00:00 stands for.
 
     It commits in batches, so call it outside a transaction. Whatever interrupts the storing is
     raised with a note of how far it got.
@@ -69,12 +83,17 @@ def import_worksheets(
         raise SheetError('The file has no column "period".', "period")
     if table.headers.keys().isdisjoint(Counts._fields):
         raise SheetError(f"The file has none of the counts {', '.join(Counts._fields)}.", "mapping")
-    order = date_order or settle_order(chain(table.column("date"), table.column("observed_at")))
     book = CodeBook(actor.facilities(Permission.REPORT), region)
+    table = table.keeping(book.known)
+    order = date_order or settle_order(chain(table.column("date"), table.column("observed_at")))
+    # A column that also gives the time of the counts holds moments.
+    gives_times = table.headers["date"] in map(table.headers.get, ("observed_at", "period"))
+    if not (midnight or gives_times) and could_be_plain_dates(table.column("date"), order):
+        _refuse_two_readings(table, book, order)
 
     review: Review[_Slot] = Review(table)
     outcome = Outcome(len(table.rows), review.problems, [*table.notes])
-    reader = _Reader(book, order, period)
+    reader = _Reader(book, order, period, midnight or "moment")
     for record in checking(review, outcome.rows, progress):
         review.add(reader.read(record), record)
     filled = []
@@ -93,9 +112,26 @@ def import_worksheets(
     return outcome
 
 
+def _refuse_two_readings(table: Table, book: CodeBook, order: DateOrder) -> None:
+    """Raises SheetError if some row's day depends on whether its stamp is a date or a moment."""
+    for code, text in dict.fromkeys(zip(*map(table.column, ("facility", "date")), strict=True)):
+        with suppress(ValueError):  # which the row itself is refused for
+            facility = book.require(code)
+            plain, local = (parse_date(text, order, facility.zone, each) for each in MIDNIGHTS)
+            if plain != local:
+                raise SheetError(
+                    f"Every date is stamped at midnight. {quote(text)} could be a plain date, "
+                    f"{full_date(plain)}, or a moment, which is on {full_date(local)} at "
+                    f"{facility}.",
+                    "midnight",
+                )
+
+
 class _Reader:
-    def __init__(self, book: CodeBook, order: DateOrder, default_period: str | None) -> None:
-        self._order, self._default = order, default_period
+    def __init__(
+        self, book: CodeBook, order: DateOrder, default_period: str | None, midnight: Midnight
+    ) -> None:
+        self._order, self._default, self._midnight = order, default_period, midnight
         # Most cells repeat, so each is worked out once.
         self._count = cache(parse_count_cell)
         self._facility = cache(book.require)
@@ -109,7 +145,9 @@ class _Reader:
         facility = record.read("facility", self._facility, required=True)
         schedule = self._schedule(facility)
         code, zone = facility.code if facility else record.text("facility"), schedule.zone
-        day = record.read("date", lambda text: parse_date(text, order, zone), required=True)
+        day = record.read(
+            "date", lambda text: parse_date(text, order, zone, self._midnight), required=True
+        )
         if day is None:
             return None
         observed_at = record.read(

@@ -58,6 +58,7 @@ def import_census(
     names = {name_key(name): name for name in units_of(facility).values_list("name", flat=True)}
     if not names:
         raise SheetError(f"{facility} has no bed plan yet. Import its units first.")
+    table = table.keeping(lambda label: name_key(label) in names)
     order = date_order or settle_order(table.column("observed_at"))
     dated = "observed_at" in table.headers
 

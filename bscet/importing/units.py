@@ -101,6 +101,7 @@ def import_units(
     """Add units, and change those of the same name. Raises SheetError if no row could be read."""
     if table.headers.keys().isdisjoint(LAYOUT.optional):
         raise SheetError(f"The file has none of {', '.join(LAYOUT.optional)}.", "mapping")
+    table.require_rows()
     review: Review[str] = Review(table)
     outcome = Outcome(len(table.rows), review.problems, [*table.notes])
     with (

@@ -64,4 +64,5 @@ LAYOUT = Layout(
     aliases=ALIASES,
     sources=SOURCES,
     shared=("zip",),
+    names=("name", "code"),
 )

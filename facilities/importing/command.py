@@ -25,6 +25,7 @@ _REMEDIES = {
     "encoding": "An encoding is named as in --encoding cp850.",
     "date_order": "Give --date-order mdy (month first), dmy (day first) or ymd (year first).",
     "period": "Give --period am or --period pm, or name a column with --map period=Header.",
+    "midnight": "Give --midnight date or --midnight moment.",
 }
 
 
@@ -36,7 +37,7 @@ class ImportCommand(DatabaseCommand):
         raise NotImplementedError
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, metavar="FILE", help="an xlsx or CSV file")
+        parser.add_argument("file", type=Path, metavar="FILE", help="a CSV, xlsx, xls or ods file")
         parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook to read")
         parser.add_argument(
             "--map",

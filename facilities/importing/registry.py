@@ -69,6 +69,7 @@ def import_facilities(
     progress: Progress = no_progress,
 ) -> Outcome:
     """`time_zone` is for new facilities and regions whose zone the file does not give."""
+    table.require_rows()
     review: Review[str] = Review(table)
     outcome = Outcome(len(table.rows), review.problems, [*table.notes])
     with all_or_nothing(outcome, dry_run=dry_run, skip_invalid=skip_invalid):

@@ -30,6 +30,10 @@ DATE_ORDERS = {
     "dmy": ("Day first", "01/02/25 is February 1, 2025"),
     "ymd": ("Year first", "25/01/02 is January 2, 2025"),
 }
+MIDNIGHTS = {
+    "date": ("Plain dates", "Each row belongs to the day that is written."),
+    "moment": ("Moments", "Each row belongs to the day that it then was at the hospital."),
+}
 _TELL_THE_ZONE = ("time_zone", "state", "latitude", "coordinates")
 
 
@@ -41,7 +45,7 @@ class UploadForm(Form):
     )
     file = forms.FileField(
         label="File",
-        help_text=f"Excel (xlsx) or CSV, up to {MAX_BYTES >> 20} MB",
+        help_text=f"Excel, OpenDocument or CSV, up to {MAX_BYTES >> 20} MB",
         required=False,
         widget=forms.FileInput({"data-most": MAX_BYTES, "data-too-much": FILE_TOO_LARGE}),
     )
@@ -121,6 +125,9 @@ class ColumnsForm(forms.Form):
         if "date_order" in self._upload.asked:
             orders = {key: _explained(*said) for key, said in DATE_ORDERS.items()}
             questions["date_order"] = _question("How are the dates written?", orders, "")
+        if "midnight" in self._upload.asked:
+            meanings = {key: _explained(*said) for key, said in MIDNIGHTS.items()}
+            questions["midnight"] = _question("What do the dates stand for?", meanings, "")
         if self._kind is FACILITIES and given.isdisjoint(_TELL_THE_ZONE):
             questions["time_zone"] = TimeZoneField(
                 label="Time zone of new facilities",

@@ -77,7 +77,13 @@ def _importer(upload: Upload, data: bytes) -> Callable[..., Outcome]:
         sheet=answers.get("sheet") or None,
     )
     order, period, zone = map(answers.get, ("date_order", "period", "time_zone"))
-    history = partial(import_worksheets, actor=actor, period=period, date_order=order)
+    history = partial(
+        import_worksheets,
+        actor=actor,
+        period=period,
+        date_order=order,
+        midnight=answers.get("midnight"),
+    )
     if isinstance(place, Region):
         if kind is FACILITIES:
             return partial(
@@ -98,13 +104,14 @@ def _timed(table: Table, upload: Upload) -> Table:
         return table
     when = day_and_clock(upload.created_at, upload.place.zone)
     note = f"The file gives no times, so it is taken as counted when it was uploaded: {when}."
-    timed = _with_column(table, "observed_at", upload.created_at.isoformat())
+    timed = table.with_column("observed_at", upload.created_at.isoformat())
     return replace(timed, notes=[note, *table.notes])
 
 
 def _of_one_hospital(table: Table, facility: Facility) -> Table:
     if "facility" not in table.headers:
-        return _with_column(table, "facility", facility.code)
+        return table.with_column("facility", facility.code)
+    table = table.keeping(lambda label: label == facility.code)
     book, column = CodeBook([facility], None), list(table.headers).index("facility")
     fault = f"The facility code is not {facility.code}. Only rows of {facility} are imported here."
 
@@ -118,8 +125,3 @@ def _of_one_hospital(table: Table, facility: Facility) -> Table:
         return row if ours or row.fault else row._replace(fault=fault)
 
     return replace(table, rows=[checked(row) for row in table.rows])
-
-
-def _with_column(table: Table, field: str, text: str) -> Table:
-    rows = [row._replace(cells=(*row.cells, text)) for row in table.rows]
-    return replace(table, headers={**table.headers, field: ""}, rows=rows)

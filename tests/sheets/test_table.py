@@ -53,7 +53,7 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them():
     found = read('Title\n\ncode,name,extra\n1,"two\nlines",\n\n2,Total Care,\nTotal,,\n')
     assert [row.number for row in found.rows] == [4, 6]
     assert found.notes == [
-        "Passed over titles, totals and notes: rows 1, 7.",
+        'Passed over titles, totals and notes: rows 1, 7. Taken as totals: "Total".',
         'Columns not used: "extra".',
     ]
 

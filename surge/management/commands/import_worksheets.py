@@ -8,7 +8,7 @@ from facilities.access import Actor
 from facilities.importing.command import ImportCommand
 from facilities.importing.outcome import Outcome, Progress
 from facilities.schedule import AM, PM
-from sheets.dates import DATE_ORDERS
+from sheets.dates import DATE_ORDERS, MIDNIGHTS
 from sheets.table import Table
 from surge.importing import LAYOUT, import_worksheets
 
@@ -32,6 +32,12 @@ class Command(ImportCommand):
             choices=DATE_ORDERS,
             help="how to read 01/02/2025, if the file's other dates do not settle it",
         )
+        parser.add_argument(
+            "--midnight",
+            type=str.lower,
+            choices=MIDNIGHTS,
+            help="whether 2025-11-15T00:00:00Z is a plain date or a moment",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
@@ -53,6 +59,7 @@ class Command(ImportCommand):
             region=region,
             period=options["period"],
             date_order=options["date_order"],
+            midnight=options["midnight"],
             dry_run=options["dry_run"],
             skip_invalid=options["skip_invalid"],
             progress=progress,

@@ -1,0 +1,97 @@
+"""What calamine does not tell of an OpenDocument sheet: its merges, errors and leading zeros."""
+
+import re
+from collections.abc import Iterator
+from io import BytesIO
+from xml.etree.ElementTree import Element, iterparse
+from zipfile import ZipFile
+
+from sheets import limits
+from sheets.cells import FAULTS, NOT_CALCULATED
+from sheets.problems import SheetError, quote
+from sheets.xlsx import Findings, check_unpacked_size
+
+_MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_ZERO_PADDED = re.compile("0[0-9]+")
+
+
+def is_ods(data: bytes) -> bool:
+    with ZipFile(BytesIO(data)) as parts:
+        if "mimetype" not in parts.namelist():
+            return False
+        with parts.open("mimetype") as file:
+            return file.read(len(_MEDIA_TYPE)) == _MEDIA_TYPE
+
+
+class Document:
+    """It is looked over before calamine opens it, since that loads every sheet at once."""
+
+    def __init__(self, data: bytes) -> None:
+        self._findings: dict[str, Findings] = {}
+        with ZipFile(BytesIO(data)) as parts:
+            check_unpacked_size(parts)
+            with parts.open("content.xml") as content:
+                self._look_over(iterparse(content, ("start", "end")))
+
+    def inspect(self, sheet: str) -> Findings:
+        return self._findings[sheet]
+
+    def _look_over(self, events: Iterator[tuple[str, Element]]) -> None:
+        name, top, width = "", 0, 0
+        for event, element in events:
+            if event == "start" and element.tag == f"{_TABLE}table":
+                name, top, width = element.get(f"{_TABLE}name", ""), 0, 0
+                self._findings[name] = Findings()
+            elif event == "end" and element.tag == f"{_TABLE}table-row":
+                rows, left = range(top, top + _number(element, "rows-repeated")), 0
+                for cell in element:
+                    columns = range(left, left + _number(cell, "columns-repeated"))
+                    if (
+                        len(cell)
+                        or cell.get(f"{_OFFICE}value-type")
+                        or cell.get(f"{_TABLE}formula")
+                    ):
+                        width = max(width, columns.stop)
+                        _check_size(name, rows.stop, width)
+                        _note(self._findings[name], cell, rows, columns)
+                    left = columns.stop
+                top = rows.stop
+                element.clear()
+
+
+def _number(element: Element, of: str) -> int:
+    return int(element.get(f"{_TABLE}number-{of}", "1"))
+
+
+def _check_size(sheet: str, height: int, width: int) -> None:
+    if height * width > limits.MAX_CELLS:
+        raise SheetError(
+            f"The sheet {quote(sheet)} is over the limit of {limits.MAX_CELLS:,} cells. "
+            "Delete any stray cells far from the table, or split it."
+        )
+
+
+def _note(findings: Findings, cell: Element, rows: range, columns: range) -> None:
+    down, across = _number(cell, "rows-spanned"), _number(cell, "columns-spanned")
+    if down > 1 or across > 1:
+        findings.merges += [((r, c), (r + down - 1, c + across - 1)) for r in rows for c in columns]
+    if text := _misread_as(cell):
+        for row in rows:
+            findings.texts[row] |= dict.fromkeys(columns, text)
+
+
+def _misread_as(cell: Element) -> str:
+    """What a cell holds, if calamine would give something else."""
+    shown = "".join(text for line in cell.iterfind("{*}p") for text in line.itertext())
+    kind = cell.get(f"{_OFFICE}value-type")
+    if cell.get(f"{_TABLE}formula"):
+        if shown in FAULTS or shown.startswith("Err:"):  # LibreOffice numbers its own errors
+            return shown if shown in FAULTS else "#ERROR!"
+        if kind is None and not len(cell):
+            return NOT_CALCULATED
+    if kind == "float" and _ZERO_PADDED.fullmatch(shown):
+        return shown if int(shown) == float(cell.get(f"{_OFFICE}value", "")) else ""
+    day = cell.get(f"{_OFFICE}date-value", "")
+    return f"{day} 00:00:00" if len(day) == len("2025-11-07") and ":" in shown else ""
