@@ -81,7 +81,7 @@ class UploadForm(Form):
         return "Pasted cells", self.cleaned_data["pasted"].encode()
 
 
-class ColumnsForm(forms.Form):
+class ColumnsForm(Form):
     """The column for each field, and whatever those columns leave open."""
 
     def __init__(self, data: QueryDict | None, *, upload: Upload, kind: Kind) -> None:

@@ -6,6 +6,7 @@ from functools import wraps
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -14,9 +15,12 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from facilities.access import actor_of
 from facilities.addresses import place_url
+from facilities.forms.background import mark_saved
+from facilities.forms.base import Saved, save, save_button
+from facilities.forms.idempotency import KEY_FIELD, receipt_for
 from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.pages import place_at, refusal_shown
+from facilities.views.pages import place_at
 from regional.exports.downloads import download
 from regional.models import Upload
 from regional.uploads import services
@@ -27,6 +31,7 @@ from regional.uploads.running import large_one_is_running, run_if_small
 from sheets.writing import Column, Sheet
 
 UNCLAIMED_AFTER = timedelta(seconds=15)
+GONE = "That upload is no longer here. Uploads are kept for a day."
 Step = Upload.Step
 
 
@@ -44,7 +49,9 @@ def _of_own_upload(
             return view(request, upload)
         if "HX-Request" in request.headers:
             return HttpResponseClientRefresh()
-        messages.warning(request, "That upload is no longer here. Uploads are kept for a day.")
+        if request.method == "POST":  # a second press of Discard gets the first one's answer
+            return save_button(request, act=_refuse_as_gone, back_to=place_url("imports", place))
+        messages.warning(request, GONE)
         return redirect(place_url("imports", place))
 
     return find
@@ -68,41 +75,53 @@ def show(request: HttpRequest, upload: Upload) -> HttpResponse:
 
 @_of_own_upload
 def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
-    if upload.step not in (Step.COLUMNS, Step.PREVIEW):
+    is_repeat = receipt_for(request, request.path, request.POST.get(KEY_FIELD, ""))
+    if upload.step not in (Step.COLUMNS, Step.PREVIEW) and not is_repeat:
         return redirect(upload)
     form = ColumnsForm(typed(request), upload=upload, kind=kinds_at(upload.place)[upload.kind])
-    if request.method == "POST":
-        valid = form.is_valid()
-        if form.reads_differently() or not form.rows():
-            services.read_again(upload=upload, **form.reading())
-            return redirect(request.path)
-        if valid:
-            services.confirm_columns(
-                upload=upload, mapping=form.mapping(), answers=form.answers(), now=timezone.now()
-            )
-            return _carry_on(upload)
-    return _page(request, upload, "columns", form=form)
+    form.is_valid()
+    if request.method == "POST" and (form.reads_differently() or not form.rows()):
+        # Outside a transaction, since a workbook takes a while to open. A repeat does no harm.
+        services.read_again(upload=upload, **form.reading())
+        mark_saved(request)
+        return redirect(request.path)
+
+    def act() -> Saved:
+        services.confirm_columns(
+            upload=upload, mapping=form.mapping(), answers=form.answers(), now=timezone.now()
+        )
+        return Saved(upload.get_absolute_url(), "")
+
+    if response := save(request, form, act=act):
+        _carry_on(upload)
+    return response or _page(request, upload, "columns", form=form)
 
 
 @require_POST
 @_of_own_upload
 def apply(request: HttpRequest, upload: Upload) -> HttpResponse:
-    form = ApplyForm(request.POST)
-    if form.is_valid() and services.apply(upload=upload, now=timezone.now(), **form.cleaned_data):
-        return _carry_on(upload)
-    if Upload.objects.filter(pk=upload.pk, step=Step.PREVIEW).exists():
-        messages.warning(request, "Nothing was imported: the preview has changed. Look it over.")
-    return redirect(upload)
+    form, page = ApplyForm(request.POST), upload.get_absolute_url()
+
+    def act() -> Saved:
+        now = timezone.now()
+        begun = form.is_valid() and services.apply(upload=upload, now=now, **form.cleaned_data)
+        if not begun and Upload.objects.filter(pk=upload.pk, step=Step.PREVIEW).exists():
+            raise ValidationError("Nothing was imported: the preview has changed. Look it over.")
+        return Saved(page, "")
+
+    response = save_button(request, act=act, back_to=page)
+    _carry_on(upload)
+    return response
 
 
 @require_POST
 @_of_own_upload
 def discard(request: HttpRequest, upload: Upload) -> HttpResponse:
-    with refusal_shown(request):
+    def act() -> Saved:
         services.discard(upload=upload)
-        messages.success(request, f"Discarded “{upload}”.")
-        return redirect(place_url("imports", upload.place))
-    return redirect(upload)
+        return Saved(place_url("imports", upload.place), f"Discarded “{upload}”.")
+
+    return save_button(request, act=act, back_to=upload.get_absolute_url())
 
 
 @_of_own_upload
@@ -112,10 +131,13 @@ def problems(request: HttpRequest, upload: Upload) -> HttpResponseBase:
     return download(sheet, name=f"{upload.name.rsplit('.', 1)[0]} problems", format="csv")
 
 
-def _carry_on(upload: Upload) -> HttpResponse:
-    upload.refresh_from_db()
-    run_if_small(upload)
-    return redirect(upload)
+def _carry_on(upload: Upload) -> None:
+    if standing := Upload.objects.filter(pk=upload.pk).first():
+        run_if_small(standing)
+
+
+def _refuse_as_gone() -> Saved:
+    raise ValidationError(GONE)
 
 
 def _delay(upload: Upload, now: datetime) -> str:

@@ -269,3 +269,17 @@ def test_only_a_few_uploads_may_wait(nurse):
     assert "Finish or discard one" in text_of(extra.answer)
     extra.client.post(f"{waiting[0].url}discard/")
     assert Walk(nurse, AT_HOSPITAL, "worksheets", HISTORY).url
+
+
+def test_each_step_may_be_sent_twice(coordinator, hospital):
+    walk = Walk(coordinator, AT_REGION, "worksheets", HISTORY)
+    for step in "columns/", "apply/":
+        sent = fields_of(walk.page)
+        assert [walk.client.post(walk.url + step, sent).url for _ in "12"] == [walk.url] * 2
+    assert "1 added" in walk.text and Worksheet.objects.count() == 1
+
+    walk = Walk(coordinator, AT_REGION, "worksheets", HISTORY)
+    sent = fields_of(walk.page)
+    for _ in "12":
+        page = text_of(walk.client.post(f"{walk.url}discard/", sent, follow=True))
+        assert "Discarded “sent.csv”" in page and "no longer here" not in page
