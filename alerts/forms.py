@@ -5,11 +5,11 @@ from django import forms
 from alerts.audience import Wish
 from alerts.kinds import KINDS
 from alerts.models import APPRISE, EMAIL, Agency
-from facilities.forms.base import Form
+from facilities.forms.base import ChangesForm, Form
 from facilities.models import Person
 
 
-class SubscriptionForm(Form):
+class SubscriptionForm(ChangesForm):
     def __init__(self, data: Any, *, wish: Wish, has_pager: bool) -> None:
         super().__init__(data)
         for kind in KINDS:
@@ -18,15 +18,16 @@ class SubscriptionForm(Form):
                 help_text=kind.means,
                 choices=[(0, "Off"), *kind.levels.items()],
                 coerce=int,
-                initial=wish.levels.get(kind.key, 0),
             )
         offered = {EMAIL: "Also by email"}
         if has_pager:
             offered[APPRISE] = "Also by chat, SMS or pager"
         for channel, label in offered.items():
-            self.fields[channel] = forms.BooleanField(
-                label=label, required=False, initial=channel not in wish.muted
-            )
+            self.fields[channel] = forms.BooleanField(label=label, required=False)
+        self.open_on(
+            {kind.key: wish.levels.get(kind.key, 0) for kind in KINDS}
+            | {channel: channel not in wish.muted for channel in offered}
+        )
 
     def levels(self) -> dict[str, int]:
         return {kind.key: self.cleaned_data[kind.key] for kind in KINDS}
@@ -81,4 +82,6 @@ class AddressForm(Form):
             self.add_error("username", "Name one person or one agency.")
         elif username and not person:
             self.add_error("username", "Nobody has this username.")
+        elif person and not person.is_active:
+            self.add_error("username", f"{person} has been deactivated, and gets no messages.")
         self.cleaned_data["owner"] = person or agency

@@ -124,6 +124,13 @@ def undelivered(actor: Actor) -> QuerySet[Delivery]:
     return stuck.exclude(channel__startswith=WEBHOOK)
 
 
+def dropped(actor: Actor) -> QuerySet[Delivery]:
+    """The messages that were no longer wanted when their turn came, the newest first."""
+    actor.require_administrator()
+    found = Delivery.objects.filter(state=Delivery.State.DROPPED)
+    return found.select_related("notice", "person").order_by("-id")
+
+
 def backlog(actor: Actor) -> list[Backlog]:
     waiting = Q(state=Delivery.State.WAITING)
     names = {address.channel: address.name for address in AppriseAddress.objects.all()}

@@ -29,6 +29,7 @@ logger = logging.getLogger(__name__)
 
 LATE = timedelta(minutes=15)
 ACKNOWLEDGED = "It has been acknowledged."
+DEACTIVATED = "The account has been deactivated."
 AGENCY_REMOVED = "The agency has been removed."
 
 Excused = tuple[Acknowledgment, str]
@@ -68,7 +69,7 @@ def caveat_of(delivery: Delivery) -> Caveat:
 def why_not_for(actor: Actor, topic: Topic) -> str:
     """Return why a person is no longer a recipient of a message, or nothing if they still are."""
     if actor.person and not actor.person.is_active:
-        return "The account has been deactivated."
+        return DEACTIVATED
     return "" if topic.is_for(actor) else "Their role has been removed."
 
 
@@ -104,13 +105,16 @@ def _wrong_recipient(delivery: Delivery, topic: Topic) -> str:
         moved = delivery.channel == EMAIL and delivery.address != person.email.lower()
         reason = why_not_for(Actor(person, "system"), topic)
         return reason or (_readdress(delivery, person) if moved else "")
+    if delivery.notice.secret:
+        gone = Person.objects.filter(email__iexact=delivery.address, is_active=False)
+        return DEACTIVATED if gone.exists() else ""
     if delivery.channel.startswith(APPRISE):
         owners = AppriseAddress.objects.filter(pk=int(delivery.address)).values("agency")
         agencies = Agency.objects.filter(pk__in=owners)
     else:
         agencies = Agency.objects.filter(email=delivery.address)
     listed = set(agencies.values_list("active", flat=True))
-    return AGENCY_REMOVED if listed == {False} and not delivery.notice.secret else ""
+    return AGENCY_REMOVED if listed == {False} else ""
 
 
 def _readdress(delivery: Delivery, person: Person) -> str:

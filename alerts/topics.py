@@ -5,6 +5,7 @@ Each app registers its topics in its own `topics` module, and the outbox consult
 it sends. A sender therefore only writes its message, and never has to take it back.
 """
 
+import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import cache, cached_property
@@ -20,6 +21,7 @@ from alerts.models import Condition, Notice, Priority, Webhook
 from facilities.access import Actor
 from facilities.models import Facility, Place
 from facilities.roles import Permission
+from facilities.services.invitations import WHY_CLOSED, read_link
 
 
 class Topic:
@@ -128,10 +130,16 @@ class RoutineAlert(Alert):
 
 @register("mail")
 class AccountMail(Topic):
-    """An invitation or a password reset, which is useless once its link has expired."""
+    """Django's own mail, which is of no use once the link in it has stopped working."""
 
     perishable = True
-    lasts = timedelta(seconds=settings.PASSWORD_RESET_TIMEOUT)
+
+    def overtaken(self, now: datetime) -> str:
+        if invitation := re.search(r"/join/([^/\s]+)/", self.notice.body):
+            return WHY_CLOSED.get(read_link(invitation[1], now)[1], "")
+        age = (now - self.notice.created_at).total_seconds()
+        expired = "/reset/key/" in self.notice.body and age > settings.PASSWORD_RESET_TIMEOUT
+        return "Its password link has expired." if expired else ""
 
     def successors(self) -> Q:
         return Q(key__startswith="mail:", subject=self.notice.subject)

@@ -14,7 +14,9 @@ pages = [
     path(REGION + "follow/", choosing.subscription, name="follow"),
     path(REGION + "settings/agencies/", managing.agencies, name="agencies"),
     path("agencies/<int:pk>/", managing.agency, name="agency"),
+    path("agencies/<int:pk>/remove/", managing.remove_agency, name="remove_agency"),
     path("outbox/", managing.outbox, name="outbox"),
     path("outbox/addresses/", managing.addresses, name="addresses"),
     path("outbox/addresses/<int:pk>/", managing.address, name="address"),
+    path("outbox/addresses/<int:pk>/remove/", managing.remove_address, name="remove_address"),
 ]

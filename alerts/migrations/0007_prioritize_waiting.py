@@ -1,6 +1,5 @@
 """Give the messages that are still unsent a priority, and each running diversion its end."""
 
-from django.conf import settings
 from django.db import migrations
 from django.db.models import OuterRef, Q, Subquery
 
@@ -19,9 +18,6 @@ def prioritize(apps, schema_editor):
         keys = [Q(notice__key__startswith=f"{name}:") for name in names.split()]
         unsent.filter(Q(*keys, _connector=Q.OR)).update(priority=priority)
     unsent.filter(notice__critical_at__isnull=False).update(priority=CRITICAL)
-    # Invitations and password resets named only an address.
-    people = apps.get_model(settings.AUTH_USER_MODEL).objects.filter(email=OuterRef("address"))
-    unsent.filter(notice__secret=True, person=None).update(person=Subquery(people.values("pk")[:1]))
 
 
 def note_ends(apps, schema_editor):

@@ -46,6 +46,12 @@ class AppriseAddress(models.Model):
         return self.name
 
     @property
+    def owner(self) -> Person | Agency:
+        owner = self.person or self.agency
+        assert owner is not None
+        return owner
+
+    @property
     def channel(self) -> str:
         """Each address is a channel of its own, since each can be down by itself."""
         return f"{APPRISE}:{self.pk}"

@@ -82,8 +82,9 @@ def add_address(
 @transaction.atomic
 def remove_address(*, actor: Actor, address: AppriseAddress, now: datetime) -> None:
     actor.require_administrator()
-    Delivery.objects.filter(channel=address.channel, state=Delivery.State.WAITING).update(
-        state=Delivery.State.FAILED, last_error="The address was removed."
+    unsent = [Delivery.State.WAITING, Delivery.State.FAILED]
+    Delivery.objects.filter(channel=address.channel, state__in=unsent).update(
+        state=Delivery.State.DROPPED, last_error="The address was removed."
     )
     journal.note(actor, None, "address.removed", f"Removed the address “{address}”", {}, now)
     address.delete()
@@ -94,6 +95,8 @@ def send_test(*, actor: Actor, recipient: Recipient, channel: str, now: datetime
         actor.require(Permission.MANAGE, recipient.region)
     elif recipient != actor.person:
         actor.require_administrator()
+    if not (recipient.active if isinstance(recipient, Agency) else recipient.is_active):
+        raise ValidationError(f"{recipient} is no longer active, and gets no messages.")
     if channel == EMAIL and not (settings.MAIL_SERVER and recipient.email):
         raise ValidationError("Mail is off." if recipient.email else "There is no email to test.")
     mine = f"{TEST}{actor.person.pk if actor.person else 0}:"

@@ -106,8 +106,7 @@ def _pagers(messages: Sequence[Message]) -> dict[Recipient, list[AppriseAddress]
     )
     owned: dict[Recipient, list[AppriseAddress]] = defaultdict(list)
     for address in found:
-        if owner := address.person or address.agency:
-            owned[owner].append(address)
+        owned[address.owner].append(address)
     return owned
 
 

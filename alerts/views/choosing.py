@@ -1,6 +1,5 @@
 """A person's own subscriptions and channels."""
 
-from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -17,11 +16,11 @@ from alerts.services.recipients import send_test
 from alerts.services.subscriptions import subscribe, unsubscribe
 from facilities.access import actor_of, person_of
 from facilities.addresses import place_url
-from facilities.forms.base import Saved, save
+from facilities.forms.base import Saved, save, save_button
 from facilities.login import typed
 from facilities.models import Person
 from facilities.roles import Permission
-from facilities.views.pages import form_page, place_at, refusal_shown
+from facilities.views.pages import form_page, place_at
 
 
 @require_safe
@@ -53,10 +52,13 @@ def follow(request: HttpRequest) -> HttpResponse:
 
 def subscription(request: HttpRequest, **key: str) -> HttpResponse:
     actor, place = actor_of(request), place_at(request, Permission.VIEW_STATUS, **key)
-    if "forget" in request.POST:
+
+    def forget() -> Saved:
         unsubscribe(actor=actor, place=place, now=timezone.now())
-        messages.success(request, f"Removed your choice for {place}.")
-        return redirect("my_alerts")
+        return Saved(reverse("my_alerts"), f"Removed your choice for {place}.")
+
+    if "forget" in request.POST:
+        return save_button(request, act=forget, back_to=reverse("my_alerts"))
     has_pager = AppriseAddress.objects.filter(person=actor.person).exists()
     form = SubscriptionForm(typed(request), wish=in_force(actor, place), has_pager=has_pager)
 
@@ -80,10 +82,13 @@ def test_mine(request: HttpRequest) -> HttpResponse:
     me, channel = person_of(request), request.POST.get("channel", "")
     if channel not in [route[0] for route in _channels(me)]:
         raise BadRequest
-    with refusal_shown(request):
+
+    def act() -> Saved:
         send_test(actor=actor_of(request), recipient=me, channel=channel, now=timezone.now())
-        messages.success(request, "The test is on its way.")
-    return redirect("my_alerts")
+        said = "The test is in your inbox." if channel == INBOX else "The test is on its way."
+        return Saved(reverse("my_alerts"), said)
+
+    return save_button(request, act=act, back_to=reverse("my_alerts"))
 
 
 def _channels(person: Person) -> dict[tuple[str, str], str]:

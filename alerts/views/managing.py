@@ -1,9 +1,12 @@
 """A region's agencies, and the administrator's Apprise addresses and outbox."""
 
-from django.contrib import messages
+from datetime import datetime
+from functools import partial
+
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
@@ -11,11 +14,11 @@ from alerts import queries
 from alerts.forms import AddressForm, AgencyForm
 from alerts.models import EMAIL, Agency, AppriseAddress
 from alerts.services import answers, recipients
-from facilities.access import actor_of
-from facilities.forms.base import Saved, save
+from facilities.access import Actor, actor_of
+from facilities.forms.base import Form, Saved, save, save_button
 from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.pages import page_of, refusal_shown
+from facilities.views.pages import form_page, page_of
 from facilities.wording import counted
 
 
@@ -38,21 +41,50 @@ def agencies(request: HttpRequest, slug: str) -> HttpResponse:
 @require_POST
 def agency(request: HttpRequest, pk: int) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
-    found = get_object_or_404(Agency, pk=pk, active=True, region__in=actor.regions())
-    with refusal_shown(request):
+    found = _managed_agency(actor, pk)
+    back = reverse("agencies", args=[found.region.slug])
+
+    def act() -> Saved:
         if "remove" in request.POST:
-            recipients.remove_agency(actor=actor, agency=found, now=now)
-            messages.success(request, f"Removed {found}.")
-        elif "dispatches" in request.POST:
+            return _remove_agency(actor, found, now)
+        if "dispatches" in request.POST:
             dispatches = request.POST["dispatches"] == "yes"
             recipients.mark_dispatching(actor=actor, agency=found, dispatches=dispatches, now=now)
-            messages.success(
-                request, f"{found} is {'' if dispatches else 'not '}told of surge levels."
-            )
-        else:
-            recipients.send_test(actor=actor, recipient=found, channel=EMAIL, now=now)
-            messages.success(request, f"A test is on its way to {found}.")
-    return redirect("agencies", found.region.slug)
+            return Saved(back, f"{found} is {'' if dispatches else 'not '}told of surge levels.")
+        recipients.send_test(actor=actor, recipient=found, channel=EMAIL, now=now)
+        return Saved(back, f"A test is on its way to {found}.")
+
+    return save_button(request, act=act, back_to=back)
+
+
+def remove_agency(request: HttpRequest, pk: int) -> HttpResponse:
+    actor, form = actor_of(request), Form(typed(request))
+    found = _managed_agency(actor, pk)
+    news = "internal disasters or surge levels" if found.dispatches else "internal disasters"
+    pagers = AppriseAddress.objects.filter(agency=found).exists()
+    return save(
+        request, form, act=partial(_remove_agency, actor, found, timezone.now())
+    ) or form_page(
+        request,
+        form,
+        place=found.region,
+        title=f"Remove {found}?",
+        intro=f"It will no longer be told of {news} in {found.region}, at {found.email}"
+        f"{' or by chat, SMS or pager' if pagers else ''}. Messages that are still waiting for it "
+        "will not be sent, and its links to acknowledge will stop working.",
+        button="Remove agency",
+    )
+
+
+def _managed_agency(actor: Actor, pk: int) -> Agency:
+    found = get_object_or_404(Agency, pk=pk, active=True, region__in=actor.regions())
+    actor.require(Permission.MANAGE, found.region)
+    return found
+
+
+def _remove_agency(actor: Actor, found: Agency, now: datetime) -> Saved:
+    recipients.remove_agency(actor=actor, agency=found, now=now)
+    return Saved(reverse("agencies", args=[found.region.slug]), f"Removed {found}.")
 
 
 def addresses(request: HttpRequest) -> HttpResponse:
@@ -79,25 +111,55 @@ def address(request: HttpRequest, pk: int) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     actor.require_administrator()
     found = get_object_or_404(AppriseAddress, pk=pk)
-    with refusal_shown(request):
+
+    def act() -> Saved:
         if "remove" in request.POST:
-            recipients.remove_address(actor=actor, address=found, now=now)
-            messages.success(request, f"Removed {found}.")
-        elif owner := found.person or found.agency:
-            recipients.send_test(actor=actor, recipient=owner, channel=found.channel, now=now)
-            messages.success(request, f"A test is on its way to {found}.")
-    return redirect("addresses")
+            return _remove_address(actor, found, now)
+        recipients.send_test(actor=actor, recipient=found.owner, channel=found.channel, now=now)
+        return Saved(reverse("addresses"), f"A test is on its way to {found}.")
+
+    return save_button(request, act=act, back_to=reverse("addresses"))
+
+
+def remove_address(request: HttpRequest, pk: int) -> HttpResponse:
+    actor, form = actor_of(request), Form(typed(request))
+    actor.require_administrator()
+    found = get_object_or_404(AppriseAddress, pk=pk)
+    return save(
+        request, form, act=partial(_remove_address, actor, found, timezone.now())
+    ) or form_page(
+        request,
+        form,
+        title=f"Remove the address “{found}”?",
+        intro=f"{found.owner} will get no more messages through this {found.service} address, and "
+        "any that are waiting will not be sent. To add it again you will need its credentials.",
+        button="Remove address",
+    )
+
+
+def _remove_address(actor: Actor, found: AppriseAddress, now: datetime) -> Saved:
+    recipients.remove_address(actor=actor, address=found, now=now)
+    return Saved(reverse("addresses"), f"Removed {found}.")
 
 
 def outbox(request: HttpRequest) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     stuck = queries.undelivered(actor).select_related("notice", "person").order_by("state", "-id")
-    if request.method == "POST":
+
+    def act() -> Saved:
         pk = request.POST.get("message", "")
         channel = request.POST.get("channel", "").replace("\0", "")
         which = Q(pk=int(pk[:18])) if pk.isdecimal() else Q(channel=channel)
         tried = answers.retry(actor=actor, which=which, now=now)
-        messages.success(request, f"Trying {counted(tried, 'message')} again.")
-        return redirect("outbox")
-    context = {"backlog": queries.backlog(actor), "page": page_of(request, stuck), "now": now}
+        said = f"Trying {counted(tried, 'message')} again." if tried else "Nothing is left to try."
+        return Saved(request.path, said)
+
+    if request.method == "POST":
+        return save_button(request, act=act, back_to=request.path)
+    context = {
+        "backlog": queries.backlog(actor),
+        "page": page_of(request, stuck),
+        "dropped": queries.dropped(actor)[:20],
+        "now": now,
+    }
     return render(request, "alerts/outbox.html", context)

@@ -2,7 +2,7 @@
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
@@ -11,6 +11,7 @@ from alerts import queries
 from alerts.review import with_excuses
 from alerts.services import answers
 from facilities.access import actor_of, person_of
+from facilities.forms.base import Saved, save_button
 from facilities.roles import Permission
 from facilities.views.pages import always_new, live_page, page_of
 
@@ -33,9 +34,13 @@ def acknowledge(request: HttpRequest, signed: str) -> HttpResponse:
     awaited = queries.acknowledgment_for(signed)
     if awaited is None:
         raise Http404
-    if request.method == "POST":
+
+    def act() -> Saved:
         answers.acknowledge(awaited=awaited, now=timezone.now())
-        return redirect(awaited)
+        return Saved(request.path, f"{awaited.notice.critical_at} can see that you have read this.")
+
+    if request.method == "POST":
+        return save_button(request, act=act, back_to=request.path)
     return render(request, "alerts/acknowledge.html", {"awaited": awaited})
 
 

@@ -13,7 +13,7 @@ from django.http import Http404
 
 from alerts.models import Webhook
 from alerts.webhooks import pushes, queries, services
-from facilities import journal
+from facilities import faults, journal
 from facilities.access import Actor
 from facilities.changes import feed
 from facilities.changes.actions import KIND_OF
@@ -28,16 +28,18 @@ _IMPORTED = Q(data__has_key="imported") & Q(data__imported=True)
 
 def follow_journal(*, now: datetime) -> None:
     running = Webhook.objects.filter(paused_because="")
-    if not running.exists():
-        return
-    newest = journal.newest_position()
-    for webhook in running.select_related("owner", "facility__region", "region"):
-        reader = queries.reader_for(webhook)
-        if reader is None:
-            with suppress(Http404):  # removed meanwhile
-                services.pause(actor=Actor.system(), webhook=webhook, because=ROLE_LOST, now=now)
-        elif webhook.position < newest:
-            _store_next(webhook, reader, newest, now)
+    webhooks = list(running.select_related("owner", "facility__region", "region"))
+    newest = journal.newest_position() if webhooks else 0
+    faults.confine_each("feed_webhooks", webhooks, lambda each: _follow(each, newest, now))
+
+
+def _follow(webhook: Webhook, newest: int, now: datetime) -> None:
+    reader = queries.reader_for(webhook)
+    if reader is None:
+        with suppress(Http404):  # removed meanwhile
+            services.pause(actor=Actor.system(), webhook=webhook, because=ROLE_LOST, now=now)
+    elif webhook.position < newest:
+        _store_next(webhook, reader, newest, now)
 
 
 def _store_next(webhook: Webhook, reader: Actor, newest: int, now: datetime) -> None:

@@ -24,8 +24,16 @@ OLD_SECRET_LASTS = timedelta(hours=24)
 
 
 def add_webhook(
-    *, actor: Actor, place: Place, name: str, url: str, kinds: Sequence[str], now: datetime
+    *,
+    actor: Actor,
+    place: Place,
+    name: str,
+    url: str,
+    kinds: Sequence[str],
+    now: datetime,
+    position: int | None = None,
 ) -> Webhook:
+    """A caller that is in a transaction reads the journal's `position` first, outside it."""
     actor.require(Permission.MANAGE, place)
     try:
         guard.target_of(url, settings.WEBHOOK_ALLOWED_NETWORKS)
@@ -39,7 +47,8 @@ def add_webhook(
         url=url,
         kinds=list(kinds),
         secret=new_secret(),
-        position=journal.newest_position(),  # before any lock is held, since it takes one
+        # Before any lock is held, since it takes one.
+        position=journal.newest_position() if position is None else position,
         **at_place(place),
     )
     webhook.clean_fields(

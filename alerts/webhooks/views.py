@@ -1,5 +1,7 @@
 """A place's webhooks, and each one's log."""
 
+from functools import partial
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
@@ -9,62 +11,94 @@ from django.utils import timezone
 from alerts.models import Webhook
 from alerts.webhooks import queries, services
 from alerts.webhooks.forms import WebhookForm
+from facilities import journal
 from facilities.access import actor_of
 from facilities.addresses import place_url
+from facilities.forms.base import Form, Saved, save, save_button
+from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.pages import page_of, place_at, refusal_shown
+from facilities.views.pages import form_page, page_of, place_at
 
 
 def webhooks(request: HttpRequest, **key: str) -> HttpResponse:
     place, now = place_at(request, Permission.MANAGE, **key), timezone.now()
+    # Not typed(): the address may hold a key, which must not be kept as a draft.
     form = WebhookForm(request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        try:
-            # Not through save(): the secret is shown in this answer alone.
-            added = services.add_webhook(
-                actor=actor_of(request), place=place, now=now, **form.answers()
-            )
-        except ValidationError as error:
-            form.refuse(error)
-        else:
-            return _secret_page(request, added)
+    position = journal.newest_position() if form.is_bound else None
+    added: list[Webhook] = []
+
+    def act() -> Saved:
+        given = {"place": place, "position": position, **form.answers()}
+        added.append(services.add_webhook(actor=actor_of(request), now=now, **given))
+        return Saved(added[0].get_absolute_url(), f"Added {added[0]}, with a signing secret.")
+
     context = {"place": place, "form": form, "webhooks": queries.webhooks_at(place), "now": now}
-    return render(request, "alerts/webhooks.html", context)
+    saved = save(request, form, act=act, show=lambda: _secret_page(request, added[0]))
+    return saved or render(request, "alerts/webhooks.html", context)
 
 
 def webhook(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(queries.managed_by(actor_of(request)), pk=pk)
+    if "rotate" in request.POST:
+        return _rotate(request, found)
     if request.method == "POST":
-        with refusal_shown(request):
-            return _act(request, found)
-        return redirect(found)
+        return save_button(request, act=partial(_press, request, found), back_to=request.path)
     page = page_of(request, queries.log_of(found), size=25)
     context = {"place": found.place, "webhook": found, "page": page, "now": timezone.now()}
     return render(request, "alerts/webhook.html", context)
 
 
-def _act(request: HttpRequest, found: Webhook) -> HttpResponse:
+def remove(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(queries.managed_by(actor_of(request)), pk=pk)
+    form = Form(typed(request))
+    return save(request, form, act=partial(_remove, request, found)) or form_page(
+        request,
+        form,
+        place=found.place,
+        title=f"Remove the webhook “{found}”?",
+        intro=f"The system at {found.host} will get no more changes, and the webhook’s secret and "
+        "log will be erased. This cannot be undone. To stop it for a while, pause it instead.",
+        button="Remove webhook",
+    )
+
+
+def _remove(request: HttpRequest, found: Webhook) -> Saved:
+    services.remove_webhook(actor=actor_of(request), webhook=found, now=timezone.now())
+    return Saved(place_url("webhooks", found.place), f"Removed {found}.")
+
+
+def _rotate(request: HttpRequest, found: Webhook) -> HttpResponse:
+    actor, form, seen = actor_of(request), Form(request.POST), request.POST["rotate"]
+
+    def act() -> Saved:
+        services.rotate_secret(actor=actor, webhook=found, seen=seen, now=timezone.now())
+        found.refresh_from_db()
+        return Saved(request.path, f"Replaced the secret of {found}.")
+
+    if saved := save(request, form, act=act, show=lambda: _secret_page(request, found)):
+        return saved
+    for error in form.non_field_errors():
+        messages.error(request, str(error))
+    return redirect(found)
+
+
+def _press(request: HttpRequest, found: Webhook) -> Saved:
     actor, now, asked = actor_of(request), timezone.now(), request.POST
-    if "rotate" in asked:
-        rotated = services.rotate_secret(actor=actor, webhook=found, seen=asked["rotate"], now=now)
-        return _secret_page(request, rotated)
     if "remove" in asked:
-        services.remove_webhook(actor=actor, webhook=found, now=now)
-        messages.success(request, f"Removed {found}.")
-        return redirect(place_url("webhooks", found.place))
+        return _remove(request, found)
     if "pause" in asked:
         services.pause(actor=actor, webhook=found, because=f"Paused by {actor.person}.", now=now)
-        messages.success(request, f"Paused {found}.")
-    elif "resume" in asked:
+        return Saved(request.path, f"Paused {found}.")
+    if "resume" in asked:
         services.resume(actor=actor, webhook=found, now=now)
-        messages.success(request, f"Resumed {found}. It will get the changes that it missed.")
-    elif "retry" in asked:
+        return Saved(request.path, f"Resumed {found}. It will get the changes that it missed.")
+    if "retry" in asked:
         services.retry(actor=actor, webhook=found, now=now)
-        messages.success(request, "Trying again. Reload to see how it went.")
-    elif "test" in asked:
+        return Saved(request.path, "Trying again. Reload to see how it went.")
+    if "test" in asked:
         services.send_test(actor=actor, webhook=found, now=now)
-        messages.success(request, "A test is on its way. Reload to see how it went.")
-    return redirect(found)
+        return Saved(request.path, "A test is on its way. Reload to see how it went.")
+    raise ValidationError("Nothing was done. Press one of the buttons below.")
 
 
 def _secret_page(request: HttpRequest, found: Webhook) -> HttpResponse:

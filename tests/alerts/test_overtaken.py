@@ -13,6 +13,9 @@ from alerts.tasks import deliver
 from alerts.topics import Alert, Topic, topic_of
 from bscet.services.census import call_round
 from facilities.access import Actor
+from facilities.accounts import set_password_link
+from facilities.roles import REPORTER
+from facilities.services.invitations import send_invitation, withdraw
 from facilities.services.people import change_person, revoke_role, set_active
 from hospital.tasks import watch_clock
 from regional.polls import services as polls
@@ -87,7 +90,10 @@ def test_a_level_that_has_been_stood_down_is_marked(hospital, supervisor, got):
     for level in 1, 0:
         change_level(facility=hospital, level=level, reason="Crash", drill=True, **acting())
 
-    assert [subject.startswith("DRILL: Out of date: ") for subject in got(supervisor)] == [True, False]
+    assert [subject.startswith("DRILL: Out of date: ") for subject in got(supervisor)] == [
+        True,
+        False,
+    ]
 
 
 def test_a_reminder_of_a_worksheet_that_is_in_is_dropped(hospital, nurse, got):
@@ -186,13 +192,24 @@ def test_a_request_that_has_been_filled_is_dropped(hospital, supervisor, coordin
 
 
 def test_an_account_mail_is_dropped_and_erased_once_replaced_or_expired(nurse, got, clock):
-    send_mail("Expired", "link", None, [nurse.email])
-    clock(timezone.now() + timedelta(days=8))
+    send_mail("Expired", set_password_link(nurse), None, [nurse.email])
+    clock(timezone.now() + timedelta(days=4))
     for _ in range(2):
         send_mail("Sent again", "link", None, [nurse.email])
 
     assert got(nurse) == ["Sent again"]
     assert set(Notice.objects.values_list("body", flat=True)) == {""}
+
+
+@pytest.mark.parametrize(("days", "mails"), [(6, 1), (8, 0)])
+def test_an_invitation_goes_only_while_its_link_works(hospital, got, clock, days, mails):
+    offer = {"place": hospital, "role": REPORTER}
+    kept = send_invitation(email="kept@example.org", **offer, **acting())
+    mistaken = send_invitation(email="mistaken@example.org", **offer, **acting())
+    withdraw(invitation=mistaken, **acting())
+    clock(timezone.now() + timedelta(days=days))
+
+    assert (len(got(kept, "Delayed: Your invitation")), got(mistaken)) == (mails, [])
 
 
 def test_mail_follows_a_new_email_but_a_password_link_goes_to_neither(hospital, nurse, got):

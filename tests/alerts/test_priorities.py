@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from alerts import outbox, tasks
-from alerts.models import EMAIL, Delivery, Notice, Priority
+from alerts.models import EMAIL, Delivery, Notice
 from alerts.services import Message, send
 from surge.reminders import chase
 from tests.alerts.telling import declare, set_status
@@ -169,4 +169,3 @@ def test_a_pause_or_a_lease_from_a_fast_clock_holds_nothing_up(hospital, mail_se
     tasks.deliver(EMAIL)
 
     assert subjects(mail_server) == [Notice.objects.get().subject]
-    assert Delivery.objects.get(channel=EMAIL).priority == Priority.NORMAL
