@@ -46,6 +46,7 @@ class Block(NamedTuple):
     field: forms.BoundField
     companions: list[forms.BoundField]
     unfolded: bool
+    chosen: str = ""  # the label of the choice that was sent, if it is not the stored one
 
 
 class StatusForm(ChangesForm):
@@ -107,7 +108,10 @@ class StatusForm(ChangesForm):
             names = _fields_of(element)[1:]
             touched = {*self.errors, *self.changed_data} if self.is_bound else set()
             unfolded = self.fields[key].required or bool(touched & {key, *names})
-            yield Block(self.standing.shown(key), self[key], [self[n] for n in names], unfolded)
+            field, companions = self[key], [self[name] for name in names]
+            term = element.terms.get(field.value()) if field.value() != field.initial else None
+            chosen = term.label if term else ""
+            yield Block(self.standing.shown(key), field, companions, unfolded, chosen)
 
     def clean(self) -> None:
         if self.errors:

@@ -36,7 +36,8 @@ def ed_impact(asked: Asked) -> list[Sheet]:
         ]
 
     columns = [Column("status", 12), *map(Column, ("score", *COUNTS)), Column("disruptions", 30)]
-    return [history(asked, "ED impact", ImpactScore.objects.all(), [*columns, WARNINGS], cells)]
+    standing = ImpactScore.objects.filter(superseded=False)
+    return [history(asked, "ED impact", standing, [*columns, WARNINGS], cells)]
 
 
 def status_reports(asked: Asked) -> list[Sheet]:
