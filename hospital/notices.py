@@ -56,6 +56,7 @@ def _of_specialty(each: Availability) -> Iterator[Notice]:
 def _of_disruptions(ed: EdStatus) -> Iterator[Notice]:
     if ed.impact and ed.impact.disruptions:
         # A label may go on to explain itself after a colon.
-        causes = (DISRUPTIONS[cause].partition(":")[0].lower() for cause in ed.impact.disruptions)
+        labels = (DISRUPTIONS.get(cause, cause) for cause in ed.impact.disruptions)
+        causes = (label.partition(":")[0].lower() for label in labels)
         said, tone = ("Was disrupted", "unknown") if ed.stale else ("Disrupted", "orange")
         yield Notice(f"{said}: {'; '.join(causes)}", tone, limits=True)

@@ -185,6 +185,7 @@ def _checked(status: HospitalStatus) -> HospitalStatus:
     standing, ed = status.standing, status.ed
     _ = status.ems.label, status.changes_at, status.overdue, standing.exceptions
     _ = ", ".join(status.ems.services), ed.impact and ed.impact.category, ed.unusual_specialties
+    _ = ", ".join(ed.impact.disruptions if ed.impact else ())
     _ = sum(held.value for key, held in standing.held.items() if key in BEDS or key in MCI)
     return status
 

@@ -54,7 +54,12 @@ def beds(status: HospitalStatus, now: datetime | None = None) -> SafeString:
 
 @register.filter
 def disputes(status: HospitalStatus) -> list[tuple[str, Free]]:
-    return [(TYPES[kind], free) for kind, free in free_by_type(status).items() if free.disputed]
+    """Those that a new bed count would settle, each with its bed type's label."""
+    return [
+        (TYPES[bed_type], free)
+        for bed_type, free in free_by_type(status).items()
+        if free.disputed and free.other and free.other.source == "status"
+    ]
 
 
 def _from_one_source(known: dict[str, Free], status: HospitalStatus, now: datetime | None) -> str:
@@ -66,15 +71,14 @@ def _from_one_source(known: dict[str, Free], status: HospitalStatus, now: dateti
     old = age(oldest, now) if now else gap(oldest, "age")
     notes = "".join(f", {note}" for note in _left_out(figures, status))
     source = figures[0].label.capitalize()
-    return format_html("{}<small>{}, {}{}</small>", counts, source, old, notes)
+    return format_html("<div>{}<small>{}, {}{}</small></div>", counts, source, old, notes)
 
 
 def _count(name: str, free: Free) -> str:
     if free.disputed:
         return format_html('<span class="flag">{} disputed, call</span>', capfirst(name))
-    beds = "no" if free.figure.no_unit else free.figure.beds
-    unit = " unit" if free.figure.no_unit else ""
-    return format_html('<span class="whole">{} {}{}</span>', beds, name, unit)
+    beds = "No" if free.figure.no_unit else free.figure.beds
+    return format_html('<span class="whole">{} {}</span>', beds, name)
 
 
 def _left_out(figures: list[Figure], status: HospitalStatus) -> Iterator[str]:

@@ -86,6 +86,13 @@ def test_a_full_worksheet_dated_earlier_but_entered_later_disputes_a_count(
     assert verdict(api, hospital, bed_type="adult_icu") == ("offered",)
 
 
+def test_a_later_count_of_none_disputes_a_worksheet_with_empty_beds(api, hospital, clock):
+    report(hospital)
+    clock(at("10:30"))
+    say(hospital, beds_adult_icu=0)
+    assert free(api) == (0, "status", True)
+
+
 def test_a_back_dated_count_of_none_disputes_a_census(api, hospital, clock):
     plan_units(hospital, "ICU", bed_type="adult_icu")
     count(hospital, "ICU", 10)
@@ -142,7 +149,7 @@ def test_a_worksheet_that_has_gone_stale_disputes_nothing(api, hospital, clock):
 @pytest.mark.parametrize(
     ("counts", "said"),
     [
-        (Counts(40, 20, 1, 0, 200, 150, 0, 0, 0), "no ICU unit, 49 med-surgWorksheet"),
+        (Counts(40, 20, 1, 0, 200, 150, 0, 0, 0), "No ICU, 49 med-surgWorksheet"),
         (FULL_ICU, "0 ICU, 49 med-surgWorksheet"),
     ],
 )

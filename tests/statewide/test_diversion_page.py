@@ -18,7 +18,7 @@ def diversion(hospital):
 
 def test_the_page_calls_a_diversion_expired_only_once_it_is(pages, hospital, clock):
     say(hospital, diversion="full")
-    assert "Now full diversion, until 12:05 EST." in text_of(pages.get(DIVERSION))
+    assert "Now on full diversion, until 12:05 EST." in text_of(pages.get(DIVERSION))
     clock(at("12:05"))
     assert "Was on full diversion, which expired at 12:05 EST." in text_of(pages.get(DIVERSION))
 
