@@ -3,6 +3,8 @@
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from facilities.clock_skew import from_the_future
+
 
 def clock(moment: datetime, zone: ZoneInfo) -> str:
     """10:05 EST"""
@@ -35,6 +37,8 @@ def near(moment: datetime, now: datetime, zone: ZoneInfo) -> str:
 
 
 def age(moment: datetime, now: datetime) -> str:
+    if from_the_future(moment, now):
+        return "at an unknown time"
     minutes = (now - moment) // timedelta(minutes=1)
     if minutes < 1:
         return "just now"

@@ -9,6 +9,7 @@ from tests.cast import NEW_YORK, at
 @pytest.mark.parametrize(
     ("minutes", "said"),
     [
+        (-360, "at an unknown time"),
         (-1, "just now"),
         (0, "just now"),
         (59, "59 min ago"),
