@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.outbox import deliver
-from regional.situation.mailing import REPLACED, mail_reports
+from regional.situation.mailing import mail_reports
 from regional.tasks import mail_situations
 from tests.cast import OVERRUN, at, make_facility, make_person, pages_as, report
 from tests.reading import text_of
@@ -82,7 +82,7 @@ def test_an_outage_of_the_mail_server_leaves_no_backlog(reader, sweep, mail_serv
     mail_server.start()
     [mail] = sweep(at("11:00", "2027-01-13"))
     assert mail["Subject"].endswith("AM collection of Wed, Jan 13")
-    assert Delivery.objects.filter(last_error=REPLACED).count() == 2
+    assert Delivery.objects.filter(state="dropped").count() == 2
 
 
 def test_only_those_who_still_want_it_and_may_see_it_get_it(reader, region, sweep):
