@@ -6,6 +6,7 @@ from facilities.services.first_start import setup_link
 from surge.models import Worksheet
 from tests.browser.checks import PHONE, assert_accessible, type_each
 from tests.cast import PASSWORD, QUIET, STRAINED, report
+from tests.statewide.acting import NORMAL, say
 
 FORM = "/hospitals/0042/worksheets/new/"
 
@@ -92,3 +93,19 @@ def test_the_first_start_leads_to_a_first_report(visit, clock):
     expect(page.get_by_text("Saved the AM worksheet")).to_be_visible()
     page.get_by_role("link", name="Board", exact=True).click()
     expect(page.get_by_role("row", name="Bayside")).to_contain_text("Orange 2.53")
+
+
+def test_a_status_changed_in_the_check_in_shows_on_its_fold(visit, hospital, nurse):
+    say(hospital, **NORMAL)
+    page = visit(nurse, size=PHONE)
+    fold = page.locator("details.element", has_text="Facility").locator("summary").first
+    fold.click()
+    page.get_by_role("radio", name="Compromised").check()
+    fold.click()
+    expect(fold).to_have_text("Facility Compromised when saved", use_inner_text=True)
+
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator(".problems")).to_be_visible()
+    expect(fold).to_have_text("Facility Compromised when saved", use_inner_text=True)
+    page.locator('[name="facility_status"][value="normal"]').check()
+    expect(fold).to_have_text("Facility Normal", use_inner_text=True)
