@@ -15,9 +15,7 @@ from alerts.models import Delivery, Notice
 from facilities import faults, journal
 from facilities.clock_skew import TOLERANCE
 from facilities.models import Attempts, Facility
-from regional.models import Outlook, Poll, Upload
-from regional.polls.queries import still_open
-from regional.polls.rules import chase_stage
+from regional.models import Outlook, PolledHospital, Upload
 from regional.rollups import redo_early_rollups
 from surge.models import RunningImport
 from surgeboard.models import Heartbeat
@@ -61,17 +59,14 @@ def _redate_messages(now: datetime, future: datetime) -> None:
     early = Notice.objects.filter(created_at__gt=future)
     reminders = early.filter(key__regex=_REMINDERS)
     waiting = Delivery.objects.filter(state=Delivery.State.WAITING)
-    waiting.filter(notice__in=reminders).update(state=Delivery.State.FAILED, last_error=TOO_EARLY)
+    waiting.filter(notice__in=reminders).update(state=Delivery.State.DROPPED, last_error=TOO_EARLY)
     waiting.filter(notice__in=early).update(next_attempt_at=now)
     reminders.update(key=Concat(Value("early:"), Cast("pk", CharField())))
     early.update(created_at=now)
 
 
 def _forget_early_results(now: datetime, future: datetime) -> None:
-    for poll in Poll.objects.filter(still_open(now), stage__gt=0):
-        stage = chase_stage(poll.asked_at, poll.due_at, now)
-        Poll.objects.filter(pk=poll.pk, stage__gt=stage).update(stage=stage)
-    Poll.objects.filter(chased_at__gt=future).update(chased_at=now)
+    PolledHospital.objects.filter(chased_at__gt=future).update(chased_at=now)
     redo_early_rollups(now=now)
     Outlook.objects.filter(Q(computed_at__gt=future) | Q(computed_at=None)).update(
         due_at=now, learned={}, turn=F("turn") + 1

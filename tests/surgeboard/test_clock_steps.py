@@ -55,7 +55,7 @@ def test_a_reminder_that_went_early_goes_again_on_time(sweep, clock, nurse, mail
         sweep()
         assert count("16:00 EST worksheet is due", nurse) == times
     early = Delivery.objects.filter(channel="email", notice__key__startswith="early:")
-    assert set(early.values_list("state", flat=True)) == {"failed"}
+    assert set(early.values_list("state", flat=True)) == {"dropped"}
 
 
 def test_a_poll_that_was_chased_early_is_chased_on_time(sweep, clock, region, nurse):

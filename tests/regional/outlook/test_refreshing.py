@@ -167,7 +167,7 @@ def test_more_hospitals_take_no_more_queries(region, clock):
         look_ahead()
         clock(at("10:00", day))
         with CaptureQueriesContext(connection) as made:
-            refreshing._refresh_hospitals(timezone.now())
+            refreshing._refresh_hospitals(timezone.now(), [])
         return len(made)
 
     assert queries("a", "2027-01-13") == queries("bcdef", "2027-01-14")
