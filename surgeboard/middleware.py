@@ -66,12 +66,10 @@ class LimitsMiddleware:
     ) -> HttpResponse | None:
         if limit := _exceeded_size(request):
             return _refuse(request, 413, "Too large", f"A request may be at most {limit:,} bytes.")
-        caller = _caller(request, view, kwargs) if self.rate else None
+        caller = caller_of(request, view, kwargs) if self.rate else None
         if caller and (wait := self.allowances.spend(caller, time.monotonic())):
             said = f"The limit is {self.rate:,} requests a minute. Try again in a moment."
-            response = _refuse(request, 429, "Too many requests", said)
-            response["Retry-After"] = wait
-            return response
+            return too_many(request, said, wait)
         try:
             bounds.check_query(request)
             # The API's parser checks its bodies, and an upload's page reads and bounds its own.
@@ -95,7 +93,7 @@ def _exceeded_size(request: HttpRequest) -> int | None:
     return limit if length > limit else None
 
 
-def _caller(request: HttpRequest, view: Handler, kwargs: Mapping[str, object]) -> Hashable:
+def caller_of(request: HttpRequest, view: Handler, kwargs: Mapping[str, object]) -> Hashable:
     """A token, a person or a link. Never an address, which a whole hospital shares."""
     if _is_api(request):
         sent = request.META.get("HTTP_AUTHORIZATION", "").split()
@@ -115,6 +113,12 @@ def _is_api(request: HttpRequest) -> bool:
 
 def _is_upload(request: HttpRequest) -> bool:
     return request.resolver_match is not None and request.resolver_match.url_name == "imports"
+
+
+def too_many(request: HttpRequest, said: str, wait: int) -> HttpResponse:
+    response = _refuse(request, 429, "Too many requests", said)
+    response["Retry-After"] = wait
+    return response
 
 
 def _refuse(request: HttpRequest, status: int, title: str, said: str) -> HttpResponse:
