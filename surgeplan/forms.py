@@ -109,6 +109,9 @@ class AnswerForm(Form):
     def __init__(self, data: Any, *, outcomes: Sequence[str]) -> None:
         super().__init__(data)
         choices = [(outcome, outcome.capitalize()) for outcome in outcomes]
+        if len(outcomes) == 1:
+            self.fields["outcome"].widget = forms.HiddenInput()
+            self.initial["outcome"] = outcomes[0]
         if "filled" not in outcomes:
             self.fields["said"].help_text = "Such as why"
         self.fields["outcome"].choices = choices  # type: ignore[attr-defined]
@@ -124,16 +127,17 @@ class ListsForm(ChangesForm):
         }
 
     def conflicts(self, *, locked: bool = False) -> list[Conflict]:
-        """Name the lines that each person changed, which would be lost among all the others."""
+        """Name the lines that a colleague changed, which would be lost among all the others."""
         lists = {self[n].label: n for n, f in self.fields.items() if isinstance(f, LinesField)}
         found = super().conflicts(locked=locked)
         return [self._by_line(lists[c.label]) if c.label in lists else c for c in found]
 
     def _by_line(self, name: str) -> Conflict:
-        bound, lines = self[name], self.fields[name].to_python
-        was: Any = lines(self.data.get(bound.html_initial_name))
-        edits = (_edits(was, lines(each) or []) for each in (self.initial[name], bound.data))
-        return Conflict(bound.label, counted(len(was), "line"), *edits)
+        sent = self.data.get(self[name].html_initial_name)
+        was = self.fields[name].to_python(sent) or []
+        return Conflict(
+            self[name].label, counted(len(was), "line"), _edits(was, self.initial[name])
+        )
 
 
 def _edits(was: Sequence[str], now: Sequence[str]) -> str:
@@ -201,7 +205,11 @@ class DecisionForm(ChangesForm):
     )
     given_by = _line("Who gave it", help_text="Their name and office")
     starts_at = MomentField(label="From", required=False, help_text="Needed if it was granted")
-    ends_at = MomentField(label="Until", required=False, help_text="You are reminded before this")
+    ends_at = MomentField(
+        label="Until",
+        required=False,
+        help_text="Needed if it was granted. You are reminded before it.",
+    )
     conditions = _paragraph("Conditions", required=False)
 
     def __init__(self, data: Any = None, *, record: Accommodation | None = None) -> None:

@@ -16,6 +16,7 @@ class PastLevels(SurgeLevels):
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         real = known(LevelChange.objects, at).filter(activation__drill=False)
+        real = real.order_by("-id")  # a change made on a fast clock has too late a time
         last = LevelChange.objects.filter(pk__in=newest_each(real, facilities))
         changes = real.filter(activation__in=last.values("activation")).order_by("id")
         found: dict[int, SurgeLevel] = {}

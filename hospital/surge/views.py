@@ -52,6 +52,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponseBase:
             "triggers": triggers,
             "recommended": LEVELS[level] if level > (real.level if real else 0) else None,
             "may_enter": bool(level) and actor.may(LEVELS[level].needs, facility),
+            "requested": levels.filter(drill=False, outcome="", level=level).exists(),
             "because": "; ".join(f"{t.label}: {t.figures}" for t in triggers if t.met)[:500],
             "real": real,
             "left_adjusted": left_adjusted(facility),

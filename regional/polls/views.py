@@ -129,6 +129,7 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
             "per_page": PAGE,
             "search": search,
             "filters": True,
+            "can_be_chased": rows.filter(answer=None, alerted=True, facility__active=True).exists(),
             "next_chase": next((moment for moment in chases if moment > now), None),
             "changes_at": next((at for at in (*chases, poll.closes_at) if at > now), None),
         }

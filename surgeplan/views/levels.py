@@ -68,8 +68,9 @@ def change(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse
     form.rely_on(lambda: level_in_words(facility, drill), lock=facility)
     lapsed = _lapsed_request(request, facility, drill)
     if lapsed and form.is_valid() and form.cleaned_data["level"] == lapsed.level:
-        # The form shows a withdrawal that came after it opened. This is for one that came before.
-        form.doubts = [] if form.conflicts() else [_no_longer_asked(lapsed)]
+        # A withdrawal that came after the form opened is among its conflicts, and is asked once.
+        shown = any(each.label.endswith(f"for {lapsed}") for each in form.conflicts())
+        form.doubts = [] if shown else [_no_longer_asked(lapsed)]
 
     def act() -> Saved:
         given = form.answers()

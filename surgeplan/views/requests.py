@@ -65,7 +65,8 @@ def answer(request: HttpRequest, code: str, pk: int, for_level: bool = False) ->
         asked = get_object_or_404(LevelRequest, facility=facility, pk=pk)
     else:
         asked = get_object_or_404(ResourceRequest, facility=facility, pk=pk)
-    form = AnswerForm(typed(request), outcomes=requests.answers_to(actor, asked))
+    outcomes = requests.answers_to(actor, asked)
+    form = AnswerForm(typed(request), outcomes=outcomes)
     over = actor.regions(Permission.SUPPLY).filter(pk__in=facility.region.lineage)
     region = over.order_by("path").first()
     then = reverse("surge_queue", args=[region.slug]) if region else reverse("surge", args=[code])
@@ -82,7 +83,7 @@ def answer(request: HttpRequest, code: str, pk: int, for_level: bool = False) ->
         request,
         form,
         title=f"The request for {asked}",
-        button="Send answer",
+        button="Withdraw the request" if outcomes == ["withdrawn"] else "Send answer",
         place=facility,
         drill=asked.drill,
     )

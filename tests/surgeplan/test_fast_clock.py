@@ -2,8 +2,10 @@
 
 from django.utils import timezone
 
+from facilities.models import Facility
 from hospital.surge.after_action import timeline
 from hospital.surge.triggers import triggers_of
+from surgeplan.past import PastLevels
 from surgeplan.queries import plan_of
 from tests.cast import api_as, at
 from tests.surgeplan.activating import API, set_level
@@ -35,3 +37,4 @@ def test_a_level_from_the_future_blocks_no_change(hospital, clock):
     assert (plan_of(hospital).level, plan_of(hospital).level_since) == (0, at("10:30"))
     assert (activation.started_at, activation.ended_at) == (at("10:05"), at("10:30"))
     assert [entry.data["level"] for _, entry in timeline(activation, at("10:30"))] == [1, 2, 0]
+    assert PastLevels(Facility.objects.all(), at("17:00")).of(hospital).number == 0

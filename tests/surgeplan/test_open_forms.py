@@ -10,8 +10,9 @@ from django.utils import timezone
 from facilities.access import Actor
 from surgeplan.models import Accommodation, Activation, DelayReport, LevelRequest
 from surgeplan.queries import plan_of
+from surgeplan.services.plan import change_settings
 from surgeplan.services.requests import answer, request_level
-from tests.cast import at, make_person, pages_as
+from tests.cast import at, change_facility, make_person, pages_as, report
 from tests.reading import fields_of, submit, text_of
 from tests.surgeplan.activating import set_level, url
 
@@ -56,6 +57,33 @@ def test_granting_a_withdrawn_request_asks_first(officer, activate, supervisor, 
     assert levels() == {}
     assert officer.post(activate, fields_of(asked)).status_code == 302
     assert levels() == {"0042": 3}
+
+
+def test_another_change_does_not_hide_an_earlier_withdrawal(
+    officer, activate, hospital, supervisor
+):
+    withdraw(supervisor)
+    opened = fields_of(officer.get(activate))
+    set_level(hospital, 1)
+    assert "Level III no longer stands" in text_of(officer.post(activate, opened))
+
+
+def test_a_supervisor_withdraws_with_one_button(activate, supervisor):
+    pages, page = pages_as(supervisor), url("answer_level", LevelRequest.objects.get().pk)
+    assert "Withdraw the request" in text_of(pages.get(page))
+    submit(pages, page)
+    assert LevelRequest.objects.get().outcome == "withdrawn"
+
+
+def test_a_recommended_level_is_not_offered_for_request_twice(hospital, supervisor):
+    change_facility(hospital, licensed_beds=100)
+    change_settings(facility=hospital, values={"surge_beds": 0}, **by(supervisor))
+    report(hospital)
+    pages = pages_as(supervisor)
+    assert "Request Level III" in text_of(pages.get(url("surge")))
+    request_level(facility=hospital, level=3, reason="More are coming", **by(supervisor))
+    page = text_of(pages.get(url("surge")))
+    assert "Request Level III" not in page and "It has been requested" in page
 
 
 def test_standing_down_shows_a_request_made_meanwhile(officer, hospital, supervisor):

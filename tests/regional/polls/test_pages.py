@@ -125,7 +125,7 @@ def test_a_coordinator_answers_for_a_hospital_late_and_closes(region, hospital, 
     assert "Mercy General Overdue" in text_of(pages.get(poll.get_absolute_url()))
     assert submit(pages, form_of(poll), mci_red="1").url == poll.get_absolute_url()
     page = text_of(pages.get(submit(pages, f"{poll.get_absolute_url()}close/").url))
-    assert "just now Late coordinator, on its behalf." in page
+    assert "just now Late By coordinator, on its behalf." in page
     assert "Closed at 10:20 EST" in page
     assert "Closed polls Mass casualty poll" in text_of(pages.get("/regions/harbor/polls/"))
 
@@ -270,3 +270,11 @@ def test_the_number_of_queries_does_not_grow_with_hospitals_or_polls(region, coo
         return counts
 
     assert queries("1") == queries("2", "3", "4", "5")
+
+
+def test_a_chase_is_promised_only_where_someone_can_get_it(region, nurse, next_door, coordinator):
+    poll, pages = ask(region), pages_as(coordinator)
+    assert "They will be chased at 10:10" in text_of(pages.get(poll.get_absolute_url()))
+    answer(poll, nurse.grants.get().facility, by=nurse)
+    page = text_of(pages.get(poll.get_absolute_url()))
+    assert "Nobody there can be alerted, so call them." in page and "By nurse." in page
