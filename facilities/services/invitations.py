@@ -121,7 +121,7 @@ def withdraw(*, actor: Actor, invitation: Invitation, now: datetime) -> None:
     _lock_to_change(actor, invitation)
     if invitation.outcome != Invitation.Outcome.WITHDRAWN:
         summary = f"Withdrew the invitation to {invitation}"
-        _close(actor, invitation, Invitation.Outcome.WITHDRAWN, summary, now)
+        _close(actor, invitation, "invitation.withdrawn", summary, now)
 
 
 @transaction.atomic
@@ -154,7 +154,7 @@ def decline(*, signed: str, now: datetime) -> None:
     """The journal does not name who declined, which would tell the inviter of their account."""
     invitation = _lock_to_answer(signed, now)
     summary = f"The invitation to {invitation} was declined"
-    _close(Actor.system(), invitation, Invitation.Outcome.DECLINED, summary, now)
+    _close(Actor.system(), invitation, "invitation.declined", summary, now)
 
 
 def _lock_to_change(actor: Actor, invitation: Invitation) -> None:
@@ -181,7 +181,7 @@ def _send(actor: Actor, invitation: Invitation, now: datetime) -> None:
     invitation.save()
     again = " again" if invitation.times_sent > 1 else ""
     summary = f"Invited {invitation}{again} to be a {invitation.definition.label.lower()}"
-    _note(actor, invitation, "sent", summary, now)
+    _note(actor, invitation, "invitation.sent", summary, now)
     if invitation.mailed:
         mail_invitation(invitation)
 
@@ -190,15 +190,15 @@ def _give(invitation: Invitation, person: Person, now: datetime) -> None:
     sender = Actor(invitation.sent_by, "page") if invitation.sent_by else Actor.operator()
     add_role(sender, person, invitation.definition, invitation.place, now)
     summary = f"{person} ({person.username}) accepted the invitation to {invitation}"
-    _close(Actor(person, "page"), invitation, Invitation.Outcome.ACCEPTED, summary, now)
+    _close(Actor(person, "page"), invitation, "invitation.accepted", summary, now)
 
 
-def _close(actor: Actor, invitation: Invitation, outcome: str, summary: str, now: datetime) -> None:
-    invitation.outcome = outcome
+def _close(actor: Actor, invitation: Invitation, action: str, summary: str, now: datetime) -> None:
+    invitation.outcome = Invitation.Outcome(action.removeprefix("invitation."))
     invitation.save(update_fields=["outcome"])
-    _note(actor, invitation, outcome, summary, now)
+    _note(actor, invitation, action, summary, now)
 
 
-def _note(actor: Actor, invitation: Invitation, verb: str, summary: str, now: datetime) -> None:
+def _note(actor: Actor, invitation: Invitation, action: str, summary: str, now: datetime) -> None:
     data = {"invitation": invitation.pk, "role": invitation.role, "email": invitation.email}
-    journal.note(actor, invitation.place, f"invitation.{verb}", summary, data, now)
+    journal.note(actor, invitation.place, action, summary, data, now)

@@ -1,5 +1,7 @@
 """Pages for the person who holds an invitation's link."""
 
+from typing import Any
+
 from allauth.account.authentication import get_authentication_records
 from allauth.account.utils import perform_login
 from django.contrib.auth.decorators import login_not_required
@@ -76,7 +78,7 @@ def _with_new_account(
     joined: list[Person] = []
 
     def act() -> Saved:
-        answers = {"email": verified, "password": None} | form.answers()
+        answers: dict[str, Any] = {"email": verified, "password": None} | form.answers()
         person = services.join(signed=signed, now=now, **answers)
         if identity:
             identities.person_for(identity=identity, now=now)
