@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from alerts.channels import AbandonedError, DeferredError, RefusedError, UnconfirmedError
-from alerts.models import APPRISE, EMAIL, Delivery, Priority
+from alerts.models import APPRISE, EMAIL, WEBHOOK, Delivery, Priority
 from facilities.outages import OUTAGES
 
 FIRST_RETRY = timedelta(seconds=15)
@@ -59,6 +59,8 @@ def setback(delivery: Delivery, error: Exception, now: datetime) -> Setback:
 def _counts(delivery: Delivery, error: Exception) -> bool:
     """A refusal or a bug is the message's own only if there is a sign that the channel works."""
     if is_outage(error) or isinstance(error, DeferredError):
+        return False
+    if delivery.channel.startswith(WEBHOOK):  # its receiver would have a gap
         return False
     if isinstance(error, UnconfirmedError) or delivery.reached:
         return True
