@@ -63,6 +63,12 @@ def _redate_messages(now: datetime, future: datetime) -> None:
     waiting.filter(notice__in=early).update(next_attempt_at=now)
     reminders.update(key=Concat(Value("early:"), Cast("pk", CharField())))
     early.update(created_at=now)
+    # The outbox dropped these as overtaken, perhaps by the fast clock alone. It will judge again.
+    Delivery.objects.filter(
+        Q(notice__key__regex=_REMINDERS) | Q(notice__key__startswith="poll:"),
+        notice__created_at__gt=now - timedelta(days=1),
+        state=Delivery.State.DROPPED,
+    ).update(state=Delivery.State.WAITING, next_attempt_at=now, last_error="")
 
 
 def _forget_early_results(now: datetime, future: datetime) -> None:

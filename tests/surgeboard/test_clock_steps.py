@@ -5,6 +5,7 @@ from datetime import timedelta
 from celery import current_app
 from django.utils import timezone
 
+from alerts import outbox
 from alerts.models import Delivery
 from facilities.access import Actor
 from facilities.logins import throttle
@@ -56,6 +57,16 @@ def test_a_reminder_that_went_early_goes_again_on_time(sweep, clock, nurse, mail
         assert count("16:00 EST worksheet is due", nurse) == times
     early = Delivery.objects.filter(channel="email", notice__key__startswith="early:")
     assert set(early.values_list("state", flat=True)) == {"dropped"}
+
+
+def test_a_reminder_that_the_fast_clock_took_for_old_is_sent(sweep, clock, nurse, mail_server):
+    for moment in ("10:05", "16:05", "10:06"):
+        clock(at(moment))
+        sweep()
+        if moment != "10:05":
+            outbox.deliver("email", timezone.now)
+    sent = Delivery.objects.filter(channel="email", state="sent", person=nurse)
+    assert sent.filter(notice__subject__contains="10:00 EST worksheet is due").count() == 1
 
 
 def test_a_poll_that_was_chased_early_is_chased_on_time(sweep, clock, region, nurse):

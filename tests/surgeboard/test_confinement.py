@@ -1,12 +1,15 @@
 """One hospital's fault, under the whole sweep."""
 
 from datetime import timedelta
+from unittest.mock import Mock
 
+from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
 from alerts.kinds import OVERDUE
 from alerts.services.events import last_states
+from facilities import faults
 from facilities.access import Actor
 from facilities.models import JournalEntry, Region
 from facilities.models.faults import Fault
@@ -17,10 +20,18 @@ from statewide.models import CurrentStatus
 from statewide.services import report_status
 from surgeboard import bulkhead
 from surgeboard.models import Heartbeat
+from surgeboard.monitoring import heartbeats
 from tests.alerts.telling import heard, set_status
 from tests.cast import api_as, at, pages_as, report
 from tests.held_locks import held, needs_row_locks
 from tests.reading import text_of
+
+# The tasks that have no hospital, region, poll or webhook to confine a failure to.
+WITHOUT_SUBJECTS = {
+    "deliver_due",  # queues a task for each channel
+    "forget_expired",
+    "run_uploads",  # an upload's failure is stored on it
+}
 
 
 def divert(facility):
@@ -38,6 +49,16 @@ def seen(administrator):
 
 def no_task_failed():
     return not Heartbeat.objects.filter(failures__gt=0).exists()
+
+
+def test_every_swept_task_confines_its_failures(sweep, records, monkeypatch):
+    monkeypatch.setattr(faults, "confine", confine := Mock(wraps=faults.confine))
+    sweep()
+    confining = {call.args[0].partition(".")[0] for call in confine.call_args_list}
+    swept = {name.rpartition(".")[2] for name in heartbeats.swept_tasks()}
+    if not connection.features.has_select_for_update:
+        swept.remove("watch_locks")
+    assert swept - confining == WITHOUT_SUBJECTS
 
 
 def test_an_unreadable_status_delays_only_its_own_alerts(
