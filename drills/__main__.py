@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from typing import Any, NamedTuple
 
-from drills import checks, faults, running
+from drills import checks, faults, hospital_faults, host_faults, running, small_disk
 from drills.hospitals import REMINDER_EVERY
 from drills.installations import Embedded, Installation, Production
 from drills.waiting import DrillError
@@ -31,8 +31,12 @@ FAULTS = (
     Fault("redis", faults.redis, outlasts_a_sweep=True),
     Fault("postgres", faults.postgres, outlasts_a_sweep=True),
     Fault("mail", faults.mail),
+    Fault("lock", hospital_faults.lock),
+    Fault("unreadable", hospital_faults.unreadable),
     Fault("beat", faults.beat, outlasts_a_sweep=True, sweeps_on_restart=True),
     Fault("embedded", faults.embedded, Embedded, sweeps_on_restart=True),
+    Fault("clock", host_faults.clock, Embedded, sweeps_on_restart=True),
+    Fault("disk", host_faults.disk, Embedded, sweeps_on_restart=True),
 )
 
 
@@ -42,6 +46,9 @@ def main() -> None:
     names = [fault.name for fault in FAULTS]
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="these faults")
     options = parser.parse_args()
+    if "disk" in options.only and not small_disk.is_available():
+        print("Skipping disk, which needs unshare, nsenter and user namespaces.")
+        options.only = [name for name in options.only if name != "disk"]
     began = time.monotonic()
     print("Down is the outage, in seconds. The next three are seconds from restart to recovery.")
     print(ROW.format("Fault", *map(str.capitalize, running.Outcome._fields)), flush=True)

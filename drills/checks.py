@@ -83,4 +83,5 @@ def prove(cursor: Any, mails: Sequence[Mail], report: Report, reminder: Reminder
 
 
 def _is_reminder(mail: Mail) -> bool:
-    return "worksheet is due" in mail.subject
+    """Only the morning's count. The afternoon's goes when the clock is fast."""
+    return "worksheet is due" in mail.subject and "the 16:00 " not in mail.subject

@@ -9,7 +9,6 @@ from drills.installations import Embedded, Installation, Production
 from drills.load import BUSY
 from drills.waiting import DrillError
 
-_WRITING = "SELECT 1 FROM pg_stat_activity WHERE application_name = %s AND backend_xid IS NOT NULL"
 _MAIL_FAILED = "SELECT 1 FROM alerts_delivery WHERE last_error LIKE %s"
 
 
@@ -18,7 +17,7 @@ def web(site: Production) -> Iterator[None]:
     process = site.processes[site.WEBS[0]]
 
     def writing() -> bool:
-        return site.postgres.any_row(_WRITING, process.name)
+        return site.is_writing(process.name)
 
     def killed() -> bool:
         return bool(site.load.unanswered) and process.kill_if(writing)

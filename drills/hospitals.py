@@ -10,6 +10,7 @@ from typing import NamedTuple
 import django
 
 LISTED_IN = "hospitals.json"
+SPARE_IN = "spare.json"
 REMINDER_EVERY = timedelta(seconds=15)
 
 
@@ -24,6 +25,19 @@ class Reminder(NamedTuple):
     due_at: float
 
 
+class Spare(NamedTuple):
+    """Two hospitals outside the load, and the cookie of an administrator who watches them."""
+
+    troubled: Reporter
+    sound: Reporter
+    cookie: str
+
+
+def read_spare(folder: Path) -> Spare:
+    troubled, sound, cookie = json.loads((folder / SPARE_IN).read_text())
+    return Spare(Reporter(*troubled), Reporter(*sound), cookie)
+
+
 def read(folder: Path) -> tuple[list[Reporter], list[Reminder]]:
     reporters, reminders = json.loads((folder / LISTED_IN).read_text())
     return [Reporter(*each) for each in reporters], [Reminder(*each) for each in reminders]
@@ -31,9 +45,11 @@ def read(folder: Path) -> tuple[list[Reporter], list[Reminder]]:
 
 def add(reporting: int, silent: int) -> tuple[list[Reporter], list[Reminder]]:
     """Each silent hospital has a region of its own, whose worksheet falls due after the last."""
+    from django.test import Client
+
     from facilities.access import Actor
     from facilities.models import Person, Region
-    from facilities.roles import REPORTER
+    from facilities.roles import REPORTER, VIEWER
     from facilities.services.people import invite
     from facilities.services.regions import add_region, change_region
     from facilities.services.registry import save_facility
@@ -54,15 +70,29 @@ def add(reporting: int, silent: int) -> tuple[list[Reporter], list[Reminder]]:
         email = f"{code}@example.org"
         return invite(actor=actor, place=place, role=REPORTER, username=code, email=email, now=now)
 
-    reporters, reminders, busy = [], [], region_due_at("Busy", time(13))
-    for number in range(reporting):
-        nurse = nurse_of(code := f"busy{number}", busy)
+    def reporter(code: str, region: Region) -> Reporter:
+        nurse = nurse_of(code, region)
         token = issue_token(actor=actor, person=nurse, name="Drill", now=now)
-        reporters.append(Reporter(code, nurse.email, token))
+        return Reporter(code, nurse.email, token)
+
+    busy, reminders = region_due_at("Busy", time(13)), []
+    reporters = [reporter(f"busy{number}", busy) for number in range(reporting)]
     for number in range(silent):
         due = local + number * REMINDER_EVERY
         nurse = nurse_of(f"silent{number}", region_due_at(f"Silent {number}", due.time()))
         reminders.append(Reminder(nurse.email, due.timestamp()))
+
+    quiet, email = region_due_at("Spare", time(13)), "watcher@example.org"
+    watcher = invite(
+        actor=actor, place=quiet, role=VIEWER, username="watcher", email=email, now=now
+    )
+    watcher.is_superuser = True
+    watcher.save()
+    browser = Client()
+    browser.force_login(watcher)
+    cookie = f"sessionid={browser.session.session_key}"
+    spare = Spare(reporter("troubled", quiet), reporter("sound", quiet), cookie)
+    Path(SPARE_IN).write_text(json.dumps(spare))
     return reporters, reminders
 
 

@@ -23,6 +23,7 @@ from drills.waiting import DrillError, wait_for
 
 ROOT = Path(__file__).resolve().parent.parent
 _INHERITED = ("LANG", "LC_ALL", "LD_LIBRARY_PATH")  # and so no setting of a real installation
+_WRITING = "SELECT 1 FROM pg_stat_activity WHERE application_name = %s AND backend_xid IS NOT NULL"
 
 
 class Installation:
@@ -57,6 +58,12 @@ class Installation:
     def is_whole(self) -> bool:
         return all(ask(port, "/healthz")[0] == 200 for port in self.ports)
 
+    def administrator_sees(self, path: str) -> str:
+        status, body = ask(self.ports[0], path, Cookie=self.spare.cookie)
+        if status != 200:
+            raise DrillError(f"{path} answered {status} to an administrator.")
+        return body.decode()
+
     def wait_for(self, what: str, find: Callable[[], object], *, every: float = 0.1) -> None:
         """Ends at once if a process dies unasked, or a client gets an answer that it should not."""
 
@@ -81,6 +88,7 @@ class Installation:
     def _add_hospitals(self, reporting: int, silent: int) -> None:
         self._process("hospitals", f"python -m drills.hospitals {reporting} {silent}").run()
         reporters, self.reminders = hospitals.read(self.folder)
+        self.spare = hospitals.read_spare(self.folder)
         self.load = Load(reporters, self.ports)
 
     def _start_load(self) -> None:
@@ -121,6 +129,9 @@ class Production(Installation):
     def connect(self) -> Any:
         return self.postgres.connect()
 
+    def is_writing(self, name: str) -> bool:
+        return self.postgres.any_row(_WRITING, name)
+
     def restarts(self, name: str) -> bool:
         policy = self._services[name.partition("-")[0]].get("restart")
         return policy in ("always", "unless-stopped")
@@ -150,8 +161,11 @@ class Embedded(Installation):
         self.ports = [reserve_port(self._stack)]
         self._process("prepare", "surgeboard prepare").run()
         self._add_hospitals(reporting, silent)
-        self._process("serve", f"surgeboard serve --port {self.ports[0]}").start()
+        self.serve()
         self._start_load()
+
+    def serve(self, program: str = "surgeboard") -> None:
+        self._process("serve", f"{program} serve --port {self.ports[0]}").start()
 
     def connect(self, timeout: float = 60) -> sqlite3.Connection:
         return sqlite3.connect(self.folder / "data" / "surgeboard.sqlite3", timeout=timeout)

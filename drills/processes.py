@@ -5,8 +5,8 @@ import signal
 import socket
 import subprocess
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -68,20 +68,32 @@ class Process:
 
     def kill(self) -> None:
         if self._running:
-            self._signal(self._killed_by)
+            self.send_signal(self._killed_by)
             self._running.wait()
             self._running = None
 
     def kill_if(self, caught: Callable[[], bool]) -> bool:
         """It is frozen for the question, so that the answer still holds when it dies."""
         self.require_alive()
-        self._signal(signal.SIGSTOP)
-        try:
+        with self.frozen():
             if found := caught():
                 self.kill()
             return found
+
+    def stop(self) -> None:
+        """End it as a supervisor would, letting it close its files."""
+        if self._running:
+            self.send_signal(signal.SIGTERM)
+            self._running.wait(PATIENCE)
+            self.kill()
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        self.send_signal(signal.SIGSTOP)
+        try:
+            yield
         finally:
-            self._signal(signal.SIGCONT)
+            self.send_signal(signal.SIGCONT)
 
     def require_alive(self) -> None:
         if self._running and self._running.poll() is not None:
@@ -90,7 +102,7 @@ class Process:
     def last_lines(self) -> str:
         return "\n".join(self.log.read_text(errors="replace").splitlines()[-25:])
 
-    def _signal(self, number: signal.Signals) -> None:
+    def send_signal(self, number: signal.Signals) -> None:
         if self._running:
             with suppress(ProcessLookupError):
                 os.killpg(self._running.pid, number)
