@@ -121,7 +121,8 @@ def withdraw(*, actor: Actor, invitation: Invitation, now: datetime) -> None:
     _lock_to_change(actor, invitation)
     if invitation.outcome != Invitation.Outcome.WITHDRAWN:
         summary = f"Withdrew the invitation to {invitation}"
-        _close(actor, invitation, "invitation.withdrawn", summary, now)
+        _close(invitation, Invitation.Outcome.WITHDRAWN)
+        _note(actor, invitation, "invitation.withdrawn", summary, now)
 
 
 @transaction.atomic
@@ -154,7 +155,8 @@ def decline(*, signed: str, now: datetime) -> None:
     """The journal does not name who declined, which would tell the inviter of their account."""
     invitation = _lock_to_answer(signed, now)
     summary = f"The invitation to {invitation} was declined"
-    _close(Actor.system(), invitation, "invitation.declined", summary, now)
+    _close(invitation, Invitation.Outcome.DECLINED)
+    _note(Actor.system(), invitation, "invitation.declined", summary, now)
 
 
 def _lock_to_change(actor: Actor, invitation: Invitation) -> None:
@@ -190,13 +192,13 @@ def _give(invitation: Invitation, person: Person, now: datetime) -> None:
     sender = Actor(invitation.sent_by, "page") if invitation.sent_by else Actor.operator()
     add_role(sender, person, invitation.definition, invitation.place, now)
     summary = f"{person} ({person.username}) accepted the invitation to {invitation}"
-    _close(Actor(person, "page"), invitation, "invitation.accepted", summary, now)
+    _close(invitation, Invitation.Outcome.ACCEPTED)
+    _note(Actor(person, "page"), invitation, "invitation.accepted", summary, now)
 
 
-def _close(actor: Actor, invitation: Invitation, action: str, summary: str, now: datetime) -> None:
-    invitation.outcome = Invitation.Outcome(action.removeprefix("invitation."))
+def _close(invitation: Invitation, outcome: str) -> None:
+    invitation.outcome = outcome
     invitation.save(update_fields=["outcome"])
-    _note(actor, invitation, action, summary, now)
 
 
 def _note(actor: Actor, invitation: Invitation, action: str, summary: str, now: datetime) -> None:
