@@ -136,7 +136,7 @@ class ListsForm(ChangesForm):
         sent = self.data.get(self[name].html_initial_name)
         was = self.fields[name].to_python(sent) or []
         return Conflict(
-            self[name].label, counted(len(was), "line"), _edits(was, self.initial[name])
+            str(self[name].label), counted(len(was), "line"), _edits(was, self.initial[name])
         )
 
 
@@ -212,8 +212,8 @@ class DecisionForm(ChangesForm):
     )
     conditions = _paragraph("Conditions", required=False)
 
-    def __init__(self, data: Any = None, *, record: Accommodation | None = None) -> None:
-        super().__init__(data)
+    def __init__(self, *args: Any, record: Accommodation | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
         self._record = record
         if record:
             decision = {True: "yes", False: "no", None: ""}[record.granted]
