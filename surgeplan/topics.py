@@ -54,7 +54,11 @@ class PermissionEnded(Topic):
         return self.record.facility if self.record else None
 
     def overtaken(self, now: datetime) -> str:
-        return "The permission has been extended." if self._runs_at(now) else ""
+        return "The permission has been extended." if self._runs_at(now) else self._corrected()
+
+    def _corrected(self) -> str:
+        at = self.record and self.record.end_corrected_at
+        return "The decision has been corrected." if at and at > self.notice.created_at else ""
 
     def _runs_at(self, now: datetime) -> bool:
         return bool(self.record and self.record.ends_at and now < self.record.ends_at)
@@ -66,4 +70,4 @@ class PermissionEnding(PermissionEnded):
     perishable = True
 
     def overtaken(self, now: datetime) -> str:
-        return "" if self._runs_at(now) else "The permission has ended."
+        return self._corrected() or ("" if self._runs_at(now) else "The permission has ended.")

@@ -1,5 +1,7 @@
 """Give the messages that are still unsent a priority, and each running diversion its end."""
 
+from typing import Any
+
 from django.db import migrations
 from django.db.models import OuterRef, Q, Subquery
 
@@ -12,7 +14,7 @@ TOPICS = {
 }
 
 
-def prioritize(apps, schema_editor):
+def prioritize(apps: Any, schema_editor: object) -> None:
     unsent = apps.get_model("alerts", "Delivery").objects.filter(state__in=["waiting", "failed"])
     for priority, names in TOPICS.items():
         keys = [Q(notice__key__startswith=f"{name}:") for name in names.split()]
@@ -20,7 +22,7 @@ def prioritize(apps, schema_editor):
     unsent.filter(notice__critical_at__isnull=False).update(priority=CRITICAL)
 
 
-def note_ends(apps, schema_editor):
+def note_ends(apps: Any, schema_editor: object) -> None:
     statuses = apps.get_model("statewide", "CurrentStatus").objects
     end = statuses.filter(facility=OuterRef("facility")).values("diversion_until")
     conditions = apps.get_model("alerts", "Condition").objects
