@@ -40,6 +40,8 @@ FAULTS = {
 }
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+# The minus sign, and the full-width signs and digits of East Asian keyboards.
+_AS_ASCII = {0x2212: "-", **{0xFEE0 + ord(sign): sign for sign in "+,-.0123456789"}}
 # The two ways to stop Excel from dropping leading zeros.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([0-9]+)')
 # How an export stops Excel from running text as a formula.
@@ -47,6 +49,7 @@ _GUARDED = re.compile(r"'+[-=+@\t\r\n]")
 _GROUPED = re.compile(r"[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]{1,2}")
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_ACCOUNTING_NEGATIVE = re.compile(r"\(([0-9.,]+)\)|([0-9.,]+)-")
 _EXPONENT = re.compile(r"([0-9])(?:[.,]([0-9]+))?[eE]\+?0?([0-9])")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+[eE]\+?|[eE]\+)[0-9]+")
 _FORMATTED_DIGITS = re.compile(r"([0-9]+|[0-9]{1,3}(?:,[0-9]{3})+)(?:\.00?)?")
@@ -87,7 +90,9 @@ def respell_number(text: str) -> str:
 
 def parse_decimal(text: str) -> float:
     """A number under a thousand, such as a coordinate, in which a comma can only be a point."""
-    text = text.replace("\u2212", "-").removesuffix("°")
+    text = text.translate(_AS_ASCII).removesuffix("°")
+    if negative := _ACCOUNTING_NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     if not _DECIMAL.fullmatch(text):
         raise ValueError("Use a decimal number, such as 40.74.")
     return float(text.replace(",", "."))

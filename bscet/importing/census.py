@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 
+from bscet.importing.names import speller
 from bscet.models.plan import name_key
 from bscet.queries import house_of, units_of
 from bscet.rules.census import FIELDS
 from bscet.services.census import Counted, record_censuses
 from facilities.access import Actor
-from facilities.importing.columns import parse_count_cell
+from facilities.importing.columns import Parser, parse_count_cell
 from facilities.importing.outcome import (
     Outcome,
     Progress,
@@ -61,6 +62,12 @@ def import_census(
     table = table.keeping(lambda label: name_key(label) in names)
     order = date_order or settle_order(table.column("observed_at"))
     dated = "observed_at" in table.headers
+    spell = speller(names.values())
+
+    def find(text: str) -> str:
+        if (key := name_key(spell(text))) not in names:
+            raise ValueError(f"The plan has no unit {quote(text)}.")
+        return names[key]
 
     review: Review[_Slot] = Review(table)
     outcome = Outcome(len(table.rows), review.problems, [*table.notes])
@@ -68,7 +75,7 @@ def import_census(
         if not record.problems and all(is_unknown(record.text(name)) for name in FIELDS):
             outcome.empty += 1
         else:
-            review.add(_read(record, facility, names, order, dated=dated), record)
+            review.add(_read(record, facility, find, order, dated=dated), record)
     agreed = review.agreed(lambda slot: _name(slot, facility))
     # Oldest first, since blocked and additional beds carry over from one count to the next.
     slots = sorted(agreed, key=lambda slot: slot.observed_at or now)
@@ -100,13 +107,8 @@ def import_census(
 
 
 def _read(
-    record: Record, facility: Facility, names: dict[str, str], order: DateOrder, *, dated: bool
+    record: Record, facility: Facility, find: Parser, order: DateOrder, *, dated: bool
 ) -> _Slot | None:
-    def find(text: str) -> str:
-        if name_key(text) not in names:
-            raise ValueError(f"The plan has no unit {quote(text)}.")
-        return names[name_key(text)]
-
     unit = record.read("unit", find, required=True)
     for name in FIELDS:
         record.read(name, parse_count_cell, required=name == "occupied")

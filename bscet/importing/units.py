@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 
+from bscet.importing.names import speller
 from bscet.models.plan import name_key
 from bscet.rules.units import BED_TYPES, TIERS
 from bscet.services.plan import RATIOS, SERVICE_FIELDS, UNIT_FIELDS, PlanEditor, editing_plan
@@ -109,7 +110,10 @@ def import_units(
         editing_plan(actor=actor, facility=facility, now=now) as plan,
     ):
         homes = {name_key(unit.name): unit.service.name for unit in plan.units.values()}
-        lines = [_read(row, table, homes) for row in checking(review, outcome.rows, progress)]
+        spell_unit = speller(unit.name for unit in plan.units.values())
+        spell_service = speller(service.name for service in plan.services.values())
+        records = checking(review, outcome.rows, progress)
+        lines = [_read(record, table, homes, spell_unit, spell_service) for record in records]
         _refuse_disagreements(lines)
         for line in lines:
             review.add(name_key(line.name) or None, line.record)
@@ -121,9 +125,15 @@ def import_units(
     return outcome
 
 
-def _read(record: Record, table: Table, homes: Mapping[str, str]) -> _Line:
+def _read(
+    record: Record,
+    table: Table,
+    homes: Mapping[str, str],
+    spell_unit: Parser,
+    spell_service: Parser,
+) -> _Line:
     misaligned = bool(record.problems)
-    name = record.read("name", str, required=True) or ""
+    name = record.read("name", spell_unit, required=True) or ""
     for field in UNIT_FIELDS:
         record.read(field, parse_count_cell)
     cells = {field: record.read(field, parse) for field, parse in _SERVICE_PARSERS.items()}
@@ -131,7 +141,8 @@ def _read(record: Record, table: Table, homes: Mapping[str, str]) -> _Line:
     home = homes.get(name_key(name))
     # A ward's blank service is more likely a merged cell than a service of its own.
     needed = "service" in table.headers and said.get("tier") == 1 and not home
-    return _Line(record, name, record.read("service", str, required=needed) or home or name, said)
+    service = record.read("service", spell_service, required=needed)
+    return _Line(record, name, service or home or name, said)
 
 
 def _refuse_disagreements(lines: list[_Line]) -> None:

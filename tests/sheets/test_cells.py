@@ -44,3 +44,8 @@ def test_an_identifier_in_scientific_notation_is_refused(text):
 
 def test_a_null_character_shows_as_a_mark_that_postgresql_can_store():
     assert tidy("1\x002") == "1\ufffd2"
+
+
+@pytest.mark.parametrize("text", ["(73.98)", "73,98-", "-\uff17\uff13.\uff19\uff18"])
+def test_a_coordinate_in_a_spreadsheets_other_number_formats(text):
+    assert parse_decimal(text) == -73.98

@@ -139,3 +139,11 @@ def test_a_file_replaces_a_persons_figures_only_if_a_person_reported_them(load, 
     for patients, named in (19, True), (18, False):
         said = load("worksheets", f"{HEADER}0042,2027-01-12,am,20,{patients}\n")
         assert (OVERRULING in said) == named
+
+
+def test_a_curled_apostrophe_names_the_same_unit_and_service(by_command, hospital):
+    plan = "service,unit,tier,baseline\nWomen's,Women's 2-A,1,9\n"
+    by_command("units", plan)
+    assert "1 unchanged" in by_command("units", plan.replace("'", "’").replace("-", "–"))
+    by_command("census", "unit,occupied\nWomen’s 2-A,4\n")
+    assert Census.objects.get().unit == units_of(hospital).get()
