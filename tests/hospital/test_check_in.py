@@ -304,3 +304,13 @@ def test_an_inactive_hospitals_forms_say_that_it_cannot_report(pages, hospital, 
     assert "is inactive, so it cannot report" in text_of(sent)
     assert "already in" not in text_of(opened) + text_of(sent)
     assert stored() == [1, 0, 1]
+
+
+def test_a_late_check_in_with_a_full_icu_outranks_an_earlier_bed_count(pages, api, hospital, clock):
+    clock(at("10:40"))
+    say(hospital, beds_adult_icu=15)
+    clock(at("10:50"))
+    submit(pages, FORM, **NINE | {"icu_occupied": 20})
+
+    free = current(api)["free_beds"]["adult_icu"]
+    assert (free["beds"], free["observed_at"]) == (0, at("10:50").isoformat())
