@@ -3,13 +3,14 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.conf import settings
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from facilities.access import actor_of, person_of
+from facilities.forms.base import Saved, save_button
 from facilities.reporting import EARLIEST_YEAR
 from facilities.roles import Permission
 from facilities.views.pages import page_of, search_of
@@ -154,7 +155,11 @@ def situation(request: HttpRequest, slug: str) -> HttpResponseBase:
 def mail(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
     region, wanted = actor.region(slug, Permission.VIEW_HISTORY), "start" in request.POST
-    choose_mail(actor=actor, region=region, wanted=wanted, now=timezone.now())
-    said = "get this report after each collection" if wanted else "no longer get this report"
-    messages.success(request, f"You will {said}.")
-    return redirect("situation", slug=slug)
+    page = reverse("situation", args=[slug])
+
+    def act() -> Saved:
+        choose_mail(actor=actor, region=region, wanted=wanted, now=timezone.now())
+        said = "get this report after each collection" if wanted else "no longer get this report"
+        return Saved(page, f"You will {said}.")
+
+    return save_button(request, act=act, back_to=page)

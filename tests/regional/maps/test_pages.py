@@ -88,9 +88,9 @@ def test_every_mark_has_a_shape_and_a_line_in_the_legend(pages, mixed):
 
 def test_hospitals_with_no_coordinates_are_listed_beside_it(pages, hospital, region):
     report(hospital, STRAINED)
-    place("Null Island", region, 0, 0)
+    place("Equator", region, 0, 10)
     page = pages.get(MAP)
-    assert list(points(page)) == ["Null Island"]
+    assert list(points(page)) == ["Equator"]
     assert "1 hospital with no coordinates. Mercy General" in text_of(page)
     assert "Orange 2.53" in text_of(page)
     assert "Mercy General" not in text_of(pages.get(MAP, {"show": "red"}))

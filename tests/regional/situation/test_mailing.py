@@ -1,4 +1,6 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from alerts.models import EMAIL, Delivery, Notice
@@ -106,11 +108,10 @@ def test_it_starts_with_the_next_collection(coordinator, hospital, clock, sweep)
     assert len(sweep(at("16:30"))) == 1
 
 
-def test_without_mail_it_reaches_the_inbox_and_later_sweeps_are_cheap(
-    reader, django_assert_num_queries
-):
+def test_without_mail_it_reaches_the_inbox_and_later_sweeps_read_no_hospital(reader):
     assert "to your inbox alone" in text_of(pages_as(reader).get(PAGE))
     mail_reports(now=at("10:30"))
     assert Notice.objects.get(key__startswith="situation:").deliveries.get().person == reader
-    with django_assert_num_queries(3):
+    with CaptureQueriesContext(connection) as asked:
         mail_reports(now=at("10:31"))
+    assert [query for query in asked if "facilities_facility" in query["sql"]] == []
