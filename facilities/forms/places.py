@@ -62,7 +62,7 @@ class FacilityForm(ChangesForm):
         stored = model_to_dict(place)
         if place.time_zone_assumed:
             stored["time_zone"] = ""
-            zones.help_text = f"{place.time_zone} is assumed. Choose a zone to fix it."
+            zones.help_text = f"{place.time_zone} is assumed. One that you choose stays."
         self.open_on(stored)
 
     def clean(self) -> None:
@@ -73,7 +73,8 @@ class FacilityForm(ChangesForm):
         """Only about what was changed, so that nobody is asked the same at every save."""
         facility, location = self._facility, Location.of(None, self.cleaned_data)
         zone = self.cleaned_data["time_zone"]
-        region = self.cleaned_data.get("region") or (facility and facility.region)
+        region = self.cleaned_data.get("region") or (facility.region if facility else None)
+        assert region
         if "code" in changes:
             yield from question_codes(self._actor, {changes["code"]: facility}).values()
         if changes.keys() & {"latitude", "longitude", "state"}:

@@ -25,7 +25,7 @@ def check_point(values: dict[str, Any], stored: Facility | None, zone: str | Non
     if given and (unknown or (unlikely and unlikely.is_slip)):
         values.pop("latitude", None)
         values.pop("longitude", None)
-        return f"{unlikely.message} They were left out." if unlikely else ""
+        return f"{unlikely.message} They are left out." if unlikely else ""
     return f"{unlikely.message} They set no time zone." if unlikely else ""
 
 

@@ -1,8 +1,10 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.db import migrations, models
 
 
-def find_former_codes(apps, schema_editor):
+def find_former_codes(apps: Any, schema_editor: Any) -> None:
     """The journal holds each change of code that was made before this table."""
     FormerCode = apps.get_model("facilities", "FormerCode")
     changes = apps.get_model("facilities", "JournalEntry").objects.filter(

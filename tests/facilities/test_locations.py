@@ -114,7 +114,7 @@ def test_impossible_coordinates_in_a_file_are_left_out_and_set_no_zone(load):
     assert [point(code) for code in "1234"] == [*[(None, None)] * 3, (34.05, -118.2)]
     assert (
         'Check row 2, "Fir". The coordinates -83, 40 are far from Ohio. '
-        "Latitude and longitude may be swapped. They were left out.\n"
+        "Latitude and longitude may be swapped. They are left out.\n"
     ) in said
     assert "far from Ohio. The longitude may have the wrong sign." in said
     assert "Took the coordinates 0, 0 as unknown: row 4." in said
