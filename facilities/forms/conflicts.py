@@ -79,7 +79,7 @@ def merge_field(data: QueryDict, bound: forms.BoundField) -> Conflict | None:
         return None
     if not field.has_changed(stored, bound.data):
         return None  # both made the same change
-    return Conflict(bound.label, *(in_words(field, each) for each in (was, now, bound.data)))
+    return Conflict(str(bound.label), *(in_words(field, each) for each in (was, now, bound.data)))
 
 
 def in_words(field: forms.Field, sent: Any) -> str:
@@ -90,7 +90,8 @@ def in_words(field: forms.Field, sent: Any) -> str:
         return ", ".join(in_words(field, each) for each in sent) or "none"
     if sent in (None, ""):
         return BLANK
-    for value, label in flatten_choices(getattr(field, "choices", ())):
+    choices: Any = getattr(field, "choices", ())
+    for value, label in flatten_choices(choices):
         if str(value) == str(sent):
             return _choice_name(label)
     if isinstance(field, forms.DateTimeField):

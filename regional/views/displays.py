@@ -25,7 +25,7 @@ def links(request: HttpRequest, **key: str) -> HttpResponse:
     form = DisplayForm(typed(request))
     here = Q(facility=place) if isinstance(place, Facility) else Q(region__in=place.branch())
     working = Display.objects.filter(here, revoked_at=None)
-    context = {
+    context: dict[str, object] = {
         "place": place,
         "form": form,
         "displays": working.select_related("region", "facility").order_by("id"),

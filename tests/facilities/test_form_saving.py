@@ -147,7 +147,8 @@ def test_a_double_tap_saves_once(supervisor, opened):
 
 
 def test_a_repeated_removal_is_no_error_and_a_refusal_is_shown(desk):
-    url = f"/remove/{Region.objects.create(name='Spare', slug='spare', created_at=timezone.now()).pk}/"
+    spare = Region.objects.create(name="Spare", slug="spare", created_at=timezone.now())
+    url = f"/remove/{spare.pk}/"
     as_a_browser = {"content_type": "application/x-www-form-urlencoded", "follow": True}
     assert "It is in use." in desk.post(url, "showing=k&refuse=1", **as_a_browser).text
     for _ in range(2):
