@@ -13,9 +13,11 @@ from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
 from sheets.limits import MAX_BYTES
+from surgeboard.embedded.connections import WAITRESS_LIMIT, Connection
 
 logger = logging.getLogger(__name__)
 
+THREADS = 8
 LOOPBACK = "127.0.0.1"
 # The hosts that mean "all of them", each with the one that a link can use.
 EVERY_INTERFACE = {"": LOOPBACK, "0.0.0.0": LOOPBACK, "::": "::1"}
@@ -68,12 +70,12 @@ def adopt(address: Address) -> None:
 
 class WebServer:
     def __init__(self, listener: socket.socket) -> None:
+        settings.LOGIN_THREADS = THREADS - 2  # the default suits gunicorn's four
         self._server = create_server(
             get_wsgi_application(),
             sockets=[listener],
-            threads=8,
-            # Each open board keeps a connection, and the default limit is 100.
-            connection_limit=500,
+            threads=THREADS,
+            connection_limit=WAITRESS_LIMIT,
             # Waitress stores a whole body before the app can refuse it, by default up to 1 GB.
             max_request_body_size=2 * max(MAX_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE),
             # A larger answer goes through a temporary file, which a full disk would refuse.
@@ -83,6 +85,7 @@ class WebServer:
             clear_untrusted_proxy_headers=False,
             url_scheme=urlsplit(settings.SURGEBOARD_URL).scheme,
         )
+        self._server.channel_class = Connection
 
     def run(self) -> None:
         """Answer requests until a KeyboardInterrupt."""

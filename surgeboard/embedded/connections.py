@@ -1,0 +1,50 @@
+"""Waitress connections that give way when idle, so that a new one is always accepted."""
+
+import time
+from operator import attrgetter
+from typing import Any
+
+from waitress.channel import HTTPChannel
+
+# Each open board keeps a connection. Waitress counts its own two sockets toward its limit.
+MOST_CONNECTIONS = 500
+WAITRESS_LIMIT = MOST_CONNECTIONS + 10
+HEADERS_SECONDS = 30  # for a new connection to send the headers of its first request
+IDLE_SECONDS = 120  # longer than a proxy keeps one, or it could send a request as this closes
+
+
+class Connection(HTTPChannel):  # type: ignore[misc]
+    """It keeps time by the monotonic clock, where waitress's own clean-up uses the wall clock."""
+
+    def __init__(self, server: Any, *args: Any, **options: Any) -> None:
+        self.active_at = time.monotonic()
+        self._headers_due: float | None = self.active_at + HEADERS_SECONDS
+        others = server.active_channels.values()
+        if len(others) >= MOST_CONNECTIONS and (idle := [c for c in others if not c.requests]):
+            min(idle, key=attrgetter("active_at")).handle_close()
+        super().__init__(server, *args, **options)
+
+    def received(self, data: bytes) -> bool:
+        self.active_at = time.monotonic()
+        return bool(super().received(data))
+
+    def service(self) -> None:
+        self._headers_due = None
+        super().service()
+
+    def send(self, *args: Any, **options: Any) -> int:
+        if sent := int(super().send(*args, **options)):
+            self.active_at = time.monotonic()
+        return sent
+
+    def readable(self) -> bool:
+        """Waitress asks this at each turn of its loop, which is at least once a second."""
+        if not self.requests and time.monotonic() >= self._deadline():
+            self.will_close = True
+        return bool(super().readable())
+
+    def _deadline(self) -> float:
+        sending_a_body = self.request is not None and self.request.headers_finished
+        if self._headers_due is None or sending_a_body:
+            return self.active_at + IDLE_SECONDS
+        return self._headers_due
