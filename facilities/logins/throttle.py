@@ -116,6 +116,11 @@ def remember_browser(request: HttpRequest, response: HttpResponse, person: Perso
     )
 
 
+def is_known_browser(request: HttpRequest) -> bool:
+    """Whether anyone has logged in with this browser before."""
+    return bool(_browser(request)[1])
+
+
 def _browser(request: HttpRequest) -> tuple[str, list[str]]:
     """This browser's random name, and the ids of those who have logged in with it."""
     held = request.get_signed_cookie(_COOKIE, default="", max_age=_COOKIE_LIFE) or ""
