@@ -1,5 +1,6 @@
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from alerts.models import Notice
 from facilities.models import JournalEntry
@@ -7,6 +8,7 @@ from facilities.models.faults import Fault
 from facilities.queries import Staff
 from surgeplan.models import Accommodation
 from surgeplan.tasks import watch_accommodations
+from surgeplan.topics import PermissionEnding
 from tests.cast import at, make_person, pages_as
 from tests.reading import fields_of, submit, text_of
 
@@ -184,3 +186,14 @@ def test_a_short_permission_is_reminded_of_in_its_last_quarter(drafter, clock):
     assert reminders() == []
     clock(at("18:00"))
     assert len(reminders()) == 1
+
+
+def test_a_queued_reminder_is_overtaken_by_a_corrected_end(drafter, supervisor, clock):
+    decide(drafter)
+    clock(at("13:00", "2027-01-18"))
+    reminders()
+    queued = Notice.objects.get(key__startswith="accommodation.")
+    assert PermissionEnding(queued).overtaken(timezone.now()) == ""
+    clock(at("13:05", "2027-01-18"))
+    correct(pages_as(supervisor), ends_at="2027-01-26T12:00")
+    assert PermissionEnding(queued).overtaken(timezone.now()) == "The decision has been corrected."
