@@ -25,8 +25,7 @@ from facilities.outages import is_lock_conflict, is_outage
 
 logger = logging.getLogger(__name__)
 
-# Below PostgreSQL's deadlock_timeout, so that in a deadlock the job gives way, not a report.
-LOCK_WAIT = 0.5  # seconds
+LOCK_WAIT = journal.STUCK_AFTER
 SHORT_LOCK_WAIT = 0.05  # while looking for the row that has just timed out
 NO_LOCK_WAIT = 0.001  # since 0 would mean for ever
 # A follower retries after every report. The same failure is logged and stored only this often.
