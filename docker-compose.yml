@@ -18,6 +18,8 @@ x-app: &app
     SURGEBOARD_SAFR_MEASURE_URL: ${SURGEBOARD_SAFR_MEASURE_URL:-}
     SURGEBOARD_MAX_REQUEST_KB: ${SURGEBOARD_MAX_REQUEST_KB:-}
     SURGEBOARD_REQUESTS_PER_MINUTE: ${SURGEBOARD_REQUESTS_PER_MINUTE:-}
+    SURGEBOARD_ANONYMOUS_REQUESTS_PER_MINUTE: ${SURGEBOARD_ANONYMOUS_REQUESTS_PER_MINUTE:-}
+    SURGEBOARD_LOGIN_THREADS: ${SURGEBOARD_LOGIN_THREADS:-}
     SURGEBOARD_IDLE_MINUTES: ${SURGEBOARD_IDLE_MINUTES:-}
     SURGEBOARD_LOGIN_HOURS: ${SURGEBOARD_LOGIN_HOURS:-}
     SURGEBOARD_OIDC_ISSUER: ${SURGEBOARD_OIDC_ISSUER:-}
@@ -54,7 +56,7 @@ services:
   web:
     <<: *app
     # With no limit on its connections, one process takes a rush's whole queue from the other.
-    command: gunicorn surgeboard.wsgi --bind 0.0.0.0:8000 --workers 2 --threads 4 --worker-connections 32 --no-control-socket
+    command: gunicorn surgeboard.wsgi --bind 0.0.0.0:8000 --worker-class surgeboard.gunicorn_worker.Worker --workers 2 --threads 4 --worker-connections 32 --no-control-socket
     ports:
       - ${SURGEBOARD_BIND:-127.0.0.1}:${SURGEBOARD_PORT:-8000}:8000
     # Reporting and boards work without Redis, so they do not wait for it.

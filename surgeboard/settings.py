@@ -60,6 +60,10 @@ CSRF_COOKIE_HTTPONLY = True
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 1024 * limit_from("SURGEBOARD_MAX_REQUEST_KB", 2560, least=64)
 REQUESTS_PER_MINUTE = limit_from("SURGEBOARD_REQUESTS_PER_MINUTE", 6000, least=60, may_be_off=True)
+ANONYMOUS_REQUESTS_PER_MINUTE = limit_from(
+    "SURGEBOARD_ANONYMOUS_REQUESTS_PER_MINUTE", 1200, least=60, may_be_off=True
+)
+LOGIN_THREADS = limit_from("SURGEBOARD_LOGIN_THREADS", 3, least=3)  # of each gunicorn process
 
 # Apps
 
@@ -100,6 +104,8 @@ MIDDLEWARE = [
     "surgeboard.middleware.never_store",
     "surgeboard.middleware.isolate",
     "surgeboard.middleware.LimitsMiddleware",
+    "surgeboard.anonymous_limits.AnonymousLimitsMiddleware",
+    "surgeboard.login_limits.LoginLimitsMiddleware",
     "surgeboard.bulkhead.BulkheadMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
