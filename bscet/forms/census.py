@@ -208,7 +208,7 @@ def _check_discharges(
     form: Form, unit: UnitState, changes: Mapping[str, Any], now: datetime | None, prefix: str = ""
 ) -> None:
     """The planner counts on these beds, so a new count must not renew them unnoticed."""
-    waiting = form.cleaned_data.get(prefix + "discharges")
+    waiting = form.cleaned_data.get(prefix + "discharges") or 0
     untouched = waiting and "occupied" in changes and "discharges" not in changes
     if untouched and now and unit.observed_at and now - unit.observed_at > CORRECTING:
         said = (

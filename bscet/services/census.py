@@ -136,11 +136,13 @@ def _record(
     if not is_newest:
         before = unit.censuses.filter(observed_at__lte=at).order_by("observed_at", "id").last()
     state = state_of(unit, now)
-    repeats = imported and before and before.observed_at == counted.observed_at
-    if repeats and before and before.count == complete(dict(counted.values), state, before.count):
-        return None
-    carried_from = state.count if is_newest else before and before.count
+    carried_from = before.count if before else None
     count = complete(dict(counted.values), state, carried_from)
+    if imported and before and (before.count, before.observed_at) == (count, counted.observed_at):
+        return None
+    if is_newest and not unit.is_open:  # nothing carries over from when it was open
+        carried_from = state.count
+        count = complete(dict(counted.values), state, carried_from)
     standing = complete({"occupied": 0}, state, carried_from).additional_open
     if count.additional_open != standing and not actor.may(Permission.PLAN_BEDS, facility):
         raise PermissionDenied("Only a bed manager or above opens or closes additional beds.")
