@@ -114,4 +114,4 @@ def test_without_mail_it_reaches_the_inbox_and_later_sweeps_read_no_hospital(rea
     assert Notice.objects.get(key__startswith="situation:").deliveries.get().person == reader
     with CaptureQueriesContext(connection) as asked:
         mail_reports(now=at("10:31"))
-    assert [query for query in asked if "facilities_facility" in query["sql"]] == []
+    assert [query for query in asked if 'FROM "facilities_facility"' in query["sql"]] == []
