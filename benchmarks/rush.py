@@ -77,7 +77,10 @@ def _production(first_port: int) -> Iterator[int]:
             "EMAIL_URL": stack.enter_context(mail_server(mail)),
         }
         celery = "celery --app surgeboard.celery"
-        gunicorn = "gunicorn surgeboard.wsgi --workers 2 --threads 4 --worker-connections 32"
+        gunicorn = (
+            "gunicorn surgeboard.wsgi --worker-class surgeboard.gunicorn_worker.Worker"
+            " --workers 2 --threads 4 --worker-connections 32"
+        )
         for command, port in (
             (f"redis-server --bind {HOST} --port {redis} --save ''", redis),
             (f"{celery} worker --concurrency 4", 0),
