@@ -12,12 +12,15 @@ from drf_spectacular.generators import SchemaGenerator
 from rest_framework import serializers
 from rest_framework.views import APIView
 
+from bscet.models import Unit
+from bscet.rules.units import MOST_UNITS
 from facilities import bounds
 from facilities.api.fields import Strict, check_lengths
 from facilities.forms.choices import ManyChoicesField
 from regional.polls.serializers import MOST_NAMED
+from tests.bscet.example import load_example
 from tests.cast import api_as, pages_as
-from tests.reading import text_of
+from tests.reading import fields_of, text_of
 
 STATUS = "/api/v1/facilities/0042/status-reports/"
 FORM = "application/x-www-form-urlencoded"
@@ -214,6 +217,25 @@ def test_a_form_has_room_for_every_hospital_that_a_poll_may_name(rf):
     request = rf.post("/", urlencode({"facilities": codes}), FORM)
     bounds.check_form(request)
     assert len(request.POST["facilities"].splitlines()) == MOST_NAMED
+
+
+@pytest.mark.parametrize(
+    ("grid", "column"), [("census/house/", "-occupied"), ("plan/units/", "-baseline")]
+)
+def test_the_largest_bed_plan_and_its_census_are_within_bounds(hospital, supervisor, grid, column):
+    service = load_example(hospital)["2L"].service
+    more = range(MOST_UNITS - hospital.units.count())
+    Unit.objects.bulk_create(
+        Unit(facility=hospital, service=service, name=f"U{n}", baseline=9, is_open=True)
+        for n in more
+    )
+    pages, address = pages_as(supervisor), f"/hospitals/0042/beds/{grid}"
+    sent = fields_of(pages.get(address))
+    last = [name for name in sent if name.endswith(column)][-30]
+
+    answer = pages.post(address, urlencode(sent | {last: "8"}, doseq=True), FORM)
+
+    assert (len(sent) > 2000, answer.status_code) == (True, 302)
 
 
 def test_thousands_of_choices_are_each_read_once():
