@@ -1,7 +1,7 @@
 """The check-in: three instruments' forms on one page, with each shared figure asked for once."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
@@ -11,11 +11,15 @@ from edimpact.queries import ed_of
 from edimpact.rules.scorecard import Figures
 from facilities.doubts import Doubt
 from facilities.models import Facility
+from facilities.wording import near
 from hospital.shared_figures import SHARED
 from hospital.status import against_disaster
 from statewide.forms import StatusForm
 from surge.forms import WorksheetForm
 from surge.rules.tables import COUNTS, Counts
+
+# A change of status that has waited longer to be sent may no longer hold. As in static/saving.js.
+CHANGES_HOLD_FOR = timedelta(minutes=15)
 
 
 class SharedImpactForm(ImpactForm):
@@ -58,11 +62,28 @@ class CheckIn:
                 *(doubt for doubt in self.impact.doubts if doubt["field"] not in same),
                 *_against_worksheet(self.impact.figures, self.worksheet.entry().counts),
                 *against_disaster(self.status.after, ed_of(facility, now)),
+                *_waited_too_long(self.status),
             ]
+
+    @property
+    def confirmed_at(self) -> datetime | None:
+        """Unchanged statuses were confirmed when Save was pressed, however late that arrives."""
+        pressed = self.status.submitted_at(self.status.now)
+        return None if self.status.report or pressed == self.status.now else pressed
 
     @property
     def has_errors(self) -> bool:
         return any(form.errors for form in self.parts)
+
+
+def _waited_too_long(status: StatusForm) -> Iterator[Doubt]:
+    pressed = status.submitted_at(status.now)
+    if status.report and status.now - pressed > CHANGES_HOLD_FOR:
+        said = (
+            f"This has waited since {near(pressed, status.now, status.facility.zone)} to be sent. "
+            "Its change of status will take effect now, so check that it still holds."
+        )
+        yield {"field": next(iter(status.report)), "code": "waited", "message": said}
 
 
 def _against_worksheet(figures: Figures, counts: Counts) -> Iterator[Doubt]:

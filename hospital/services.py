@@ -45,8 +45,12 @@ def check_in(
     changes: Mapping[str, Any],
     now: datetime,
     seen: int | None = None,
+    confirmed_at: datetime | None = None,
 ) -> CheckedIn:
-    """Save the worksheet, the ED impact score and the status, all or none."""
+    """Save the worksheet, the ED impact score and the status, all or none.
+
+    `confirmed_at` dates the status of a check-in that waited to be sent.
+    """
     facility = entry.facility
     dated = scored_at(entry, now)
     worksheet = record_worksheet(
@@ -61,6 +65,7 @@ def check_in(
         values=changes,
         still_correct=["statuses"],
         seen=seen,
+        observed_at=confirmed_at,
         now=now,
     )
     return CheckedIn(worksheet, impact, status)

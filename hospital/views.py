@@ -78,6 +78,7 @@ def check_in(request: HttpRequest, code: str) -> HttpResponse:
             figures=page.impact.figures,
             changes=page.status.report,
             seen=page.status.cleaned_data["seen"],
+            confirmed_at=page.confirmed_at,
             now=now,
         )
         said = [f"Saved the {worksheet}", f"ED: {str(impact).lower()}", *describe(status, facility)]

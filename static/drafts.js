@@ -30,31 +30,35 @@ function discard(id) {
   location.replace(location.pathname + location.search);
 }
 
+const restored = new WeakMap(); // by form, the draft's entries for which it has no field
+
 export function bringBack(form, draft) {
   if (isEmpty(draft)) return;
-  const lost = restore(form, draft).map((entry) => `${entry.label}: ${entry.values.join(", ") || "no"}`);
-  say(`draft ${draft.id}`, { within: form, tone: "warning draft" },
-    `Not saved yet: this is what you typed ${when(draft.typedAt)}. Check it and save, or `,
-    action("discard it", () => discard(draft.id)), ".",
-    lost.length ? ` The form no longer has a place for ${lost.join("; ")}.` : "");
-  sayAge(form);
+  restored.set(form, restore(form, draft).map((entry) => `${entry.label}: ${entry.values.join(", ") || "no"}`));
+  describe(form);
 }
 
-function sayAge(form) {
-  const draft = store.read(idOf(form));
+// Says that a draft has come back, and that its counts are old. One notice gives one time.
+function describe(form) {
+  const draft = store.read(idOf(form)), lost = restored.get(form), words = [];
   const old = draft?.dated && !draft.sending && Date.now() - countedAt(draft) >= OLD_COUNTS_MS;
-  const words = old ? [
-    `You typed these counts ${when(countedAt(draft))}, so they will be saved with that time. `,
-    action("They are still right now", () => dateNow(form)),
-  ] : [];
-  say(`age ${idOf(form)}`, { within: form }, ...words);
+  if (draft && lost) {
+    words.push(`Not saved yet: this is what you typed ${when(Math.min(countedAt(draft), draft.typedAt))}. Check it and save, or `);
+    words.push(action("discard it", () => discard(draft.id)), ". ");
+    if (lost.length) words.push(`The form no longer has a place for ${lost.join("; ")}. `);
+  }
+  if (old) {
+    words.push(lost ? "The counts" : `You typed these counts ${when(countedAt(draft))}. They`, " will be saved with that time, unless ");
+    words.push(action("they are still right now", () => dateNow(form)), ".");
+  }
+  say(`draft ${idOf(form)}`, { within: form, tone: "warning draft" }, ...words);
 }
 
 function dateNow(form) {
   const draft = draftOf(form);
   for (const entry of Object.values(draft.fields)) entry.countedAt &&= Date.now();
   store.write(draft);
-  sayAge(form);
+  describe(form);
 }
 
 document.addEventListener("input", ({ target: field, detail }) => {
@@ -63,7 +67,7 @@ document.addEventListener("input", ({ target: field, detail }) => {
   copy(field, draft);
   if (isEmpty(draft) && !draft.sent) store.remove(draft.id);
   else store.write(draft);
-  sayAge(field.form);
+  if (draft.dated) describe(field.form);
 });
 
 document.addEventListener("click", (event) => {
@@ -82,4 +86,4 @@ document.addEventListener("click", (event) => {
 // Back must not refill a new form with what was saved from the last one, nor show a spent form.
 document.addEventListener("focusin", ({ target: { form } }) => forms().includes(form) && form.setAttribute("autocomplete", "off"));
 window.addEventListener("pageshow", (event) => event.persisted && location.reload());
-setInterval(() => forms().filter((form) => "dated" in form.dataset).forEach(sayAge), 30_000);
+setInterval(() => forms().filter((form) => "dated" in form.dataset).forEach(describe), 30_000);

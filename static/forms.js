@@ -62,7 +62,7 @@ for (const failure of ["htmx:sendError", "htmx:responseError", "htmx:timeout"]) 
     const form = event.target.closest("form");
     for (const preview of form?.querySelectorAll("[data-preview]") ?? []) preview.replaceChildren();
     const overall = form?.querySelector(".finish [data-preview]") ?? form?.querySelector("[data-preview]");
-    if (event.detail.xhr?.status !== 401) return overall?.append("No live result: no connection. You can still save.");
+    if (event.detail.xhr?.status !== 401) return overall?.append("Needs a connection. You can still save.");
     const again = Object.assign(document.createElement("a"), { href: location.pathname + location.search, textContent: "Log in again" });
     overall?.append("Your login has ended. ", again, ": what you typed is kept.");
   });

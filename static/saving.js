@@ -19,7 +19,7 @@ const warn = (draft, ...words) => say(`saving ${draft.id}`, { tone: "lost" }, ..
 const tell = (draft, words) => say(`saving ${draft.id}`, { tone: "success" }, words);
 const formOf = (draft) => forms().find((form) => idOf(form) === draft.id);
 const isLate = (draft) => Date.now() - draft.sending.since > RETRY_FOR_MS[draft.dated ? "dated" : "other"];
-const secondsOld = (draft) => Math.max(0, Math.round((Date.now() - Math.min(countedAt(draft), draft.sending.since)) / 1000));
+const secondsSince = (moment) => Math.max(0, Math.round((Date.now() - moment) / 1000));
 
 function pause(ms, signal) {
   return new Promise((resolve) => {
@@ -33,7 +33,8 @@ function pause(ms, signal) {
 async function attempt(draft, inPlace) {
   const body = new URLSearchParams(draft.sending.body);
   body.set("csrfmiddlewaretoken", csrfToken);
-  body.set("typed_seconds_ago", secondsOld(draft));
+  body.set("typed_seconds_ago", secondsSince(Math.min(countedAt(draft), draft.sending.since)));
+  body.set("saved_seconds_ago", secondsSince(draft.sending.since));
   try {
     const headers = { [HEADER]: inPlace ? "in-place" : "page" };
     const response = await fetch(draft.sending.address, { method: "POST", body, headers, signal: AbortSignal.timeout(TIMEOUT_MS) });
@@ -60,7 +61,7 @@ async function send(draft, form) {
     answer = await attempt(draft, inPlace);
     clearTimeout(slow);
     if (answer || stop.signal.aborted) break;
-    warn(draft, `${what}Not sent yet, retrying. Keep this page open: it is waiting for the connection. If it is urgent, phone it in.`);
+    warn(draft, `${what}Not sent yet, retrying. Keep this page open while it is waiting. If it is urgent, phone.`);
     await pause(wait, stop.signal);
     // Another tab may have sent it, or its owner may have discarded it there.
     if (!form && !store.read(draft.id)?.sending) stop.abort();

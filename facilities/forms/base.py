@@ -18,7 +18,7 @@ from facilities.doubts import Doubt
 from facilities.forms import idempotency
 from facilities.forms.background import is_background_save, mark_saved, redirect_after
 from facilities.forms.conflicts import Conflict, Precondition, merge_field
-from facilities.forms.idempotency import AGE_FIELD, KEY_FIELD, Answer
+from facilities.forms.idempotency import AGE_FIELD, KEY_FIELD, WAIT_FIELD, Answer
 from facilities.models import Receipt
 from facilities.once import KeyReusedError, digest
 from facilities.outages import OUTAGES, RETRY_AFTER
@@ -70,7 +70,14 @@ class Form(forms.Form):
 
     def typed_at(self, now: datetime) -> datetime:
         """When the counts were typed. The browser sends an age, since its clock may be wrong."""
-        seconds = str(self.data.get(AGE_FIELD, ""))
+        return self._moment_in(AGE_FIELD, now)
+
+    def submitted_at(self, now: datetime) -> datetime:
+        """When Save was pressed, which is before `now` if the form waited for a connection."""
+        return self._moment_in(WAIT_FIELD, now)
+
+    def _moment_in(self, name: str, now: datetime) -> datetime:
+        seconds = str(self.data.get(name, ""))
         if not (seconds.isascii() and seconds.isdigit() and len(seconds) < 10):
             return now
         age = min(timedelta(seconds=int(seconds)), DRAFTS_LAST)

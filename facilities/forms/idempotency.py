@@ -17,8 +17,9 @@ from facilities.once import digest, once
 
 KEY_FIELD = "showing"
 AGE_FIELD = "typed_seconds_ago"
+WAIT_FIELD = "saved_seconds_ago"
 # These differ between two sendings of the same answers.
-_NOT_ANSWERS = ("csrfmiddlewaretoken", "confirmed", AGE_FIELD)
+_NOT_ANSWERS = ("csrfmiddlewaretoken", "confirmed", AGE_FIELD, WAIT_FIELD)
 
 
 class Answer(NamedTuple):

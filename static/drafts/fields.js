@@ -3,7 +3,7 @@
 
 const SECRET = /password|^url$/; // as in facilities/login.py
 // Hidden fields that belong to one rendering of the page, or to one visible field.
-const NOT_CONTEXT = /^(csrfmiddlewaretoken|confirmed|typed_seconds_ago)$|^initial-|-was$/;
+const NOT_CONTEXT = /^(csrfmiddlewaretoken|confirmed)$|^initial-|-was$/;
 
 const fieldsOf = (form) => [...form.querySelectorAll("input, select, textarea")];
 const named = (form, name) => fieldsOf(form).filter((field) => field.name === name);

@@ -109,6 +109,7 @@ def test_a_check_in_made_offline_waits_and_is_stored_once_with_the_time_of_its_c
     saved = Worksheet.objects.get()
     assert (saved.counts, saved.observed_at) == (STRAINED, at("10:05"))
     assert saved.reported_at == at("10:25")
+    assert StatusReport.objects.latest("pk").observed_at == at("10:05")
     assert "medsurg_occupied" not in stored(page)
 
 
@@ -185,7 +186,7 @@ def test_a_draft_outlasts_a_login_and_keeps_its_time_unless_she_says_otherwise(p
     page.reload()
     log_in(page, nurse)
     assert_restored(page)
-    expect(page.get_by_text("You typed these counts at 10:05 EST")).to_be_visible()
+    expect(page.get_by_text(f"{RESTORED} at 10:05 EST")).to_contain_text("saved with that time")
     assert_accessible(page)
 
     page.get_by_role("button", name="They are still right now").click()
