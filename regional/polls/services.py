@@ -47,7 +47,10 @@ def ask(
     if not rules.SHORTEST <= due_at - now <= rules.LONGEST:
         said = f"The deadline must be between a minute and {rules.LONGEST.days} days from now."
         raise ValidationError({"due_at": said})
-    locked = journal.lock(_chosen(actor, region, sub_region, facilities))
+    ids = set(_chosen(actor, region, sub_region, facilities))
+    # A hospital whose row is stuck is still asked. Only its open pages learn of it later.
+    locked = journal.lock_unless_stuck(ids)
+    chosen = list(Facility.objects.filter(pk__in=ids).select_related("region"))
     poll = Poll.objects.create(
         region=region,
         kind=kind,
@@ -59,10 +62,10 @@ def ask(
         asked_at=now,
         due_at=due_at,
     )
-    alerted = {each.pk for each in alert(poll, list(locked.values()), now)}
-    insert([PolledHospital(poll=poll, facility_id=pk, alerted=pk in alerted) for pk in locked])
+    alerted = {each.pk for each in alert(poll, chosen, now)}
+    insert([PolledHospital(poll=poll, facility=f, alerted=f.pk in alerted) for f in chosen])
     journal.restamp(locked)  # so that it appears on pages that are already open there
-    summary = f"Asked {counted(len(locked), 'hospital')}: {poll.title}"
+    summary = f"Asked {counted(len(chosen), 'hospital')}: {poll.title}"
     note(actor, poll, region, "poll.asked", summary, {}, now)
     return poll
 
