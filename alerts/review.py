@@ -77,13 +77,7 @@ def with_excuses(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]
     """Return critical alerts with their acknowledgments, and why any is no longer awaited."""
     notices = list(notices)
     silent = {a.person for n in notices for a in n.acknowledgments.all() if a.person and not a.at}
-    actors = {person.pk: Actor(person, "system") for person in silent}
-    for actor in actors.values():
-        actor.grants = []
-    for grant in Grant.objects.filter(person__in=silent).select_related(
-        "facility__region", "region"
-    ):
-        actors[grant.person_id].grants.append(grant)
+    actors = _actors(silent)
 
     def excuse(awaited: Acknowledgment, topic: Topic) -> str:
         if awaited.at:
@@ -96,6 +90,18 @@ def with_excuses(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]
         (topic.notice, [(each, excuse(each, topic)) for each in topic.notice.acknowledgments.all()])
         for topic in map(topic_of, notices)
     ]
+
+
+def _actors(people: set[Person]) -> dict[int, Actor]:
+    """Return an actor for each person, by id, with all their roles read in one query."""
+    held: dict[int, list[Grant]] = {person.pk: [] for person in people}
+    grants = Grant.objects.filter(person__in=people)
+    for grant in grants.select_related("facility__region", "region"):
+        held[grant.person_id].append(grant)
+    actors = {person.pk: Actor(person, "system") for person in people}
+    for pk, actor in actors.items():
+        vars(actor)["grants"] = held[pk]  # fills the cached property
+    return actors
 
 
 def _wrong_recipient(delivery: Delivery, topic: Topic) -> str:
