@@ -132,7 +132,7 @@ def amend(
 def close(*, actor: Actor, poll: Poll, now: datetime) -> Poll:
     """Take no more answers, and chase nobody."""
     actor.require(Permission.POLL, poll.region)
-    locked = journal.lock(poll.hospitals.values_list("facility", flat=True))
+    locked = journal.lock_unless_stuck(poll.hospitals.values_list("facility", flat=True))
     poll = hold(poll)
     if not poll.is_open(now):
         raise ValidationError("This poll is already closed.")

@@ -58,7 +58,7 @@ class ManyLevelsForm(Form):
             return []
         chosen = self.chosen()
         if locked:
-            journal.lock(facility.pk for facility in chosen)
+            journal.lock_unless_stuck(facility.pk for facility in chosen)
         names = {_named(facility, self.cleaned_data["drill"]) for facility in chosen}
         return [each for each in super().conflicts(locked=locked) if each.label in names]
 
@@ -113,10 +113,15 @@ def activate_many(request: HttpRequest, slug: str) -> HttpResponse:
 
     def act() -> Saved:
         given = {name: form.cleaned_data[name] for name in ("level", "reason", "drill")}
-        changes = change_levels(actor=actor, facilities=form.chosen(), now=timezone.now(), **given)
+        held = journal.lock_unless_stuck(facility.pk for facility in form.chosen())
+        free = [facility for facility in form.chosen() if facility.pk in held]
+        stuck = [facility.name for facility in form.chosen() if facility.pk not in held]
+        changes = change_levels(actor=actor, facilities=free, now=timezone.now(), **given)
         did = f"Set {name_of(given['level'])} at" if given["level"] else "Stood down"
         said = marked(f"{did} {counted(len(changes), 'hospital')}.", given["drill"])
-        if not changes:
+        if stuck:
+            said += f" Not changed: {', '.join(stuck)}. The database is busy there, so try again."
+        elif not changes:
             said = marked("Nothing was changed: every hospital was there already.", given["drill"])
         return Saved(reverse("surge_queue", args=[slug]), said)
 

@@ -100,7 +100,9 @@ def quickly(callers, monkeypatch):
 
     monkeypatch.setattr(Template, "render", lambda *args, **kwargs: "")
     monkeypatch.setattr("regional.exports.api.download", lambda *args, **kwargs: HttpResponse())
-    monkeypatch.setattr(Actor, "grants", property(once(Actor.grants.func, by_person)))
+    monkeypatch.setattr(
+        Actor, "grants", property(once(Actor.grants.func, by_person), lambda *_: None)
+    )
     for owner, name, key in (
         (Actor, "facility", by_person),
         (Actor, "region", by_person),
