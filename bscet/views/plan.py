@@ -42,9 +42,11 @@ def master(request: HttpRequest, code: str) -> HttpResponse:
     form = Form(request.POST if writes else None)
     form.pressed = ("approve", "")
     form.rely_on(lambda: _ratios_in_words(facility), lock=facility)
-    services = {service.pk: service for service in services_of(facility)}
+    # With those that are removed, since one may have gone after the units were read.
+    services = {service.pk: service for service in facility.services.all()}
     rows = [(each, services.pop(each.service.id)) for each in house.tool.services]
-    context = about(house, form=form, rows=rows, tiers=TIERS, unused=list(services.values()))
+    unused = [service for service in services.values() if service.active]
+    context = about(house, form=form, rows=rows, tiers=TIERS, unused=unused)
     return save(request, form, act=approve) or render(request, "bscet/plan.html", context)
 
 
