@@ -87,7 +87,7 @@ def test_what_compose_would_not_restart_stays_down(sleeper):
 
 
 def test_a_process_that_ends_unasked_fails_the_drill(sleeper):
-    sleeper._signal(signal.SIGTERM)
+    sleeper.send_signal(signal.SIGTERM)
 
     with pytest.raises(DrillError, match="sleeper ended by itself"):
         waiting.wait_for("the end", sleeper.require_alive, every=0.01)
