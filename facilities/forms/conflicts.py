@@ -70,16 +70,23 @@ def merge_field(data: QueryDict, bound: forms.BoundField) -> Conflict | None:
     if bound.html_initial_name not in data and not (many and "showing" in data):
         return None  # an empty list has no hidden input, and a program may send none at all
     was = data.getlist(bound.html_initial_name) if many else data[bound.html_initial_name]
-    if not field.has_changed(stored, was):
+    if not _differs(field, stored, was):
         return None
     now = _as_sent(field, stored)
     if not bound._has_changed():  # type: ignore[attr-defined]
         for name in (bound.html_name, bound.html_initial_name):
             data.setlist(name, now if isinstance(now, list) else [now])
         return None
-    if not field.has_changed(stored, bound.data):
+    if not _differs(field, stored, bound.data):
         return None  # both made the same change
     return Conflict(str(bound.label), *(in_words(field, each) for each in (was, now, bound.data)))
+
+
+def _differs(field: forms.Field, stored: Any, sent: Any) -> bool:
+    """A browser sends a line break as CR LF, and a script or a program as LF."""
+    if isinstance(stored, str) and isinstance(sent, str):
+        stored, sent = stored.replace("\r\n", "\n"), sent.replace("\r\n", "\n")
+    return field.has_changed(stored, sent)
 
 
 def in_words(field: forms.Field, sent: Any) -> str:

@@ -1,10 +1,12 @@
 """The shared form code, tried on a small form of its own."""
 
 from datetime import timedelta
+from urllib.parse import urlencode
 
 import pytest
 from django import forms
 from django.core.exceptions import ValidationError
+from django.http import QueryDict
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from django.utils import timezone
@@ -24,6 +26,10 @@ class Details(ChangesForm):
     name = forms.CharField()
     phone = forms.CharField(required=False)
     active = forms.BooleanField(required=False)
+
+
+class Paragraph(ChangesForm):
+    text = forms.CharField(widget=forms.Textarea)
 
 
 def edit(request):
@@ -52,7 +58,11 @@ def remove(request, pk):
     return save_button(request, act=act, back_to="/account/")
 
 
-urlpatterns = [path("edit/", edit), path("remove/<int:pk>/", remove), *product]
+def ask(request):
+    return form_page(request, Form(), title="Remove it?", button="Remove")
+
+
+urlpatterns = [path("edit/", edit), path("remove/<int:pk>/", remove), path("ask/", ask), *product]
 
 
 def saves():
@@ -104,6 +114,14 @@ def test_two_changes_to_one_field_are_shown_and_asked_about(desk, opened, hospit
 def test_the_same_change_by_two_people_is_no_conflict(desk, opened, hospital):
     change_facility(hospital, phone="555-0199")
     assert desk.post("/edit/", opened | {"phone": "555-0199"}).status_code == 302
+
+
+@pytest.mark.parametrize(("stored", "sent"), [("\r\n", "\n"), ("\n", "\r\n")])
+def test_another_kind_of_line_break_is_not_taken_for_a_colleagues_change(stored, sent):
+    data = QueryDict(urlencode({"initial-text": f"One{sent}Two", "text": f"One{sent}Three"}))
+    form = Paragraph(data)
+    form.open_on({"text": f"One{stored}Two"})
+    assert form.conflicts() == []
 
 
 def test_a_change_to_what_a_form_relies_on_is_asked_about(desk, opened, hospital):
@@ -163,3 +181,20 @@ def test_a_repeated_removal_is_no_error_and_a_refusal_is_shown(desk):
 def test_counts_are_dated_by_the_age_that_the_browser_sends(sent, seconds):
     now = timezone.now()
     assert Form({"typed_seconds_ago": sent}).typed_at(now) == now - timedelta(seconds=seconds)
+
+
+@pytest.mark.parametrize(
+    ("came_from", "leads_to"),
+    [
+        ("http://testserver/places/?page=2", "/places/?page=2"),
+        ("http://testserver/ask/", "/"),
+        ("http://testserver/accounts/login/?next=/ask/", "/"),
+        ("http://testserver//elsewhere.invalid/", "/"),
+        ("https://elsewhere.invalid/places/", "/"),
+        ("", "/"),
+    ],
+)
+def test_a_page_that_only_asks_can_be_canceled(desk, came_from, leads_to):
+    page = desk.get("/ask/", headers={"Referer": came_from})
+    assert f'href="{leads_to}">Cancel</a>' in page.text
+    assert "Cancel" not in text_of(desk.get("/edit/"))
