@@ -234,12 +234,13 @@ def _find(actor: Actor, place: Place, *, username: str, email: str) -> Person | 
 
 def _require_fit(person: Person, *, email: str, full_name: str) -> None:
     """A username alone does not show that the account is the invited person's."""
-    if email and email == person.email.lower():
+    given, held = (name.casefold().split() for name in (full_name, person.full_name))
+    if email and email in (person.email.lower(), person.username.lower()):
         return
-    if email:
-        said = f"This username belongs to {person}, who has no email."
-    elif full_name and person.full_name and full_name.casefold() != person.full_name.casefold():
+    if given and held and given != held:
         said = f"This username belongs to {person}, not to {full_name}."
+    elif email and not (given and held):
+        said = f"This username belongs to {person}, who has no email."
     else:
         return
     raise ValidationError({"username": ValidationError(said, code=MAY_BE_ANOTHER)})

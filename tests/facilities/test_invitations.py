@@ -320,3 +320,15 @@ def test_add_user_does_not_hand_an_account_to_someone_else(ann, next_door, other
     call_command("add_user", *line, "--same-person")
     assert len(roles_of("nurse")) == 2
     assert row_of(ann)["email"] == ("pat@example.org" if "--email" in other else "")
+
+
+@pytest.mark.parametrize(
+    ("username", "name"), [("nurse", ["--full-name", "ann  okafor"]), ("ann@example.org", [])]
+)
+def test_add_user_gives_an_email_to_an_account_that_is_plainly_the_same_persons(
+    ann, next_door, username, name
+):
+    Person.objects.filter(pk=ann.pk).update(username=username)
+    role = ["--role", "viewer", "--facility", "0043"]
+    call_command("add_user", username, *role, "--email", "ann@example.org", *name)
+    assert (row_of(ann)["email"], len(roles_of(username))) == ("ann@example.org", 2)
