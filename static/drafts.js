@@ -14,10 +14,30 @@ export function idOf(form) {
   return `${address} ${forms().filter((each) => addressOf(each) === address).indexOf(form)}`;
 }
 
+// By id, what this page's forms hold. The stored draft may by now be another tab's, or be gone.
+export const onPage = new Map();
+
+export function keep(draft) {
+  if (onPage.has(draft.id)) onPage.set(draft.id, draft);
+  store.write(draft);
+}
+
+export function forget(id) {
+  onPage.delete(id);
+  store.remove(id);
+}
+
+export function discard(id) {
+  store.stopSending(id);
+  forget(id);
+}
+
 export function draftOf(form) {
   const title = document.title.replace(/^Error: /, "").replace(/ · Surgeboard$/, "");
-  const draft = store.read(idOf(form)) ?? { id: idOf(form), title, fields: {}, dated: "dated" in form.dataset };
-  return { ...draft, page: location.pathname + location.search, context: contextOf(form), typedAt: Date.now() };
+  const before = onPage.get(idOf(form)) ?? { id: idOf(form), fields: {}, dated: "dated" in form.dataset };
+  const draft = { ...before, title, page: location.pathname + location.search, context: contextOf(form), typedAt: Date.now() };
+  onPage.set(draft.id, draft);
+  return draft;
 }
 
 export const isEmpty = (draft) => !Object.keys(draft.fields).length;
@@ -25,8 +45,8 @@ export const isEmpty = (draft) => !Object.keys(draft.fields).length;
 // Counts are as old as the oldest of them.
 export const countedAt = (draft) => Math.min(...Object.values(draft.fields).map((entry) => entry.countedAt ?? Infinity));
 
-function discard(id) {
-  store.remove(id);
+function startAgain(id) {
+  discard(id);
   location.replace(location.pathname + location.search);
 }
 
@@ -34,17 +54,18 @@ const restored = new WeakMap(); // by form, the draft's entries for which it has
 
 export function bringBack(form, draft) {
   if (isEmpty(draft)) return;
+  onPage.set(draft.id, draft);
   restored.set(form, restore(form, draft).map((entry) => `${entry.label}: ${entry.values.join(", ") || "no"}`));
   describe(form);
 }
 
 // Says that a draft has come back, and that its counts are old. One notice gives one time.
 function describe(form) {
-  const draft = store.read(idOf(form)), lost = restored.get(form), words = [];
+  const draft = onPage.get(idOf(form)), lost = restored.get(form), words = [];
   const old = draft?.dated && !draft.sending && Date.now() - countedAt(draft) >= OLD_COUNTS_MS;
   if (draft && lost) {
     words.push(`Not saved yet: this is what you typed ${when(Math.min(countedAt(draft), draft.typedAt))}. Check it and save, or `);
-    words.push(action("discard it", () => discard(draft.id)), ". ");
+    words.push(action("discard it", () => startAgain(draft.id)), ". ");
     if (lost.length) words.push(`The form no longer has a place for ${lost.join("; ")}. `);
   }
   if (old) {
@@ -57,26 +78,27 @@ function describe(form) {
 function dateNow(form) {
   const draft = draftOf(form);
   for (const entry of Object.values(draft.fields)) entry.countedAt &&= Date.now();
-  store.write(draft);
+  keep(draft);
   describe(form);
 }
 
 document.addEventListener("input", ({ target: field, detail }) => {
   if (detail === "restored" || !forms().includes(field.form) || !isKept(field)) return;
-  const draft = { ...draftOf(field.form), sending: null, changedSince: true };
+  const draft = { ...draftOf(field.form), sending: null, changedSince: true, uploaded: false };
   copy(field, draft);
-  if (isEmpty(draft) && !draft.sent) store.remove(draft.id);
-  else store.write(draft);
+  store.stopSending(draft.id);
+  if (isEmpty(draft) && !draft.sent) forget(draft.id);
+  else keep(draft);
   if (draft.dated) describe(field.form);
 });
 
 document.addEventListener("click", (event) => {
   const discarding = event.target.closest("[data-discard]");
-  if (discarding) store.remove(idOf(discarding.closest("form")));
+  if (discarding) discard(idOf(discarding.closest("form")));
 
   // Such a link leads to a view of what is stored, which would lack the changes.
   const link = event.target.closest("a[data-saved-first]");
-  if (!link || !forms().some((form) => store.read(idOf(form)))) return;
+  if (!link || !forms().some((form) => onPage.has(idOf(form)))) return;
   event.preventDefault();
   const anyway = Object.assign(link.cloneNode(), { className: "", textContent: "Open it without them" });
   anyway.removeAttribute("data-saved-first");

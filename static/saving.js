@@ -1,24 +1,26 @@
 // Sends forms in the background, so that a lost connection costs neither the page nor what is in it.
 // The server's side is facilities/forms/background.py.
-import { addressOf, bringBack, countedAt, draftOf, forms, idOf, isEmpty } from "./drafts.js";
+import { addressOf, bringBack, countedAt, discard, draftOf, forget, forms, idOf, isEmpty, keep, onPage } from "./drafts.js";
 import { hasSecret, setHidden } from "./drafts/fields.js";
-import { link, say, when } from "./drafts/notices.js";
+import { action, link, say, when } from "./drafts/notices.js";
 import * as store from "./drafts/store.js";
 
 const HEADER = "Background-Save";
 const TIMEOUT_MS = 20_000;
 const SLOW_MS = 2_000;
 const LONGEST_PAUSE_MS = 15_000;
+const LONGEST_BUTTON_BODY = 1000;
 // Counts carry their own time. Anything else would take effect late, as if it were new.
 const RETRY_FOR_MS = { dated: 12 * 3600_000, other: 15 * 60_000 };
 
-const underWay = new Map(); // by draft id, the controller that stops its retries
+const underWay = new Map(); // by draft id, what is being sent and the controller that stops its retries
 let csrfToken = document.querySelector("[name=csrfmiddlewaretoken]")?.value;
 
 const warn = (draft, ...words) => say(`saving ${draft.id}`, { tone: "lost" }, ...words);
 const tell = (draft, words) => say(`saving ${draft.id}`, { tone: "success" }, words);
 const formOf = (draft) => forms().find((form) => idOf(form) === draft.id);
 const isLate = (draft) => Date.now() - draft.sending.since > RETRY_FOR_MS[draft.dated ? "dated" : "other"];
+const withoutKey = (body) => body.replace(/(^|&)showing=[^&]*/g, "");
 const secondsSince = (moment) => Math.max(0, Math.round((Date.now() - moment) / 1000));
 
 function pause(ms, signal) {
@@ -29,15 +31,19 @@ function pause(ms, signal) {
   });
 }
 
+const agesOf = (draft) => ({
+  typed_seconds_ago: secondsSince(Math.min(countedAt(draft), draft.sending.since)),
+  saved_seconds_ago: secondsSince(draft.sending.since),
+});
+
 // Null means that nothing came from this site, or that the site asks for another try.
 async function attempt(draft, inPlace) {
   const body = new URLSearchParams(draft.sending.body);
   body.set("csrfmiddlewaretoken", csrfToken);
-  body.set("typed_seconds_ago", secondsSince(Math.min(countedAt(draft), draft.sending.since)));
-  body.set("saved_seconds_ago", secondsSince(draft.sending.since));
+  for (const [name, seconds] of Object.entries(agesOf(draft))) body.set(name, seconds);
   try {
     const headers = { [HEADER]: inPlace ? "in-place" : "page" };
-    const response = await fetch(draft.sending.address, { method: "POST", body, headers, signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const response = await fetch(draft.sending.address, { method: "POST", body, headers, signal: AbortSignal.timeout?.(TIMEOUT_MS) });
     const outcome = response.headers.get(HEADER);
     csrfToken = response.headers.get("X-CSRFToken") ?? csrfToken;
     if ([409, 429, 503].includes(response.status) || !(outcome || response.status === 413)) return null;
@@ -51,33 +57,50 @@ async function attempt(draft, inPlace) {
 
 async function send(draft, form) {
   const stop = new AbortController();
-  underWay.set(draft.id, stop);
+  underWay.set(draft.id, { stop, body: draft.sending.body });
   form?.setAttribute("aria-busy", "true");
   const inPlace = !form || "inPlace" in form.dataset;
   const what = form && !inPlace ? "" : `“${draft.title}”: `;
-  const slow = setTimeout(() => warn(draft, `${what}Saving…`), SLOW_MS);
+  const giveUp = (...words) => {
+    finish(draft.id, form);
+    warn(draft, ...words);
+  };
+  const stopTrying = () => {
+    store.stopSending(draft.id);
+    keep({ ...draft, sending: null });
+    giveUp(`${what}No longer being sent. Once you are connected, reload to see whether it arrived.`);
+  };
+  const slow = setTimeout(() => stop.signal.aborted || warn(draft, `${what}Saving…`), SLOW_MS);
   let answer = null;
-  for (let wait = 1000; !stop.signal.aborted && !isLate(draft); wait = Math.min(wait * 2, LONGEST_PAUSE_MS)) {
+  for (let wait = 1000; !isLate(draft); wait = Math.min(wait * 2, LONGEST_PAUSE_MS)) {
     answer = await attempt(draft, inPlace);
     clearTimeout(slow);
     if (answer || stop.signal.aborted) break;
-    warn(draft, `${what}Not sent yet, retrying. Keep this page open while it is waiting. If it is urgent, phone.`);
+    warn(draft, `${what}Not sent yet, retrying. Keep this page open while it is waiting. If it is urgent, phone. `, action("Stop trying", stopTrying));
     await pause(wait, stop.signal);
-    // Another tab may have sent it, or its owner may have discarded it there.
-    if (!form && !store.read(draft.id)?.sending) stop.abort();
+    if (stop.signal.aborted) return;
+    if (store.isStopped(draft.sending)) return giveUp(`${what}No longer being sent from here, since you changed or stopped it in another tab.`);
+    if (!form && !store.read(draft.id)?.sending) return giveUp(); // another tab has had the answer
   }
   clearTimeout(slow);
-  if (stop.signal.aborted) return form || warn(draft);
+  if (stop.signal.aborted) return answer?.saved && tellArrival(draft, `${what}What you first sent had already arrived.`);
   if (!answer?.then || inPlace) finish(draft.id, form);
   warn(draft);
-  if (answer?.saved || (answer && isEmpty(draft))) store.remove(draft.id);
-  else store.write({ ...draft, sending: null, sent: !answer || answer.status >= 400 });
+  settle(draft, answer, form);
   if (!answer) warn(draft, `${what}No connection since you saved ${when(draft.sending.since)}, so it is no longer being sent. If it still holds, save it again.`);
   else show(answer, draft, form, what);
 }
 
+// Drops the draft or keeps it, unless another tab has since put newer work in its place.
+function settle(draft, answer, form) {
+  const isDone = answer?.saved || (answer && isEmpty(draft));
+  if (store.isStopped(draft.sending)) return isDone && onPage.delete(draft.id);
+  if (isDone) forget(draft.id);
+  else keep({ ...draft, sending: null, sent: !answer || !form || answer.status >= 400 });
+}
+
 function finish(id, form) {
-  underWay.get(id)?.abort();
+  underWay.get(id)?.stop.abort();
   underWay.delete(id);
   form?.removeAttribute("aria-busy");
 }
@@ -85,7 +108,7 @@ function finish(id, form) {
 function show(answer, draft, form, what) {
   const page = answer.html && new DOMParser().parseFromString(answer.html, "text/html");
   if (answer.status === 401) {
-    warn(draft, `${what}Not saved: your login has ended. `, link("Log in again", draft.page), isEmpty(draft) ? "." : ", and what you typed will be there.");
+    warn(draft, `${what}Not saved: your login has ended. `, ...wayToLogIn(draft));
   } else if (answer.status >= 400) {
     const reason = page ? [...page.querySelectorAll("main h1, main h1 + p")].map((each) => each.textContent.trim()).join(". ") : "";
     warn(draft, `${what}Not saved. ${reason}`);
@@ -101,7 +124,21 @@ function show(answer, draft, form, what) {
     if (samePage && answer.then.includes("#")) location.reload();
   } else if (form) {
     replacePage(page, draft, form, answer.saved);
+  } else {
+    tellArrival(draft, "Sent now.");
   }
+}
+
+function wayToLogIn(draft) {
+  const again = link("Log in again", draft.page);
+  if (isEmpty(draft)) return [again, "."];
+  if (store.outlastsThePage(draft.id)) return [again, ", and what you typed will be there."];
+  return [Object.assign(again, { target: "_blank" }), " in a new tab, then save here."];
+}
+
+// For a save whose answer is not shown, or holds no words.
+async function tellArrival(draft, words) {
+  say(`arrived ${draft.id}`, { tone: "lost" }, `${words} ${(await receiptFor(draft)).said ?? ""}`);
 }
 
 // The form with its errors or questions, or a secret that is shown once.
@@ -111,6 +148,8 @@ function replacePage(page, draft, form, saved) {
   if (needsScripts && !saved && form.isConnected) {
     const sent = new URLSearchParams(draft.sending.body);
     for (const { name } of form.querySelectorAll("button[name]")) setHidden(form, name, sent.getAll(name));
+    for (const [name, seconds] of Object.entries(agesOf(draft))) setHidden(form, name, [seconds]);
+    keep({ ...draft, sending: null }); // it may be saved this time, which its receipt will tell
     return HTMLFormElement.prototype.submit.call(form);
   }
   document.querySelector("main").replaceWith(page.querySelector("main"));
@@ -123,15 +162,21 @@ function replacePage(page, draft, form, saved) {
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (event.defaultPrevented || !forms().includes(form) || event.submitter?.hasAttribute("formaction")) return;
-  if (form.enctype === "multipart/form-data") return store.write({ ...draftOf(form), uploaded: true });
+  if (form.enctype === "multipart/form-data") return keep({ ...draftOf(form), uploaded: true });
   event.preventDefault();
-  if (underWay.has(idOf(form))) return;
-  const body = new URLSearchParams(new FormData(form, event.submitter));
-  body.delete("csrfmiddlewaretoken");
-  const draft = { ...draftOf(form), sent: true, changedSince: false, sending: { address: addressOf(form), body: body.toString(), since: Date.now() } };
+  const fields = new URLSearchParams(new FormData(form, event.submitter));
+  fields.delete("csrfmiddlewaretoken");
+  const body = fields.toString(), waiting = underWay.get(idOf(form));
+  if (waiting && withoutKey(waiting.body) === withoutKey(body)) return;
+  // Another button takes the place of one that is waiting.
+  store.stopSending(idOf(form));
+  finish(idOf(form), form);
+  const sending = { id: Math.random(), address: addressOf(form), body, since: Date.now() };
+  const draft = { ...draftOf(form), sent: true, changedSince: false, sending, button: "" };
   if (isEmpty(draft) && event.submitter) draft.title = event.submitter.innerText.trim().split("\n")[0];
-  draft.path = decodeURIComponent(new URL(draft.sending.address).pathname);
-  store.write(hasSecret(form) ? { ...draft, sending: null } : draft);
+  if (isEmpty(draft) && !hasSecret(form) && body.length < LONGEST_BUTTON_BODY) draft.button = body;
+  draft.path = decodeURIComponent(new URL(sending.address).pathname);
+  keep(hasSecret(form) ? { ...draft, sending: null } : draft);
   send(draft, form);
 });
 
@@ -143,8 +188,8 @@ document.addEventListener("input", ({ target: { form }, detail }) => {
 });
 
 async function receiptFor(draft) {
-  const query = new URLSearchParams({ path: draft.path, key: draft.context.showing.at(-1) });
-  const asking = fetch(`/receipts/?${query}`, { signal: AbortSignal.timeout(3000) });
+  const query = new URLSearchParams({ path: draft.path, key: draft.context.showing.at(-1), button: draft.button ?? "" });
+  const asking = fetch(`/receipts/?${query}`, { signal: AbortSignal.timeout?.(3000) });
   return asking.then((response) => response.json()).catch(() => ({}));
 }
 
@@ -157,6 +202,7 @@ async function resume(draft) {
     return send(draft, isEmpty(draft) ? undefined : form);
   }
   const receipt = draft.sent ? await receiptFor(draft) : {};
+  if (onPage.has(draft.id)) return; // its owner has begun anew meanwhile
   if (receipt.saved && !draft.changedSince) {
     store.remove(draft.id);
     return tell(draft, `What you sent ${when(draft.typedAt)} did arrive. ${receipt.said}`);
@@ -165,11 +211,23 @@ async function resume(draft) {
   if (receipt.saved !== false) return;
   if (isEmpty(draft)) store.remove(draft.id);
   if (isEmpty(draft)) warn(draft, `“${draft.title}”, which you pressed ${when(draft.typedAt)}, was never sent.`);
-  else if (!form) say(`saving ${draft.id}`, {}, `“${draft.title}” was never sent. `, link("Open what you typed", draft.page));
+  else if (!form) remind(draft);
+}
+
+// Its form may be gone, as when a poll has closed, so it can be discarded from here.
+function remind(draft) {
+  const drop = action("discard it", () => {
+    discard(draft.id);
+    warn(draft);
+  });
+  say(`saving ${draft.id}`, {}, `“${draft.title}” was never saved. `, link("Open what you typed", draft.page), ", or ", drop, ".");
 }
 
 // By then htmx is listening for the input that refreshes a preview.
 document.addEventListener("DOMContentLoaded", () => {
   const bound = document.querySelector("meta[name=form-is-bound]"); // the server has put back what was sent
-  for (const draft of store.all()) if (!(bound && formOf(draft))) resume(draft);
+  for (const draft of store.all()) {
+    if (bound && formOf(draft)) onPage.set(draft.id, draft);
+    else resume(draft);
+  }
 });

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse, QueryDict
 from django.views.decorators.http import require_safe
 
 from facilities.forms import idempotency
@@ -56,7 +56,9 @@ def middleware(get_response: Handler) -> Handler:
 def was_saved(request: HttpRequest) -> HttpResponse:
     """Tells a draft whose answer was lost whether its form arrived."""
     path, key = request.GET.get("path", ""), request.GET.get("key", "")
-    receipt = idempotency.receipt_for(request, path, key)
+    button = idempotency.button_key(QueryDict(request.GET.get("button", "")))
+    receipts = (idempotency.receipt_for(request, path, each) for each in (key, button))
+    receipt = next(filter(None, receipts), None)
     if receipt is None:
         return JsonResponse({"saved": False})
     return JsonResponse({"saved": True, "said": idempotency.answer_in(receipt).message})
@@ -66,7 +68,7 @@ def _repeat_of_a_removal(request: HttpRequest) -> HttpResponse | None:
     """The record is gone because the first sending removed it, so the repeat is no error."""
     if request.content_type != "application/x-www-form-urlencoded":
         return None
-    for key in (request.POST.get(KEY_FIELD, ""), idempotency.button_key(request)):
+    for key in (request.POST.get(KEY_FIELD, ""), idempotency.button_key(request.POST)):
         receipt = idempotency.receipt_for(request, request.path, key)
         if receipt and idempotency.has_same_answers(request, receipt):
             return redirect_after(request, idempotency.answer_in(receipt))

@@ -183,7 +183,7 @@ def save(
 
 def save_button(request: HttpRequest, *, act: Callable[[], Saved], back_to: str) -> HttpResponse:
     """`save` for a button with no fields. A refusal is shown on the page at `back_to`."""
-    key = idempotency.button_key(request)
+    key = idempotency.button_key(request.POST)
     if receipt := idempotency.receipt_for(request, request.path, key):
         return redirect_after(request, idempotency.answer_in(receipt))
     try:

@@ -55,7 +55,7 @@ def receipt_for(request: HttpRequest, path: str, key: str) -> Receipt | None:
 
 
 def has_same_answers(request: HttpRequest, receipt: Receipt) -> bool:
-    return receipt.fingerprint == digest(_answers(request))
+    return receipt.fingerprint == digest(_answers(request.POST))
 
 
 def answer_in(receipt: Receipt) -> Answer:
@@ -72,17 +72,17 @@ def act_once(request: HttpRequest, key: str, act: Callable[[], tuple[str, str]])
     answer = once(
         person=person_of(request),
         key=digest(request.path, key),
-        request=_answers(request),
+        request=_answers(request.POST),
         act=lambda: json.dumps(act()),
         now=timezone.now(),
     )
     return Answer(*json.loads(answer))
 
 
-def button_key(request: HttpRequest) -> str:
+def button_key(sent: QueryDict) -> str:
     """Buttons that share a form share its key, and each may be pressed once."""
-    return digest(_answers(request)) if request.POST.get(KEY_FIELD) else ""
+    return digest(_answers(sent)) if sent.get(KEY_FIELD) else ""
 
 
-def _answers(request: HttpRequest) -> list[tuple[str, list[str]]]:
-    return sorted(item for item in request.POST.lists() if item[0] not in _NOT_ANSWERS)
+def _answers(sent: QueryDict) -> list[tuple[str, list[str]]]:
+    return sorted(item for item in sent.lists() if item[0] not in _NOT_ANSWERS)

@@ -70,7 +70,14 @@ export function copy(field, draft) {
   else draft.fields[field.name] = { ...first, values, countedAt: isCount ? Date.now() : null };
 }
 
-// Returns the draft's entries for which the form no longer has a field.
+function offers(group, values) {
+  const [field] = group;
+  if (!field || !(field.options || isTick(field))) return Boolean(field);
+  const offered = [...(field.options ?? group)].map((choice) => choice.value);
+  return values.every((value) => offered.includes(value));
+}
+
+// Returns the draft's entries for which the form no longer has a field, or that choice.
 export function restore(form, draft) {
   for (const [name, values] of Object.entries(draft.context)) {
     const present = named(form, name);
@@ -79,8 +86,11 @@ export function restore(form, draft) {
   const homeless = [], filled = [];
   for (const [name, entry] of Object.entries(draft.fields)) {
     const group = named(form, name).filter(isKept);
-    if (!group.length) homeless.push(entry);
-    else reopenOn(group[0], entry.opened);
+    if (!offers(group, entry.values)) {
+      homeless.push(entry);
+      continue;
+    }
+    reopenOn(group[0], entry.opened);
     for (const field of group) fill(field, entry.values);
     filled.push(...group);
   }

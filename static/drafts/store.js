@@ -21,6 +21,7 @@ export function write(draft) {
     localStorage.setItem(OWN + draft.id, JSON.stringify(draft));
     unstored.delete(draft.id);
   } catch {
+    remove(draft.id); // an older copy must not come back in its place
     unstored.set(draft.id, draft);
   }
 }
@@ -30,7 +31,16 @@ export function remove(id) {
   try { localStorage.removeItem(OWN + id); } catch {}
 }
 
-export const all = () => names().filter((name) => name.startsWith(OWN)).map(parsed);
+export const outlastsThePage = (id) => !unstored.has(id);
+export const all = () => names().filter((name) => name.startsWith(OWN)).map(parsed).filter((draft) => draft?.fields);
+
+// Any open tab may be retrying a save. Each looks for this mark before its next try.
+export function stopSending(id) {
+  const sending = read(id)?.sending;
+  if (sending) write({ id: `stopped ${sending.id}`, typedAt: Date.now() });
+}
+
+export const isStopped = (sending) => Boolean(read(`stopped ${sending.id}`));
 
 for (const name of names()) {
   if (!(Date.now() - parsed(name)?.typedAt < LASTS_MS)) localStorage.removeItem(name);

@@ -284,3 +284,156 @@ def test_secrets_are_not_kept(visit, administrator):
     page.keyboard.press("Enter")
     expect(page.get_by_text(WAITING)).to_be_visible()
     assert "Night pager" in stored(page) and "hush" not in stored(page)
+
+
+def open_diversion(page):
+    page.locator('main a[href$="/status/diversion/"]').first.click()
+    page.wait_for_url(re.compile("diversion"))
+
+
+def cut_off(page):
+    """Pages still open in this tab, and nothing that it posts gets through."""
+    page.route(
+        "**/*", lambda route: route.abort() if route.request.method == "POST" else route.continue_()
+    )
+
+
+def reconnect(page):
+    page.unroute("**/*")
+    page.evaluate("dispatchEvent(new Event('online'))")
+
+
+def second_tab(page, path):
+    other = page.context.new_page()
+    other.clock.set_fixed_time(at("10:05"))
+    cut_off(other)
+    other.goto(path)
+    return other
+
+
+@pytest.mark.parametrize("reloads", [False, True])
+def test_another_button_replaces_the_one_that_is_waiting(page, reloads):
+    open_diversion(page)
+    page.get_by_label("CT", exact=True).set_checked(not reloads)
+    cut_off(page)
+    page.locator("button[value=full]").click()
+    expect(page.get_by_text(WAITING)).to_be_visible()
+    if reloads:
+        page.reload()
+        page.get_by_label("CT", exact=True).check()
+    page.locator("button[value=special]").click()
+    reconnect(page)
+    expect(page.get_by_role("heading", name="Ambulances: Special diversion")).to_be_visible()
+    assert StatusReport.objects.count() == 2
+
+
+def test_a_waiting_save_can_be_stopped(page):
+    open_diversion(page)
+    cut_off(page)
+    page.locator("button[value=full]").click()
+    page.get_by_role("button", name="Stop trying").click()
+    expect(page.get_by_text("No longer being sent")).to_be_visible()
+    reconnect(page)
+    page.goto(HOME)
+    expect(page.get_by_text("was never sent")).to_be_visible()
+    assert StatusReport.objects.count() == 1
+
+
+@pytest.mark.parametrize("there", ["corrects", "discards"])
+def test_a_waiting_save_stops_when_another_tab_takes_it_back(page, there):
+    type_counts(page)
+    cut_off(page)
+    press_save(page)
+    expect(page.get_by_text(WAITING)).to_be_visible()
+    other = second_tab(page, CHECK_IN)
+    if there == "corrects":
+        other.locator("#id_ed_boarding").fill("7")
+    else:
+        other.get_by_role("button", name="discard it").click()
+    reconnect(page)
+    expect(page.get_by_text("No longer being sent")).to_be_visible()
+    assert not Worksheet.objects.exists()
+
+
+def test_counts_keep_their_time_whatever_another_tab_does_with_the_draft(page, move):
+    type_counts(page)
+    other = second_tab(page, CHECK_IN)
+    with other.expect_navigation():
+        other.get_by_role("button", name="discard it").click()
+    move("10:25")
+    press_save(page)
+    expect(page.get_by_text("Saved the AM worksheet")).to_be_visible()
+    assert Worksheet.objects.get().observed_at == at("10:05")
+
+
+def test_a_save_that_arrives_while_she_is_changing_it_says_so(page):
+    type_counts(page)
+    held = []
+    page.route(f"**{CHECK_IN}", lambda route: held.append(route))
+    press_save(page)
+    page.locator("#id_ed_boarding").fill("7")
+    expect(page.get_by_text("since you are changing it")).to_be_visible()
+    held[0].continue_()
+    expect(page.get_by_text("had already arrived. Saved the AM worksheet")).to_be_visible()
+    expect(page.locator("#id_ed_boarding")).to_have_value("7")
+
+
+def test_a_form_refused_on_another_page_is_mentioned_until_it_is_discarded(page):
+    open_check_in(page)
+    page.locator("#id_ed_boarding").fill("7")
+    cut_off(page)
+    press_save(page)
+    page.goto(HOME)
+    reconnect(page)
+    expect(page.get_by_role("link", name="Open it")).to_be_visible()
+    page.reload()
+    expect(page.get_by_role("link", name="Open what you typed")).to_be_visible()
+    page.get_by_role("button", name="discard it").click()
+    expect(page.get_by_role("link", name="Open what you typed")).to_have_count(0)
+    assert "ed_boarding" not in stored(page)
+
+
+def test_a_secret_made_from_another_page_is_not_made_in_silence(page):
+    page.goto("/account/tokens/new/")
+    page.locator("#id_name").fill("Lobby")
+    cut_off(page)
+    page.get_by_role("button", name="Make").click()
+    page.goto(HOME)
+    reconnect(page)
+    expect(page.get_by_text("It is shown only once")).to_be_visible()
+    assert ApiToken.objects.count() == 1
+
+
+def test_a_choice_that_is_no_longer_offered_is_named_and_not_swapped(visit, supervisor, hospital):
+    page = visit(supervisor, f"{HOME}people/invite/")
+    page.wait_for_load_state()
+    page.get_by_role("radio", name="Reporter").check()
+    page.evaluate("""for (const [name, draft] of Object.entries(localStorage))
+        localStorage[name] = draft.replace('"values":["reporter"]', '"values":["porter"]')""")
+    page.reload()
+    expect(page.get_by_text("no longer has a place for Role: porter")).to_be_visible()
+
+
+def test_with_storage_blocked_an_ended_login_loses_nothing(page, move, nurse):
+    page.context.add_init_script(
+        "Object.defineProperty(window, 'localStorage', {get() { throw new Error('Blocked'); }})"
+    )
+    type_counts(page)
+    move("10:40")
+    press_save(page)
+    with page.context.expect_page() as opened:
+        page.get_by_role("alert").get_by_role("link", name="Log in again").click()
+    log_in(opened.value, nurse)
+    press_save(page)
+    expect(page.get_by_text("Saved the AM worksheet")).to_be_visible()
+    assert Worksheet.objects.get().observed_at == at("10:05")
+
+
+def test_a_button_whose_answer_was_lost_is_not_said_to_be_unsent(page, move):
+    move("10:15")
+    page.reload()
+    lose_answers(page)
+    page.get_by_role("button", name="Still correct").first.click()
+    page.get_by_role("button", name="Stop trying").click()
+    page.reload()
+    expect(page.get_by_text("did arrive")).to_be_visible()
