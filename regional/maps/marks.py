@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from hospital.notices import limits
 from hospital.status import HospitalStatus
 from regional.board import UNCONFIRMED, color_of, worst_first
 from regional.dialing import dial
@@ -62,6 +63,8 @@ def words_of(status: HospitalStatus) -> str:
         ambulances = "Ambulance status not reported"
     else:
         ambulances = f"Was {ems.label.lower()}, unconfirmed" if ems.unconfirmed else ems.label
+    if ems.state == "open" and not ems.unconfirmed and limits(status):
+        ambulances += ", but not to all patients"
     if color := color_of(status):
         indicator = color.capitalize()
     elif report is None:

@@ -4,6 +4,8 @@ import pytest
 
 from edimpact.rules.scorecard import Figures
 from edimpact.services.impact import record_impact
+from hospital.status import status_of
+from regional.maps.marks import words_of
 from tests.bscet.counting import as_server
 from tests.cast import at, pages_as, report
 from tests.reading import text_of
@@ -47,6 +49,7 @@ def test_an_open_hospital_with_a_limit_does_not_take_all_patients(nurse, next_do
     assert names(view) == ["St. Anne", "Mercy General"]
     assert f"Not all patients{said}" in text_of(view)
     assert (text_of(view).count("All patients"), text_of(view).count(said)) == (1, 1)
+    assert words_of(status_of(next_door, at("10:05"))) == "Open, but not to all patients. Green."
     for address in "/hospitals/0042/", "/regions/harbor/", "/regions/harbor/wall/":
         assert said in text_of(pages.get(address))
 
