@@ -22,6 +22,7 @@ class BedTable(NamedTuple):
     unplanned: list[HospitalStatus]
     in_part: int  # the hospitals in the totals that have only some of their units counted
     cells: Sequence[tuple[HospitalStatus, list[tuple[OfType | None, Free | None]]]] = ()
+    disputed: Sequence[int] = ()  # for each total, the hospitals that add 0 for that reason
 
 
 def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
@@ -32,13 +33,12 @@ def bed_table(statuses: Sequence[HospitalStatus]) -> BedTable:
     types = [kind for kind in BED_TYPES if kind in present]
     receiving = {status.facility.pk: status for status, _ in offers if status.ems.state != CLOSED}
     taking = [offer for status, offer in offers if status.facility.pk in receiving]
+    parts = [[part for s in receiving.values() if (part := on_offer(s, kind))] for kind in types]
     return BedTable(
         labels=[BED_TYPES[kind] for kind in types],
         rows=[(status, [offer.types.get(kind) for kind in types]) for status, offer in offers],
-        totals=[
-            bed_total([part for s in receiving.values() if (part := on_offer(s, kind))])
-            for kind in types
-        ],
+        totals=[bed_total(each) for each in parts],
+        disputed=[sum(part.disputed for part in each) for each in parts],
         holds=_total([(offer.holds, offer.holds_whole) for offer in taking]),
         reserve=[sum(offer.reserve[tier] for offer in taking) for tier in TIERS],
         planned=len(taking),

@@ -72,7 +72,8 @@ def test_a_full_worksheet_dated_earlier_but_entered_later_disputes_a_count(
     assert verdict(api, hospital, bed_type="adult_icu") == DISPUTED
     assert total(api) == {"available": 0, "facilities": 1, "in_part": 0, "disputed": 1}
     assert "ICU disputed, call" in text_of(pages.get("/regions/harbor/"))
-    assert "DisputedCall to confirm" in text_of(pages.get("/regions/harbor/beds/"))
+    beds = text_of(pages.get("/regions/harbor/beds/"))
+    assert ("DisputedCall to confirm" in beds, "01 hospital 1 disputed" in beds) == (True, True)
     assert "Adult ICU0+ (1/1)" in text_of(pages.get("/regions/harbor/reports/situation/"))
     said = "worksheet leaves no bed, but its bed count has 15"
     assert said in text_of(pages.get("/hospitals/0042/"))
