@@ -19,6 +19,7 @@ from statewide.rules.terms import (
     BEDS,
     COMPANIONS,
     CORE,
+    DIVERSION,
     ELEMENTS,
     LABELS,
     MCI,
@@ -178,6 +179,14 @@ class DiversionForm(ChangesForm):
         _rely_on(self, ["diversion"], facility, now)
         if self.data.get("diversion") in self.terms:
             self.pressed = "diversion", self.data["diversion"]
+
+    def conflicts(self, *, locked: bool = False) -> list[Conflict]:
+        """Name the button that was pressed, since "Save mine anyway" presses it again."""
+        term = self.terms.get(self.data.get("diversion", ""))
+        return [
+            each._replace(yours=term.label) if term and each.label == DIVERSION.label else each
+            for each in super().conflicts(locked=locked)
+        ]
 
     def _offer_extensions(self, facility: Facility) -> None:
         choices = []

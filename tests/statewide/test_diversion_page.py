@@ -87,6 +87,13 @@ def test_an_old_page_asks_before_it_touches_a_colleagues_full_diversion(pages, h
     assert diversion(hospital) == ("full", [], at("12:05"))
 
 
+def test_the_question_says_what_saving_anyway_would_tell_ems(pages, hospital):
+    say(hospital, **STROKE)
+    fields = fields_of(pages.get(DIVERSION)) | {"diversion": "open"}
+    say(hospital, diversion="full")
+    assert "12:05 EST Yours: Open" in text_of(pages.post(DIVERSION, fields))
+
+
 def test_the_status_form_asks_before_it_shortens_a_diversion(pages, hospital):
     say(hospital, diversion="full", diversion_until=at("13:05"))
     asked = submit(pages, FORM, diversion_until=1)
