@@ -5,6 +5,7 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from edimpact.rules.scorecard import CATEGORIES, COUNTS, Category, Figures, score
+from edimpact.rules.specialties import Spell
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, Person, Record, Region
 
@@ -92,9 +93,15 @@ class SpecialtyReport(Record):
     status = models.CharField(max_length=20)
     begin = models.DateTimeField()
     end = models.DateTimeField(null=True)
+    # It was dated while the server's clock was fast, so its age is unknown.
+    misdated = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return f"{self.name}: {self.status.replace('_', ' ')}"
+
+    @property
+    def spell(self) -> Spell:
+        return Spell(self.status, self.begin, self.end, self.observed_at, self.misdated)
 
 
 class InternalDisaster(Record):

@@ -35,8 +35,7 @@ class PastEds(EdStatuses):
         spells: dict[tuple[int, str], list[Spell]] = defaultdict(list)
         for report in _still_telling(facilities, at):
             key = report.facility_id, report.specialty
-            spell = Spell(report.status, report.begin, report.end, report.observed_at)
-            spells[key] = after(spells[key], spell, report.reported_at)
+            spells[key] = after(spells[key], report.spell, report.reported_at)
         for (pk, specialty), kept in spells.items():
             rows[pk].specialties[specialty] = pack(kept)
         self._lists = _lists(at)
@@ -50,6 +49,7 @@ def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[Spe
         specialty=OuterRef("specialty"),
         observed_at__gt=OuterRef("observed_at"),
         begin__lte=F("reported_at"),
+        misdated=False,
     )
     # One that was made earlier, by a fast clock, replaces nothing.
     too_early = ExpressionWrapper(OuterRef("reported_at") + TOLERANCE, DateTimeField())

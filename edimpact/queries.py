@@ -1,6 +1,7 @@
 """How each facility's ED stands: its impact score, its specialties and any internal disaster."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -8,10 +9,18 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from edimpact.models import CurrentEd, ImpactScore, InternalDisaster, SpecialtyList
+from edimpact.models import CurrentEd, ImpactScore, InternalDisaster, SpecialtyList, SpecialtyReport
 from edimpact.rules import timing
-from edimpact.rules.specialties import STARTS_WITH, Availability, Specialty, Spell, availability
+from edimpact.rules.specialties import (
+    STARTS_WITH,
+    Availability,
+    Specialty,
+    Spell,
+    after,
+    availability,
+)
 from facilities.clock_skew import from_the_future
+from facilities.damage import DAMAGED
 from facilities.models import Facility, Region
 
 
@@ -85,7 +94,10 @@ class EdStatuses:
 
 
 def ed_of(facility: Facility, now: datetime) -> EdStatus:
-    return EdStatuses(Facility.objects.filter(pk=facility.pk), now).of(facility)
+    """Damaged specialties are rebuilt, so that the facility's own forms still open."""
+    ed = EdStatuses(Facility.objects.filter(pk=facility.pk), now).of(facility)
+    ed.current.specialties = readable_specialties(ed.current)
+    return ed
 
 
 def specialties_of(region: Region) -> tuple[Specialty, ...]:
@@ -97,14 +109,34 @@ def open_disasters(facilities: QuerySet[Facility]) -> list[InternalDisaster]:
     return list(found.select_related("facility").order_by("-observed_at"))
 
 
+def readable_spells(current: CurrentEd) -> dict[str, list[Spell]]:
+    """By specialty. If what is stored is damaged, they are rebuilt from the facility's reports."""
+    with suppress(*DAMAGED):
+        return {key: unpack(stored) for key, stored in current.specialties.items()}
+    spells: dict[str, list[Spell]] = {}
+    for report in SpecialtyReport.objects.filter(facility=current.facility_id).order_by("pk"):
+        before = spells.get(report.specialty, ())
+        spells[report.specialty] = after(before, report.spell, report.reported_at)
+    return spells
+
+
+def readable_specialties(current: CurrentEd) -> dict[str, list[list[Any]]]:
+    return {key: pack(spells) for key, spells in readable_spells(current).items()}
+
+
 def pack(spells: Iterable[Spell]) -> list[list[Any]]:
-    return [[status, *(at and at.isoformat() for at in times)] for status, *times in spells]
+    """The mark of a misdated spell is stored only if it is set."""
+    return [
+        [status, *(at and at.isoformat() for at in times), *([True] if misdated else [])]
+        for status, *times, misdated in spells
+    ]
 
 
 def unpack(stored: Iterable[list[Any]]) -> list[Spell]:
+    moment = datetime.fromisoformat
     return [
-        Spell._make([status, *(at and datetime.fromisoformat(at) for at in times)])
-        for status, *times in stored
+        Spell(status, moment(begin), end and moment(end), moment(observed_at), *mark)
+        for status, begin, end, observed_at, *mark in stored
     ]
 
 

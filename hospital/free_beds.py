@@ -3,6 +3,7 @@
 from bscet.rules.census import HOLDS
 from bscet.rules.offer import Offer
 from bscet.rules.units import ADULT_ICU, BED_TYPES, MEDSURG
+from facilities.clock_skew import from_the_future
 from hospital.carried import available
 from hospital.rules.free_beds import Figure, Free, free_beds, from_worksheet
 from hospital.status import HospitalStatus, remembered
@@ -36,8 +37,14 @@ def _free(status: HospitalStatus, bed_type: str) -> Free | None:
 def _count(standing: Standing, field: str) -> Figure | None:
     if (held := standing.held.get(field)) is None:
         return None
-    stale = standing.is_stale(field)
-    return Figure("status", held.value, held.observed_at, stale, entered_at=held.entered_at)
+    return Figure(
+        "status",
+        held.value,
+        held.observed_at,
+        standing.is_stale(field),
+        entered_at=held.entered_at,
+        misdated=held.misdated or from_the_future(held.observed_at, standing.now),
+    )
 
 
 def _census(offer: Offer | None, bed_type: str) -> Figure | None:
@@ -78,4 +85,5 @@ def _worksheet(status: HospitalStatus, bed_type: str) -> Figure | None:
         # On a past board, a file that came since must not pass for the last word of that moment.
         entered_at=None if status.imported else report.reported_at,
         holds_note="boarders unknown" if boarders is None else "",
+        misdated=status.worksheet.misdated,
     )

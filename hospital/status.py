@@ -22,7 +22,6 @@ from hospital.ems import UNREADABLE, Ems, ems
 from statewide.queries import Standings
 from statewide.rules.contradictions import contradictions
 from statewide.rules.standing import Standing, Urgency
-from statewide.rules.terms import BEDS, MCI
 from surge.queries import WorksheetStatus, WorksheetStatuses
 from surge.rules.timing import Expectation
 from surgeplan.queries import SurgeLevel, SurgeLevels
@@ -182,11 +181,11 @@ def read_isolated(
 
 def _checked(status: HospitalStatus) -> HospitalStatus:
     """Work out what is lazy, so that a damaged record fails here and not inside a board."""
-    standing, ed = status.standing, status.ed
-    _ = status.ems.label, status.changes_at, status.overdue, standing.exceptions
-    _ = ", ".join(status.ems.services), ed.impact and ed.impact.category, ed.unusual_specialties
+    status.standing.check()
+    ed = status.ed
+    _ = status.ems.label, status.changes_at, status.overdue
+    _ = ed.impact and ed.impact.category, ed.unusual_specialties
     _ = ", ".join(ed.impact.disruptions if ed.impact else ())
-    _ = sum(held.value for key, held in standing.held.items() if key in BEDS or key in MCI)
     return status
 
 

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -6,13 +7,16 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from bscet.queries import house_of, offer_of
+from bscet.rules.offer import Offer
 from edimpact.forms import typed_figures
 from edimpact.queries import open_disasters
 from edimpact.rules import scorecard
+from facilities import faults
 from facilities.access import actor_of
 from facilities.forms.base import Saved, save
 from facilities.freshness import version_of
 from facilities.login import typed
+from facilities.models import Facility
 from facilities.neighbors import nearest, with_neighbors
 from facilities.roles import Permission
 from facilities.views.inactive import inactive_page
@@ -87,13 +91,13 @@ def check_in(request: HttpRequest, code: str) -> HttpResponse:
         return Saved(facility.get_absolute_url(), message)
 
     context = {"place": facility, "check_in": page, "form": page.worksheet, "now": now}
-    context["carried"] = carried.for_worksheet(offer_of(facility, now))
+    context["carried"] = carried.for_worksheet(_offer(facility, now))
     return save(request, *page.parts, act=act) or render(request, "hospital/check_in.html", context)
 
 
 def bed_counts(request: HttpRequest, code: str) -> HttpResponse:
     facility = actor_of(request).facility(code, Permission.REPORT)
-    return counts(request, code, carried=carried.for_status(offer_of(facility, timezone.now())))
+    return counts(request, code, carried=carried.for_status(_offer(facility, timezone.now())))
 
 
 @require_safe
@@ -105,3 +109,9 @@ def preview(request: HttpRequest, code: str) -> HttpResponse:
         "impact": figures and scorecard.score(figures),
     }
     return render(request, "hospital/_preview.html", context)
+
+
+def _offer(facility: Facility, now: datetime) -> Offer | None:
+    """A census that cannot be read offers nothing, and must not stop a report."""
+    found = faults.isolate([facility], lambda _: [offer_of(facility, now)])
+    return next(iter(found.results), None)

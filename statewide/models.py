@@ -14,6 +14,8 @@ class StatusReport(Record):
     stored = models.JSONField()
     confirmed = models.JSONField(default=list)  # the keys that were only renewed
     warnings = models.JSONField(default=list)
+    # It was dated while the server's clock was fast, so its age is unknown.
+    misdated = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return f"status report of {self.observed_at}"
@@ -48,17 +50,18 @@ def decode(key: str, value: Any) -> Any:
 
 
 def pack(held: Mapping[str, Held]) -> dict[str, list[Any]]:
+    """The last two fields are seldom set, and are left out unless one is."""
     return {
-        key: [encode(part) for part in (each if each.entered_at else each[:-1])]
+        key: [encode(part) for part in (each if any(each[-2:]) else each[:-2])]
         for key, each in held.items()
     }
 
 
 def unpack(elements: Mapping[str, list[Any]]) -> dict[str, Held]:
-    moment = datetime.fromisoformat
-    return {
-        key: Held(
-            decode(key, value), moment(observed_at), moment(since), report, *map(moment, late)
-        )
-        for key, (value, observed_at, since, report, *late) in elements.items()
-    }
+    moment, held = datetime.fromisoformat, {}
+    for key, (value, observed_at, since, report, *rest) in elements.items():
+        entered_at, misdated, *_ = *rest, None, None
+        times = moment(observed_at), moment(since)
+        late = entered_at and moment(entered_at)
+        held[key] = Held(decode(key, value), *times, report, late, bool(misdated))
+    return held

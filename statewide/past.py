@@ -1,7 +1,7 @@
 """The statuses that stood at an earlier moment, by playing the reports that made them again."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 
 from django.db.models import Case, OuterRef, QuerySet, Subquery, When
@@ -10,12 +10,12 @@ from facilities.models import Facility
 from facilities.past import known
 from statewide.models import CurrentStatus, StatusReport, pack
 from statewide.queries import Standings
-from statewide.rules.standing import REOPENED, Held, Standing
-from statewide.services import held_after
+from statewide.replay import may_be_a_reopening, played
+from statewide.rules.standing import REOPENED
 
 # Most elements are renewed daily. Each of the others is looked for on its own.
 RECENT = timedelta(hours=26)
-_NEEDED = ("facility", "stored", "observed_at", "reported_at", "reported_by")
+_NEEDED = ("facility", "stored", "observed_at", "reported_at", "reported_by", "misdated")
 
 
 class PastStandings(Standings):
@@ -33,7 +33,7 @@ class PastStandings(Standings):
         earlier = _last_words(made.filter(observed_at__lte=start), _lacking(facilities, reports))
         for report in made.filter(pk__in=earlier):
             reports[report.facility_id].append(report)
-        self._elements = {pk: pack(_played(own)) for pk, own in reports.items()}
+        self._elements = {pk: pack(played(own)) for pk, own in reports.items()}
 
 
 def _lacking(
@@ -43,7 +43,7 @@ def _lacking(
     ever = CurrentStatus.objects.filter(facility__in=facilities.values("pk"))
     lacking = {}
     for pk, elements in ever.values_list("facility", "elements"):
-        said = (r.stored for r in reports.get(pk, ()) if not _may_be_a_reopening(r))
+        said = (r.stored for r in reports.get(pk, ()) if not may_be_a_reopening(r))
         if keys := set(elements).difference(*said):
             lacking[pk] = keys
     return lacking
@@ -59,21 +59,3 @@ def _last_words(reports: QuerySet[StatusReport], lacking: Mapping[int, set[str]]
     ]
     rows = CurrentStatus.objects.filter(facility__in=lacking).values_list(*probes)
     return {pk for row in rows for pk in row if pk}
-
-
-def _may_be_a_reopening(report: StatusReport) -> bool:
-    return report.reported_by_id is None and report.stored == REOPENED
-
-
-def _played(reports: Iterable[StatusReport]) -> dict[str, Held]:
-    held: dict[str, Held] = {}
-    for report in sorted(reports, key=lambda report: report.pk):
-        # A reopening keeps the age of the hospital's last word, so it is not played as a report.
-        if _may_be_a_reopening(report) and "diversion" in held:
-            reopened = Standing(held, interval=RECENT, reopens=True, now=report.reported_at)
-            if reopened.reopened_at == report.observed_at:
-                held = reopened.held
-                continue
-        standing = Standing(held, interval=RECENT, reopens=False, now=report.reported_at)
-        held = held_after(standing, report)
-    return held

@@ -1,12 +1,15 @@
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
 
 from facilities.access import Actor
+from facilities.damage import DAMAGED
 from facilities.models import Facility
 from facilities.queries import history_of
 from statewide.models import CurrentStatus, StatusReport, unpack
-from statewide.rules.standing import Standing, Urgency
+from statewide.replay import rebuilt
+from statewide.rules.standing import Held, Standing, Urgency
 
 
 class Standings:
@@ -18,17 +21,29 @@ class Standings:
         self._elements = dict(rows.values_list("facility", "elements"))
 
     def of(self, facility: Facility, urgency: Urgency | None = None) -> Standing:
-        return Standing(
-            unpack(self._elements.get(facility.pk, {})),
-            interval=timedelta(hours=facility.region.status_hours),
-            reopens=facility.region.reopen_diversions,
-            now=self._now,
-            urgency=urgency,
-        )
+        return _standing(facility, unpack(self._elements.get(facility.pk, {})), self._now, urgency)
 
 
 def standing_of(facility: Facility, now: datetime) -> Standing:
-    return Standings(Facility.objects.filter(pk=facility.pk), now).of(facility)
+    """A damaged one is rebuilt from the facility's reports, so that the next report repairs it."""
+    try:
+        standing = Standings(Facility.objects.filter(pk=facility.pk), now).of(facility)
+        standing.check()
+    except DAMAGED:
+        return _standing(facility, rebuilt(facility), now)
+    return standing
+
+
+def _standing(
+    facility: Facility, held: Mapping[str, Held], now: datetime, urgency: Urgency | None = None
+) -> Standing:
+    return Standing(
+        held,
+        interval=timedelta(hours=facility.region.status_hours),
+        reopens=facility.region.reopen_diversions,
+        now=now,
+        urgency=urgency,
+    )
 
 
 def reports(actor: Actor, facility: Facility, element: str = "") -> QuerySet[StatusReport]:

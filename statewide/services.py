@@ -16,14 +16,12 @@ from facilities.reporting import begin_report, observed
 from statewide.announcing import announce_statuses
 from statewide.models import CurrentStatus, StatusReport, encode, pack
 from statewide.queries import standing_of
+from statewide.replay import OWNER, held_after, not_overtaken, owner_of
 from statewide.rules.changes import DIVERSION_LASTS, StatusError, Values, settle
 from statewide.rules.contradictions import contradictions
 from statewide.rules.standing import REOPENED, Held, Standing
-from statewide.rules.terms import ELEMENTS, GROUPS, LABELS
+from statewide.rules.terms import GROUPS, LABELS
 from statewide.wording import OVERTAKEN, UNSEEN, describe
-
-# The element that each companion goes with.
-_OWNER = {name: element.key for element in ELEMENTS.values() for name in element.companions}
 
 
 @transaction.atomic
@@ -45,19 +43,19 @@ def report_status(
     facility = begin_report(actor, facility)
     standing = standing_of(facility, now)
     _store_reopening(facility, standing, now)
-    times = (held.observed_at for held in standing.held.values())
+    times = (held.observed_at for held in standing.held.values() if not held.misdated)
     newest = max((each for each in times if not from_the_future(each, now)), default=None)
     at = observed(observed_at, now, newest)
     changes = settled(standing, values, at)
     asked = [key for group in still_correct for key in GROUPS[group] if key not in changes]
     unseen = _changed_since(standing, asked, seen)
-    renewed = _renewed(standing, [key for key in asked if _owner(key) not in unseen], at)
+    renewed = _renewed(standing, [key for key in asked if owner_of(key) not in unseen], at)
     if not changes and not renewed and not unseen:
         said = "There is nothing to confirm." if still_correct else "Give at least one element."
         raise ValidationError(said)
 
     given = changes | renewed
-    applied = _not_overtaken(standing, given, at)
+    applied = not_overtaken(standing, given, at)
     report = StatusReport.objects.create(
         facility=facility,
         stored={key: encode(value) for key, value in given.items()},
@@ -89,22 +87,12 @@ def settled(standing: Standing, values: Mapping[str, Any], at: datetime) -> Valu
         raise ValidationError(dict.fromkeys(unknown, "This element is not known."))
     # What was reported after a back-dated report is no guide to what that report meant.
     earlier = {
-        key: held.value
-        for key, held in standing.held.items()
-        if not outranks(held.since, at, standing.now)
+        key: held.value for key, held in standing.held.items() if _stood_at(standing, key, at)
     }
     try:
         return settle(earlier, values, at)
     except StatusError as error:
         raise ValidationError(dict(error.problems)) from error
-
-
-def held_after(standing: Standing, report: StatusReport) -> dict[str, Held]:
-    """What stands once a report has had its say."""
-    applied = _not_overtaken(standing, report.values, report.observed_at)
-    return standing.held | {
-        key: _hold(standing.held.get(key), value, report) for key, value in applied.items()
-    }
 
 
 def _store_reopening(facility: Facility, standing: Standing, now: datetime) -> None:
@@ -125,16 +113,12 @@ def _store(actor: Actor, report: StatusReport, held: Mapping[str, Held]) -> None
     journal.note(actor, facility, "status.reported", summary, {"id": report.pk}, report.reported_at)
 
 
-def _owner(key: str) -> str:
-    return _OWNER.get(key, key)
-
-
 def _changed_since(standing: Standing, keys: Collection[str], seen: int | None) -> set[str]:
     """The elements that someone looking at report `seen` has not seen as they are now."""
     if seen is None:
         return set()
     return {
-        _owner(key) for key, held in standing.held.items() if key in keys and held.report > seen
+        owner_of(key) for key, held in standing.held.items() if key in keys and held.report > seen
     }
 
 
@@ -142,8 +126,7 @@ def _renewed(standing: Standing, keys: Collection[str], at: datetime) -> Values:
     renewed = {
         key: held.value
         for key, held in standing.held.items()
-        if key in keys
-        and not outranks(max(held.since, standing.held[_owner(key)].since), at, standing.now)
+        if key in keys and _stood_at(standing, key, at) and _stood_at(standing, owner_of(key), at)
     }
     if standing.expired and "diversion_until" in renewed:
         # To say that it still holds is to say that it has not ended.
@@ -151,35 +134,14 @@ def _renewed(standing: Standing, keys: Collection[str], at: datetime) -> Values:
     return renewed
 
 
-def _not_overtaken(standing: Standing, given: Values, at: datetime) -> Values:
-    """What is left of a back-dated report once later ones have had their say."""
-
-    def stands(key: str) -> bool:
-        owner = _owner(key)
-        if _is_newer(standing, owner, at):
-            return False
-        # A later comment or end was about the status that is now being replaced.
-        replaced = owner in given and given[owner] != standing.value(owner)
-        return replaced or not _is_newer(standing, key, at)
-
-    return {key: value for key, value in given.items() if stands(key)}
-
-
-def _is_newer(standing: Standing, key: str, at: datetime) -> bool:
-    return key in standing.held and outranks(standing.held[key].observed_at, at, standing.now)
+def _stood_at(standing: Standing, key: str, at: datetime) -> bool:
+    held = standing.held[key]
+    return held.misdated or not outranks(held.since, at, standing.now)
 
 
 def _warnings(keys: Collection[str], code: str, said: str) -> list[Doubt]:
     return [
         {"field": key, "code": code, "message": f"“{label}” {said}."}
         for key, label in LABELS.items()
-        if key in keys and (key not in _OWNER or _OWNER[key] not in keys)
+        if key in keys and (key not in OWNER or OWNER[key] not in keys)
     ]
-
-
-def _hold(before: Held | None, value: Any, report: StatusReport) -> Held:
-    at = report.observed_at
-    entered_at = report.reported_at if report.reported_at > at else None
-    if before and before.value == value:
-        return before._replace(observed_at=at, since=min(before.since, at), entered_at=entered_at)
-    return Held(value, at, at, report.pk, entered_at)

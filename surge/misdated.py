@@ -1,16 +1,13 @@
 """Marking worksheets that were dated while the server's clock was fast.
 
-One that is marked stays in the history. It is stale, satisfies no collection and outranks no
-other, even once the clock has caught up with it.
+One that is marked also satisfies no collection.
 """
 
 from collections.abc import Iterable
 from datetime import datetime
 
-from django.db.models import QuerySet
-
 from facilities import clock_skew, journal
-from facilities.models import Facility
+from facilities.misdated import sweep_misdated
 from facilities.schedule import DAY
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.timing import EXTRA
@@ -18,16 +15,10 @@ from surge.rules.timing import EXTRA
 MISDATED = "This worksheet was dated while the server’s clock was wrong. Report again instead."
 
 
-def with_misdated_worksheets(now: datetime) -> QuerySet[Facility]:
-    """Only those at most a day ahead, so that a clock which is reset to 1970 marks nothing."""
-    ahead = Worksheet.objects.filter(
-        date__range=((now - 2 * DAY).date(), (now + 2 * DAY).date()),
-        observed_at__gt=now + clock_skew.TOLERANCE,
-        observed_at__lte=now + DAY,
-        misdated=False,
-        superseded=False,
-    )
-    return Facility.objects.filter(pk__in=ahead.values("facility"))
+def sweep_misdated_worksheets(*, now: datetime) -> None:
+    days = (now - 2 * DAY).date(), (now + 2 * DAY).date()
+    recent = Worksheet.objects.filter(date__range=days, superseded=False)
+    sweep_misdated("chase_worksheets.misdated", recent, mark_misdated, now)
 
 
 def mark_misdated(facility_ids: Iterable[int], now: datetime) -> None:

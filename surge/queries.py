@@ -70,6 +70,7 @@ class WorksheetStatus:
     stale: bool  # the counts were taken before the last such collection opened
     joined_at: datetime | None = None  # when it was added or reactivated, if that was recent
     first_owed: Collection | None = None  # set with `joined_at`
+    misdated: bool = False  # the report was dated while the server's clock was fast
 
     def owes(self, collection: Collection) -> bool:
         return self.first_owed is None or self.first_owed <= collection
@@ -142,6 +143,7 @@ class WorksheetStatuses:
             stale=report is not None and (misdated or expectation.is_stale(report.observed_at)),
             joined_at=joined_at,
             first_owed=first_owed,
+            misdated=misdated,
         )
 
     def _expectation(self, facility: Facility) -> Expectation:

@@ -18,7 +18,7 @@ from facilities.models import Facility, Person
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
 from facilities.schedule import Collection
-from surge.misdated import mark_misdated, with_misdated_worksheets
+from surge.misdated import sweep_misdated_worksheets
 from surge.models import Reminder
 from surge.queries import WorksheetStatuses
 
@@ -56,12 +56,7 @@ def chase(*, now: datetime) -> None:
     later. One that was taken at or after its time is not.
     """
     _forget_the_future(now)
-    faults.confine(
-        "chase_worksheets.misdated",
-        with_misdated_worksheets(now),
-        lambda some: mark_misdated([facility.pk for facility in some], now),
-        lock=True,
-    )
+    sweep_misdated_worksheets(now=now)
     facilities = Actor.system().facilities().filter(active=True)
     due = faults.confine("chase_worksheets", facilities, partial(_due_at, now=now)).results
     steps = defaultdict(list)

@@ -23,6 +23,8 @@ from facilities.roles import Permission
 
 STATUSES = [status for statuses in KINDS.values() for status in statuses]
 
+_TIMES = ("begin", "end", "observed_at")
+
 
 class SpecialtyInputSerializer(Strict):
     specialty = serializers.CharField(max_length=60, help_text="Its key, or its name.")
@@ -71,8 +73,8 @@ def specialties_json(ed: EdStatus) -> list[dict[str, Any]]:
 
 def _spell_json(spell: Spell | None, facility: Facility) -> dict[str, Any]:
     if spell is None:
-        return dict.fromkeys(Spell._fields)
-    times = {name: local(getattr(spell, name), facility) for name in Spell._fields[1:]}
+        return dict.fromkeys(("status", *_TIMES))
+    times = {name: local(getattr(spell, name), facility) for name in _TIMES}
     return {"status": spell.status, **times}
 
 
@@ -99,6 +101,5 @@ class Specialties(ApiView):
     def _record(self, facility: Facility) -> dict[str, Any]:
         body = self.body(SpecialtyInputSerializer)
         report = report_specialty(actor=self.actor, facility=facility, now=timezone.now(), **body)
-        spell = Spell(report.status, report.begin, report.end, report.observed_at)
         named = {"specialty": report.specialty, "name": report.name}
-        return record_json(report, facility) | named | _spell_json(spell, facility)
+        return record_json(report, facility) | named | _spell_json(report.spell, facility)

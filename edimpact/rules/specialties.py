@@ -38,18 +38,22 @@ class Spell(NamedTuple):
     begin: datetime
     end: datetime | None
     observed_at: datetime
+    misdated: bool = False  # it was dated while the server's clock was fast
+
+    def is_undated(self, now: datetime) -> bool:
+        """Whether it was reported as begun while the clock was fast, so that its age is unknown."""
+        too_early = self.misdated or from_the_future(self.observed_at, now)
+        return too_early and self.begin <= self.observed_at
 
     def has_begun(self, now: datetime) -> bool:
-        """One that was reported as begun while the clock was fast is no plan."""
-        too_early = from_the_future(self.observed_at, now) and self.begin <= self.observed_at
-        return self.begin <= now or too_early
+        return self.begin <= now or self.is_undated(now)
 
 
 class Availability(NamedTuple):
     specialty: Specialty
     current: Spell | None
     planned: Spell | None
-    expired: bool  # its end has passed with no word since, or it is dated in the future
+    expired: bool  # its end has passed with no word since, or its age is unknown
 
     @property
     def label(self) -> str:
@@ -69,7 +73,7 @@ def availability(specialty: Specialty, spells: Sequence[Spell], now: datetime) -
     current = next((spell for spell in reversed(known) if spell.has_begun(now)), None)
     planned = next((spell for spell in known if not spell.has_begun(now)), None)
     ended = current is not None and current.end is not None and current.end <= now
-    undated = current is not None and from_the_future(current.observed_at, now)
+    undated = current is not None and current.is_undated(now)
     return Availability(specialty, current, planned, ended or undated)
 
 
@@ -80,7 +84,8 @@ def running_at(spells: Sequence[Spell], at: datetime) -> Spell | None:
 
 def after(spells: Sequence[Spell], new: Spell, now: datetime) -> list[Spell]:
     """The newest word stands, and replaces any plan. Until it begins, the present one holds."""
-    if later := [spell for spell in spells if outranks(spell.observed_at, new.observed_at, now)]:
+    dated = (spell for spell in spells if not spell.misdated)
+    if later := [spell for spell in dated if outranks(spell.observed_at, new.observed_at, now)]:
         # A later plan says nothing about the time before it begins.
         return [new, *later] if new.begin <= now < later[0].begin else list(spells)
     present = [spell for spell in spells if spell.has_begun(now)][-1:]

@@ -10,7 +10,7 @@ from django.utils import timezone
 from alerts.kinds import ED_IMPACT
 from alerts.services.events import Event, announce
 from edimpact.models import PLACE, CurrentEd, ImpactScore
-from edimpact.queries import ed_of
+from edimpact.queries import ed_of, readable_specialties
 from edimpact.rules.scorecard import (
     CATEGORIES,
     CRITERIA,
@@ -139,8 +139,10 @@ def _standing(facility_id: int) -> QuerySet[ImpactScore]:
 def _make_current(facility: Facility) -> ImpactScore:
     newest = _standing(facility.pk)[0]
     newest.facility = facility
-    state = {"impact": newest, "impact_since": _since(newest)}
-    CurrentEd.objects.update_or_create(facility=facility, defaults=state)
+    current = CurrentEd.objects.get_or_create(facility=facility)[0]
+    current.impact, current.impact_since = newest, _since(newest)
+    current.specialties = readable_specialties(current)  # so that a check-in repairs them
+    current.save()
     return newest
 
 

@@ -1,37 +1,42 @@
-"""Marking ED impact scores that were dated while the server's clock was fast.
-
-One that is marked stays in the history. It is stale and outranks no other, even once the clock
-has caught up with it.
-"""
+"""Marking ED impact scores and specialties that were dated while the server's clock was fast."""
 
 from collections.abc import Collection
 from datetime import datetime
 
-from edimpact.models import ImpactScore
-from facilities import faults, journal
-from facilities.clock_skew import TOLERANCE
-from facilities.models import Facility
-from facilities.schedule import DAY
+from edimpact.models import CurrentEd, ImpactScore, SpecialtyReport
+from edimpact.queries import pack, readable_spells
+from facilities import journal
+from facilities.clock_skew import TOLERANCE, from_the_future
+from facilities.misdated import sweep_misdated
 
 
 def sweep_misdated_scores(*, now: datetime) -> None:
-    """Only those at most a day ahead, so that a clock which is reset to 1970 marks nothing."""
-    ahead = ImpactScore.objects.filter(
-        reported_at__gt=now,
-        observed_at__gt=now + TOLERANCE,
-        observed_at__lte=now + DAY,
-        misdated=False,
-    )
-    faults.confine(
-        "watch_clock.misdated_scores",
-        Facility.objects.filter(pk__in=ahead.values("facility")),
-        lambda some: mark_misdated_scores([facility.pk for facility in some], now),
-        lock=True,
-    )
+    scores = ImpactScore.objects.filter(reported_at__gt=now)
+    sweep_misdated("watch_clock.misdated_scores", scores, mark_misdated_scores, now)
+
+
+def sweep_misdated_specialties(*, now: datetime) -> None:
+    reports = SpecialtyReport.objects.all()
+    sweep_misdated("watch_clock.misdated_specialties", reports, _mark_specialties, now)
 
 
 def mark_misdated_scores(facility_ids: Collection[int], now: datetime) -> None:
     """The caller holds the facilities' locks."""
     ahead = ImpactScore.objects.filter(facility__in=facility_ids, observed_at__gt=now + TOLERANCE)
     ahead.update(misdated=True)
+    journal.restamp(facility_ids)
+
+
+def _mark_specialties(facility_ids: Collection[int], now: datetime) -> None:
+    reports = SpecialtyReport.objects.filter(facility__in=facility_ids)
+    reports.filter(observed_at__gt=now + TOLERANCE).update(misdated=True)
+    for current in CurrentEd.objects.filter(facility__in=facility_ids):
+        current.specialties = {
+            key: pack(
+                each._replace(misdated=True) if from_the_future(each.observed_at, now) else each
+                for each in spells
+            )
+            for key, spells in readable_spells(current).items()
+        }
+        current.save(update_fields=["specialties"])
     journal.restamp(facility_ids)

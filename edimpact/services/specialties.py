@@ -5,7 +5,7 @@ from django.db import transaction
 from django.utils.text import slugify
 
 from edimpact.models import CurrentEd, SpecialtyList, SpecialtyReport
-from edimpact.queries import pack, specialties_of, unpack
+from edimpact.queries import pack, readable_specialties, specialties_of, unpack
 from edimpact.rules.specialties import MOST, Specialty, Spell, after, running_at
 from edimpact.specialty_wording import describe_spell
 from facilities import journal
@@ -38,8 +38,10 @@ def report_specialty(
     if status not in listed.statuses:
         raise ValidationError({"status": f"{listed.name} is {' or '.join(listed.statuses)}."})
     current = CurrentEd.objects.get_or_create(facility=facility)[0]
+    current.specialties = readable_specialties(current)
     spells = unpack(current.specialties.get(listed.key, ()))
-    at = observed(observed_at, now, spells[-1].observed_at if spells else None)
+    newest = spells[-1].observed_at if spells and not spells[-1].misdated else None
+    at = observed(observed_at, now, newest)
     if begin is None:
         goes_on = running_at(spells, at)
         begin = goes_on.begin if goes_on and goes_on.status == status else at

@@ -21,6 +21,7 @@ class Figure(NamedTuple):
     entered_at: datetime | None = None  # when it was reported, if that is known
     holds_note: str = ""  # set if patients who are not counted may be waiting for these beds
     no_unit: bool = False  # the hospital has no beds of this type at all
+    misdated: bool = False  # it was dated while the server's clock was fast
 
     @property
     def label(self) -> str:
@@ -90,6 +91,8 @@ def _by_date(counted: Figure | None, worksheet: Figure | None) -> Free | None:
     if counted is None or worksheet is None:
         only = counted or worksheet
         return Free(only) if only else None
+    if counted.misdated != worksheet.misdated:
+        return Free(worksheet if counted.misdated else counted)
     if counted.observed_at > worksheet.observed_at:
         return Free(counted)
     if not counted.reliable:

@@ -83,6 +83,7 @@ def rosters(collection: Collection, now: Scene, before: Scene) -> list[Roster]:
             "In a surge level",
             "surge",
             sorted(named(lambda s: _level(s, now.at)), key=lambda each: -levels[each.facility]),
+            sum(bool(status.error) for status in ranked),
         ),
         Roster(
             "No worksheet for this collection",

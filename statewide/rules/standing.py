@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from facilities.clock_skew import from_the_future, is_stale
-from statewide.rules.terms import BEDS, CORE, ELEMENTS, LABELS, MCI, Element, Term
+from statewide.rules.terms import BEDS, CORE, DIVERSION, ELEMENTS, LABELS, MCI, Element, Term
 
 REOPENED: dict[str, Any] = {
     "diversion": "open",
@@ -21,6 +21,7 @@ class Held(NamedTuple):
     since: datetime  # when it last took another value
     report: int  # the id of the report that gave it this value
     entered_at: datetime | None = None  # set only if it was reported after it was observed
+    misdated: bool = False  # it was dated while the server's clock was fast
 
 
 class Urgency(NamedTuple):
@@ -63,12 +64,14 @@ class Standing:
     def _reopen(self, end: datetime) -> None:
         """The sweep stores this within a minute. Nobody should have to wait for it."""
         # Nobody has said that it is open, so it keeps the age of the hospital's last word.
-        said_at = self.held["diversion"].observed_at
-        self.reopened_at, self.expired = max(end, said_at), False
+        said = self.held["diversion"]
+        self.reopened_at, self.expired = max(end, said.observed_at), False
         # It is stored before any later report, so this number is below the ids of all those.
         report = self.last_report + 1
         for key, value in REOPENED.items():
-            self.held[key] = Held(value, said_at, self.reopened_at, report)
+            self.held[key] = Held(
+                value, said.observed_at, self.reopened_at, report, misdated=said.misdated
+            )
 
     @property
     def values(self) -> dict[str, Any]:
@@ -84,7 +87,7 @@ class Standing:
         if held is None:
             return False
         # A reopening that a fast clock brought early shows only in `since`.
-        too_early = from_the_future(held.since, self.now)
+        too_early = held.misdated or from_the_future(held.since, self.now)
         return too_early or is_stale(held.observed_at, self._lasts(key), self.now)
 
     @property
@@ -114,6 +117,13 @@ class Standing:
         if not self.expired:
             moments.append(self.value("diversion_until"))
         return min((moment for moment in moments if moment and moment >= self.now), default=None)
+
+    def check(self) -> None:
+        """Raise if a damaged value would otherwise fail later, inside a page."""
+        _ = self.changes_at, self.exceptions
+        _ = DIVERSION.terms[self.value("diversion") or "open"]
+        _ = ", ".join(self.value("diversion_services") or ())
+        _ = sum(held.value for key, held in self.held.items() if key in BEDS or key in MCI)
 
     def shown(self, key: str) -> Shown:
         held, element = self.held.get(key), ELEMENTS.get(key)

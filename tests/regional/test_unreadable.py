@@ -1,14 +1,17 @@
 """One hospital's damaged record shows as that, and hides no other hospital."""
 
 import pytest
+from django.urls import reverse
+from django.utils import timezone
 
 from bscet.models import BedPlan
 from edimpact.models import CurrentEd
 from facilities.models import Facility
+from hospital.status import status_of
 from statewide.models import CurrentStatus, StatusReport
 from tests.bscet.counting import count, plan_units
-from tests.cast import api_as, at, pages_as, report
-from tests.reading import text_of
+from tests.cast import QUIET, api_as, at, pages_as, report
+from tests.reading import submit, text_of
 from tests.regional.placing.asking import say, specialty, verdict
 
 WHEN = at("10:05").isoformat()
@@ -69,6 +72,8 @@ def test_every_board_and_feed_says_so_and_shows_the_rest(name, hospital, coordin
         assert said.replace(" ", "") in shown.replace(" ", "")
         assert "St. Anne" in shown or "1 of 2 hospitals had reported" in shown
     assert "Cannot be read" in text_of(pages.get("/hospitals/0043/"))
+    situation = text_of(pages.get("/regions/harbor/reports/situation/"))
+    assert "In a surge level None known, with no current figure from 1 hospital" in situation
     feed = api.get("/api/v1/regions/harbor/have.xml").text
     assert (feed.count("cannot be read"), feed.count("EMSTrafficStatus>Normal")) == (1, 1)
     rows = b"".join(api.get("/api/v1/regions/harbor/board.csv").streaming_content).decode()
@@ -97,3 +102,58 @@ def test_it_comes_back_within_a_minute_of_its_repair(hospital, coordinator, cloc
     clock(at("10:06:01"))
     answer = api.get("/api/v1/regions/harbor/status/", headers={"If-None-Match": tag})
     assert answer.json()["summary"]["unreadable"] == 0
+
+
+def check_in(pages):
+    counts = {**QUIET._asdict(), "waiting": 0, "critical": 0, "ambulances_waiting": 0}
+    normal = {"clinical": "normal", "facility_status": "normal"}
+    return submit(pages, "/hospitals/0042/check-in/", **counts, **normal)
+
+
+@pytest.mark.parametrize("name", ["no elements", "unknown term", "count in words"])
+def test_going_on_diversion_repairs_a_status_from_its_history(name, hospital, nurse):
+    say(hospital, security="lockdown", beds_burn=2)
+    damage(hospital, name)
+    pages = pages_as(nurse)
+    assert 'href="/hospitals/0042/status/diversion/"' in pages.get("/hospitals/0042/").text
+    assert submit(pages, "/hospitals/0042/status/diversion/", diversion="full").status_code == 302
+
+    status = status_of(hospital, timezone.now())
+    assert (status.error, status.ems.state) == (None, "full")
+    assert (status.standing.value("security"), status.standing.value("beds_burn")) == (
+        "lockdown",
+        2,
+    )
+
+
+@pytest.mark.parametrize("name", ["no elements", "specialty"])
+def test_a_check_in_repairs_it(name, hospital, nurse):
+    specialty(hospital, "helipad", "closed")
+    damage(hospital, name)
+    assert check_in(pages_as(nurse)).status_code == 302
+    status = status_of(hospital, timezone.now())
+    assert (status.error, status.ems.state) == (None, "open")
+    assert [each.specialty.key for each in status.ed.unusual_specialties] == ["helipad"]
+
+
+def test_a_specialty_s_own_form_repairs_it(hospital, nurse):
+    damage(hospital, "specialty")
+    submit(pages_as(nurse), reverse("specialty", args=["0042", "ct_scanner"]), status="closed")
+    status = status_of(hospital, timezone.now())
+    assert [each.label for each in status.ed.specialties[:3]] == ["Closed", "Not reported", "Open"]
+
+
+def test_a_repair_passes_over_a_damaged_report(hospital):
+    say(hospital, security="lockdown")
+    StatusReport.objects.filter(stored__has_key="diversion").update(stored={"diversion": "maybe"})
+    damage(hospital, "no elements")
+    say(hospital, beds_burn=1)
+    values = status_of(hospital, timezone.now()).standing.values
+    assert values == {"security": "lockdown", "beds_burn": 1}
+
+
+def test_a_damaged_census_does_not_stop_a_report(hospital, nurse):
+    damage(hospital, "census")
+    pages = pages_as(nurse)
+    assert check_in(pages).status_code == 302
+    assert submit(pages, reverse("status_counts", args=["0042"]), beds_burn=1).status_code == 302

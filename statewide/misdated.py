@@ -1,0 +1,24 @@
+"""Marking statuses and counts that were dated while the server's clock was fast."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from facilities import journal
+from facilities.clock_skew import TOLERANCE, from_the_future
+from facilities.misdated import sweep_misdated
+from statewide.models import CurrentStatus, StatusReport, pack, unpack
+
+
+def sweep_misdated_statuses(*, now: datetime) -> None:
+    sweep_misdated("watch_clock.misdated_statuses", StatusReport.objects.all(), _mark, now)
+
+
+def _mark(facility_ids: Collection[int], now: datetime) -> None:
+    reports = StatusReport.objects.filter(facility__in=facility_ids)
+    reports.filter(observed_at__gt=now + TOLERANCE).update(misdated=True)
+    for current in CurrentStatus.objects.filter(facility__in=facility_ids):
+        held = unpack(current.elements)
+        ahead = [key for key in held if from_the_future(held[key].observed_at, now)]
+        current.elements = pack(held | {key: held[key]._replace(misdated=True) for key in ahead})
+        current.save(update_fields=["elements"])
+    journal.restamp(facility_ids)
