@@ -14,6 +14,7 @@ SHORTEST_NAME = 24
 # One character from outside the GSM alphabet cuts an SMS from 160 characters to 70.
 _PUNCTUATION = str.maketrans(
     {"\u2018": "'", "\u2019": "'", "“": '"', "”": '"', "\u2013": "-", "—": "-", "…": "..."}
+    | {"\u00d7": "x"}
 )
 
 
@@ -56,8 +57,16 @@ def _shortened(words: str, room: int) -> str:
     if words.startswith(DRILL_MARK):
         return DRILL_MARK + _shortened(words.removeprefix(DRILL_MARK), room - len(DRILL_MARK))
     where, colon, what = words.partition(": ")
-    where = _cut(where, max(room - len(colon + what), min(room // 2, SHORTEST_NAME)))
+    where = _cut_middle(where, max(room - len(colon + what), min(room // 2, SHORTEST_NAME)))
     return _cut(where + colon + what, room)
+
+
+def _cut_middle(words: str, room: int) -> str:
+    """Keep a name's end, which is often all that tells one campus from another."""
+    if len(words) <= room:
+        return words
+    kept = room // 3
+    return _cut(words, room - kept) + words[len(words) - kept :].lstrip()
 
 
 def _cut(words: str, room: int) -> str:

@@ -33,15 +33,16 @@ def announce_statuses(
         comments = [held[name].value for name in element.companions if held[name].value]
         since = f"Since {wording.day_and_clock(status.since, facility.zone)}."
         closes = element is FACILITY and status.value in CLOSED_TO_EMS
-        means = f"{term.means.rstrip('.')}.{' It is closed to ambulances.' if closes else ''}"
+        # A text message has only the headline, and its readers get no other word of the closure.
+        so = ", send no ambulances" if closes else ""
         events.append(
             Event(
                 facility,
                 kind,
                 state=status.value,
                 rank=_RANKS[term.tone],
-                headline=f"the {element.label.lower()} status is {term.label.lower()}",
-                detail="\n".join([means, *comments, since]),
+                headline=f"the {element.label.lower()} status is {term.label.lower()}{so}",
+                detail="\n".join([f"{term.means.rstrip('.')}.", *comments, since]),
                 critical=closes,
             )
         )

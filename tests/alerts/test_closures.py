@@ -2,7 +2,8 @@
 
 import pytest
 
-from alerts.models import Notice
+from alerts.models import Delivery, Notice
+from alerts.texts import text_message
 from hospital.tasks import watch_clock
 from tests.alerts.telling import declare, follow, heard, set_status
 from tests.cast import at
@@ -32,7 +33,8 @@ def test_a_closure_is_one_message_whichever_alerts_one_follows(
 def test_an_evacuation_says_that_ambulances_cannot_come(hospital, dispatcher):
     evacuate(hospital)
 
-    assert "It is closed to ambulances." in Notice.objects.get(critical_at=hospital).body
+    text = text_message(Delivery.objects.filter(person=dispatcher).get(), 160)
+    assert "Mercy General: the facility status is evacuating, send no ambulances http" in text
 
 
 def test_a_diversions_new_end_is_announced_once(hospital, dispatcher):

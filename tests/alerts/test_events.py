@@ -61,7 +61,10 @@ def test_facility_status_alerts_on_change_and_recovery(hospital, nurse, dispatch
         set_status(hospital, facility_status=value, facility_comment="Fire")
     set_status(hospital, facility_status="normal")
 
-    grave = ["CRITICAL. the facility status is evacuating", "the facility status is normal"]
+    grave = [
+        "CRITICAL. the facility status is evacuating, send no ambulances",
+        "the facility status is normal",
+    ]
     assert heard(dispatcher, "facility") == grave
     assert heard(nurse) == ["the facility status is compromised", *grave]
 

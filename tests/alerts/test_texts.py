@@ -14,7 +14,10 @@ from alerts.forms import AddressForm
 from alerts.models import Acknowledgment, Delivery
 from alerts.services import Message, send
 from alerts.services.answers import acknowledge
+from alerts.texts import text_message
+from facilities.access import Actor
 from surge.reminders import chase
+from surgeplan.services.requests import request_resource
 from tests.alerts.telling import declare, give_pager, list_agency, set_status
 from tests.cast import at, change_facility
 from tests.mail_server import free_port
@@ -65,10 +68,19 @@ def test_a_long_name_gives_way_to_the_news_and_costs_no_second_sms(
     keep_trying(1, two_numbers.channel)
 
     [text] = texts(pager_service)
-    assert text.startswith("CRITICAL. Hopital Sainte-Therese de l'Enfant")
-    assert "..: internal disaster, take no 9-1-1 patients there https://" in text
+    assert text.startswith("CRITICAL. Hopital Sainte-Therese de..")
+    assert "de l'Enfant Nord: internal disaster, take no 9-1-1 patients there https://" in text
     assert text.isascii()
     assert len(text) <= 160
+
+
+def test_a_request_for_a_resource_costs_no_second_sms(hospital, coordinator):
+    need = {"facility": hospital, "what": "Cots", "quantity": 9, "needed_by": at("14:00")}
+    request_resource(actor=Actor.operator(), now=timezone.now(), **need)
+
+    text = text_message(Delivery.objects.get(), 160)
+
+    assert text == f"Mercy General needs 9 x Cots {SITE}/regions/harbor/surge/"
 
 
 def test_a_late_text_says_when_it_was_true(hospital, nurse, pager_service, clock):
