@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
+from django.core.mail.backends.base import BaseEmailBackend
 
 from alerts import lanes, pagers, texts
 from alerts.kinds import CRITICAL_MARK
@@ -89,7 +90,7 @@ def _email() -> Iterator[Send]:
         if not server:
             raise ConnectionError("Mail is off: EMAIL_URL is not set.")
         subject, text = worded(delivery)
-        connection.open()
+        _connect(connection)
         # The same on each try, so that a mail client can drop the repeat that a crash may cause.
         identity = f"{delivery.pk}.{delivery.notice.created_at.timestamp():.0f}"
         headers = {"Message-ID": f"<{identity}@{host}>", "Auto-Submitted": "auto-generated"}
@@ -101,6 +102,9 @@ def _email() -> Iterator[Send]:
             raise _objection(*next(iter(error.recipients.values())), to_address=True) from error
         except smtplib.SMTPDataError as error:
             raise _objection(error.smtp_code, error.smtp_error) from error
+        except smtplib.SMTPServerDisconnected as error:
+            # The server greeted us, so it may be only this address on which it hangs or hangs up.
+            raise RefusedError(f"The mail server stopped answering. {error}") from error
         except ValueError as error:
             raise UnknownRecipientError(error) from error
 
@@ -109,6 +113,15 @@ def _email() -> Iterator[Send]:
     finally:
         with suppress(OSError):
             connection.close()
+
+
+def _connect(backend: BaseEmailBackend) -> None:
+    """Connect and greet the server, unless the last mail left the connection open."""
+    if (smtp := getattr(backend, "connection", None)) and smtp.sock is None:
+        backend.close()
+    backend.open()
+    if smtp := getattr(backend, "connection", None):
+        smtp.ehlo_or_helo_if_needed()
 
 
 def _objection(code: int, reply: bytes | str, *, to_address: bool = False) -> Exception:

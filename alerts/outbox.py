@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from django.db.models import F, Q, QuerySet
 from alerts import leases, retries
 from alerts.channels import AbandonedError, DeferredError, RefusedError, Send, open_channel
 from alerts.leases import LEASE
+from alerts.lookahead import Lookahead
 from alerts.models import EMAIL, Delivery, Notice, Priority
 from alerts.retries import FIRST_RETRY, LONGEST_RETRY, retry_delay
 from alerts.review import UnwantedError, review
@@ -77,6 +78,7 @@ class _Run:
         # Slow failures could otherwise fall due again in turn, and keep the rest waiting for ever.
         self._failed: list[int] = []
         self._refused_in_a_row = 0
+        self._lookahead = Lookahead()
 
     def until(self, should_stop: Callable[[], bool]) -> bool:
         try:
@@ -100,7 +102,7 @@ class _Run:
         with ExitStack() as lease:
             lease.enter_context(leases.kept(delivery))
             try:
-                delivery.caveat = review(delivery, self._clock())
+                delivery.caveat = review(delivery, self._clock(), self._lookahead)
             except UnwantedError as reason:
                 _drop(delivery, str(reason))
                 return True
@@ -135,8 +137,12 @@ class _Run:
         else:
             logger.error(said, delivery.pk, delivery.channel, cause, exc_info=error)
         setback = retries.setback(delivery, error, now)
+        if retries.is_outage(error) and (self._idle or self._busy):
+            # The server may allow fewer connections than this run has, so another sender tries.
+            setback = setback._replace(pause=timedelta())
+        else:
+            self._failed.append(delivery.pk)
         outlast_outage(partial(_put_back, delivery, cause, setback, now))
-        self._failed.append(delivery.pk)
         if not (setback.counts or isinstance(error, DeferredError)):
             self._refused_in_a_row += 1
 

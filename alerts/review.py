@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
+from alerts.lookahead import Lookahead, grants_of
 from alerts.models import (
     APPRISE,
     EMAIL,
@@ -22,8 +23,8 @@ from alerts.queries import later_word
 from alerts.topics import Topic, topic_of
 from facilities import wording
 from facilities.access import Actor
-from facilities.models import Grant, Person
-from facilities.outages import OUTAGES
+from facilities.models import Person
+from facilities.outages import is_outage
 
 logger = logging.getLogger(__name__)
 
@@ -39,21 +40,22 @@ class UnwantedError(Exception):
     """The message is no longer to be sent. The error says why."""
 
 
-def review(delivery: Delivery, now: datetime) -> Caveat:
+def review(delivery: Delivery, now: datetime, lookahead: Lookahead) -> Caveat:
     """Return the warning that the message needs, if any, or raise `UnwantedError`."""
     if delivery.channel.startswith(WEBHOOK):  # its receiver needs every change, in order
         return Caveat()
-    topic = topic_of(delivery.notice)
     try:
-        if reason := _wrong_recipient(delivery, topic):
+        topic, actor = lookahead.read(delivery, now)
+        if reason := _wrong_recipient(delivery, topic, actor):
             raise UnwantedError(reason)
         overtaken = _overtaken(delivery, topic, now)
         if overtaken and topic.perishable:
             raise UnwantedError(overtaken)
         return _caveat(delivery, overtaken, _zone(delivery, topic), now)
-    except (UnwantedError, *OUTAGES):
-        raise
-    except Exception:
+    except Exception as error:
+        # A query that fails for this message alone would fail again, and hold up the channel.
+        if isinstance(error, UnwantedError) or is_outage(error):
+            raise
         logger.exception("Could not check message %s, so it goes as it was written", delivery.pk)
         return _caveat(delivery, "", ZoneInfo("UTC"), now)
 
@@ -77,7 +79,9 @@ def with_excuses(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]
     """Return critical alerts with their acknowledgments, and why any is no longer awaited."""
     notices = list(notices)
     silent = {a.person for n in notices for a in n.acknowledgments.all() if a.person and not a.at}
-    actors = _actors(silent)
+    actors = {person.pk: Actor(person, "system") for person in silent}
+    for pk, grants in grants_of(set(actors)).items():
+        actors[pk].grants = grants
 
     def excuse(awaited: Acknowledgment, topic: Topic) -> str:
         if awaited.at:
@@ -92,24 +96,12 @@ def with_excuses(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]
     ]
 
 
-def _actors(people: set[Person]) -> dict[int, Actor]:
-    """Return an actor for each person, by id, with all their roles read in one query."""
-    held: dict[int, list[Grant]] = {person.pk: [] for person in people}
-    grants = Grant.objects.filter(person__in=people)
-    for grant in grants.select_related("facility__region", "region"):
-        held[grant.person_id].append(grant)
-    actors = {person.pk: Actor(person, "system") for person in people}
-    for pk, actor in actors.items():
-        vars(actor)["grants"] = held[pk]  # fills the cached property
-    return actors
-
-
-def _wrong_recipient(delivery: Delivery, topic: Topic) -> str:
+def _wrong_recipient(delivery: Delivery, topic: Topic, actor: Actor) -> str:
     if delivery.acknowledgment and delivery.acknowledgment.at:
         return ACKNOWLEDGED
     if person := delivery.person:
         moved = delivery.channel == EMAIL and delivery.address != person.email.lower()
-        reason = why_not_for(Actor(person, "system"), topic)
+        reason = why_not_for(actor, topic)
         return reason or (_readdress(delivery, person) if moved else "")
     if delivery.notice.secret:
         gone = Person.objects.filter(email__iexact=delivery.address, is_active=False)

@@ -6,10 +6,10 @@ it sends. A sender therefore only writes its message, and never has to take it b
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from functools import cache, cached_property
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 from django.conf import settings
 from django.db.models import Q
@@ -39,6 +39,10 @@ class Topic:
         self.notice = notice
         self.name, *self.parts = notice.key.split(":")
 
+    @classmethod
+    def prefetch(cls, topics: Sequence[Self], now: datetime) -> None:
+        """Read for many messages at once what each would otherwise read by itself."""
+
     def id_at(self, index: int) -> int:
         """Return one of the key's ids, or 0, which is no record's."""
         part = "".join(self.parts[index : index + 1])
@@ -65,6 +69,12 @@ class Topic:
 
 class FacilityTopic(Topic):
     """A message whose key's first id is a facility's."""
+
+    @classmethod
+    def prefetch(cls, topics: Sequence[Self], now: datetime) -> None:
+        found = Facility.objects.select_related("region").in_bulk({t.id_at(0) for t in topics})
+        for topic in topics:
+            topic.place = found.get(topic.id_at(0))
 
     @cached_property
     def place(self) -> Facility | None:

@@ -31,6 +31,9 @@ class PollMessage(Topic):
     def overtaken(self, now: datetime) -> str:
         if not (self.poll and self.poll.is_open(now)):
             return "The poll has closed."
+        if not self.id_at(1):
+            silent = self.poll.hospitals.filter(answer=None)
+            return "" if silent.exists() else "Every hospital has answered."
         answered = self.poll.hospitals.filter(facility=self.id_at(1), answer__isnull=False)
         return "The hospital has answered." if answered.exists() else ""
 

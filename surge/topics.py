@@ -1,12 +1,15 @@
 """When a reminder of a worksheet is no longer worth sending."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Self
 
 from alerts.models import Priority
 from alerts.topics import FacilityTopic, Topic, register
 from facilities.access import Actor
+from facilities.models import Facility
 from facilities.roles import Permission
-from surge.queries import status_of
+from surge.queries import WorksheetStatus, WorksheetStatuses, status_of
 
 
 @register("worksheet.due")
@@ -14,11 +17,20 @@ class WorksheetDue(FacilityTopic):
     priority = Priority.REMINDER
     perishable = True
     needs = Permission.REPORT
+    _status: WorksheetStatus | None = None
+
+    @classmethod
+    def prefetch(cls, topics: Sequence[Self], now: datetime) -> None:
+        super().prefetch(topics, now)
+        facilities = Facility.objects.filter(pk__in={topic.id_at(0) for topic in topics})
+        statuses = WorksheetStatuses(facilities, now)
+        for topic in topics:
+            topic._status = statuses.of(topic.place) if topic.place else None
 
     def overtaken(self, now: datetime) -> str:
         if self.place is None:
             return ""
-        status = status_of(self.place, now)
+        status = self._status or status_of(self.place, now)
         if not status.due:
             return "The worksheet is no longer due."
         later = status.expectation.due_at > self.notice.created_at

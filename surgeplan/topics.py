@@ -3,7 +3,9 @@
 from datetime import datetime
 from functools import cached_property
 
-from alerts.models import Priority
+from django.db.models import Q
+
+from alerts.models import Notice, Priority
 from alerts.topics import FacilityTopic, Topic, register
 from facilities.models import Facility
 from facilities.roles import Permission
@@ -14,6 +16,11 @@ from surgeplan.models import Accommodation, LevelRequest, ResourceRequest
 class LevelChanged(FacilityTopic):
     priority = Priority.URGENT
     series_ids = 1
+
+    def overtaken(self, now: datetime) -> str:
+        # The later message may not have been written for this recipient.
+        later = Notice.objects.filter(self.successors() or Q(), pk__gt=self.notice.pk)
+        return "The level has changed since." if later.exists() else ""
 
 
 @register("level.answer", "resource.answer")

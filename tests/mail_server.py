@@ -18,6 +18,7 @@ class MailServer:
         self.url = f"smtp://127.0.0.1:{self.port}"
         self.messages = []
         self.unknown = set()  # addresses to refuse
+        self.hangs_up_on = set()  # addresses
         self.refusal = None  # the answer to every mail, if set
         self.before_taking = None  # a coroutine function, which is given each mail
         self._controller = None
@@ -37,6 +38,8 @@ class MailServer:
         return [message for message in self.messages if message["To"] == address]
 
     async def handle_RCPT(self, server, session, envelope, address, options):
+        if address in self.hangs_up_on:
+            server.transport.close()
         if address in self.unknown:
             return "550 No such mailbox"
         envelope.rcpt_tos.append(address)

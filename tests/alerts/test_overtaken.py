@@ -1,11 +1,15 @@
 """A message that waited: it is marked or dropped if the facts, or its recipient, have changed."""
 
+import re
 from datetime import timedelta
 
 import pytest
 from django.core.mail import send_mail
+from django.db import connection, transaction
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from alerts import outbox
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.services import Message, send
 from alerts.services.recipients import remove_agency
@@ -17,15 +21,16 @@ from facilities.accounts import set_password_link
 from facilities.roles import REPORTER
 from facilities.services.invitations import send_invitation, withdraw
 from facilities.services.people import change_person, revoke_role, set_active
-from hospital.tasks import watch_clock
+from hospital.tasks import watch_clock, watch_journal
 from regional.polls import services as polls
 from regional.polls.chasing import chase_due
 from statewide import endings
 from surge.reminders import chase
 from surgeplan.services.activations import change_level
+from surgeplan.services.plan import record_delays
 from surgeplan.services.requests import answer, request_resource
 from tests.alerts.telling import declare, give_pager, list_agency, set_status
-from tests.cast import at, make_person, pages_as, report
+from tests.cast import at, make_facility, make_person, pages_as, report
 from tests.reading import text_of
 
 FRIDAY = at("11:00", "2027-01-15")
@@ -96,11 +101,58 @@ def test_a_level_that_has_been_stood_down_is_marked(hospital, supervisor, got):
     ]
 
 
+def test_a_level_is_marked_though_its_end_went_to_others(hospital, coordinator, supervisor, got):
+    for level in 2, 1, 0:
+        change_level(facility=hospital, level=level, reason="Crash", **acting())
+
+    assert [subject.startswith("Out of date: ") for subject in got(coordinator)] == [True, True]
+
+
+@pytest.mark.parametrize(("level", "marked"), [(0, False), (2, True)])
+def test_a_recommended_level_is_marked_once_it_is_active(hospital, supervisor, got, level, marked):
+    record_delays(facility=hospital, minutes={"triage": 45}, **acting())
+    watch_journal()
+    if level:
+        change_level(facility=hospital, level=level, reason="Crash", **acting())
+
+    assert [s.startswith("Out of date: ") for s in got(supervisor, "recommended")] == [marked]
+
+
 def test_a_reminder_of_a_worksheet_that_is_in_is_dropped(hospital, nurse, got):
     chase(now=timezone.now())
     report(hospital)
 
     assert (got(nurse), reasons()) == ([], ["The worksheet is no longer due."])
+
+
+def test_checking_a_backlog_of_reminders_takes_no_query_for_each(region, hospital, nurse, got):
+    for n in range(6):
+        make_person(f"nurse{n}", "reporter", make_facility(f"1{n}", f"Hospital {n}", region))
+    chase(now=timezone.now())
+    report(hospital)
+
+    with CaptureQueriesContext(connection) as queries:
+        assert got(nurse) == []
+
+    checks = [q for q in queries if re.search('FROM "facilities_(grant|facility)"', q["sql"])]
+    assert len(checks) == 3
+    assert Delivery.objects.filter(channel=EMAIL, state="sent").count() == 6
+
+
+def test_a_worksheet_that_comes_in_during_a_backlog_stops_its_reminder(
+    hospital, next_door, nurse, neighbor, mail_server, clock
+):
+    chase(now=timezone.now())
+
+    def report_meanwhile():
+        if len(mail_server.messages) == 1 and not next_door.worksheets.exists():
+            clock(at("10:06"))
+            report(next_door)
+        return False
+
+    outbox.deliver(EMAIL, timezone.now, report_meanwhile)
+
+    assert [mail["To"] for mail in mail_server.messages] == [nurse.email]
 
 
 def test_of_days_of_reminders_only_the_present_one_goes(hospital, nurse, coordinator, got, clock):
@@ -168,6 +220,20 @@ def test_a_polls_reminder_replaces_its_request(hospital, nurse, got, clock):
     chase_due(now=timezone.now())
 
     assert [subject.partition(":")[0] for subject in got(nurse)] == ["Overdue"]
+
+
+@pytest.mark.parametrize(("answered", "mails"), [(False, 1), (True, 0)])
+def test_the_list_of_silent_hospitals_goes_only_while_one_is_silent(
+    hospital, coordinator, got, clock, answered, mails
+):
+    asking = acting() | {"actor": Actor(coordinator, "page"), "due_at": at("11:26")}
+    poll = polls.ask(region=hospital.region, kind="custom", questions=COTS, **asking)
+    clock(at("11:27"))
+    chase_due(now=timezone.now())
+    if answered:
+        polls.answer(poll=poll, facility=hospital, values={"q1": 4}, **acting())
+
+    assert len(got(coordinator, "No answer from")) == mails
 
 
 @pytest.mark.parametrize(("sent_at", "mails"), [(at("11:01"), 1), (FRIDAY, 0)])
@@ -287,6 +353,19 @@ def test_a_message_that_cannot_be_checked_still_goes(hospital, nurse, got, monke
 
     assert got(nurse) == ["the security status is lockdown"]
     assert "ZeroDivisionError" in caplog.text
+
+
+def test_a_check_whose_query_fails_holds_up_nothing(hospital, nurse, got, monkeypatch):
+    def overtaken(*arguments):
+        with transaction.atomic(), connection.cursor() as cursor:
+            if connection.vendor == "postgresql":
+                cursor.execute("SET LOCAL statement_timeout = 1")
+            cursor.execute("SELECT pg_sleep(1)")  # which SQLite does not have
+
+    monkeypatch.setattr(Alert, "overtaken", overtaken)
+    set_status(hospital, security="lockdown")
+
+    assert got(nurse) == ["the security status is lockdown"]
 
 
 def test_a_message_of_no_known_kind_is_marked_when_late(nurse, got, clock):

@@ -121,6 +121,30 @@ def test_a_backlog_goes_over_several_connections_and_each_mail_once(nurse, mail_
     }
 
 
+def test_a_critical_alert_goes_though_the_server_allows_only_one_connection(
+    hospital, nurse, coordinator, mail_server
+):
+    queue_reminders(30)
+    declare(hospital)
+    greeted = []
+
+    async def let_in_the_last(server, session, envelope, hostname, responses):
+        greeted.append(session)
+        await asyncio.sleep(0.3)
+        if session is not greeted[-1]:
+            server.transport.close()
+        session.host_name = hostname
+        return responses
+
+    mail_server.stop()
+    mail_server.handle_EHLO = let_in_the_last
+    mail_server.start()
+    tasks.deliver(EMAIL)
+
+    assert "CRITICAL" in mail_server.to(coordinator.email)[0]["Subject"]
+    assert not Delivery.objects.filter(state="waiting").exists()
+
+
 def test_mails_to_one_address_never_race(db, mail_server):
     numbers = [f"{n:02}" for n in range(15)]
     messages = [Message(n, n, "News.", emails=["a@example.org"]) for n in numbers]

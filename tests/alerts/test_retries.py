@@ -137,3 +137,28 @@ def test_a_bug_in_one_message_is_logged_with_its_traceback_and_holds_up_no_other
     assert "in text_of" in caplog.text
     keep_trying(outbox.MOST_REFUSALS)
     assert mail_to("!@example.org").state == "failed"
+
+
+def test_mail_on_which_the_server_hangs_up_holds_up_no_other(
+    hospital, coordinator, mail_server, keep_trying
+):
+    mail_server.hangs_up_on.add(coordinator.email)
+    declare(hospital)
+    post("a@example.org")
+
+    keep_trying(1)
+
+    assert [mail["To"] for mail in mail_server.messages] == ["a@example.org"]
+    assert mail_to(coordinator.email).state == "waiting"
+
+
+def test_a_server_that_closes_after_a_few_mails_gets_the_rest_at_once(mail_server, keep_trying):
+    async def close_after_two(mail):
+        mail_server.refusal = "421 Too many" if mail["To"] == "c@example.org" else None
+
+    mail_server.before_taking = close_after_two
+    post(*(f"{name}@example.org" for name in "abcde"))
+
+    keep_trying(1)
+
+    assert [mail["To"][0] for mail in mail_server.messages] == list("abde")
