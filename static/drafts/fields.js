@@ -70,6 +70,17 @@ export function copy(field, draft) {
   else draft.fields[field.name] = { ...first, values, countedAt: isCount ? Date.now() : null };
 }
 
+// A hidden `opened_NAME` holds the default of the field NAME. Were only the hidden one restored,
+// today's default would pass for the person's own choice.
+function resetDefault(group, values) {
+  if (group.flatMap(defaultsOf).join() === values.join()) return;
+  for (const field of group) {
+    if (isTick(field)) field.defaultChecked = values.includes(field.value);
+    else field.defaultValue = values[0];
+    fill(field, values);
+  }
+}
+
 function offers(group, values) {
   const [field] = group;
   if (!field || !(field.options || isTick(field))) return Boolean(field);
@@ -82,6 +93,7 @@ export function restore(form, draft) {
   for (const [name, values] of Object.entries(draft.context)) {
     const present = named(form, name);
     if (present.length && present.every(isContext)) setHidden(form, name, values);
+    if (name.startsWith("opened_")) resetDefault(named(form, name.replace("opened_", "")).filter(isKept), values);
   }
   const homeless = [], filled = [];
   for (const [name, entry] of Object.entries(draft.fields)) {

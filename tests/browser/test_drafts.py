@@ -437,3 +437,17 @@ def test_a_button_whose_answer_was_lost_is_not_said_to_be_unsent(page, move):
     page.get_by_role("button", name="Stop trying").click()
     page.reload()
     expect(page.get_by_text("did arrive")).to_be_visible()
+
+
+def test_a_morning_draft_is_not_filed_as_the_afternoons_fresh_counts(page, move, settings):
+    settings.LOGIN_LIMITS = limits_from({"SURGEBOARD_IDLE_MINUTES": "0"})
+    page.goto(f"{HOME}worksheets/new/")
+    for name, count in STRAINED._asdict().items():
+        page.locator(f"#id_{name}").fill(str(count))
+    move("16:10")
+    page.reload()
+    assert_restored(page)
+    press_save(page)
+    expect(page.locator(".notice.success")).to_be_visible()
+    saved = Worksheet.objects.get()
+    assert (saved.period, saved.observed_at) == ("am", at("10:05"))
