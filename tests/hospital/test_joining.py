@@ -67,6 +67,15 @@ def test_the_board_and_the_reports_agree_on_what_is_owed(region, coordinator, cl
     assert int(row["missed"] or 0) == rollup.facilities == owed
 
 
+def test_one_that_joins_in_the_grace_period_is_told_why_it_owes(region, clock):
+    clock(at("10:20"))
+    charge = make_person("charge", "reporter", make_facility("7", "Annex", region))
+    said = "The hospital joined at 10:20 EST, within the grace period, so this one counts."
+    assert said in text_of(pages_as(charge).get("/hospitals/7/"))
+    clock(at("15:00"))
+    assert "joined" not in text_of(pages_as(charge).get("/hospitals/7/"))
+
+
 def test_a_reactivated_hospital_has_until_its_first_collection_to_renew_everything(
     hospital, nurse, supervisor, clock
 ):
