@@ -76,7 +76,7 @@ class JoinForm(NewAccountForm):
             "username": invitation.username or invitation.email,
         }
         super().__init__(data, initial=initial)
-        self.fields["username"].help_text = "What you will log in with"
+        self.fields["username"].help_text = "" if verified_email else "What you will log in with"
         if verified_email:
             for name in ("email", "password", "password_again"):
                 del self.fields[name]
