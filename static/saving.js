@@ -149,7 +149,7 @@ function replacePage(page, draft, form, saved) {
     const sent = new URLSearchParams(draft.sending.body);
     for (const { name } of form.querySelectorAll("button[name]")) setHidden(form, name, sent.getAll(name));
     for (const [name, seconds] of Object.entries(agesOf(draft))) setHidden(form, name, [seconds]);
-    keep({ ...draft, sending: null }); // it may be saved this time, which its receipt will tell
+    if (!isEmpty(draft)) keep({ ...draft, sending: null }); // it may be saved this time, which its receipt will tell
     return HTMLFormElement.prototype.submit.call(form);
   }
   document.querySelector("main").replaceWith(page.querySelector("main"));
