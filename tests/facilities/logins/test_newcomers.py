@@ -6,7 +6,7 @@ from django.test import Client
 from facilities.models import Person
 from tests.facilities.inviting import invite, join, link_in, send_again
 from tests.facilities.logins.provider import Provider
-from tests.facilities.logins.steps import is_in, later
+from tests.facilities.logins.steps import is_in, later, log_in
 from tests.facilities.logins.test_single_sign_on import UNKNOWN, refused, sign_on
 from tests.reading import fields_of, text_of
 
@@ -78,3 +78,15 @@ def test_with_no_password_accepting_needs_a_fresh_sign_on(
     assert next_door.grants.count() == 1
     sign_on().post(link)
     assert next_door.grants.count() == 2
+
+
+def test_someone_whose_account_lacks_that_email_can_still_accept_with_it(
+    provider, nurse, neighbor, next_door
+):
+    link = link_in(invite(neighbor, next_door, email="pat@example.org"))
+    browser = sign_on()
+    assert "Log in to accept" in text_of(browser.page)
+
+    send_again(log_in("nurse", browser=browser).get(link))
+
+    assert nurse.grants.count() == 2
