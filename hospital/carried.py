@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from bscet.rules.offer import Offer
 from bscet.rules.units import ADULT_ICU, MEDSURG
+from facilities.clock_skew import outranks
 from statewide.rules.standing import Standing
 from statewide.rules.terms import BEDS
 from surge.rules.tables import COUNTS
@@ -65,7 +66,7 @@ def available(field: str, standing: Standing, offer: Offer | None) -> Available 
     reported = held and Available(held.value, held.observed_at, standing.is_stale(field))
     counted = offer.types.get(TYPES.get(field, "")) if offer else None
     since = counted.all_counted_since if counted else None
-    if reported and since and since > reported.observed_at:
+    if reported and since and outranks(since, reported.observed_at, standing.now):
         # A census replaced it. It must not pass for current when that census goes stale first.
         reported = reported._replace(stale=True)
     if not offer or not counted or counted.available is None or not counted.observed_at:

@@ -1,7 +1,6 @@
 """A hospital's free beds by type. Every board, total, search, export and feed reads them here."""
 
 from bscet.rules.census import HOLDS
-from bscet.rules.offer import Offer
 from bscet.rules.units import ADULT_ICU, BED_TYPES, MEDSURG
 from facilities.clock_skew import from_the_future
 from hospital.carried import available
@@ -26,7 +25,7 @@ def free_by_type(status: HospitalStatus) -> dict[str, Free]:
 
 def _free(status: HospitalStatus, bed_type: str) -> Free | None:
     field = f"beds_{bed_type}"
-    count, census = _count(status.standing, field), _census(status.offer, bed_type)
+    count, census = _count(status.standing, field), _census(status, bed_type)
     worksheet = _worksheet(status, bed_type)
     better = available(field, status.standing, status.offer) if count and census else None
     if count and better and not better.from_census:
@@ -47,12 +46,15 @@ def _count(standing: Standing, field: str) -> Figure | None:
     )
 
 
-def _census(offer: Offer | None, bed_type: str) -> Figure | None:
+def _census(status: HospitalStatus, bed_type: str) -> Figure | None:
+    offer = status.offer
     if offer is None or (units := offer.types.get(bed_type)) is None:
         return None
     if units.available is None or units.observed_at is None:
-        since = units.all_counted_since
-        return Figure("census", None, since, stale=True) if since else None
+        if (since := units.all_counted_since) is None:
+            return None
+        misdated = from_the_future(since, status.standing.now)
+        return Figure("census", None, since, stale=True, misdated=misdated)
     entered, note = [units.entered_at or units.observed_at], ""
     if bed_type == MEDSURG:  # holds are taken off med-surg alone
         entered += [offer.house[name].observed_at for name in HOLDS if name in offer.house]

@@ -165,3 +165,14 @@ def test_each_figure_has_its_own_source_and_age(hospital, coordinator, clock):
     say(hospital, beds_adult_icu=4)
     said = "4 ICUBed count, just nowWas 49 med-surgWorksheet, 6 h ago"
     assert said in text_of(pages_as(coordinator).get("/regions/harbor/"))
+
+
+def test_a_census_from_the_future_hides_no_true_figure(api, hospital, clock):
+    plan_units(hospital, "ICU", bed_type="adult_icu")
+    clock(at("16:05"))
+    count(hospital, "ICU", 10)
+    clock(at("10:05"))
+    report(hospital)
+    assert free(api) == (8, "worksheet", False)
+    say(hospital, beds_adult_icu=2)
+    assert total(api)["available"] == 2
