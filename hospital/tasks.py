@@ -1,8 +1,9 @@
 from celery import shared_task
 from django.utils import timezone
 
-from edimpact.services.misdated import sweep_misdated_scores
+from edimpact.services.misdated import sweep_misdated_scores, sweep_misdated_specialties
 from hospital import watching
+from statewide.misdated import sweep_misdated_statuses
 
 
 @shared_task
@@ -13,4 +14,6 @@ def watch_journal() -> None:
 @shared_task
 def watch_clock() -> None:
     sweep_misdated_scores(now=timezone.now())
+    sweep_misdated_specialties(now=timezone.now())
+    sweep_misdated_statuses(now=timezone.now())
     watching.watch_clock(now=timezone.now())
