@@ -7,8 +7,9 @@ that must not write, such as a board, uses `isolate`.
 
 import logging
 import traceback
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Generic, TypeVar
@@ -21,7 +22,7 @@ from django.utils import timezone
 from facilities import journal, timeouts
 from facilities.models import JournalEntry
 from facilities.models.faults import Fault
-from facilities.outages import is_lock_conflict, is_outage
+from facilities.outages import is_lock_conflict, is_outage, is_timeout
 
 logger = logging.getLogger(__name__)
 
@@ -33,6 +34,7 @@ REPEAT_AFTER = timedelta(seconds=50)
 
 S = TypeVar("S", bound=Model)
 R = TypeVar("R")
+_raising = ContextVar("raising", default=False)
 
 
 @dataclass
@@ -48,13 +50,27 @@ def isolate(
 ) -> Outcome[S, R]:
     """Pass `work` all the subjects, and if it raises, halves of them until the culprits are alone.
 
-    Failures are logged but not stored. An outage of the whole database is raised.
+    Failures are logged but not stored. An outage of the whole database is raised. So is a timeout
+    outside a transaction, since a reader waits only for a whole table, and each half would too.
     """
-    run = _Run(work)
+    if _raising.get():
+        every = list(subjects)
+        return Outcome(list(work(every) or ()) if every else [])
+    run = _Run(work, raise_timeouts=not connection.in_atomic_block)
     run.bisect(list(subjects))
     for subject, error in run.outcome.failures.items():
         logger.error("Could not read %s", _named(subject), exc_info=error)
     return run.outcome
+
+
+@contextmanager
+def raising() -> Iterator[None]:
+    """Make `isolate` raise any failure, for work that `confine` already halves and logs."""
+    outer = _raising.set(True)
+    try:
+        yield
+    finally:
+        _raising.reset(outer)
 
 
 def confine(
@@ -141,10 +157,13 @@ def failing(job: str, among: QuerySet[S]) -> QuerySet[S]:
 
 class _Run(Generic[S, R]):
     def __init__(
-        self, work: Callable[[Sequence[S]], Iterable[R] | None], lock: bool = False
+        self,
+        work: Callable[[Sequence[S]], Iterable[R] | None],
+        lock: bool = False,
+        raise_timeouts: bool = False,
     ) -> None:
         self.outcome: Outcome[S, R] = Outcome()
-        self._work, self._lock = work, lock
+        self._work, self._lock, self._raise_timeouts = work, lock, raise_timeouts
         self._skipped: dict[S, None] = {}
 
     def bisect(self, subjects: Sequence[S], wait: float | None = None) -> None:
@@ -184,7 +203,7 @@ class _Run(Generic[S, R]):
                 ready = self._take_locks(subjects, skip_locked) if self._lock else subjects
                 results = list(self._work(ready) or ()) if ready else []
         except Exception as error:
-            if is_outage(error):
+            if is_outage(error) or (self._raise_timeouts and is_timeout(error)):
                 raise
             return error
         self.outcome.results += results

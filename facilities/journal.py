@@ -126,8 +126,16 @@ def take_turn(name: str) -> JournalCursor:
     return JournalCursor.objects.select_for_update().get_or_create(name=name)[0]
 
 
-def follow(name: str, handle: Callable[[Sequence[JournalEntry]], None]) -> None:
-    """Pass each committed entry to `handle` exactly once, in the transaction that marks it read."""
+def follow(
+    name: str,
+    handle: Callable[[Sequence[JournalEntry]], None],
+    *,
+    shorten: Callable[[Iterable[JournalEntry]], Iterable[JournalEntry]] = iter,
+) -> None:
+    """Pass each committed entry to `handle` exactly once, in the transaction that marks it read.
+
+    `shorten` may end a batch early, after its first entry. The rest go into the next.
+    """
     _number_committed()
     read = JournalCursor.objects.filter(name=name).values_list("position", flat=True)
     pace = Pace()
@@ -136,7 +144,7 @@ def follow(name: str, handle: Callable[[Sequence[JournalEntry]], None]) -> None:
         with transaction.atomic():
             cursor = take_turn(name)
             unread = JournalEntry.objects.filter(position__gt=cursor.position)
-            entries = list(unread.order_by("position")[:BATCH])
+            entries = list(shorten(unread.order_by("position")[:BATCH]))
             if entries:
                 handle(entries)
                 cursor.position = entries[-1].position or cursor.position

@@ -19,6 +19,10 @@ def is_lock_conflict(error: BaseException) -> bool:
     return _code(error) in _LOCK_CONFLICTS
 
 
+def is_timeout(error: BaseException) -> bool:
+    return is_lock_conflict(error) or _code(error) == _QUERY_CANCELED
+
+
 def is_disk_full(error: BaseException) -> bool:
     return _code(error) in _DISK_FULL
 

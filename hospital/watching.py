@@ -1,6 +1,6 @@
 """Alerts that need more than one instrument, or that the clock alone can cause."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 
 from django.db import transaction
@@ -21,6 +21,8 @@ from hospital.status import HospitalStatus, statuses
 from hospital.surge.triggers import announce_triggers, recommending
 
 BATCH = 200  # facilities locked at a time, so that a sweep never keeps a nurse waiting long
+# A follower's locks last until its whole batch commits, and a save waits only seconds for one.
+FOLLOWED_AT_ONCE = 40
 READ_AT_ONCE = 5000
 _CURSOR = "conditions"
 _CHANGES, _TRIGGERS = "watch_journal", "watch_journal.triggers"
@@ -48,13 +50,13 @@ def watch_journal(*, now: datetime) -> None:
         triggering = {e.facility_id for e in entries if e.facility_id and _may_trigger(e)}
         announce_all(_active().filter(pk__in=touched), _active().filter(pk__in=triggering))
 
-    journal.follow(_CURSOR, handle)
-    again = [faults.failing(job, Facility.objects.all()) for job in (_CHANGES, _TRIGGERS)]
-    if any(again):
+    journal.follow(_CURSOR, handle, shorten=_of_few_hospitals)
+    again = [list(faults.failing(job, Facility.objects.all())) for job in (_CHANGES, _TRIGGERS)]
+    for start in range(0, max(map(len, again)), FOLLOWED_AT_ONCE):
         # Under the cursor, or a success here could clear a fault that another worker just stored.
         with transaction.atomic():
             journal.take_turn(_CURSOR)
-            announce_all(*again)
+            announce_all(*(each[start : start + FOLLOWED_AT_ONCE] for each in again))
 
 
 def watch_clock(*, now: datetime) -> None:
@@ -107,11 +109,19 @@ def _among(some: Sequence[Facility]) -> QuerySet[Facility]:
 
 def _read(some: Sequence[Facility], now: datetime) -> list[HospitalStatus]:
     """Raise for a status that cannot be read, from whose blanks nothing may be announced."""
-    found = statuses(_among(some), now)
-    for status in found:
-        if status.error:
-            raise status.error
-    return found
+    with faults.raising():
+        return statuses(_among(some), now)
+
+
+def _of_few_hospitals(entries: Iterable[JournalEntry]) -> Iterator[JournalEntry]:
+    """Yield entries until one more hospital would have to be locked than a batch may hold."""
+    hospitals = set()
+    for entry in entries:
+        if entry.facility_id and (_may_alert(entry) or _may_trigger(entry)):
+            hospitals.add(entry.facility_id)
+        if len(hospitals) > FOLLOWED_AT_ONCE:
+            return
+        yield entry
 
 
 def _may_alert(entry: JournalEntry) -> bool:

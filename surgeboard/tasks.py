@@ -39,9 +39,10 @@ def sweep() -> None:
 @shared_task
 def watch_locks() -> None:
     """Find each hospital whose row stays locked, even if no job has anything to do for it."""
-    if connection.features.has_select_for_update:
-        hospitals = Facility.objects.filter(active=True).only("name")
-        faults.confine("watch_locks", hospitals, lambda some: None, lock=True, batch=1000)
+    hospitals = Facility.objects.filter(active=True).only("name")
+    if not connection.features.has_select_for_update:
+        hospitals = hospitals.none()  # which still clears what a backup of PostgreSQL brought
+    faults.confine("watch_locks", hospitals, lambda some: None, lock=True, batch=1000)
 
 
 @task_prerun.connect

@@ -12,15 +12,19 @@ needs_row_locks = pytest.mark.skipif(
 )
 
 
-@contextmanager
 def held(record):
     """Hold the record's row for the block. The test needs `transactional_db`."""
+    return holding(lambda: type(record).objects.select_for_update(no_key=True).get(pk=record.pk))
+
+
+@contextmanager
+def holding(take_lock):
     taken, done = threading.Event(), threading.Event()
 
     def hold():
         try:
             with transaction.atomic():
-                type(record).objects.select_for_update(no_key=True).get(pk=record.pk)
+                take_lock()
                 taken.set()
                 done.wait()
         finally:

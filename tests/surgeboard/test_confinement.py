@@ -3,17 +3,18 @@
 from datetime import timedelta
 from unittest.mock import Mock
 
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.utils import timezone
 
 from alerts.kinds import OVERDUE
 from alerts.services.events import last_states
-from facilities import faults
+from facilities import faults, journal
 from facilities.access import Actor
 from facilities.models import JournalEntry, Region
 from facilities.models.faults import Fault
 from facilities.services.regions import change_region
+from hospital import watching
 from regional.models import Outlook, Rollup
 from regional.situation.mailing import choose_mail
 from statewide.models import CurrentStatus
@@ -22,8 +23,8 @@ from surgeboard import bulkhead
 from surgeboard.models import Heartbeat
 from surgeboard.monitoring import heartbeats
 from tests.alerts.telling import heard, set_status
-from tests.cast import api_as, at, pages_as, report
-from tests.held_locks import held, needs_row_locks
+from tests.cast import api_as, at, at_once, pages_as, report
+from tests.held_locks import held, holding, needs_row_locks
 from tests.reading import text_of
 
 # The tasks that have no hospital, region, poll or webhook to confine a failure to.
@@ -56,8 +57,6 @@ def test_every_swept_task_confines_its_failures(sweep, records, monkeypatch):
     sweep()
     confining = {call.args[0].partition(".")[0] for call in confine.call_args_list}
     swept = {name.rpartition(".")[2] for name in heartbeats.swept_tasks()}
-    if not connection.features.has_select_for_update:
-        swept.remove("watch_locks")
     assert swept - confining == WITHOUT_SUBJECTS
 
 
@@ -98,6 +97,52 @@ def test_a_follower_retries_without_waiting_for_the_sweep(hospital, next_door, d
     stored.update(elements=sound)
     set_status(next_door, clinical="normal")
     assert len(diversions_heard(dispatcher)) == 1
+
+
+def test_an_unreadable_status_is_logged_once_however_many_others_report(
+    hospital, next_door, caplog
+):
+    divert(hospital)
+    CurrentStatus.objects.filter(facility=hospital).update(elements={"diversion": []})
+    for _ in range(3):
+        divert(next_door)
+        watching.watch_journal(now=timezone.now())
+    assert sum("Mercy General" in record.message for record in caplog.records) == 1
+
+
+@needs_row_locks
+def test_a_backlog_of_reports_keeps_few_hospitals_locked_at_once(
+    transactional_db, hospital, next_door, dispatcher, monkeypatch
+):
+    def unlocked():
+        with transaction.atomic():
+            return journal.lock_available([hospital.pk, next_door.pk])
+
+    free = []
+    monkeypatch.setattr(watching, "FOLLOWED_AT_ONCE", 1)
+    monkeypatch.setattr(watching, "announce_triggers", lambda *_: free.extend(at_once(unlocked)))
+    for each in hospital, next_door:
+        report(each)
+        divert(each)
+    watching.watch_journal(now=timezone.now())
+    assert free == [{next_door.pk}, {hospital.pk}]
+    assert len(diversions_heard(dispatcher)) == 2
+
+
+@needs_row_locks
+def test_a_locked_table_makes_a_board_unavailable_and_blames_no_hospital(
+    transactional_db, hospital, next_door, coordinator, monkeypatch
+):
+    api = api_as(coordinator)
+    monkeypatch.setitem(bulkhead.TIMEOUTS, "lock", 0.05)
+    with holding(lambda: connection.cursor().execute(f"LOCK {CurrentStatus._meta.db_table}")):
+        assert api.get("/api/v1/regions/harbor/status/").status_code == 503
+
+
+def test_a_lock_that_a_backup_recorded_is_cleared_on_any_database(sweep, hospital):
+    faults.confine("watch_locks", [hospital], Mock(side_effect=TimeoutError))
+    sweep()
+    assert not Fault.objects.exists()
 
 
 def test_a_diversion_that_cannot_be_reopened_holds_up_no_other(sweep, clock, hospital, next_door):
