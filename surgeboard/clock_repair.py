@@ -23,6 +23,9 @@ from surgeboard.monitoring.heartbeats import SWEEP
 
 logger = logging.getLogger(__name__)
 
+# After a longer step the clock may be the wrong one now, as when a dead battery resets it, and
+# all that is dated later would be true history.
+LONGEST_UNDONE = timedelta(days=7)
 TOO_EARLY = "Not sent, because it was written while the server’s clock was fast."
 # The keys of messages that the clock alone causes, and that a sweep writes again when they are due.
 _REMINDERS = (
@@ -40,7 +43,9 @@ def repair_if_set_back(*, now: datetime) -> None:
         return
     step = last.succeeded_at - now
     logger.warning("The clock has gone back by about %s", step - step % timedelta(minutes=1))
-    _redate_messages(now, future)
+    if step <= LONGEST_UNDONE:
+        _redate_messages(now, future)
+        redo_early_rollups(now=now)
     _forget_early_results(now, future)
     # An open board's ETag is good until a time on the fast clock.
     faults.confine("sweep", Facility.objects.only("name"), _restamp, lock=True, batch=1000)
@@ -73,7 +78,6 @@ def _redate_messages(now: datetime, future: datetime) -> None:
 
 def _forget_early_results(now: datetime, future: datetime) -> None:
     PolledHospital.objects.filter(chased_at__gt=future).update(chased_at=now)
-    redo_early_rollups(now=now)
     Outlook.objects.filter(Q(computed_at__gt=future) | Q(computed_at=None)).update(
         due_at=now, learned={}, turn=F("turn") + 1
     )

@@ -6,7 +6,7 @@ from celery import current_app
 from django.utils import timezone
 
 from alerts import outbox
-from alerts.models import Delivery
+from alerts.models import Delivery, Notice
 from facilities.access import Actor
 from facilities.logins import throttle
 from regional.models import Outlook, Rollup
@@ -107,3 +107,19 @@ def test_a_lockout_lasts_no_longer_for_the_correction(sweep, clock):
     clock(at("10:05"))
     sweep()
     assert [throttle.allows(limit, at(time)) for time in ("10:09", "10:10")] == [False, True]
+
+
+def test_a_clock_that_falls_back_years_rewrites_no_history(sweep, clock, hospital, nurse):
+    def history():
+        notices = Notice.objects.filter(created_at__gte=at("00:00"))
+        rollups = Rollup.objects.filter(date__gte=at("00:00").date())
+        return set(notices.values_list("key", "created_at")), set(rollups.values_list("pk"))
+
+    sweep()
+    report(hospital)
+    sweep()
+    before = history()
+    clock(at("10:06", day="2001-01-01"))
+    sweep()
+    assert all(before)
+    assert history() == before
