@@ -9,6 +9,7 @@ from django.urls import resolve
 from facilities.models import Attempts
 from surgeboard.login_limits import (
     BUSY,
+    CROWD_PER_MINUTE,
     FAILURES_PER_MINUTE,
     FLOOD_SECONDS,
     LoginGate,
@@ -68,13 +69,15 @@ def test_many_logins_that_succeed_are_no_flood(nurse):
 
 def test_a_flood_leaves_a_thread_to_known_browsers_and_ends():
     gate = LoginGate(3)
+    assert gate.enter(known=False, name="guess", now=0)
+    gate.leave(known=False, name="guess", logged_in=False, now=0)
     let_in = [gate.enter(known=False, name=str(number), now=0) for number in range(32)]
     assert let_in == [True] * 3 + [False] * 29
-    for _ in range(3):
-        gate.leave(failed=True, now=0)
+    for name in "012":
+        gate.leave(known=False, name=name, logged_in=False, now=0)
     assert [gate.enter(known=False, name=name, now=1) for name in "789"] == [True, True, False]
     assert [gate.enter(known=True, name="nurse", now=1) for _ in "12"] == [True, False]
-    gate.leave(failed=False, now=1)
+    gate.leave(known=True, name="nurse", logged_in=True, now=1)
     assert gate.enter(known=False, name="new", now=FLOOD_SECONDS + 1)
 
 
@@ -93,6 +96,7 @@ def test_slow_logins_take_three_threads_and_give_them_back_after_an_error(rf, pa
         return HttpResponse()
 
     middleware = LoginLimitsMiddleware(handle)
+    middleware(rf.post(LOGIN))  # after a login that fails, none is let in beyond the limit
     with ThreadPoolExecutor(3) as threads:
         for _ in range(3):
             threads.submit(middleware, rf.post(path, {"slow": "yes"}))
@@ -101,3 +105,24 @@ def test_slow_logins_take_three_threads_and_give_them_back_after_an_error(rf, pa
         fail.set()
     assert (all(entered), statuses) == (True, [429, 200])
     assert middleware(rf.post(path)).status_code == 200
+
+
+def test_people_who_get_in_at_the_second_try_do_not_keep_a_flood_going():
+    gate = LoginGate(3)
+    for number in range(FAILURES_PER_MINUTE + 1):
+        assert gate.enter(known=False, name=f"guess{number}", now=0)
+        gate.leave(known=False, name=f"guess{number}", logged_in=False, now=0)
+    second_tries = []
+    for now in range(1, 3 * FLOOD_SECONDS):
+        login = {"known": False, "name": f"nurse{now}", "now": now}
+        if not gate.enter(**login):
+            second_tries.append(now)
+            assert gate.enter(**login)
+        gate.leave(**login, logged_in=True)
+    assert second_tries == list(range(1, FLOOD_SECONDS + 1))
+
+
+def test_a_crowd_with_right_passwords_is_let_in_up_to_a_limit():
+    gate = LoginGate(3)
+    let_in = [gate.enter(known=True, name=str(number), now=0) for number in range(100)]
+    assert let_in.count(True) == 3 + CROWD_PER_MINUTE
