@@ -29,11 +29,13 @@ def note(error: BaseException) -> None:
 def is_full() -> bool:
     if _refused_at is not None and time.monotonic() - _refused_at < REMEMBERED_SECONDS:
         return True
-    database = _sqlite_file()
+    if not (database := _sqlite_file()):
+        return False
     try:
-        return database is not None and shutil.disk_usage(database.parent).free < LEAST_FREE_BYTES
+        usage = shutil.disk_usage(database.parent)
     except OSError:
         return False
+    return usage.total > 0 and usage.free < LEAST_FREE_BYTES  # some mounts report no size
 
 
 def outage_cause() -> str:

@@ -64,8 +64,13 @@ def test_the_reserve_is_given_up_to_start_on_a_full_disk(db, monkeypatch, caplog
     disk_space.manage_reserve()
     assert reserve.stat().st_size == disk_space.RESERVE_BYTES
 
-    monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=0))
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(total=1, free=0))
     assert Client().get("/healthz").json() == {"status": "disk full"}
     disk_space.manage_reserve()
     assert not reserve.exists()
     assert "is full" in caplog.text
+
+
+def test_a_file_system_that_reports_no_size_is_not_full(db, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(total=0, free=0))
+    assert Client().get("/healthz").json() == {"status": "ok"}
