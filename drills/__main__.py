@@ -1,5 +1,6 @@
 """`make drill`."""
 
+import os
 import signal
 import sys
 import time
@@ -47,7 +48,10 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="these faults")
     options = parser.parse_args()
     if "disk" in options.only and not small_disk.is_available():
-        print("Skipping disk, which needs unshare, nsenter and user namespaces.")
+        needs = "needs unshare, nsenter and user namespaces"
+        if os.environ.get("CI"):
+            sys.exit(f"The drill failed. The disk fault {needs}.")
+        print(f"Skipping disk, which {needs}.")
         options.only = [name for name in options.only if name != "disk"]
     began = time.monotonic()
     print("Down is the outage, in seconds. The next three are seconds from restart to recovery.")

@@ -5,7 +5,8 @@ from contextlib import closing
 
 import pytest
 
-from drills import checks, waiting
+from drills import checks, small_disk, waiting
+from drills.__main__ import main
 from drills.hospitals import Reminder
 from drills.load import Report
 from drills.mail import Mail
@@ -91,3 +92,14 @@ def test_a_process_that_ends_unasked_fails_the_drill(sleeper):
 
     with pytest.raises(DrillError, match="sleeper ended by itself"):
         waiting.wait_for("the end", sleeper.require_alive, every=0.01)
+
+
+def test_a_disk_that_cannot_be_mounted_is_skipped_except_in_ci(monkeypatch, capsys):
+    monkeypatch.setattr(small_disk, "is_available", lambda: False)
+    monkeypatch.setattr("sys.argv", ["drills", "--only", "disk"])
+    monkeypatch.delenv("CI", raising=False)
+    main()
+    assert "Skipping disk" in capsys.readouterr().out
+    monkeypatch.setenv("CI", "true")
+    with pytest.raises(SystemExit, match="needs unshare"):
+        main()
