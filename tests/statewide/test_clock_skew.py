@@ -4,9 +4,11 @@ import pytest
 
 from hospital.past import past_statuses
 from hospital.status import alone
+from hospital.tasks import watch_clock
 from statewide.services import reopen
-from tests.cast import at
-from tests.statewide.acting import NORMAL, choose, current, post, say, standing
+from tests.cast import at, report
+from tests.reading import text_of
+from tests.statewide.acting import HOME, NORMAL, choose, current, post, say, standing
 
 
 @pytest.fixture
@@ -56,3 +58,55 @@ def test_a_diversion_that_the_fast_clock_ended_does_not_pass_for_open(api, hospi
     assert current(api)["ems_stale"]
     say(hospital, diversion="full")
     assert (current(api)["ems"], current(api)["ems_stale"]) == ("full", False)
+
+
+def test_those_that_nobody_replaces_stay_stale_when_the_clock_catches_up(
+    api, pages, hospital, too_early, clock
+):
+    watch_clock()
+    clock(at("16:06"))
+    status = current(api)
+    assert (status["ems_stale"], status["overdue"][-1]) == (True, "status")
+    assert status["free_beds"]["medsurg"]["stale"]
+    assert helipad(api) == ("closed", True, None)
+    [then] = past_statuses(alone(hospital), at("16:06"))
+    assert "clock was wrong" in text_of(pages.get(HOME + "status/"))
+    assert (then.ems.stale, then.ed.unusual_specialties[0].expired) == (True, True)
+
+
+@pytest.mark.parametrize("moment", ["16:04", "16:30"])
+def test_a_marked_one_gives_way_even_to_an_earlier_time(api, too_early, clock, moment):
+    watch_clock()
+    clock(at(moment))
+    dated = {"observed_at": at("16:00").isoformat()}
+    post(api, "status-reports", beds_medsurg=2, still_correct=["statuses"], **dated)
+    post(api, "specialties", specialty="helipad", status="open", **dated)
+    status = current(api)
+    free = status["free_beds"]["medsurg"]
+    assert (status["ems_stale"], free["beds"], free["stale"]) == (False, 2, False)
+    assert helipad(api) == ("open", False, None)
+
+
+def test_a_marked_diversion_reopens_as_unconfirmed(api, hospital, region, clock):
+    choose(region, reopen_diversions=True)
+    clock(at("16:05"))
+    say(hospital, diversion="full")
+    clock(at("10:05"))
+    watch_clock()
+    clock(at("18:06"))
+    assert (current(api)["ems"], current(api)["ems_stale"]) == ("open", True)
+
+
+def test_a_true_worksheet_replaces_a_bed_count_from_the_future(api, hospital, too_early):
+    report(hospital)
+    free = current(api)["free_beds"]["medsurg"]
+    assert (free["source"], free["beds"], free["stale"]) == ("worksheet", 49, False)
+
+
+def test_a_true_bed_count_replaces_a_worksheet_from_the_future(api, hospital, clock):
+    clock(at("16:05"))
+    report(hospital, period="pm")
+    clock(at("10:05"))
+    say(hospital, beds_adult_icu=12)
+    free = current(api)["free_beds"]["adult_icu"]
+    assert (free["source"], free["beds"], free["stale"]) == ("status", 12, False)
