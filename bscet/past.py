@@ -75,7 +75,7 @@ class _Plan:
 def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:
     # The sum keeps the database on the facility's index of times. By the unit's own index it
     # would sort every count that the unit has ever had.
-    made = known(Census.objects, at).alias(of=F("unit") + 0)
+    made = known(Census.objects, at).filter(misdated=False).alias(of=F("unit") + 0)
     own = made.filter(facility=OuterRef("facility"), of=OuterRef("pk")).values("pk")[:1]
     last = units.filter(census__isnull=False).order_by().annotate(last=Subquery(own))
     counts = {each.unit_id: each for each in Census.objects.filter(pk__in=last.values("last"))}
@@ -86,7 +86,7 @@ def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:
 
 
 def _houses(plans: QuerySet[BedPlan], at: datetime) -> dict[int, dict[str, Figure]]:
-    own = known(HouseCount.objects, at).filter(facility=OuterRef("facility"))
+    own = known(HouseCount.objects, at).filter(facility=OuterRef("facility"), misdated=False)
     probes = [
         Case(When(house__has_key=name, then=Subquery(own.exclude(**{name: None}).values(part)[:1])))
         for name in HOUSE

@@ -7,7 +7,7 @@ from functools import cached_property
 from django.db.models import QuerySet
 
 from bscet.models import BedPlan, CensusRound, Service, Unit
-from bscet.rules.census import HOLDS
+from bscet.rules.census import HOLDS, UNDATED
 from bscet.rules.offer import Brief, Offer, briefs, reserve
 from bscet.rules.response import ResponseTool, ServiceLine, known_sum, response_tool
 from bscet.rules.units import ADULT_ICU, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
@@ -35,8 +35,8 @@ class House:
 
     @property
     def figures(self) -> dict[str, Figure]:
-        """Holds and free isolation beds as last reported, stale or not."""
-        return figures_of(self.plan.house)
+        """Holds and free isolation beds as last reported, stale or not, if their age is known."""
+        return {k: f for k, f in figures_of(self.plan.house).items() if f.observed_at != UNDATED}
 
     @cached_property
     def offer(self) -> Offer:
@@ -148,9 +148,10 @@ def state_of(unit: Unit, now: datetime) -> UnitState:
         aiir_beds=unit.aiir_beds,
         is_open=unit.is_open,
         count=count,
-        observed_at=census.observed_at if census else None,
-        stale=bool(ages and census and is_stale(census.observed_at, now)),
-        entered_at=census.reported_at if census else None,
+        observed_at=census.observed_at if census and not census.misdated else None,
+        stale=bool(ages and census and (census.misdated or is_stale(census.observed_at, now))),
+        entered_at=(census.patients_reported_at or census.reported_at) if census else None,
+        amended_at=census.reported_at if census and census.patients_reported_at else None,
     )
 
 

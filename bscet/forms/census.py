@@ -29,6 +29,8 @@ from facilities.wording import counted
 
 # A count made this soon after the last corrects it, so its discharges are taken to still hold.
 CORRECTING = timedelta(minutes=30)
+# It must come sooner if it has fewer patients, since those discharges may be the ones who left.
+CORRECTING_DOWN = timedelta(minutes=5)
 
 
 def asked_of(unit: UnitState, may_plan: bool) -> list[str]:
@@ -36,8 +38,10 @@ def asked_of(unit: UnitState, may_plan: bool) -> list[str]:
     return [name for name in FIELDS if name not in (left_out if unit.is_open else CARRIED)]
 
 
-def carried(unit: UnitState) -> dict[str, int]:
-    return {name: getattr(complete({"occupied": 0}, unit, unit.count), name) for name in CARRIED}
+def carried(unit: UnitState) -> dict[str, int | None]:
+    """A zero is left blank, since a 1 typed before it would make 10."""
+    count = complete({"occupied": 0}, unit, unit.count)
+    return {name: getattr(count, name) or None for name in CARRIED}
 
 
 def stored_for(unit: UnitState) -> dict[str, int | None]:
@@ -91,7 +95,10 @@ class CensusForm(ChangesForm):
             self.fields[name] = CountField(label=label, help_text=means, required=required)
         self.fields["occupied"].widget.attrs["autofocus"] = not self.is_bound
         # If the count went stale while the page was open, what the page showed is still sent.
-        self.open_on(carried(unit) if self.is_bound and unit.stale else stored_for(unit))
+        just_stale = self.is_bound and unit.stale
+        # The last count of an empty area may be months old, though it is not stale.
+        reopening = opening and not unit.has_patients
+        self.open_on(carried(unit) if just_stale or reopening else stored_for(unit))
 
     def start_at(self, name: str) -> None:
         if name in self.fields and not self.is_bound:
@@ -112,7 +119,7 @@ class CensusForm(ChangesForm):
     def counted(self, now: datetime) -> Counted:
         kept = self.cleaned_data["occupied"] is None
         at = self.unit.observed_at if kept else counted_at(self, now)
-        return Counted(self.unit.id, self.values(), at)
+        return Counted(self.unit.id, self.values(), at, amends=kept)
 
     def clean(self) -> None:
         if self.errors:
@@ -154,8 +161,9 @@ class CensusGrid(GridForm):
         found = {}
         for row_id, changed in self.changes().items():
             unit, cells = self.units[row_id], self.values_of(row_id)
-            at = unit.observed_at if cells["occupied"] is None else counted_at(self, self._now)
-            found[row_id] = Counted(unit.id, _values(unit, cells, changed), at)
+            kept = cells["occupied"] is None
+            at = unit.observed_at if kept else counted_at(self, self._now)
+            found[row_id] = Counted(unit.id, _values(unit, cells, changed), at, amends=kept)
         return found
 
     def clean(self) -> None:
@@ -210,7 +218,10 @@ def _check_discharges(
     """The planner counts on these beds, so a new count must not renew them unnoticed."""
     waiting = form.cleaned_data.get(prefix + "discharges") or 0
     untouched = waiting and "occupied" in changes and "discharges" not in changes
-    if untouched and now and unit.observed_at and now - unit.observed_at > CORRECTING:
+    if not (untouched and now and unit.count):
+        return
+    fewer = (changes["occupied"] or 0) < unit.count.occupied
+    if not unit.observed_at or now - unit.observed_at > (CORRECTING_DOWN if fewer else CORRECTING):
         said = (
             f"{unit.name} still shows {counted(waiting, 'confirmed discharge')} from its last "
             "count. If any has left, change that figure."

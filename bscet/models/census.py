@@ -17,6 +17,10 @@ class Census(Record):
     blocked = models.PositiveIntegerField()
     additional_open = models.PositiveIntegerField()
     warnings = models.JSONField(default=list)
+    # When its patients were reported, if it kept them from the census before.
+    patients_reported_at = models.DateTimeField(null=True)
+    # It was dated while the server's clock was fast, so its age is unknown.
+    misdated = models.BooleanField(default=False, db_default=False)
 
     class Meta(Record.Meta):
         verbose_name_plural = "censuses"
@@ -42,6 +46,8 @@ class HouseCount(Record):
     or_holds = models.PositiveIntegerField(null=True)
     direct_admits = models.PositiveIntegerField(null=True)
     isolation_available = models.PositiveIntegerField(null=True)
+    # It was dated while the server's clock was fast, so its age is unknown.
+    misdated = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return f"holds at {self.observed_at}"

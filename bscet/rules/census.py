@@ -1,6 +1,7 @@
 """What a unit's census may say."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
 
 from bscet.rules.units import Count, UnitState
 from facilities.doubts import Doubt
@@ -24,6 +25,8 @@ HOUSE = {
     "isolation_available": ("Isolation beds free", "Empty airborne infection isolation beds"),
 }
 HOLDS = ("ed_holds", "or_holds", "direct_admits")
+# The date of a standing hold whose age is unknown. It is stale for good, and outranks nothing.
+UNDATED = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def complete(given: dict[str, int], unit: UnitState, before: Count | None) -> Count:

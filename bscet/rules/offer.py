@@ -20,6 +20,7 @@ class Brief(NamedTuple):
     occupied: int | None
     observed_at: datetime | None
     entered_at: datetime | None = None  # a digest from an earlier release lacks it
+    amended_at: datetime | None = None
 
     def pack(self) -> list[Any]:
         return [part.isoformat() if isinstance(part, datetime) else part for part in self]
@@ -38,7 +39,7 @@ class OfType(NamedTuple):
     units: int
     counted: int  # with a census that is not stale
     observed_at: datetime | None  # of the oldest of those
-    stale: int  # open units whose census is too old
+    stale: int  # open units whose census is too old, or of unknown age
     all_counted_since: datetime | None  # the oldest census, stale or not, if each open unit has one
     short: int  # holds for which its counted units have no bed
     entered_at: datetime | None = None  # when the last of its counts was reported
@@ -91,6 +92,7 @@ def briefs(units: Iterable[UnitState]) -> list[Brief]:
             u.count and u.count.occupied,
             u.observed_at,
             u.entered_at,
+            u.amended_at,
         )
         for u in units
         if u.in_use
@@ -111,16 +113,22 @@ def _of_type(units: Sequence[Brief], now: datetime, holds: int | None) -> OfType
     every_open = [unit for unit in units if unit.is_open]
     spare = (max(0, unit.in_service - (unit.occupied or 0)) for unit in opened)
     free = known_sum(spare) if every_open else 0
-    times = [unit.observed_at for unit in every_open if unit.observed_at]
+    dates = filter(None, (unit.observed_at for unit in every_open))
+    times = [at for at in dates if not from_the_future(at, now)]
+    available = None if free is None else max(0, free - (holds or 0))
+    entered = [unit.entered_at or unit.observed_at for unit in fresh]
+    # A change without a new count can take the last bed, but is no new word that there is one.
+    if not available:
+        entered += [unit.amended_at for unit in fresh]
     return OfType(
-        available=None if free is None else max(0, free - (holds or 0)),
+        available=available,
         in_service=sum(unit.in_service for unit in opened),
         occupied=sum(unit.occupied or 0 for unit in fresh) if len(fresh) == len(units) else None,
         units=len(every_open),
         counted=len(opened),
         observed_at=min((unit.observed_at for unit in fresh if unit.observed_at), default=None),
-        stale=sum(is_stale(unit.observed_at, now) for unit in every_open),
+        stale=sum(unit.occupied is not None for unit in every_open) - len(opened),
         all_counted_since=min(times, default=None) if len(times) == len(every_open) else None,
         short=0 if free is None else max(0, (holds or 0) - free),
-        entered_at=max(filter(None, (u.entered_at or u.observed_at for u in fresh)), default=None),
+        entered_at=max(filter(None, entered), default=None),
     )

@@ -91,9 +91,10 @@ class UnitState:
     aiir_beds: int
     is_open: bool
     count: Count | None  # the last census
-    observed_at: datetime | None
+    observed_at: datetime | None  # None for a misdated census too
     stale: bool
-    entered_at: datetime | None = None  # when that census was reported
+    entered_at: datetime | None = None  # when its patients were reported
+    amended_at: datetime | None = None  # when its other figures were changed since, if they were
 
     @property
     def max_capacity(self) -> int:

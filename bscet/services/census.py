@@ -24,12 +24,14 @@ from facilities.reporting import begin_report, observed, outranks
 from facilities.roles import BED_MANAGER, REPORTER, Permission
 
 SAME_ROUND = timedelta(minutes=1)  # a double click, or two members who press at once
+REMOVED = "This unit is no longer in the plan."
 
 
 class Counted(NamedTuple):
     unit: str | int  # its name, or its id
     values: Mapping[str, int]  # `occupied`, and any of the other fields
     observed_at: datetime | None = None
+    amends: bool = False  # its patients and its time are those of the last census
 
 
 def record_census(*, actor: Actor, facility: Facility, counted: Counted, now: datetime) -> Census:
@@ -62,7 +64,8 @@ def record_censuses(
         key = name_key(counted.unit) if isinstance(counted.unit, str) else counted.unit
         try:
             if key not in units:
-                raise ValidationError({"unit": f"The plan has no unit “{counted.unit}”."})
+                named = f"The plan has no unit “{counted.unit}”."
+                raise ValidationError({"unit": named if isinstance(key, str) else REMOVED})
             outcomes.append(_record(actor, facility, units[key], counted, now, imported))
         except ValidationError as error:
             outcomes.append(error)
@@ -127,14 +130,22 @@ def round_key(called: CensusRound) -> str:
     return f"census.round:{called.pk}"
 
 
+def last_dated(unit: Unit) -> Census | None:
+    """The unit's latest census that is not misdated."""
+    if unit.census and unit.census.misdated:
+        return unit.censuses.filter(misdated=False).order_by("observed_at", "id").last()
+    return unit.census
+
+
 def _record(
     actor: Actor, facility: Facility, unit: Unit, counted: Counted, now: datetime, imported: bool
 ) -> Census | None:
-    last = before = unit.census
+    last, before = last_dated(unit), unit.census
     at = observed(counted.observed_at, now, last.observed_at if last else None)
     is_newest = last is None or not outranks(last.observed_at, at, now)
     if not is_newest:
-        before = unit.censuses.filter(observed_at__lte=at).order_by("observed_at", "id").last()
+        earlier = unit.censuses.filter(observed_at__lte=at, misdated=False)
+        before = earlier.order_by("observed_at", "id").last()
     state = state_of(unit, now)
     carried_from = before.count if before else None
     count = complete(dict(counted.values), state, carried_from)
@@ -149,11 +160,13 @@ def _record(
     if problems := impossible(count, state):
         raise ValidationError(dict(problems))
     warnings: list[Doubt] = list(doubts(replace(state, count=count)))
+    amended = before if counted.amends else None
     census = Census.objects.create(
         facility=facility,
         unit=unit,
         **count._asdict(),
         warnings=warnings,
+        patients_reported_at=amended and (amended.patients_reported_at or amended.reported_at),
         observed_at=at,
         reported_at=now,
         reported_by=actor.person,
@@ -166,11 +179,14 @@ def _record(
 
 def _entry(actor: Actor, census: Census, imported: bool, now: datetime) -> JournalEntry:
     added = f", {census.additional_open} additional beds open" if census.additional_open else ""
+    summary = f"Counted {census.unit}: {wording.counted(census.occupied, 'patient')}{added}"
+    if census.patients_reported_at:
+        summary = f"Changed the census of {census.unit}, without a new count{added}"
     return journal.entry(
         actor=actor,
         place=census.facility,
         action="census.reported",
-        summary=f"Counted {census.unit}: {wording.counted(census.occupied, 'patient')}{added}",
+        summary=summary,
         data={"id": census.pk, "unit": census.unit_id, "imported": imported},
         now=now,
     )

@@ -12,7 +12,7 @@ from bscet.queries import state_of, units_of
 from bscet.readiness import Binder
 from bscet.rules.census import CARRIED, obstacle_to_closing
 from bscet.rules.sheets import SHEETS
-from bscet.services.census import Counted, record_census
+from bscet.services.census import Counted, last_dated, record_census
 from bscet.services.standing import restate
 from facilities import journal
 from facilities.access import Actor
@@ -37,9 +37,10 @@ def open_unit(
     if found.is_open:
         raise ValidationError({"unit": f"{found} is open already."})
     _switch(actor, found, now)
-    if observed_at and found.census and outranks(found.census.observed_at, observed_at, now):
+    last = last_dated(found)
+    if observed_at and last and outranks(last.observed_at, observed_at, now):
         # The first census must stand, though the area was counted while the form waited.
-        observed_at = found.census.observed_at if found.census.observed_at < now else None
+        observed_at = last.observed_at if last.observed_at < now else None
     # Nothing carries over from the last time that it was open.
     first = Counted(found.pk, {**dict.fromkeys(CARRIED, 0), **census}, observed_at)
     record_census(actor=actor, facility=facility, counted=first, now=now)

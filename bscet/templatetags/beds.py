@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 
 from bscet.rules.sheets import Column, Row
 from bscet.rules.units import BAR_PARTS, BED_TYPES, TIERS, UnitState
-from facilities.wording import day_and_clock, full_date
+from facilities.wording import age, day_and_clock, full_date
 
 register = template.Library()
 
@@ -38,6 +38,11 @@ def known(figure: int | None, otherwise: str = "Unknown") -> SafeString:
     if figure is None:
         return format_html('<span class="none">{}</span>', otherwise)
     return format_html("{}", str(figure).replace("-", "\N{MINUS SIGN}"))
+
+
+@register.filter
+def census_age(unit: UnitState, now: datetime) -> str:
+    return age(unit.observed_at, now) if unit.observed_at else "at an unknown time"
 
 
 @register.filter

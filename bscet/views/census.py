@@ -21,7 +21,7 @@ from bscet.readiness import Binder
 from bscet.rules.census import HOUSE, obstacle_to_closing
 from bscet.services import census as counting
 from bscet.services.opening import checklist_scope, close_unit, open_unit
-from bscet.views.reach import about, house_at, unit_in
+from bscet.views.reach import about, explains_removal, house_at, unit_in
 from facilities.access import actor_of
 from facilities.forms.base import Form, Saved, save, save_button
 from facilities.freshness import version_of
@@ -52,6 +52,7 @@ def choose_unit(request: HttpRequest, code: str) -> HttpResponseBase:
     )
 
 
+@explains_removal
 def count_unit(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor, house = actor_of(request), house_at(request, code, Permission.REPORT)
     facility, unit = house.facility, unit_in(house, pk)
@@ -150,6 +151,7 @@ def call_round(request: HttpRequest, code: str) -> HttpResponse:
     return save_button(request, act=act, back_to=page)
 
 
+@explains_removal
 def open_area(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor, house = actor_of(request), house_at(request, code, Permission.PLAN_BEDS)
     unit = unit_in(house, pk)
@@ -176,6 +178,7 @@ def open_area(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     return save(request, form, act=act) or render(request, "bscet/count_unit.html", context)
 
 
+@explains_removal
 def close_area(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     house = house_at(request, code, Permission.PLAN_BEDS)
     unit, form = unit_in(house, pk), Form(typed(request))

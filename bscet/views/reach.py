@@ -1,12 +1,19 @@
 """How each of the bed pages finds its hospital and its unit."""
 
-from django.http import Http404, HttpRequest
+from collections.abc import Callable
+from functools import wraps
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.utils import timezone
 
+from bscet.models import Unit
 from bscet.queries import House, house_of
 from bscet.rules.units import UnitState
 from facilities.access import actor_of
 from facilities.roles import Permission
+
+UnitView = Callable[[HttpRequest, str, int], HttpResponse]
 
 
 def house_at(request: HttpRequest, code: str, permission: Permission) -> House:
@@ -18,6 +25,23 @@ def unit_in(house: House, pk: int) -> UnitState:
     if unit is None:
         raise Http404
     return unit
+
+
+def explains_removal(view: UnitView) -> UnitView:
+    """Make a unit's page say so if the unit has left the plan."""
+
+    @wraps(view)
+    def explain(request: HttpRequest, code: str, pk: int) -> HttpResponse:
+        try:
+            return view(request, code, pk)
+        except Http404:
+            own = actor_of(request).facilities(Permission.REPORT).filter(code=code)
+            unit = Unit.objects.filter(facility__in=own, pk=pk, active=False).first()
+            if unit is None:
+                raise
+            return render(request, "bscet/unit_removed.html", {"unit": unit}, status=404)
+
+    return explain
 
 
 def about(house: House, **context: object) -> dict[str, object]:

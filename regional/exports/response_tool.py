@@ -123,7 +123,7 @@ def _unit(unit: UnitState, row: int, house: House) -> list[Cell]:
         *(unit.name, unit.service.name, unit.takes_census, unit.baseline, unit.additional),
         *(counts if unit.known else [None] * len(counts)),
         Filled("yes", "gray") if unit.stale else False,
-        local(unit.observed_at, house.facility.zone) or "Never",
+        local(unit.observed_at, house.facility.zone) or ("Unknown" if unit.count else "Never"),
         *(_live(text, cells, v) for text, v in zip(_OF_A_UNIT.values(), values, strict=True)),
     ]
 

@@ -78,7 +78,7 @@ def test_a_closed_area_forgets_its_blocked_and_additional_beds(hospital, supervi
     post(api, "units/open", unit="PACU", occupied=0, blocked=2, additional_open=4)
     post(api, "units/close", unit="PACU")
     assert "Placed39" in text_of(pages.get(BEDS + "planner/?patients=50"))
-    assert [fields_of(pages.get(opening))[name] for name in CARRIED] == ["0", "0"]
+    assert [fields_of(pages.get(opening))[name] for name in CARRIED] == ["", ""]
     assert post(api, "units/open", unit="PACU", occupied=0).json()["available"] == 35
 
 

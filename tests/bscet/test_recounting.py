@@ -8,6 +8,11 @@ from bscet.models import Census
 from bscet.queries import house_of
 from bscet.rules.units import Count
 from bscet.services.census import call_round
+from bscet.services.opening import close_unit
+from bscet.services.plan import editing_plan
+from facilities.models import JournalEntry
+from hospital.free_beds import free_of
+from hospital.status import status_of
 from tests.bscet.counting import (
     BEDS,
     GRID,
@@ -19,8 +24,9 @@ from tests.bscet.counting import (
     plan_units,
     state,
 )
-from tests.cast import api_as, at, pages_as
+from tests.cast import QUIET, api_as, at, pages_as, report
 from tests.reading import fields_of, submit, text_of
+from tests.statewide.acting import say
 
 AN_HOUR_AGO = {"typed_seconds_ago": 3600}
 
@@ -37,6 +43,10 @@ class Page:
     def send(self, opened=None, **typed):
         cells = {self.prefix + name: value for name, value in typed.items()}
         return self.client.post(self.url, (opened or self.open()) | cells, follow=True)
+
+
+def free_beds(hospital):
+    return free_of(status_of(hospital, timezone.now()), "medsurg").figure.beds
 
 
 @pytest.fixture(autouse=True)
@@ -161,3 +171,61 @@ def test_a_round_called_on_a_fast_clock_gives_way(hospital, clock):
     called = call_round(**as_server(hospital))
     assert house_of(hospital, timezone.now()).answered == 0
     assert house_of(hospital, at("16:06")).round == called
+
+
+def test_changing_another_figure_does_not_answer_a_later_word_that_no_bed_is_free(
+    hospital, page, clock
+):
+    count(hospital, "2L", 15)
+    clock(at("11:00"))
+    report(hospital, QUIET._replace(medsurg_occupied=200), observed_at=at("10:00"))
+    assert free_beds(hospital) == 0
+    clock(at("11:10"))
+    page.send(discharges=1)
+    assert free_beds(hospital) == 0
+    assert (
+        JournalEntry.objects.latest("id").summary == "Changed the census of 2L, without a new count"
+    )
+    page.send(occupied=15, discharges=2)
+    assert free_beds(hospital) == 5
+
+
+def test_fewer_patients_soon_after_ask_whether_the_discharges_have_left(hospital, page, clock):
+    count(hospital, "2L", 19, discharges=3)
+    clock(at("10:25"))
+    assert "2L still shows 3 confirmed discharges" in text_of(page.send(occupied=16))
+    assert "Saved" in text_of(page.send(occupied=20))
+
+
+@pytest.mark.parametrize("action", ["", "open/", "close/"])
+def test_a_form_for_a_unit_that_was_removed_says_so(hospital, manager, outsider, ward, action):
+    url = page_of(hospital, "2L") + action
+    with editing_plan(**as_server(hospital)) as plan:
+        plan.remove_unit(ward)
+    answer = pages_as(manager).post(url, {"occupied": 9})
+    assert answer.status_code == 404
+    assert "2L is no longer in the plan Someone removed it" in text_of(answer)
+    assert "2L" not in text_of(pages_as(outsider).post(url, {"occupied": 9}))
+
+
+def test_blocking_the_last_beds_disputes_a_bed_count_made_since(hospital, page, clock):
+    count(hospital, "2L", 15)
+    clock(at("11:00"))
+    say(hospital, beds_medsurg=5)
+    assert free_beds(hospital) == 5
+    clock(at("11:10"))
+    page.send(blocked=5)
+    assert free_beds(hospital) == 0
+
+
+def test_a_zero_opens_blank_so_that_typing_cannot_add_a_digit_to_it(hospital, page):
+    count(hospital, "2L", 19, blocked=1)
+    opened = page.open()
+    assert [opened[page.prefix + name] for name in ("blocked", "additional_open")] == ["1", ""]
+
+
+def test_an_empty_area_opens_again_without_its_old_transfers(hospital, manager):
+    count(hospital, "2L", 0, transfers_in=3)
+    close_unit(unit="2L", **as_server(hospital))
+    submit(pages_as(manager), page_of(hospital, "2L") + "open/", occupied=2)
+    assert state(hospital, "2L").count == Count(2)

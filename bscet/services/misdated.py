@@ -1,0 +1,31 @@
+"""Marking censuses and holds that were dated while the server's clock was fast."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from bscet.models import BedPlan, Census, HouseCount
+from bscet.rules.census import UNDATED
+from bscet.services.standing import restate
+from facilities import journal
+from facilities.access import Actor
+from facilities.clock_skew import TOLERANCE, from_the_future
+from facilities.figures import figures_of
+from facilities.misdated import sweep_misdated
+
+
+def sweep_misdated_beds(*, now: datetime) -> None:
+    sweep_misdated("watch_clock.misdated_censuses", Census.objects.all(), _mark, now)
+    sweep_misdated("watch_clock.misdated_holds", HouseCount.objects.all(), _mark, now)
+
+
+def _mark(facility_ids: Collection[int], now: datetime) -> None:
+    for model in Census, HouseCount:
+        ahead = model.objects.filter(facility__in=facility_ids, observed_at__gt=now + TOLERANCE)
+        ahead.update(misdated=True)
+    for plan in BedPlan.objects.filter(facility__in=facility_ids).select_related("facility"):
+        for name, figure in figures_of(plan.house).items():
+            if from_the_future(figure.observed_at, now):
+                plan.house[name] = [figure.value, UNDATED.isoformat()]
+        plan.save(update_fields=["house"])
+        restate(Actor.system(), plan.facility, now, quietly=True)
+    journal.restamp(facility_ids)
