@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 
 from bscet.importing.names import speller
 from bscet.models.plan import name_key
+from bscet.queries import units_of
 from bscet.rules.units import BED_TYPES, TIERS
 from bscet.services.plan import RATIOS, SERVICE_FIELDS, UNIT_FIELDS, PlanEditor, editing_plan
 from facilities.access import Actor
@@ -102,7 +103,8 @@ def import_units(
     """Add units, and change those of the same name. Raises SheetError if no row could be read."""
     if table.headers.keys().isdisjoint(LAYOUT.optional):
         raise SheetError(f"The file has none of {', '.join(LAYOUT.optional)}.", "mapping")
-    table.require_rows()
+    stored = set(map(name_key, units_of(facility).values_list("name", flat=True)))
+    table = table.keeping(lambda label: name_key(label) in stored)
     review: Review[str] = Review(table)
     outcome = Outcome(len(table.rows), review.problems, [*table.notes])
     with (
