@@ -16,6 +16,7 @@ from facilities.models import Receipt
 from facilities.once import digest, once
 
 KEY_FIELD = "showing"
+KEY_ENDING = "key_ending"  # on a request, what `facilities.former_codes` adds to its new keys
 AGE_FIELD = "typed_seconds_ago"
 WAIT_FIELD = "saved_seconds_ago"
 # These differ between two sendings of the same answers.
@@ -39,7 +40,8 @@ class Answer(NamedTuple):
 def new_key() -> str:
     """A key starts with the id of the person who opened the form, so a draft has an owner."""
     user = getattr(context.request, "user", None)
-    return f"{getattr(user, 'pk', None) or ''}.{secrets.token_hex(16)}"
+    ending = getattr(context.request, KEY_ENDING, "")
+    return f"{getattr(user, 'pk', None) or ''}.{secrets.token_hex(16)}{ending}"
 
 
 def owner_of(data: QueryDict) -> str:
