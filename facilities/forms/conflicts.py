@@ -97,8 +97,8 @@ def in_words(field: forms.Field, sent: Any) -> str:
         return ", ".join(in_words(field, each) for each in sent) or "none"
     if sent in (None, ""):
         return BLANK
-    choices: Any = getattr(field, "choices", ())
-    for value, label in flatten_choices(choices):
+    choices: list[tuple[object, object]] = list(flatten_choices(getattr(field, "choices", ())))
+    for value, label in choices:
         if str(value) == str(sent):
             return _choice_name(label)
     if isinstance(field, forms.DateTimeField):
