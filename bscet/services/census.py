@@ -160,13 +160,15 @@ def _record(
     if problems := impossible(count, state):
         raise ValidationError(dict(problems))
     warnings: list[Doubt] = list(doubts(replace(state, count=count)))
-    amended = before if counted.amends else None
+    kept_from = None
+    if before and counted.amends:
+        kept_from = before.patients_reported_at or before.reported_at
     census = Census.objects.create(
         facility=facility,
         unit=unit,
         **count._asdict(),
         warnings=warnings,
-        patients_reported_at=amended and (amended.patients_reported_at or amended.reported_at),
+        patients_reported_at=kept_from,
         observed_at=at,
         reported_at=now,
         reported_by=actor.person,
