@@ -9,10 +9,14 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import render
 from django.utils import timezone
+from django.utils.functional import SimpleLazyObject
 
 from facilities.access import Actor, actor_of
 from facilities.doubts import Doubt
+from facilities.forms.idempotency import KEY_ENDING, KEY_FIELD, has_same_answers, receipt_for
+from facilities.login import may_be_kept
 from facilities.models import Facility
 from facilities.models.places import FormerCode
 from facilities.roles import Permission
@@ -51,35 +55,92 @@ class FormerCodeMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         return self._get_response(request)
 
-    def process_view(self, request: HttpRequest, *view: Any) -> None:
-        """Someone who follows an old link, and may see both hospitals, is told of the other."""
-        code = _code_in(request) if _follows_a_link(request) else None
-        if not code:
-            return
-        actor = actor_of(request)
-        recent = former_holders(actor, code).filter(retired_at__gt=timezone.now() - NOTICE_LASTS)
-        former = recent.first()
-        holder = former and actor.facilities().filter(code=code).first()
-        if former and holder:
-            messages.warning(
-                request,
-                f"The code {code} now belongs to {holder}. An older link may have meant "
-                f"{former.facility}, which is now {former.facility.code}.",
-            )
+    def process_view(self, request: HttpRequest, *view: Any) -> HttpResponse | None:
+        if not (code := _code_in(request)):
+            return None
+        _mark_new_forms(request, code)
+        if _follows_a_link(request):
+            _tell_of_former_holder(request, code)
+        return _ask_before_saving(request, code) if request.method == "POST" else None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         code, match = _code_in(request), request.resolver_match
         if not (isinstance(error, Http404 | PermissionDenied) and code and match):
             return None
-        meant = _meant_by(actor_of(request), code)
+        meant = _opened_for(request, code) or _meant_by(actor_of(request), code)
         if meant is None:
             return None
         if request.method not in ("GET", "HEAD"):
             # A form that was open when the code changed. A redirect would lose what was typed.
             response: HttpResponse = match.func(request, **{**match.kwargs, "code": meant.code})
             return response
-        rest = request.get_full_path().split("/", 3)[3]  # after /hospitals/CODE/
-        return HttpResponseRedirect(meant.get_absolute_url() + rest)
+        return HttpResponseRedirect(_same_page(request, meant))
+
+
+def _mark_new_forms(request: HttpRequest, code: str) -> None:
+    """End each form's idempotency key with its hospital's id, which outlasts the code."""
+
+    def ending() -> str:
+        pk = actor_of(request).facilities().filter(code=code).values_list("pk", flat=True).first()
+        return f"@{pk}" if pk else ""
+
+    # A form that comes back must be shown even if the database has just failed.
+    sent = _id_sent(request)
+    vars(request)[KEY_ENDING] = f"@{sent}" if sent else SimpleLazyObject(ending)
+
+
+def _id_sent(request: HttpRequest) -> int | None:
+    pk = request.POST.get(KEY_FIELD, "").partition("@")[2]
+    return int(pk) if pk.isascii() and pk.isdigit() and len(pk) < 19 else None
+
+
+def _opened_for(request: HttpRequest, code: str) -> Facility | None:
+    """The hospital that the form was opened for, if it no longer has this code."""
+    if not (pk := _id_sent(request)):
+        return None
+    moved = Facility.objects.filter(pk=pk, former_codes__code=code).exclude(code=code)
+    return actor_of(request).facilities().filter(pk__in=moved).first()
+
+
+def _ask_before_saving(request: HttpRequest, code: str) -> HttpResponse | None:
+    """A form must not be saved for a hospital that has taken the code since it was opened.
+
+    It is not simply passed on either, since its draft may have come back on the other's page.
+    """
+    actor, meant = actor_of(request), _opened_for(request, code)
+    holder = meant and actor.facilities().filter(code=code).first()
+    if not (meant and holder):
+        return None
+    receipt = receipt_for(request, request.path, request.POST[KEY_FIELD])
+    if receipt and has_same_answers(request, receipt):
+        return None  # a repeat, which saves nothing
+    if actor.may(Permission.REPORT, meant) and not actor.may(Permission.REPORT, holder):
+        return None  # the view refuses, and `process_exception` passes it on
+    context: dict[str, object] = {"meant": meant, "holder": holder}
+    if may_be_kept(request) and not request.FILES:
+        fields = (each for each in request.POST.lists() if each[0] != "csrfmiddlewaretoken")
+        context["sent"] = [(name, value) for name, values in fields for value in values]
+    context["address"] = _same_page(request, meant)
+    return render(request, "facilities/code_moved.html", context)
+
+
+def _tell_of_former_holder(request: HttpRequest, code: str) -> None:
+    """Someone who follows an old link, and may see both hospitals, is told of the other."""
+    actor = actor_of(request)
+    recent = former_holders(actor, code).filter(retired_at__gt=timezone.now() - NOTICE_LASTS)
+    former = recent.first()
+    holder = former and actor.facilities().filter(code=code).first()
+    if former and holder:
+        messages.warning(
+            request,
+            f"The code {code} now belongs to {holder}. An older link may have meant "
+            f"{former.facility}, which is now {former.facility.code}.",
+        )
+
+
+def _same_page(request: HttpRequest, facility: Facility) -> str:
+    rest = request.get_full_path().split("/", 3)[3]  # after /hospitals/CODE/
+    return facility.get_absolute_url() + rest
 
 
 def _meant_by(actor: Actor, code: str) -> Facility | None:
