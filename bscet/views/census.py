@@ -83,7 +83,11 @@ def count_unit(request: HttpRequest, code: str, pk: int) -> HttpResponse:
 
 @require_safe
 def preview(request: HttpRequest, code: str, pk: int) -> HttpResponse:
-    unit = unit_in(house_at(request, code, Permission.REPORT), pk)
+    house = house_at(request, code, Permission.REPORT)
+    # The page would take a 404 for a lost connection.
+    if not house.unit(pk) and (gone := Unit.objects.filter(facility=house.facility, pk=pk).first()):
+        return render(request, "bscet/_preview.html", {"unit": gone, "removed": True})
+    unit = unit_in(house, pk)
     if "opening" in request.GET:
         unit = replace(unit, is_open=True)
     prefix = f"u{pk}-" if f"u{pk}-occupied" in request.GET else ""

@@ -229,3 +229,10 @@ def test_an_empty_area_opens_again_without_its_old_transfers(hospital, manager):
     close_unit(unit="2L", **as_server(hospital))
     submit(pages_as(manager), page_of(hospital, "2L") + "open/", occupied=2)
     assert state(hospital, "2L").count == Count(2)
+
+
+def test_the_preview_says_that_its_unit_was_removed(hospital, manager, ward):
+    url = page_of(hospital, "2L") + "preview/?occupied=9"
+    with editing_plan(**as_server(hospital)) as plan:
+        plan.remove_unit(ward)
+    assert text_of(pages_as(manager).get(url)) == "No longer in the plan"
