@@ -31,7 +31,7 @@ def total_label(first: str, name: str, cells: Iterable[str], above: Iterable[str
     `first` is its first filled cell, and `name` the one that says whose row it is, if any does.
     `above` has the cells of the last row of data.
     """
-    if is_plain(first):
+    if is_plain(first) or first in ("Sum", "sum"):  # in capitals, it may be a hospital's code
         return first
     if name:
         return name if _is_label(name) or _totals_a_group(name, chain(cells, above)) else ""

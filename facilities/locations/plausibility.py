@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from functools import cache
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from facilities.doubts import Doubt
 from facilities.importing.states import STATES, abbreviate
-from facilities.locations.areas import area_of
+from facilities.locations.areas import AREAS, area_of
 from facilities.models import Facility
 from sheets.points import Point
 
@@ -71,6 +72,8 @@ def question_point(location: Location, zone: str | None) -> UnlikelyPoint | None
     if not area and north <= ANTARCTIC:
         del slips[-north, east]
     slip = next((said for meant, said in slips.items() if fits(*meant)), "")
+    if area and not slip and zone and is_abroad(zone) and _keeps_time_with(zone, east):
+        return None
     if area:
         where = f"far from {STATES[abbreviate(location.state)]}"
     elif north <= ANTARCTIC:
@@ -83,8 +86,19 @@ def question_point(location: Location, zone: str | None) -> UnlikelyPoint | None
     return UnlikelyPoint(message.strip(), is_slip=bool(slip))
 
 
-def _keeps_time_with(zone: str, longitude: float) -> bool:
+@cache
+def is_abroad(zone: str) -> bool:
+    """Whether no known state keeps this zone's time, so that "WA" may be Western Australia."""
+    known = {_hours_ahead(each) for area in AREAS.values() for each in area.zones}
+    return _hours_ahead(zone) not in {0, *known}  # UTC says nothing of where a region is
+
+
+def _hours_ahead(zone: str) -> float:
     offset = ZoneInfo(zone).utcoffset(_ANY_DAY)
     assert offset is not None
-    apart = (longitude / 15 - offset.total_seconds() / 3600) % 24
+    return offset.total_seconds() / 3600
+
+
+def _keeps_time_with(zone: str, longitude: float) -> bool:
+    apart = (longitude / 15 - _hours_ahead(zone)) % 24
     return min(apart, 24 - apart) <= SOLAR_HOURS

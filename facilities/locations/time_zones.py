@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from facilities.importing.states import abbreviate
 from facilities.importing.zones import zone_at
 from facilities.locations.areas import SECOND_ZONE_ZIPS, Area, area_of
-from facilities.locations.plausibility import Location, question_point
+from facilities.locations.plausibility import Location, is_abroad, question_point
 from facilities.models import Facility, Region
 from sheets.headers import header_key
 from sheets.points import Point
@@ -37,7 +37,7 @@ class ZoneGuesser:
         """None if the location says nothing of the zone."""
         if zone := zone_of_point(location, region.time_zone if region else None):
             return ZoneGuess(zone, COORDINATES)
-        if (area := area_of(location.state)) is None:
+        if (area := area_of(location.state)) is None or (region and is_abroad(region.time_zone)):
             return None
         if len(area.zones) == 1:
             return ZoneGuess(area.zones[0], "the state")

@@ -5,6 +5,7 @@ from django.core.management import CommandError, call_command
 
 from bscet.models import Census, Service, Unit
 from facilities.models import JournalEntry
+from tests.bscet.counting import plan_units
 from tests.cast import ROOT, api_as, at, cases, change_facility
 
 pytestmark = pytest.mark.usefixtures("hospital")
@@ -170,3 +171,10 @@ def test_a_census_needs_a_known_active_hospital_with_a_plan(load, hospital):
     load("units", UNITS)
     change_facility(hospital, active=False)
     assert "Failed: Mercy General is inactive" in load("census", CENSUS)
+
+
+def test_a_stored_unit_that_is_named_like_a_total_is_still_changed(load, hospital):
+    plan_units(hospital, "Oncology Total", "ALL")
+    said = load("units", "name,baseline\nOncology Total,7\nALL,8\nAll units,15")
+    assert 'Taken as totals: "All units".' in said
+    assert [beds for _, beds, _ in plan().values()] == [7, 8]

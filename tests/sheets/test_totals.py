@@ -48,3 +48,7 @@ def test_a_label_that_names_a_stored_record_is_data_after_all():
     table = read(",ALL,,,5\nTotal,,,,15\nNorth,2,Oak,,5").keeping({"ALL"}.__contains__)
     assert [row.number for row in table.rows] == [2, 3, 5]
     assert table.notes[-1].endswith('row 4. Taken as totals: "Total".')
+
+
+def test_a_sum_in_the_first_column_is_a_total_whatever_stands_under_the_name():
+    assert len(read("Sum,2,2 hospitals,,10").rows) == 1
