@@ -181,3 +181,8 @@ NO_FORM = {
         for page in ("<key>/", "<key>/problems/", "template/")
     },
 }
+NOT_WALKED = {
+    "FirstStartForm": NO_FORM["/setup/<key>/"],
+    "JoinForm": "It is sent with no login, and its invitation can be used only once",
+    "NewAccountForm": "It is only the base of those two",
+}

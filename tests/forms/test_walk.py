@@ -5,10 +5,11 @@ from contextlib import contextmanager
 import pytest
 from django.db import transaction
 
+from facilities.forms.base import Form
 from hospital import kept
 from tests.cast import make_person
 from tests.facilities.logins.steps import log_in
-from tests.forms.cases import CASES, NO_FORM
+from tests.forms.cases import CASES, NO_FORM, NOT_WALKED
 from tests.forms.pages import forms_on, post
 from tests.reading import text_of
 from tests.surgeboard.backup.contents import contents
@@ -154,5 +155,21 @@ def test_a_form_saved_with_a_change_keeps_a_colleagues_change_to_another_field(w
     walk([c for c in typed if c.theirs.keys() - c.mine.keys()], Walker.saved_with_another_change)
 
 
-def test_a_form_sent_twice_is_stored_once(walk):
+def form_classes(base=Form):
+    for each in base.__subclasses__():
+        if not each.__module__.startswith("tests."):
+            yield each
+            yield from form_classes(each)
+
+
+def test_a_form_sent_twice_is_stored_once(walk, monkeypatch):
+    """This also finds a new form at a route that has a case already."""
+    sent, validate = set(), Form.full_clean
+
+    def noting_its_class(form):
+        sent.update(type(form).__mro__ if form.is_bound else ())
+        validate(form)
+
+    monkeypatch.setattr(Form, "full_clean", noting_its_class)
     walk(CASES, Walker.sent_twice)
+    assert {each.__name__ for each in set(form_classes()) - sent} == NOT_WALKED.keys()

@@ -68,6 +68,7 @@ OTHER = """
     facilities.Attempts: key
     facilities.Facility: code time_zone
     facilities.Fault: job subject_type subject_name error
+    facilities.FormerCode: code
     facilities.FormerRole: role
     facilities.Grant: role
     facilities.Invitation: role outcome
