@@ -1,6 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
+from bscet.services.misdated import sweep_misdated_beds
 from edimpact.services.misdated import sweep_misdated_scores, sweep_misdated_specialties
 from hospital import watching
 from statewide.misdated import sweep_misdated_statuses
@@ -16,4 +17,5 @@ def watch_clock() -> None:
     sweep_misdated_scores(now=timezone.now())
     sweep_misdated_specialties(now=timezone.now())
     sweep_misdated_statuses(now=timezone.now())
+    sweep_misdated_beds(now=timezone.now())
     watching.watch_clock(now=timezone.now())
