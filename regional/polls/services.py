@@ -48,8 +48,6 @@ def ask(
         said = f"The deadline must be between a minute and {rules.LONGEST.days} days from now."
         raise ValidationError({"due_at": said})
     ids = set(_chosen(actor, region, sub_region, facilities))
-    # A hospital whose row is stuck is still asked. Only its open pages learn of it later.
-    locked = journal.lock_unless_stuck(ids)
     chosen = list(Facility.objects.filter(pk__in=ids).select_related("region"))
     poll = Poll.objects.create(
         region=region,
@@ -64,7 +62,9 @@ def ask(
     )
     alerted = {each.pk for each in alert(poll, chosen, now)}
     insert([PolledHospital(poll=poll, facility=f, alerted=f.pk in alerted) for f in chosen])
-    journal.restamp(locked)  # so that it appears on pages that are already open there
+    # So that it appears on open pages, which at a hospital whose row is stuck learn of it later.
+    # The locks come last, since writing a state's messages takes longer than a save waits.
+    journal.restamp(journal.lock_unless_stuck(ids))
     summary = f"Asked {counted(len(chosen), 'hospital')}: {poll.title}"
     note(actor, poll, region, "poll.asked", summary, {}, now)
     return poll
