@@ -2,6 +2,7 @@
 
 from alerts.models import EMAIL, INBOX, Agency, AppriseAddress, Delivery
 from facilities.models import Person
+from facilities.wording import listed
 
 MOST_NAMED = 3
 
@@ -38,4 +39,4 @@ def _names(people: list[Person], agencies: list[str]) -> str:
     if len(names) > MOST_NAMED:
         names = [f"{len(names):,} people"]
     names += agencies if len(agencies) <= MOST_NAMED else [f"{len(agencies):,} agencies"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return listed(names)

@@ -6,7 +6,7 @@ from bscet.queries import House
 from bscet.readiness import Binder
 from bscet.rules.sheets import SHEETS, Row, has_entries, isolation_rooms
 from bscet.rules.units import UnitState
-from facilities.wording import counted
+from facilities.wording import counted, listed
 
 
 class Losses:
@@ -23,7 +23,7 @@ class Losses:
         """Nothing, for a unit that could simply be typed in again."""
         lost = list(self._held_by(unit))
         return (
-            f"Removing {unit.name} cannot be undone. It takes away {_listed(lost)}." if lost else ""
+            f"Removing {unit.name} cannot be undone. It takes away {listed(lost)}." if lost else ""
         )
 
     def of_service(self, units: Sequence[UnitState]) -> str:
@@ -55,7 +55,3 @@ def room_label(room: Row) -> str:
     details = ", ".join(filter(None, [room.get("status"), room.get("notes")]))
     name = room.get("room") or "A bed with no room entered"
     return f"{name} ({details})" if details else str(name)
-
-
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
