@@ -29,7 +29,8 @@ def test_a_committee_calls_the_census_reads_the_dashboard_plans_and_opens_a_unit
     clock(at("10:20"))
     page = visit(manager)
     expect(headline(page, "Available now")).to_have_text("26")
-    page.get_by_role("button", name="Call a census round").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Call a census round").click()
     page.get_by_role("link", name="Dashboard").click()
     expect(page.get_by_text("0 of 21 units have answered")).to_be_visible()
 
@@ -42,6 +43,8 @@ def test_a_committee_calls_the_census_reads_the_dashboard_plans_and_opens_a_unit
     expect(phone.get_by_role("status")).to_contain_text("5 available")
     assert_accessible(phone)
     phone.keyboard.press("Enter")
+    expect(phone.get_by_text("2L still shows 4 confirmed discharges")).to_be_visible()
+    phone.get_by_role("button", name="Yes, save it as it is").click()
     expect(phone.get_by_text("2L has 5 beds available")).to_be_visible()
 
     expect(page.get_by_text("1 of 21 units have answered")).to_be_visible()
