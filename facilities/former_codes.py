@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
@@ -90,6 +91,9 @@ def _mark_new_forms(request: HttpRequest, code: str) -> None:
 
 
 def _id_sent(request: HttpRequest) -> int | None:
+    length = request.headers.get("Content-Length", "")
+    if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+        return None  # an upload, which its page may refuse without reading it
     pk = request.POST.get(KEY_FIELD, "").partition("@")[2]
     return int(pk) if pk.isascii() and pk.isdigit() and len(pk) < 19 else None
 
