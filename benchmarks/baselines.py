@@ -22,6 +22,8 @@ from facilities.api.fields import local
 from facilities.api.views import ApiView
 from facilities.models import Facility
 from facilities.roles import Permission
+from hospital.api import free_json
+from hospital.free_beds import free_by_type
 from hospital.status import HospitalStatus, Instruments
 from regional.api.status import summary_json
 from regional.board import summarize, worst_first
@@ -78,7 +80,7 @@ class StockWorksheet(serializers.ModelSerializer[Worksheet]):
 
     class Meta:
         model = Worksheet
-        exclude = ["on_time"]
+        exclude = ["on_time", "misdated"]
 
     def get_components(self, worksheet: Worksheet) -> object:
         return {each.component.key: reading_json(each) for each in worksheet.score.readings}
@@ -123,6 +125,8 @@ class StockFacility(serializers.ModelSerializer[Facility]):
                 "specialties": specialties_json(ed),
                 "internal_disaster": ed.disaster and disaster_json(ed.disaster, instance),
                 "beds": status.offer and offer_json(status.offer, instance),
+                "free_beds": {k: free_json(f, instance) for k, f in free_by_type(status).items()},
+                "unreadable": bool(status.error),
             }
 
 

@@ -118,13 +118,13 @@ def _fields(status: HospitalStatus, named: bool) -> dict[str, object]:
         "specialties": specialties_json(ed),
         "internal_disaster": ed.disaster and disaster_json(ed.disaster, facility, named=named),
         "beds": status.offer and offer_json(status.offer, facility),
-        "free_beds": {kind: _free_json(f, facility) for kind, f in free_by_type(status).items()},
+        "free_beds": {kind: free_json(f, facility) for kind, f in free_by_type(status).items()},
         "surge_level": status.surge.number,
         "surge_level_since": local(status.surge.since, facility),
     }
 
 
-def _free_json(free: Free, facility: Facility) -> dict[str, object]:
+def free_json(free: Free, facility: Facility) -> dict[str, object]:
     figure = free.figure
     return {
         "beds": figure.beds,

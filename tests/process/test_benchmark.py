@@ -17,7 +17,7 @@ def test_the_benchmark_runs_and_counts_what_was_stored(site):
     site.env["TEST_DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
     tiny = ("--facilities", "20", "--days", "2", "--boards", "2")
 
-    benchmark = site.start("python", "-m", "benchmarks", "rush", *tiny)
+    benchmark = site.start("python", "-m", "benchmarks", "rush", "boards", *tiny)
 
     benchmark.says("Built 20 facilities")
     benchmark.says("The benchmark took")
