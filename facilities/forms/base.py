@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from django import forms
-from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Model
@@ -22,7 +21,7 @@ from facilities.forms.idempotency import AGE_FIELD, KEY_FIELD, WAIT_FIELD, Answe
 from facilities.models import Receipt
 from facilities.once import KeyReusedError, digest
 from facilities.outages import OUTAGES, RETRY_AFTER
-from facilities.refusals import by_field
+from facilities.refusals import by_field, refusal_shown
 
 logger = logging.getLogger(__name__)
 
@@ -186,11 +185,9 @@ def save_button(request: HttpRequest, *, act: Callable[[], Saved], back_to: str)
     key = idempotency.button_key(request.POST)
     if receipt := idempotency.receipt_for(request, request.path, key):
         return redirect_after(request, idempotency.answer_in(receipt))
-    try:
+    with refusal_shown(request):
         return redirect_after(request, idempotency.act_once(request, key, act))
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
-        return HttpResponseRedirect(back_to)
+    return HttpResponseRedirect(back_to)
 
 
 def _ask(request: HttpRequest, parts: Sequence[Form], *, locked: bool = False) -> bool:

@@ -1,13 +1,10 @@
 """What the pages of every app share."""
 
 import secrets
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -18,6 +15,7 @@ from facilities.access import actor_of
 from facilities.forms.base import Form
 from facilities.freshness import unless_unchanged
 from facilities.models import Place
+from facilities.refusals import refusal_shown as refusal_shown  # a released name
 from facilities.roles import Permission
 
 
@@ -42,15 +40,6 @@ def form_page(
     layout = "layouts/place.html" if "place" in context else "layouts/plain.html"
     context |= {"form": form, "title": title, "button": button, "layout": layout}
     return render(request, "forms/page.html", context)
-
-
-@contextmanager
-def refusal_shown(request: HttpRequest) -> Iterator[None]:
-    """For a button with no form of its own: show a service's refusal on the next page."""
-    try:
-        yield
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
 
 
 def always_new() -> str:

@@ -23,7 +23,7 @@ from facilities.forms import login as forms
 from facilities.login import draft_kept
 from facilities.logins import lifetime, two_step
 from facilities.logins.notes import note_own
-from facilities.views.pages import refusal_shown
+from facilities.refusals import refusal_shown
 
 
 @require_safe
