@@ -5,8 +5,8 @@ from django import forms
 from alerts.audience import Wish
 from alerts.kinds import KINDS
 from alerts.models import APPRISE, EMAIL, Agency
-from facilities.forms.base import ChangesForm, Form
 from facilities.models import Person
+from facilities.web.forms.base import ChangesForm, Form
 
 
 class SubscriptionForm(ChangesForm):

@@ -19,7 +19,7 @@ from alerts.models import EMAIL, Delivery, Notice, Priority
 from alerts.retries import FIRST_RETRY, LONGEST_RETRY, retry_delay
 from alerts.review import UnwantedError, review
 from facilities import journal
-from facilities.outages import outlast_outage
+from facilities.db.outages import outlast_outage
 
 __all__ = ["FIRST_RETRY", "LEASE", "LONGEST_RETRY", "channels_with_work", "deliver", "retry_delay"]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from alerts.channels import AbandonedError, DeferredError, RefusedError, UnconfirmedError
 from alerts.models import APPRISE, EMAIL, WEBHOOK, Delivery, Priority
-from facilities.outages import OUTAGES
+from facilities.db.outages import OUTAGES
 
 FIRST_RETRY = timedelta(seconds=15)
 LONGEST_URGENT_RETRY = timedelta(minutes=1)

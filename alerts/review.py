@@ -23,8 +23,8 @@ from alerts.queries import later_word
 from alerts.topics import Topic, topic_of
 from facilities import wording
 from facilities.access import Actor
+from facilities.db.outages import is_outage
 from facilities.models import Person
-from facilities.outages import is_outage
 
 logger = logging.getLogger(__name__)
 

@@ -6,8 +6,8 @@ from django.utils import timezone
 
 from alerts import lanes, outbox
 from alerts.models import EMAIL, WEBHOOK
-from alerts.webhooks.following import follow_journal
-from facilities.queueing import queue_on_commit
+from alerts.webhooks.journal_consumer import follow_journal
+from facilities.db.queueing import queue_on_commit
 
 # A stopping worker waits for its tasks, and is killed if that takes long. So a task sends a
 # backlog of mail for only this long, and leaves the rest to the next.

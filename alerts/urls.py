@@ -1,7 +1,7 @@
 from django.urls import path
 
 from alerts.views import choosing, managing, reading
-from facilities.addresses import HOSPITAL, REGION
+from facilities.web.url_patterns import HOSPITAL, REGION
 
 pages = [
     path("inbox/", reading.inbox, name="inbox"),

@@ -18,16 +18,16 @@ from edimpact.api.disasters import disaster_json
 from edimpact.api.impact import impact_json
 from edimpact.api.specialties import specialties_json
 from edimpact.queries import EdStatuses
-from facilities.api.fields import local
-from facilities.api.views import ApiView
 from facilities.models import Facility
+from facilities.queries import on_board
 from facilities.roles import Permission
+from facilities.web.api.fields import local
+from facilities.web.api.views import ApiView
 from hospital.api import free_json
 from hospital.free_beds import free_by_type
 from hospital.status import HospitalStatus, Instruments
-from regional.api.status import summary_json
-from regional.board import summarize, worst_first
-from regional.queries import on_board
+from regional.board.api import summary_json
+from regional.board.summary import summarize, worst_first
 from statewide.api import standing_json
 from statewide.queries import Standings
 from surge.api.serializers import reading_json

@@ -23,10 +23,10 @@ from facilities.models import ActiveSpan, Facility, Grant, Person, Place, Region
 from facilities.roles import COORDINATOR, REPORTER, SUPERVISOR, VIEWER, Role
 from facilities.schedule import AM, PM, Collection
 from facilities.services.regions import add_region
-from hospital.watching import watch_journal
+from hospital.alerting import watch_journal
 from regional.models import Outlook, OutlookTally
-from regional.outlook.refreshing import refresh_outlooks
-from regional.rollups import roll_up_changes
+from regional.outlook.services import refresh_outlooks
+from regional.rollups.services import roll_up_changes
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.tables import Counts
 

@@ -9,9 +9,9 @@ from bscet.models import BedPlan, Census, HouseCount, Service, Unit
 from bscet.queries import Offers, state_of
 from bscet.rules.census import HOUSE
 from bscet.rules.offer import Offer, briefs, reserve
-from facilities.figures import Figure
 from facilities.models import Facility, JournalEntry
 from facilities.past import changes_since, known
+from facilities.timestamped_values import Figure
 
 _CHANGES = (
     *("service.changed", "unit.added", "unit.changed", "unit.removed"),

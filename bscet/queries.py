@@ -12,8 +12,8 @@ from bscet.rules.offer import Brief, Offer, briefs, reserve
 from bscet.rules.response import ResponseTool, ServiceLine, known_sum, response_tool
 from bscet.rules.units import ADULT_ICU, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
 from facilities.clock_skew import TOLERANCE
-from facilities.figures import Figure, figures_of
 from facilities.models import Facility
+from facilities.timestamped_values import Figure, figures_of
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 from bscet.models import TrendPoint
 from bscet.rules.units import STALE_AFTER
-from facilities.charts import Chart, Series
 from facilities.models import Facility
+from facilities.web.charts import Chart, Series
 
 HOURS = 48
 

@@ -4,7 +4,7 @@ from bscet.api import census as census_api
 from bscet.api import plan as plan_api
 from bscet.api.totals import ResponseTool
 from bscet.views import census, committee, dashboard, plan
-from facilities.addresses import API_FACILITY, HOSPITAL
+from facilities.web.url_patterns import API_FACILITY, HOSPITAL
 
 _beds = HOSPITAL + "beds/"
 _unit = _beds + "census/units/<int:pk>/"

@@ -20,10 +20,10 @@ from edimpact.rules.scorecard import (
 from edimpact.specialty_forms import NewSpecialtyForm, SpecialtyForm  # noqa: F401  Released here
 from facilities.clock_skew import outranks
 from facilities.counts import parse_count
-from facilities.doubts import Doubt
-from facilities.forms.base import ChangesForm, Form
-from facilities.forms.fields import ClockField, CommentField, CountField
 from facilities.models import Facility
+from facilities.plausibility import Doubt
+from facilities.web.forms.base import ChangesForm, Form
+from facilities.web.forms.fields import ClockField, CommentField, CountField
 from facilities.wording import near
 
 

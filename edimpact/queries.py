@@ -19,8 +19,9 @@ from edimpact.rules.specialties import (
     after,
     availability,
 )
+from facilities.access import Actor
 from facilities.clock_skew import from_the_future
-from facilities.damage import DAMAGED
+from facilities.db.corruption import DAMAGED
 from facilities.models import Facility, Region
 
 
@@ -146,3 +147,9 @@ def _lists(stored: QuerySet[SpecialtyList]) -> dict[int, tuple[Specialty, ...]]:
 
 def _nearest(lists: Mapping[int, tuple[Specialty, ...]], region: Region) -> tuple[Specialty, ...]:
     return next((lists[pk] for pk in reversed(region.lineage) if pk in lists), STARTS_WITH)
+
+
+def disasters_for(actor: Actor, region: Region) -> list[InternalDisaster]:
+    """Those that head a region's boards: any that the actor may see under the same top region."""
+    top = f"/{region.lineage[0]}/"
+    return open_disasters(actor.facilities().filter(active=True, region__path__startswith=top))

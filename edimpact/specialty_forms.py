@@ -9,9 +9,9 @@ from django.utils import timezone
 
 from edimpact.rules.specialties import Availability, Specialty, Spell
 from edimpact.specialty_wording import describe_availability, describe_spell
-from facilities.forms.base import ChangesForm, Form
-from facilities.forms.fields import MomentField, explained
 from facilities.models import Facility
+from facilities.web.forms.base import ChangesForm, Form
+from facilities.web.forms.fields import MomentField, explained
 
 _TIMES = ("begin", "end")
 

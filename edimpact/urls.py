@@ -4,7 +4,7 @@ from edimpact.api.disasters import EndOfDisaster, InternalDisasters
 from edimpact.api.impact import EdImpact
 from edimpact.api.specialties import Specialties
 from edimpact.views import disasters, impact, specialties
-from facilities.addresses import API_FACILITY, HOSPITAL, REGION
+from facilities.web.url_patterns import API_FACILITY, HOSPITAL, REGION
 
 pages = [
     path(HOSPITAL + "ed-impact/", impact.history, name="impact_history"),

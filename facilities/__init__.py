@@ -1,1 +1,3 @@
 """Regions, facilities, people, roles, and the journal of changes."""
+
+import surgeboard.compat  # noqa: F401

@@ -7,23 +7,19 @@ from datetime import datetime
 
 from celery import shared_task
 from django.conf import settings
-from django.db import OperationalError, transaction
+from django.db import transaction
 from django.db.models import F, Max, Min
 from django.utils.module_loading import import_string
 
 from facilities.access import Actor
-from facilities.inserting import insert
+from facilities.db.bulk_insert import insert
+from facilities.db.pacing import Pace
+from facilities.db.queueing import queue_on_commit
 from facilities.models import Facility, JournalCursor, JournalEntry, Place, Region
-from facilities.outages import is_lock_conflict
-from facilities.pacing import Pace
-from facilities.queueing import queue_on_commit
-from facilities.timeouts import database_timeouts
 
 logger = logging.getLogger(__name__)
 
 BATCH = 2000
-# Below PostgreSQL's deadlock_timeout, so that in a deadlock the report is not the one to fail.
-STUCK_AFTER = 0.5  # seconds
 _NUMBERING = "numbering"
 
 
@@ -84,41 +80,6 @@ def note(
 def restamp(facility_ids: Iterable[int]) -> None:
     """Tell open boards that something about these facilities has changed."""
     Facility.objects.filter(pk__in=facility_ids).update(stamp=secrets.randbits(40))
-
-
-def lock(facility_ids: Iterable[int]) -> dict[int, Facility]:
-    """Make writers to these facilities take turns, and return the facilities as they now stand."""
-    ids = set(facility_ids)
-    # Locks are taken in id order, so that two batches cannot deadlock. The join is read apart,
-    # because PostgreSQL drops a joined row whose region changed while it waited.
-    list(
-        Facility.objects.filter(pk__in=ids)
-        .select_for_update(no_key=True)
-        .order_by("pk")
-        .values("pk")
-    )
-    return {f.pk: f for f in Facility.objects.filter(pk__in=ids).select_related("region")}
-
-
-def lock_available(facility_ids: Iterable[int]) -> set[int]:
-    """Lock those of the facilities that nobody else holds, and return their ids."""
-    rows = Facility.objects.filter(pk__in=set(facility_ids)).order_by("pk")
-    return set(rows.select_for_update(no_key=True, skip_locked=True).values_list("pk", flat=True))
-
-
-def lock_unless_stuck(facility_ids: Iterable[int]) -> set[int]:
-    """Lock the facilities and return their ids, leaving out any that another holds for long."""
-    ids = set(facility_ids)
-    held = lock_available(ids)
-    if busy := ids - held:
-        try:
-            with database_timeouts(lock=STUCK_AFTER), transaction.atomic():
-                held |= lock(busy).keys()
-        except OperationalError as error:
-            if not is_lock_conflict(error):
-                raise
-            held |= lock_available(busy)
-    return held
 
 
 def take_turn(name: str) -> JournalCursor:

@@ -10,7 +10,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from facilities import faults
+from facilities import fault_isolation
 from facilities.clock_skew import TOLERANCE
 from facilities.models import Facility
 from facilities.schedule import DAY
@@ -33,4 +33,6 @@ def sweep_misdated(
         misdated=False,
     )
     found = Facility.objects.filter(Exists(ahead))
-    faults.confine(job, found, lambda some: mark([each.pk for each in some], now), lock=True)
+    fault_isolation.confine(
+        job, found, lambda some: mark([each.pk for each in some], now), lock=True
+    )

@@ -164,3 +164,7 @@ class Staff:
             for role in roles
             for person in self._held.get((None, region_id, role.key), [])
         ]
+
+
+def on_board(actor: Actor, region: Region) -> QuerySet[Facility]:
+    return members(actor, region).filter(active=True)

@@ -5,8 +5,9 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from facilities import clock_skew, journal
+from facilities import clock_skew
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility
 from facilities.roles import Permission
 
@@ -17,7 +18,7 @@ def begin_report(
     actor: Actor, facility: Facility, permission: Permission = Permission.REPORT
 ) -> Facility:
     """Hold the facility until the transaction ends, and return it as it now stands."""
-    facility = journal.lock([facility.pk])[facility.pk]
+    facility = locks.lock([facility.pk])[facility.pk]
     actor.require(permission, facility)
     if not facility.active:
         raise ValidationError(f"{facility} is inactive, so it cannot report.")

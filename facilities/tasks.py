@@ -2,8 +2,8 @@ from celery import shared_task
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
+from facilities.db.idempotency import REMEMBERED_FOR
 from facilities.models import Attempts, Receipt
-from facilities.once import REMEMBERED_FOR
 
 
 @shared_task

@@ -1,8 +1,8 @@
 from django.urls import include, path
 
-from facilities.addresses import API_FACILITY, HOSPITAL, REGION
 from facilities.api import changes, registry
 from facilities.views import account, invitations, joining, people, places
+from facilities.web.url_patterns import API_FACILITY, HOSPITAL, REGION
 
 _any_place = [
     path("people/", people.people, name="people"),

@@ -1,1 +1,3 @@
 """One hospital's instruments together."""
+
+import surgeboard.compat  # noqa: F401

@@ -14,12 +14,12 @@ from edimpact.api.disasters import InternalDisasterSerializer, disaster_json
 from edimpact.api.impact import CurrentEdImpactSerializer, impact_json
 from edimpact.api.specialties import AvailabilitySerializer, specialties_json
 from facilities.access import Actor
-from facilities.api.encoding import encode
-from facilities.api.fields import local
-from facilities.api.views import ApiView
-from facilities.freshness import unless_unchanged, version_of
 from facilities.models import Facility
 from facilities.roles import Permission
+from facilities.web.api.encoding import encode
+from facilities.web.api.fields import local
+from facilities.web.api.views import ApiView
+from facilities.web.etags import unless_unchanged, version_of
 from hospital.ems import STATES
 from hospital.free_beds import free_by_type
 from hospital.rules.free_beds import Free

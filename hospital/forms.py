@@ -9,8 +9,8 @@ from django import forms
 from edimpact.forms import ImpactForm
 from edimpact.queries import ed_of
 from edimpact.rules.scorecard import Figures
-from facilities.doubts import Doubt
 from facilities.models import Facility
+from facilities.plausibility import Doubt
 from facilities.wording import near
 from hospital.shared_figures import SHARED
 from hospital.status import against_disaster

@@ -3,7 +3,7 @@
 from bscet.rules.census import HOLDS
 from bscet.rules.units import ADULT_ICU, BED_TYPES, MEDSURG
 from facilities.clock_skew import from_the_future
-from hospital.carried import available
+from hospital.prefill import available
 from hospital.rules.free_beds import Figure, Free, free_beds, from_worksheet
 from hospital.status import HospitalStatus, remembered
 from statewide.rules.standing import Standing

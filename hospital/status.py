@@ -14,11 +14,11 @@ from bscet.queries import Offers
 from bscet.rules.offer import Offer
 from edimpact.models import CurrentEd
 from edimpact.queries import EdStatus, EdStatuses
-from facilities import faults
-from facilities.doubts import Doubt
+from facilities import fault_isolation
 from facilities.models import Facility
-from hospital.carried import Available, available
+from facilities.plausibility import Doubt
 from hospital.ems import UNREADABLE, Ems, ems
+from hospital.prefill import Available, available
 from statewide.queries import Standings
 from statewide.rules.contradictions import contradictions
 from statewide.rules.standing import Standing, Urgency
@@ -173,7 +173,7 @@ def read_isolated(
         rows = facilities if whole else Facility.objects.filter(pk__in=[each.pk for each in some])
         return map(_checked, read(some, rows))
 
-    outcome = faults.isolate(found, work)
+    outcome = fault_isolation.isolate(found, work)
     failed = (_unreadable(facility, error, now) for facility, error in outcome.failures.items())
     by_id = {status.facility.pk: status for status in (*outcome.results, *failed)}
     return [by_id[facility.pk] for facility in found]

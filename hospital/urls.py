@@ -1,6 +1,6 @@
 from django.urls import path
 
-from facilities.addresses import API_FACILITY, HOSPITAL
+from facilities.web.url_patterns import API_FACILITY, HOSPITAL
 from hospital import views
 from hospital.api import FacilityStatus
 from hospital.surge import ratios

@@ -11,17 +11,17 @@ from bscet.rules.offer import Offer
 from edimpact.forms import typed_figures
 from edimpact.queries import open_disasters
 from edimpact.rules import scorecard
-from facilities import faults
+from facilities import fault_isolation
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
-from facilities.freshness import version_of
-from facilities.login import typed
 from facilities.models import Facility
 from facilities.neighbors import nearest, with_neighbors
 from facilities.roles import Permission
-from facilities.views.inactive import inactive_page
-from facilities.views.pages import live_page
-from hospital import carried, services
+from facilities.web.etags import version_of
+from facilities.web.forms.base import Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.inactive import inactive_page
+from facilities.web.pages import live_page
+from hospital import prefill, services
 from hospital.forms import CheckIn
 from hospital.shared_figures import SHARED
 from hospital.status import alone, status_of, statuses
@@ -91,13 +91,13 @@ def check_in(request: HttpRequest, code: str) -> HttpResponse:
         return Saved(facility.get_absolute_url(), message)
 
     context = {"place": facility, "check_in": page, "form": page.worksheet, "now": now}
-    context["carried"] = carried.for_worksheet(_offer(facility, now))
+    context["carried"] = prefill.for_worksheet(_offer(facility, now))
     return save(request, *page.parts, act=act) or render(request, "hospital/check_in.html", context)
 
 
 def bed_counts(request: HttpRequest, code: str) -> HttpResponse:
     facility = actor_of(request).facility(code, Permission.REPORT)
-    return counts(request, code, carried=carried.for_status(_offer(facility, timezone.now())))
+    return counts(request, code, carried=prefill.for_status(_offer(facility, timezone.now())))
 
 
 @require_safe
@@ -113,5 +113,5 @@ def preview(request: HttpRequest, code: str) -> HttpResponse:
 
 def _offer(facility: Facility, now: datetime) -> Offer | None:
     """A census that cannot be read offers nothing, and must not stop a report."""
-    found = faults.isolate([facility], lambda _: [offer_of(facility, now)])
+    found = fault_isolation.isolate([facility], lambda _: [offer_of(facility, now)])
     return next(iter(found.results), None)

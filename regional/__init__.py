@@ -1,1 +1,3 @@
-"""Many hospitals together: the board and its history."""
+"""Seeing a region: the board, roll-ups, the map, the outlook and reports."""
+
+import surgeboard.compat  # noqa: F401

@@ -7,7 +7,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from facilities.api.fields import (
+from facilities.models import Facility
+from facilities.roles import Permission
+from facilities.web.api.fields import (
     CommentField,
     CountField,
     MomentField,
@@ -18,9 +20,7 @@ from facilities.api.fields import (
     observed_at_field,
     record_json,
 )
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
-from facilities.models import Facility
-from facilities.roles import Permission
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 from statewide import queries
 from statewide.models import StatusReport
 from statewide.rules.changes import MOST_SERVICES

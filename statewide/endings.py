@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from django.urls import reverse
 
 from alerts.services import Message, send
-from facilities import faults, wording
+from facilities import fault_isolation, wording
 from facilities.models import Facility
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
@@ -27,9 +27,9 @@ def watch(*, now: datetime) -> None:
         staff = Staff(some)
         send(messages=[_reminder(facility, running[facility], staff) for facility in some], now=now)
 
-    faults.confine("watch_diversions", running, remind)
+    fault_isolation.confine("watch_diversions", running, remind)
     ended = [f for f in ends if f not in running and f.region.reopen_diversions]
-    faults.confine_each(
+    fault_isolation.confine_each(
         "watch_diversions.reopening", ended, lambda each: reopen(facility=each, now=now), lock=True
     )
 

@@ -6,11 +6,11 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from facilities import wording
-from facilities.doubts import Doubt
-from facilities.forms.base import ChangesForm, Form
-from facilities.forms.conflicts import Conflict
-from facilities.forms.fields import CommentField, CountField, explained
 from facilities.models import Facility
+from facilities.plausibility import Doubt
+from facilities.web.forms.base import ChangesForm, Form
+from facilities.web.forms.conflicts import Conflict
+from facilities.web.forms.fields import CommentField, CountField, explained
 from statewide.queries import standing_of
 from statewide.rules.changes import LONGEST_DIVERSION
 from statewide.rules.contradictions import contradictions

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from django.db.models import QuerySet
 
 from facilities.access import Actor
-from facilities.damage import DAMAGED
+from facilities.db.corruption import DAMAGED
 from facilities.models import Facility
 from facilities.queries import history_of
 from statewide.models import CurrentStatus, StatusReport, unpack

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from facilities.clock_skew import outranks
-from facilities.damage import DAMAGED
+from facilities.db.corruption import DAMAGED
 from facilities.models import Facility
 from statewide.models import StatusReport
 from statewide.rules.changes import Values

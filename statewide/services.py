@@ -10,10 +10,11 @@ from django.db import transaction
 from facilities import journal
 from facilities.access import Actor
 from facilities.clock_skew import from_the_future, outranks
-from facilities.doubts import Doubt
+from facilities.db import locks
 from facilities.models import Facility
+from facilities.plausibility import Doubt
 from facilities.reporting import begin_report, observed
-from statewide.announcing import announce_statuses
+from statewide.alerting import announce_statuses
 from statewide.models import CurrentStatus, StatusReport, encode, pack
 from statewide.queries import standing_of
 from statewide.replay import OWNER, held_after, not_overtaken, owner_of
@@ -78,7 +79,7 @@ def report_status(
 @transaction.atomic
 def reopen(*, facility: Facility, now: datetime) -> None:
     """Store the reopening of a diversion that has run out, if the region has chosen that."""
-    facility = journal.lock([facility.pk])[facility.pk]
+    facility = locks.lock([facility.pk])[facility.pk]
     _store_reopening(facility, standing_of(facility, now), now)
 
 

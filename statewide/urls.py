@@ -1,6 +1,6 @@
 from django.urls import path
 
-from facilities.addresses import API_FACILITY, HOSPITAL
+from facilities.web.url_patterns import API_FACILITY, HOSPITAL
 from statewide import views
 from statewide.api import StatusReports
 

@@ -5,11 +5,11 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save, save_button
-from facilities.login import typed
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.views.pages import page_of
+from facilities.web.forms.base import Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import page_of
 from statewide import queries
 from statewide.forms import CountsForm, DiversionForm, FullStatusForm
 from statewide.models import StatusReport

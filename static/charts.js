@@ -1,4 +1,4 @@
-// Draws each chart that facilities/charts.py describes.
+// Draws each chart that facilities/web/charts.py describes.
 (() => {
   const styles = getComputedStyle(document.documentElement);
   const token = (name) => styles.getPropertyValue(`--${name}`).trim();

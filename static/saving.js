@@ -1,5 +1,5 @@
 // Sends forms in the background, so that a lost connection costs neither the page nor what is in it.
-// The server's side is facilities/forms/background.py.
+// The server's side is facilities/web/forms/background.py.
 import { addressOf, bringBack, countedAt, discard, draftOf, forget, forms, idOf, isEmpty, keep, onPage } from "./drafts.js";
 import { hasSecret, setHidden } from "./drafts/fields.js";
 import { action, link, say, when } from "./drafts/notices.js";

@@ -1,1 +1,3 @@
 """The hospital surge indicator worksheet."""
+
+import surgeboard.compat  # noqa: F401

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from facilities.access import Actor
-from facilities.charts import Chart, Series, collections_until, dates_of, in_periods_of, label
 from facilities.models import Facility
 from facilities.schedule import Collection
+from facilities.web.charts import Chart, Series, collections_until, dates_of, in_periods_of, label
 from surge.queries import standing
 from surge.rules.scoring import Reading
 from surge.rules.tables import COMPONENTS, INDICATOR_FROM, Color

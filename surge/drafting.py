@@ -14,7 +14,7 @@ from facilities.models import ActiveSpan, Facility
 from facilities.roles import Permission
 from facilities.schedule import Collection, Schedule
 from surge.models import Worksheet
-from surge.rules.doubts import doubts
+from surge.rules.plausibility import doubts
 from surge.rules.tables import CAPACITIES, Counts
 from surge.rules.timing import EXTRA, Timing, TimingError, settle
 from surge.superseded import Superseded, adds_nothing

@@ -12,18 +12,18 @@ from django.core.exceptions import ValidationError
 from facilities import wording
 from facilities.clock_skew import from_the_future, outranks
 from facilities.counts import parse_count
-from facilities.doubts import Doubt
-from facilities.forms.base import ChangesForm
-from facilities.forms.conflicts import Conflict
-from facilities.forms.fields import ClockField, CountField, DayField
 from facilities.models import Facility
+from facilities.plausibility import Doubt
 from facilities.schedule import AM, DAY, PM, Collection
+from facilities.web.forms.base import ChangesForm
+from facilities.web.forms.conflicts import Conflict
+from facilities.web.forms.fields import ClockField, CountField, DayField
 from surge.drafting import NOTHING, Entry, check_capacities, correction_of, timing_of
 from surge.misdated import MISDATED
 from surge.models import PERIODS, Worksheet
 from surge.queries import last_capacities, latest_scheduled, status_of
-from surge.rules.doubts import doubts
 from surge.rules.filing import collection_for, counted_at
+from surge.rules.plausibility import doubts
 from surge.rules.scoring import Reading, Score, score
 from surge.rules.tables import CAPACITIES, COUNTS, Counts
 from surge.rules.timing import EARLIEST, EXTRA

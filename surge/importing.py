@@ -29,8 +29,8 @@ from sheets.headers import Layout
 from sheets.problems import SheetError, quote, sample
 from sheets.records import Record, Review
 from sheets.table import Table
+from surge.header_aliases import ALIASES, SOURCES
 from surge.loading import Load
-from surge.published import ALIASES, SOURCES
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA
 

@@ -12,10 +12,10 @@ from django.db import Error, transaction
 from django.utils import timezone
 
 from facilities.access import Actor
+from facilities.db.pacing import Pace
+from facilities.db.queueing import queue_on_commit
 from facilities.importing.outcome import Outcome, Progress, refuse
 from facilities.models import Facility
-from facilities.pacing import Pace
-from facilities.queueing import queue_on_commit
 from facilities.wording import counted
 from sheets.records import Record, Review
 from surge.drafting import NOTHING, Drafts, Entry, Result

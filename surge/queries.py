@@ -8,8 +8,8 @@ from django.db.models import OuterRef, QuerySet, Subquery
 
 from facilities.access import Actor
 from facilities.clock_skew import from_the_future
-from facilities.doubts import Doubt
 from facilities.models import ActiveSpan, Facility
+from facilities.plausibility import Doubt
 from facilities.roles import Permission
 from facilities.schedule import Collection
 from surge.models import Worksheet

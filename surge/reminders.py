@@ -12,7 +12,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from alerts.services import Message, send
-from facilities import clock_skew, faults, wording
+from facilities import clock_skew, fault_isolation, wording
 from facilities.access import Actor
 from facilities.models import Facility, Person
 from facilities.queries import Staff
@@ -58,11 +58,11 @@ def chase(*, now: datetime) -> None:
     _forget_the_future(now)
     sweep_misdated_worksheets(now=now)
     facilities = Actor.system().facilities().filter(active=True)
-    due = faults.confine("chase_worksheets", facilities, partial(_due_at, now=now)).results
+    due = fault_isolation.confine("chase_worksheets", facilities, partial(_due_at, now=now)).results
     steps = defaultdict(list)
     for each in due:
         steps[each.silent.facility].append(each)
-    faults.confine("chase_worksheets.sending", steps, partial(_take, steps=steps, now=now))
+    fault_isolation.confine("chase_worksheets.sending", steps, partial(_take, steps=steps, now=now))
 
 
 def _due_at(facilities: Sequence[Facility], now: datetime) -> list[_Due]:

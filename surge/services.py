@@ -9,10 +9,11 @@ from django.utils import timezone
 
 from facilities import corrections, journal
 from facilities.access import Actor
-from facilities.inserting import insert
+from facilities.db import locks
+from facilities.db.bulk_insert import insert
 from facilities.models import JournalEntry
 from facilities.reporting import outranks
-from surge.announcing import announce_indicators
+from surge.alerting import announce_indicators
 from surge.drafting import Drafts, Entry, Result
 from surge.misdated import mark_misdated
 from surge.models import CurrentWorksheet, Worksheet
@@ -39,7 +40,7 @@ def record_worksheets(
     An `imported` entry keeps the stored value for each blank, and gives None if it would change
     nothing or undo a correction. It may be history of a facility that is no longer active.
     """
-    facilities = journal.lock(entry.facility.pk for entry in entries)
+    facilities = locks.lock(entry.facility.pk for entry in entries)
     drafts = Drafts(actor, entries, facilities, now, imported=imported)
     if ahead := [pk for pk, timeline in drafts.timelines.items() if _is_ahead(timeline, now)]:
         mark_misdated(ahead, max(now, timezone.now()))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from facilities.addresses import API_FACILITY, HOSPITAL
+from facilities.web.url_patterns import API_FACILITY, HOSPITAL
 from surge.api.views import WorksheetRanges, Worksheets
 from surge.views import reading, reporting
 

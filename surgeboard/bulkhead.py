@@ -10,9 +10,9 @@ from typing import Any
 from django.db import OperationalError, connection
 from django.http import HttpRequest, HttpResponse
 
-from facilities import disk_space
-from facilities.outages import is_lock_conflict
-from facilities.timeouts import database_timeouts
+from facilities.db import disk_space
+from facilities.db.outages import is_lock_conflict
+from facilities.db.timeouts import database_timeouts
 
 # In seconds. A web process that freezes in a transaction loses its locks after the last.
 TIMEOUTS = {"lock": 3, "statement": 60, "idle_transaction": 30}

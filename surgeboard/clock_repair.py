@@ -12,11 +12,13 @@ from django.db.models import CharField, F, Q, Value
 from django.db.models.functions import Cast, Concat
 
 from alerts.models import Delivery, Notice
-from facilities import faults, journal
+from exchange.uploads.models import Upload
+from facilities import fault_isolation, journal
 from facilities.clock_skew import TOLERANCE
 from facilities.models import Attempts, Facility
-from regional.models import Outlook, PolledHospital, Upload
-from regional.rollups import redo_early_rollups
+from incidents.polls.models import PolledHospital
+from regional.models import Outlook
+from regional.rollups.services import redo_early_rollups
 from surge.models import RunningImport
 from surgeboard.models import Heartbeat
 from surgeboard.monitoring.heartbeats import SWEEP
@@ -48,8 +50,8 @@ def repair_if_set_back(*, now: datetime) -> None:
         redo_early_rollups(now=now)
     _forget_early_results(now, future)
     # An open board's ETag is good until a time on the fast clock.
-    faults.confine("sweep", Facility.objects.only("name"), _restamp, lock=True, batch=1000)
-    faults.clear("sweep", apart_from=[])
+    fault_isolation.confine("sweep", Facility.objects.only("name"), _restamp, lock=True, batch=1000)
+    fault_isolation.clear("sweep", apart_from=[])
     with transaction.atomic():
         # Two sweeps may both get here, and only one may move the expiries.
         if Heartbeat.objects.filter(task=SWEEP, succeeded_at__gt=future).update(succeeded_at=now):

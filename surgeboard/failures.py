@@ -6,9 +6,9 @@ from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.views import defaults
 
-from facilities import disk_space
-from facilities.login import may_be_kept
-from facilities.outages import OUTAGES, RETRY_AFTER
+from facilities.db import disk_space
+from facilities.db.outages import OUTAGES, RETRY_AFTER
+from facilities.web.forms.session_drafts import may_be_kept
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

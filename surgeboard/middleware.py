@@ -9,7 +9,7 @@ from django.contrib.auth import SESSION_KEY
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from facilities import bounds
+from facilities.web import request_limits
 from sheets.limits import MAX_BYTES
 from surgeboard.limits import Allowances
 
@@ -71,11 +71,11 @@ class LimitsMiddleware:
             said = f"The limit is {self.rate:,} requests a minute. Try again in a moment."
             return too_many(request, said, wait)
         try:
-            bounds.check_query(request)
+            request_limits.check_query(request)
             # The API's parser checks its bodies, and an upload's page reads and bounds its own.
             if not _is_api(request) and not _is_upload(request):
-                bounds.check_form(request)
-        except bounds.OutOfBoundsError as error:
+                request_limits.check_form(request)
+        except request_limits.OutOfBoundsError as error:
             return _refuse(request, 400, "Too large", str(error))
         return None
 

@@ -5,8 +5,8 @@ import logging
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.backends.base import UpdateError
 
-from facilities import disk_space
-from facilities.outages import OUTAGES
+from facilities.db import disk_space
+from facilities.db.outages import OUTAGES
 
 logger = logging.getLogger(__name__)
 

@@ -69,7 +69,9 @@ LOGIN_THREADS = limit_from("SURGEBOARD_LOGIN_THREADS", 3, least=3)  # of each gu
 
 OWN_APPS = [
     "surgeboard",
+    "exchange",
     "regional",
+    "incidents",
     "hospital",
     "surge",
     "bscet",
@@ -113,11 +115,11 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
-    "facilities.forms.background.middleware",
-    "facilities.login.LoginRequiredMiddleware",
+    "facilities.web.forms.background.middleware",
+    "facilities.logins.middleware.LoginRequiredMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "facilities.former_codes.FormerCodeMiddleware",
+    "facilities.web.former_codes.FormerCodeMiddleware",
 ]
 ROOT_URLCONF = "surgeboard.urls"
 USE_I18N = False
@@ -238,21 +240,21 @@ AUTH_PASSWORD_VALIDATORS = [
 SESSION_ENGINE = "surgeboard.sessions"
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "start"
-CSRF_FAILURE_VIEW = "facilities.login.csrf_failure"
-ACCOUNT_ADAPTER = "facilities.accounts.AccountAdapter"
+CSRF_FAILURE_VIEW = "facilities.logins.middleware.csrf_failure"
+ACCOUNT_ADAPTER = "facilities.logins.adapter.AccountAdapter"
 ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_FORMS = {
-    "login": "facilities.forms.login.LoginForm",
-    "change_password": "facilities.forms.login.ChangePasswordForm",
-    "reset_password": "facilities.forms.login.ResetPasswordForm",
-    "reset_password_from_key": "facilities.forms.login.ChoosePasswordForm",
+    "login": "facilities.logins.forms.LoginForm",
+    "change_password": "facilities.logins.forms.ChangePasswordForm",
+    "reset_password": "facilities.logins.forms.ResetPasswordForm",
+    "reset_password_from_key": "facilities.logins.forms.ChoosePasswordForm",
 }
 ACCOUNT_LOGIN_METHODS = {"username", "email"}
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
-ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "facilities.link_tokens.RoleAwareTokenGenerator"
+ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "facilities.logins.link_tokens.RoleAwareTokenGenerator"
 ACCOUNT_PRESERVE_USERNAME_CASING = False
 ACCOUNT_SESSION_REMEMBER = False  # workstations are shared
 ACCOUNT_RATE_LIMITS = False  # these count in one process. See facilities/logins/throttle.py.
@@ -283,13 +285,13 @@ TEMPLATES = [
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
-                "surgeboard.frame.frame",
+                "surgeboard.context_processors.frame",
             ],
         },
     }
 ]
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # a grid of the largest bed plan has about 4,000
-FORM_RENDERER = "facilities.forms.rendering.FormRenderer"
+FORM_RENDERER = "facilities.web.forms.rendering.FormRenderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step
@@ -312,16 +314,16 @@ CONTENT_SECURITY_POLICY = {
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "facilities.api.authentication.BearerAuthentication",
+        "facilities.logins.bearer_tokens.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["facilities.api.encoding.JsonParser"],
-    "DEFAULT_RENDERER_CLASSES": ["facilities.api.encoding.JsonRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["facilities.web.api.encoding.JsonParser"],
+    "DEFAULT_RENDERER_CLASSES": ["facilities.web.api.encoding.JsonRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "facilities.api.paging.Pages",
+    "DEFAULT_PAGINATION_CLASS": "facilities.web.api.pagination.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "facilities.api.errors.handle",
+    "EXCEPTION_HANDLER": "facilities.web.api.errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
     "URL_FORMAT_OVERRIDE": None,
 }
@@ -335,8 +337,8 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Color": "surge.api.serializers.COLORS",
         "Period": "surge.models.PERIODS",
-        "PollKind": "regional.polls.serializers.KINDS",
-        "QuestionType": "regional.polls.serializers.TYPES",
+        "PollKind": "incidents.polls.serializers.KINDS",
+        "QuestionType": "incidents.polls.serializers.TYPES",
         "Adequacy": "statewide.api.ADEQUACY",
         "BedType": "bscet.api.totals.TYPES",
         "Ems": "hospital.api.EMS_STATES",

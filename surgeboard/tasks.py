@@ -7,9 +7,9 @@ from celery.signals import task_failure, task_postrun, task_prerun, task_success
 from django.db import connection
 from django.utils import timezone
 
-from facilities import faults
+from facilities import fault_isolation
+from facilities.db.timeouts import database_timeouts
 from facilities.models import Facility
-from facilities.timeouts import database_timeouts
 from surgeboard.clock_repair import repair_if_set_back
 from surgeboard.monitoring import heartbeats
 
@@ -42,7 +42,7 @@ def watch_locks() -> None:
     hospitals = Facility.objects.filter(active=True).only("name")
     if not connection.features.has_select_for_update:
         hospitals = hospitals.none()  # which still clears what a backup of PostgreSQL brought
-    faults.confine("watch_locks", hospitals, lambda some: None, lock=True, batch=1000)
+    fault_isolation.confine("watch_locks", hospitals, lambda some: None, lock=True, batch=1000)
 
 
 @task_prerun.connect

@@ -5,20 +5,13 @@ from alerts import urls as alerts
 from alerts.webhooks import urls as webhooks
 from bscet import urls as bscet
 from edimpact import urls as edimpact
+from exchange import urls as exchange
 from facilities import urls as facilities
-from facilities.api.views import no_such_route
-from facilities.forms.background import was_saved
+from facilities.web.api.views import no_such_route
+from facilities.web.forms.background import was_saved
 from hospital import urls as hospital
+from incidents import urls as incidents
 from regional import urls as regional
-from regional.exports import urls as exports
-from regional.feeds import urls as feeds
-from regional.maps import urls as maps
-from regional.outlook import urls as outlook
-from regional.placing import urls as placing
-from regional.polls import urls as polls
-from regional.reports import urls as reports
-from regional.situation import urls as situation
-from regional.uploads import urls as uploads
 from statewide import urls as statewide
 from surge import urls as surge
 from surgeboard import views
@@ -34,14 +27,9 @@ _api = [
     *edimpact.api,
     *surgeplan.api,
     *hospital.api,
+    *incidents.api,
     *regional.api,
-    *outlook.api,
-    *placing.api,
-    *polls.api,
-    *reports.api,
-    *situation.api,
-    *exports.api,
-    *feeds.api,
+    *exchange.api,
     *webhooks.api,
     path("schema/", SchemaView.as_view(), name="schema"),
     path(
@@ -67,15 +55,9 @@ urlpatterns = [
     *edimpact.pages,
     *surgeplan.pages,
     *hospital.pages,
+    *incidents.pages,
     *regional.pages,
-    *maps.pages,
-    *outlook.pages,
-    *placing.pages,
-    *polls.pages,
-    *reports.pages,
-    *situation.pages,
-    *uploads.pages,
-    *exports.pages,
+    *exchange.pages,
     *webhooks.pages,
     *monitoring.pages,
 ]

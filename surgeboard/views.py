@@ -5,8 +5,8 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from facilities import disk_space
 from facilities.access import actor_of
+from facilities.db import disk_space
 from facilities.models import Region
 from facilities.queries import home_facility, home_region
 from facilities.roles import Permission

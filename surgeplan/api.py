@@ -7,7 +7,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from facilities.api.fields import (
+from facilities.models import Facility
+from facilities.queries import history_of
+from facilities.roles import Permission
+from facilities.validators import validate_one_line
+from facilities.web.api.fields import (
     CommentField,
     CountField,
     RecordSerializer,
@@ -15,12 +19,8 @@ from facilities.api.fields import (
     observed_at_field,
     record_json,
 )
-from facilities.api.filters import TrueOrFalse
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
-from facilities.models import Facility
-from facilities.queries import history_of
-from facilities.roles import Permission
-from facilities.validators import validate_one_line
+from facilities.web.api.filters import TrueOrFalse
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 from surgeplan.models import DelayReport, LevelChange
 from surgeplan.rules.levels import LEVELS
 from surgeplan.rules.triggers import DELAYS

@@ -6,10 +6,10 @@ from django.core.exceptions import ValidationError
 from django.forms import model_to_dict
 from django.utils import timezone
 
-from facilities.forms.base import ChangesForm, Form
-from facilities.forms.conflicts import Conflict
-from facilities.forms.fields import CommentField, CountField, MomentField, explained
 from facilities.validators import validate_one_line
+from facilities.web.forms.base import ChangesForm, Form
+from facilities.web.forms.conflicts import Conflict
+from facilities.web.forms.fields import CommentField, CountField, MomentField, explained
 from facilities.wording import counted, day_and_clock
 from surgeplan.models import Accommodation, SurgePlan
 from surgeplan.rules.checklists import FACTS, LONGEST_STEP, MOST_STEPS, SECTIONS

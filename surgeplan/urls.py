@@ -1,6 +1,6 @@
 from django.urls import path
 
-from facilities.addresses import API_FACILITY, HOSPITAL
+from facilities.web.url_patterns import API_FACILITY, HOSPITAL
 from surgeplan.api import Activations, Delays
 from surgeplan.views import levels, plan, requests
 

@@ -22,8 +22,8 @@ from facilities.roles import VIEWER
 from facilities.services.invitations import send_invitation
 from facilities.services.people import revoke_role
 from hospital import kept
-from regional.displays import add_display
-from regional.polls import services as polls
+from incidents.polls import services as polls
+from regional.displays.services import add_display
 from statewide.services import report_status
 from surgeplan.services.accommodations import save_draft
 from surgeplan.services.activations import change_level

@@ -11,8 +11,8 @@ from alerts.queries import inbox, undelivered
 from alerts.review import ACKNOWLEDGED
 from facilities import journal
 from facilities.access import Actor
+from facilities.db.queueing import queue_on_commit
 from facilities.models import Person
-from facilities.queueing import queue_on_commit
 
 
 def mark_read(*, person: Person, delivery_ids: Iterable[int], now: datetime) -> None:

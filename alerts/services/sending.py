@@ -22,8 +22,8 @@ from alerts.models import (
     Priority,
 )
 from alerts.topics import topic_of
+from facilities.db.queueing import queue_on_commit
 from facilities.models import Facility, Person
-from facilities.queueing import queue_on_commit
 
 Recipient = Person | Agency
 

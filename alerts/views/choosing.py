@@ -15,12 +15,12 @@ from alerts.models import EMAIL, INBOX, AppriseAddress
 from alerts.services.recipients import send_test
 from alerts.services.subscriptions import subscribe, unsubscribe
 from facilities.access import actor_of, person_of
-from facilities.addresses import place_url
-from facilities.forms.base import Saved, save, save_button
-from facilities.login import typed
 from facilities.models import Person
 from facilities.roles import Permission
-from facilities.views.pages import form_page, place_at
+from facilities.web.forms.base import Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page, place_at
+from facilities.web.url_patterns import place_url
 
 
 @require_safe

@@ -15,10 +15,10 @@ from alerts.forms import AddressForm, AgencyForm
 from alerts.models import EMAIL, Agency, AppriseAddress
 from alerts.services import answers, recipients
 from facilities.access import Actor, actor_of
-from facilities.forms.base import Form, Saved, save, save_button
-from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.pages import form_page, page_of
+from facilities.web.forms.base import Form, Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page, page_of
 from facilities.wording import counted
 
 

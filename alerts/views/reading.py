@@ -11,9 +11,9 @@ from alerts import queries
 from alerts.review import with_excuses
 from alerts.services import answers
 from facilities.access import actor_of, person_of
-from facilities.forms.base import Saved, save_button
 from facilities.roles import Permission
-from facilities.views.pages import always_new, live_page, page_of
+from facilities.web.forms.base import Saved, save_button
+from facilities.web.pages import always_new, live_page, page_of
 
 
 @require_safe

@@ -2,7 +2,7 @@ from django import forms
 from django.utils.html import format_html
 
 from facilities.changes.actions import KINDS
-from facilities.forms.base import Form
+from facilities.web.forms.base import Form
 
 
 class WebhookForm(Form):

@@ -7,8 +7,8 @@ from uuid import uuid4
 from django.db.models import QuerySet
 
 from alerts.models import Delivery, Notice, Push, Webhook
-from facilities.api.encoding import encode
-from facilities.queueing import queue_on_commit
+from facilities.db.queueing import queue_on_commit
+from facilities.web.api.encoding import encode
 from facilities.wording import counted
 
 KEPT = 500  # in each webhook's log

@@ -10,7 +10,7 @@ from django.utils import timezone
 from alerts import lanes
 from alerts.models import Attempt, Push, Webhook
 from alerts.webhooks import queries, services
-from alerts.webhooks.following import ROLE_LOST
+from alerts.webhooks.journal_consumer import ROLE_LOST
 from alerts.webhooks.posting import Answer, post
 from alerts.webhooks.signing import signed_headers
 from facilities.access import Actor

@@ -16,6 +16,7 @@ from alerts.webhooks.signing import new_secret
 from facilities import journal
 from facilities.access import Actor
 from facilities.changes.actions import KINDS
+from facilities.db import locks
 from facilities.models import Person, Place, at_place
 from facilities.roles import Permission
 
@@ -142,7 +143,7 @@ def retry(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
 def _hold(actor: Actor, webhook: Webhook) -> Webhook:
     actor.require(Permission.MANAGE, webhook.place)
     # The facility first, as its journal entry will need it.
-    journal.lock([webhook.facility_id] if webhook.facility_id else [])
+    locks.lock([webhook.facility_id] if webhook.facility_id else [])
     return get_object_or_404(Webhook.objects.select_for_update(), pk=webhook.pk)
 
 

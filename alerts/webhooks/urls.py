@@ -1,7 +1,7 @@
 from django.urls import URLPattern, path
 
 from alerts.webhooks import views
-from facilities.addresses import HOSPITAL, REGION
+from facilities.web.url_patterns import HOSPITAL, REGION
 
 pages = [
     path(REGION + "settings/webhooks/", views.webhooks, name="webhooks"),

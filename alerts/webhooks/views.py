@@ -13,11 +13,11 @@ from alerts.webhooks import queries, services
 from alerts.webhooks.forms import WebhookForm
 from facilities import journal
 from facilities.access import actor_of
-from facilities.addresses import place_url
-from facilities.forms.base import Form, Saved, save, save_button
-from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.pages import form_page, page_of, place_at
+from facilities.web.forms.base import Form, Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page, page_of, place_at
+from facilities.web.url_patterns import place_url
 
 
 def webhooks(request: HttpRequest, **key: str) -> HttpResponse:

@@ -11,7 +11,10 @@ from bscet.models import Census, HouseCount
 from bscet.queries import house_of
 from bscet.rules.census import FIELDS, HOUSE, house_doubts
 from bscet.services.census import Counted, record_census, record_holds
-from facilities.api.fields import (
+from facilities.models import Facility
+from facilities.queries import history_of
+from facilities.roles import Permission
+from facilities.web.api.fields import (
     CountField,
     RecordSerializer,
     Strict,
@@ -19,10 +22,7 @@ from facilities.api.fields import (
     observed_at_field,
     record_json,
 )
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
-from facilities.models import Facility
-from facilities.queries import history_of
-from facilities.roles import Permission
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 
 
 class CountSerializer(serializers.Serializer[Any]):

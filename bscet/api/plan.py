@@ -20,10 +20,10 @@ from bscet.services.plan import (
     PlanEditor,
     editing_plan,
 )
-from facilities.api.fields import CountField, Strict, local
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
 from facilities.models import Facility
 from facilities.roles import Permission
+from facilities.web.api.fields import CountField, Strict, local
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 
 
 class ServiceFieldsSerializer(Strict):

@@ -15,10 +15,10 @@ from bscet.rules.offer import Offer
 from bscet.rules.response import Line
 from bscet.rules.units import BED_TYPES
 from bscet.snapshots import snapshot
-from facilities.api.fields import local
-from facilities.api.views import ApiView
 from facilities.models import Facility
 from facilities.roles import Permission
+from facilities.web.api.fields import local
+from facilities.web.api.views import ApiView
 
 TYPES = list(BED_TYPES)
 _PLANNED = "The plan’s own ratio, or null if it is not adjusted."

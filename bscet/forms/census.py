@@ -21,10 +21,10 @@ from bscet.rules.census import (
 from bscet.rules.units import UnitState
 from bscet.services.census import Counted
 from facilities.counts import MISSING, parse_count
-from facilities.doubts import Doubt
-from facilities.forms.base import ChangesForm, Form
-from facilities.forms.fields import CountField
-from facilities.forms.grid import GridForm, GridRow
+from facilities.plausibility import Doubt
+from facilities.web.forms.base import ChangesForm, Form
+from facilities.web.forms.fields import CountField
+from facilities.web.forms.grid import GridForm, GridRow
 from facilities.wording import counted
 
 # A count made this soon after the last corrects it, so its discharges are taken to still hold.

@@ -12,9 +12,9 @@ from bscet.queries import House
 from bscet.rules.sheets import Row
 from bscet.rules.units import ADULT_ICU, BED_TYPES, TIERS, UnitState
 from bscet.services.plan import HIGHEST_OCCUPANCY, RATIOS, THRESHOLDS, PlanEditor
-from facilities.forms.base import ChangesForm
-from facilities.forms.fields import CountField
-from facilities.forms.grid import Columns, GridForm, GridRow, LongSelect
+from facilities.web.forms.base import ChangesForm
+from facilities.web.forms.fields import CountField
+from facilities.web.forms.grid import Columns, GridForm, GridRow, LongSelect
 from facilities.wording import counted
 
 BLANK_ROWS = 5

@@ -7,9 +7,9 @@ from django import forms
 
 from bscet.models.plan import name_key
 from bscet.rules.sheets import HEAD, Column, Row, Sheet, has_entries
-from facilities.forms.base import Form
-from facilities.forms.fields import CommentField, CountField, DayField
-from facilities.forms.grid import Columns, GridForm, GridRow
+from facilities.web.forms.base import Form
+from facilities.web.forms.fields import CommentField, CountField, DayField
+from facilities.web.forms.grid import Columns, GridForm, GridRow
 
 BLANK_ROWS = 3
 _FIELDS: dict[str, Callable[..., forms.Field]] = {

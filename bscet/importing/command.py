@@ -4,7 +4,7 @@ from django.core.management import CommandError, CommandParser
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.importing.command import ImportCommand
+from facilities.management.import_command import ImportCommand
 
 
 class HospitalImportCommand(ImportCommand):

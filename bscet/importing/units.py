@@ -23,8 +23,8 @@ from facilities.importing.outcome import (
     refuse,
 )
 from facilities.models import Facility
-from facilities.refusals import by_field
 from facilities.services.changes import name_fields
+from facilities.validation_errors import by_field
 from facilities.wording import counted
 from sheets.cells import parse_yes_no
 from sheets.headers import Layout, header_key

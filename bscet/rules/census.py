@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 
 from bscet.rules.units import Count, UnitState
-from facilities.doubts import Doubt
+from facilities.plausibility import Doubt
 
 FIELDS = {
     "occupied": ("Patients", "Everyone on the unit now, with those about to leave"),

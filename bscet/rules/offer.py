@@ -8,7 +8,7 @@ from bscet.rules.census import HOLDS
 from bscet.rules.response import known_sum
 from bscet.rules.units import BED_TYPES, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
 from facilities.clock_skew import TOLERANCE, from_the_future
-from facilities.figures import Figure
+from facilities.timestamped_values import Figure
 
 
 class Brief(NamedTuple):

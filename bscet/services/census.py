@@ -15,10 +15,10 @@ from bscet.models.plan import name_key
 from bscet.queries import state_of, units_of
 from bscet.rules.census import HOUSE, complete, doubts, impossible
 from bscet.services.standing import restate
-from facilities import figures, journal, wording
+from facilities import journal, timestamped_values, wording
 from facilities.access import Actor
-from facilities.doubts import Doubt
 from facilities.models import Facility, JournalEntry
+from facilities.plausibility import Doubt
 from facilities.queries import Staff
 from facilities.reporting import begin_report, observed, outranks
 from facilities.roles import BED_MANAGER, REPORTER, Permission
@@ -88,11 +88,11 @@ def record_holds(
     if not values:
         raise ValidationError("Give at least one count.")
     plan = BedPlan.objects.get_or_create(facility=facility)[0]
-    at = observed(observed_at, now, figures.newest(plan.house))
+    at = observed(observed_at, now, timestamped_values.newest(plan.house))
     record = HouseCount.objects.create(
         facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **values
     )
-    plan.house = figures.updated(plan.house, values, at, now)
+    plan.house = timestamped_values.updated(plan.house, values, at, now)
     plan.save(update_fields=["house"])
     summary = "; ".join(f"{HOUSE[name][0]}: {value}" for name, value in values.items())
     journal.note(actor, facility, "holds.reported", summary, {"id": record.pk}, now)

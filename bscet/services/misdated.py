@@ -9,8 +9,8 @@ from bscet.services.standing import restate
 from facilities import journal
 from facilities.access import Actor
 from facilities.clock_skew import TOLERANCE, from_the_future
-from facilities.figures import figures_of
 from facilities.misdated import sweep_misdated
+from facilities.timestamped_values import figures_of
 
 
 def sweep_misdated_beds(*, now: datetime) -> None:

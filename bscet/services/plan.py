@@ -18,6 +18,7 @@ from bscet.services.isolation import remove_rooms
 from bscet.services.standing import restate
 from facilities import journal
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility, JournalEntry
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
@@ -273,7 +274,7 @@ def set_thresholds(
 
 def hold(actor: Actor, facility: Facility) -> Facility:
     """Lock the facility for a bed manager. An inactive hospital may still keep its plan."""
-    facility = journal.lock([facility.pk])[facility.pk]
+    facility = locks.lock([facility.pk])[facility.pk]
     actor.require(Permission.PLAN_BEDS, facility)
     return facility
 

@@ -23,13 +23,13 @@ from bscet.services import census as counting
 from bscet.services.opening import checklist_scope, close_unit, open_unit
 from bscet.views.reach import about, explains_removal, house_at, unit_in
 from facilities.access import actor_of
-from facilities.forms.base import Form, Saved, save, save_button
-from facilities.freshness import version_of
-from facilities.login import typed
 from facilities.models import Facility
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.views.pages import live_page
+from facilities.web.etags import version_of
+from facilities.web.forms.base import Form, Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import live_page
 from facilities.wording import counted, near
 
 

@@ -13,11 +13,11 @@ from bscet.services.committee import change_sheet, hold_meeting
 from bscet.views.reach import about, house_at
 from facilities import wording
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
-from facilities.login import typed
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.views.pages import page_of
+from facilities.web.forms.base import Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import page_of
 
 
 def meetings(request: HttpRequest, code: str) -> HttpResponse:

@@ -16,10 +16,10 @@ from bscet.rules.units import BAR_PARTS
 from bscet.snapshots import snapshot
 from bscet.views.reach import about, house_at
 from facilities.access import Actor, actor_of
-from facilities.freshness import version_of
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.views.pages import live_page
+from facilities.web.etags import version_of
+from facilities.web.pages import live_page
 
 
 @require_safe

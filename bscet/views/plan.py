@@ -14,10 +14,10 @@ from bscet.rules.units import TIERS
 from bscet.services.plan import approve_ratios, editing_plan, set_thresholds, start_from_template
 from bscet.views.reach import about, house_at
 from facilities.access import actor_of
-from facilities.forms.base import Form, Saved, save, save_button
-from facilities.login import typed
 from facilities.models import Facility
 from facilities.roles import Permission
+from facilities.web.forms.base import Form, Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
 
 
 def master(request: HttpRequest, code: str) -> HttpResponse:

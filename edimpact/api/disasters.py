@@ -8,7 +8,10 @@ from rest_framework.response import Response
 
 from edimpact.models import InternalDisaster
 from edimpact.services.disasters import declare_disaster, end_disaster
-from facilities.api.fields import (
+from facilities.models import Facility
+from facilities.queries import history_of
+from facilities.roles import Permission
+from facilities.web.api.fields import (
     CommentField,
     RecordSerializer,
     Strict,
@@ -16,10 +19,7 @@ from facilities.api.fields import (
     observed_at_field,
     record_json,
 )
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
-from facilities.models import Facility
-from facilities.queries import history_of
-from facilities.roles import Permission
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 
 
 class DeclarationSerializer(Strict):

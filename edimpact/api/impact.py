@@ -10,7 +10,10 @@ from rest_framework.response import Response
 from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import CATEGORIES, COUNTS, CRITERIA, DISRUPTIONS, Figures
 from edimpact.services.impact import correct_impact, record_impact
-from facilities.api.fields import (
+from facilities.models import Facility
+from facilities.queries import history_of
+from facilities.roles import Permission
+from facilities.web.api.fields import (
     CountField,
     RecordSerializer,
     Strict,
@@ -18,11 +21,8 @@ from facilities.api.fields import (
     observed_at_field,
     record_json,
 )
-from facilities.api.filters import TrueOrFalse
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
-from facilities.models import Facility
-from facilities.queries import history_of
-from facilities.roles import Permission
+from facilities.web.api.filters import TrueOrFalse
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 
 STATUSES = list(CATEGORIES)
 

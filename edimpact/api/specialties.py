@@ -9,7 +9,9 @@ from rest_framework.response import Response
 from edimpact.queries import EdStatus, ed_of
 from edimpact.rules.specialties import KINDS, Spell
 from edimpact.services.specialties import ED_IMPACT, report_specialty
-from facilities.api.fields import (
+from facilities.models import Facility
+from facilities.roles import Permission
+from facilities.web.api.fields import (
     MomentField,
     RecordSerializer,
     Strict,
@@ -17,9 +19,7 @@ from facilities.api.fields import (
     observed_at_field,
     record_json,
 )
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
-from facilities.models import Facility
-from facilities.roles import Permission
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 
 STATUSES = [status for statuses in KINDS.values() for status in statuses]
 

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from facilities.doubts import Doubt
+from facilities.plausibility import Doubt
 
 VERSION = "9.2023"
 

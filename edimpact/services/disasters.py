@@ -11,6 +11,7 @@ from alerts.services.events import Event, announce
 from edimpact.models import CurrentEd, InternalDisaster
 from facilities import journal, wording
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility, Person
 from facilities.queries import Staff
 from facilities.reporting import begin_report, observed
@@ -51,7 +52,7 @@ def end_disaster(
     *, actor: Actor, facility: Facility, now: datetime, seen: int | None = None
 ) -> InternalDisaster:
     """`seen` is the disaster that the person's page was about."""
-    facility = journal.lock([facility.pk])[facility.pk]
+    facility = locks.lock([facility.pk])[facility.pk]
     actor.require(Permission.DECLARE, facility)
     disaster = InternalDisaster.objects.filter(facility=facility, ended_at=None).first()
     if disaster is None:

@@ -23,6 +23,7 @@ from edimpact.rules.scorecard import (
 from edimpact.services.misdated import mark_misdated_scores
 from facilities import corrections, journal, wording
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility
 from facilities.reporting import begin_report, observed, outranks
 from facilities.roles import Permission
@@ -74,7 +75,7 @@ def correct_impact(
     alerts nobody, and may be history of a facility that is no longer active.
     """
     if imported:
-        facility = journal.lock([corrects.facility_id])[corrects.facility_id]
+        facility = locks.lock([corrects.facility_id])[corrects.facility_id]
         actor.require(Permission.REPORT, facility)
     else:
         facility = begin_report(actor, corrects.facility)

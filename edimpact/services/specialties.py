@@ -10,6 +10,7 @@ from edimpact.rules.specialties import MOST, Specialty, Spell, after, running_at
 from edimpact.specialty_wording import describe_spell
 from facilities import journal
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility, Region
 from facilities.reporting import EARLIEST_YEAR, begin_report, observed
 from facilities.roles import Permission
@@ -103,7 +104,7 @@ def _store(actor: Actor, region: Region, listed: list[Specialty], did: str, now:
     SpecialtyList.objects.update_or_create(region=region, defaults={"entries": listed})
     journal.take_turn("registry")  # a facility that is joining must not miss its new stamp
     members = Facility.objects.filter(region__in=region.branch()).values_list("pk", flat=True)
-    journal.restamp(journal.lock(members))
+    journal.restamp(locks.lock(members))
     data = {"specialties": [specialty._asdict() for specialty in listed]}
     journal.note(actor, region, "specialties.listed", f"{did} the specialties", data, now)
 

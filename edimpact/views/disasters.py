@@ -9,12 +9,12 @@ from edimpact.models import InternalDisaster
 from edimpact.queries import ed_of
 from edimpact.services.disasters import always_told, declare_disaster, end_disaster
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
-from facilities.login import typed
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.views.inactive import inactive_page
-from facilities.views.pages import form_page
+from facilities.web.forms.base import Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.inactive import inactive_page
+from facilities.web.pages import form_page
 from facilities.wording import day_and_clock
 
 

@@ -12,13 +12,13 @@ from edimpact.rules.scorecard import COUNTS, CRITERIA, DISRUPTIONS, score
 from edimpact.services.impact import correct_impact, record_impact
 from facilities.access import actor_of
 from facilities.corrections import also_corrected, sibling_of, time_change
-from facilities.forms.base import Saved, save
-from facilities.login import typed
 from facilities.models import Facility
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.views.inactive import inactive_page
-from facilities.views.pages import page_of
+from facilities.web.forms.base import Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.inactive import inactive_page
+from facilities.web.pages import page_of
 from facilities.wording import near
 
 HISTORIES: dict[str, Manager[Any]] = {

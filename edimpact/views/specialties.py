@@ -10,10 +10,10 @@ from edimpact.services.specialties import add_specialty, remove_specialty, repor
 from edimpact.specialty_forms import NewSpecialtyForm, SpecialtyForm
 from edimpact.specialty_wording import describe_availability
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save, save_button
-from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.pages import form_page
+from facilities.web.forms.base import Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page
 
 
 def change(request: HttpRequest, code: str, specialty: str) -> HttpResponse:

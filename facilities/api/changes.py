@@ -9,12 +9,12 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
 from facilities import journal
-from facilities.api.paging import Pages
-from facilities.api.views import ApiView
 from facilities.changes import cursors, feed
 from facilities.changes.actions import KINDS
 from facilities.models import Place
 from facilities.roles import Permission
+from facilities.web.api.pagination import Pages
+from facilities.web.api.views import ApiView
 
 
 class ChangesQuery(serializers.Serializer[Any]):

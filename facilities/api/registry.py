@@ -11,16 +11,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from facilities.access import Actor
-from facilities.api.fields import ClockField, CountField, Strict, WarningSerializer
-from facilities.api.filters import TrueOrFalse
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
-from facilities.doubts import Doubt
-from facilities.former_codes import question_codes
 from facilities.locations.plausibility import Location, question_point
 from facilities.models import Facility, Region
+from facilities.plausibility import Doubt
 from facilities.roles import Permission
 from facilities.services.regions import add_region, change_region
 from facilities.services.registry import save_facility
+from facilities.web.api.fields import ClockField, CountField, Strict, WarningSerializer
+from facilities.web.api.filters import TrueOrFalse
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
+from facilities.web.former_codes import question_codes
 
 
 class VisibleRegion(serializers.SlugRelatedField[Region]):

@@ -8,8 +8,8 @@ import re
 
 from django.core.exceptions import ValidationError
 
+from facilities.db.idempotency import digest
 from facilities.models import JournalEntry
-from facilities.once import digest
 
 _CURSOR = r"^(now|([0-9]{1,18})(-[0-9a-f]{8})?)$"
 

@@ -7,13 +7,13 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from facilities.access import Actor
-from facilities.doubts import Doubt
-from facilities.forms.base import ChangesForm, Form
 from facilities.forms.people import InvitationForm, NewAccountForm, PersonForm
 from facilities.models import Invitation, Person, Place, at_place
+from facilities.plausibility import Doubt
 from facilities.queries import logging_in_as, people_in_reach
 from facilities.roles import ROLES
 from facilities.services.people import TAKEN, has_code
+from facilities.web.forms.base import ChangesForm, Form
 
 
 class MatchingInvitationForm(InvitationForm):

@@ -4,10 +4,10 @@ from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
 
-from facilities.forms.base import ChangesForm, Form
-from facilities.forms.fields import TimeZoneField, explained
 from facilities.models import Person
 from facilities.roles import Role
+from facilities.web.forms.base import ChangesForm, Form
+from facilities.web.forms.fields import TimeZoneField, explained
 
 
 class PersonForm(Form):

@@ -5,15 +5,15 @@ from django import forms
 from django.forms import model_to_dict
 
 from facilities.access import Actor
-from facilities.doubts import Doubt
-from facilities.former_codes import question_codes
-from facilities.forms.base import ChangesForm, Form
-from facilities.forms.fields import ClockField, CountField, TimeZoneField
 from facilities.locations.plausibility import Location, question_point
 from facilities.locations.time_zones import contradicts
 from facilities.models import Facility, Region
+from facilities.plausibility import Doubt
 from facilities.roles import Permission
 from facilities.services.registry import REGISTRAR_FIELDS
+from facilities.web.former_codes import question_codes
+from facilities.web.forms.base import ChangesForm, Form
+from facilities.web.forms.fields import ClockField, CountField, TimeZoneField
 
 
 class FacilityForm(ChangesForm):

@@ -1,7 +1,7 @@
 from django import forms
 
-from facilities.forms.base import Form
-from facilities.forms.fields import explained
+from facilities.web.forms.base import Form
+from facilities.web.forms.fields import explained
 
 
 class TokenForm(Form):

@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.db.models import Field, Model
 
 from facilities.counts import parse_count
-from facilities.importing.published import ALIASES, SOURCES
-from facilities.importing.zones import parse_zone
+from facilities.importing.header_aliases import ALIASES, SOURCES
+from facilities.locations.zone_lookup import parse_zone
 from facilities.models import Facility, Region
 from sheets.cells import parse_decimal, parse_identifier, parse_yes_no, respell_number
 from sheets.headers import Layout

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from facilities.refusals import by_field
+from facilities.validation_errors import by_field
 from sheets.problems import Problem
 from sheets.records import Key, Record, Review
 

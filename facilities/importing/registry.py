@@ -9,10 +9,9 @@ from django.core.exceptions import ValidationError
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.former_codes import question_codes
 from facilities.importing.codes import CodeBook, lies_in
 from facilities.importing.columns import PARSERS, parse_new_code
-from facilities.importing.locating import ZoneChooser, check_point
+from facilities.importing.locations import ZoneChooser, check_point
 from facilities.importing.outcome import (
     BATCH,
     Outcome,
@@ -22,12 +21,13 @@ from facilities.importing.outcome import (
     no_progress,
     refuse,
 )
-from facilities.importing.placing import Placer
-from facilities.importing.states import abbreviate, restore_zip
+from facilities.importing.regions import Placer
 from facilities.locations.plausibility import Location
+from facilities.locations.states import abbreviate, restore_zip
 from facilities.locations.time_zones import ZoneGuesser
 from facilities.models import Facility, Region
 from facilities.services.registry import FacilityChange, save_facilities
+from facilities.web.former_codes import question_codes
 from sheets.problems import name_rows, quote, sample
 from sheets.records import Record, Review
 from sheets.table import Table

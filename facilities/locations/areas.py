@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from facilities.importing.states import abbreviate
+from facilities.locations.states import abbreviate
 
 MARGIN = 1  # degrees, so that a hospital just over the line is not questioned
 

@@ -6,10 +6,10 @@ from functools import cache
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from facilities.doubts import Doubt
-from facilities.importing.states import STATES, abbreviate
 from facilities.locations.areas import AREAS, area_of
+from facilities.locations.states import STATES, abbreviate
 from facilities.models import Facility
+from facilities.plausibility import Doubt
 from sheets.points import Point
 
 ANTARCTIC = -60

@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 from django.db.models import QuerySet
 
-from facilities.importing.states import abbreviate
-from facilities.importing.zones import zone_at
 from facilities.locations.areas import SECOND_ZONE_ZIPS, Area, area_of
 from facilities.locations.plausibility import Location, is_abroad, question_point
+from facilities.locations.states import abbreviate
+from facilities.locations.zone_lookup import zone_at
 from facilities.models import Facility, Region
 from sheets.headers import header_key
 from sheets.points import Point

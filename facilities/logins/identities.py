@@ -8,7 +8,7 @@ from django.db.models import F
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.logins.notes import note
+from facilities.logins.audit import note
 from facilities.logins.oidc import Identity
 from facilities.models import Person
 

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 
 from facilities.access import Actor, actor_of, person_of
 from facilities.logins import throttle
-from facilities.logins.notes import note
+from facilities.logins.audit import note
 from facilities.models import Person, Region
 
 _OWED = "owes_two_step"

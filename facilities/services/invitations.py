@@ -14,9 +14,9 @@ from django.db import transaction
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.account_mail import mail_invitation
 from facilities.models import Invitation, Person, Place, at_place
 from facilities.roles import Role
+from facilities.services.account_emails import mail_invitation
 from facilities.services.people import add_person, add_role, require_grantable, take_turn
 
 

@@ -10,13 +10,15 @@ from django.db import transaction
 from django.db.models import F
 from knox.models import AuthToken
 
-from facilities import account_mail, journal
+from facilities import journal
 from facilities.access import Actor, held_or_last
-from facilities.accounts import set_password_link
+from facilities.db import locks
 from facilities.models import Facility, FormerRole, Grant, JournalCursor, Person, Place, at_place
 from facilities.queries import logging_in_as
 from facilities.roles import Permission, Role
+from facilities.services import account_emails
 from facilities.services.changes import apply_changes, name_fields
+from facilities.services.password_links import set_password_link
 
 _TURN = "people"
 # Codes of refusals. `same_person` overrides the first.
@@ -55,7 +57,7 @@ def invite(
     if administrator:
         make_administrator(actor=actor, person=person, now=now)
     if granted or administrator:
-        account_mail.mail_first_link(person, role, place)
+        account_emails.mail_first_link(person, role, place)
     return person
 
 
@@ -68,7 +70,7 @@ def give_role(*, actor: Actor, person: Person, role: Role, place: Place, now: da
     if not actor.may_give_at_once(person, place):
         raise ValidationError("This person has left your reach, so invite them again to ask them.")
     if add_role(actor, person, role, place, now):
-        account_mail.mail_first_link(person, role, place)
+        account_emails.mail_first_link(person, role, place)
 
 
 def add_role(actor: Actor, person: Person, role: Role, place: Place, now: datetime) -> bool:
@@ -145,7 +147,7 @@ def change_person(
     summary = f"Changed the {name_fields(changed)} of {person}"
     note_about(actor, person, "person.changed", summary, now, **changed)
     if "email" in changed and old_email and person.last_login:
-        account_mail.mail_old_address(person, old_email, actor.person)
+        account_emails.mail_old_address(person, old_email, actor.person)
 
 
 @transaction.atomic
@@ -205,7 +207,7 @@ def mail_password_link(*, actor: Actor, person: Person, now: datetime) -> None:
     if not (settings.MAIL_SERVER and person.email):
         raise ValidationError(f"No email can be sent to {person}. Make a link to pass on.")
     note_about(actor, person, "person.link_made", f"Emailed a password link to {person}", now)
-    account_mail.mail_link(person, "Choose your Surgeboard password")
+    account_emails.mail_link(person, "Choose your Surgeboard password")
 
 
 def _end_logins_if_no_role(person: Person) -> None:
@@ -311,6 +313,6 @@ def note_about(
     """A change to a person goes in the journal of each place where they hold a role."""
     places = dict.fromkeys(grant.place for grant in held_or_last(person))
     # Each entry restamps its facility. Taken one by one, those locks could deadlock with an import.
-    journal.lock(place.pk for place in places if isinstance(place, Facility))
+    locks.lock(place.pk for place in places if isinstance(place, Facility))
     for place in places or [None]:
         _note(actor, person, place, action, summary, now, **data)

@@ -8,6 +8,7 @@ from django.utils.text import slugify
 
 from facilities import journal
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility, Region
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
@@ -77,7 +78,7 @@ def change_region(
     if "requires_two_step" in changed:
         _pass_down_two_step(region)
     members = Facility.objects.filter(region__in=region.branch()).values_list("pk", flat=True)
-    journal.restamp(journal.lock(members))
+    journal.restamp(locks.lock(members))
     journal.write(
         journal.entry(
             actor=actor,

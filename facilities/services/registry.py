@@ -10,6 +10,7 @@ from django.db import transaction
 
 from facilities import journal
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.locations.plausibility import Location
 from facilities.locations.time_zones import ZoneGuess, ZoneGuesser, same_clock
 from facilities.models import ActiveSpan, Facility
@@ -53,7 +54,7 @@ def save_facilities(
     A `time_zone` is taken as stated, unless it is blank or comes with `time_zone_assumed`.
     """
     journal.take_turn("registry")  # two people must not both find a code free
-    standing = journal.lock(change.facility.pk for change in changes if change.facility)
+    standing = locks.lock(change.facility.pk for change in changes if change.facility)
     codes = [change.values["code"] for change in changes if "code" in change.values]
     taken = set(Facility.objects.filter(code__in=codes).values_list("code", flat=True))
 

@@ -6,11 +6,12 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from facilities import addresses, queries, wording
+from facilities import queries, wording
 from facilities.access import actor_of
-from facilities.forms.idempotency import KEY_FIELD, new_key
 from facilities.models import Facility, JournalEntry, Place, Region
 from facilities.roles import Permission
+from facilities.web import url_patterns
+from facilities.web.forms.idempotency import KEY_FIELD, new_key
 
 register = template.Library()
 register.filter(wording.age)
@@ -19,7 +20,7 @@ register.filter(wording.counted)
 register.filter(wording.day)
 register.filter(wording.day_and_clock)
 register.simple_tag(wording.near)
-register.simple_tag(addresses.place_url)
+register.simple_tag(url_patterns.place_url)
 
 
 @register.filter
@@ -54,7 +55,7 @@ def regions_above(context: Any, place: Place) -> list[Region]:
 def tab(context: Any, name: str, label: str, *also: str) -> SafeString:
     """A link to one of a place's pages, marked on that page, on `also`, and on those below them."""
     place, path = context["place"], context.request.path
-    url, *others = (addresses.place_url(each, place) for each in (name, *also))
+    url, *others = (url_patterns.place_url(each, place) for each in (name, *also))
     roots = tuple(each for each in (url, *others) if each != place.get_absolute_url())
     here = path == url or path.startswith(roots)
     return format_html(
@@ -65,7 +66,7 @@ def tab(context: Any, name: str, label: str, *also: str) -> SafeString:
 @register.simple_tag(takes_context=True)
 def section(context: Any, name: str, label: str, deep: bool = False) -> SafeString:
     """A link to one of several pages under a tab. A `deep` one stands for those below it too."""
-    url = addresses.place_url(name, context["place"])
+    url = url_patterns.place_url(name, context["place"])
     path = context.request.path
     here = ' aria-current="true"' if path == url or (deep and path.startswith(url)) else ""
     return format_html('<a href="{}"{}>{}</a>', url, mark_safe(here), label)

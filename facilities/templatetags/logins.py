@@ -2,7 +2,7 @@ from django import template
 from django.conf import settings
 from django.http import HttpRequest
 
-from facilities import login
+from facilities.logins import middleware
 
 register = template.Library()
 
@@ -17,5 +17,7 @@ def single_sign_on() -> str:
 def is_let_in(request: object) -> bool:
     """Some error pages are drawn with no request."""
     return (
-        isinstance(request, HttpRequest) and hasattr(request, "user") and login.is_let_in(request)
+        isinstance(request, HttpRequest)
+        and hasattr(request, "user")
+        and middleware.is_let_in(request)
     )

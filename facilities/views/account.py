@@ -12,18 +12,18 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 
 from facilities.access import actor_of, person_of
-from facilities.addresses import place_url
-from facilities.forms.base import Saved, save
 from facilities.forms.people import DetailsForm, FirstStartForm
 from facilities.forms.tokens import TokenForm
-from facilities.login import typed
 from facilities.models import ApiToken, Person
 from facilities.queries import people_in_reach
 from facilities.services import tokens
 from facilities.services.first_start import set_up, setup_key
 from facilities.services.people import change_person
 from facilities.views import confirmations
-from facilities.views.pages import form_page
+from facilities.web.forms.base import Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page
+from facilities.web.url_patterns import place_url
 
 
 def _can_confirm(request: HttpRequest) -> bool:

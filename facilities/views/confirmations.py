@@ -8,11 +8,11 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from facilities.forms.base import Form, Saved, save
-from facilities.login import typed
 from facilities.models import ApiToken, Grant, Person
 from facilities.roles import ROLES, Permission
 from facilities.services.people import turn
+from facilities.web.forms.base import Form, Saved, save
+from facilities.web.forms.session_drafts import typed
 from facilities.wording import counted
 
 Effects = dict[str, str]  # what will happen, by the thing that it happens to

@@ -9,14 +9,14 @@ from django.views.decorators.http import require_POST
 
 from facilities import queries
 from facilities.access import actor_of
-from facilities.addresses import place_url
-from facilities.forms.base import Saved, save, save_button
 from facilities.forms.invitations import ResendForm
-from facilities.login import typed
 from facilities.models import Invitation
 from facilities.services import invitations as services
 from facilities.services.invitations import State
 from facilities.services.people import turn
+from facilities.web.forms.base import Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.url_patterns import place_url
 
 
 def invitation(request: HttpRequest, pk: int) -> HttpResponse:

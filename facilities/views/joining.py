@@ -13,12 +13,12 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from facilities.access import person_of
-from facilities.forms.base import Saved, save, save_button
 from facilities.forms.invitations import AcceptForm, JoinForm
-from facilities.logins import identities, lifetime, newcomers
+from facilities.logins import identities, session_expiry, sso_invitations
 from facilities.models import Invitation, Person, Region
 from facilities.services import invitations as services
 from facilities.services.invitations import State
+from facilities.web.forms.base import Saved, save, save_button
 
 
 @login_not_required
@@ -48,7 +48,7 @@ def _with_own_account(
 ) -> HttpResponse:
     """The person proves who they are, or a passer-by could accept at an open workstation."""
     me, now = person_of(request), timezone.now()
-    is_fresh = lifetime.is_fresh(request, now)
+    is_fresh = session_expiry.is_fresh(request, now)
     # Single sign-on does not replace a password here. It would also open an account that someone
     # else made with this email, and whose password they know.
     gave_password = "password" in [
@@ -72,7 +72,7 @@ def _with_new_account(
     request: HttpRequest, signed: str, invitation: Invitation, state: State
 ) -> HttpResponse:
     now = timezone.now()
-    identity = newcomers.identity_at(request, now)
+    identity = sso_invitations.identity_at(request, now)
     verified = identity.verified_email if identity else ""
     form = JoinForm(_sent(request), invitation, verified)
     joined: list[Person] = []
@@ -87,7 +87,7 @@ def _with_new_account(
 
     response = save(request, form, act=act)
     if response and joined:
-        newcomers.forget(request)
+        sso_invitations.forget(request)
         request.session.set_expiry(0)
         how = {"single_sign_on": True} if identity else {}
         perform_login(request, joined[0], signal_kwargs=how)

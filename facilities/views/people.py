@@ -13,11 +13,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from facilities import queries
 from facilities.access import actor_of, held_or_last
-from facilities.addresses import place_url
-from facilities.forms.base import Form, Saved, save, save_button
 from facilities.forms.invitations import MatchingInvitationForm
 from facilities.forms.people import DetailsForm
-from facilities.login import typed
 from facilities.logins import identities, two_step
 from facilities.models import Grant, Person
 from facilities.roles import ROLES, Permission
@@ -25,7 +22,10 @@ from facilities.services import people as services
 from facilities.services.invitations import send_invitation, state_of
 from facilities.views import confirmations
 from facilities.views.confirmations import RemovalForm, confirm
-from facilities.views.pages import form_page, page_of, place_at
+from facilities.web.forms.base import Form, Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page, page_of, place_at
+from facilities.web.url_patterns import place_url
 
 _PER_PAGE = 100
 

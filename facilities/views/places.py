@@ -8,15 +8,15 @@ from django.views.decorators.http import require_safe
 
 from facilities import queries
 from facilities.access import actor_of
-from facilities.addresses import place_url
-from facilities.forms.base import Saved, save
 from facilities.forms.places import FacilityForm, NewRegionForm, RegionForm
-from facilities.login import typed
 from facilities.roles import Permission
 from facilities.search import search_facilities
 from facilities.services.regions import add_region, change_region
 from facilities.services.registry import save_facility
-from facilities.views.pages import form_page, page_of, place_at, search_of
+from facilities.web.forms.base import Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page, page_of, place_at, search_of
+from facilities.web.url_patterns import place_url
 
 
 @require_safe

@@ -9,8 +9,8 @@ from django.db.models import Q
 
 from bscet.models import TrendPoint
 from bscet.rules.units import STALE_AFTER
-from facilities.charts import Chart, Series
 from facilities.models import JournalEntry
+from facilities.web.charts import Chart, Series
 from facilities.wording import day_and_clock
 from surge.charts import OCCUPANCY
 from surge.models import Worksheet

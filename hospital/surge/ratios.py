@@ -9,10 +9,10 @@ from bscet.models import Service
 from bscet.queries import adjusted_services
 from bscet.services.plan import restore_ratios
 from facilities.access import actor_of
-from facilities.forms.base import Form, Saved, save
-from facilities.login import typed
 from facilities.models import Facility
 from facilities.roles import Permission
+from facilities.web.forms.base import Form, Saved, save
+from facilities.web.forms.session_drafts import typed
 from facilities.wording import counted
 from surgeplan.queries import plan_of
 from surgeplan.rules.levels import name_of

@@ -10,10 +10,10 @@ from alerts.services.events import Event, announce, last_states
 from bscet.queries import House, house_of
 from bscet.rules.response import known_sum
 from facilities.access import Actor
-from facilities.figures import figures_of
 from facilities.models import Facility
 from facilities.queries import Staff
 from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
+from facilities.timestamped_values import figures_of
 from surge.queries import status_of
 from surgeplan.queries import plan_of
 from surgeplan.rules.levels import LEVELS

@@ -12,12 +12,12 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from bscet.views import dashboard
-from facilities import journal
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save_button
+from facilities.db import locks
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.views.pages import always_new, live_page
+from facilities.web.forms.base import Saved, save_button
+from facilities.web.pages import always_new, live_page
 from hospital.status import status_of
 from hospital.surge import after_action
 from hospital.surge.incident import checklists, likely_status, notified, untold
@@ -112,7 +112,7 @@ def take_likely_status(request: HttpRequest, code: str, pk: int) -> HttpResponse
     page = activation.get_absolute_url()
 
     def act() -> Saved:
-        journal.lock([facility.pk])
+        locks.lock([facility.pk])
         activation.refresh_from_db()
         values = likely_status(activation, status_of(facility, now).standing)
         if not (

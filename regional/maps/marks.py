@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from facilities.phone_numbers import dial
 from hospital.notices import limits
 from hospital.status import HospitalStatus
-from regional.board import UNCONFIRMED, color_of, worst_first
-from regional.dialing import dial
+from regional.board.summary import UNCONFIRMED, color_of, worst_first
 from regional.maps.rules import beside, middle
 
 # Each table is the legend, with the worst first. A group of hospitals shows its worst of each.

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from facilities.addresses import HOSPITAL, REGION
+from facilities.web.url_patterns import HOSPITAL, REGION
 from regional.maps import views
 
 pages: list[URLPattern] = [

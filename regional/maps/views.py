@@ -8,16 +8,17 @@ from django.utils import timezone
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
+from edimpact.queries import disasters_for
 from facilities.access import actor_of
-from facilities.freshness import version_of
+from facilities.phone_numbers import dial
+from facilities.queries import on_board
 from facilities.roles import Permission
-from facilities.views.pages import live_page, page_of, search_of
+from facilities.web.etags import version_of
+from facilities.web.pages import live_page, page_of, search_of
 from hospital.kept import kept_statuses
 from hospital.status import next_change, status_of
-from regional import board
-from regional.dialing import dial
+from regional.board import summary
 from regional.maps import marks
-from regional.queries import disasters_for, on_board
 
 UNPLACED = 25  # on one page of the list beside the map
 
@@ -38,7 +39,7 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
 
     def read() -> dict[str, Any]:
         found = kept_statuses(facilities, now)
-        shown = marks.in_order(board.select(found, search=search, show=show))
+        shown = marks.in_order(summary.select(found, search=search, show=show))
         page = page_of(request, [s for s in shown if s.facility.latitude is None], UNPLACED)
         return {
             "place": region,
@@ -49,7 +50,7 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
             "chart": marks.chart(shown, found) | {"asked": [search, show]},
             "page": page,
             "unplaced": [(status, dial(status.facility.phone)) for status in page],
-            "filters": board.FILTERS,
+            "filters": summary.FILTERS,
             "search": search,
             "show": show,
             "signs": marks.SIGNS,

@@ -6,8 +6,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from facilities.api.views import ApiView
 from facilities.roles import Permission
+from facilities.web.api.views import ApiView
 from regional.outlook import queries
 from regional.outlook.rules.forecaster import State
 from regional.outlook.rules.marks import OCCUPANCIES

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from facilities.charts import Chart, Series, collections_until, dates_of, in_periods_of, label
 from facilities.schedule import Collection
+from facilities.web.charts import Chart, Series, collections_until, dates_of, in_periods_of, label
 from regional.outlook.rules.forecaster import Occupancy, Point
 from regional.outlook.rules.marks import OCCUPANCIES
 from surge.charts import OCCUPANCY as COLORS

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from facilities.addresses import API_FACILITY, HOSPITAL, REGION
+from facilities.web.url_patterns import API_FACILITY, HOSPITAL, REGION
 from regional.outlook import views
 from regional.outlook.api import FacilityOutlook, RegionOutlook
 

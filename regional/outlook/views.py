@@ -10,7 +10,7 @@ from facilities.access import actor_of
 from facilities.models import Region
 from facilities.roles import Permission
 from facilities.schedule import Collection
-from facilities.views.pages import page_of, place_at
+from facilities.web.pages import page_of, place_at
 from regional.outlook import charts, history, queries
 from regional.outlook.rules.forecaster import Coverage, Point
 from regional.outlook.rules.marks import OCCUPANCIES

@@ -6,9 +6,9 @@ from typing import Any, cast
 from django import forms
 from django.http import QueryDict
 
-from facilities.forms.fields import DayField
 from facilities.schedule import DAY
-from regional.exports.asking import BACKWARDS
+from facilities.web.download_filters import BACKWARDS
+from facilities.web.forms.fields import DayField
 from regional.reports.heat import SHOWN
 from regional.reports.rules.dates import MOST_DAYS, Dates, presets
 from surge.rules.timing import EARLIEST

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, cached_property, partial
 
-from facilities.charts import Chart, Series
 from facilities.models import Facility
+from facilities.web.charts import Chart, Series
 from regional.reports import histories
 from regional.reports.histories import Hospitals
 from regional.reports.rules import measures

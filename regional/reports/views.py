@@ -8,9 +8,9 @@ from django.views.decorators.http import require_safe
 
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.views.pages import page_of, place_at
-from regional.reports import files, heat, histories, tallies
-from regional.reports.asking import Asking
+from facilities.web.pages import page_of, place_at
+from regional.reports import exports, heat, histories, tallies
+from regional.reports.base_views import Asking
 from regional.reports.forms import DatesForm, HeatMapForm, HospitalsForm
 from regional.reports.lines import hours, line
 from regional.reports.rules.dates import Dates
@@ -30,7 +30,7 @@ def by_hospital(request: HttpRequest, report: Report, **key: str) -> HttpRespons
         return asking.refusal()
     hospitals, dates, now = asking.hospitals, asking.form.dates, asking.now
     if asking.format:
-        sheet = files.tally_sheet(report, list(hospitals), dates, asking.about, now)
+        sheet = exports.tally_sheet(report, list(hospitals), dates, asking.about, now)
         return asking.file(sheet, report.key)
 
     page = page_of(request, hospitals)
@@ -80,9 +80,9 @@ def heat_map(request: HttpRequest, slug: str) -> HttpResponseBase:
     if asking.format:
         hospitals = list(asking.hospitals)
         if asking.format == "csv":
-            sheet = files.heat_list(hospitals, dates, shown, now)
+            sheet = exports.heat_list(hospitals, dates, shown, now)
         else:
-            sheet = files.heat_grid(hospitals, dates, shown, [*asking.about, what], now)
+            sheet = exports.heat_grid(hospitals, dates, shown, [*asking.about, what], now)
         return asking.file(sheet, f"heat-map {shown}")
 
     page = page_of(request, asking.hospitals)

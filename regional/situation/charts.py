@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from facilities.charts import Chart, Series
+from facilities.web.charts import Chart, Series
 from facilities.wording import day_and_clock
-from regional.board import color_of
+from regional.board.summary import color_of
 from regional.situation.queries import Scene
 from surge.rules.tables import COMPONENTS, Color
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
-from regional.board import UNCONFIRMED, Part, color_of, ems_group, on_offer
+from regional.board.summary import UNCONFIRMED, Part, color_of, ems_group, on_offer
 from regional.situation.queries import Scene
 from statewide.rules.terms import BEDS
 from surge.rules.scoring import State, read

@@ -7,12 +7,11 @@ from functools import cached_property
 from edimpact.models import InternalDisaster
 from facilities.access import Actor
 from facilities.models import Region
-from facilities.queries import members
+from facilities.queries import members, on_board
 from facilities.roles import Permission
 from hospital.past import past_statuses
 from hospital.status import HospitalStatus, statuses
-from regional.board import Summary, summarize
-from regional.queries import on_board
+from regional.board.summary import Summary, summarize
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from facilities.schedule import Collection
 from facilities.wording import age, counted, near
 from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
-from regional.board import color_of, worst_first
+from regional.board.summary import color_of, worst_first
 from regional.situation.queries import Scene
 from surge.rules.tables import Color
 

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from facilities.addresses import REGION
+from facilities.web.url_patterns import REGION
 from regional.situation import views
 
 pages = [

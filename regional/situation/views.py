@@ -10,20 +10,20 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from facilities.access import actor_of, person_of
-from facilities.forms.base import Saved, save_button
 from facilities.reporting import EARLIEST_YEAR
 from facilities.roles import Permission
-from facilities.views.pages import page_of, search_of
-from regional import board as boards
-from regional.exports.downloads import MEDIA_TYPES, Format, download
-from regional.situation import charts, files
+from facilities.web.downloads import MEDIA_TYPES, Format, download
+from facilities.web.forms.base import Saved, save_button
+from facilities.web.pages import page_of, search_of
+from regional.board import summary as boards
+from regional.board.views import ROWS
+from regional.situation import charts, exports
 from regional.situation.forms import MomentForm
-from regional.situation.mailing import choose_mail, is_mailed
+from regional.situation.notifications import choose_mail, is_mailed
 from regional.situation.queries import scene_at, scene_now
 from regional.situation.report import situation_of
 from regional.situation.rules import address, twin
 from regional.situation.timetable import Timetable, timetable_of
-from regional.views.board import ROWS
 from sheets.writing import Sheet
 from surge.rules.tables import COMPONENTS
 
@@ -100,7 +100,7 @@ def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
     scene = scene_at(visit.actor, visit.region, at, imported=visit.imported)
     shown = boards.worst_first(boards.select(scene.hospitals, search=search, show=show))
     if visit.format:
-        return visit.file(files.board_sheet(scene, shown), "past board", at)
+        return visit.file(exports.board_sheet(scene, shown), "past board", at)
     chart = charts.by_component(scene)
     return visit.page(
         "past_board",
@@ -136,7 +136,7 @@ def situation(request: HttpRequest, slug: str) -> HttpResponseBase:
     )
     report = situation_of(actor, scene, timetable, imported=visit.imported)
     if visit.format:
-        return visit.file(files.situation_sheet(report), "situation", at)
+        return visit.file(exports.situation_sheet(report), "situation", at)
     chart = charts.against_before(scene, report.before)
     return visit.page(
         "situation",

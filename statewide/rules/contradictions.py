@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from facilities.doubts import Doubt
+from facilities.plausibility import Doubt
 
 
 class Clash(NamedTuple):

@@ -1,7 +1,7 @@
 // Copies what is typed from a form to its draft, and back. Only touched fields are copied, each
 // with the value that it opened on, so that the server still notices a colleague's change.
 
-const SECRET = /password|^url$/; // as in facilities/login.py
+const SECRET = /password|^url$/; // as in facilities/logins/middleware.py
 // Hidden fields that belong to one rendering of the page, or to one visible field.
 const NOT_CONTEXT = /^(csrfmiddlewaretoken|confirmed)$|^initial-|-was$/;
 

@@ -3,7 +3,7 @@
 export const person = document.querySelector("meta[name=person]").content;
 const PREFIX = "draft ";
 const OWN = `${PREFIX}${person} `;
-const LASTS_MS = 7 * 24 * 3600_000; // as in facilities/forms/base.py
+const LASTS_MS = 7 * 24 * 3600_000; // as in facilities/web/forms/base.py
 const unstored = new Map(); // a browser may refuse storage, and saving must work all the same
 
 function parsed(name) {

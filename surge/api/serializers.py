@@ -4,14 +4,14 @@ from typing import Any
 
 from rest_framework import serializers
 
-from facilities.api.fields import (
+from facilities.models import Facility
+from facilities.web.api.fields import (
     CountField,
     RecordSerializer,
     Strict,
     WarningSerializer,
     observed_at_field,
 )
-from facilities.models import Facility
 from surge.models import PERIODS
 from surge.queries import Report
 from surge.rules.ranges import Ranges

@@ -7,10 +7,10 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from facilities.api.filters import DatedFilter, TrueOrFalse
-from facilities.api.views import IDEMPOTENCY_KEY, ApiView
 from facilities.models import Facility
 from facilities.roles import Permission
+from facilities.web.api.filters import DatedFilter, TrueOrFalse
+from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 from surge import queries
 from surge.api.serializers import (
     CapacitiesSerializer,

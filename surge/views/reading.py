@@ -13,7 +13,7 @@ from facilities.corrections import sibling_of
 from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.schedule import AM, PM
-from facilities.views.pages import page_of
+from facilities.web.pages import page_of
 from surge import queries
 from surge.charts import recent_charts
 from surge.forms import CapacitiesForm

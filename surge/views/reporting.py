@@ -7,10 +7,10 @@ from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
 from facilities.corrections import also_corrected, sibling_of
-from facilities.forms.base import Saved, save
-from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.inactive import inactive_page
+from facilities.web.forms.base import Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.inactive import inactive_page
 from surge import queries
 from surge.forms import WorksheetForm, typed_counts
 from surge.rules.scoring import score

@@ -10,9 +10,9 @@ from django.db import transaction
 
 from facilities.models import Region
 from facilities.schedule import AM, Collection, Schedule
-from hospital.watching import watch_clock, watch_journal
-from regional.outlook.refreshing import refresh_outlooks
-from regional.rollups import roll_up_changes
+from hospital.alerting import watch_clock, watch_journal
+from regional.outlook.services import refresh_outlooks
+from regional.rollups.services import roll_up_changes
 from surgeboard.demo import (
     censuses,
     committee,

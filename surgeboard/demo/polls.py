@@ -6,10 +6,10 @@ from random import Random
 from facilities.access import Actor
 from facilities.queries import Staff
 from facilities.roles import REPORTER
-from regional.models.polls import PolledHospital
-from regional.polls import services
-from regional.polls.queries import still_open
-from regional.polls.rules import Question, Value
+from incidents.polls import services
+from incidents.polls.models import PolledHospital
+from incidents.polls.queries import still_open
+from incidents.polls.rules import Question, Value
 from surgeboard.demo.hospitals import BY_CODE, DISTRICTS, HOME, Hospital
 from surgeboard.demo.pressure import dice
 from surgeboard.demo.situations import HOUR, NEVER_CONFIRMS

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from facilities.access import Actor
 from facilities.models import Person
-from regional.situation.mailing import choose_mail
+from regional.situation.notifications import choose_mail
 from surgeboard.demo.stage import Stage
 
 

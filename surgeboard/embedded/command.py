@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from django.core.management import BaseCommand, CommandParser
 
-from facilities import disk_space
-from facilities.commands import migrate
-from facilities.queueing import merging_repeats
+from facilities.db import disk_space
+from facilities.db.queueing import merging_repeats
+from facilities.management.base import migrate
 from surgeboard.embedded.heap import collect_old_garbage, share_one_heap
 from surgeboard.embedded.web import Address, WebServer, adopt, listen
 from surgeboard.embedded.worker import worker_and_beat

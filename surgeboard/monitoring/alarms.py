@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from facilities import disk_space
+from facilities.db import disk_space
 from facilities.models.faults import Fault
 from surgeboard.monitoring import heartbeats
 from surgeboard.monitoring.jobs import job_name

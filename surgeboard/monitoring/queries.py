@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 from django.db.models import Count, Min, Q
 
 from alerts.models import APPRISE, EMAIL, WEBHOOK, Delivery
-from facilities import disk_space
+from facilities.db import disk_space
 from facilities.models import JournalCursor, JournalEntry
-from regional.outlook.following import CURSOR as OUTLOOK
+from regional.outlook.journal_consumer import CURSOR as OUTLOOK
 from surgeboard.monitoring import heartbeats
 from surgeboard.monitoring.alarms import Failing, failing
 from surgeboard.monitoring.heartbeats import Pulse

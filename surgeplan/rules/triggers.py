@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from facilities.clock_skew import is_stale
-from facilities.figures import Figure
+from facilities.timestamped_values import Figure
 
 LONGEST_DELAY = 30  # minutes
 DELAY_LASTS = timedelta(hours=2)  # a delay says little about the ED after this

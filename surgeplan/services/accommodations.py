@@ -8,8 +8,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from alerts.services import Message, send
-from facilities import faults, journal, wording
+from facilities import fault_isolation, journal, wording
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR, Permission
@@ -120,7 +121,7 @@ def watch_terms(*, now: datetime) -> None:
         send(messages=[message for message in reminders if message], now=now)
 
     holders = Facility.objects.filter(pk__in=near.values("facility")).select_related("region")
-    faults.confine("watch_accommodations", holders, remind)
+    fault_isolation.confine("watch_accommodations", holders, remind)
 
 
 def _reminder(record: Accommodation, staff: Staff, now: datetime) -> Message | None:
@@ -150,7 +151,7 @@ def _decided(record: Accommodation) -> str:
 
 
 def _locked(actor: Actor, facility: Facility, record: Accommodation | None) -> Accommodation | None:
-    actor.require(Permission.MANAGE, journal.lock([facility.pk])[facility.pk])
+    actor.require(Permission.MANAGE, locks.lock([facility.pk])[facility.pk])
     return record and Accommodation.objects.get(pk=record.pk, facility=facility)
 
 

@@ -10,8 +10,9 @@ from alerts.audience import Audience
 from alerts.kinds import SURGE_LEVEL
 from alerts.queries import agencies_over
 from alerts.services import Message
-from facilities import journal, wording
+from facilities import wording
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility
 from facilities.neighbors import nearest
 from facilities.queries import Staff
@@ -45,7 +46,7 @@ def change_level(
 
     `seen` is the level that the person's page showed.
     """
-    facility = journal.lock([facility.pk])[facility.pk]
+    facility = locks.lock([facility.pk])[facility.pk]
     activation = running(facility, drill)
     before = activation.level if activation else 0
     actor.require(Permission.ACTIVATE if level == before else needs(before, level), facility)
@@ -106,7 +107,7 @@ def change_levels(
 ) -> list[LevelChange]:
     """For a health officer: all or none. A hospital that is at the level already is left alone."""
     changes = []
-    for facility in journal.lock(facility.pk for facility in facilities).values():
+    for facility in locks.lock(facility.pk for facility in facilities).values():
         actor.require(Permission.ACTIVATE_REGION, facility)
         activation = running(facility, drill)
         if level != (activation.level if activation else 0):
@@ -129,7 +130,7 @@ def tick(
     observed_at: datetime | None = None,
 ) -> None:
     """Ticking a step that is ticked already changes nothing, so the first to do it keeps it."""
-    facility = journal.lock([activation.facility_id])[activation.facility_id]
+    facility = locks.lock([activation.facility_id])[activation.facility_id]
     actor.require(Permission.REPORT, facility)
     activation.refresh_from_db()
     if not activation.level:

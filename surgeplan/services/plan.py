@@ -7,8 +7,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from facilities import figures, journal
+from facilities import journal, timestamped_values
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility
 from facilities.reporting import begin_report, observed
 from facilities.roles import Permission
@@ -34,11 +35,11 @@ def record_delays(
     if not minutes:
         raise ValidationError("Give at least one delay.")
     plan = plan_of(facility)
-    at = observed(observed_at, now, figures.newest(plan.delays))
+    at = observed(observed_at, now, timestamped_values.newest(plan.delays))
     report = DelayReport.objects.create(
         facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **minutes
     )
-    plan.delays = figures.updated(plan.delays, minutes, at, now)
+    plan.delays = timestamped_values.updated(plan.delays, minutes, at, now)
     plan.save()
     summary = "; ".join(f"{DELAYS[name][0]}: {value} minutes" for name, value in minutes.items())
     journal.note(actor, facility, "delay.reported", summary, {"id": report.pk}, now)
@@ -102,6 +103,6 @@ def _refuse_overwriting(standing: Lists, seen: Lists, wanted: Lists) -> None:
 
 
 def _held(actor: Actor, facility: Facility) -> SurgePlan:
-    facility = journal.lock([facility.pk])[facility.pk]
+    facility = locks.lock([facility.pk])[facility.pk]
     actor.require(Permission.MANAGE, facility)
     return plan_of(facility)

@@ -8,8 +8,9 @@ from django.db import transaction
 from django.urls import reverse
 
 from alerts.services import Message
-from facilities import journal, wording
+from facilities import wording
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility, Person
 from facilities.queries import Staff
 from facilities.reporting import begin_report
@@ -110,7 +111,7 @@ def answer(
     said: str = "",
 ) -> None:
     """A request for a level is granted by activating it, and not here."""
-    facility = journal.lock([asked.facility_id])[asked.facility_id]
+    facility = locks.lock([asked.facility_id])[asked.facility_id]
     allowed = _outcomes(asked)
     if outcome not in allowed:
         raise ValidationError("That is not an answer to this request.")

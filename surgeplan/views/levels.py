@@ -8,12 +8,12 @@ from django.views.decorators.http import require_POST
 
 from alerts.told import told_sentence
 from facilities.access import actor_of
-from facilities.doubts import Doubt
-from facilities.forms.base import Form, Saved, save, save_button
-from facilities.login import typed
 from facilities.models import Facility
+from facilities.plausibility import Doubt
 from facilities.roles import Permission
-from facilities.views.pages import form_page
+from facilities.web.forms.base import Form, Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page
 from surgeplan.forms import DelaysForm, LevelForm, LevelRequestForm
 from surgeplan.models import LevelRequest, marked
 from surgeplan.queries import level_in_words, running

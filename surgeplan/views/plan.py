@@ -7,10 +7,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
-from facilities.forms.base import Saved, save
-from facilities.login import typed
 from facilities.roles import Permission
-from facilities.views.pages import form_page
+from facilities.web.forms.base import Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page
 from surgeplan.forms import ChecklistForm, PlanSettingsForm
 from surgeplan.queries import plan_of
 from surgeplan.rules.checklists import SECTIONS

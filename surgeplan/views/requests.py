@@ -11,11 +11,11 @@ from django.views.decorators.http import require_safe
 
 from alerts.told import told_sentence
 from facilities.access import actor_of
-from facilities.forms.base import Form, Saved, save
-from facilities.login import typed
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.views.pages import form_page
+from facilities.web.forms.base import Form, Saved, save
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page
 from facilities.wording import counted
 from surgeplan.forms import AccommodationForm, AnswerForm, DecisionForm, ResourceForm
 from surgeplan.models import Accommodation, LevelRequest, ResourceRequest, marked

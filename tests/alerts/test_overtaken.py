@@ -17,13 +17,13 @@ from alerts.tasks import deliver
 from alerts.topics import Alert, Topic, topic_of
 from bscet.services.census import call_round
 from facilities.access import Actor
-from facilities.accounts import set_password_link
 from facilities.roles import REPORTER
 from facilities.services.invitations import send_invitation, withdraw
+from facilities.services.password_links import set_password_link
 from facilities.services.people import change_person, revoke_role, set_active
 from hospital.tasks import watch_clock, watch_journal
-from regional.polls import services as polls
-from regional.polls.chasing import chase_due
+from incidents.polls import services as polls
+from incidents.polls.reminders import chase_due
 from statewide import endings
 from surge.reminders import chase
 from surgeplan.services.activations import change_level

@@ -8,8 +8,8 @@ from alerts.services.subscriptions import subscribe
 from alerts.tasks import deliver
 from edimpact.services.disasters import declare_disaster, end_disaster
 from facilities.access import Actor
-from facilities.addresses import place_url
 from facilities.models import Person
+from facilities.web.url_patterns import place_url
 from surge.reminders import chase
 from tests.alerts.telling import declare, end, heard, list_agency
 from tests.cast import make_person, pages_as

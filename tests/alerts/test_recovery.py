@@ -11,7 +11,7 @@ from django.utils import timezone
 from alerts import channels, leases, outbox, tasks
 from alerts.models import EMAIL, Delivery
 from alerts.services import Message, send
-from facilities import outages
+from facilities.db import outages
 from surgeboard.celery import app
 from tests.cast import at
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from alerts.audience import in_force
 from alerts.models import Agency, AppriseAddress, Notice, Webhook
-from alerts.webhooks import following
+from alerts.webhooks import journal_consumer
 from facilities.access import Actor
 from facilities.models.faults import Fault
 from facilities.services.people import set_active
@@ -105,12 +105,12 @@ def test_a_webhook_that_cannot_be_fed_holds_up_no_other(
     def wanted(webhook, *arguments):
         return 1 / 0 if webhook == broken else sound(webhook, *arguments)
 
-    broken, sound = add(supervisor, hospital, f"{receiver.url}-broken"), following._wanted
+    broken, sound = add(supervisor, hospital, f"{receiver.url}-broken"), journal_consumer._wanted
     add(supervisor, hospital, receiver.url)
     report(hospital)
 
     with monkeypatch.context() as patch:
-        patch.setattr(following, "_wanted", wanted)
+        patch.setattr(journal_consumer, "_wanted", wanted)
         work()
     assert (len(receiver.got), Fault.objects.get().subject_id) == (1, broken.pk)
 

@@ -8,7 +8,7 @@ from standardwebhooks import WebhookVerificationError
 
 from alerts import outbox, queries, tasks
 from alerts.models import Delivery, Notice, Webhook
-from alerts.webhooks import following, pushes, services
+from alerts.webhooks import journal_consumer, pushes, services
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import JournalEntry
@@ -167,7 +167,7 @@ def test_it_stops_when_its_owner_loses_the_role(
     outbox.deliver(webhook.channel, timezone.now)
     work()
     assert receiver.got == []
-    assert following.ROLE_LOST in queries.inbox(successor).get().notice.body
+    assert journal_consumer.ROLE_LOST in queries.inbox(successor).get().notice.body
 
     press(successor, webhook, "resume")
     work()
@@ -226,7 +226,7 @@ def test_a_files_rows_become_one_change_for_each_hospital(
 def test_a_backlog_goes_in_batches_and_the_log_keeps_the_newest(
     webhook, receiver, hospital, monkeypatch
 ):
-    monkeypatch.setattr(following, "CHANGES_A_MESSAGE", 2)
+    monkeypatch.setattr(journal_consumer, "CHANGES_A_MESSAGE", 2)
     monkeypatch.setattr(pushes, "KEPT", 1)
     for summary in "abcde":
         note(hospital, summary=summary)

@@ -14,10 +14,10 @@ from rest_framework.views import APIView
 
 from bscet.models import Unit
 from bscet.rules.units import MOST_UNITS
-from facilities import bounds
-from facilities.api.fields import Strict, check_lengths
-from facilities.forms.choices import ManyChoicesField
-from regional.polls.serializers import MOST_NAMED
+from facilities.web import request_limits
+from facilities.web.api.fields import Strict, check_lengths
+from facilities.web.forms.choices import ManyChoicesField
+from incidents.polls.serializers import MOST_NAMED
 from tests.bscet.example import load_example
 from tests.cast import api_as, pages_as
 from tests.reading import fields_of, text_of
@@ -99,7 +99,7 @@ def test_the_schema_that_these_tests_walk_has_every_route_that_takes_a_body(desc
 
 
 def test_every_route_refuses_too_many_values_unparsed(described, send, monkeypatch):
-    body = orjson.dumps({"any": ["x"] * bounds.MOST_VALUES})
+    body = orjson.dumps({"any": ["x"] * request_limits.MOST_VALUES})
     monkeypatch.setattr(orjson, "loads", lambda text: pytest.fail("It was parsed."))
     for method, path in operations(described):
         answer = send(method, path, body)
@@ -123,20 +123,20 @@ def test_a_list_of_wrong_items_is_given_up_early(described, send, validated):
     for method, path, schema, wrap in bodies(described, "array"):
         validated.clear()
         assert send(method, path, wrap([None] * schema["maxItems"])).status_code == 400
-        assert validated.count(None) <= bounds.MOST_ERRORS + 1, f"{path}: use LongListField"
+        assert validated.count(None) <= request_limits.MOST_ERRORS + 1, f"{path}: use LongListField"
 
 
 def test_every_object_is_measured_first_and_has_room_for_its_fields(described, send, validated):
-    crowded = dict.fromkeys(map(str, range(bounds.MOST_KEYS + 1)))
+    crowded = dict.fromkeys(map(str, range(request_limits.MOST_KEYS + 1)))
     for method, path, schema, wrap in bodies(described, "object"):
-        assert len(schema.get("properties", ())) <= bounds.MOST_KEYS
+        assert len(schema.get("properties", ())) <= request_limits.MOST_KEYS
         answer = send(method, path, wrap(crowded))
         said = {"detail": "An object may have at most 100 fields."}
         assert (answer.status_code, answer.json(), validated) == (400, said, []), path
 
 
 def test_every_route_refuses_too_many_parameters(described, send):
-    query = "&".join(["specialty=x"] * (bounds.MOST_PARAMETERS + 1))
+    query = "&".join(["specialty=x"] * (request_limits.MOST_PARAMETERS + 1))
     for method, path in operations(described, WRITES | {"get", "delete"}):
         answer = send(method, path, query=query)
         assert answer.json() == {"detail": "An address may have at most 1,000 parameters."}, path
@@ -163,15 +163,15 @@ def test_counting_a_huge_list_builds_nothing(item):
     body = b'{"still_correct":[' + b",".join([item] * 600_000) + b"]}"
     tracemalloc.start()
     try:
-        with pytest.raises(bounds.OutOfBoundsError):
-            bounds.check_json_text(body)
+        with pytest.raises(request_limits.OutOfBoundsError):
+            request_limits.check_json_text(body)
         assert tracemalloc.get_traced_memory()[1] < len(body) / 10
     finally:
         tracemalloc.stop()
 
 
 def test_punctuation_in_a_text_is_not_counted_and_its_error_names_the_field(nurse):
-    answer = api_as(nurse).post(STATUS, {"facility_comment": '[{"\\,' * bounds.MOST_VALUES})
+    answer = api_as(nurse).post(STATUS, {"facility_comment": '[{"\\,' * request_limits.MOST_VALUES})
     assert "no more than 500 characters" in answer.json()["facility_comment"][0]
 
 
@@ -186,7 +186,7 @@ def test_errors_are_capped_and_say_so(send):
 
 def test_an_error_quotes_only_a_little_of_what_was_sent(nurse):
     answer = api_as(nurse).post(STATUS, {"staffing": "x" * 500_000, "y" * 500_000: 1})
-    assert len(answer.content) < 3 * bounds.LONGEST_ERROR
+    assert len(answer.content) < 3 * request_limits.LONGEST_ERROR
     assert answer.json()["staffing"][0].endswith('x" is not a valid choice.')
 
 
@@ -215,7 +215,7 @@ def test_a_form_of_too_many_fields_or_lines_is_refused_before_its_view(
 def test_a_form_has_room_for_every_hospital_that_a_poll_may_name(rf):
     codes = "\r\n".join(f"{number:064}" for number in range(MOST_NAMED))
     request = rf.post("/", urlencode({"facilities": codes}), FORM)
-    bounds.check_form(request)
+    request_limits.check_form(request)
     assert len(request.POST["facilities"].splitlines()) == MOST_NAMED
 
 

@@ -22,8 +22,8 @@ from schemathesis import GenerationMode, checks
 from edimpact.services.disasters import declare_disaster
 from facilities.access import Actor
 from facilities.services.tokens import issue_token
-from regional.models import PolledHospital
-from regional.rollups import roll_up_changes
+from incidents.polls.models import PolledHospital
+from regional.rollups.services import roll_up_changes
 from tests.api.bodies import ACCEPTED, POLLS, F, awkward
 from tests.bscet.counting import as_server, count
 

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from regional.rollups import roll_up_changes
+from regional.rollups.services import roll_up_changes
 from surge.reminders import chase
 from tests.browser.checks import PHONE, assert_accessible
 from tests.browser.conftest import DESKTOP

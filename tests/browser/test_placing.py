@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from tests.browser.checks import PHONE, assert_accessible
 from tests.cast import OVERRUN, make_facility, report
-from tests.regional.placing.asking import PAGE, open_hospital, say
+from tests.incidents.find_bed.asking import PAGE, open_hospital, say
 
 
 def test_a_nurse_places_patients_and_the_answer_follows_the_hospitals(visit, region, nurse):

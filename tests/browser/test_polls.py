@@ -1,9 +1,9 @@
 from playwright.sync_api import expect
 
-from regional.tasks import chase_polls
+from incidents.tasks import chase_polls
 from tests.browser.checks import PHONE, assert_accessible, type_each
 from tests.cast import at, make_facility, make_person
-from tests.regional.polls.polling import status, told
+from tests.incidents.polls.polling import status, told
 
 
 def test_a_poll_goes_out_two_answer_and_the_third_is_chased(

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from edimpact.models import ImpactScore
 from facilities.access import Actor
-from regional.displays import add_display, revoke_display
+from regional.displays.services import add_display, revoke_display
 from statewide.queries import standing_of
 from statewide.services import report_status
 from tests.browser.checks import PHONE, assert_accessible, type_each

@@ -1,14 +1,14 @@
 import pytest
 from playwright.sync_api import expect
 
+from exchange.tasks import run_uploads
 from facilities.models import Facility
-from regional.tasks import run_uploads
 from sheets.limits import MAX_BYTES
 from surge.models import Worksheet
 from tests.browser.checks import PHONE, assert_accessible
 from tests.browser.conftest import DESKTOP
 from tests.cast import make_person, make_region, shared_file
-from tests.regional.uploads.walking import AT_HOSPITAL, LARGE_HISTORY, workbook
+from tests.exchange.uploads.walking import AT_HOSPITAL, LARGE_HISTORY, workbook
 
 
 def send(page, start, kind, file):

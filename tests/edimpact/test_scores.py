@@ -2,7 +2,7 @@ import pytest
 
 from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import COUNTS
-from facilities.forms.idempotency import AGE_FIELD
+from facilities.web.forms.idempotency import AGE_FIELD
 from tests.cast import QUIET, at, cases
 from tests.reading import fields_of, submit, text_of
 from tests.statewide.acting import API, HOME, NORMAL, choose, current, post

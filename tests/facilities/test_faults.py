@@ -1,7 +1,8 @@
 import pytest
 from django.db import InterfaceError, transaction
 
-from facilities import faults, journal
+from facilities import fault_isolation
+from facilities.db import locks
 from facilities.models import Facility, Region
 from facilities.models.faults import Fault
 from tests.cast import at, make_facility
@@ -23,37 +24,37 @@ def codes(broken=()):
 
 
 def test_the_others_are_done_and_the_culprit_is_logged_and_stored(hospitals, caplog):
-    outcome = faults.confine("job", hospitals, codes(hospitals[2:3]))
+    outcome = fault_isolation.confine("job", hospitals, codes(hospitals[2:3]))
     assert outcome.results == ["H0", "H1", "H3", "H4"]
     assert list(outcome.failures) == [hospitals[2]]
     assert "job failed for Hospital 2" in caplog.text
     assert "Traceback" in caplog.text
     fault = Fault.objects.get()
     assert (fault.subject_name, fault.error, fault.locked) == ("Hospital 2", "KeyError", False)
-    assert list(faults.failing("job", Facility.objects.all())) == [hospitals[2]]
-    assert not faults.failing("job", Region.objects.all())
+    assert list(fault_isolation.failing("job", Facility.objects.all())) == [hospitals[2]]
+    assert not fault_isolation.failing("job", Region.objects.all())
 
 
 def test_a_fault_names_the_line_of_the_product_that_raised(hospital):
-    faults.confine_each("job", [hospital], lambda each: journal.lock(None))
-    assert Fault.objects.get().error.startswith("TypeError in facilities.journal, line ")
+    fault_isolation.confine_each("job", [hospital], lambda each: locks.lock(None))
+    assert Fault.objects.get().error.startswith("TypeError in facilities.db.locks, line ")
 
 
 def test_a_lasting_fault_keeps_its_start_and_is_logged_once_a_minute(hospital, clock, caplog):
     for time in ("10:05:00", "10:05:01", "10:06:00"):
         clock(at(time))
-        faults.confine("job", [hospital], codes([hospital]))
+        fault_isolation.confine("job", [hospital], codes([hospital]))
     fault = Fault.objects.get()
     assert (fault.first_at, fault.last_at) == (at("10:05"), at("10:06"))
     assert len(caplog.records) == 2
 
 
 def test_a_fault_is_cleared_by_success_or_when_nothing_is_due(hospitals):
-    faults.confine("job", hospitals, codes(hospitals[:2]))
-    faults.confine("another", [], codes())
-    faults.confine("job", hospitals[:1], codes(), complete=False)
+    fault_isolation.confine("job", hospitals, codes(hospitals[:2]))
+    fault_isolation.confine("another", [], codes())
+    fault_isolation.confine("job", hospitals[:1], codes(), complete=False)
     assert Fault.objects.get().subject_name == "Hospital 1"
-    faults.confine("job", [], codes())
+    fault_isolation.confine("job", [], codes())
     assert not Fault.objects.exists()
 
 
@@ -65,7 +66,7 @@ def test_a_database_error_undoes_only_its_own_subject(hospitals):
             row.update(code="H0")
 
     with transaction.atomic():
-        faults.confine_each("job", hospitals, rename)
+        fault_isolation.confine_each("job", hospitals, rename)
     assert Facility.objects.exclude(name="Renamed").get() == hospitals[1]
     assert Fault.objects.get().error == "IntegrityError"
 
@@ -75,13 +76,13 @@ def test_an_outage_is_blamed_on_no_hospital(hospitals):
         raise InterfaceError("connection already closed")
 
     with pytest.raises(InterfaceError):
-        faults.confine("job", hospitals, work)
+        fault_isolation.confine("job", hospitals, work)
     assert not Fault.objects.exists()
 
 
 def test_a_reader_is_spared_without_a_query(hospitals, django_assert_num_queries, caplog):
     with django_assert_num_queries(0):
-        outcome = faults.isolate(hospitals, codes(hospitals[:1]))
+        outcome = fault_isolation.isolate(hospitals, codes(hospitals[:1]))
     assert outcome.results == ["H1", "H2", "H3", "H4"]
     assert "Could not read Hospital 0" in caplog.text
 
@@ -91,11 +92,11 @@ def test_a_reader_is_spared_without_a_query(hospitals, django_assert_num_queries
 def test_a_held_row_is_passed_over_until_it_is_free(transactional_db, hospitals, lock):
     @transaction.atomic
     def work(some):
-        journal.lock(each.pk for each in some)
+        locks.lock(each.pk for each in some)
         return codes()(some)
 
     with held(hospitals[1]):
-        assert faults.confine("job", hospitals[:2], work, lock=lock).results == ["H0"]
+        assert fault_isolation.confine("job", hospitals[:2], work, lock=lock).results == ["H0"]
     assert Fault.objects.get().locked
-    assert faults.confine("job", hospitals[:2], work, lock=lock).results == ["H0", "H1"]
+    assert fault_isolation.confine("job", hospitals[:2], work, lock=lock).results == ["H0", "H1"]
     assert not Fault.objects.exists()

@@ -11,10 +11,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import path
 from django.utils import timezone
 
-from facilities.forms.base import ChangesForm, Form, Saved, save, save_button
-from facilities.login import typed
 from facilities.models import Facility, Region
-from facilities.views.pages import form_page
+from facilities.web.forms.base import ChangesForm, Form, Saved, save, save_button
+from facilities.web.forms.session_drafts import typed
+from facilities.web.pages import form_page
 from surgeboard.urls import urlpatterns as product
 from tests.cast import at, at_once, change_facility, make_region, pages_as
 from tests.reading import fields_of, text_of
@@ -132,7 +132,7 @@ def test_a_change_to_what_a_form_relies_on_is_asked_about(desk, opened, hospital
 
 
 def test_a_change_made_just_before_the_lock_is_taken_is_noticed(desk, opened, monkeypatch):
-    monkeypatch.setattr("facilities.journal.lock", lambda ids: Facility.objects.update(code="7"))
+    monkeypatch.setattr("facilities.db.locks.lock", lambda ids: Facility.objects.update(code="7"))
     assert "Was: 0042 Now: 7" in text_of(desk.post("/edit/", opened))
     assert saves() == 0
 

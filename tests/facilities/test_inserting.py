@@ -2,7 +2,7 @@ from datetime import date
 
 from django.forms import model_to_dict
 
-from facilities.inserting import insert
+from facilities.db.bulk_insert import insert
 from facilities.models import JournalEntry
 from tests.cast import at
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from facilities import journal
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import Facility
 from facilities.services.tokens import issue_token
 from tests.cast import at_once, make_person, report
@@ -115,7 +116,7 @@ def test_a_note_about_someone_at_two_hospitals_does_not_deadlock_a_batch(hospita
 
     def batch():
         with transaction.atomic(), connection.cursor() as cursor:
-            journal.lock([hospital.pk])
+            locks.lock([hospital.pk])
             begun.set()
             for _ in range(3000):
                 cursor.execute(
@@ -125,7 +126,7 @@ def test_a_note_about_someone_at_two_hospitals_does_not_deadlock_a_batch(hospita
                 if cursor.fetchone():
                     break
                 time.sleep(0.01)
-            return len(journal.lock([hospital.pk, next_door.pk]))
+            return len(locks.lock([hospital.pk, next_door.pk]))
 
     def note_about_them():
         begun.wait(30)

@@ -3,16 +3,16 @@
 import pytest
 from django.core.management import call_command
 
-from facilities.importing.states import STATES
-from facilities.importing.zones import zone_at
 from facilities.locations.areas import AREAS
 from facilities.locations.plausibility import Location, question_point
+from facilities.locations.states import STATES
 from facilities.locations.time_zones import same_clock
+from facilities.locations.zone_lookup import zone_at
 from facilities.models import Facility, JournalEntry
 from facilities.validators import time_zone_names
 from tests.cast import api_as, change_facility, make_facility, make_region, pages_as
+from tests.exchange.uploads.walking import AT_REGION, Walk
 from tests.reading import fields_of, submit, text_of
-from tests.regional.uploads.walking import AT_REGION, Walk
 
 pytestmark = pytest.mark.django_db
 EASTERN, CENTRAL, MOUNTAIN = "America/New_York", "America/Chicago", "America/Denver"

@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from facilities.once import REMEMBERED_FOR, KeyReusedError, once
+from facilities.db.idempotency import REMEMBERED_FOR, KeyReusedError, once
 from facilities.tasks import forget_expired
 from surge.models import Worksheet
 from tests.cast import at, at_once, report

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from facilities import pacing
+from facilities.db import pacing
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from alerts import tasks
 from alerts.services import Message, send
-from facilities import journal, queueing
+from facilities import journal
+from facilities.db import queueing
 from regional.models import Rollup
 from regional.tasks import roll_up
 from surge.queries import status_of

@@ -3,9 +3,9 @@ from contextlib import suppress
 import pytest
 from django.db import OperationalError, connection, transaction
 
+from facilities.db.outages import is_outage
+from facilities.db.timeouts import database_timeouts
 from facilities.models import Facility
-from facilities.outages import is_outage
-from facilities.timeouts import database_timeouts
 from tests.held_locks import needs_row_locks
 
 pytestmark = [needs_row_locks, pytest.mark.django_db(transaction=True)]

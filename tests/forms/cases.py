@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from facilities.models import Invitation, Person
 from tests.cast import STRAINED
+from tests.exchange.uploads.walking import HISTORY
 from tests.forms import states
-from tests.regional.uploads.walking import HISTORY
 
 H, R = "/hospitals/<code>/", "/regions/<slug>/"
 ONLY_ADDS = None  # the form edits nothing that is stored

@@ -12,12 +12,12 @@ from edimpact.services.disasters import declare_disaster, end_disaster
 from facilities.access import Actor
 from facilities.models import Facility
 from hospital.status import status_of
-from regional.polls import services as polls
+from incidents.polls import services as polls
 from statewide.services import report_status
 from surgeplan.services.activations import change_level
 from tests.cast import pages_as
+from tests.exchange.uploads.walking import HISTORY, Walk
 from tests.forms.pages import forms_on, post
-from tests.regional.uploads.walking import HISTORY, Walk
 
 
 def by_server():

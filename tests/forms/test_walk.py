@@ -5,7 +5,7 @@ from contextlib import contextmanager
 import pytest
 from django.db import transaction
 
-from facilities.forms.base import Form
+from facilities.web.forms.base import Form
 from hospital import kept
 from tests.cast import make_person
 from tests.facilities.logins.steps import log_in

@@ -7,8 +7,8 @@ from django.utils import timezone
 from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import Figures
 from facilities.access import Actor
-from facilities.forms.idempotency import AGE_FIELD
 from facilities.models import JournalEntry
+from facilities.web.forms.idempotency import AGE_FIELD
 from hospital.services import check_in
 from statewide.models import StatusReport
 from surge.models import CurrentWorksheet, Worksheet

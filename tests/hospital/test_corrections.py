@@ -15,8 +15,8 @@ from statewide.services import report_status
 from surge.models import Worksheet
 from tests.alerts.telling import follow, heard
 from tests.cast import QUIET, api_as, at, at_once, change_facility, report
+from tests.exchange.exports.fetching import rows_of
 from tests.reading import fields_of, submit, text_of
-from tests.regional.exports.fetching import rows_of
 from tests.statewide.acting import API, HOME, NORMAL, current, post
 
 COUNTS = QUIET._replace(ed_occupied=38, ed_boarding=22)

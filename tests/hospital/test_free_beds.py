@@ -5,8 +5,8 @@ from statewide.services import report_status
 from surge.rules.tables import Counts
 from tests.bscet.counting import as_server, count, holds, plan_units
 from tests.cast import QUIET, api_as, at, pages_as, report
+from tests.incidents.find_bed.asking import say, verdict
 from tests.reading import text_of
-from tests.regional.placing.asking import say, verdict
 
 FULL_ICU = QUIET._replace(icu_occupied=20)
 DISPUTED = ("call_to_confirm", "beds_disputed")

@@ -12,14 +12,14 @@ from facilities.schedule import Collection
 from hospital.past import past_statuses
 from hospital.status import alone, status_of
 from hospital.tasks import watch_clock, watch_journal
+from regional.rollups.totals import sum_up
 from regional.situation.rosters import has_reported
-from regional.summing import sum_up
 from surge.services import Entry, record_worksheets
 from surge.tasks import chase_worksheets
 from tests.alerts.telling import follow, score_ed
 from tests.cast import QUIET, at, change_facility, make_facility, make_person, pages_as, report
+from tests.exchange.exports.fetching import rows_of
 from tests.reading import text_of
-from tests.regional.exports.fetching import rows_of
 from tests.statewide.acting import NORMAL, say
 
 MORNING = Collection(date(2027, 1, 12), "am")

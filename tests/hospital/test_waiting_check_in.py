@@ -2,7 +2,7 @@
 
 import pytest
 
-from facilities.forms.idempotency import AGE_FIELD, WAIT_FIELD
+from facilities.web.forms.idempotency import AGE_FIELD, WAIT_FIELD
 from surge.models import Worksheet
 from tests.cast import QUIET, at
 from tests.reading import fields_of, text_of

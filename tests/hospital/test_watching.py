@@ -4,7 +4,7 @@ from django.utils import timezone
 from edimpact.rules.scorecard import Figures
 from facilities.access import Actor
 from facilities.services.regions import change_region
-from hospital import watching
+from hospital import alerting
 from hospital.tasks import watch_clock, watch_journal
 from statewide.tasks import watch_diversions
 from surge.tasks import chase_worksheets
@@ -83,7 +83,7 @@ def test_a_watcher_that_waited_does_not_take_an_expiry_back(hospital, dispatcher
     set_status(hospital, diversion="full")
     sweep("12:05")
 
-    watching.watch_clock(now=at("12:04:59"))
+    alerting.watch_clock(now=at("12:04:59"))
 
     assert heard(dispatcher) == [FULL, EXPIRED]
 

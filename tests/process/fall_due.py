@@ -9,7 +9,7 @@ import django
 
 def main(code):
     from facilities.access import Actor
-    from facilities.commands import migrate
+    from facilities.management.base import migrate
     from facilities.roles import REPORTER
     from facilities.services.people import invite
     from facilities.services.regions import add_region, change_region

@@ -7,7 +7,7 @@ import django
 
 
 def main(in_state, *in_region):
-    from facilities.commands import migrate
+    from facilities.management.base import migrate
     from tests.alerts.telling import list_agency
     from tests.cast import make_facility, make_person, make_region
 

@@ -11,7 +11,7 @@ def queue(url):
     from django.utils import timezone
 
     from alerts.services import Message, send
-    from facilities.commands import migrate
+    from facilities.management.base import migrate
     from tests.alerts.telling import give_pager, list_agency
     from tests.cast import make_region
 

@@ -12,8 +12,8 @@ from django.db import connection
 from django.utils import timezone
 
 from facilities import journal
+from facilities.db.outages import OUTAGES
 from facilities.models import JournalEntry, Region
-from facilities.outages import OUTAGES
 from surge.models import Worksheet
 from surgeboard.backup import schema
 from surgeboard.backup.taking import back_up

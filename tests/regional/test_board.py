@@ -6,7 +6,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from regional.rollups import roll_up_changes
+from regional.rollups.services import roll_up_changes
 from tests.cast import (
     OVERRUN,
     QUIET,

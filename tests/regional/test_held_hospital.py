@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from facilities.access import Actor
-from regional.polls import services as polls
+from incidents.polls import services as polls
 from tests.cast import make_person, pages_as
 from tests.held_locks import held, needs_row_locks
 from tests.reading import submit, text_of

@@ -8,8 +8,8 @@ from hospital.status import status_of
 from regional.maps.marks import words_of
 from tests.bscet.counting import as_server
 from tests.cast import at, pages_as, report
+from tests.incidents.find_bed.asking import say, specialty
 from tests.reading import text_of
-from tests.regional.placing.asking import say, specialty
 
 NORMAL = {"diversion": "open", "clinical": "normal", "facility_status": "normal"}
 

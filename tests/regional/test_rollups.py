@@ -6,9 +6,9 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
-from regional import rollups
-from regional.alone import alone_at
+from facilities.db.locks import alone_at
 from regional.models import PendingRollup, Rollup
+from regional.rollups import services
 from regional.tasks import roll_up
 from surge.models import RunningImport
 from surge.rules.scoring import read
@@ -244,7 +244,7 @@ def test_history_waits_for_an_import_until_it_ends_or_goes_silent(region, hospit
 def test_a_report_that_arrives_during_the_arithmetic_is_counted(
     region, hospital, next_door, monkeypatch
 ):
-    sum_up, late = rollups.sum_up, [next_door]
+    sum_up, late = services.sum_up, [next_door]
 
     def overtaken(*arguments):
         figures = sum_up(*arguments)
@@ -254,8 +254,8 @@ def test_a_report_that_arrives_during_the_arithmetic_is_counted(
         return figures
 
     rests = []
-    monkeypatch.setattr(rollups, "sum_up", overtaken)
-    monkeypatch.setattr(rollups, "sleep", rests.append)
+    monkeypatch.setattr(services, "sum_up", overtaken)
+    monkeypatch.setattr(services, "sleep", rests.append)
     report(hospital)
 
     assert coverage(region) == (2, 2)

@@ -6,12 +6,12 @@ import pytest
 from django.utils import timezone
 
 from facilities.access import Actor
-from regional.rollups import roll_up_changes
+from regional.rollups.services import roll_up_changes
 from surge.rules.tables import Counts
 from surge.services import Entry, record_worksheets
 from tests.cast import pages_as, report
+from tests.exchange.exports.fetching import part, rows_of
 from tests.reading import text_of
-from tests.regional.exports.fetching import part, rows_of
 
 TREND = "/regions/harbor/trend/"
 

@@ -11,8 +11,8 @@ from hospital.status import status_of
 from statewide.models import CurrentStatus, StatusReport
 from tests.bscet.counting import count, plan_units
 from tests.cast import QUIET, api_as, at, pages_as, report
+from tests.incidents.find_bed.asking import say, specialty, verdict
 from tests.reading import submit, text_of
-from tests.regional.placing.asking import say, specialty, verdict
 
 WHEN = at("10:05").isoformat()
 DAMAGE = {

@@ -18,15 +18,15 @@ from alerts.services.subscriptions import subscribe
 from alerts.webhooks.services import send_test
 from bscet.services.opening import open_unit
 from edimpact.services.specialties import add_specialty
+from exchange.uploads import services as uploads
+from exchange.uploads.jobs import run_if_small
+from exchange.uploads.kinds import FACILITIES
 from facilities.access import Actor
 from facilities.services.tokens import issue_token
-from regional.displays import add_display
-from regional.outlook.refreshing import refresh_outlooks
-from regional.rollups import roll_up_changes
-from regional.situation.mailing import choose_mail
-from regional.uploads import services as uploads
-from regional.uploads.kinds import FACILITIES
-from regional.uploads.running import run_if_small
+from regional.displays.services import add_display
+from regional.outlook.services import refresh_outlooks
+from regional.rollups.services import roll_up_changes
+from regional.situation.notifications import choose_mail
 from surgeboard.monitoring import heartbeats
 from surgeplan.services.activations import tick
 from tests import cast, conftest

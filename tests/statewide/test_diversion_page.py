@@ -1,6 +1,6 @@
 import pytest
 
-from facilities.forms.idempotency import AGE_FIELD
+from facilities.web.forms.idempotency import AGE_FIELD
 from statewide.models import StatusReport
 from tests.cast import at
 from tests.reading import fields_of, submit, text_of

@@ -1,6 +1,6 @@
 import pytest
 
-from surge.rules.doubts import doubts
+from surge.rules.plausibility import doubts
 from surge.rules.tables import Counts
 from tests.cast import QUIET
 

@@ -5,10 +5,10 @@ import re
 from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
+from exchange.uploads.kinds import kinds_for
+from exchange.uploads.services import receive
 from facilities.access import Actor
-from regional.displays import add_display
-from regional.uploads.kinds import kinds_for
-from regional.uploads.services import receive
+from regional.displays.services import add_display
 
 _ARGUMENT = re.compile(r"<(?:\w+:)?(\w+)>")
 _GROUP = re.compile(r"\(\?P(<\w+>)[^)]*\)")

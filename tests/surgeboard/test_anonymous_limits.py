@@ -4,7 +4,7 @@ from django.test import Client
 from django.utils import timezone
 
 from facilities.access import Actor
-from regional.displays import add_display
+from regional.displays.services import add_display
 from surgeboard import anonymous_limits
 from tests.cast import api_as
 from tests.facilities.logins.steps import LOGIN, is_in, log_in

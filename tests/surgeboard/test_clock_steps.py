@@ -9,8 +9,8 @@ from alerts import outbox
 from alerts.models import Delivery, Notice
 from facilities.access import Actor
 from facilities.logins import throttle
+from incidents.polls import services as polls
 from regional.models import Outlook, Rollup
-from regional.polls import services as polls
 from surgeboard.scheduler import MonotonicScheduler
 from tests.alerts.telling import heard
 from tests.cast import api_as, at, pages_as, report

@@ -9,14 +9,15 @@ from django.utils import timezone
 
 from alerts.kinds import OVERDUE
 from alerts.services.events import last_states
-from facilities import faults, journal
+from facilities import fault_isolation
 from facilities.access import Actor
+from facilities.db import locks
 from facilities.models import JournalEntry, Region
 from facilities.models.faults import Fault
 from facilities.services.regions import change_region
-from hospital import watching
+from hospital import alerting
 from regional.models import Outlook, Rollup
-from regional.situation.mailing import choose_mail
+from regional.situation.notifications import choose_mail
 from statewide.models import CurrentStatus
 from statewide.services import report_status
 from surgeboard import bulkhead
@@ -53,7 +54,7 @@ def no_task_failed():
 
 
 def test_every_swept_task_confines_its_failures(sweep, records, monkeypatch):
-    monkeypatch.setattr(faults, "confine", confine := Mock(wraps=faults.confine))
+    monkeypatch.setattr(fault_isolation, "confine", confine := Mock(wraps=fault_isolation.confine))
     sweep()
     confining = {call.args[0].partition(".")[0] for call in confine.call_args_list}
     swept = {name.rpartition(".")[2] for name in heartbeats.swept_tasks()}
@@ -106,7 +107,7 @@ def test_an_unreadable_status_is_logged_once_however_many_others_report(
     CurrentStatus.objects.filter(facility=hospital).update(elements={"diversion": []})
     for _ in range(3):
         divert(next_door)
-        watching.watch_journal(now=timezone.now())
+        alerting.watch_journal(now=timezone.now())
     assert sum("Mercy General" in record.message for record in caplog.records) == 1
 
 
@@ -116,15 +117,15 @@ def test_a_backlog_of_reports_keeps_few_hospitals_locked_at_once(
 ):
     def unlocked():
         with transaction.atomic():
-            return journal.lock_available([hospital.pk, next_door.pk])
+            return locks.lock_available([hospital.pk, next_door.pk])
 
     free = []
-    monkeypatch.setattr(watching, "FOLLOWED_AT_ONCE", 1)
-    monkeypatch.setattr(watching, "announce_triggers", lambda *_: free.extend(at_once(unlocked)))
+    monkeypatch.setattr(alerting, "FOLLOWED_AT_ONCE", 1)
+    monkeypatch.setattr(alerting, "announce_triggers", lambda *_: free.extend(at_once(unlocked)))
     for each in hospital, next_door:
         report(each)
         divert(each)
-    watching.watch_journal(now=timezone.now())
+    alerting.watch_journal(now=timezone.now())
     assert free == [{next_door.pk}, {hospital.pk}]
     assert len(diversions_heard(dispatcher)) == 2
 
@@ -140,7 +141,7 @@ def test_a_locked_table_makes_a_board_unavailable_and_blames_no_hospital(
 
 
 def test_a_lock_that_a_backup_recorded_is_cleared_on_any_database(sweep, hospital):
-    faults.confine("watch_locks", [hospital], Mock(side_effect=TimeoutError))
+    fault_isolation.confine("watch_locks", [hospital], Mock(side_effect=TimeoutError))
     sweep()
     assert not Fault.objects.exists()
 

@@ -25,12 +25,13 @@ from edimpact.services.impact import record_impact
 from facilities.access import Actor
 from facilities.models import Facility, Grant, JournalEntry, Person
 from facilities.roles import ROLES
-from hospital.carried import for_worksheet
+from hospital.prefill import for_worksheet
 from hospital.status import status_of, statuses
 from hospital.surge.after_action import occupancy, timeline
 from hospital.surge.incident import checklists
 from hospital.surge.triggers import triggers_of
-from regional.models import Poll, Rollup
+from incidents.polls.models import Poll
+from regional.models import Rollup
 from statewide.services import report_status
 from surge.models import Worksheet
 from surgeboard.demo.build import advance_demo, build_demo
@@ -43,8 +44,8 @@ from surgeplan.rules.triggers import recommended
 from surgeplan.services.activations import change_level
 from surgeplan.services.plan import record_delays
 from tests.cast import OVERRUN, api_as, at, change_facility, make_person, report
-from tests.regional.feeds.reading import assert_feeds_conform
-from tests.regional.polls.polling import ask as ask_poll
+from tests.exchange.feeds.reading import assert_feeds_conform
+from tests.incidents.polls.polling import ask as ask_poll
 
 DAYS = 4  # the process tests build all 60
 

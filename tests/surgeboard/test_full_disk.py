@@ -11,7 +11,7 @@ import pytest
 from django.db import OperationalError, connection
 from django.test import Client
 
-from facilities import disk_space
+from facilities.db import disk_space
 from tests.cast import api_as, at, pages_as
 
 on_sqlite = pytest.mark.skipif(connection.vendor != "sqlite", reason="needs SQLite's file")

@@ -9,9 +9,9 @@ from django.utils import timezone
 from alerts import outbox
 from alerts.services.recipients import add_address, send_test
 from facilities.access import Actor
-from facilities.accounts import set_password_link
+from facilities.services.password_links import set_password_link
 from facilities.services.tokens import issue_token
-from regional.displays import add_display
+from regional.displays.services import add_display
 from surgeboard.logs import DiscreetFormatter
 from tests.cast import api_as, pages_as
 

@@ -19,12 +19,12 @@ from bscet.rules.sheets import SHEETS
 from bscet.services.committee import change_sheet, hold_meeting
 from edimpact.services.disasters import declare_disaster
 from edimpact.services.specialties import add_specialty, report_specialty
+from exchange.uploads.kinds import kinds_for
+from exchange.uploads.services import receive
 from facilities.access import Actor
 from facilities.models import Facility, Person
-from regional.polls import services as polls
-from regional.situation.mailing import choose_mail, mail_reports
-from regional.uploads.kinds import kinds_for
-from regional.uploads.services import receive
+from incidents.polls import services as polls
+from regional.situation.notifications import choose_mail, mail_reports
 from statewide.services import report_status
 from surge.reminders import chase
 from surgeplan.services.accommodations import record_decision, save_draft

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from alerts.models import Delivery, Notice
 from facilities.models import JournalEntry, Region
-from regional.rollups import roll_up_changes
+from regional.rollups.services import roll_up_changes
 from surgeboard.models import Heartbeat
 from surgeboard.monitoring import heartbeats
 from surgeboard.monitoring.jobs import job_name

@@ -15,7 +15,7 @@ from django.test import Client
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.api.authentication import BearerAuthentication
+from facilities.logins.bearer_tokens import BearerAuthentication
 from facilities.services.tokens import issue_token
 from tests.cast import api_as, make_person, pages_as
 from tests.surgeboard.routes import every_pattern, filled, with_keys
@@ -99,7 +99,7 @@ def quickly(callers, monkeypatch):
         return actor.person, *args
 
     monkeypatch.setattr(Template, "render", lambda *args, **kwargs: "")
-    monkeypatch.setattr("regional.exports.api.download", lambda *args, **kwargs: HttpResponse())
+    monkeypatch.setattr("exchange.exports.api.download", lambda *args, **kwargs: HttpResponse())
     monkeypatch.setattr(
         Actor, "grants", property(once(Actor.grants.func, by_person), lambda *_: None)
     )

@@ -6,7 +6,7 @@ from django.test import Client
 from django.utils import timezone
 from jsonschema import Draft7Validator
 
-from regional.rollups import roll_up_changes
+from regional.rollups.services import roll_up_changes
 from tests.cast import api_as
 
 

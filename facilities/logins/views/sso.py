@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.http import require_GET
 
-from facilities.logins import newcomers, oidc
+from facilities.logins import oidc, sso_invitations
 from facilities.logins.config import Provider
 from facilities.logins.identities import person_for
 
@@ -61,7 +61,7 @@ def come_back(request: HttpRequest) -> HttpResponse:
         return _refuse(request, _FAILED, then)
     person = person_for(identity=identity, now=now)
     if person is None:
-        if invitation := newcomers.lead_to_invitation(request, identity, then, now):
+        if invitation := sso_invitations.lead_to_invitation(request, identity, then, now):
             return HttpResponseRedirect(invitation)
         email = identity.verified_email or "none"
         logger.warning("Single sign-on matched nobody. Its verified email: %s", email)

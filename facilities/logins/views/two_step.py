@@ -19,11 +19,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from facilities.access import actor_of, person_of
-from facilities.forms import login as forms
-from facilities.login import draft_kept
-from facilities.logins import lifetime, two_step
-from facilities.logins.notes import note_own
-from facilities.refusals import refusal_shown
+from facilities.logins import forms, session_expiry, two_step
+from facilities.logins.audit import note_own
+from facilities.validation_errors import refusal_shown
+from facilities.web.forms.session_drafts import draft_kept
 
 
 @require_safe
@@ -60,7 +59,9 @@ class SetUp(totp.ActivateTOTPView):  # type: ignore[misc]
         person = person_of(request)
         if person.has_two_step:
             return redirect("mfa_index")
-        if not person.has_usable_password() and not lifetime.is_fresh(request, timezone.now()):
+        if not person.has_usable_password() and not session_expiry.is_fresh(
+            request, timezone.now()
+        ):
             # With single sign-on alone, only a new login can show who is at the keyboard.
             with draft_kept(request):
                 get_adapter().logout(request)

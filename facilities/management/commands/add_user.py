@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.commands import DatabaseCommand
+from facilities.management.base import DatabaseCommand
 from facilities.models import Place
 from facilities.roles import ROLES
 from facilities.services.people import MAY_BE_ANOTHER, has_code, invite, make_password_link

@@ -6,10 +6,10 @@ from django.utils import timezone
 
 from facilities.access import Actor
 from facilities.importing.columns import LAYOUT
-from facilities.importing.command import ImportCommand
 from facilities.importing.outcome import Outcome, Progress
 from facilities.importing.registry import import_facilities
-from facilities.importing.zones import parse_zone
+from facilities.locations.zone_lookup import parse_zone
+from facilities.management.import_command import ImportCommand
 from sheets.table import Table
 
 

@@ -4,7 +4,7 @@ from django.core.management import CommandError, CommandParser
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.commands import DatabaseCommand
+from facilities.management.base import DatabaseCommand
 from facilities.models import Person
 from facilities.services.tokens import issue_token
 

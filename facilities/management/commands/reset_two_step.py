@@ -4,8 +4,8 @@ from django.core.management import CommandError, CommandParser
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.commands import DatabaseCommand
 from facilities.logins import two_step
+from facilities.management.base import DatabaseCommand
 from facilities.models import Person
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from facilities.access import Actor
-from facilities.commands import DatabaseCommand
+from facilities.management.base import DatabaseCommand
 from facilities.wording import counted
 from regional.outlook.backtest import trials
 from regional.outlook.queries import in_order

@@ -5,8 +5,8 @@ from django.db import Error
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.importing.command import ImportCommand
 from facilities.importing.outcome import Outcome, Progress
+from facilities.management.import_command import ImportCommand
 from facilities.schedule import AM, PM
 from sheets.dates import DATE_ORDERS, MIDNIGHTS
 from sheets.table import Table

@@ -5,7 +5,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 from django.utils import timezone
 
-from facilities.commands import migrate
+from facilities.management.base import migrate
 from facilities.wording import counted
 from surgeboard.backup import schema
 from surgeboard.backup.archive import BackupError

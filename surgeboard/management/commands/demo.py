@@ -7,7 +7,7 @@ from django.utils import timezone
 from facilities.access import Actor
 from facilities.models import Person
 from facilities.services.tokens import issue_token
-from regional.displays import add_display
+from regional.displays.services import add_display
 from surgeboard.celery import app
 from surgeboard.demo.build import build_demo
 from surgeboard.demo.logins import LOGINS, PASSWORD

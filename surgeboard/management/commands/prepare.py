@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from facilities.commands import migrate
+from facilities.management.base import migrate
 from surgeboard.management.advice import advice
 
 

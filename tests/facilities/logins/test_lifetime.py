@@ -9,7 +9,7 @@ from facilities.access import Actor
 from facilities.logins.config import Limits, limits_from
 from facilities.models import Facility
 from facilities.services.people import set_active
-from regional.displays import add_display
+from regional.displays.services import add_display
 from tests.cast import PASSWORD, api_as, pages_as
 from tests.facilities.logins.steps import (
     LOGIN,
@@ -139,7 +139,7 @@ def test_an_unchanged_refresh_pays_nothing_for_logins(who, request, region, cloc
 
     clock(later(minutes=2))
     with monkeypatch.context() as unchecked:
-        unchecked.setattr("facilities.login._has_login", lambda request: False)
+        unchecked.setattr("facilities.logins.middleware._has_login", lambda request: False)
         bare = queries()
     assert queries() == bare
     require(region)

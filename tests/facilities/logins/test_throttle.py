@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from alerts.models import Delivery
 from facilities.logins import throttle
-from facilities.logins.guesses import try_password
+from facilities.logins.credentials import try_password
 from facilities.models import Attempts, JournalEntry
 from facilities.tasks import forget_expired
 from tests.cast import PASSWORD, at_once

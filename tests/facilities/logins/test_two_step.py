@@ -4,7 +4,7 @@ from django.core.cache import cache
 from django.core.management import CommandError, call_command
 from django.test import Client
 
-from facilities.accounts import set_password_link
+from facilities.services.password_links import set_password_link
 from tests.cast import PASSWORD, api_as, make_facility, make_person, make_region, pages_as
 from tests.facilities.logins.steps import (
     CODE,

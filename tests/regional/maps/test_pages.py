@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from edimpact.services.disasters import declare_disaster
 from facilities.access import Actor
-from regional.board import FILTERS
+from regional.board.summary import FILTERS
 from regional.maps.marks import LEVELS, SIGNS
 from regional.maps.tiles import tiles_at
 from tests.cast import OVERRUN, QUIET, STRAINED, at, change_facility, pages_as, report

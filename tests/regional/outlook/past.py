@@ -6,8 +6,8 @@ from django.utils import timezone
 
 from facilities.access import Actor
 from regional.outlook.queries import outlook_of
-from regional.outlook.refreshing import refresh_outlooks
-from regional.rollups import roll_up_changes
+from regional.outlook.services import refresh_outlooks
+from regional.rollups.services import roll_up_changes
 from surge.rules.tables import Counts
 from surge.services import Entry, record_worksheets
 

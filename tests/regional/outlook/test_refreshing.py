@@ -9,12 +9,12 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
-from regional.alone import alone_at
+from facilities.db.locks import alone_at
 from regional.models import Outlook
-from regional.outlook import history, refreshing
-from regional.outlook.following import follow_journal
+from regional.outlook import history, services
+from regional.outlook.journal_consumer import follow_journal
 from regional.outlook.queries import record_of_hospitals
-from regional.outlook.refreshing import refresh_outlooks
+from regional.outlook.services import refresh_outlooks
 from regional.tasks import look_ahead
 from surge.models import RunningImport
 from tests.alerts.telling import follow, heard
@@ -119,7 +119,7 @@ def test_a_region_waits_for_its_roll_ups_but_not_for_ever(hospital, region, cloc
 
 def test_a_result_from_figures_since_corrected_is_not_stored(hospital, monkeypatch):
     load(hospital, [70] * 15)
-    store, raced = refreshing._store, []
+    store, raced = services._store, []
 
     def after_a_correction(worked, now):
         if not raced:
@@ -127,7 +127,7 @@ def test_a_result_from_figures_since_corrected_is_not_stored(hospital, monkeypat
             follow_journal(now=now)
         store(worked, now)
 
-    monkeypatch.setattr(refreshing, "_store", after_a_correction)
+    monkeypatch.setattr(services, "_store", after_a_correction)
     look_ahead()
     assert max(percents(hospital)) < 70
 
@@ -143,7 +143,7 @@ def test_only_one_worker_is_taken_up_at_a_time(hospital):
 
 
 def test_a_turn_ends_and_says_that_more_is_waiting(hospital, next_door, monkeypatch):
-    monkeypatch.setattr(refreshing, "RELEARNED", 1)
+    monkeypatch.setattr(services, "RELEARNED", 1)
     load(hospital, [70] * 15)
     load(next_door, [70] * 15)
     assert refresh_outlooks(now=timezone.now(), seconds=0)
@@ -167,7 +167,7 @@ def test_more_hospitals_take_no_more_queries(region, clock):
         look_ahead()
         clock(at("10:00", day))
         with CaptureQueriesContext(connection) as made:
-            refreshing._refresh_hospitals(timezone.now(), [])
+            services._refresh_hospitals(timezone.now(), [])
         return len(made)
 
     assert queries("a", "2027-01-13") == queries("bcdef", "2027-01-14")

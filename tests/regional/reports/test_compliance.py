@@ -8,7 +8,7 @@ from regional.reports.lines import line
 from regional.reports.rules.measures import COMPLIANCE
 from surge.services import Entry, record_worksheets
 from tests.cast import QUIET, STRAINED, at, change_facility, make_facility, pages_as, report
-from tests.regional.exports.fetching import rows_of
+from tests.exchange.exports.fetching import rows_of
 
 REPORT = "/regions/harbor/reports/"
 

@@ -11,8 +11,8 @@ from facilities.services.regions import change_region
 from statewide.endings import watch
 from statewide.services import report_status
 from tests.cast import at, change_facility, make_facility, pages_as
+from tests.exchange.exports.fetching import rows_of
 from tests.reading import text_of
-from tests.regional.exports.fetching import rows_of
 
 DIVERSION, IMPACT = (f"/regions/harbor/reports/{each}/" for each in ("diversion", "ed-impact"))
 TUESDAY, WEDNESDAY, THURSDAY = "2027-01-12", "2027-01-13", "2027-01-14"

@@ -8,14 +8,14 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
-from regional.reports import files, tallies
+from regional.reports import exports, tallies
 from regional.reports.views import by_hospital
 from statewide.services import report_status
 from surge.rules.tables import Counts
 from surge.services import Entry, record_worksheets
 from tests.cast import OVERRUN, QUIET, at, make_facility, pages_as, report
+from tests.exchange.exports.fetching import fetch, rows_of, workbook_of
 from tests.reading import text_of
-from tests.regional.exports.fetching import fetch, rows_of, workbook_of
 
 REPORTS = "/regions/harbor/reports/"
 HEAT_MAP = REPORTS + "heat-map/"
@@ -78,7 +78,7 @@ def test_a_region_too_large_to_total_says_what_its_page_covers(coordinator, regi
 def test_a_file_has_every_hospital_and_keeps_names_as_text(
     coordinator, hospital, next_door, region, far_away, monkeypatch
 ):
-    monkeypatch.setattr(files, "BATCH", 30)
+    monkeypatch.setattr(exports, "BATCH", 30)
     make_facility("007", "=1+1 <b>", region)
     for address in BY_HOSPITAL:
         sheet = workbook_of(fetch(coordinator, address, file="xlsx")).active

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.outbox import deliver
-from regional.situation.mailing import mail_reports
+from regional.situation.notifications import mail_reports
 from regional.tasks import mail_situations
 from tests.cast import OVERRUN, at, make_facility, make_person, pages_as, report
 from tests.reading import text_of

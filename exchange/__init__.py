@@ -1,0 +1,1 @@
+"""Data in and out: uploads, exports, and the HAVE and SAFR feeds."""

@@ -1,0 +1,1 @@
+"""Database mechanisms: locks, idempotency, timeouts, queueing and bulk writes."""

@@ -1,0 +1,1 @@
+"""The base classes, fields and error handling of the REST API."""

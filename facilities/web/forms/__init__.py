@@ -1,0 +1,1 @@
+"""The base form, and how every form is saved."""

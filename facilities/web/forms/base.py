@@ -1,0 +1,223 @@
+"""What every form is made of, and how one is saved."""
+
+import json
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Model
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
+
+from facilities.db import disk_space
+from facilities.db.idempotency import KeyReusedError, digest
+from facilities.db.outages import OUTAGES, RETRY_AFTER
+from facilities.models import Receipt
+from facilities.plausibility import Doubt
+from facilities.validation_errors import by_field, refusal_shown
+from facilities.web.forms import idempotency
+from facilities.web.forms.background import is_background_save, mark_saved, redirect_after
+from facilities.web.forms.conflicts import Conflict, Precondition, merge_field
+from facilities.web.forms.idempotency import AGE_FIELD, KEY_FIELD, WAIT_FIELD, Answer
+
+logger = logging.getLogger(__name__)
+
+DRAFTS_LAST = timedelta(days=7)  # as in static/drafts.js
+JUST_TYPED = timedelta(minutes=1)
+PRECONDITION_FIELD = "relied_on"
+DATABASE_DOWN = "Not saved: the database is busy or out of reach. Try again."
+DISK_FULL = "Not saved: the server’s disk is full. Call your coordinator, and try again."
+SHOWN_ONCE = "It is shown only once. If you did not copy it, make another."
+
+
+class Form(forms.Form):
+    # The idempotency key. It tells a double click from the same answers given again later.
+    showing = forms.CharField(widget=forms.HiddenInput, required=False, initial=idempotency.new_key)
+
+    doubts: Sequence[Doubt] = ()  # set by clean()
+    # `save` puts the page's questions on its first form, each with the key that says yes to it.
+    asking: Sequence[tuple[str, Doubt]] = ()
+    conflicting: Sequence[tuple[str, Conflict]] = ()
+    saved_before: Answer | None = None
+    # The name and value of the button that was pressed, for a form whose buttons differ. The
+    # button under a question sends them again.
+    pressed: tuple[str, str] | None = None
+
+    _precondition: Precondition | None = None
+    _field_conflicts: Sequence[Conflict] = ()
+
+    def rely_on(self, read: Callable[[], Mapping[str, str]], lock: Model | None = None) -> None:
+        """Make `save` ask first if what `read` describes has changed since the page was opened.
+
+        `read` reads the database afresh, and gives words by label. They must hold no age.
+        """
+        self._precondition = Precondition(read, lock)
+        self.fields[self._precondition_field] = forms.CharField(
+            widget=forms.HiddenInput, required=False, initial=json.dumps(self._precondition.state)
+        )
+
+    def conflicts(self, *, locked: bool = False) -> list[Conflict]:
+        found = list(self._field_conflicts)
+        if self._precondition and self.is_bound:
+            if locked:
+                self._precondition.read_under_lock()
+            found += self._precondition.conflicts(self[self._precondition_field].data or "")
+        return found
+
+    def typed_at(self, now: datetime) -> datetime:
+        """When the counts were typed. The browser sends an age, since its clock may be wrong."""
+        return self._moment_in(AGE_FIELD, now)
+
+    def submitted_at(self, now: datetime) -> datetime:
+        """When Save was pressed, which is before `now` if the form waited for a connection."""
+        return self._moment_in(WAIT_FIELD, now)
+
+    def _moment_in(self, name: str, now: datetime) -> datetime:
+        seconds = str(self.data.get(name, ""))
+        if not (seconds.isascii() and seconds.isdigit() and len(seconds) < 10):
+            return now
+        age = min(timedelta(seconds=int(seconds)), DRAFTS_LAST)
+        return now if age < JUST_TYPED else now - age
+
+    def refuse(self, error: ValidationError) -> None:
+        """Show a service's refusal on its field, or at the top if the form has no such field."""
+        for name, said in by_field(error).items():
+            visible = name in self.fields and not self[name].is_hidden
+            self.add_error(name if visible else None, ValidationError(said))
+
+    def answers(self) -> dict[str, Any]:
+        own = (KEY_FIELD, self._precondition_field)
+        return {name: value for name, value in self.cleaned_data.items() if name not in own}
+
+    @property
+    def _precondition_field(self) -> str:
+        """Named for the class, since several forms may share a page."""
+        return f"{PRECONDITION_FIELD}_{type(self).__name__}"
+
+
+class ChangesForm(Form):
+    """Opens on what stands, and gives back only what the person changed.
+
+    A page left open then cannot undo what someone else changed meanwhile.
+    """
+
+    def open_on(self, values: Mapping[str, object]) -> None:
+        names = [name for name in self.fields if name in values]
+        for name in names:
+            self.initial[name] = values[name]
+            self.fields[name].show_hidden_initial = True
+        if self.is_bound and isinstance(self.data, QueryDict):
+            self.data = data = self.data.copy()
+            bound = (self.fields[name].get_bound_field(self, name) for name in names)
+            found = filter(None, [merge_field(data, each) for each in bound])
+            self._field_conflicts = [*self._field_conflicts, *found]
+
+    def changes(self) -> dict[str, Any]:
+        return {name: value for name, value in self.answers().items() if name in self.changed_data}
+
+
+class Saved(NamedTuple):
+    then: str  # the page to show next
+    message: str
+
+
+class _UnansweredError(Exception):
+    """The page has a question that the person has not said yes to."""
+
+
+def save(
+    request: HttpRequest,
+    *parts: Form,
+    act: Callable[[], Saved],
+    show: Callable[[], HttpResponse] | None = None,
+) -> HttpResponse | None:
+    """Call `act` once if the page's forms are valid, and redirect. None means: show them again.
+
+    `show` renders a secret that `act` made. It is kept nowhere, so a repeat cannot show it.
+    """
+    valid = [form.is_valid() for form in parts]
+    if request.method != "POST":
+        if parts[0].is_bound:  # a draft that an expired login kept
+            _ask(request, parts)
+        return None
+    key, acted = request.POST.get(KEY_FIELD, ""), False
+
+    @transaction.atomic
+    def checked_act() -> Saved:
+        nonlocal acted
+        if _ask(request, parts, locked=True):
+            raise _UnansweredError
+        saved, acted = act(), True
+        return saved._replace(message=f"{saved.message} {SHOWN_ONCE}") if show else saved
+
+    try:
+        # After validation, which a repeat may fail because the first sending has just been stored.
+        if receipt := idempotency.receipt_for(request, request.path, key):
+            return _repeat(request, parts, receipt)
+        if _ask(request, parts) or not all(valid):
+            return None
+        answer = idempotency.act_once(request, key, checked_act)
+    except KeyReusedError:
+        return _repeat(request, parts, idempotency.receipt_for(request, request.path, key))
+    except _UnansweredError:
+        return None
+    except ValidationError as error:
+        named = set(getattr(error, "error_dict", ()))
+        next((form for form in parts if named & set(form.fields)), parts[0]).refuse(error)
+        return None
+    except OUTAGES as error:
+        logger.error("A form was not saved at %s: %s", request.path, error)
+        if is_background_save(request):
+            return HttpResponse(status=503, headers=RETRY_AFTER)
+        parts[0].add_error(None, DISK_FULL if disk_space.is_full() else DATABASE_DOWN)
+        return None
+    if show and acted:
+        mark_saved(request)
+        return show()
+    return redirect_after(request, answer)
+
+
+def save_button(request: HttpRequest, *, act: Callable[[], Saved], back_to: str) -> HttpResponse:
+    """`save` for a button with no fields. A refusal is shown on the page at `back_to`."""
+    key = idempotency.button_key(request.POST)
+    if receipt := idempotency.receipt_for(request, request.path, key):
+        return redirect_after(request, idempotency.answer_in(receipt))
+    with refusal_shown(request):
+        return redirect_after(request, idempotency.act_once(request, key, act))
+    return HttpResponseRedirect(back_to)
+
+
+def _ask(request: HttpRequest, parts: Sequence[Form], *, locked: bool = False) -> bool:
+    """Put the page's questions on its first form, and say whether any awaits a yes.
+
+    A yes holds for one question as it was worded, so whatever changes again is asked about again.
+    """
+    conflicts = {digest(c)[:16]: c for form in parts for c in form.conflicts(locked=locked)}
+    doubts = {}
+    if request.method == "POST" and all(form.is_valid() for form in parts):
+        doubts = {digest(doubt)[:16]: doubt for form in parts for doubt in form.doubts}
+    unanswered = (conflicts.keys() | doubts.keys()) - set(request.POST.getlist("confirmed"))
+    if unanswered:
+        parts[0].asking, parts[0].conflicting = list(doubts.items()), list(conflicts.items())
+    return bool(unanswered)
+
+
+def _repeat(
+    request: HttpRequest, parts: Sequence[Form], receipt: Receipt | None
+) -> HttpResponse | None:
+    """The same answers get the first reply. Changed ones get a new key, and a question."""
+    assert receipt is not None
+    answer = idempotency.answer_in(receipt)
+    if idempotency.has_same_answers(request, receipt):
+        return redirect_after(request, answer)
+    key = idempotency.new_key()
+    for form in parts:
+        data: Any = form.data
+        form.data = data = data.copy()
+        data[KEY_FIELD] = key
+    _ask(request, parts)
+    parts[0].saved_before = answer
+    return None

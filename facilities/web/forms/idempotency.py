@@ -1,0 +1,90 @@
+"""The idempotency key that every form carries, and the receipt that its save leaves."""
+
+import json
+import secrets
+from collections.abc import Callable
+from datetime import timedelta
+from typing import NamedTuple
+
+from allauth.core import context
+from django.http import HttpRequest, QueryDict
+from django.utils import timezone
+
+from facilities import wording
+from facilities.access import person_of
+from facilities.db.idempotency import digest, once
+from facilities.models import Receipt
+
+KEY_FIELD = "showing"
+KEY_ENDING = "key_ending"  # on a request, what `facilities.web.former_codes` adds to its new keys
+AGE_FIELD = "typed_seconds_ago"
+WAIT_FIELD = "saved_seconds_ago"
+# These differ between two sendings of the same answers.
+_NOT_ANSWERS = ("csrfmiddlewaretoken", "confirmed", AGE_FIELD, WAIT_FIELD)
+
+
+class Answer(NamedTuple):
+    """What a save answered. A repeat of it is answered the same."""
+
+    then: str
+    message: str
+    age: str = ""  # set on a repeat that comes a minute or more later
+
+    @property
+    def words(self) -> str:
+        if not self.age:
+            return self.message
+        return f"This was already done {self.age}, and was not repeated. {self.message}"
+
+
+def new_key() -> str:
+    """A key starts with the id of the person who opened the form, so a draft has an owner."""
+    user = getattr(context.request, "user", None)
+    ending = getattr(context.request, KEY_ENDING, "")
+    return f"{getattr(user, 'pk', None) or ''}.{secrets.token_hex(16)}{ending}"
+
+
+def owner_of(data: QueryDict) -> str:
+    """The id of the person for whom the form was opened, or nothing if that is not known."""
+    owner, dot, _ = data.get(KEY_FIELD, "").partition(".")
+    return owner if dot else ""
+
+
+def receipt_for(request: HttpRequest, path: str, key: str) -> Receipt | None:
+    if not key or not request.user.is_authenticated:
+        return None
+    return Receipt.objects.filter(person=person_of(request), key=digest(digest(path, key))).first()
+
+
+def has_same_answers(request: HttpRequest, receipt: Receipt) -> bool:
+    return receipt.fingerprint == digest(_answers(request.POST))
+
+
+def answer_in(receipt: Receipt) -> Answer:
+    then, message = json.loads(receipt.answer)
+    now = timezone.now()
+    recent = now - receipt.created_at < timedelta(minutes=1)
+    return Answer(then, message, "" if recent else wording.age(receipt.created_at, now))
+
+
+def act_once(request: HttpRequest, key: str, act: Callable[[], tuple[str, str]]) -> Answer:
+    """Raises `KeyReusedError` if the key was first used for other answers."""
+    if not key or not request.user.is_authenticated:
+        return Answer(*act())
+    answer = once(
+        person=person_of(request),
+        key=digest(request.path, key),
+        request=_answers(request.POST),
+        act=lambda: json.dumps(act()),
+        now=timezone.now(),
+    )
+    return Answer(*json.loads(answer))
+
+
+def button_key(sent: QueryDict) -> str:
+    """Buttons that share a form share its key, and each may be pressed once."""
+    return digest(_answers(sent)) if sent.get(KEY_FIELD) else ""
+
+
+def _answers(sent: QueryDict) -> list[tuple[str, list[str]]]:
+    return sorted(item for item in sent.lists() if item[0] not in _NOT_ANSWERS)

@@ -1,0 +1,73 @@
+"""What the pages of every app share."""
+
+import secrets
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.utils.cache import patch_vary_headers
+
+from facilities.access import actor_of
+from facilities.models import Place
+from facilities.roles import Permission
+from facilities.web.etags import unless_unchanged
+from facilities.web.forms.base import Form
+
+
+def place_at(request: HttpRequest, permission: Permission, code: str = "", slug: str = "") -> Place:
+    actor = actor_of(request)
+    return actor.facility(code, permission) if code else actor.region(slug, permission)
+
+
+def search_of(request: HttpRequest) -> str:
+    """What was typed in a page's search field. PostgreSQL cannot take a NUL."""
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
+def page_of(request: HttpRequest, records: QuerySet[Any] | list[Any], size: int = 50) -> Page[Any]:
+    return Paginator(records, size).get_page(request.GET.get("page"))
+
+
+def form_page(
+    request: HttpRequest, form: Form, *, title: str, button: str, **context: object
+) -> HttpResponse:
+    """A page that is one plain form. With a `place`, it stands under that place's tabs."""
+    layout = "layouts/place.html" if "place" in context else "layouts/plain.html"
+    context |= {"form": form, "title": title, "button": button, "layout": layout}
+    return render(request, "forms/page.html", context)
+
+
+def always_new() -> str:
+    """The version of a small live page that is simply built again at each refresh."""
+    return secrets.token_hex(12)
+
+
+def live_page(
+    request: HttpRequest,
+    *,
+    page: str,
+    part: str,
+    version: str,
+    now: datetime,
+    read: Callable[[], dict[str, Any]],
+) -> HttpResponseBase:
+    """A page whose `part` refreshes itself, and costs little while `version` stands."""
+
+    def build() -> tuple[HttpResponseBase, datetime]:
+        # Ages are shown in minutes, and collections fall on whole ones.
+        good_until = now.replace(second=0, microsecond=0) + timedelta(minutes=1)
+        context = {"now": now, "live_part": part, **read()}
+        good_until = min(good_until, context.get("changes_at") or good_until)
+        return render(request, "layouts/_refreshed.html", context), good_until
+
+    response: HttpResponseBase
+    if "HX-Request" in request.headers:
+        response = unless_unchanged(request, version=version, now=now, build=build)
+    else:
+        response = render(request, page, {"now": now, "live_part": part, **read()})
+    patch_vary_headers(response, ["HX-Request"])
+    return response

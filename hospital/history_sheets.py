@@ -1,0 +1,88 @@
+"""What the histories of all instruments share: whose records, on which days, and who made them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from typing import TypeVar
+from zoneinfo import ZoneInfo
+
+from django.db.models import Q, QuerySet
+
+from facilities.models import Facility, Person, Record
+from facilities.plausibility import Doubt
+from facilities.roles import Permission
+from facilities.web.download_filters import Asked
+from sheets.writing import Cell, Column, Fill, Filled, Sheet
+from surge.models import Worksheet
+
+R = TypeVar("R", bound=Record | Worksheet)
+CHUNK = 2000
+
+HOSPITAL = (Column("facility", 10, "@"), Column("facility_name", 32))
+WARNINGS = Column("warnings", 60)
+_FILLS: dict[str, Fill] = {"green": "green", "yellow": "yellow", "orange": "orange", "red": "red"}
+
+
+def time_column(header: str) -> Column:
+    return Column(header, 18)
+
+
+REPORTED = (Column("reported_by", 22), time_column("reported_at"), Column("time_zone", 21))
+
+
+def history(
+    asked: Asked,
+    title: str,
+    records: QuerySet[R],
+    columns: Sequence[Column],
+    cells: Callable[[R, ZoneInfo], Sequence[Cell]],
+) -> Sheet:
+    """Reports on the days asked for, each in its own hospital's time zone, the oldest first."""
+    names = asked.facilities(Permission.VIEW_HISTORY).order_by().values_list("time_zone", flat=True)
+    dated = Q(pk__in=[])
+    for name in names.distinct():
+        dated |= Q(facility__time_zone=name) & asked.within("observed_at", ZoneInfo(name))
+    return listing(
+        asked,
+        title,
+        records.filter(dated).order_by("observed_at", "id"),
+        [time_column("observed_at"), *columns],
+        lambda record, zone: [local(record.observed_at, zone), *cells(record, zone)],
+    )
+
+
+def listing(
+    asked: Asked,
+    title: str,
+    records: QuerySet[R],
+    columns: Sequence[Column],
+    cells: Callable[[R, ZoneInfo], Sequence[Cell]],
+) -> Sheet:
+    """One query reads the records, so a long download shows them as they were at one moment."""
+    allowed = asked.facilities(Permission.VIEW_HISTORY)
+
+    def rows() -> Iterator[list[Cell]]:
+        known: dict[int, Facility] = {facility.pk: facility for facility in allowed}
+        found = records.filter(facility__in=allowed.values("pk")).select_related("reported_by")
+        for record in found.iterator(CHUNK):
+            facility = known.get(record.facility_id) or record.facility
+            zone = facility.zone
+            reported = [name_of(record.reported_by), local(record.reported_at, zone), zone.key]
+            yield [facility.code, facility.name, *cells(record, zone), *reported]
+
+    return Sheet(title, [*HOSPITAL, *columns, *REPORTED], rows(), frozen_columns=len(HOSPITAL))
+
+
+def local(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
+    return moment and moment.astimezone(zone)
+
+
+def name_of(person: Person | None) -> str | None:
+    return str(person) if person else None
+
+
+def toned(word: str, tone: str) -> Filled:
+    return Filled(word, _FILLS.get(tone))
+
+
+def warned(warnings: list[Doubt]) -> str | None:
+    return " ".join(warning["message"] for warning in warnings) or None

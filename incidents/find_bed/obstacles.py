@@ -1,0 +1,141 @@
+"""What stands between some patients and one hospital. With no obstacle, it is offered."""
+
+import re
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from edimpact.rules.specialties import Availability
+from facilities.wording import age, counted, near
+from hospital.ems import CLOSED
+from hospital.notices import TAKES_A_CALL
+from hospital.rules.free_beds import Free
+from hospital.status import HospitalStatus
+from incidents.find_bed.rules.needs import TRAUMA, Need, Touch, meaning
+
+CLOSES_SOON = timedelta(hours=4)
+# What registries put in the trauma level of a hospital that has none.
+_NO_LEVEL = ("no", "non", "not", "none", "n/a", "na", "unknown", "undesignated", "0", "-", "-999")
+
+
+class Obstacle(NamedTuple):
+    code: str
+    message: str
+    bars: bool = False  # otherwise a call may clear it
+
+
+STARTING = Obstacle("starting_hospital", "The patients start here", bars=True)
+UNREADABLE = Obstacle("status_unreadable", "Its reports cannot be read")
+
+
+def of_ambulances(status: HospitalStatus, need: Need, now: datetime) -> Iterator[Obstacle]:
+    ems = status.ems
+    said = f", reported {age(ems.observed_at, now)}" if ems.observed_at else ""
+    if ems.state == CLOSED:
+        yield Obstacle("closed", f"Closed{said}. {ems.reason}", bars=True)
+        return
+    end = near(ems.until, now, status.facility.zone) if ems.until else ""
+    lasts = end and (f" that expired unconfirmed at {end}" if ems.expired else f" until {end}")
+    if ems.state == "full":
+        yield Obstacle("full_diversion", f"Full diversion{lasts}{said}", bars=True)
+        return
+    if ems.state == "special":
+        yield from _of_special(ems.services, ems.reason, need, lasts + said)
+    if ems.state is None:
+        yield Obstacle("ems_not_reported", "It has never said whether it is open to ambulances")
+    elif ems.expired:
+        yield Obstacle("ems_expired", f"Special diversion{lasts}")
+    elif ems.stale:
+        yield Obstacle("ems_stale", f"Its ambulance status is too old{said}")
+    elif status.standing.overdue:
+        yield Obstacle("status_overdue", "Its clinical or facility status is overdue")
+
+
+def of_statuses(status: HospitalStatus, now: datetime) -> Iterator[Obstacle]:
+    for key, values in TAKES_A_CALL.items():
+        shown = status.standing.shown(key)
+        if shown.value in values and shown.observed_at:
+            said = f"{shown.label} status: {shown.value}, reported {age(shown.observed_at, now)}"
+            yield Obstacle(key, said)
+
+
+def of_beds(free: Free | None, now: datetime) -> Iterator[Obstacle]:
+    if free is None:
+        yield Obstacle("beds_not_reported", "It has given no figure for these beds")
+        return
+    figure = free.figure
+    when = age(figure.observed_at, now)
+    if figure.stale:
+        yield Obstacle("beds_stale", f"Its {figure.label} is too old, from {when}")
+    elif figure.uncounted:
+        left = counted(figure.uncounted, "open unit")
+        yield Obstacle("beds_partial", f"Its census leaves out {left}")
+    elif free.disputed:
+        yield Obstacle("beds_disputed", f"Its {free.dispute}")
+    elif not figure.beds:
+        boarders = f", after {counted(figure.boarders, 'boarder')}" if figure.boarders else ""
+        said = f"No free bed by its {figure.label} of {when}{boarders}"
+        yield Obstacle("no_beds", said, bars=True)
+
+
+def of_specialties(
+    status: HospitalStatus, asked: Mapping[str, str], need: Need, now: datetime
+) -> Iterator[Obstacle]:
+    listed = {each.specialty.key: each for each in services_of(status)}
+    for key, name in asked.items():
+        if key in listed:
+            yield from _of_specialty(listed[key], status, now)
+        elif key != TRAUMA:
+            yield Obstacle("specialty_not_reported", f"{name} is not on its region's list")
+        elif not is_trauma_center(status.facility.trauma_level):
+            yield Obstacle("specialty_not_reported", "It has no trauma level on record")
+        elif is_for_children(status.facility.trauma_level) and not need.named_in("child newborn"):
+            yield Obstacle("specialty_not_reported", "Its trauma level is for children alone")
+    for key, each in listed.items():
+        if key not in asked and each.unusual and need.leans_on(each.specialty.name):
+            yield Obstacle("related_closed", f"{each.specialty.name} is closed, and may be needed")
+
+
+def services_of(status: HospitalStatus) -> list[Availability]:
+    return [each for each in status.ed.specialties if each.specialty.kind == "service"]
+
+
+def is_trauma_center(level: str) -> bool:
+    words = level.casefold().replace("non-", "non ").split()
+    return bool(words) and words[0] not in _NO_LEVEL
+
+
+def is_for_children(level: str) -> bool:
+    """A hospital with two levels has both listed, as in "Level I, Level II Pediatric"."""
+    parts = re.split(r"[,;/&]|\band\b", level.casefold())
+    children = all("pediatric" in meaning(part).subjects for part in parts if part.strip())
+    return children and "adult" not in level.casefold()
+
+
+def _of_special(
+    services: tuple[str, ...], comment: str, need: Need, when: str
+) -> Iterator[Obstacle]:
+    touch = max(map(need.diverted_by, services), default=Touch.PERHAPS)
+    said = f"Special diversion for {', '.join(services)}"
+    if touch is Touch.YES:
+        yield Obstacle("special_diversion", said + when, bars=True)
+    elif touch is Touch.PERHAPS or need.named_in(comment):
+        yield Obstacle("diversion_unclear", f"{said} may cover these patients")
+
+
+def _of_specialty(each: Availability, status: HospitalStatus, now: datetime) -> Iterator[Obstacle]:
+    name, spell, zone = each.specialty.name, each.current, status.facility.zone
+    if spell is None:
+        yield Obstacle("specialty_not_reported", f"It has never reported on {name}")
+        return
+    end = near(spell.end, now, zone) if spell.end else ""
+    if each.unusual:
+        lasts = end and (f", unconfirmed since {end}" if each.expired else f" until {end}")
+        said = f"{name} closed{lasts}, reported {age(spell.observed_at, now)}"
+        yield Obstacle("specialty_closed", said, bars=True)
+    elif each.expired:
+        yield Obstacle("specialty_expired", f"{name} was open{end and f' only until {end}'}")
+    elif (plan := each.planned) and plan.status != spell.status and plan.begin - now <= CLOSES_SOON:
+        yield Obstacle("specialty_closing", f"{name} closes at {near(plan.begin, now, zone)}")
+    elif spell.end and spell.end - now <= CLOSES_SOON:
+        yield Obstacle("specialty_closing", f"{name} is open only until {end}")

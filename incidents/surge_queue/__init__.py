@@ -1,0 +1,1 @@
+"""A region's surge levels, and its queue of hospitals' requests."""

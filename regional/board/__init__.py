@@ -1,0 +1,1 @@
+"""The live board and its other views: ambulances, beds and the wall."""

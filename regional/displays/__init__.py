@@ -1,0 +1,1 @@
+"""Links on which a wall display runs with nobody logged in."""

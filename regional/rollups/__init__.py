@@ -1,0 +1,1 @@
+"""Each collection's totals for a region, stored as its worksheets arrive."""

@@ -1,0 +1,67 @@
+"""The past board and the situation report as spreadsheets."""
+
+from collections.abc import Iterator, Sequence
+
+from facilities.wording import counted, day_and_clock
+from hospital.status import HospitalStatus
+from regional.board.exports import COLUMNS, row_of
+from regional.situation.queries import Scene
+from regional.situation.report import Situation
+from sheets.writing import Cell, Column, Sheet
+
+_SITUATION = (
+    Column("section", 32, label="Section"),
+    Column("item", 36, label="Figure or hospital"),
+    Column("value", 10, label="Value"),
+    Column("unit", 6, label="Unit"),
+    Column("covers", 10, label="Hospitals covered"),
+    Column("hospitals", 10, label="Out of"),
+    Column("last_value", 12, label="Last collection"),
+    Column("last_covers", 10, label="Covered then"),
+    Column("last_hospitals", 10, label="Out of then"),
+    Column("change", 10, label="Change"),
+    Column("detail", 50, label="Detail"),
+    Column("code", 10, "@", label="Code"),
+    Column("as_of", csv_only=True),
+    Column("last_as_of", csv_only=True),
+    Column("imported_later", csv_only=True),
+)
+
+
+def board_sheet(scene: Scene, shown: Sequence[HospitalStatus]) -> Sheet:
+    region, at = scene.region, scene.at
+    about = [
+        f"PAST BOARD, NOT LIVE: {region} as it stood on {day_and_clock(at, region.zone)}",
+        f"{len(shown):,} of {counted(len(scene.hospitals), 'hospital')}, the worst first. "
+        "“Was” marks a figure that was stale. Ages are as of that time.",
+    ]
+    columns = (*COLUMNS, Column("imported_later", 14, label="Worksheet imported later"))
+    rows = ([*row_of(status, at, at.astimezone(region.zone)), status.imported] for status in shown)
+    return Sheet("Past board", columns, rows, about, frozen_columns=1)
+
+
+def situation_sheet(situation: Situation) -> Sheet:
+    """The totals, then every list in full."""
+    now, before = situation.scene, situation.before
+    about = [
+        f"{now.region} situation report, {situation.title}",
+        f"{situation.lead} An empty value is unknown.",
+    ]
+    zone = now.region.zone
+    basis = now.at.astimezone(zone), before.at.astimezone(zone), now.imported + before.imported
+    return Sheet("Situation", _SITUATION, ([*row, *basis] for row in _rows(situation)), about)
+
+
+def _rows(situation: Situation) -> Iterator[list[Cell]]:
+    for section, lines in situation.groups.items():
+        for label, unit, now, before, change in lines:
+            this, last = (now.value, unit, now.covers, now.of), before[:3]
+            partly = [
+                f"{counted(figure.in_part, 'hospital')} counted only in part{when}"
+                for figure, when in ((now, ""), (before, " then"))
+                if figure.in_part
+            ]
+            yield [section, label, *this, *last, change, "; ".join(partly) or None, None]
+    for roster in situation.rosters:
+        for facility, detail in roster.everyone:
+            yield [roster.title, facility.name, *[None] * 8, detail, facility.code]
