@@ -24,7 +24,7 @@ test-browser: $(VENV)/.tools ## Run the tests that drive the Chromium on PATH
 test-process: $(VENV)/.tools ## Run the tests that start real servers, workers and installs
 	$(BIN)/pytest -m process --numprocesses 2 $(ARGS)
 
-bench: $(VENV)/.tools ## Measure speed and memory (see docs/performance.md; ARGS=--help)
+bench: $(VENV)/.tools ## Measure speed and memory (see docs/developing/performance.md; ARGS=--help)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 drill: $(VENV)/.tools ## Break an installation of its own under load (ARGS=--short)
