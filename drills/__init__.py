@@ -1,1 +1,1 @@
-"""Breaks an installation of its own under load. See docs/drills.md."""
+"""Breaks an installation of its own under load. See docs/developing/drills.md."""

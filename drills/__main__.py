@@ -42,7 +42,7 @@ FAULTS = (
 
 
 def main() -> None:
-    parser = ArgumentParser(prog="python -m drills", description="See docs/drills.md.")
+    parser = ArgumentParser(prog="python -m drills", description="See docs/developing/drills.md.")
     parser.add_argument("--short", action="store_true", help="a light load and brief outages")
     names = [fault.name for fault in FAULTS]
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="these faults")

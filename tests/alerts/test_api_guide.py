@@ -1,4 +1,4 @@
-"""Runs the examples of docs/api-guide.md, as they are printed, against a live server."""
+"""Runs the examples of docs/integrating/api-guide.md as printed, against a live server."""
 
 import json
 import os
@@ -21,7 +21,7 @@ from tests.alerts.test_webhooks import add, work
 from tests.cast import ROOT, STRAINED, api_as, report
 from tests.mail_server import free_port
 
-GUIDE = (ROOT / "docs" / "api-guide.md").read_text()
+GUIDE = (ROOT / "docs" / "integrating" / "api-guide.md").read_text()
 EXAMPLES = dict(re.findall(r"```(?:sh|python)\n# (\S+)\n(.*?)```", GUIDE, re.DOTALL))
 
 

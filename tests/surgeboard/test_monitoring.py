@@ -132,7 +132,9 @@ def test_of_people_only_a_logged_in_administrator_reads_metrics(coordinator, adm
 
 
 def test_the_guide_lists_every_metric_and_no_other(db, scrape):
-    listed = re.findall(r"`surgeboard_(\w+)`", (ROOT / "docs" / "monitoring.md").read_text())
+    listed = re.findall(
+        r"`surgeboard_(\w+)`", (ROOT / "docs" / "operating" / "monitoring.md").read_text()
+    )
     assert set(listed) == {name.split()[0] for name in scrape()}
 
 
