@@ -1,5 +1,5 @@
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import orjson
 from django.http import HttpResponseBase
@@ -9,10 +9,6 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from bscet.api.totals import BedsSerializer, offer_json
-from edimpact.api.disasters import InternalDisasterSerializer, disaster_json
-from edimpact.api.impact import CurrentEdImpactSerializer, impact_json
-from edimpact.api.specialties import AvailabilitySerializer, specialties_json
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.roles import Permission
@@ -22,12 +18,22 @@ from facilities.web.api.views import ApiView
 from facilities.web.etags import unless_unchanged, version_of
 from hospital.ems import STATES
 from hospital.free_beds import free_by_type
+from hospital.instruments.registry import INSTRUMENTS
 from hospital.rules.free_beds import Free
 from hospital.status import HospitalStatus, alone, remembered, status_of
-from statewide.api import CurrentStatusSerializer, standing_json
-from surge.api.serializers import WorksheetSerializer, worksheet_json
 
 EMS_STATES = list(STATES)
+# These parts of a status keep the order in which they were released. Any others follow them.
+_ORDER = (
+    "worksheet",
+    "ed_impact",
+    "status",
+    "specialties",
+    "internal_disaster",
+    "beds",
+    "free_beds",
+)
+T = TypeVar("T")
 
 
 class FreeBedsSerializer(serializers.Serializer[Any]):
@@ -67,19 +73,16 @@ class FacilityStatusSerializer(serializers.Serializer[Any]):
     ems_expired = serializers.BooleanField(help_text="The end has passed, with no word since.")
     ems_stale = serializers.BooleanField()
     ems_observed_at = serializers.DateTimeField(allow_null=True)
-    worksheet = WorksheetSerializer(allow_null=True)
-    ed_impact = CurrentEdImpactSerializer(allow_null=True)
-    status = CurrentStatusSerializer(allow_null=True)
-    specialties = AvailabilitySerializer(many=True)
-    internal_disaster = InternalDisasterSerializer(allow_null=True)
-    beds = BedsSerializer(allow_null=True)
     free_beds = serializers.DictField(
         child=FreeBedsSerializer(), help_text="By bed type, for each type that has a figure."
     )
-    surge_level = serializers.IntegerField(
-        allow_null=True, help_text="1 to 4, or 0 once stood down. Never a drill’s."
-    )
-    surge_level_since = serializers.DateTimeField(allow_null=True)
+
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        parts = super().get_fields()
+        general = {name: parts.pop(name) for name in list(parts) if name not in _ORDER}
+        for instrument in INSTRUMENTS:
+            parts |= instrument.api_fields()
+        return general | _in_order(parts)
 
 
 def status_json(status: HospitalStatus, actor: Actor) -> orjson.Fragment:
@@ -89,14 +92,22 @@ def status_json(status: HospitalStatus, actor: Actor) -> orjson.Fragment:
 
 @remembered
 def _encoded(status: HospitalStatus, named: bool) -> orjson.Fragment:
+    return orjson.Fragment(encode_status(status, named))
+
+
+def encode_status(status: HospitalStatus, named: bool) -> bytes:
+    """Return a status as JSON. Only with `named` does it say who reported."""
     # A copy, since orjson leaves spare room after what it wrote.
-    return orjson.Fragment(bytes(memoryview(encode(_fields(status, named)))))
+    return bytes(memoryview(encode(_fields(status, named))))
 
 
 def _fields(status: HospitalStatus, named: bool) -> dict[str, object]:
-    facility, report = status.facility, status.worksheet.report
-    ems, ed = status.ems, status.ed
-    since = {"since": local(ed.current.impact_since, facility)}
+    facility, ems = status.facility, status.ems
+    parts: dict[str, object] = {
+        "free_beds": {kind: free_json(f, facility) for kind, f in free_by_type(status).items()}
+    }
+    for instrument in INSTRUMENTS:
+        parts |= instrument.api_values(status, named=named)
     return {
         "code": facility.code,
         "name": facility.name,
@@ -112,16 +123,12 @@ def _fields(status: HospitalStatus, named: bool) -> dict[str, object]:
         "ems_expired": ems.expired,
         "ems_stale": ems.stale,
         "ems_observed_at": local(ems.observed_at, facility),
-        "worksheet": worksheet_json(report, facility, named=named) if report else None,
-        "ed_impact": ed.impact and impact_json(ed.impact, facility, named=named) | since,
-        "status": standing_json(status.standing, facility),
-        "specialties": specialties_json(ed),
-        "internal_disaster": ed.disaster and disaster_json(ed.disaster, facility, named=named),
-        "beds": status.offer and offer_json(status.offer, facility),
-        "free_beds": {kind: free_json(f, facility) for kind, f in free_by_type(status).items()},
-        "surge_level": status.surge.number,
-        "surge_level_since": local(status.surge.since, facility),
+        **_in_order(parts),
     }
+
+
+def _in_order(parts: dict[str, T]) -> dict[str, T]:
+    return {name: parts[name] for name in _ORDER} | parts
 
 
 def free_json(free: Free, facility: Facility) -> dict[str, object]:

@@ -1,60 +1,43 @@
-"""The check-in: three instruments' forms on one page, with each shared figure asked for once."""
+"""The check-in: the instruments' forms on one page, with each shared figure asked for once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, cast
 
-from django import forms
-
-from edimpact.forms import ImpactForm
 from edimpact.queries import ed_of
 from edimpact.rules.scorecard import Figures
 from facilities.models import Facility
 from facilities.plausibility import Doubt
+from facilities.web.forms.base import Form
 from facilities.wording import near
+from hospital.instruments.ed_impact import SharedImpactForm
+from hospital.instruments.registry import check_in_parts
+from hospital.instruments.statewide import confirmed_at
 from hospital.shared_figures import SHARED
 from hospital.status import against_disaster
 from statewide.forms import StatusForm
 from surge.forms import WorksheetForm
-from surge.rules.tables import COUNTS, Counts
+from surge.rules.tables import Counts
 
 # A change of status that has waited longer to be sent may no longer hold. As in static/saving.js.
 CHANGES_HOLD_FOR = timedelta(minutes=15)
 
 
-class SharedImpactForm(ImpactForm):
-    shared = SHARED
-
-    def __init__(self, data: Any, *, worksheet: WorksheetForm) -> None:
-        self._worksheet, self._spaces = worksheet, worksheet.initial["ed_spaces"]
-        super().__init__(data, facility=worksheet.facility, now=worksheet.now)
-        for name, other in SHARED.items():
-            self.fields[name].help_text += f". Blank means the same as “{COUNTS[other].label}”."
-
-    def _staffed_beds(self) -> int | None:
-        """They stay split from the ED's spaces only if they were split the last time."""
-        beds = super()._staffed_beds()
-        return None if beds == self._spaces else beds
-
-    def _counted_at(self) -> datetime | None:
-        return self._worksheet.entry().observed_at if self._worksheet.is_valid() else None
-
-    def split_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in SHARED]
-
-    @property
-    def is_split(self) -> bool:
-        return any(field.value() not in (None, "") for field in self.split_fields())
-
-
 class CheckIn:
+    """The forms of a check-in. It adds the questions that compare one form with another."""
+
     def __init__(self, data: Any, *, facility: Facility, now: datetime) -> None:
-        self.worksheet = WorksheetForm(data, facility=facility, now=now, in_check_in=True)
-        # The worksheet's copy has any capacity that a colleague changed meanwhile.
-        shared = self.worksheet.data if self.worksheet.is_bound else None
-        self.impact = SharedImpactForm(shared, worksheet=self.worksheet)
-        self.status = StatusForm(data, facility=facility, now=now, must_answer=True)
-        self.parts = self.worksheet, self.impact, self.status
+        self.forms: dict[str, Form] = {}  # by their instruments' keys
+        self.sections: list[tuple[str, Form]] = []  # each template, with its form
+        for key, part in check_in_parts().items():
+            form = part.form(data, facility=facility, now=now, earlier=self.forms)
+            if form is not None:
+                self.forms[key] = form
+                self.sections += [(part.template, form)] if part.template else []
+        self.parts = tuple(self.forms.values())
+        self.worksheet = cast(WorksheetForm, self.forms["worksheet"])
+        self.impact = cast(SharedImpactForm, self.forms["ed_impact"])
+        self.status = cast(StatusForm, self.forms["status"])
         if all([form.is_valid() for form in self.parts]) and self.impact.figures:  # noqa: C419
             # The worksheet has asked about a figure that the two share.
             same = [name for name in SHARED if self.impact.cleaned_data[name] is None]
@@ -67,13 +50,25 @@ class CheckIn:
 
     @property
     def confirmed_at(self) -> datetime | None:
-        """Unchanged statuses were confirmed when Save was pressed, however late that arrives."""
-        pressed = self.status.submitted_at(self.status.now)
-        return None if self.status.report or pressed == self.status.now else pressed
+        return confirmed_at(self.status)
 
     @property
     def has_errors(self) -> bool:
         return any(form.errors for form in self.parts)
+
+    def answers(self) -> dict[str, Any]:
+        """Return what `record_check_in` takes. Every form must be valid."""
+        parts = check_in_parts()
+        return {key: parts[key].answer(form) for key, form in self.forms.items()}
+
+    def saved_message(self, stored: Mapping[str, Any]) -> str:
+        """Say what `record_check_in` stored."""
+        parts, facility = check_in_parts(), self.worksheet.facility
+        said, notes = [], []
+        for key, form in self.forms.items():
+            said += parts[key].summary(stored[key], facility)
+            notes += parts[key].notes(form, stored[key])
+        return " ".join([f"{'. '.join(said)}.", *notes])
 
 
 def _waited_too_long(status: StatusForm) -> Iterator[Doubt]:

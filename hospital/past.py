@@ -4,16 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import cast
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from bscet.past import PastOffers
-from edimpact.past import PastEds
 from facilities.models import ActiveSpan, Facility, JournalEntry, Region
-from hospital.status import HospitalStatus, Instruments, read_isolated
-from statewide.past import PastStandings
+from hospital.instruments.registry import INSTRUMENTS
+from hospital.status import HospitalStatus, read_isolated, status_from
 from surge.past import PastWorksheets
-from surgeplan.past import PastLevels
 
 # Before it joined, a hospital is listed for this long after each of its imported worksheets.
 IMPORTED_LASTS = timedelta(days=7)
@@ -35,15 +33,9 @@ def past_statuses(
         facility.region, facility.active = regions[facility.region_id], True
 
     def read(some: Sequence[Facility], rows: QuerySet[Facility]) -> Iterator[HospitalStatus]:
-        worksheets = PastWorksheets(rows, at, imported=imported)
-        instruments = Instruments(
-            worksheets,
-            PastStandings(rows, at),
-            PastEds(rows, at),
-            PastOffers(rows, at),
-            PastLevels(rows, at),
-        )
-        for status in map(instruments.status, some):
+        readers = {each.key: each.read_past(rows, at, imported=imported) for each in INSTRUMENTS}
+        worksheets = cast(PastWorksheets, readers["worksheet"])
+        for status in (status_from(readers, facility) for facility in some):
             from_a_file = status.facility.pk in worksheets.imported
             yield replace(status, imported=True) if from_a_file else status
 

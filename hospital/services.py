@@ -1,5 +1,4 @@
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -7,15 +6,15 @@ from django.db import transaction
 
 from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import Figures
-from edimpact.services.impact import record_impact
 from facilities.access import Actor
 from facilities.schedule import Collection
+from hospital.instruments.registry import check_in_parts
+from hospital.instruments.statewide import StatusAnswer
 from statewide.models import StatusReport
-from statewide.services import report_status
 from surge.drafting import timing_of
 from surge.models import Worksheet
 from surge.rules.timing import EXTRA
-from surge.services import Entry, record_worksheet
+from surge.services import Entry
 
 
 class CheckedIn(NamedTuple):
@@ -37,6 +36,22 @@ def scored_at(entry: Entry, now: datetime) -> datetime | None:
 
 
 @transaction.atomic
+def record_check_in(*, actor: Actor, answers: Mapping[str, Any], now: datetime) -> dict[str, Any]:
+    """Save each instrument's answer, all or none, and return what each stored, by its key.
+
+    There must be a worksheet, whose entry gives the facility and the time of the counts.
+    """
+    entry: Entry = answers["worksheet"]
+    observed_at = scored_at(entry, now)
+    return {
+        key: part.save(
+            answers[key], actor=actor, facility=entry.facility, observed_at=observed_at, now=now
+        )
+        for key, part in check_in_parts().items()
+        if key in answers
+    }
+
+
 def check_in(
     *,
     actor: Actor,
@@ -47,25 +62,11 @@ def check_in(
     seen: int | None = None,
     confirmed_at: datetime | None = None,
 ) -> CheckedIn:
-    """Save the worksheet, the ED impact score and the status, all or none.
+    """Save a check-in of just the worksheet, the ED impact score and the status.
 
     `confirmed_at` dates the status of a check-in that waited to be sent.
     """
-    facility = entry.facility
-    dated = scored_at(entry, now)
-    worksheet = record_worksheet(
-        actor=actor, entry=replace(entry, observed_at=dated or now), now=now
-    )
-    impact = record_impact(
-        actor=actor, facility=facility, figures=figures, observed_at=dated, now=now
-    )
-    status = report_status(
-        actor=actor,
-        facility=facility,
-        values=changes,
-        still_correct=["statuses"],
-        seen=seen,
-        observed_at=confirmed_at,
-        now=now,
-    )
-    return CheckedIn(worksheet, impact, status)
+    status = StatusAnswer(changes, seen, confirmed_at)
+    answers = {"worksheet": entry, "ed_impact": figures, "status": status}
+    stored = record_check_in(actor=actor, answers=answers, now=now)
+    return CheckedIn(stored["worksheet"], stored["ed_impact"], stored["status"])

@@ -2,38 +2,47 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property, wraps
-from typing import Any, NamedTuple, TypeVar, TypeVarTuple
+from typing import Any, NamedTuple, Self, TypeVar, TypeVarTuple
 from zoneinfo import ZoneInfoNotFoundError
 
 from django.db.models import QuerySet
 
 from bscet.queries import Offers
 from bscet.rules.offer import Offer
-from edimpact.models import CurrentEd
 from edimpact.queries import EdStatus, EdStatuses
 from facilities import fault_isolation
 from facilities.models import Facility
 from facilities.plausibility import Doubt
 from hospital.ems import UNREADABLE, Ems, ems
+from hospital.instruments.base import Reader
+from hospital.instruments.registry import INSTRUMENTS
 from hospital.prefill import Available, available
 from statewide.queries import Standings
 from statewide.rules.contradictions import contradictions
 from statewide.rules.standing import Standing, Urgency
 from surge.queries import WorksheetStatus, WorksheetStatuses
-from surge.rules.timing import Expectation
 from surgeplan.queries import SurgeLevel, SurgeLevels
 
-REPORTS = {"worksheet": "worksheet", "ed_impact": "ED impact score", "status": "status"}
 READ_AGAIN_AFTER = timedelta(minutes=1)  # for a status that cannot be read
+# The instruments whose states have a field of `HospitalStatus`, in the order of those fields.
+_FIELDS = {
+    "worksheet": "worksheet",
+    "status": "standing",
+    "ed_impact": "ed",
+    "beds": "offer",
+    "surge": "surge",
+}
 T = TypeVar("T")
 Options = TypeVarTuple("Options")
 
 
 @dataclass(frozen=True)
 class HospitalStatus:
+    """A facility's state in every instrument. `states` has them all, and five have a field too."""
+
     facility: Facility
     worksheet: WorksheetStatus
     standing: Standing
@@ -42,6 +51,31 @@ class HospitalStatus:
     surge: SurgeLevel
     imported: bool = False  # on a past board: its worksheet came later, from a file
     error: Exception | None = None  # set if it cannot be read, and then the instruments are blank
+    others: Mapping[str, Any] = field(default_factory=dict)  # the states with no field, by key
+
+    @classmethod
+    def from_states(
+        cls, facility: Facility, states: Mapping[str, Any], error: Exception | None = None
+    ) -> Self:
+        """Join the instruments' states, which are given by their keys."""
+        others = dict(states)
+        sheet, standing, ed, offer, surge = map(others.pop, _FIELDS)
+        # From the start, so that a change of level does not excuse a status never reported.
+        if surge.interval and surge.started_at:
+            standing = standing.with_urgency(Urgency(surge.interval, surge.started_at))
+        return cls(facility, sheet, standing, ed, offer, surge, error=error, others=others)
+
+    @property
+    def now(self) -> datetime:
+        """The moment that it describes."""
+        return self.ed.now
+
+    @cached_property
+    def states(self) -> dict[str, Any]:
+        """Each instrument's state, by its key. One that was not given is blank."""
+        given = {**{key: getattr(self, name) for key, name in _FIELDS.items()}, **self.others}
+        missing = (each for each in INSTRUMENTS if each.key not in given)
+        return given | {each.key: each.blank(self.facility, self.now) for each in missing}
 
     def available(self, field: str) -> Available | None:
         return available(field, self.standing, self.offer)
@@ -50,24 +84,23 @@ class HospitalStatus:
     def ems(self) -> Ems:
         return UNREADABLE if self.error else ems(self.standing, self.ed.disaster)
 
-    @property
+    @cached_property
     def overdue(self) -> list[str]:
-        sheet = self.worksheet
-        # What lapsed while the hospital was inactive waits for its first check-in.
-        excused = {
-            "ed_impact": sheet.excuses(self.ed.overdue_at),
-            "status": sheet.excuses(self.standing.overdue_at) and not self.surge.active,
-        }
-        late = [name for name in self._named(sheet.overdue) if not excused.get(name)]
-        return late if self.facility.active else []
+        """The keys of the instruments whose reports are past their time."""
+        if self.error or not self.facility.active:
+            return []
+        return [each.key for each in INSTRUMENTS if each.is_overdue(self)]
 
     @property
     def overdue_names(self) -> str:
-        return " and ".join(REPORTS[name] for name in self.overdue)
+        return " and ".join(each.report_name for each in INSTRUMENTS if each.key in self.overdue)
 
     @property
     def stale(self) -> list[str]:
-        return list(REPORTS) if self.error else self._named(self.worksheet.stale)
+        """The keys of the instruments whose reports are too old to rely on."""
+        if self.error:
+            return [each.key for each in INSTRUMENTS if each.report_name]
+        return [each.key for each in INSTRUMENTS if each.is_stale(self)]
 
     @property
     def contradictions(self) -> list[Doubt]:
@@ -78,25 +111,13 @@ class HospitalStatus:
     def changes_at(self) -> datetime:
         """The next moment at which the clock alone may change this status."""
         if self.error:
-            return self.ed.now + READ_AGAIN_AFTER
-        others = filter(
-            None,
-            [
-                self.standing.changes_at,
-                self.ed.changes_at,
-                self.offer.changes_at if self.offer else None,
-            ],
-        )
-        return min([self.worksheet.expectation.changes_at, *others])
+            return self.now + READ_AGAIN_AFTER
+        return min(moment for each in INSTRUMENTS if (moment := each.changes_at(self)))
 
     @cached_property
     def derived(self) -> dict[object, Any]:
         """What `remembered` functions have made of it."""
         return {}
-
-    def _named(self, worksheet: bool) -> list[str]:
-        flags = worksheet, self.ed.stale, self.standing.overdue
-        return [name for name, flag in zip(REPORTS, flags, strict=True) if flag]
 
 
 def remembered(
@@ -126,7 +147,7 @@ def against_disaster(values: Mapping[str, Any], ed: EdStatus) -> list[Doubt]:
 
 
 class Instruments(NamedTuple):
-    """What each instrument holds of many facilities at one moment."""
+    """Five instruments' readers by name. Any other instrument is blank in the statuses it makes."""
 
     worksheets: WorksheetStatuses
     standings: Standings
@@ -135,27 +156,21 @@ class Instruments(NamedTuple):
     levels: SurgeLevels
 
     def status(self, facility: Facility) -> HospitalStatus:
-        surge = self.levels.of(facility)
-        # From the start, so that a change of level does not excuse a status never reported.
-        start = surge.started_at
-        urgency = Urgency(surge.interval, start) if surge.interval and start else None
-        sheet, standing = self.worksheets.of(facility), self.standings.of(facility, urgency)
-        ed, offer = self.eds.of(facility), self.offers.of(facility)
-        return HospitalStatus(facility, sheet, standing, ed, offer, surge)
+        return status_from(dict(zip(_FIELDS, self, strict=True)), facility)
+
+
+def status_from(readers: Mapping[str, Reader[Any]], facility: Facility) -> HospitalStatus:
+    """Make a facility's status from the instruments' readers, which are given by their keys."""
+    states = {key: reader.of(facility) for key, reader in readers.items()}
+    return HospitalStatus.from_states(facility, states)
 
 
 def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStatus]:
     """Read in the same few queries, however many facilities there are."""
 
     def read(some: Sequence[Facility], rows: QuerySet[Facility]) -> Iterable[HospitalStatus]:
-        instruments = Instruments(
-            WorksheetStatuses(rows, now),
-            Standings(rows, now),
-            EdStatuses(rows, now),
-            Offers(rows, now),
-            SurgeLevels(rows),
-        )
-        return map(instruments.status, some)
+        readers = {each.key: each.read(rows, now) for each in INSTRUMENTS}
+        return (status_from(readers, facility) for facility in some)
 
     return read_isolated(list(facilities), facilities, read, now)
 
@@ -174,37 +189,30 @@ def read_isolated(
         return map(_checked, read(some, rows))
 
     outcome = fault_isolation.isolate(found, work)
-    failed = (_unreadable(facility, error, now) for facility, error in outcome.failures.items())
+    failed = (
+        unreadable_status(facility, error, now) for facility, error in outcome.failures.items()
+    )
     by_id = {status.facility.pk: status for status in (*outcome.results, *failed)}
     return [by_id[facility.pk] for facility in found]
 
 
 def _checked(status: HospitalStatus) -> HospitalStatus:
     """Work out what is lazy, so that a damaged record fails here and not inside a board."""
-    status.standing.check()
-    ed = status.ed
+    for instrument in INSTRUMENTS:
+        instrument.check(status)
     _ = status.ems.label, status.changes_at, status.overdue
-    _ = ed.impact and ed.impact.category, ed.unusual_specialties
-    _ = ", ".join(ed.impact.disruptions if ed.impact else ())
     return status
 
 
-def _unreadable(facility: Facility, error: Exception, now: datetime) -> HospitalStatus:
+def unreadable_status(facility: Facility, error: Exception, now: datetime) -> HospitalStatus:
+    """Return a blank status that carries the error which kept the real one from being read."""
     try:
-        schedule = facility.schedule
+        _ = facility.schedule
     except (ZoneInfoNotFoundError, ValueError):
         facility = copy(facility)
         facility.time_zone = "UTC"
-        schedule = facility.schedule
-    return HospitalStatus(
-        facility,
-        WorksheetStatus(None, Expectation.at(schedule, now), False, False, False),
-        Standing({}, interval=timedelta(0), reopens=False, now=now),
-        EdStatus(facility, CurrentEd(), (), now),
-        None,
-        SurgeLevel(),
-        error=error,
-    )
+    states = {each.key: each.blank(facility, now) for each in INSTRUMENTS}
+    return HospitalStatus.from_states(facility, states, error)
 
 
 def status_of(facility: Facility, now: datetime) -> HospitalStatus:

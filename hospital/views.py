@@ -6,13 +6,13 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from bscet.queries import house_of, offer_of
+from bscet.queries import offer_of
 from bscet.rules.offer import Offer
 from edimpact.forms import typed_figures
 from edimpact.queries import open_disasters
 from edimpact.rules import scorecard
 from facilities import fault_isolation
-from facilities.access import actor_of
+from facilities.access import Actor, actor_of
 from facilities.models import Facility
 from facilities.neighbors import nearest, with_neighbors
 from facilities.roles import Permission
@@ -23,13 +23,12 @@ from facilities.web.inactive import inactive_page
 from facilities.web.pages import live_page
 from hospital import prefill, services
 from hospital.forms import CheckIn
+from hospital.instruments.registry import INSTRUMENTS
 from hospital.shared_figures import SHARED
-from hospital.status import alone, status_of, statuses
+from hospital.status import HospitalStatus, alone, status_of, statuses
 from statewide.views import counts
-from statewide.wording import describe, left_unconfirmed
 from surge.forms import typed_counts
 from surge.rules.scoring import score
-from surgeplan.queries import running_for
 
 
 @require_safe
@@ -44,10 +43,9 @@ def home(request: HttpRequest, code: str) -> HttpResponseBase:
         following = status.worksheet.expectation.current.next
         reports = facility.active and actor.may(Permission.REPORT, facility)
         return {
+            **_instruments_context(status, actor),
             "place": facility,
             "status": status,
-            "house": house_of(facility, now) if reports and status.offer else None,
-            "running": running_for(actor, facility),
             "reports": reports,
             "neighbors": neighbors,
             "disasters": open_disasters(around | alone(facility)),
@@ -67,6 +65,17 @@ def home(request: HttpRequest, code: str) -> HttpResponseBase:
     )
 
 
+def _instruments_context(status: HospitalStatus, actor: Actor) -> dict[str, Any]:
+    """Return the templates for each slot of the home page, and what they need."""
+    slots: dict[str, list[str]] = {}
+    context: dict[str, Any] = {"slots": slots}
+    for instrument in INSTRUMENTS:
+        context |= instrument.home_context(status, actor)
+        for slot, template in instrument.home_templates.items():
+            slots.setdefault(slot, []).append(template)
+    return context
+
+
 def check_in(request: HttpRequest, code: str) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
@@ -75,20 +84,8 @@ def check_in(request: HttpRequest, code: str) -> HttpResponse:
     page = CheckIn(typed(request), facility=facility, now=now)
 
     def act() -> Saved:
-        assert page.impact.figures is not None
-        worksheet, impact, status = services.check_in(
-            actor=actor,
-            entry=page.worksheet.entry(),
-            figures=page.impact.figures,
-            changes=page.status.report,
-            seen=page.status.cleaned_data["seen"],
-            confirmed_at=page.confirmed_at,
-            now=now,
-        )
-        said = [f"Saved the {worksheet}", f"ED: {str(impact).lower()}", *describe(status, facility)]
-        notes = [*page.worksheet.filing_notes(), *left_unconfirmed(status)]
-        message = " ".join([f"{'. '.join(said)}.", *notes])
-        return Saved(facility.get_absolute_url(), message)
+        stored = services.record_check_in(actor=actor, answers=page.answers(), now=now)
+        return Saved(facility.get_absolute_url(), page.saved_message(stored))
 
     context = {"place": facility, "check_in": page, "form": page.worksheet, "now": now}
     context["carried"] = prefill.for_worksheet(_offer(facility, now))

@@ -1,31 +1,26 @@
+from importlib import import_module
+
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from alerts import urls as alerts
 from alerts.webhooks import urls as webhooks
-from bscet import urls as bscet
-from edimpact import urls as edimpact
 from exchange import urls as exchange
 from facilities import urls as facilities
 from facilities.web.api.views import no_such_route
 from facilities.web.forms.background import was_saved
 from hospital import urls as hospital
+from hospital.instruments.registry import INSTRUMENTS
 from incidents import urls as incidents
 from regional import urls as regional
-from statewide import urls as statewide
-from surge import urls as surge
 from surgeboard import views
 from surgeboard.monitoring import urls as monitoring
 from surgeboard.reference import SchemaView
-from surgeplan import urls as surgeplan
 
+_instruments = [import_module(each.urls) for each in INSTRUMENTS if each.urls]
 _api = [
     *facilities.api,
-    *surge.api,
-    *bscet.api,
-    *statewide.api,
-    *edimpact.api,
-    *surgeplan.api,
+    *(route for module in _instruments for route in module.api),
     *hospital.api,
     *incidents.api,
     *regional.api,
@@ -49,11 +44,7 @@ urlpatterns = [
     path("api/v1/", include(_api)),
     *facilities.pages,
     *alerts.pages,
-    *surge.pages,
-    *bscet.pages,
-    *statewide.pages,
-    *edimpact.pages,
-    *surgeplan.pages,
+    *(page for module in _instruments for page in module.pages),
     *hospital.pages,
     *incidents.pages,
     *regional.pages,

@@ -9,12 +9,13 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework.request import Request
 
-from exchange.exports.catalog import EXPORTS, Export
+from exchange.exports.catalog import EXPORTS
 from facilities.models import Facility, Place
 from facilities.web.api.views import ApiView
 from facilities.web.download_filters import Asked
 from facilities.web.downloads import MEDIA_TYPES, Format, download
 from facilities.web.url_patterns import API_FACILITY, REGION
+from hospital.instruments.base import Export
 
 
 def routes() -> Iterator[URLPattern]:

@@ -1,6 +1,6 @@
 """The board as it stands. A stale figure becomes text, so that it is never added up as current."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -9,9 +9,17 @@ from rest_framework import serializers
 from facilities.models import Region
 from facilities.queries import on_board
 from facilities.web.download_filters import Asked
-from facilities.wording import age, counted, day_and_clock
+from facilities.wording import counted, day_and_clock
 from hospital.free_beds import free_of
-from hospital.history_sheets import local, toned
+from hospital.instruments import ed_impact, statewide, worksheet
+from hospital.instruments.board_cells import (
+    NOT_REPORTED,
+    age_cells,
+    age_columns,
+    toned_unless_stale,
+    was,
+)
+from hospital.instruments.registry import INSTRUMENTS
 from hospital.notices import notices
 from hospital.prefill import TYPES
 from hospital.status import HospitalStatus, statuses
@@ -19,52 +27,39 @@ from regional.board import summary as boards
 from regional.board.summary import FILTERS
 from sheets.writing import Cell, Column, Filled, Sheet
 from statewide.rules.terms import BEDS
-from statewide.wording import usual
-from surge.rules.scoring import Reading, State
-from surge.rules.tables import COMPONENTS
 
-NOT_REPORTED = Filled("Not reported", "gray")
 _BEDS = ("beds_adult_icu", "beds_medsurg")
-_ANSWERS = ("overdue", "ambulances", "indicator", "ed_impact", "status", *_BEDS)
-_UNSCORED = {State.UNKNOWN: "Unknown", State.NOT_APPLICABLE: "No such unit"}
-
-
-def _aged(key: str, label: str) -> tuple[Column, Column]:
-    return Column(f"{key}_age", 16, label=f"{label} age"), Column(f"{key}_at", csv_only=True)
-
-
+# These keep the places in which they were released. `columns_for` adds any others after them.
 COLUMNS = (
     Column("name", 30, label="Hospital"),
     Column("overdue", 24, label="Overdue"),
     Column("ambulances", 23, label="Ambulances"),
     Column("ambulances_detail", 40, label="Diversion or closure"),
-    *_aged("ambulances", "Ambulances"),
-    Column("indicator", 14, label="Indicator"),
-    Column("value", 10, "0.00", label="Value"),
-    *_aged("worksheet", "Worksheet"),
-    Column("ed_impact", 15, label="ED impact"),
-    *_aged("ed_impact", "ED impact"),
-    Column("status", 36, label="Status"),
-    *_aged("status", "Status"),
+    *age_columns("ambulances", "Ambulances"),
+    *worksheet.INDICATOR_COLUMNS,
+    *ed_impact.COLUMNS,
+    *statewide.COLUMNS,
     *(
         column
         for key in _BEDS
-        for column in (Column(key, 14, label=f"{BEDS[key]} beds"), *_aged(key, f"{BEDS[key]} beds"))
-    ),
-    Column("beds_note", 30, label="Beds left out"),
-    *(
-        column
-        for each in COMPONENTS
         for column in (
-            Column(f"{each.key}_percent", 12, "0.0", label=f"{each.label} %"),
-            Column(f"{each.key}_color", 14, label=f"{each.label} color"),
+            Column(key, 14, label=f"{BEDS[key]} beds"),
+            *age_columns(key, f"{BEDS[key]} beds"),
         )
     ),
+    Column("beds_note", 30, label="Beds left out"),
+    *worksheet.COMPONENT_COLUMNS,
     Column("code", 10, "@", label="Code"),
     Column("region", 20, label="Region"),
     Column("as_of", csv_only=True),
     *(Column(f"{key}_source", 14, label=f"{BEDS[key]} beds source") for key in _BEDS),
 )
+
+
+def columns_for(region: Region) -> list[Column]:
+    """Return the columns of a region's board."""
+    declared = (column for each in INSTRUMENTS for column in each.export_columns(region))
+    return list({column.header: column for column in (*COLUMNS, *declared)}.values())
 
 
 def board(asked: Asked) -> list[Sheet]:
@@ -79,56 +74,45 @@ def board(asked: Asked) -> list[Sheet]:
         f"{region} board, as of {day_and_clock(now, region.zone)}",
         f"{'. '.join([extent, *filters])}. “Was” marks a stale figure. Ages are as of that time.",
     ]
-    rows = (row_of(status, now, now.astimezone(region.zone)) for status in shown)
-    return [Sheet("Board", COLUMNS, rows, about, frozen_columns=1)]
+    columns = columns_for(region)
+    rows = (row_of(status, now, now.astimezone(region.zone), columns) for status in shown)
+    return [Sheet("Board", columns, rows, about, frozen_columns=1)]
 
 
-def row_of(status: HospitalStatus, now: datetime, as_of: datetime) -> list[Cell]:
-    facility, sheet, impact = status.facility, status.worksheet, status.ed.impact
+def row_of(
+    status: HospitalStatus, now: datetime, as_of: datetime, columns: Sequence[Column] = COLUMNS
+) -> list[Cell]:
+    facility = status.facility
+    cells = _unreadable_cells(status) if status.error else _cells(status, now)
+    cells |= {"name": facility.name, "code": facility.code, "region": facility.region.name}
+    cells["as_of"] = as_of
+    return [cells.get(column.header) for column in columns]
 
-    if status.error:
-        known: dict[str, Cell] = dict.fromkeys(_ANSWERS, Filled(status.ems.label, "gray"))
-        known |= {"name": facility.name, "code": facility.code, "region": facility.region.name}
-        return [(known | {"as_of": as_of}).get(column.header) for column in COLUMNS]
 
-    def aged(moment: datetime | None) -> tuple[Cell, Cell]:
-        return age(moment, now) if moment else None, local(moment, facility.zone)
+def _unreadable_cells(status: HospitalStatus) -> dict[str, Cell]:
+    declared = (each.export_columns(status.facility.region) for each in INSTRUMENTS)
+    headers = ["overdue", "ambulances", *_BEDS, *(each[0].header for each in declared if each)]
+    return dict.fromkeys(headers, Filled(status.ems.label, "gray"))
 
-    row: list[Cell] = [facility.name]
-    row += [Filled(f"Overdue: {status.overdue_names}", "gray") if status.overdue else "No"]
-    row += [*_ambulances(status), *aged(status.ems.observed_at)]
-    row += [*_indicator(status), *aged(sheet.report.observed_at if sheet.report else None)]
-    if impact:
-        word = _word(impact.category.short, impact.category.color, status.ed.stale)
-        row += [word, *aged(impact.observed_at)]
-    else:
-        row += [NOT_REPORTED, None, None]
-    row += ["; ".join(_statuses(status)), *aged(status.standing.confirmed_at)]
+
+def _cells(status: HospitalStatus, now: datetime) -> dict[str, Cell]:
+    """Return each instrument's own cells, and those that join several instruments."""
+    zone, cells = status.facility.zone, dict[str, Cell]()
+    for instrument in INSTRUMENTS:
+        cells |= instrument.export_cells(status, now)
+    late = status.overdue_names
+    cells["overdue"] = Filled(f"Overdue: {late}", "gray") if late else "No"
+    cells["ambulances"], cells["ambulances_detail"] = _ambulances(status)
+    cells |= age_cells("ambulances", status.ems.observed_at, now, zone)
+    cells["status"] = "; ".join(
+        str(each) for each in (cells["status"], *_exceptions(status)) if each
+    )
     for key in _BEDS:
-        beds, observed_at = _beds(status, key)
-        row += [beds, *aged(observed_at)]
-    row += ["; ".join(_left_out(status))]
-    if sheet.report:
-        row += [
-            cell for each in sheet.report.score.readings for cell in _reading(each, sheet.stale)
-        ]
-    else:
-        row += [None, NOT_REPORTED] * len(COMPONENTS)
-    return [
-        *row,
-        facility.code,
-        facility.region.name,
-        as_of,
-        *(_source(status, key) for key in _BEDS),
-    ]
-
-
-def _was(value: object) -> Filled:
-    return Filled(f"Was {value}".capitalize(), "gray")
-
-
-def _word(word: str, tone: str, stale: bool) -> Filled:
-    return _was(word) if stale else toned(word.capitalize(), tone)
+        cells[key], observed_at = _beds(status, key)
+        cells |= age_cells(key, observed_at, now, zone)
+        cells[f"{key}_source"] = _source(status, key)
+    cells["beds_note"] = "; ".join(_left_out(status))
+    return cells
 
 
 def _ambulances(status: HospitalStatus) -> tuple[Cell, Cell]:
@@ -140,28 +124,11 @@ def _ambulances(status: HospitalStatus) -> tuple[Cell, Cell]:
         since = "Unconfirmed since" if ems.expired else "Until"
         detail.append(f"{since} {day_and_clock(ems.until, status.facility.zone)}")
     expired = Filled(f"{ems.label}, expired", "gray")
-    word = expired if ems.expired else _word(ems.label, ems.tone, ems.unconfirmed)
+    word = expired if ems.expired else toned_unless_stale(ems.label, ems.tone, ems.unconfirmed)
     return word, "; ".join(filter(None, detail))
 
 
-def _indicator(status: HospitalStatus) -> tuple[Cell, Cell]:
-    report, stale = status.worksheet.report, status.worksheet.stale
-    if report is None:
-        return NOT_REPORTED, None
-    if (found := report.score.indicator) is None:
-        return _was("incomplete") if stale else Filled("Incomplete", "gray"), None
-    return _word(found.color, found.color, stale), _was(found.value) if stale else found.value
-
-
-def _reading(reading: Reading, stale: bool) -> tuple[Cell, Cell]:
-    if reading.color is None:
-        return None, _UNSCORED[reading.state]
-    percent = "No beds" if reading.percent is None else reading.percent
-    return _was(percent) if stale else percent, _word(reading.color, reading.color, stale)
-
-
-def _statuses(status: HospitalStatus) -> Iterator[str]:
-    yield from filter(None, usual(status.standing))
+def _exceptions(status: HospitalStatus) -> Iterator[str]:
     if level := status.surge.active:
         yield f"Surge {level.name}"
     for words, _, moment, _ in notices(status):
@@ -176,7 +143,7 @@ def _beds(status: HospitalStatus, key: str) -> tuple[Cell, datetime | None]:
     figure = free.figure
     if free.disputed:
         return Filled("Disputed", "gray"), figure.observed_at
-    return _was(figure.beds) if figure.stale else figure.beds, figure.observed_at
+    return was(figure.beds) if figure.stale else figure.beds, figure.observed_at
 
 
 def _source(status: HospitalStatus, key: str) -> Cell:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from facilities.wording import counted, day_and_clock
 from hospital.status import HospitalStatus
-from regional.board.exports import COLUMNS, row_of
+from regional.board.exports import columns_for, row_of
 from regional.situation.queries import Scene
 from regional.situation.report import Situation
 from sheets.writing import Cell, Column, Sheet
@@ -35,8 +35,9 @@ def board_sheet(scene: Scene, shown: Sequence[HospitalStatus]) -> Sheet:
         f"{len(shown):,} of {counted(len(scene.hospitals), 'hospital')}, the worst first. "
         "“Was” marks a figure that was stale. Ages are as of that time.",
     ]
-    columns = (*COLUMNS, Column("imported_later", 14, label="Worksheet imported later"))
-    rows = ([*row_of(status, at, at.astimezone(region.zone)), status.imported] for status in shown)
+    live, as_of = columns_for(region), at.astimezone(region.zone)
+    columns = (*live, Column("imported_later", 14, label="Worksheet imported later"))
+    rows = ([*row_of(status, at, as_of, live), status.imported] for status in shown)
     return Sheet("Past board", columns, rows, about, frozen_columns=1)
 
 

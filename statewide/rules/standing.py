@@ -1,6 +1,7 @@
 """How a facility's elements stand at one moment, each with its own age."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -60,6 +61,11 @@ class Standing:
         self.reopened_at: datetime | None = None  # set until the reopening has been stored
         if self.expired and reopens:
             self._reopen(end)
+
+    def with_urgency(self, urgency: Urgency) -> "Standing":
+        urgent = copy(self)
+        urgent._urgency = urgency
+        return urgent
 
     def _reopen(self, end: datetime) -> None:
         """The sweep stores this within a minute. Nobody should have to wait for it."""

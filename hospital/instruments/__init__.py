@@ -1,0 +1,1 @@
+"""One descriptor for each instrument. `base` says what one declares, and `registry` lists them."""

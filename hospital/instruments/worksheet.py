@@ -1,0 +1,158 @@
+"""The descriptor of the surge worksheet, whose app is `surge`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from django.db.models import QuerySet
+from rest_framework.serializers import Field
+
+from facilities.access import Actor
+from facilities.models import Facility, Region
+from facilities.web.forms.base import Form
+from hospital.instruments.base import Heading, Instrument
+from hospital.instruments.board_cells import (
+    NOT_REPORTED,
+    age_cells,
+    age_columns,
+    toned_unless_stale,
+    was,
+)
+from hospital.instruments.check_in import CheckInPart
+from sheets.writing import Cell, Column, Filled
+from surge.api.serializers import WorksheetSerializer, worksheet_json
+from surge.forms import WorksheetForm
+from surge.models import Worksheet
+from surge.past import PastWorksheets
+from surge.queries import WorksheetStatus, WorksheetStatuses
+from surge.rules.scoring import Reading, State
+from surge.rules.tables import COMPONENTS
+from surge.rules.timing import Expectation
+from surge.services import Entry, record_worksheet
+
+if TYPE_CHECKING:
+    from hospital.status import HospitalStatus
+
+INDICATOR_COLUMNS = (
+    Column("indicator", 14, label="Indicator"),
+    Column("value", 10, "0.00", label="Value"),
+    *age_columns("worksheet", "Worksheet"),
+)
+COMPONENT_COLUMNS = tuple(
+    column
+    for each in COMPONENTS
+    for column in (
+        Column(f"{each.key}_percent", 12, "0.0", label=f"{each.label} %"),
+        Column(f"{each.key}_color", 14, label=f"{each.label} color"),
+    )
+)
+_UNSCORED = {State.UNKNOWN: "Unknown", State.NOT_APPLICABLE: "No such unit"}
+
+
+class WorksheetCheckIn(CheckInPart[WorksheetForm, Entry, Worksheet]):
+    template = "hospital/instruments/worksheet/_check_in.html"
+
+    def form(
+        self, data: Any, *, facility: Facility, now: datetime, earlier: Mapping[str, Form]
+    ) -> WorksheetForm:
+        return WorksheetForm(data, facility=facility, now=now, in_check_in=True)
+
+    def answer(self, form: WorksheetForm) -> Entry:
+        return form.entry()
+
+    def save(
+        self,
+        answer: Entry,
+        *,
+        actor: Actor,
+        facility: Facility,
+        observed_at: datetime | None,
+        now: datetime,
+    ) -> Worksheet:
+        entry = replace(answer, observed_at=observed_at or now)
+        return record_worksheet(actor=actor, entry=entry, now=now)
+
+    def summary(self, stored: Worksheet, facility: Facility) -> list[str]:
+        return [f"Saved the {stored}"]
+
+    def notes(self, form: WorksheetForm, stored: Worksheet) -> list[str]:
+        return list(form.filing_notes())
+
+
+class WorksheetInstrument(Instrument[WorksheetStatus]):
+    """A board's order and tiles are built on its colors, so the board filters and totals them.
+
+    `surge` sends its own reminders, and its download has filters of its own.
+    """
+
+    key = "worksheet"
+    urls = "surge.urls"
+    report_name = "worksheet"
+    watched_actions = ("worksheet.",)
+    cells_template = "hospital/instruments/worksheet/_cells.html"
+    totals_template = "hospital/instruments/worksheet/_totals.html"
+    home_templates = {"wide": "hospital/instruments/worksheet/_home.html"}
+    check_in = WorksheetCheckIn()
+
+    def read(self, facilities: QuerySet[Facility], now: datetime) -> WorksheetStatuses:
+        return WorksheetStatuses(facilities, now)
+
+    def read_past(
+        self, facilities: QuerySet[Facility], at: datetime, *, imported: bool
+    ) -> PastWorksheets:
+        return PastWorksheets(facilities, at, imported=imported)
+
+    def blank(self, facility: Facility, now: datetime) -> WorksheetStatus:
+        return WorksheetStatus(None, Expectation.at(facility.schedule, now), False, False, False)
+
+    def is_stale(self, status: HospitalStatus) -> bool:
+        return status.worksheet.stale
+
+    def is_overdue(self, status: HospitalStatus) -> bool:
+        return status.worksheet.overdue
+
+    def changes_at(self, status: HospitalStatus) -> datetime:
+        return status.worksheet.expectation.changes_at
+
+    def api_fields(self) -> dict[str, Field[Any, Any, Any, Any]]:
+        return {"worksheet": WorksheetSerializer(allow_null=True)}
+
+    def api_values(self, status: HospitalStatus, *, named: bool) -> dict[str, object]:
+        report = status.worksheet.report
+        return {
+            "worksheet": worksheet_json(report, status.facility, named=named) if report else None
+        }
+
+    def board_headings(self, *, full: bool) -> Sequence[Heading]:
+        components = [Heading(each.label, "number") for each in COMPONENTS] if full else []
+        return [Heading("Indicator"), *components]
+
+    def export_columns(self, region: Region) -> Sequence[Column]:
+        return (*INDICATOR_COLUMNS, *COMPONENT_COLUMNS)
+
+    def export_cells(self, status: HospitalStatus, now: datetime) -> dict[str, Cell]:
+        report, stale = status.worksheet.report, status.worksheet.stale
+        if report is None:
+            headers = ["indicator", *(f"{each.key}_color" for each in COMPONENTS)]
+            return dict.fromkeys(headers, NOT_REPORTED)
+        cells = age_cells("worksheet", report.observed_at, now, status.facility.zone)
+        if found := report.score.indicator:
+            cells["indicator"] = toned_unless_stale(found.color, found.color, stale)
+            cells["value"] = was(found.value) if stale else found.value
+        else:
+            cells["indicator"] = was("incomplete") if stale else Filled("Incomplete", "gray")
+        for reading in report.score.readings:
+            key = reading.component.key
+            cells[f"{key}_percent"], cells[f"{key}_color"] = _percent_and_color(reading, stale)
+        return cells
+
+
+def _percent_and_color(reading: Reading, stale: bool) -> tuple[Cell, Cell]:
+    if reading.color is None:
+        return None, _UNSCORED[reading.state]
+    percent = "No beds" if reading.percent is None else reading.percent
+    color = toned_unless_stale(reading.color, reading.color, stale)
+    return was(percent) if stale else percent, color
