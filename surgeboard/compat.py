@@ -100,7 +100,16 @@ MOVED = {
     "regional.exports.catalog": "exchange.exports.catalog",
     "regional.exports.downloads": "facilities.web.downloads",
     "regional.exports.histories": "hospital.history_sheets",
-    "regional.exports.instruments": "exchange.exports.instruments",
+    "regional.exports.instruments:activations": "hospital.instruments.surge_plan:activations",
+    "regional.exports.instruments:census": "hospital.instruments.beds:census",
+    "regional.exports.instruments:delays": "hospital.instruments.surge_plan:delays",
+    "regional.exports.instruments:ed_impact": "hospital.instruments.ed_impact:ed_impact",
+    "regional.exports.instruments:holds": "hospital.instruments.beds:holds",
+    "regional.exports.instruments:internal_disasters":
+        "hospital.instruments.ed_impact:internal_disasters",
+    "regional.exports.instruments:specialties": "hospital.instruments.ed_impact:specialties",
+    "regional.exports.instruments:status_reports":
+        "hospital.instruments.statewide:status_reports",
     "regional.exports.journal": "exchange.exports.journal",
     "regional.exports.lists": "exchange.exports.lists",
     "regional.exports.response_tool": "exchange.exports.response_tool",
