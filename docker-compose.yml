@@ -1,4 +1,4 @@
-# Production. Copy .env.example to .env first, and see docs/operating.md.
+# Production. Copy .env.example to .env first, and see docs/operating/install.md.
 name: surgeboard
 
 x-app: &app
