@@ -30,7 +30,7 @@ logger = logging.getLogger(__name__)
 LOCK_WAIT = locks.STUCK_AFTER
 SHORT_LOCK_WAIT = 0.05  # while looking for the row that has just timed out
 NO_LOCK_WAIT = 0.001  # since 0 would mean for ever
-# A follower retries after every report. The same failure is logged and stored only this often.
+# A follower retries on every run. The same failure is logged and stored only this often.
 REPEAT_AFTER = timedelta(seconds=50)
 
 S = TypeVar("S", bound=Model)
@@ -87,7 +87,8 @@ def confine(
 
     `job` is the task's function name, with ".step" added if the task confines more than once.
     `work` gets at most `batch` subjects at a time, and must be safe to repeat. With `lock`, the
-    subjects are facilities, and `work` runs in a transaction that holds their locks.
+    subjects are facilities, and `work` runs in a transaction that holds their locks. A save waits
+    for that transaction, so `batch` is then 1 unless it is given.
 
     A sweep passes all that is due, so it retries by itself and faults of other subjects are
     cleared. A caller that passes only some says `complete=False`, and retries with `failing`.
@@ -97,7 +98,7 @@ def confine(
         return Outcome()
     known = {(f.subject_type, f.subject_id): f for f in Fault.objects.filter(job=job)}
     sound = [subject for subject in subjects if _key(subject) not in known]
-    run, size = _Run(work, lock), batch or len(sound) or 1
+    run, size = _Run(work, lock), batch or (1 if lock else len(sound)) or 1
     for start in range(0, len(sound), size):
         run.bisect(sound[start : start + size], LOCK_WAIT)
     run.wait_for_skipped()

@@ -8,7 +8,7 @@ from datetime import datetime
 from celery import shared_task
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Max, Min
+from django.db.models import F, Max, Min, QuerySet
 from django.utils.module_loading import import_string
 
 from facilities.access import Actor
@@ -52,12 +52,13 @@ def write(*entries: JournalEntry) -> None:
         return
     insert(entries)
     restamp({entry.facility_id for entry in entries if entry.facility_id})
-    queue_on_commit("facilities.journal.run_followers")
+    for follower in settings.JOURNAL_FOLLOWERS:
+        queue_on_commit(follower)
 
 
 @shared_task
 def run_followers() -> None:
-    """One task for them all, since a report waits for each message that it sends to the broker."""
+    """Run every follower in turn, in this process. A commit queues each as a task of its own."""
     for name in settings.JOURNAL_FOLLOWERS:
         try:
             import_string(name)()
@@ -83,7 +84,7 @@ def restamp(facility_ids: Iterable[int]) -> None:
 
 
 def take_turn(name: str) -> JournalCursor:
-    """Hold the named cursor until the transaction ends."""
+    """Lock the named cursor's row until the transaction ends."""
     return JournalCursor.objects.select_for_update().get_or_create(name=name)[0]
 
 
@@ -95,28 +96,57 @@ def follow(
 ) -> None:
     """Pass each committed entry to `handle` exactly once, in the transaction that marks it read.
 
-    `shorten` may end a batch early, after its first entry. The rest go into the next.
+    Entries that commit after this call has begun are left to the next, so that it ends in a rush.
+    `shorten` may end a batch early, after its first entry. The rest go into the next batch.
     """
-    _number_committed()
-    read = JournalCursor.objects.filter(name=name).values_list("position", flat=True)
-    pace = Pace()
-    while JournalEntry.objects.filter(position__gt=read.first() or 0).exists():
+    newest, pace = newest_position(), Pace()
+    while _position_of(name) < newest:
         pace.give_way()
         with transaction.atomic():
             cursor = take_turn(name)
-            unread = JournalEntry.objects.filter(position__gt=cursor.position)
-            entries = list(shorten(unread.order_by("position")[:BATCH]))
-            if entries:
+            if entries := list(shorten(_between(cursor.position, newest)[:BATCH])):
                 handle(entries)
-                cursor.position = entries[-1].position or cursor.position
-                cursor.save()
+            cursor.position = max(cursor.position, _reached(entries, newest))
+            cursor.save()
+
+
+def follow_at_least_once(
+    name: str, handle: Callable[[Sequence[JournalEntry]], None], *, batch: int = 200
+) -> None:
+    """Pass each committed entry to `handle` with no transaction open, and then mark it read.
+
+    `handle` can thus commit each hospital's work apart. It gets the same entries again after a
+    crash, or if two runs overlap, so it must be idempotent.
+    """
+    newest, pace = newest_position(), Pace()
+    while (position := _position_of(name)) < newest:
+        pace.give_way()
+        if entries := list(_between(position, newest)[:batch]):
+            handle(entries)
+        if not position:
+            JournalCursor.objects.get_or_create(name=name)
+        reached = _reached(entries, newest)
+        JournalCursor.objects.filter(name=name, position__lt=reached).update(position=reached)
 
 
 def newest_position() -> int:
     """Every entry committed so far stands at or before this, and every later one will follow it."""
     _number_committed()
-    numbered = JournalCursor.objects.filter(name=_NUMBERING)
-    return numbered.values_list("position", flat=True).first() or 0
+    return _position_of(_NUMBERING)
+
+
+def _position_of(name: str) -> int:
+    return JournalCursor.objects.filter(name=name).values_list("position", flat=True).first() or 0
+
+
+def _between(after: int, through: int) -> QuerySet[JournalEntry]:
+    """With both bounds, PostgreSQL uses the index even if the table has never been analyzed."""
+    unread = JournalEntry.objects.filter(position__gt=after, position__lte=through)
+    return unread.order_by("position")
+
+
+def _reached(entries: Sequence[JournalEntry], newest: int) -> int:
+    return (entries[-1].position if entries else None) or newest
 
 
 def _number_committed() -> None:
@@ -125,7 +155,8 @@ def _number_committed() -> None:
     An entry that commits during a run is numbered by it if its id is in range, or else by the next.
     """
     waiting = JournalEntry.objects.filter(position=None)
-    if not waiting.exists():
+    # Old statistics can make `exists` read the whole table, but the lowest id comes from an index.
+    if waiting.aggregate(first=Min("id"))["first"] is None:
         return
     with transaction.atomic():
         cursor = take_turn(_NUMBERING)

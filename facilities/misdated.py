@@ -12,8 +12,14 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from facilities import fault_isolation
 from facilities.clock_skew import TOLERANCE
-from facilities.models import Facility
+from facilities.models import Facility, JournalEntry
 from facilities.schedule import DAY
+
+# The journal actions that come with a record which can be misdated.
+_REPORTS = (
+    *("worksheet.reported", "worksheet.corrected", "ed_impact.reported", "ed_impact.corrected"),
+    *("status.reported", "specialty.reported", "census.reported", "holds.reported"),
+)
 
 
 def sweep_misdated(
@@ -22,7 +28,7 @@ def sweep_misdated(
     mark: Callable[[Collection[int], datetime], None],
     now: datetime,
 ) -> None:
-    """Call `mark`, holding their locks, for the facilities with unmarked records from the future.
+    """Call `mark`, holding its lock, for each facility with unmarked records from the future.
 
     Only records at most a day ahead count, so that a clock which is reset to 1970 marks nothing.
     """
@@ -32,7 +38,11 @@ def sweep_misdated(
         observed_at__lte=now + DAY,
         misdated=False,
     )
-    found = Facility.objects.filter(Exists(ahead))
+    # No record is observed much later than its journal entry, and only the journal has an index
+    # by time. Nearly always it finds nothing, and then the records are not read.
+    entries = JournalEntry.objects.filter(action__in=_REPORTS, at__gt=now)
+    suspects = set(entries.values_list("facility", flat=True).distinct())
+    found = Facility.objects.filter(Exists(ahead), pk__in=suspects)
     fault_isolation.confine(
         job, found, lambda some: mark([each.pk for each in some], now), lock=True
     )

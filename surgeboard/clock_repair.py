@@ -28,6 +28,7 @@ logger = logging.getLogger(__name__)
 # After a longer step the clock may be the wrong one now, as when a dead battery resets it, and
 # all that is dated later would be true history.
 LONGEST_UNDONE = timedelta(days=7)
+RESTAMPED_AT_ONCE = 20  # by one statement, which is as long as their rows are locked
 TOO_EARLY = "Not sent, because it was written while the server’s clock was fast."
 # The keys of messages that the clock alone causes, and that a sweep writes again when they are due.
 _REMINDERS = (
@@ -50,7 +51,9 @@ def repair_if_set_back(*, now: datetime) -> None:
         redo_early_rollups(now=now)
     _forget_early_results(now, future)
     # An open board's ETag is good until a time on the fast clock.
-    fault_isolation.confine("sweep", Facility.objects.only("name"), _restamp, lock=True, batch=1000)
+    fault_isolation.confine(
+        "sweep", Facility.objects.only("name"), _restamp, lock=True, batch=RESTAMPED_AT_ONCE
+    )
     fault_isolation.clear("sweep", apart_from=[])
     with transaction.atomic():
         # Two sweeps may both get here, and only one may move the expiries.

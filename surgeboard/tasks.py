@@ -1,13 +1,22 @@
+"""The sweep, and the signal handlers that every task runs between."""
+
 import logging
 from contextlib import ExitStack
 from typing import Any
 
 from celery import current_app, shared_task
-from celery.signals import task_failure, task_postrun, task_prerun, task_success
-from django.db import connection
+from celery.signals import (
+    task_failure,
+    task_postrun,
+    task_prerun,
+    task_success,
+    worker_process_shutdown,
+)
+from django.db import close_old_connections, connection
 from django.utils import timezone
 
 from facilities import fault_isolation
+from facilities.db import locks, queueing
 from facilities.db.timeouts import database_timeouts
 from facilities.models import Facility
 from surgeboard.clock_repair import repair_if_set_back
@@ -17,7 +26,7 @@ logger = logging.getLogger(__name__)
 
 # In seconds. A worker that freezes in a transaction loses its locks after the last.
 TIMEOUTS = {"lock": 10, "statement": 300, "idle_transaction": 60}
-# Followers also run after every report. Those runs are not recorded, which would cost a write each.
+# Followers also run after reports. Those runs are not recorded, which would cost a write each.
 _SWEPT = "swept"
 
 
@@ -39,10 +48,25 @@ def sweep() -> None:
 @shared_task
 def watch_locks() -> None:
     """Find each hospital whose row stays locked, even if no job has anything to do for it."""
-    hospitals = Facility.objects.filter(active=True).only("name")
-    if not connection.features.has_select_for_update:
-        hospitals = hospitals.none()  # which still clears what a backup of PostgreSQL brought
-    fault_isolation.confine("watch_locks", hospitals, lambda some: None, lock=True, batch=1000)
+    hospitals = Facility.objects.filter(pk__in=locks.locked_facility_ids()).only("name")
+    fault_isolation.confine("watch_locks", hospitals, lambda some: None, lock=True)
+
+
+@task_prerun.connect
+@task_postrun.connect
+def _close_old_connections(task: Any, **details: object) -> None:
+    """Treat a task as Django treats a request: keep the connection unless it is old or broken.
+
+    This also has the connection checked before its next use, in case the database has restarted.
+    """
+    if not (task.request.is_eager or connection.in_atomic_block):  # else it is the caller's
+        close_old_connections()
+
+
+@worker_process_shutdown.connect
+def _send_pending_tasks(**details: object) -> None:
+    """A prefork worker's child ends with `os._exit`, which skips the flush at exit."""
+    queueing.flush()
 
 
 @task_prerun.connect

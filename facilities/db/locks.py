@@ -4,18 +4,25 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from threading import Lock
 
-from django.db import OperationalError, connection, transaction
+from django.db import Error, OperationalError, connection, transaction
 
 from facilities.db.outages import is_lock_conflict
 from facilities.db.timeouts import database_timeouts
 from facilities.models import Facility
+
+# Below PostgreSQL's deadlock_timeout, so that in a deadlock the report is not the one to fail.
+STUCK_AFTER = 0.5  # seconds
+PROBED_AT_ONCE = 200
 
 _at_work: dict[str, Lock] = {}
 
 
 @contextmanager
 def alone_at(job: str) -> Iterator[bool]:
-    """Whether the job is ours. Without this, a backlog would take up every worker."""
+    """Try to take the job's advisory lock for the block, and yield whether it was free.
+
+    A run that finds it taken should end, or a backlog would take up every worker.
+    """
     if connection.vendor == "sqlite":  # whose workers are threads of one process
         lock = _at_work.setdefault(job, Lock())
         alone = lock.acquire(blocking=False)
@@ -25,18 +32,27 @@ def alone_at(job: str) -> Iterator[bool]:
             if alone:
                 lock.release()
         return
+    alone = _advisory("pg_try_advisory_lock", job)
+    try:
+        yield alone
+    finally:
+        if alone:
+            _release(job)
+
+
+def _advisory(function: str, job: str) -> bool:
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(hashtext(%s))", [f"surgeboard.{job}"])
-        alone = cursor.fetchone()[0]
-        try:
-            yield alone
-        finally:
-            if alone:
-                cursor.execute("SELECT pg_advisory_unlock(hashtext(%s))", [f"surgeboard.{job}"])
+        cursor.execute(f"SELECT {function}(hashtext(%s))", [f"surgeboard.{job}"])
+        return bool(cursor.fetchone()[0])
 
 
-# Below PostgreSQL's deadlock_timeout, so that in a deadlock the report is not the one to fail.
-STUCK_AFTER = 0.5  # seconds
+def _release(job: str) -> None:
+    """The connection outlives the task, so one that cannot give up its lock is closed."""
+    try:
+        _advisory("pg_advisory_unlock", job)
+    except Error:
+        connection.close()
+        raise
 
 
 def lock(facility_ids: Iterable[int]) -> dict[int, Facility]:
@@ -72,3 +88,28 @@ def lock_unless_stuck(facility_ids: Iterable[int]) -> set[int]:
                 raise
             held |= lock_available(busy)
     return held
+
+
+def locked_facility_ids() -> set[int]:
+    """Return the active facilities whose rows another transaction holds at this moment."""
+    if not connection.features.has_select_for_update or not _any_row_may_be_locked():
+        return set()
+    # PostgreSQL lists no row locks, so the rows are tried, each for the length of one statement.
+    ids, locked = list(Facility.objects.filter(active=True).values_list("pk", flat=True)), set()
+    for start in range(0, len(ids), PROBED_AT_ONCE):
+        some = set(ids[start : start + PROBED_AT_ONCE])
+        with transaction.atomic():
+            locked |= some - lock_available(some)
+    return locked
+
+
+def _any_row_may_be_locked() -> bool:
+    """Whoever locks or changes a row also holds a lock on its table, which PostgreSQL does list."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT 1 FROM pg_locks WHERE relation = %s::regclass AND mode <> 'AccessShareLock'"
+            " AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
+            " AND pid IS DISTINCT FROM pg_backend_pid() LIMIT 1",
+            [Facility._meta.db_table],
+        )
+        return cursor.fetchone() is not None

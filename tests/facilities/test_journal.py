@@ -60,6 +60,40 @@ def test_following_with_nothing_new_writes_nothing(django_assert_num_queries):
         unread()
 
 
+@pytest.mark.parametrize("follow", [journal.follow, journal.follow_at_least_once])
+def test_a_run_ends_though_entries_keep_coming(follow):
+    seen = []
+
+    def handle(entries):
+        seen.extend(entry.summary for entry in entries)
+        if len(seen) < 5:
+            note("later")
+            journal.newest_position()  # as another follower would
+
+    note("a")
+    follow("reader", handle)
+
+    assert (seen, unread()) == (["a"], ["later"])
+
+
+@pytest.mark.django_db(transaction=True)
+def test_following_at_least_once_opens_no_transaction_and_repeats_a_batch_that_failed():
+    seen = []
+
+    def handle(entries):
+        assert not connection.in_atomic_block
+        seen.append("".join(entry.summary for entry in entries))
+        if len(seen) == 2:
+            raise RuntimeError
+
+    note(*"abcde")
+    with pytest.raises(RuntimeError):
+        journal.follow_at_least_once("reader", handle, batch=2)
+    journal.follow_at_least_once("reader", handle, batch=2)
+
+    assert (seen, unread()) == (["ab", "cd", "cd", "e"], [])
+
+
 def test_an_entry_changes_the_stamp_of_its_facility_alone(hospital, next_door):
     before = dict(Facility.objects.values_list("code", "stamp"))
 
