@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
-from django.db.models import Prefetch, Q
+from django.db.models import Q, QuerySet
 
 from alerts.kinds import STARTS_WITH, Kind
 from alerts.models import Subscription
 from facilities.access import Actor
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Facility, Grant, Person, Place
 
 Key = tuple[int | None, int | None]  # a facility's id, or a region's
@@ -81,22 +83,19 @@ class Audience:
     """The active people who follow some facilities, read in a fixed number of queries."""
 
     def __init__(self, facilities: Sequence[Facility]) -> None:
-        regions = {pk for facility in facilities for pk in facility.region.lineage}
-        near = Q(facility__in=facilities) | Q(region__in=regions)
-        people = Person.objects.filter(
-            Q(pk__in=Grant.objects.filter(near).values("person"))
-            | Q(pk__in=Subscription.objects.filter(near).values("person")),
-            is_active=True,
-        )
-        grants = Grant.objects.select_related("facility__region", "region")
-        chosen = Subscription.objects.select_related("facility", "region")
-        people = people.prefetch_related(Prefetch("grants", grants))
-        people = people.prefetch_related(Prefetch("subscriptions", chosen))
+        facility_ids = list({facility.pk for facility in facilities})
+        region_ids = list({pk for facility in facilities for pk in facility.region.lineage})
+        grants: dict[Person, list[Grant]] = defaultdict(list)
+        chosen: dict[Person, list[Subscription]] = defaultdict(list)
+        for grant in _grants_of_followers(facility_ids, region_ids):
+            grants[grant.person].append(grant)
+        for subscription in _subscriptions_of_followers(facility_ids, region_ids):
+            chosen[subscription.person].append(subscription)
         self._at: dict[Key, list[tuple[Actor, Wish]]] = defaultdict(list)
-        for person in people:
+        for person in sorted({*grants, *chosen}, key=attrgetter("username")):
             actor = Actor(person, "system")
-            actor.grants = list(person.grants.all())
-            for key, wish in wishes(actor.grants, person.subscriptions.all()).items():
+            actor.grants = grants[person]
+            for key, wish in wishes(actor.grants, chosen[person]).items():
                 self._at[key].append((actor, wish))
 
     def of(self, facility: Facility, kind: Kind, rank: int) -> dict[Person, Collection[str]]:
@@ -112,3 +111,26 @@ class Audience:
             and 0 < (wish := _merged(facility, found)).levels.get(kind.key, 0) <= rank
             and actor.may(kind.needs, facility)
         }
+
+
+@compiled_query
+def _grants_of_followers(facility_ids: list[int], region_ids: list[int]) -> QuerySet[Grant]:
+    held = Grant.objects.filter(_of_followers(facility_ids, region_ids))
+    return held.select_related("person", "facility__region", "region")
+
+
+@compiled_query
+def _subscriptions_of_followers(
+    facility_ids: list[int], region_ids: list[int]
+) -> QuerySet[Subscription]:
+    chosen = Subscription.objects.filter(_of_followers(facility_ids, region_ids))
+    return chosen.select_related("person", "facility", "region")
+
+
+def _of_followers(facility_ids: list[int], region_ids: list[int]) -> Q:
+    """Match the rows of each active person who has a role or a subscription at these places."""
+    near = Q(facility__in=facility_ids) | Q(region__in=region_ids)
+    # With OR in place of the union, PostgreSQL would go through every person.
+    with_role = Grant.objects.filter(near).values("person")
+    subscribed = Subscription.objects.filter(near).values("person")
+    return Q(person__in=with_role.union(subscribed), person__is_active=True)

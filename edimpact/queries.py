@@ -21,7 +21,9 @@ from edimpact.rules.specialties import (
 )
 from facilities.access import Actor
 from facilities.clock_skew import from_the_future
+from facilities.db.compiled_queries import compiled_query
 from facilities.db.corruption import DAMAGED
+from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import Facility, Region
 
 
@@ -81,12 +83,10 @@ class EdStatus:
 class EdStatuses:
     """The EDs of many facilities, read in two queries."""
 
-    def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
+    def __init__(self, facilities: Facilities, now: datetime) -> None:
         self._now = now
-        rows = CurrentEd.objects.filter(facility__in=facilities.values("pk"))
-        rows = rows.select_related("impact__reported_by", "disaster__reported_by")
-        self._rows = {row.facility_id: row for row in rows}
-        self._lists = _lists(SpecialtyList.objects.all())
+        self._rows = {row.facility_id: row for row in _current_eds(ids_of(facilities))}
+        self._lists = _lists(_specialty_lists())
         self._nothing = CurrentEd()
 
     def of(self, facility: Facility) -> EdStatus:
@@ -94,9 +94,20 @@ class EdStatuses:
         return EdStatus(facility, current, _nearest(self._lists, facility.region), self._now)
 
 
+@compiled_query
+def _current_eds(ids: FacilityIds) -> QuerySet[CurrentEd]:
+    rows = CurrentEd.objects.filter(facility__in=ids)
+    return rows.select_related("impact__reported_by", "disaster__reported_by")
+
+
+@compiled_query
+def _specialty_lists() -> QuerySet[SpecialtyList]:
+    return SpecialtyList.objects.all()
+
+
 def ed_of(facility: Facility, now: datetime) -> EdStatus:
     """Damaged specialties are rebuilt, so that the facility's own forms still open."""
-    ed = EdStatuses(Facility.objects.filter(pk=facility.pk), now).of(facility)
+    ed = EdStatuses([facility.pk], now).of(facility)
     ed.current.specialties = readable_specialties(ed.current)
     return ed
 
@@ -141,7 +152,7 @@ def unpack(stored: Iterable[list[Any]]) -> list[Spell]:
     ]
 
 
-def _lists(stored: QuerySet[SpecialtyList]) -> dict[int, tuple[Specialty, ...]]:
+def _lists(stored: Iterable[SpecialtyList]) -> dict[int, tuple[Specialty, ...]]:
     return {each.region_id: tuple(map(Specialty._make, each.entries)) for each in stored}
 
 

@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Facility, FormerRole, Grant, Person, Place, Region, at_place
 from facilities.roles import ROLES, Permission, Role
 
@@ -41,8 +42,10 @@ class Actor:
     def grants(self) -> list[Grant]:
         if self.person is None:
             return []
-        held = self.person.grants.select_related("facility__region", "region")
-        return list(held.order_by("id"))
+        held = _grants_of(self.person.pk)
+        for grant in held:
+            grant.person = self.person
+        return held
 
     @property
     def zone(self) -> ZoneInfo:
@@ -166,6 +169,12 @@ def actor_of(request: HttpRequest, via: Via = "page") -> Actor:
     """The logged-in person as an actor. Their roles are read once for the request."""
     actor: Actor = vars(request).setdefault("actor", Actor(person_of(request), via))
     return actor
+
+
+@compiled_query
+def _grants_of(person_id: int) -> QuerySet[Grant]:
+    held = Grant.objects.filter(person=person_id)
+    return held.select_related("facility__region", "region").order_by("id")
 
 
 def _under(paths: tuple[str, ...], field: str) -> Q:

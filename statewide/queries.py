@@ -1,10 +1,13 @@
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db.models import QuerySet
 
 from facilities.access import Actor
+from facilities.db.compiled_queries import compiled_query
 from facilities.db.corruption import DAMAGED
+from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import Facility
 from facilities.queries import history_of
 from statewide.models import CurrentStatus, StatusReport, unpack
@@ -15,19 +18,23 @@ from statewide.rules.standing import Held, Standing, Urgency
 class Standings:
     """The current statuses of many facilities, read in one query."""
 
-    def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
+    def __init__(self, facilities: Facilities, now: datetime) -> None:
         self._now = now
-        rows = CurrentStatus.objects.filter(facility__in=facilities.values("pk"))
-        self._elements = dict(rows.values_list("facility", "elements"))
+        self._elements = dict(_elements(ids_of(facilities)))
 
     def of(self, facility: Facility, urgency: Urgency | None = None) -> Standing:
         return _standing(facility, unpack(self._elements.get(facility.pk, {})), self._now, urgency)
 
 
+@compiled_query
+def _elements(ids: FacilityIds) -> QuerySet[CurrentStatus, tuple[int, Any]]:
+    return CurrentStatus.objects.filter(facility__in=ids).values_list("facility", "elements")
+
+
 def standing_of(facility: Facility, now: datetime) -> Standing:
     """A damaged one is rebuilt from the facility's reports, so that the next report repairs it."""
     try:
-        standing = Standings(Facility.objects.filter(pk=facility.pk), now).of(facility)
+        standing = Standings([facility.pk], now).of(facility)
         standing.check()
     except DAMAGED:
         return _standing(facility, rebuilt(facility), now)

@@ -11,6 +11,7 @@ from facilities import journal
 from facilities.access import Actor
 from facilities.clock_skew import from_the_future, outranks
 from facilities.db import locks
+from facilities.db.bulk_insert import upsert
 from facilities.models import Facility
 from facilities.plausibility import Doubt
 from facilities.reporting import begin_report, observed
@@ -107,9 +108,8 @@ def _store_reopening(facility: Facility, standing: Standing, now: datetime) -> N
 def _store(actor: Actor, report: StatusReport, held: Mapping[str, Held]) -> None:
     facility = report.facility
     until = held["diversion_until"].value if "diversion_until" in held else None
-    CurrentStatus.objects.update_or_create(
-        facility=facility, defaults={"elements": pack(held), "diversion_until": until}
-    )
+    current = CurrentStatus(facility=facility, elements=pack(held), diversion_until=until)
+    upsert([current], unique=["facility"])
     summary = "; ".join(describe(report, facility))
     journal.note(actor, facility, "status.reported", summary, {"id": report.pk}, report.reported_at)
 

@@ -21,7 +21,7 @@ from facilities.web.forms.fields import ClockField, CountField, DayField
 from surge.drafting import NOTHING, Entry, check_capacities, correction_of, timing_of
 from surge.misdated import MISDATED
 from surge.models import PERIODS, Worksheet
-from surge.queries import last_capacities, latest_scheduled, status_of
+from surge.queries import last_capacities, scheduled_worksheet, status_of
 from surge.rules.filing import collection_for, counted_at
 from surge.rules.plausibility import doubts
 from surge.rules.scoring import Reading, Score, score
@@ -108,7 +108,7 @@ class WorksheetForm(ChangesForm):
             self.fields["observed_at"].help_text = "Blank means now"
 
     def _read_latest(self) -> dict[str, str]:
-        self._latest = latest = latest_scheduled(self.facility).first()
+        self._latest = latest = scheduled_worksheet(self.facility)
         return {"Latest worksheet": _summary(latest) if latest else "None"}
 
     def conflicts(self, *, locked: bool = False) -> list[Conflict]:
@@ -256,7 +256,7 @@ class WorksheetForm(ChangesForm):
     def _standing_for(self, collection: Collection | None) -> Worksheet | None:
         if collection is None:
             return None
-        found = latest_scheduled(self.facility).filter(**collection._asdict()).first()
+        found = scheduled_worksheet(self.facility, collection)
         return None if found and from_the_future(found.observed_at, self.now) else found
 
     def _file(self) -> Filing | None:

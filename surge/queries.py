@@ -8,6 +8,8 @@ from django.db.models import OuterRef, QuerySet, Subquery
 
 from facilities.access import Actor
 from facilities.clock_skew import from_the_future
+from facilities.db.compiled_queries import compiled_query
+from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import ActiveSpan, Facility
 from facilities.plausibility import Doubt
 from facilities.roles import Permission
@@ -101,21 +103,14 @@ class WorksheetStatus:
 class WorksheetStatuses:
     """The current worksheets of many facilities, read in two queries."""
 
-    def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
+    def __init__(self, facilities: Facilities, now: datetime) -> None:
         self._now = now
         self._expectations: dict[tuple[int, str], Expectation] = {}
-        current = Facility.objects.filter(pk__in=facilities.values("pk")).order_by()
-        current = current.annotate(joined_at=newly_joined_at(now))
-        columns = [
-            f"current_worksheet__{name}" for name in ("worksheet", "last_date", "last_period")
-        ]
-        states = list(current.values_list("pk", "joined_at", *columns))
+        states = _states(ids_of(facilities), now - _NEWLY_JOINED, now)
         self._joined = {pk: joined_at for pk, joined_at, *_ in states if joined_at}
         last = {worksheet: at for _, _, worksheet, *at in states if worksheet}
         # Not a join, which after an import PostgreSQL may plan as a walk through all history.
-        rows = Worksheet.objects.filter(pk__in=last).values_list(
-            "pk", "facility", "misdated", *Counts._fields, *_REPORT_COLUMNS
-        )
+        rows = _report_rows(list(last))
         self._rows: dict[int, tuple[Any, ...]] = {row[1]: (*last[row[0]], *row[3:]) for row in rows}
         self._misdated = {row[1] for row in rows if row[2]}
 
@@ -155,14 +150,31 @@ class WorksheetStatuses:
 
 def newly_joined_at(now: datetime) -> Subquery:
     """For each facility of a query, when it was added or reactivated, if that was recent."""
-    spans = ActiveSpan.objects.filter(
-        facility=OuterRef("pk"), began_at__range=(now - _NEWLY_JOINED, now)
-    )
+    return _joined_between(now - _NEWLY_JOINED, now)
+
+
+def _joined_between(since: datetime, now: datetime) -> Subquery:
+    spans = ActiveSpan.objects.filter(facility=OuterRef("pk"), began_at__range=(since, now))
     return Subquery(spans.order_by("-began_at").values("began_at")[:1])
 
 
+@compiled_query
+def _states(
+    ids: FacilityIds, since: datetime, now: datetime
+) -> QuerySet[Facility, tuple[Any, ...]]:
+    found = Facility.objects.filter(pk__in=ids).order_by()
+    columns = [f"current_worksheet__{name}" for name in ("worksheet", "last_date", "last_period")]
+    return found.values_list("pk", _joined_between(since, now), *columns)
+
+
+@compiled_query
+def _report_rows(ids: list[int]) -> QuerySet[Worksheet, tuple[Any, ...]]:
+    found = Worksheet.objects.filter(pk__in=ids)
+    return found.values_list("pk", "facility", "misdated", *Counts._fields, *_REPORT_COLUMNS)
+
+
 def status_of(facility: Facility, now: datetime) -> WorksheetStatus:
-    return WorksheetStatuses(Facility.objects.filter(pk=facility.pk), now).of(facility)
+    return WorksheetStatuses([facility.pk], now).of(facility)
 
 
 def worksheets(actor: Actor, facility: Facility) -> QuerySet[Worksheet]:
@@ -196,7 +208,31 @@ def chain_of(worksheet: Worksheet) -> list[Worksheet]:
 
 def latest_scheduled(facility: Facility) -> QuerySet[Worksheet]:
     """The worksheets that satisfy a collection, from the latest collection back."""
-    found = facility.worksheets.filter(superseded=False, misdated=False).exclude(period=EXTRA)
+    return _scheduled(facility.worksheets.all())
+
+
+def scheduled_worksheet(
+    facility: Facility, collection: Collection | None = None
+) -> Worksheet | None:
+    """Return the worksheet that satisfies a collection, by default the latest one reported."""
+    found = _scheduled_for(facility.pk, *collection) if collection else _last_scheduled(facility.pk)
+    for worksheet in found:
+        worksheet.facility = facility
+    return next(iter(found), None)
+
+
+@compiled_query
+def _last_scheduled(facility_id: int) -> QuerySet[Worksheet]:
+    return _scheduled(Worksheet.objects.filter(facility=facility_id))[:1]
+
+
+@compiled_query
+def _scheduled_for(facility_id: int, day: date, period: str) -> QuerySet[Worksheet]:
+    return _scheduled(Worksheet.objects.filter(facility=facility_id, date=day, period=period))
+
+
+def _scheduled(records: QuerySet[Worksheet]) -> QuerySet[Worksheet]:
+    found = records.filter(superseded=False, misdated=False).exclude(period=EXTRA)
     return found.select_related("reported_by").order_by("-date", "-period")
 
 

@@ -10,13 +10,13 @@ from django.utils import timezone
 from facilities import corrections, journal
 from facilities.access import Actor
 from facilities.db import locks
-from facilities.db.bulk_insert import insert
+from facilities.db.bulk_insert import insert, upsert
 from facilities.models import JournalEntry
 from facilities.reporting import outranks
 from surge.alerting import announce_indicators
 from surge.drafting import Drafts, Entry, Result
 from surge.misdated import mark_misdated
-from surge.models import CurrentWorksheet, Worksheet
+from surge.models import Worksheet
 from surge.timeline import Timeline
 
 __all__ = ["Entry", "record_worksheet", "record_worksheets"]
@@ -69,12 +69,7 @@ def _store(worksheets: list[Worksheet], timelines: list[Timeline]) -> None:
             superseded=True
         )
     insert(worksheets)
-    CurrentWorksheet.objects.bulk_create(
-        [timeline.current_state() for timeline in timelines],
-        update_conflicts=True,
-        unique_fields=["facility"],
-        update_fields=["worksheet", "first_date", "last_date", "last_period"],
-    )
+    upsert([timeline.current_state() for timeline in timelines], unique=["facility"])
 
 
 def _journal_entry(

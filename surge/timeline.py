@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable
 from datetime import date, datetime, timedelta
 from operator import attrgetter
 
-from django.db.models import prefetch_related_objects
+from django.db.models import QuerySet, prefetch_related_objects
 
+from facilities.db.compiled_queries import compiled_query
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA, Timing
@@ -88,17 +89,28 @@ def load_timelines(facility_ids: Iterable[int], dates: Collection[date]) -> dict
     standing: dict[int, list[Worksheet]] = {pk: [] for pk in facility_ids}
     if dates:
         # One day more, because a collection that is near midnight takes counts from both sides.
-        span = (min(dates) - LOOK_BACK, max(dates) + timedelta(days=1))
-        nearby = Worksheet.objects.filter(facility__in=standing, date__range=span, superseded=False)
-        for worksheet in nearby:
+        first, last = min(dates) - LOOK_BACK, max(dates) + timedelta(days=1)
+        for worksheet in _standing_between(list(standing), first, last):
             standing[worksheet.facility_id].append(worksheet)
-    stored = CurrentWorksheet.objects.in_bulk(standing)
+    stored = {current.pk: current for current in _current_states(list(standing))}
     for pk, current in stored.items():
         # It is nearly always among those just read.
         if shown := next((w for w in standing[pk] if w.pk == current.worksheet_id), None):
             current.worksheet = shown
     prefetch_related_objects(list(stored.values()), "worksheet")
     return {pk: Timeline(pk, stored.get(pk), standing[pk]) for pk in standing}
+
+
+@compiled_query
+def _standing_between(facility_ids: list[int], first: date, last: date) -> QuerySet[Worksheet]:
+    return Worksheet.objects.filter(
+        facility__in=facility_ids, date__range=(first, last), superseded=False
+    )
+
+
+@compiled_query
+def _current_states(facility_ids: list[int]) -> QuerySet[CurrentWorksheet]:
+    return CurrentWorksheet.objects.filter(facility__in=facility_ids)
 
 
 def _key(day: date, period: str, observed_at: datetime) -> tuple[date, str, datetime | None]:

@@ -1,14 +1,24 @@
 """Django's database sessions, made to withstand a malformed cookie and a full disk."""
 
 import logging
+from datetime import datetime
 
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.backends.base import UpdateError
+from django.contrib.sessions.models import Session
+from django.db.models import QuerySet
+from django.utils import timezone
 
 from facilities.db import disk_space
+from facilities.db.compiled_queries import compiled_query
 from facilities.db.outages import OUTAGES
 
 logger = logging.getLogger(__name__)
+
+
+@compiled_query
+def _unexpired(key: str, now: datetime) -> QuerySet[Session]:
+    return Session.objects.filter(session_key=key, expire_date__gt=now)
 
 
 class SessionStore(db.SessionStore):
@@ -17,6 +27,13 @@ class SessionStore(db.SessionStore):
     def _validate_session_key(self, key: str | None) -> bool:
         """PostgreSQL refuses even to look up a key that holds a NUL."""
         return key is not None and len(key) >= 8 and key.isascii() and key.isalnum()
+
+    def _get_session_from_db(self) -> Session | None:
+        """This is Django's own lookup with its SQL compiled once, since every request makes it."""
+        if self.session_key and (found := _unexpired(self.session_key, timezone.now())):
+            return found[0]
+        self._session_key = None
+        return None
 
     def save(self, must_create: bool = False) -> None:
         """A page that is ready is still shown if the time of its use cannot be stored."""

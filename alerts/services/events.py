@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from alerts.audience import Audience
 from alerts.kinds import CRITICAL_MARK, DISASTER, FACILITY, Kind
@@ -12,6 +13,8 @@ from alerts.models import Acknowledgment, Agency, Condition
 from alerts.services.sending import Message, send
 from facilities import wording
 from facilities.access import Actor
+from facilities.db.bulk_insert import upsert
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Facility, Person
 
 
@@ -46,7 +49,7 @@ def announce(*, actor: Actor, events: Sequence[Event], now: datetime) -> None:
     """Tell subscribers of each change and each recovery. The caller holds the facilities' locks."""
     if not events:
         return
-    stored = Condition.objects.filter(facility__in={event.facility.pk for event in events})
+    stored = _conditions_at(list({event.facility.pk for event in events}))
     last = {(each.facility_id, each.kind): each for each in stored}
     changes: list[tuple[Event, Condition, Condition]] = []
     for event in events:
@@ -61,13 +64,7 @@ def announce(*, actor: Actor, events: Sequence[Event], now: datetime) -> None:
                 ends_at=event.ends_at,
             )
             changes.append((event, before, after))
-    Condition.objects.bulk_create(
-        [after for _, _, after in changes],
-        update_conflicts=True,
-        unique_fields=["facility", "kind"],
-        update_fields=["state", "rank", "changes", "ends_at"],
-        batch_size=1000,
-    )
+    upsert([after for _, _, after in changes], unique=["facility", "kind"])
     if news := [(event, was, now_is) for event, was, now_is in changes if was.rank or now_is.rank]:
         audience = Audience([event.facility for event, _, _ in news])
         send(messages=[_message(actor, *change, audience) for change in news], now=now)
@@ -82,6 +79,11 @@ def told_of_closure(facility: Facility) -> list[Person]:
     keys = [_key(condition) for condition in standing]
     told = Acknowledgment.objects.filter(notice__key__in=keys).values("person")
     return list(Person.objects.filter(pk__in=told))
+
+
+@compiled_query
+def _conditions_at(facility_ids: list[int]) -> QuerySet[Condition]:
+    return Condition.objects.filter(facility__in=facility_ids)
 
 
 def _key(condition: Condition) -> str:

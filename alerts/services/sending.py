@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from alerts.models import (
     APPRISE,
@@ -22,6 +22,7 @@ from alerts.models import (
     Priority,
 )
 from alerts.topics import topic_of
+from facilities.db.compiled_queries import compiled_query
 from facilities.db.queueing import queue_on_commit
 from facilities.models import Facility, Person
 
@@ -57,7 +58,12 @@ class Route(NamedTuple):
 def unsent(keys: Iterable[str]) -> set[str]:
     """The keys that no message has used yet. A sweep writes only those messages."""
     wanted = set(keys)
-    return wanted - set(Notice.objects.filter(key__in=wanted).values_list("key", flat=True))
+    return wanted - dict(_notice_ids(list(wanted))).keys()
+
+
+@compiled_query
+def _notice_ids(keys: list[str]) -> QuerySet[Notice, tuple[str, int]]:
+    return Notice.objects.filter(key__in=keys).values_list("key", "pk")
 
 
 @transaction.atomic
@@ -75,7 +81,7 @@ def send(*, messages: Iterable[Message], now: datetime) -> None:
     Notice.objects.bulk_create(
         (_notice(message, now) for message in addressed), ignore_conflicts=True, batch_size=1000
     )
-    ids = dict(Notice.objects.filter(key__in=routes).values_list("key", "pk"))
+    ids = dict(_notice_ids(list(routes)))
     deliveries = [
         delivery
         for message in addressed
@@ -100,14 +106,20 @@ def _notice(message: Message, now: datetime) -> Notice:
 
 
 def _pagers(messages: Sequence[Message]) -> dict[Recipient, list[AppriseAddress]]:
-    found = AppriseAddress.objects.select_related("person", "agency").filter(
-        Q(person__in={person for message in messages for person in message.people})
-        | Q(agency__in={agency for message in messages for agency in message.agencies})
+    found = _addresses_of(
+        list({person.pk for message in messages for person in message.people}),
+        list({agency.pk for message in messages for agency in message.agencies}),
     )
     owned: dict[Recipient, list[AppriseAddress]] = defaultdict(list)
     for address in found:
         owned[address.owner].append(address)
     return owned
+
+
+@compiled_query
+def _addresses_of(person_ids: list[int], agency_ids: list[int]) -> QuerySet[AppriseAddress]:
+    found = AppriseAddress.objects.filter(Q(person__in=person_ids) | Q(agency__in=agency_ids))
+    return found.select_related("person", "agency")
 
 
 def _routes(message: Message, pagers: Mapping[Recipient, list[AppriseAddress]]) -> list[Route]:

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from alerts.kinds import ED_IMPACT
@@ -24,6 +24,7 @@ from edimpact.services.misdated import mark_misdated_scores
 from facilities import corrections, journal, wording
 from facilities.access import Actor
 from facilities.db import locks
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Facility
 from facilities.reporting import begin_report, observed, outranks
 from facilities.roles import Permission
@@ -138,7 +139,7 @@ def _standing(facility_id: int) -> QuerySet[ImpactScore]:
 
 
 def _make_current(facility: Facility) -> ImpactScore:
-    newest = _standing(facility.pk)[0]
+    [newest] = _newest(facility.pk)
     newest.facility = facility
     current = CurrentEd.objects.get_or_create(facility=facility)[0]
     current.impact, current.impact_since = newest, _since(newest)
@@ -148,14 +149,39 @@ def _make_current(facility: Facility) -> ImpactScore:
 
 
 def _since(newest: ImpactScore) -> datetime:
-    """The first score of the present run. A back-dated score can move it either way."""
-    scores = _standing(newest.facility_id)
-    other = scores.exclude(status=newest.status).first()
-    run = scores.filter(status=newest.status)
-    if other:
-        earlier = {"observed_at": other.observed_at, "place__lt": other.original_id or other.pk}
-        run = run.filter(observed_at__gte=other.observed_at).exclude(**earlier)
-    return run.earliest("observed_at").observed_at
+    """Return the time of the present run's first score. A back-dated one can move it either way."""
+    facility_id, status = newest.facility_id, newest.status
+    if others := _newest_apart_from(facility_id, status):
+        place = others[0].original_id or others[0].pk
+        return _first_time_after(facility_id, status, others[0].observed_at, place)[0]
+    return _first_time(facility_id, status)[0]
+
+
+@compiled_query
+def _newest(facility_id: int) -> QuerySet[ImpactScore]:
+    return _standing(facility_id)[:1]
+
+
+@compiled_query
+def _newest_apart_from(facility_id: int, status: str) -> QuerySet[ImpactScore]:
+    return _standing(facility_id).exclude(status=status)[:1]
+
+
+@compiled_query
+def _first_time(facility_id: int, status: str) -> QuerySet[ImpactScore, datetime]:
+    return _earliest(_standing(facility_id).filter(status=status))
+
+
+@compiled_query
+def _first_time_after(
+    facility_id: int, status: str, observed_at: datetime, place: int
+) -> QuerySet[ImpactScore, datetime]:
+    run = _standing(facility_id).filter(status=status, observed_at__gte=observed_at)
+    return _earliest(run.exclude(Q(observed_at=observed_at, place__lt=place)))
+
+
+def _earliest(scores: QuerySet[ImpactScore]) -> QuerySet[ImpactScore, datetime]:
+    return scores.order_by("observed_at").values_list("observed_at", flat=True)[:1]
 
 
 def _announce(actor: Actor, newest: ImpactScore, now: datetime) -> None:

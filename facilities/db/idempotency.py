@@ -1,11 +1,14 @@
-"""A request that is sent twice is carried out once."""
+"""Idempotency keys: a request that is sent twice is carried out once."""
 
 import hashlib
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 
+from facilities.db.bulk_insert import insert_unless_duplicate
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Person, Receipt
 
 REMEMBERED_FOR = timedelta(days=30)
@@ -28,13 +31,22 @@ def once(
     A twin that arrives meanwhile waits on the receipt's unique index. If `act` raises, the
     receipt is rolled back with it, and the key can be used again.
     """
-    fingerprint = digest(request)
-    receipt, first = Receipt.objects.get_or_create(
-        person=person, key=digest(key), defaults={"fingerprint": fingerprint, "created_at": now}
-    )
-    if first:
-        receipt.answer = act()
-        receipt.save(update_fields=["answer"])
-    elif receipt.fingerprint != fingerprint:
-        raise KeyReusedError
-    return receipt.answer
+    receipt = Receipt(person=person, key=digest(key), fingerprint=digest(request), created_at=now)
+    if not insert_unless_duplicate(receipt):
+        if earlier := find_receipt(person, key):
+            if earlier.fingerprint != receipt.fingerprint:
+                raise KeyReusedError
+            return earlier.answer
+        receipt.save()  # The sweep has just deleted the earlier one, which had expired.
+    answer = act()
+    Receipt.objects.filter(pk=receipt.pk).update(answer=answer)
+    return answer
+
+
+def find_receipt(person: Person, key: str) -> Receipt | None:
+    return next(iter(_receipts(person.pk, digest(key))), None)
+
+
+@compiled_query
+def _receipts(person_id: int, hashed_key: str) -> QuerySet[Receipt]:
+    return Receipt.objects.filter(person=person_id, key=hashed_key)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from knox.auth import TokenAuthentication
 from knox.crypto import hash_token
@@ -7,7 +8,13 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import ApiToken, Person
+
+
+@compiled_query
+def _tokens_with(digest: str) -> QuerySet[ApiToken]:
+    return ApiToken.objects.filter(hashed_id=digest).select_related("hashed", "person")
 
 
 class BearerAuthentication(TokenAuthentication):  # type: ignore[misc]
@@ -23,12 +30,8 @@ class BearerAuthentication(TokenAuthentication):  # type: ignore[misc]
         """Knox's own would erase an expired token, and its owner would not see why it stopped."""
         if not token.isalnum():
             raise AuthenticationFailed("Invalid token.")
-        tokens = ApiToken.objects.select_related("hashed", "person")
-        try:
-            found = tokens.get(hashed_id=hash_token(token.decode()))
-        except ApiToken.DoesNotExist:
-            raise AuthenticationFailed("Invalid token.") from None
-        if not found.person.is_active:
+        found = next(iter(_tokens_with(hash_token(token.decode()))), None)
+        if found is None or not found.person.is_active:
             raise AuthenticationFailed("Invalid token.")
         if found.expired:
             raise AuthenticationFailed("This token has expired. Make a new one.")

@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 
 from facilities.access import Actor, actor_of
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Facility
 from facilities.models.places import FormerCode
 from facilities.plausibility import Doubt
@@ -100,10 +101,14 @@ def _id_sent(request: HttpRequest) -> int | None:
 
 def _opened_for(request: HttpRequest, code: str) -> Facility | None:
     """The hospital that the form was opened for, if it no longer has this code."""
-    if not (pk := _id_sent(request)):
+    if not (pk := _id_sent(request)) or not _gave_up(pk, code):
         return None
-    moved = Facility.objects.filter(pk=pk, former_codes__code=code).exclude(code=code)
-    return actor_of(request).facilities().filter(pk__in=moved).first()
+    return actor_of(request).facilities().filter(pk=pk).first()
+
+
+@compiled_query
+def _gave_up(facility_id: int, code: str) -> QuerySet[FormerCode]:
+    return FormerCode.objects.filter(facility=facility_id, code=code).exclude(facility__code=code)
 
 
 def _ask_before_saving(request: HttpRequest, code: str) -> HttpResponse | None:

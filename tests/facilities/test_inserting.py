@@ -2,8 +2,8 @@ from datetime import date
 
 from django.forms import model_to_dict
 
-from facilities.db.bulk_insert import insert
-from facilities.models import JournalEntry
+from facilities.db.bulk_insert import insert, insert_unless_duplicate, upsert
+from facilities.models import JournalEntry, Receipt
 from tests.cast import at
 
 
@@ -27,3 +27,23 @@ def test_records_are_stored_as_bulk_create_stores_them_and_know_their_ids(hospit
     insert(inserted := entries())
 
     assert stored(inserted) == stored(JournalEntry.objects.bulk_create(entries()))
+
+
+def receipt(person, key, answer):
+    return Receipt(person=person, key=key, answer=answer, created_at=at("10:00"))
+
+
+def test_a_duplicate_is_left_out_and_the_transaction_goes_on(nurse):
+    first, second = receipt(nurse, "a", "first"), receipt(nurse, "a", "second")
+
+    assert (insert_unless_duplicate(first), insert_unless_duplicate(second)) == (True, False)
+    assert (Receipt.objects.get(pk=first.pk).answer, second.pk) == ("first", None)
+
+
+def test_an_upsert_changes_the_row_that_has_the_key_and_adds_the_rest(nurse):
+    insert([old := receipt(nurse, "a", "old")])
+
+    upsert([receipt(nurse, "a", "new"), receipt(nurse, "b", "added")], unique=["person", "key"])
+
+    assert dict(Receipt.objects.values_list("key", "answer")) == {"a": "new", "b": "added"}
+    assert Receipt.objects.get(key="a").pk == old.pk

@@ -145,7 +145,8 @@ def save(
         return None
     key, acted = request.POST.get(KEY_FIELD, ""), False
 
-    @transaction.atomic
+    # A receipt has a transaction of its own, which any error here rolls back.
+    @transaction.atomic(savepoint=not idempotency.leaves_receipt(request, key))
     def checked_act() -> Saved:
         nonlocal acted
         if _ask(request, parts, locked=True):

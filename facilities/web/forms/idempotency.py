@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from facilities import wording
 from facilities.access import person_of
-from facilities.db.idempotency import digest, once
+from facilities.db.idempotency import digest, find_receipt, once
 from facilities.models import Receipt
 
 KEY_FIELD = "showing"
@@ -50,10 +50,14 @@ def owner_of(data: QueryDict) -> str:
     return owner if dot else ""
 
 
+def leaves_receipt(request: HttpRequest, key: str) -> bool:
+    return bool(key) and request.user.is_authenticated
+
+
 def receipt_for(request: HttpRequest, path: str, key: str) -> Receipt | None:
-    if not key or not request.user.is_authenticated:
+    if not leaves_receipt(request, key):
         return None
-    return Receipt.objects.filter(person=person_of(request), key=digest(digest(path, key))).first()
+    return find_receipt(person_of(request), digest(path, key))
 
 
 def has_same_answers(request: HttpRequest, receipt: Receipt) -> bool:
@@ -69,7 +73,7 @@ def answer_in(receipt: Receipt) -> Answer:
 
 def act_once(request: HttpRequest, key: str, act: Callable[[], tuple[str, str]]) -> Answer:
     """Raises `KeyReusedError` if the key was first used for other answers."""
-    if not key or not request.user.is_authenticated:
+    if not leaves_receipt(request, key):
         return Answer(*act())
     answer = once(
         person=person_of(request),
