@@ -6,7 +6,6 @@ from contextlib import suppress
 from django.core.management import BaseCommand, CommandParser
 
 from facilities.db import disk_space
-from facilities.db.queueing import merging_repeats
 from facilities.management.base import migrate
 from surgeboard.embedded.heap import collect_old_garbage, share_one_heap
 from surgeboard.embedded.web import Address, WebServer, adopt, listen
@@ -36,7 +35,7 @@ class ServerCommand(BaseCommand):
             adopt(address)
             greeting = self.prepare(address)
             server = WebServer(listener)
-            with merging_repeats(), worker_and_beat():
+            with worker_and_beat():
                 self.say(*greeting, "", "Press Ctrl+C to stop.")
                 server.run()
         self.say("Stopped.")
