@@ -1,56 +1,73 @@
-"""A hospital's row on a board. It is rendered once, with gaps for the words that the clock sets."""
+"""One hospital's HTML on the board, the EMS view, the bed table and the wall.
 
-import re
+It depends on the status alone, and on no reader or clock, so it can be stored and shared. Its
+ages are `<time>` elements that the browser keeps current. Only `row` takes a moment.
+"""
+
+from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
-from zoneinfo import ZoneInfo
+from typing import Any, NamedTuple
 
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
 
-from facilities import wording
-from hospital.status import HospitalStatus, remembered
-
-# What people type is escaped, so it cannot pass for a gap.
-_GAP = re.compile(r"<gap (age|near) ([^>]+)>")
+from bscet.rules.units import BED_TYPES
+from hospital.free_beds import free_of
+from hospital.notices import limits
+from hospital.status import HospitalStatus
 
 
 class Layout(NamedTuple):
-    components: bool  # a column for each of the worksheet's
-    name_region: bool  # under the hospital's name, and otherwise its city
-    past: bool
+    components: bool  # whether each of the worksheet's components has a column
+    name_region: bool  # whether the region stands under the hospital's name, in place of its city
+    past: bool  # whether it is on a past board, which does not link to the hospital
 
 
-class _Row(NamedTuple):
-    start: str
-    rest: list[tuple[str, datetime, str]]  # each gap's kind and moment, and the text after it
-    zone: ZoneInfo
+def render_board_row(status: HospitalStatus, *, name_region: bool) -> SafeString:
+    cells = _render("hospital/_row_cells.html", status, components=True)
+    return _render("hospital/_row.html", status, cells=cells, name_region=name_region)
 
 
-def gap(moment: datetime, kind: str) -> SafeString:
-    """Stands for the moment's `age`, or for its time if the kind is `near`."""
-    return mark_safe(f"<gap {kind} {moment.isoformat()}>")
+def render_board_rows(status: HospitalStatus) -> tuple[SafeString, SafeString]:
+    """Return the row that names the city and the row that names the region, for the cost of one."""
+    cells = _render("hospital/_row_cells.html", status, components=True)
+    return (
+        _render("hospital/_row.html", status, cells=cells, name_region=False),
+        _render("hospital/_row.html", status, cells=cells, name_region=True),
+    )
 
 
 def row(status: HospitalStatus, layout: Layout, now: datetime) -> str:
-    start, rest, zone = _rendered(status, layout)
-    parts = [start]
-    for kind, moment, text in rest:
-        said = wording.age(moment, now) if kind == "age" else wording.near(moment, now, zone)
-        parts += said, text
-    return "".join(parts)
+    """Return a board's row with its ages in words, as they were at `now`."""
+    cells = _render("hospital/_row_cells.html", status, now=now, **layout._asdict())
+    return _render("hospital/_row.html", status, cells=cells, **layout._asdict())
 
 
-@remembered
-def _rendered(status: HospitalStatus, layout: Layout) -> _Row:
+def render_dispatch_row(status: HospitalStatus) -> SafeString:
+    return _render("hospital/_dispatch_row.html", status, limits=limits(status))
+
+
+def render_wall_tile(status: HospitalStatus) -> SafeString:
+    return _render("hospital/_wall_tile.html", status)
+
+
+def render_beds_row(status: HospitalStatus, bed_types: Sequence[str]) -> SafeString:
+    """Return the row of a hospital that has a bed plan, with a column for each of `bed_types`."""
+    assert status.offer
+    types = [
+        (BED_TYPES[kind], status.offer.types.get(kind), free_of(status, kind)) for kind in bed_types
+    ]
+    return _render("hospital/_beds_row.html", status, offer=status.offer, types=types)
+
+
+def _render(template: str, status: HospitalStatus, **more: Any) -> SafeString:
     context = {
+        "now": None,
         "status": status,
         "facility": status.facility,
+        "zone": status.facility.zone,
         "ems": status.ems,
         "sheet": status.worksheet,
         "report": status.worksheet.report,
-        **layout._asdict(),
     }
-    start, *rest = _GAP.split(render_to_string("hospital/_row.html", context))
-    moments = map(datetime.fromisoformat, rest[1::3])
-    return _Row(start, list(zip(rest[::3], moments, rest[2::3], strict=True)), status.facility.zone)
+    return mark_safe(render_to_string(template, context | more).strip())

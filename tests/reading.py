@@ -2,15 +2,41 @@
 
 import html
 import re
+from datetime import UTC, datetime, timedelta
 from html.parser import HTMLParser
 
 from django.utils.html import strip_tags
 
+from facilities import wording
+
 
 def text_of(response):
     """A page's words, as a reader meets them."""
-    markup = re.sub(r"(?s)<(head|script)\b.*?</\1>", "", response.content.decode())
+    markup = re.sub(r"(?s)<(head|script)\b.*?</\1>", "", markup_of(response))
     return " ".join(html.unescape(strip_tags(markup)).split())
+
+
+def markup_of(response):
+    """A page's HTML, with its ages and near times worded as `static/live/times.js` words them."""
+    markup = response.content.decode()
+    if "Server-Time" not in response:
+        return markup
+    now = datetime.fromtimestamp(int(response["Server-Time"]) / 1000, UTC)
+
+    def worded(match):
+        given = dict(re.findall(r'([\w-]+)(?:="([^"]*)")?', match[1]))
+        moment = datetime.fromisoformat(given["datetime"])
+        if "data-age" in given:
+            return wording.age(moment, now)
+        if "data-near" in given:
+            start, end = map(int, given["data-day"].split())
+            if start <= now.timestamp() < end:
+                return given["data-near"]
+            if abs(moment - now) < timedelta(days=6):
+                return f"{given['data-weekday']} {given['data-near']}"
+        return match[2]
+
+    return re.sub(r"<time (datetime=[^>]*)>([^<]*)</time>", worded, markup)
 
 
 def fields_of(response):

@@ -1,6 +1,8 @@
 """Filters that every template has."""
 
+from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django import template
 from django.utils.html import format_html
@@ -10,7 +12,7 @@ from facilities import queries, wording
 from facilities.access import actor_of
 from facilities.models import Facility, JournalEntry, Place, Region
 from facilities.roles import Permission
-from facilities.web import url_patterns
+from facilities.web import fragments, time_elements, url_patterns
 from facilities.web.forms.idempotency import KEY_FIELD, new_key
 
 register = template.Library()
@@ -20,12 +22,33 @@ register.filter(wording.counted)
 register.filter(wording.day)
 register.filter(wording.day_and_clock)
 register.simple_tag(wording.near)
+register.simple_tag(time_elements.as_of_element, name="as_of")
 register.simple_tag(url_patterns.place_url)
 
 
 @register.filter
 def thousands(number: int) -> str:
     return f"{number:,}"
+
+
+@register.simple_tag(takes_context=True)
+def time_ago(context: template.Context, moment: datetime, zone: ZoneInfo) -> str:
+    """Return an age in words if the template has `now`, or else for the browser to word."""
+    now = context.get("now")
+    return wording.age(moment, now) if now else time_elements.age_element(moment, zone)
+
+
+@register.simple_tag(takes_context=True)
+def time_near(context: template.Context, moment: datetime, zone: ZoneInfo) -> str:
+    """Return a near time in words if the template has `now`, or else for the browser to word."""
+    now = context.get("now")
+    return wording.near(moment, now, zone) if now else time_elements.near_element(moment, zone)
+
+
+@register.simple_tag
+def fragment_boundary() -> SafeString:
+    """Cut a live part here, so that a change on one side does not send the other again."""
+    return fragments.BOUNDARY
 
 
 @register.simple_tag

@@ -9,13 +9,13 @@ from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
-from django.utils.cache import patch_vary_headers
 
 from facilities.access import actor_of
 from facilities.models import Place
 from facilities.roles import Permission
 from facilities.web.etags import unless_unchanged
 from facilities.web.forms.base import Form
+from facilities.web.live import with_live_headers
 
 
 def place_at(request: HttpRequest, permission: Permission, code: str = "", slug: str = "") -> Place:
@@ -69,5 +69,4 @@ def live_page(
         response = unless_unchanged(request, version=version, now=now, build=build)
     else:
         response = render(request, page, {"now": now, "live_part": part, **read()})
-    patch_vary_headers(response, ["HX-Request"])
-    return response
+    return with_live_headers(response, now)

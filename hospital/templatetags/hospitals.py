@@ -1,6 +1,5 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from django import template
 from django.utils.html import format_html
@@ -8,15 +7,15 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import capfirst
 
 from bscet.rules.units import ADULT_ICU, MEDSURG
-from facilities.wording import age, counted, near
+from facilities.web.time_elements import age_element
+from facilities.wording import age, counted
 from hospital.free_beds import TYPES, free_by_type, free_of
 from hospital.notices import limits, notices
-from hospital.rows import Layout, gap, row
+from hospital.rows import Layout, row
 from hospital.rules.free_beds import Figure, Free
 from hospital.status import HospitalStatus
 
 register = template.Library()
-register.filter(gap)
 register.filter(limits)
 register.filter("notices", notices)
 
@@ -25,23 +24,18 @@ _ON_BOARDS = {ADULT_ICU: "ICU", MEDSURG: "med-surg"}
 
 @register.simple_tag(takes_context=True)
 def hospital_rows(context: template.Context, statuses: Iterable[HospitalStatus]) -> SafeString:
+    """Return board rows whose ages are in words, as of the template's `now`."""
     components, past = bool(context.get("components")), bool(context.get("past"))
     here, below = Layout(components, False, past), Layout(components, components, past)
     place, now = context["place"].pk, context["now"]
     return mark_safe(
-        "".join(row(s, here if s.facility.region_id == place else below, now) for s in statuses)
+        "\n".join(row(s, here if s.facility.region_id == place else below, now) for s in statuses)
     )
-
-
-@register.simple_tag(takes_context=True)
-def time_or_gap(context: template.Context, moment: datetime, zone: ZoneInfo) -> str:
-    """A board's row is rendered with no clock, and gets a gap for the time."""
-    return near(moment, context["now"], zone) if "now" in context else gap(moment, "near")
 
 
 @register.filter
 def beds(status: HospitalStatus, now: datetime | None = None) -> SafeString:
-    """Adult ICU and med-surg beds, with their source and age, or a gap for the age."""
+    """Return adult ICU and med-surg beds, with their source. Without `now`, the age ticks."""
     by_source: dict[tuple[str, bool], dict[str, Free]] = {}
     for bed_type, name in _ON_BOARDS.items():
         if (free := free_of(status, bed_type)) and free.figure.beds is not None:
@@ -54,7 +48,7 @@ def beds(status: HospitalStatus, now: datetime | None = None) -> SafeString:
 
 @register.filter
 def disputes(status: HospitalStatus) -> list[tuple[str, Free]]:
-    """Those that a new bed count would settle, each with its bed type's label."""
+    """Return the disputes that a new bed count would settle, each with its bed type's label."""
     return [
         (TYPES[bed_type], free)
         for bed_type, free in free_by_type(status).items()
@@ -68,7 +62,7 @@ def _from_one_source(known: dict[str, Free], status: HospitalStatus, now: dateti
     if figures[0].stale:
         counts = format_html('<span class="none">Was {}</span>', counts)
     oldest = min(figure.observed_at for figure in figures)
-    old = age(oldest, now) if now else gap(oldest, "age")
+    old = age(oldest, now) if now else age_element(oldest, status.facility.zone)
     notes = "".join(f", {note}" for note in _left_out(figures, status))
     source = figures[0].label.capitalize()
     return format_html("<div>{}<small>{}, {}{}</small></div>", counts, source, old, notes)

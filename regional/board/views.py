@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
@@ -8,6 +9,8 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from alerts.inbox_version import inbox_version
+from bscet.rules.units import BED_TYPES
 from bscet.views.dashboard import live_dashboard
 from edimpact.models import InternalDisaster
 from edimpact.queries import disasters_for, open_disasters
@@ -16,9 +19,12 @@ from facilities.models import Facility, Region
 from facilities.queries import home_region, on_board
 from facilities.roles import Permission
 from facilities.web.etags import version_of
-from facilities.web.pages import live_page, page_of, search_of
+from facilities.web.fragments import Rows, render_part
+from facilities.web.live import delta_page
+from facilities.web.pages import page_of, search_of
+from hospital import rows as html
 from hospital.kept import kept_statuses
-from hospital.status import HospitalStatus, next_change
+from hospital.status import HospitalStatus, next_change, remembered
 from regional.board import summary as boards
 from regional.board.beds import bed_table
 from regional.board.etags import board_version
@@ -26,7 +32,9 @@ from regional.displays.services import display_for
 from surge.rules.tables import COMPONENTS
 
 ROWS = 500  # on one page; the totals always cover every hospital
-Rows = Callable[[Region, list[HospitalStatus]], dict[str, Any]]
+Content = Callable[[Region, list[HospitalStatus]], dict[str, Any]]
+
+_board_rows = remembered(html.render_board_rows)
 
 
 @require_safe
@@ -35,9 +43,11 @@ def board(request: HttpRequest, slug: str) -> HttpResponseBase:
 
     def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         shown = boards.worst_first(boards.select(found, search=search, show=show))
+        page = page_of(request, shown, ROWS)
         return {
+            "rows": [_board_rows(each)[each.facility.region_id != region.pk] for each in page],
             "sub_regions": boards.by_sub_region(region, found),
-            "page": page_of(request, shown, ROWS),
+            "page": page,
             "components": COMPONENTS,
             "filters": boards.FILTERS,
             "search": search,
@@ -54,7 +64,9 @@ def dispatch(request: HttpRequest, slug: str) -> HttpResponseBase:
 
     def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         shown = boards.for_dispatch(boards.select(found, search=search, show=""))
-        return {"page": page_of(request, shown, ROWS), "search": search, "filters": True}
+        page = page_of(request, shown, ROWS)
+        texts = [html.render_dispatch_row(each) for each in page]
+        return {"rows": texts, "page": page, "search": search, "filters": True}
 
     return _live(request, "dispatch", slug, rows)
 
@@ -65,8 +77,14 @@ def beds(request: HttpRequest, slug: str) -> HttpResponseBase:
 
     def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
         table = bed_table(found)
-        page = page_of(request, list(table.cells), ROWS)
-        return {"table": table, "page": page, "unreadable": [s for s in found if s.error]}
+        page = page_of(request, [status for status, _ in table.rows], ROWS)
+        types = [kind for kind, label in BED_TYPES.items() if label in table.labels]
+        return {
+            "rows": [html.render_beds_row(each, types) for each in page],
+            "table": table,
+            "page": page,
+            "unreadable": [s for s in found if s.error],
+        }
 
     return _live(request, "beds", slug, rows)
 
@@ -94,10 +112,11 @@ def display(request: HttpRequest, key: str) -> HttpResponseBase:
 
 
 def _tiles(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
-    return {"statuses": boards.worst_first(found)[:ROWS]}
+    tiles = [html.render_wall_tile(each) for each in boards.worst_first(found)[:ROWS]]
+    return {"rows": tiles, "shown": len(tiles)}
 
 
-def _live(request: HttpRequest, name: str, slug: str, rows: Rows) -> HttpResponseBase:
+def _live(request: HttpRequest, name: str, slug: str, rows: Content) -> HttpResponseBase:
     now = timezone.now()
 
     def read() -> dict[str, Any]:
@@ -112,12 +131,23 @@ def _live(request: HttpRequest, name: str, slug: str, rows: Rows) -> HttpRespons
 def _page(
     request: HttpRequest, name: str, version: str, now: datetime, read: Callable[[], dict[str, Any]]
 ) -> HttpResponseBase:
-    page, part = f"regional/{name}.html", f"regional/_{name}.html"
-    return live_page(request, page=page, part=part, version=version, now=now, read=read)
+    def with_part() -> dict[str, Any]:
+        context = {"now": now, **read()}
+        rows = Rows.of(context.pop("rows"))
+        return {**context, "part": render_part(request, f"regional/_{name}.html", context, rows)}
+
+    return delta_page(
+        request,
+        page=f"regional/{name}.html",
+        version=version,
+        now=now,
+        read=with_part,
+        notices_version=None if name == "wall" else partial(inbox_version, person_of(request)),
+    )
 
 
 def _context(
-    actor: Actor, region: Region, disasters: list[InternalDisaster], rows: Rows, now: datetime
+    actor: Actor, region: Region, disasters: list[InternalDisaster], rows: Content, now: datetime
 ) -> dict[str, Any]:
     found = kept_statuses(on_board(actor, region), now)
     return {

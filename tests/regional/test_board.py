@@ -19,7 +19,7 @@ from tests.cast import (
     pages_as,
     report,
 )
-from tests.reading import text_of
+from tests.reading import markup_of, text_of
 
 BOARD = "/regions/harbor/"
 REFRESH = {"HX-Request": "true"}
@@ -75,7 +75,7 @@ def test_a_sub_region_has_a_board_of_its_own(pages, mixed):
 
 
 def test_old_figures_lose_their_color_and_show_their_age(pages, mixed):
-    row = pages.get(BOARD, {"q": "stale"}).text.partition('id="hospital-')[2]
+    row = markup_of(pages.get(BOARD, {"q": "stale"})).partition('id="hospital-')[2]
     assert "Was red 4.00" in row
     assert "18 h ago" in row
     assert "Overdue" in row
@@ -116,7 +116,7 @@ def test_a_refresh_is_empty_until_a_report_or_the_minute_changes_it(pages, hospi
     assert "Orange 2.53" in second.text
     assert refresh(second["ETag"]).status_code == 304
     clock(at("10:06"))
-    assert "6 min ago" in refresh(second["ETag"]).text
+    assert "6 min ago" in text_of(refresh(second["ETag"]))
 
 
 def test_a_refresh_after_the_login_has_ended_is_refused_and_not_redirected(region):

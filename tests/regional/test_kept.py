@@ -30,6 +30,7 @@ from tests.cast import (
     report,
 )
 from tests.hospital.story import ACTOR, Story
+from tests.reading import markup_of
 
 STATUS, BOARD = "/api/v1/regions/harbor/status/", "/regions/harbor/"
 
@@ -133,9 +134,9 @@ def test_a_kept_row_ages_with_the_clock(hospital, dispatcher, clock):
     report(hospital)
     report_status(actor=ACTOR, facility=hospital, values={"diversion": "full"}, now=timezone.now())
     pages = pages_as(dispatcher)
-    assert re.findall(r"\d+ min ago", pages.get(BOARD).text) == ["5 min ago"] * 2
+    assert re.findall(r"\d+ min ago", markup_of(pages.get(BOARD))) == ["5 min ago"] * 2
     clock(at("10:07"))
-    text = pages.get(BOARD).text
+    text = markup_of(pages.get(BOARD))
     assert re.findall(r"\d+ min ago", text) == ["7 min ago", "2 min ago", "7 min ago"]
     assert "Until 12:05 EST" in text
 

@@ -13,14 +13,14 @@ from facilities.services.regions import change_region
 from surge.services import Entry, record_worksheets
 from tests.cast import OVERRUN, QUIET, at, make_facility, make_region, pages_as, report
 from tests.hospital.story import Story
-from tests.reading import text_of
+from tests.reading import markup_of, text_of
 
 PAGE = "/regions/harbor/reports/past-board/"
 
 
 def rows_of(response):
     """The words of the board's rows, the totals first."""
-    body = re.search(r'(?s)<table class="board.*?<tbody>(.*?)</tbody>', response.text)
+    body = re.search(r'(?s)<table class="board.*?<tbody>(.*?)</tbody>', markup_of(response))
     return " ".join(re.sub(r"<[^>]+>", " ", body[1]).split()) if body else ""
 
 
