@@ -1,6 +1,5 @@
 """Settings. Everything that an operator may change comes from the environment."""
 
-import gc
 import os
 from ipaddress import ip_network
 from pathlib import Path
@@ -18,9 +17,6 @@ from surgeboard.data_dir import DataDir
 from surgeboard.limits import limit_from
 
 django_stubs_ext.monkeypatch()
-# A large board or import makes objects by the hundred thousand, and few cycles. At Python's
-# default threshold, the collector takes a sixth of an import's time.
-gc.set_threshold(50_000)
 
 env = environ.Env()
 DATA_DIR = DataDir.from_environment()
@@ -148,7 +144,8 @@ elif _database.get("ENGINE") == "django.db.backends.postgresql":
     _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 else:
     raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://")
-DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **_database}}
+# A new connection costs as much as several requests, so each thread keeps its own for ten minutes.
+DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}
 
 # Tasks
 
