@@ -49,7 +49,7 @@ def _repeat(turn: Callable[[int], None], parent: Connection) -> None:
 
 
 def save_a_report(number: int) -> None:
-    """For the hospital whose history was stored last, which the import may still have locked."""
+    """Report for the hospital whose history was stored last, which may still be locked."""
     from facilities.access import Actor
     from facilities.models import Facility, JournalEntry
     from surge.rules.tables import Counts

@@ -1,65 +1,44 @@
-"""A made-up country at the moment its morning collection falls due, with nothing reported yet.
+"""Building the made-up country, on a morning when nobody has reported yet."""
 
-Call `build` in an empty `scratch_database`. The time zone and the schedule are chosen so that this
-moment is the real present, and so real servers can be run on it for the next half hour.
-"""
-
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import datetime, timedelta
 
 from django.apps import apps
 from django.db import connection, transaction
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Subquery
 from django.utils import timezone
+from knox.crypto import hash_token
+from knox.models import AuthToken
 
 from alerts.models import Condition, Delivery
-from benchmarks.copying import copy_records
-from benchmarks.originals import ORIGINALS, report_everything
+from benchmarks import clock, country
+from benchmarks.country import ORIGINALS
+from benchmarks.in_process.copying import copy_records
+from benchmarks.in_process.originals import report_everything
+from benchmarks.in_process.sweeps import run_followers
 from facilities.access import Actor
-from facilities.models import ActiveSpan, Facility, Grant, Person, Place, Region
+from facilities.models import ActiveSpan, ApiToken, Facility, Grant, Person, Place, Region
 from facilities.roles import COORDINATOR, REPORTER, SUPERVISOR, VIEWER, Role
 from facilities.schedule import AM, PM, Collection
 from facilities.services.regions import add_region
-from hospital.alerting import watch_journal
 from regional.models import Outlook, OutlookTally
-from regional.outlook.services import refresh_outlooks
-from regional.rollups.services import roll_up_changes
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.tables import Counts
 
-IN_A_STATE, IN_A_DISTRICT = 300, 30
 _INSTRUMENTS = ("surge", "edimpact", "statewide", "bscet", "surgeplan")
 
 
-@dataclass(frozen=True)
-class Dataset:
-    top: Region  # every facility
-    region: Region  # the first state: 300 facilities, if there are so many
-    coordinator: Person  # of the top region
-
-    def facilities(self, region: Region | None = None) -> QuerySet[Facility]:
-        within = (region or self.top).branch()
-        return Facility.objects.filter(region__in=within).select_related("region").order_by("pk")
-
-    def reporter(self, facility: Facility) -> Person:
-        return Person.objects.get(username=f"{facility.code}-day")
-
-    def viewer(self, state: Region) -> Person:
-        return Person.objects.get(username=f"{state.slug}-viewer")
-
-
-def build(facilities: int = 6000, days: int = 365) -> Dataset:
+def build(facilities: int, days: int) -> None:
     now = timezone.now()
     with transaction.atomic():
         top = _add_places(facilities, now)
         _add_people(top)
         for facility in Facility.objects.filter(pk__lte=ORIGINALS).select_related("region"):
             report_everything(facility, now)
-        watch_journal(now=now)
-        Delivery.objects.all().delete()  # old news
+    run_followers()
+    Delivery.objects.all().delete()  # old news
     tables = [
         table
         for app in _INSTRUMENTS
@@ -67,27 +46,26 @@ def build(facilities: int = 6000, days: int = 365) -> Dataset:
         if hasattr(table, "facility")
     ]
     copy_records(*tables, Condition, originals=ORIGINALS)
-    dataset = Dataset(
-        top, Region.objects.get(slug="state-1"), Person.objects.get(username="nation-coordinator")
-    )
-    extend_history(dataset, days)
+    extend_history(top, days)
 
     # The journal names only the originals, so only they are forecast from their whole history.
-    roll_up_changes(now=now)
-    refresh_outlooks(now=now, seconds=600)
+    Outlook.objects.update(due_at=now)
+    while Outlook.objects.filter(due_at__lte=now).exists():
+        run_followers()
+        time.sleep(0.1)
     copy_records(Outlook, OutlookTally, originals=ORIGINALS, through="outlook")
     current = CurrentWorksheet.objects.filter(facility=OuterRef("facility")).values("worksheet")
     Outlook.objects.filter(region=None).update(worksheet_id=Subquery(current))
     _analyze()
-    return dataset
 
 
-def extend_history(dataset: Dataset, days: int, region: Region | None = None) -> None:
-    """Go back until each facility, in `region` if one is given, has so many days of worksheets.
+def extend_history(region: Region, days: int) -> None:
+    """Go back until each facility in the region has so many days of worksheets.
 
     They are stored as an import leaves them, but with no journal entries and no roll-ups.
     """
-    facilities, schedule = dataset.facilities(region), dataset.top.schedule()
+    facilities = Facility.objects.filter(region__in=region.branch()).order_by("pk")
+    schedule = facilities[0].schedule
     first_day = schedule.today(timezone.now()) - timedelta(days=days)
     ids = list(facilities.values_list("pk", flat=True))  # they have no gaps in a region
     collections = (
@@ -151,14 +129,14 @@ def _loading_in_bulk() -> Iterator[None]:
 
 
 def _analyze(table: str = "") -> None:
-    """As autovacuum would have, long since."""
+    """Update the planner's statistics, as autovacuum would have done."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"ANALYZE {table}")
 
 
 def _add_places(facilities: int, now: datetime) -> Region:
-    zone = f"Etc/GMT{(now.hour - 10 + 12) % 24 - 12:+}"  # where it is between 10:00 and 11:00
+    zone = clock.ZONE
     founded_at = now - timedelta(days=1)
 
     def add(name: str, parent: Region | None) -> Region:
@@ -167,18 +145,16 @@ def _add_places(facilities: int, now: datetime) -> Region:
         )
 
     top = add("Nation", None)
-    top.am_time = time(10, now.astimezone(ZoneInfo(zone)).minute)
-    top.save()
     hospitals = []
     for number in range(facilities):
-        if number % IN_A_STATE == 0:
-            state = add(f"State {number // IN_A_STATE + 1}", top)
-        if number % IN_A_DISTRICT == 0:
-            district = add(f"District {number // IN_A_DISTRICT + 1}", state)
+        if number % country.IN_A_STATE == 0:
+            state = add(f"State {number // country.IN_A_STATE + 1}", top)
+        if number % country.IN_A_DISTRICT == 0:
+            district = add(f"District {number // country.IN_A_DISTRICT + 1}", state)
         hospitals.append(
             Facility(
-                code=f"h{number + 1:04}",
-                name=f"Hospital {number + 1:04}",
+                code=country.code(number + 1),
+                name=country.name(number + 1),
                 region=district,
                 time_zone=zone,
                 city=f"Town {number // 3 + 1}",
@@ -207,6 +183,19 @@ def _add_people(top: Region) -> None:
             for person, (_, role, place) in zip(people, posts, strict=True)
         ),
         batch_size=1000,
+    )
+    _add_tokens([each for each in people if each.username.endswith(("-day", "-coordinator"))])
+
+
+def _add_tokens(people: list[Person]) -> None:
+    """Skip `issue_token`, whose journal entries would be a backlog for the followers."""
+    secrets = {person: country.token(person.username) for person in people}
+    hashed = AuthToken.objects.bulk_create(
+        AuthToken(user=person, digest=hash_token(secret), token_key=secret[:15])
+        for person, secret in secrets.items()
+    )
+    ApiToken.objects.bulk_create(
+        ApiToken(person=each.user, hashed=each, name="Benchmark") for each in hashed
     )
 
 

@@ -1,10 +1,12 @@
-"""The views that boards are measured against, as a URLconf that also has the product's routes."""
+"""`R/status/` written with a stock DRF serializer, as a URLconf that also has all other routes.
+
+It must give the present code's answer, so it imports names that the release does not have.
+"""
 
 from datetime import datetime
 from typing import Any
 
 from django.db.models import OuterRef, QuerySet, Subquery
-from django.http import HttpRequest, HttpResponse
 from django.urls import path
 from django.utils import timezone
 from rest_framework import serializers
@@ -12,6 +14,7 @@ from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from benchmarks.in_process import empty_views
 from bscet.api.totals import offer_json
 from bscet.queries import Offers
 from edimpact.api.disasters import disaster_json
@@ -34,20 +37,7 @@ from surge.api.serializers import reading_json
 from surge.models import Worksheet
 from surge.queries import Report, WorksheetStatuses
 from surge.rules.timing import EXTRA
-from surgeboard import urls
 from surgeplan.queries import SurgeLevels
-
-
-def empty_page(request: HttpRequest) -> HttpResponse:
-    """A 304 is spared the check for two-step login, so its baseline must be one too."""
-    return HttpResponse(status=304 if "If-None-Match" in request.headers else 200)
-
-
-class EmptyRoute(ApiView):
-    pagination_class = None
-
-    def get(self, request: Request) -> Response:
-        return Response()
 
 
 class LatestWorksheets(WorksheetStatuses):
@@ -147,10 +137,4 @@ class StockStatus(ApiView):
         return Response({"summary": summary_json(summarize(found)), "facilities": listed.data})
 
 
-# First, so that no baseline is slowed by the search for its route.
-urlpatterns = [
-    path("empty/", empty_page),
-    path("api/v1/empty/", EmptyRoute.as_view()),
-    path("api/v1/stock/<slug:slug>/", StockStatus.as_view()),
-    *urls.urlpatterns,
-]
+urlpatterns = [path("api/v1/stock/<slug:slug>/", StockStatus.as_view()), *empty_views.urlpatterns]

@@ -9,7 +9,7 @@ from facilities.models import Facility
 
 @transaction.atomic
 def copy_records(*tables: type[Model], originals: int, through: str = "") -> None:
-    """Facility n gets the rows of facility n - `originals`, with the links between them kept.
+    """Give facility n the rows of facility n - `originals`, with the links between them kept.
 
     Facilities must be numbered from 1 with no gaps. A table with no facility of its own is
     reached `through` a link to the first table.

@@ -1,5 +1,6 @@
-"""Requests through the whole WSGI application, with no network and no test client in the time."""
+"""Making requests through the whole WSGI application, with no network or test client."""
 
+import gzip
 import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -9,13 +10,12 @@ import orjson
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.test import Client, RequestFactory
-from django.utils import timezone
 
-from facilities.access import Actor
+from benchmarks import country
 from facilities.models import Person
-from facilities.services.tokens import issue_token
 
 _CSRF = "x" * 32
+_GZIP = {"Accept-Encoding": "gzip"}
 
 
 class Answer(NamedTuple):
@@ -24,19 +24,25 @@ class Answer(NamedTuple):
     body: bytes
     seconds: float
 
+    @property
+    def text(self) -> str:
+        compressed = self.body.startswith(b"\x1f\x8b")
+        return (gzip.decompress(self.body) if compressed else self.body).decode()
+
 
 class Caller:
     """One person's browser and API token. The address says which of them asks."""
 
-    def __init__(self, application: WSGIHandler, person: Person) -> None:
+    def __init__(self, application: WSGIHandler, username: str) -> None:
         self._application = application
         browser = Client()
-        browser.force_login(person)
+        browser.force_login(Person.objects.get(username=username))
         browser.cookies[settings.CSRF_COOKIE_NAME] = _CSRF
-        self._pages = RequestFactory(SERVER_NAME="localhost", headers={"X-CSRFToken": _CSRF})
+        self._pages = RequestFactory(
+            SERVER_NAME="localhost", headers={**_GZIP, "X-CSRFToken": _CSRF}
+        )
         self._pages.cookies = browser.cookies
-        token = issue_token(actor=Actor.operator(), person=person, name="Bench", now=timezone.now())
-        bearer = {"Authorization": f"Bearer {token}"}
+        bearer = {**_GZIP, "Authorization": f"Bearer {country.token(username)}"}
         self._api = RequestFactory(SERVER_NAME="localhost", headers=bearer)
 
     def get(self, address: str, *, refreshing: str | None = None) -> Answer:

@@ -60,7 +60,7 @@ def load(data: bytes, rows: int) -> None:
 
 
 def _history(hospitals: list[Facility], rows: int) -> Iterator[tuple[Facility, Collection, Counts]]:
-    """Collection by collection, as an agency publishes it."""
+    """Yield the rows collection by collection, as an agency publishes them."""
     between = random.Random(1).randint
     for row in range(rows):
         turn, place = divmod(row, len(hospitals))

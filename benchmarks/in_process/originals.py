@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from benchmarks.country import ORIGINALS, starts_on_diversion
 from bscet.services.census import Counted, record_censuses, record_holds
 from bscet.services.plan import approve_ratios, editing_plan
 from edimpact.rules.specialties import STARTS_WITH
@@ -16,15 +17,14 @@ from surge.services import Entry, record_worksheet
 from surgeboard.demo.check_in_script import figures, room
 from surgeboard.demo.hospitals import HOSPITALS
 
-ORIGINALS = 20
-ON_DIVERSION, CT_CLOSED = 2, 5  # which of them
+CT_CLOSED = 5  # which of them
 WITH_BED_PLAN = 2  # one in so many
 
 
-def counts(facility_id: int, strain: int = 0) -> Counts:
-    """From 55% to 112% of the ED's spaces, and so of every color."""
+def counts(facility_id: int) -> Counts:
+    """Return counts that fill from 55% to 112% of the ED's spaces, and so give every color."""
     number = (facility_id - 1) % ORIGINALS
-    size, percent = HOSPITALS[number], 55 + (7 * number + strain) % ORIGINALS * 3
+    size, percent = HOSPITALS[number], 55 + 7 * number % ORIGINALS * 3
     ed, beds, icu = size.ed_spaces, size.medsurg_beds, size.icu_beds
     full, in_ed = min(percent, 98), ed * percent // 100
     return Counts(
@@ -34,7 +34,7 @@ def counts(facility_id: int, strain: int = 0) -> Counts:
 
 
 def report_everything(facility: Facility, now: datetime) -> None:
-    """Yesterday's worksheets, the rest of its last check-in, and what has happened since."""
+    """Report yesterday's worksheets, the rest of its last check-in, and what has happened since."""
     actor, size, sheet = Actor.system(), HOSPITALS[facility.pk - 1], counts(facility.pk)
     collection = facility.schedule.current(now).previous
     then, lately = facility.schedule.due_at(collection), now - timedelta(minutes=20)
@@ -51,7 +51,7 @@ def report_everything(facility: Facility, now: datetime) -> None:
         report_specialty(
             actor=actor, facility=facility, specialty=each.key, status=status, now=lately
         )
-    if facility.pk == ON_DIVERSION:
+    if starts_on_diversion(facility.pk):
         diversion = {"diversion": "full", "diversion_until": now + timedelta(hours=2)}
         report_status(actor=actor, facility=facility, values=diversion, now=lately)
     if facility.pk % WITH_BED_PLAN == 0:
