@@ -25,11 +25,7 @@ test-process: $(VENV)/.tools ## Run the tests that start real servers, workers a
 	$(BIN)/pytest -m process --numprocesses 2 $(ARGS)
 
 bench: $(VENV)/.tools ## Measure speed and memory (see docs/developing/performance.md; ARGS=--help)
-<<<<<<< ours
 	$(BIN)/python -u -m benchmarks $(ARGS)
-=======
-	$(BIN)/python -m benchmarks $(ARGS)
->>>>>>> theirs
 
 drill: $(VENV)/.tools ## Break an installation of its own under load (ARGS=--short)
 	$(BIN)/python -m drills $(ARGS)
