@@ -1,28 +1,84 @@
-"""A gunicorn worker in which a connection that sends nothing holds no thread.
+"""A gunicorn worker in which idle connections hold no thread, and refreshes give way to saves.
 
 The stock threaded worker gives each new connection a thread at once, which waits five seconds
 for its first byte and for ever for the rest, so eight idle connections stop two processes.
 """
 
+import re
 import selectors
 import socket
 import struct
 import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 from gunicorn.workers.gthread import ThreadWorker
 
+from surgeboard.request_priority import REFRESH_THREADS, PriorityGate, is_refresh
+
 HEADERS_SECONDS = 30  # for a new connection to send the headers of its first request
 SILENCE_SECONDS = 10  # for which a thread waits on a request that has stopped arriving
 MOST_WAITING = 500  # past this, the connection that has waited longest is closed
 PEEKED_BYTES = 16_384
+_TRIGGER = re.compile(rb"\r\nhx-trigger:[ \t]*(\w+)\r\n", re.IGNORECASE)
+
+
+class PriorityPool:
+    """It stands in for gunicorn's thread pool, and has the two methods that a worker calls."""
+
+    def __init__(self, threads: int) -> None:
+        self._gate = PriorityGate()
+        self._threads = threads
+        self._foreground = ThreadPoolExecutor(threads)
+        self._refreshes = ThreadPoolExecutor(REFRESH_THREADS)
+
+    def warm_up(self) -> None:
+        from surgeboard.warmup import warm_up_threads  # It needs Django, which loads after us.
+
+        warm_up_threads(self._foreground.submit, self._threads)
+        warm_up_threads(self._refreshes.submit, REFRESH_THREADS)
+
+    def submit(self, handle: Callable[[Any], object], conn: Any) -> Future[object]:
+        if _asks_for_refresh(conn.sock):
+            pool, turn = self._refreshes, self._gate.refresh(arrived_at=time.monotonic())
+        else:
+            pool, turn = self._foreground, self._gate.foreground()
+
+        def handle_in_turn() -> object:
+            with turn:
+                return handle(conn)
+
+        return pool.submit(handle_in_turn)
+
+    def shutdown(self, wait: bool) -> None:
+        self._refreshes.shutdown(wait)
+        self._foreground.shutdown(wait)
+
+
+def _asks_for_refresh(sock: socket.socket) -> bool:
+    """Look at a request's headers without reading them. Encrypted ones are never a refresh."""
+    try:
+        arrived = sock.recv(PEEKED_BYTES, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except (OSError, ValueError):  # A TLS socket raises the second.
+        return False
+    trigger = _TRIGGER.search(arrived)
+    method = arrived.partition(b" ")[0].decode("latin-1")
+    return trigger is not None and is_refresh(method, trigger[1].decode())
 
 
 class Worker(ThreadWorker):  # type: ignore[misc]
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self._waiting: dict[Any, float] = {}  # each connection's deadline, the oldest first
+
+    def get_thread_pool(self) -> PriorityPool:
+        return PriorityPool(self.cfg.threads)
+
+    def run(self) -> None:
+        self.tpool.warm_up()
+        super().run()
 
     def enqueue_req(self, conn: Any) -> None:
         if conn.initialized:

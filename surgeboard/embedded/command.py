@@ -1,4 +1,4 @@
-"""What `serve` and `demo` share."""
+"""The base class of the `serve` and `demo` commands."""
 
 import signal
 from contextlib import suppress
@@ -7,7 +7,7 @@ from django.core.management import BaseCommand, CommandParser
 
 from facilities.db import disk_space
 from facilities.management.base import migrate
-from surgeboard.embedded.heap import collect_old_garbage, share_one_heap
+from surgeboard.embedded.heap import share_one_heap
 from surgeboard.embedded.web import Address, WebServer, adopt, listen
 from surgeboard.embedded.worker import worker_and_beat
 
@@ -24,7 +24,6 @@ class ServerCommand(BaseCommand):
 
     def serve(self, wanted: Address) -> None:
         share_one_heap()
-        collect_old_garbage()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.default_int_handler)
         # The port comes first, so that one in use is reported before any slow work.

@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import Any
 
 from waitress.channel import HTTPChannel
+from waitress.task import WSGITask
 
 # Each open board keeps a connection. Waitress counts its own two sockets toward its limit.
 MOST_CONNECTIONS = 500
@@ -13,8 +14,18 @@ HEADERS_SECONDS = 30  # for a new connection to send the headers of its first re
 IDLE_SECONDS = 120  # longer than a proxy keeps one, or it could send a request as this closes
 
 
+class KeepAliveTask(WSGITask):  # type: ignore[misc]
+    def set_close_on_finish(self) -> None:
+        """Keep the connection after a 304, which waitress would close for having no length."""
+        wants_close = self.request.headers.get("CONNECTION", "").lower() == "close"
+        if self.has_body or self.version != "1.1" or wants_close:
+            super().set_close_on_finish()
+
+
 class Connection(HTTPChannel):  # type: ignore[misc]
     """It keeps time by the monotonic clock, where waitress's own clean-up uses the wall clock."""
+
+    task_class = KeepAliveTask
 
     def __init__(self, server: Any, *args: Any, **options: Any) -> None:
         self.active_at = time.monotonic()
@@ -38,7 +49,7 @@ class Connection(HTTPChannel):  # type: ignore[misc]
         return sent
 
     def readable(self) -> bool:
-        """Waitress asks this at each turn of its loop, which is at least once a second."""
+        """The event loop asks this at least once a second."""
         if not self.requests and time.monotonic() >= self._deadline():
             self.will_close = True
         return bool(super().readable())

@@ -4,7 +4,7 @@ import errno
 import logging
 import os
 import socket
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -14,6 +14,9 @@ from waitress import create_server
 
 from sheets.limits import MAX_BYTES
 from surgeboard.embedded.connections import WAITRESS_LIMIT, Connection
+from surgeboard.embedded.dispatcher import PriorityDispatcher
+from surgeboard.embedded.event_loop import EventLoop
+from surgeboard.warmup import warm_up
 
 logger = logging.getLogger(__name__)
 
@@ -71,22 +74,29 @@ def adopt(address: Address) -> None:
 class WebServer:
     def __init__(self, listener: socket.socket) -> None:
         settings.LOGIN_THREADS = THREADS - 2  # the default suits gunicorn's four
-        self._server = create_server(
-            get_wsgi_application(),
+        application = get_wsgi_application()
+        warm_up()
+        self._sockets: dict[int, Any] = {}
+        self._dispatcher = PriorityDispatcher(THREADS)
+        server = create_server(
+            application,
+            map=self._sockets,
+            _dispatcher=self._dispatcher,
             sockets=[listener],
-            threads=THREADS,
             connection_limit=WAITRESS_LIMIT,
             # Waitress stores a whole body before the app can refuse it, by default up to 1 GB.
             max_request_body_size=2 * max(MAX_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE),
             # A larger answer goes through a temporary file, which a full disk would refuse.
             outbuf_overflow=32 * 1024 * 1024,
-            asyncore_use_poll=True,
             # The application reads forwarded headers only when its public address is HTTPS.
             clear_untrusted_proxy_headers=False,
             url_scheme=urlsplit(settings.SURGEBOARD_URL).scheme,
         )
-        self._server.channel_class = Connection
+        server.channel_class = Connection
 
     def run(self) -> None:
         """Answer requests until a KeyboardInterrupt."""
-        self._server.run()
+        try:
+            EventLoop(self._sockets).run()
+        except (KeyboardInterrupt, SystemExit):
+            self._dispatcher.shutdown()
