@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from threading import Lock
 
 from django.db import Error, OperationalError, connection, transaction
+from django.db.models import QuerySet
 
+from facilities.db.compiled_queries import compiled_query
 from facilities.db.outages import is_lock_conflict
 from facilities.db.timeouts import database_timeouts
 from facilities.models import Facility
@@ -57,16 +59,22 @@ def _release(job: str) -> None:
 
 def lock(facility_ids: Iterable[int]) -> dict[int, Facility]:
     """Make writers to these facilities take turns, and return the facilities as they now stand."""
-    ids = set(facility_ids)
+    ids = list(set(facility_ids))
     # Locks are taken in id order, so that two batches cannot deadlock. The join is read apart,
     # because PostgreSQL drops a joined row whose region changed while it waited.
-    list(
-        Facility.objects.filter(pk__in=ids)
-        .select_for_update(no_key=True)
-        .order_by("pk")
-        .values("pk")
-    )
-    return {f.pk: f for f in Facility.objects.filter(pk__in=ids).select_related("region")}
+    _lock_rows(ids)
+    return {facility.pk: facility for facility in _with_regions(ids)}
+
+
+@compiled_query
+def _lock_rows(ids: list[int]) -> QuerySet[Facility, int]:
+    rows = Facility.objects.filter(pk__in=ids).order_by("pk")
+    return rows.select_for_update(no_key=True).values_list("pk", flat=True)
+
+
+@compiled_query
+def _with_regions(ids: list[int]) -> QuerySet[Facility]:
+    return Facility.objects.filter(pk__in=ids).select_related("region")
 
 
 def lock_available(facility_ids: Iterable[int]) -> set[int]:
