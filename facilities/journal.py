@@ -100,7 +100,7 @@ def follow(
     `shorten` may end a batch early, after its first entry. The rest go into the next batch.
     """
     newest, pace = newest_position(), Pace()
-    while _position_of(name) < newest:
+    while position_of(name) < newest:
         pace.give_way()
         with transaction.atomic():
             cursor = take_turn(name)
@@ -119,7 +119,7 @@ def follow_at_least_once(
     crash, or if two runs overlap, so it must be idempotent.
     """
     newest, pace = newest_position(), Pace()
-    while (position := _position_of(name)) < newest:
+    while (position := position_of(name)) < newest:
         pace.give_way()
         if entries := list(_between(position, newest)[:batch]):
             handle(entries)
@@ -132,10 +132,11 @@ def follow_at_least_once(
 def newest_position() -> int:
     """Every entry committed so far stands at or before this, and every later one will follow it."""
     _number_committed()
-    return _position_of(_NUMBERING)
+    return position_of(_NUMBERING)
 
 
-def _position_of(name: str) -> int:
+def position_of(name: str) -> int:
+    """Return how far the named follower has read."""
     return JournalCursor.objects.filter(name=name).values_list("position", flat=True).first() or 0
 
 

@@ -17,18 +17,20 @@ WARNED_BEFORE = timedelta(minutes=15)
 
 
 def watch(*, now: datetime) -> None:
-    near = CurrentStatus.objects.filter(
-        diversion_until__lte=now + WARNED_BEFORE, facility__active=True
+    statuses = CurrentStatus.objects.filter(facility__active=True).select_related(
+        "facility__region"
     )
-    ends = {c.facility: c.diversion_until for c in near.select_related("facility__region")}
-    running = {facility: end for facility, end in ends.items() if end and end > now}
+    near = statuses.filter(diversion_until__gt=now, diversion_until__lte=now + WARNED_BEFORE)
+    running = {each.facility: each.diversion_until for each in near if each.diversion_until}
 
     def remind(some: Sequence[Facility]) -> None:
         staff = Staff(some)
         send(messages=[_reminder(facility, running[facility], staff) for facility in some], now=now)
 
     fault_isolation.confine("watch_diversions", running, remind)
-    ended = [f for f in ends if f not in running and f.region.reopen_diversions]
+    # Elsewhere an expired diversion stays until someone confirms it, and needs nothing from here.
+    expired = statuses.filter(diversion_until__lte=now, facility__region__reopen_diversions=True)
+    ended = [each.facility for each in expired]
     fault_isolation.confine_each(
         "watch_diversions.reopening", ended, lambda each: reopen(facility=each, now=now), lock=True
     )

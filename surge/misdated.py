@@ -9,6 +9,7 @@ from datetime import datetime
 from facilities import clock_skew, journal
 from facilities.misdated import sweep_misdated
 from facilities.schedule import DAY
+from surge import reminder_schedule
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.timing import EXTRA
 
@@ -31,3 +32,4 @@ def mark_misdated(facility_ids: Iterable[int], now: datetime) -> None:
             last_date=last.date if last else None, last_period=last.period if last else ""
         )
         journal.restamp([pk])
+        reminder_schedule.invalidate([pk])

@@ -146,6 +146,20 @@ class Reminder(models.Model):
         return f"{self.get_step_display()} reminded of {self.date} {self.period}"
 
 
+class ReminderSchedule(models.Model):
+    """An interval in which a facility has no reminder to send, so that a sweep can skip it."""
+
+    # It has no constraint, for the same reason as a reminder.
+    facility = models.OneToOneField(
+        Facility, primary_key=True, on_delete=models.CASCADE, related_name="+", db_constraint=False
+    )
+    checked_at = models.DateTimeField(null=True, db_index=True)
+    due_at = models.DateTimeField(null=True, db_index=True)  # None means at the next sweep
+
+    def __str__(self) -> str:
+        return f"Reminders of {self.facility} at {self.due_at}"
+
+
 class RunningImport(models.Model):
     """A file that is being stored. Roll-ups of history wait for it, so that each is made once."""
 

@@ -18,9 +18,10 @@ from facilities.models import Facility, Person
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
 from facilities.schedule import Collection
+from surge import reminder_schedule
 from surge.misdated import sweep_misdated_worksheets
 from surge.models import Reminder
-from surge.queries import WorksheetStatuses
+from surge.queries import WorksheetStatus, WorksheetStatuses
 
 Step = Reminder.Step
 KEPT_FOR = timedelta(days=3)
@@ -49,6 +50,14 @@ class _Due(NamedTuple):
     times: int  # how often it was taken before, too early
 
 
+class _Checked(NamedTuple):
+    """What a facility has due, and when it may next have more."""
+
+    facility: Facility
+    steps: list[_Due]
+    next_step_at: datetime
+
+
 def chase(*, now: datetime) -> None:
     """Send whatever is due and unsent. Running it twice, or late, sends nothing twice.
 
@@ -57,26 +66,50 @@ def chase(*, now: datetime) -> None:
     """
     _forget_the_future(now)
     sweep_misdated_worksheets(now=now)
-    facilities = Actor.system().facilities().filter(active=True)
-    due = fault_isolation.confine("chase_worksheets", facilities, partial(_due_at, now=now)).results
-    steps = defaultdict(list)
-    for each in due:
-        steps[each.silent.facility].append(each)
-    fault_isolation.confine("chase_worksheets.sending", steps, partial(_take, steps=steps, now=now))
+    position = reminder_schedule.follow_journal()
+    ids = reminder_schedule.due_ids(now)
+    facilities = list(Actor.system().facilities().filter(pk__in=ids, active=True))
+    checked = fault_isolation.confine(
+        "chase_worksheets", facilities, partial(_check, now=now)
+    ).results
+    steps = {each.facility: each.steps for each in checked if each.steps}
+    take = partial(_take, steps=steps, now=now)
+    unsent = fault_isolation.confine("chase_worksheets.sending", steps, take).failures
+    # A facility that failed, or a crash before this line, leaves it due for the next sweep.
+    reminder_schedule.store(
+        {each.facility.pk: each.next_step_at for each in checked if each.facility not in unsent},
+        inactive=set(ids) - {facility.pk for facility in facilities},
+        position=position,
+        now=now,
+    )
 
 
-def _due_at(facilities: Sequence[Facility], now: datetime) -> list[_Due]:
+def _check(facilities: Sequence[Facility], now: datetime) -> list[_Checked]:
     asked = Facility.objects.filter(pk__in=[facility.pk for facility in facilities])
-    statuses = WorksheetStatuses(asked, now)
+    found = WorksheetStatuses(asked, now)
+    statuses = {facility: found.of(facility) for facility in facilities}
     silent = [
         Silent(facility, status.expectation.current, status.expectation.due_at)
-        for facility in facilities
-        if (status := statuses.of(facility)).due
+        for facility, status in statuses.items()
+        if status.due
     ]
-    if not silent:
-        return []
-    staff, taken = Staff(each.facility for each in silent), _taken(silent)
-    return [step for each in silent for step in _steps_due(each, staff, taken, now)]
+    steps = {}
+    if silent:
+        staff, taken = Staff(each.facility for each in silent), _taken(silent)
+        steps = {each.facility: list(_steps_due(each, staff, taken, now)) for each in silent}
+    return [
+        _Checked(facility, steps.get(facility, []), _next_step_at(facility, status, now))
+        for facility, status in statuses.items()
+    ]
+
+
+def _next_step_at(facility: Facility, status: WorksheetStatus, now: datetime) -> datetime:
+    schedule, current = facility.schedule, status.expectation.current
+    moments = [schedule.due_at(current.next)]
+    if status.is_owed:
+        due_at = status.expectation.due_at
+        moments += [due_at, schedule.overdue_at(current), schedule.escalates_at(current)]
+    return min(moment for moment in moments if moment > now)
 
 
 @transaction.atomic
@@ -89,7 +122,7 @@ def _take(facilities: Sequence[Facility], steps: dict[Facility, list[_Due]], now
 def _forget_the_future(now: datetime) -> None:
     """A step that was taken while the clock was fast must not stand in for the real one."""
     early = Reminder.objects.filter(sent_at__gt=now + clock_skew.TOLERANCE)
-    if early.exists():
+    if early.order_by("sent_at").values_list("sent_at").first():  # the order picks the index
         early.update(sent_at=None)
 
 
@@ -97,7 +130,8 @@ def _taken(silent: list[Silent]) -> dict[tuple[int, Collection, int], tuple[date
     collections = Q()
     for collection in {each.collection for each in silent}:
         collections |= Q(**collection._asdict())
-    rows = Reminder.objects.filter(collections).values_list(
+    ids = [each.facility.pk for each in silent]
+    rows = Reminder.objects.filter(collections, facility__in=ids).values_list(
         "facility", "date", "period", "step", "sent_at", "times"
     )
     return {

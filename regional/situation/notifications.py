@@ -77,15 +77,20 @@ def _series(reader: SituationReader) -> str:
 def _mail_if_ready(
     region: Region, collection: Collection, waiting: dict[str, SituationReader], now: datetime
 ) -> None:
-    actor, timetable = Actor.system(), timetable_of(region, now)
-    closes_at, hospitals = timetable.closes_at(collection), on_board(actor, region)
-    waiting = {key: reader for key, reader in waiting.items() if reader.since <= closes_at}
+    actor = Actor.system()
+    hospitals = on_board(actor, region)
     reported = Q(current_worksheet__last_date__gt=collection.date) | Q(
         current_worksheet__last_date=collection.date,
         current_worksheet__last_period__gte=collection.period,
     )
-    total = hospitals.count() if waiting else 0
-    if not total or (now < closes_at and hospitals.filter(reported).count() < total):
+    complete = not hospitals.exclude(reported).exists()
+    # No collection closes before the region's own does, and the timetable reads every hospital.
+    if not complete and now < region.schedule().overdue_at(collection):
+        return
+    timetable = timetable_of(region, now)
+    closes_at = timetable.closes_at(collection)
+    waiting = {key: reader for key, reader in waiting.items() if reader.since <= closes_at}
+    if not waiting or (now < closes_at and not complete) or not hospitals.exists():
         return
     situation = situation_of(actor, scene_now(actor, region, now), timetable)
     body = "\n".join(_lines(situation))

@@ -273,9 +273,11 @@ def test_a_sweep_takes_a_fixed_number_of_queries(sweep, region, nurse, coordinat
             sweep(moment)
         return len(captured)
 
+    sweep("09:00")  # the first makes its cursors
+    make_person("second", "reporter", nurse.grants.get().facility)
     alone = queries("11:00")
     for code in "abcdef":
         make_person(code, "supervisor", make_facility(code, code, make_region(code, region)))
 
     assert queries("17:00") == alone
-    assert queries("17:01") == 11  # reads, and a savepoint around them
+    assert queries("17:01") == 11  # each reads an index
