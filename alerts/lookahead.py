@@ -1,12 +1,15 @@
-"""Reading what the check of a reminder needs for many reminders at once.
+"""Prefetching the next reminders in the outbox, with what their checks need.
 
 A backlog is nearly all reminders, and checking each by itself costs as much as sending it. What is
 read here can be a few seconds old, so nothing more urgent is ever checked against it.
 """
 
 from collections import defaultdict
+from collections.abc import Collection
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+
+from django.db.models import prefetch_related_objects
 
 from alerts.models import Delivery, Priority
 from alerts.topics import Topic, topic_of
@@ -15,6 +18,7 @@ from facilities.models import Grant
 
 BATCH = 100
 FRESH_FOR = timedelta(seconds=3)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Lookahead:
@@ -23,32 +27,55 @@ class Lookahead:
     def __init__(self) -> None:
         self._read_at: datetime | None = None
         self._found: dict[int, tuple[Topic, list[Grant]]] = {}
+        self._upcoming: dict[int, Delivery] = {}  # those not yet read, in the order that they go
+
+    def next_reminder(
+        self, now: datetime, apart_from: Collection[int], in_hand: Collection[Delivery]
+    ) -> Delivery | None:
+        """Return the reminder that was next in line when the batch was read, if that is recent."""
+        if not self._is_fresh(now):
+            return None
+        busy = {each.address for each in in_hand}
+        free = (
+            d for d in self._upcoming.values() if d.address not in busy and d.pk not in apart_from
+        )
+        return next(free, None)
+
+    def clear(self) -> None:
+        self._read_at = None
 
     def read(self, delivery: Delivery, now: datetime) -> tuple[Topic, Actor]:
         """Return a message's topic, and its recipient as an actor."""
         actor = Actor(delivery.person, "system")
         if delivery.priority != Priority.REMINDER:
             return topic_of(delivery.notice), actor
-        fresh = self._read_at and self._read_at <= now <= self._read_at + FRESH_FOR
-        if not (fresh and delivery.pk in self._found):
+        if not (self._is_fresh(now) and delivery.pk in self._found):
             self._read_from(delivery, now)
+        self._upcoming.pop(delivery.pk, None)
         topic, actor.grants = self._found[delivery.pk]
         return topic, actor
+
+    def _is_fresh(self, now: datetime) -> bool:
+        return self._read_at is not None and self._read_at <= now <= self._read_at + FRESH_FOR
 
     def _read_from(self, first: Delivery, now: datetime) -> None:
         due = Delivery.objects.filter(
             state=Delivery.State.WAITING,
             channel=first.channel,
             priority=Priority.REMINDER,
-            next_attempt_at__range=(first.next_attempt_at, now),
+            next_attempt_at__range=(_EPOCH, now),
         )
-        batch = [first, *due.select_related("notice").order_by("next_attempt_at", "id")[:BATCH]]
+        rows = list(due.order_by("next_attempt_at", "id")[:BATCH])
+        # These are not joins, which PostgreSQL may plan as a sort of the whole backlog.
+        prefetch_related_objects(rows, "notice", "person")
+        batch = [first, *rows]
         topics = {each.notice_id: topic_of(each.notice) for each in batch}
         kinds: dict[type[Topic], list[Topic]] = defaultdict(list)
         for topic in topics.values():
             kinds[type(topic)].append(topic)
         held = grants_of({each.person_id for each in batch if each.person_id})
         self._read_at = now
+        self._upcoming = {each.pk: each for each in rows if each.leased_until is None}
         self._found = {
             each.pk: (topics[each.notice_id], held.get(each.person_id or 0, [])) for each in batch
         }

@@ -1,15 +1,15 @@
 """Emptying the outbox: claim with a lease, check, send, then mark as sent or try again later."""
 
 import logging
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 
-from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db import connection, transaction
+from django.db.models import Q, QuerySet
 
 from alerts import leases, retries
 from alerts.channels import AbandonedError, DeferredError, RefusedError, Send, open_channel
@@ -30,6 +30,7 @@ MAIL_SENDERS = 3  # mail servers limit the connections that one client may hold
 BACKLOG = 10  # fewer mails than this go over one connection, in order
 # After this many refusals in a row, with no sign that the channel works, it is taken to be down.
 REFUSALS_IN_A_ROW = 10
+_ABOVE_REMINDERS = ", ".join(str(each.value) for each in Priority if each < Priority.REMINDER)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -95,8 +96,7 @@ class _Run:
                 self._finish(timeout=None)
 
     def _start_next(self) -> bool:
-        in_hand = [each.delivery for each in self._busy.values()]
-        delivery = _claim(self._channel, self._clock(), self._failed, in_hand)
+        delivery = self._claim_next()
         if delivery is None:
             return False
         with ExitStack() as lease:
@@ -114,6 +114,21 @@ class _Run:
                 outcome.set_result(_attempt(sender, delivery))
             self._busy[outcome] = _Sending(delivery, sender, lease.pop_all())
         return True
+
+    def _claim_next(self) -> Delivery | None:
+        now, in_hand = self._clock(), [each.delivery for each in self._busy.values()]
+        expected = self._lookahead.next_reminder(now, self._failed, in_hand) if self._pool else None
+        if expected and _claim_prefetched(expected, now, in_hand):
+            return expected
+        delivery = _claim(self._channel, now, self._failed, in_hand)
+        if (
+            expected
+            and delivery
+            and delivery.priority == Priority.REMINDER
+            and delivery != expected
+        ):
+            self._lookahead.clear()  # the line has changed since it was read
+        return delivery
 
     def _finish(self, timeout: float | None) -> None:
         for outcome in wait(self._busy, timeout, FIRST_COMPLETED).done:
@@ -180,12 +195,56 @@ def _claim(
     due = _waiting().filter(channel=channel, priority__in=Priority, next_attempt_at__lte=now)
     # Two messages to one address must not race, or the older could arrive last with no warning.
     due = due.exclude(pk__in=apart_from + mine).exclude(address__in=[d.address for d in in_hand])
-    first = due.order_by("priority", "next_attempt_at", "id").values_list("pk", flat=True).first()
+    first = due.order_by("priority", "next_attempt_at", "id").values_list("pk", "attempts").first()
     if first is None:
         return None
-    claimed = _waiting().filter(pk=first)
-    claimed.update(leased_until=now + LEASE, attempts=F("attempts") + 1)
+    pk, attempts = first
+    claimed = _waiting().filter(pk=pk)
+    # `_claim_prefetched` takes no turn, so another run may have got there since.
+    if not claimed.filter(attempts=attempts).update(
+        leased_until=now + LEASE, attempts=attempts + 1
+    ):
+        return None
     return claimed.select_related("notice", "acknowledgment", "person").first()
+
+
+def _claim_prefetched(delivery: Delivery, now: datetime, in_hand: Collection[Delivery]) -> bool:
+    """Lease a reminder of a backlog in one statement, at a tenth of the cost of `_claim`.
+
+    It fails if the reminder has been tried since it was read, if a more urgent message is due, or
+    if another run has the channel. Each subquery is shaped so that it is answered from its index.
+    """
+    adapt, until = connection.ops.adapt_datetimefield_value, now + LEASE
+    mine = ", ".join(str(each.pk) for each in (delivery, *in_hand))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""
+            UPDATE alerts_delivery SET leased_until = %(until)s, attempts = attempts + 1
+            WHERE id = %(id)s AND attempts = %(attempts)s AND state || '' = 'waiting'
+            AND (
+                SELECT id FROM alerts_delivery
+                WHERE state = 'waiting' AND channel = %(channel)s
+                AND priority IN ({_ABOVE_REMINDERS}) AND next_attempt_at <= %(now)s
+                ORDER BY priority, next_attempt_at, id LIMIT 1
+            ) IS NULL
+            AND (
+                SELECT id FROM alerts_delivery
+                WHERE leased_until > %(now)s AND channel || '' = %(channel)s AND id NOT IN ({mine})
+                ORDER BY leased_until LIMIT 1
+            ) IS NULL
+            """,
+            {
+                "id": delivery.pk,
+                "attempts": delivery.attempts,
+                "channel": delivery.channel,
+                "now": adapt(now),
+                "until": adapt(until),
+            },
+        )
+        if not cursor.rowcount:
+            return False
+    delivery.leased_until, delivery.attempts = until, delivery.attempts + 1
+    return True
 
 
 def _leased(channel: str, now: datetime) -> set[int]:
@@ -200,32 +259,31 @@ def _leased(channel: str, now: datetime) -> set[int]:
     }
 
 
-@transaction.atomic
 def _mark_sent(delivery: Delivery, now: datetime) -> None:
-    Delivery.objects.filter(pk=delivery.pk).update(
-        state=Delivery.State.SENT, sent_at=now, leased_until=None, last_error=""
-    )
-    _erase_secret(delivery.notice)
+    with _erasing_secret(delivery.notice):
+        Delivery.objects.filter(pk=delivery.pk).update(
+            state=Delivery.State.SENT, sent_at=now, leased_until=None, last_error=""
+        )
 
 
-@transaction.atomic
 def _put_back(delivery: Delivery, cause: str, setback: retries.Setback, now: datetime) -> None:
-    _still_held(delivery).update(
-        state=Delivery.State.FAILED if setback.give_up else Delivery.State.WAITING,
-        next_attempt_at=now + setback.pause,
-        refusals=delivery.refusals + setback.counts,
-        failing_since=delivery.failing_since or now,
-        reached=delivery.reached,
-        leased_until=None,
-        last_error=cause,
-    )
-    _erase_secret(delivery.notice)
+    with _erasing_secret(delivery.notice):
+        _still_held(delivery).update(
+            state=Delivery.State.FAILED if setback.give_up else Delivery.State.WAITING,
+            next_attempt_at=now + setback.pause,
+            refusals=delivery.refusals + setback.counts,
+            failing_since=delivery.failing_since or now,
+            reached=delivery.reached,
+            leased_until=None,
+            last_error=cause,
+        )
 
 
-@transaction.atomic
 def _drop(delivery: Delivery, reason: str) -> None:
-    _still_held(delivery).update(state=Delivery.State.DROPPED, leased_until=None, last_error=reason)
-    _erase_secret(delivery.notice)
+    with _erasing_secret(delivery.notice):
+        _still_held(delivery).update(
+            state=Delivery.State.DROPPED, leased_until=None, last_error=reason
+        )
 
 
 def _still_held(delivery: Delivery) -> QuerySet[Delivery]:
@@ -233,6 +291,13 @@ def _still_held(delivery: Delivery) -> QuerySet[Delivery]:
     return _waiting().filter(pk=delivery.pk, attempts=delivery.attempts)
 
 
-def _erase_secret(notice: Notice) -> None:
-    if notice.secret and not _waiting().filter(notice=notice).exists():
-        Notice.objects.filter(pk=notice.pk).update(body="")
+@contextmanager
+def _erasing_secret(notice: Notice) -> Iterator[None]:
+    """Erase a secret notice's body in the transaction that ends its last delivery."""
+    if not notice.secret:
+        yield
+        return
+    with transaction.atomic():
+        yield
+        if not _waiting().filter(notice=notice).exists():
+            Notice.objects.filter(pk=notice.pk).update(body="")
