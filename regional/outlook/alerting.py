@@ -8,7 +8,6 @@ from alerts.kinds import OUTLOOK
 from alerts.services.events import Event, announce, last_states
 from facilities import wording
 from facilities.access import Actor
-from facilities.db import locks
 from facilities.models import Facility
 from facilities.web.url_patterns import place_url
 from regional.models import Outlook
@@ -20,14 +19,17 @@ CAVEAT = "This is a forecast from past worksheets, not a report. The board shows
 
 
 def announce_outlooks(outlooks: Sequence[Outlook], now: datetime) -> None:
-    """Call in the transaction that stores them. Only a hospital with news is locked."""
+    """Announce the outlooks that have changed, in the transaction that stores them.
+
+    No hospital is locked. Nothing else announces this kind, and the caller holds the outlook's
+    cursor, so two announcements of it already take turns.
+    """
     hospitals = {o.facility: o.prospects for o in outlooks if o.facility and o.rank is not None}
     told = last_states(OUTLOOK, [facility.pk for facility in hospitals])
     events = [
         _event(each, prospects, told.get(each.pk, "")) for each, prospects in hospitals.items()
     ]
     if news := [event for event in events if event.state != told.get(event.facility.pk, "")]:
-        locks.lock(event.facility.pk for event in news)
         announce(actor=Actor.system(), events=news, now=now)
 
 

@@ -1,9 +1,9 @@
 """Working out the outlooks that are due, in short turns that keep no report or alert waiting."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import F, QuerySet
@@ -19,6 +19,7 @@ from regional.outlook.alerting import announce_outlooks
 from regional.outlook.journal_consumer import CURSOR, follow_journal
 from regional.outlook.rules.forecaster import Forecaster, Occupancy, next_due
 from regional.outlook.rules.marks import OCCUPANCIES, severity, worst
+from regional.rollups.services import CURSOR as ROLLUP_CURSOR
 from surge.models import RunningImport
 
 BATCH = 100  # outlooks stored in one transaction
@@ -29,23 +30,40 @@ PATIENCE = timedelta(minutes=5)
 
 Read = Callable[[history.After], Iterable[tuple[int, Occupancy]]]
 _JOB = "look_ahead"
-_RESULTS = ["due_at", "changed_from", "imported", "turn", "computed_at", "worksheet_id", "rank"]
+_RESULTS = [
+    "due_at",
+    "changed_from",
+    "imported",
+    "turn",
+    "computed_at",
+    "worksheet_id",
+    "rank",
+    "prospects",
+]
+
+
+class _Worked(NamedTuple):
+    outlook: Outlook
+    forecaster: Forecaster
+    has_learned: bool  # false if only the days have moved on, so its series and record stand
 
 
 def refresh_outlooks(*, now: datetime, seconds: float = TURN_SECONDS) -> bool:
     """Work for about so many seconds, and return whether more is waiting."""
     with alone_at("outlook") as alone:
+        if not alone:
+            return True  # the run that has the lock may have read the journal before this change
         pace, until = Pace(), time.monotonic() + seconds
         failed: list[Outlook] = []
-        while alone:
-            follow_journal(now=now)
+        # Only once a turn, or in a rush it would go on with a few hospitals at a time.
+        follow_journal(now=now)
+        while True:
             if not (_refresh_hospitals(now, failed) or _refresh_regions(now, failed)):
                 fault_isolation.clear(_JOB, apart_from=failed)
-                break
+                return False
             if time.monotonic() >= until:
                 return True
             pace.give_way()
-    return False
 
 
 def _due(now: datetime, failed: Sequence[Outlook]) -> QuerySet[Outlook]:
@@ -59,8 +77,10 @@ def _due(now: datetime, failed: Sequence[Outlook]) -> QuerySet[Outlook]:
 def _refresh_hospitals(now: datetime, failed: list[Outlook]) -> bool:
     def refresh(some: Sequence[Outlook]) -> None:
         # The current worksheet is read before the history, so a report in between shows as newer.
-        found = Outlook.objects.select_related("facility__region").annotate(
-            current=F("facility__current_worksheet__worksheet")
+        found = (
+            Outlook.objects.select_related("facility__region")
+            .defer("prospects")
+            .annotate(current=F("facility__current_worksheet__worksheet"))
         )
         by_id = found.in_bulk([outlook.pk for outlook in some])
         for outlook in by_id.values():
@@ -78,7 +98,7 @@ def _refresh_regions(now: datetime, failed: list[Outlook]) -> bool:
         return False
     # In this order: a roll-up is pending from when its entry is read until it is stored.
     read = dict(JournalCursor.objects.values_list("name", "position"))
-    behind = read.get("rollups", 0) < read.get(CURSOR, 0)
+    behind = read.get(ROLLUP_CURSOR, 0) < read.get(CURSOR, 0)
     busy = tuple(f"/{pk}/" for pk in set(PendingRollup.objects.values_list("region", flat=True)))
     waiting = {pk for pk, path, _ in due if behind or path.startswith(busy)}
     ids = [pk for pk, _, at in due if pk not in waiting or (at and at <= now - PATIENCE)][:BATCH]
@@ -88,7 +108,7 @@ def _refresh_regions(now: datetime, failed: list[Outlook]) -> bool:
         outlooks = list(found.select_related("region"))
         unsettled = {each.pk: each.changed_from for each in outlooks if each.pk in waiting}
         worked = _work_out(outlooks, history.of_regions, now)
-        for outlook, _ in worked:
+        for outlook, _, _ in worked:
             if unsettled.get(outlook.pk):
                 outlook.due_at, outlook.changed_from = now, unsettled[outlook.pk]
         _store(worked, now)
@@ -98,24 +118,24 @@ def _refresh_regions(now: datetime, failed: list[Outlook]) -> bool:
     return bool(ids)
 
 
-def _work_out(
-    outlooks: Sequence[Outlook], read: Read, now: datetime
-) -> list[tuple[Outlook, Forecaster]]:
+def _work_out(outlooks: Sequence[Outlook], read: Read, now: datetime) -> list[_Worked]:
     """Go on from what was learned, or start again if something in it has changed."""
     worked: dict[int, tuple[Outlook, Forecaster]] = {}
-    relearned = 0
+    relearned, learning = 0, set()
     for outlook in outlooks:
         forecaster = Forecaster.load(outlook.learned)
         if forecaster.read_to is None or "" < outlook.changed_from <= str(forecaster.read_to):
             forecaster, relearned = Forecaster(), relearned + 1
+            learning.add(outlook.place.pk)
         worked[outlook.place.pk] = outlook, forecaster
         if relearned == RELEARNED:
             break
     for pk, occupancy in read({pk: each.read_to for pk, (_, each) in worked.items()}):
         worked[pk][1].take(occupancy)
+        learning.add(pk)
     for outlook, forecaster in worked.values():
         _write_into(outlook, forecaster, now)
-    return list(worked.values())
+    return [_Worked(*each, has_learned=pk in learning) for pk, each in worked.items()]
 
 
 def _write_into(outlook: Outlook, forecaster: Forecaster, now: datetime) -> None:
@@ -131,29 +151,44 @@ def _write_into(outlook: Outlook, forecaster: Forecaster, now: datetime) -> None
     outlook.learned, outlook.changed_from, outlook.computed_at = forecaster.dump(), "", now
 
 
-def _store(worked: Sequence[tuple[Outlook, Forecaster]], now: datetime) -> None:
+def _store(worked: Sequence[_Worked], now: datetime) -> None:
     if not worked:
         return
     with transaction.atomic():
         journal.take_turn(CURSOR)
-        stored = Outlook.objects.filter(pk__in=[outlook.pk for outlook, _ in worked])
+        stored = Outlook.objects.filter(pk__in=[each.outlook.pk for each in worked])
         turns = dict(stored.values_list("pk", "turn"))
-        worked = [each for each in worked if each[0].turn == turns[each[0].pk]]
-        outlooks = [outlook for outlook, _ in worked]
+        worked = [each for each in worked if each.outlook.turn == turns[each.outlook.pk]]
+        outlooks = [each.outlook for each in worked]
         announce_outlooks([each for each in outlooks if not each.imported], now)
         for outlook in outlooks:
             outlook.turn, outlook.imported = outlook.turn + 1, False
-        Outlook.objects.bulk_create(
-            outlooks,
-            update_conflicts=True,
-            unique_fields=["id"],
-            update_fields=[*_RESULTS, "prospects", "learned"],
-        )
-        OutlookTally.objects.filter(outlook__in=outlooks).delete()
-        insert(
-            [
-                OutlookTally(outlook_id=outlook.pk, component=key, days_ahead=days, **asdict(tally))
-                for outlook, forecaster in worked
-                for (key, days), tally in forecaster.record.items()
-            ]
+        learned = [each for each in worked if each.has_learned]
+        _update([each.outlook for each in learned], [*_RESULTS, "learned"])
+        # Every outlook falls due with its collection, and what it has learned is most of its size.
+        moved_on = [each.outlook for each in worked if not each.has_learned]
+        for outlook in moved_on:
+            outlook.learned = {}
+        _update(moved_on, _RESULTS)
+        OutlookTally.objects.filter(outlook__in=[each.outlook for each in learned]).delete()
+        insert([line for each in learned for line in _tallies(each)])
+
+
+def _update(outlooks: Sequence[Outlook], fields: Sequence[str]) -> None:
+    """Store some fields of existing outlooks. An upsert is far cheaper than `bulk_update`."""
+    Outlook.objects.bulk_create(
+        outlooks, update_conflicts=True, unique_fields=["id"], update_fields=fields
+    )
+
+
+def _tallies(worked: _Worked) -> Iterator[OutlookTally]:
+    for (component, days_ahead), tally in worked.forecaster.record.items():
+        yield OutlookTally(
+            outlook_id=worked.outlook.pk,
+            component=component,
+            days_ahead=days_ahead,
+            checked=tally.checked,
+            errors=tally.errors,
+            last_value_errors=tally.last_value_errors,
+            held=tally.held,
         )

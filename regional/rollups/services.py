@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
-from time import monotonic, sleep
 
 from django.db import transaction
 from django.db.models import Q
@@ -19,47 +18,44 @@ from regional.models import PendingRollup, Rollup
 from regional.rollups.totals import sum_up
 from surge.models import CurrentWorksheet, RunningImport
 
+CURSOR = "rollups"
 # After an outage, how far back a collection that nobody reported still gets its roll-up.
 CATCH_UP = timedelta(days=31)
 RECENT = timedelta(days=2)  # these collections do not wait for an import to end
-# While reports pour in, each roll-up is out of date at once. Resting so many times as long as it
-# took leaves the processor to the reports.
-REST = 9
-LONGEST_REST = 15  # seconds
 
 Slot = tuple[int, Collection]  # a top region's id, and a collection
 
 
-def roll_up_changes(*, now: datetime) -> None:
+def roll_up_changes(*, now: datetime) -> bool:
+    """Redo each roll-up that is pending, and return whether there was any."""
     fault_isolation.follow(
-        "roll_up.journal", "rollups", lambda entries: _mark_again(_touched_by(entries))
+        "roll_up.journal", CURSOR, lambda entries: _mark_again(_touched_by(entries))
     )
     if slots := _never_rolled_up(now):
         with transaction.atomic():
-            journal.take_turn("rollups")
+            journal.take_turn(CURSOR)
             _mark(slots)
-    pace = Pace()
+    pace, worked = Pace(), False
     failed: list[PendingRollup] = []
     # A worker that finds another at work leaves it the rest, and is free to send alerts.
     while pending := _next_pending(now, failed):
         with alone_at("rollups") as alone:
             if not alone:
-                return
-            began = monotonic()
+                return worked
             outcome = fault_isolation.confine_each(
                 "roll_up", [pending], lambda each: _redo(each, now), complete=False
             )
             failed += outcome.failures
-            if outcome.results == [False]:
-                sleep(min(REST * (monotonic() - began), LONGEST_REST))
+            worked = worked or bool(outcome.results)
             pace.give_way()
     fault_isolation.clear("roll_up", apart_from=failed)
+    return worked
 
 
 @transaction.atomic
 def redo_early_rollups(*, now: datetime) -> None:
     """Drop those made while the clock was fast, and mark those whose collection has begun."""
-    journal.take_turn("rollups")
+    journal.take_turn(CURSOR)
     early = Rollup.objects.filter(computed_at__gt=now + TOLERANCE)
     tops = early.filter(region__parent=None).select_related("region")
     begun = {
@@ -72,7 +68,7 @@ def redo_early_rollups(*, now: datetime) -> None:
 
 
 def _next_pending(now: datetime, failed: Sequence[PendingRollup]) -> PendingRollup | None:
-    """The newest first, so that a long history does not hold up today's."""
+    """Return the newest, so that a long history does not hold up today's."""
     pending = PendingRollup.objects.select_related("region").order_by("-date", "-period")
     pending = pending.exclude(pk__in=[each.pk for each in failed])
     # An import goes hospital by hospital, so its every batch would redo the same history.
@@ -81,8 +77,8 @@ def _next_pending(now: datetime, failed: Sequence[PendingRollup]) -> PendingRoll
     return pending.first()
 
 
-def _redo(pending: PendingRollup, now: datetime) -> bool:
-    """Return false if reports came meanwhile, so that it is pending again.
+def _redo(pending: PendingRollup, now: datetime) -> None:
+    """Store a collection's roll-ups. It stays pending if it was marked again meanwhile.
 
     The reading and the arithmetic come before the lock, which reports may be waiting for.
     """
@@ -91,13 +87,11 @@ def _redo(pending: PendingRollup, now: datetime) -> bool:
     with transaction.atomic():
         mark = PendingRollup.objects.select_for_update().filter(region=top, **slot).first()
         if mark is None:
-            return True  # another worker has done it, perhaps from newer figures
+            return  # another worker has done it, perhaps from newer figures
         Rollup.objects.filter(region__in=top.branch(), **slot).delete()
         Rollup.objects.bulk_create(rollups)
         if mark == pending:
             mark.delete()
-            return True
-    return False
 
 
 def _mark_again(slots: set[Slot]) -> None:
@@ -145,13 +139,13 @@ def _touched_by(entries: Sequence[JournalEntry]) -> set[Slot]:
 
 
 def _moved_from(entry: JournalEntry) -> list[int]:
-    """The top region that the facility was under, if this entry moved it."""
+    """Return the top region that the facility was under, if this entry moved it."""
     slug, _ = entry.data.get("region", (None, None))
     return [region.lineage[0] for region in Region.objects.filter(slug=slug)] if slug else []
 
 
 def _rolled_up_since(starts: set[Slot]) -> set[Slot]:
-    """The roll-ups of each top region from its earliest start onward, made or being made."""
+    """Return each top region's roll-ups from its earliest start onward, made or pending."""
     earliest = dict(sorted(starts, reverse=True))
     first_day = min((collection.date for collection in earliest.values()), default=date.max)
     wanted = Q(region__in=earliest, date__gte=first_day)
@@ -167,7 +161,7 @@ def _first_dates(facility_ids: Iterable[int]) -> dict[int, date]:
 
 
 def _never_rolled_up(now: datetime) -> set[Slot]:
-    """Recent collections with no roll-up. Silence writes no journal entry, but is history too."""
+    """Return recent collections with no roll-up, since silence writes no journal entry."""
 
     def recent(region: Region) -> set[Slot]:
         schedule, slots = region.schedule(), set()

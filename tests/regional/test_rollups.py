@@ -253,12 +253,7 @@ def test_a_report_that_arrives_during_the_arithmetic_is_counted(
             roll_up()  # as another worker would
         return figures
 
-    rests = []
     monkeypatch.setattr(services, "sum_up", overtaken)
-    monkeypatch.setattr(services, "sleep", rests.append)
     report(hospital)
 
     assert coverage(region) == (2, 2)
-    # It rests only after a run that was overtaken and left pending. PostgreSQL lets one
-    # connection take its lock twice, so there the second run has finished the work.
-    assert len(rests) == {"sqlite": 1, "postgresql": 0}[connection.vendor]

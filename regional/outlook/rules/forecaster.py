@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import astuple
 from datetime import date, datetime
 from enum import StrEnum
 from statistics import median
@@ -166,7 +165,10 @@ class Forecaster:
         return {
             "version": VERSION,
             "read_to": self.read_to and (self.read_to.date.isoformat(), self.read_to.period),
-            "record": [(*key, *astuple(tally)) for key, tally in self.record.items()],
+            "record": [
+                (*key, t.checked, t.errors, t.last_value_errors, t.held)
+                for key, t in self.record.items()
+            ],
             "series": {key: series.dump() for key, series in self._series.items()},
             "capacities": self._coverage.capacities,
             "hospitals": self._hospitals,
