@@ -1,7 +1,8 @@
+"""The worksheet form, and the small forms that read counts for previews and ranges."""
+
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date as Day
 from datetime import datetime, time
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,41 +10,29 @@ from typing import Any, NamedTuple
 from django import forms
 from django.core.exceptions import ValidationError
 
-from facilities import wording
-from facilities.clock_skew import from_the_future, outranks
 from facilities.counts import parse_count
 from facilities.models import Facility
 from facilities.plausibility import Doubt
-from facilities.schedule import AM, DAY, PM, Collection
+from facilities.schedule import AM, PM, Collection
 from facilities.web.forms.base import ChangesForm
 from facilities.web.forms.conflicts import Conflict
 from facilities.web.forms.fields import ClockField, CountField, DayField
-from surge.drafting import NOTHING, Entry, check_capacities, correction_of, timing_of
+from surge.confirmations import collection_taken, entry_doubts, summary_of
+from surge.drafting import NOTHING, Entry, check_capacities, correction_of
+from surge.filing import Filing, standing_for
 from surge.misdated import MISDATED
 from surge.models import PERIODS, Worksheet
 from surge.queries import last_capacities, scheduled_worksheet, status_of
-from surge.rules.filing import collection_for, counted_at
-from surge.rules.plausibility import doubts
+from surge.rules.filing import back_filled_at, collection_for, counted_at, is_plausible_day
 from surge.rules.scoring import Reading, Score, score
 from surge.rules.tables import CAPACITIES, COUNTS, Counts
-from surge.rules.timing import EARLIEST, EXTRA
-from surge.timeline import load_timelines
-
-BESIDE = "Will be added as an unscheduled report, and replace nothing."
+from surge.rules.timing import EXTRA
 
 
 class Row(NamedTuple):
     field: forms.BoundField
     last: int | None
     reading: Reading | None
-
-
-class Filing(NamedTuple):
-    """Where counts about the present go."""
-
-    counted_at: datetime
-    collection: Collection | None  # None is an unscheduled report
-    beside: Worksheet | None = None  # what their collection has already, so they are unscheduled
 
 
 class WorksheetForm(ChangesForm):
@@ -109,7 +98,7 @@ class WorksheetForm(ChangesForm):
 
     def _read_latest(self) -> dict[str, str]:
         self._latest = latest = scheduled_worksheet(self.facility)
-        return {"Latest worksheet": _summary(latest) if latest else "None"}
+        return {"Latest worksheet": summary_of(latest) if latest else "None"}
 
     def conflicts(self, *, locked: bool = False) -> list[Conflict]:
         """A worksheet that came in meanwhile matters if it has taken these counts' collection."""
@@ -120,12 +109,7 @@ class WorksheetForm(ChangesForm):
         wanted = self.filing.beside or self.filing
         if wanted.collection is None or wanted.collection != self._latest.collection:
             return own
-        label, name = f"{self._latest.period.upper()} worksheet", f"{self._latest}: "
-        for each in found:
-            if not each.yours:
-                was = each.was.removeprefix(name) if each.was.startswith(name) else "Not in yet"
-                own.append(Conflict(label, was, each.now.removeprefix(name), BESIDE))
-        return own
+        return own + [collection_taken(self._latest, each) for each in found if not each.yours]
 
     @property
     def collection(self) -> Collection | None:
@@ -207,22 +191,9 @@ class WorksheetForm(ChangesForm):
 
     def filing_notes(self) -> Iterator[str]:
         """Sentences on whatever about the saved counts differs from what the page said."""
-        if self.filing is None:
-            return
-        counted, collection, beside = self.filing
-        schedule, zone = self.facility.schedule, self.facility.zone
-        when = wording.near(counted, self.now, zone)
-        if counted < self.now and not self.cleaned_data["observed_at"]:
-            yield f"The counts are dated {when}, when they were typed."
-        if beside:
-            kept = "so these counts are an unscheduled report and replace nothing"
-            yield f"The {beside.period.upper()} worksheet was already in, {kept}."
-        elif collection and collection < schedule.current(self.now):
-            yield f"They are filed under {collection.period.upper()}, which was open at {when}."
-        elif collection and collection != self._opened_on:
-            name, opened = collection.period.upper(), schedule.opens_at(collection)
-            at = wording.near(opened, self.now, zone)
-            yield f"The {name} collection opened at {at}, so the counts are filed there."
+        if self.filing:
+            time_given = bool(self.cleaned_data["observed_at"])
+            yield from self.filing.notes(self.facility, self._opened_on, time_given, self.now)
 
     def _row(self, name: str, reading: Reading | None) -> Row:
         last = None if self.correcting else self.status.report
@@ -232,12 +203,9 @@ class WorksheetForm(ChangesForm):
         period = self[period_field].value()
         with suppress(ValidationError):
             day = self.fields[date_field].to_python(self[date_field].value())
-            if period in (AM, PM) and self._is_plausible(day):
+            if period in (AM, PM) and is_plausible_day(self.facility.schedule, day, self.now):
                 return Collection(day or self.facility.schedule.today(self.now), period)
         return None
-
-    def _is_plausible(self, day: Day | None) -> bool:
-        return day is None or EARLIEST <= day <= self.facility.schedule.today(self.now) + DAY
 
     @property
     def _opened_on(self) -> Collection | None:
@@ -251,18 +219,12 @@ class WorksheetForm(ChangesForm):
     @cached_property
     def _replaced(self) -> Worksheet | None:
         """What a back-fill would correct."""
-        return self._standing_for(self._named("date", "period"))
-
-    def _standing_for(self, collection: Collection | None) -> Worksheet | None:
-        if collection is None:
-            return None
-        found = scheduled_worksheet(self.facility, collection)
-        return None if found and from_the_future(found.observed_at, self.now) else found
+        return standing_for(self.facility, self._named("date", "period"), self.now)
 
     def _file(self) -> Filing | None:
         """Return None if the person chose an earlier collection or day."""
         given, schedule = self.cleaned_data, self.facility.schedule
-        if not self._is_plausible(given["date"]):
+        if not is_plausible_day(schedule, given["date"], self.now):
             return None  # which the rules of timing refuse
         chosen, opened_on = self._named("date", "period"), self._opened_on
         typed = self.typed_at(self.now)
@@ -275,68 +237,28 @@ class WorksheetForm(ChangesForm):
         elif chosen != opened_on and (chosen != schedule.current(typed) or self._replaced):
             return None
         collection = collection_for(schedule, chosen, min(counted, self.now), typed)
-        beside = self._standing_for(collection)
+        beside = standing_for(self.facility, collection, self.now)
         return Filing(counted, None if beside else collection, beside)
 
     def _moment(self, clock: time | None) -> datetime | None:
         """The time of day that was given for a back-fill or a correction."""
-        schedule, day, collection = (
-            self.facility.schedule,
-            self.cleaned_data["date"],
-            self.collection,
-        )
-        if clock is None or not self._is_plausible(day):
+        schedule, day = self.facility.schedule, self.cleaned_data["date"]
+        if clock is None or not is_plausible_day(schedule, day, self.now):
             return None
-        if self.correcting and collection is None:
+        if self.correcting and self.collection is None:
             return schedule.nearest(clock, self.correcting.observed_at, self.now)
-        day = day or schedule.today(self.now)
-        moment, next_day = schedule.at(day, clock), schedule.at(day + DAY, clock)
-        # A late PM worksheet may have been counted after midnight.
-        closes_at = schedule.opens_at(collection.next) if collection else moment
-        return next_day if next_day < closes_at and next_day <= self.now else moment
+        return back_filled_at(schedule, self.collection, day, clock, self.now)
 
     def _doubts(self, entry: Entry) -> list[Doubt]:
-        timing = timing_of(entry, self.now)
-        timeline = load_timelines([self.facility.pk], [timing.date])[self.facility.pk]
-        replaced = self.correcting or (None if self.filing else self._replaced)
-        taken_at = entry.observed_at or (replaced or timing).observed_at
-        found = doubts(entry.counts, timeline.counts_before(taken_at, apart_from=replaced))
-        if replaced and replaced != self.correcting and replaced.counts != entry.counts:
-            when = wording.clock(replaced.reported_at, self.facility.zone)
-            who = replaced.reported_by or "An import"
-            said = f"{who} already reported the {replaced} at {when}. Saving will correct it."
-            found.append({"field": "ed_occupied", "code": "already_reported", "message": said})
-        return [*found, *self._doubts_of_time(entry, taken_at, timeline.newest)]
-
-    def _doubts_of_time(
-        self, entry: Entry, taken_at: datetime, last: Worksheet | None
-    ) -> Iterator[Doubt]:
-        zone, collection = self.facility.zone, self.collection
-        when = wording.near(taken_at, self.now, zone)
-        opens_at = self.facility.schedule.opens_at(collection) if collection else None
-        if entry.observed_at and opens_at and taken_at < opens_at:
-            said = f"{when} is before this collection opened. For the afternoon, add “pm”."
-            yield {"field": "observed_at", "code": "before_collection", "message": said}
-        elif (
-            last
-            and outranks(last.observed_at, taken_at, self.now)
-            and not self.correcting
-            and (self.filing or collection in (None, self.status.expectation.current))
-        ):
-            newer = wording.near(last.observed_at, self.now, zone)
-            said = f"These counts are dated {when}, so the board will keep those of {newer}."
-            yield {"field": "observed_at", "code": "not_newest", "message": said}
-
-
-def _summary(worksheet: Worksheet) -> str:
-    who = worksheet.reported_by or "a file"
-    when = wording.clock(worksheet.reported_at, worksheet.facility.zone)
-    counts = ", ".join(
-        f"{term.label} {count}"
-        for name, term in COUNTS.items()
-        if name not in CAPACITIES and (count := worksheet.counts.get(name)) is not None
-    )
-    return f"{worksheet}: From {who} at {when}. {counts}."
+        is_current = self.collection in (None, self.status.expectation.current)
+        return entry_doubts(
+            entry,
+            self.collection,
+            correcting=self.correcting,
+            overwriting=None if self.correcting or self.filing else self._replaced,
+            meant_as_newest=not self.correcting and (self.filing is not None or is_current),
+            now=self.now,
+        )
 
 
 class CapacitiesForm(forms.Form):

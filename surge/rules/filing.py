@@ -1,8 +1,9 @@
 """When counts that a nurse types about the present were taken, and which collection they go to."""
 
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from facilities.schedule import DAY, Collection, Schedule
+from surge.rules.timing import EARLIEST
 
 # A time of day that is still to come today means yesterday's, if that was this recent.
 LAST_NIGHT = timedelta(hours=12)
@@ -32,3 +33,19 @@ def collection_for(
     if counted_in >= typed_in:
         return counted_in
     return max(counted_in, min(opened_on, typed_in)) if opened_on else None
+
+
+def is_plausible_day(schedule: Schedule, day: date | None, now: datetime) -> bool:
+    """Return whether a typed date is near enough to calculate with. A blank one means today."""
+    return day is None or EARLIEST <= day <= schedule.today(now) + DAY
+
+
+def back_filled_at(
+    schedule: Schedule, collection: Collection | None, day: date | None, clock: time, now: datetime
+) -> datetime:
+    """Return the moment meant by the time of day that was given for a back-fill or a correction."""
+    day = day or schedule.today(now)
+    moment, next_day = schedule.at(day, clock), schedule.at(day + DAY, clock)
+    # A late PM worksheet may have been counted after midnight.
+    closes_at = schedule.opens_at(collection.next) if collection else moment
+    return next_day if next_day < closes_at and next_day <= now else moment
