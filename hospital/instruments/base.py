@@ -44,7 +44,10 @@ class Instrument(Generic[State]):
     # Reading its state
 
     def read(self, facilities: QuerySet[Facility], now: datetime) -> Reader[State]:
-        """Read the current state of all the facilities, in a fixed number of queries."""
+        """Read the current state of all the facilities, in a fixed number of queries.
+
+        Do not filter by `now`: that would miss a report which commits just before this runs.
+        """
         raise NotImplementedError
 
     def read_past(

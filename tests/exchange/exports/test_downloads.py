@@ -3,6 +3,7 @@ from django.db import OperationalError
 from django.test import Client
 
 from exchange.exports import worksheets
+from exchange.exports.catalog import EXPORTS
 from facilities.web.downloads import download
 from sheets.writing import Column, Sheet
 from tests.cast import api_as, make_person, pages_as, report
@@ -13,7 +14,8 @@ from tests.reading import text_of
 def test_every_download_is_what_the_schema_says(records, coordinator):
     paths = Client().get("/api/v1/schema/", headers={"Accept": "application/json"}).json()["paths"]
     files = {p: ways["get"] for p, ways in paths.items() if p.endswith((".csv", ".xlsx"))}
-    assert len(files) == 50
+    downloads = sum(len(export.places) for export in EXPORTS) + 1  # and a poll's answers
+    assert len(files) == 2 * downloads
     api = api_as(coordinator)
     for path, operation in files.items():
         [media_type] = operation["responses"]["200"]["content"]
