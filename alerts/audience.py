@@ -1,4 +1,4 @@
-"""Who hears of what at which facility."""
+"""Works out which people receive each kind of alert about a facility."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -24,7 +24,10 @@ class Wish(NamedTuple):
 
 
 def wishes(grants: Iterable[Grant], subscriptions: Iterable[Subscription]) -> dict[Key, Wish]:
-    """One person's wishes, by place. Of two roles at a place, the one that hears more counts."""
+    """Return one person's alert preferences by place.
+
+    Of two roles at one place, the one that receives more alerts counts.
+    """
     found: dict[Key, Wish] = {}
     for grant in grants:
         levels = found.setdefault(
@@ -61,14 +64,14 @@ def follows(actor: Actor, facility: Facility, kind: Kind) -> bool:
 
 
 def _keys(place: Place) -> list[Key]:
-    """The place and the regions above it, the nearest first."""
+    """Return the keys of the place and of the regions above it, the nearest first."""
     own: list[Key] = [(place.pk, None)] if isinstance(place, Facility) else []
     region = place.region if isinstance(place, Facility) else place
     return [*own, *((None, pk) for pk in reversed(region.lineage))]
 
 
 def _merged(place: Place, nearest_first: Sequence[Wish]) -> Wish:
-    """A choice for a nearer place replaces the wider ones. A nearer role only adds."""
+    """Merge preferences: a choice for a nearer place replaces wider ones, and a role only adds."""
     levels: dict[str, int] = {}
     for wish in nearest_first:
         for kind, level in wish.levels.items():
@@ -99,7 +102,7 @@ class Audience:
                 self._at[key].append((actor, wish))
 
     def of(self, facility: Facility, kind: Kind, rank: int) -> dict[Person, Collection[str]]:
-        """Those who hear of an event of this rank, each with the channels that they have muted."""
+        """Return who receives an event of this rank, with the channels that each has muted."""
         held: dict[Actor, list[Wish]] = defaultdict(list)
         for key in _keys(facility):
             for actor, wish in self._at.get(key, ()):

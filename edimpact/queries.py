@@ -106,7 +106,7 @@ def _specialty_lists() -> QuerySet[SpecialtyList]:
 
 
 def ed_of(facility: Facility, now: datetime) -> EdStatus:
-    """Damaged specialties are rebuilt, so that the facility's own forms still open."""
+    """Return one facility's ED status. Damaged specialties are rebuilt, so its forms still open."""
     ed = EdStatuses([facility.pk], now).of(facility)
     ed.current.specialties = readable_specialties(ed.current)
     return ed
@@ -122,7 +122,7 @@ def open_disasters(facilities: QuerySet[Facility]) -> list[InternalDisaster]:
 
 
 def readable_spells(current: CurrentEd) -> dict[str, list[Spell]]:
-    """By specialty. If what is stored is damaged, they are rebuilt from the facility's reports."""
+    """Return the spells by specialty, rebuilt from the reports if the stored ones are damaged."""
     with suppress(*DAMAGED):
         return {key: unpack(stored) for key, stored in current.specialties.items()}
     spells: dict[str, list[Spell]] = {}
@@ -137,7 +137,7 @@ def readable_specialties(current: CurrentEd) -> dict[str, list[list[Any]]]:
 
 
 def pack(spells: Iterable[Spell]) -> list[list[Any]]:
-    """The mark of a misdated spell is stored only if it is set."""
+    """Return spells as JSON. The `misdated` flag is stored only if it is set."""
     return [
         [status, *(at and at.isoformat() for at in times), *([True] if misdated else [])]
         for status, *times, misdated in spells
@@ -161,6 +161,6 @@ def _nearest(lists: Mapping[int, tuple[Specialty, ...]], region: Region) -> tupl
 
 
 def disasters_for(actor: Actor, region: Region) -> list[InternalDisaster]:
-    """Those that head a region's boards: any that the actor may see under the same top region."""
+    """Return the disasters above a region's boards: all in view under the same top region."""
     top = f"/{region.lineage[0]}/"
     return open_disasters(actor.facilities().filter(active=True, region__path__startswith=top))

@@ -1,4 +1,4 @@
-"""Who is acting, and what they may see and do. Every query for a place starts here."""
+"""Permissions: who is acting, and what they may see and do. Every query for a place starts here."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -27,7 +27,7 @@ class Actor:
 
     @classmethod
     def operator(cls) -> "Actor":
-        """Whoever runs a command on the server."""
+        """Return the actor for someone who runs a command on the server."""
         return cls(None, "command")
 
     @classmethod
@@ -49,7 +49,7 @@ class Actor:
 
     @property
     def zone(self) -> ZoneInfo:
-        """For times that belong to no one facility: the zone of the first place with a role."""
+        """Return the zone of the first place with a role, for times that belong to no facility."""
         return self.grants[0].place.zone if self.grants else ZoneInfo("UTC")
 
     def may(self, permission: Permission, place: Place) -> bool:
@@ -81,7 +81,7 @@ class Actor:
         return Region.objects.filter(_under(self._reach[permission][1], "path"))
 
     def facility(self, code: str, permission: Permission) -> Facility:
-        """Answers 404 outside the actor's view, and 403 where their role falls short."""
+        """Return a facility. Raise a 404 if it is out of view, or a 403 if the role falls short."""
         # Their own hospital came with their roles.
         own = (grant.facility for grant in self.grants if grant.facility)
         facility = copy(next((each for each in own if each.code == code), None))
@@ -154,7 +154,7 @@ class Actor:
 
 
 def held_or_last(person: Person) -> Sequence[Grant | FormerRole]:
-    """The roles that say who manages a person: those they hold, or else the last that they lost."""
+    """Return the roles that decide who manages a person: those held, or else the last one lost."""
     former = FormerRole.objects.filter(person=person).select_related("facility__region", "region")
     return Actor(person, "system").grants or list(former)
 
@@ -166,7 +166,7 @@ def person_of(request: HttpRequest) -> Person:
 
 
 def actor_of(request: HttpRequest, via: Via = "page") -> Actor:
-    """The logged-in person as an actor. Their roles are read once for the request."""
+    """Return the logged-in person as an actor. Their roles are read once for the request."""
     actor: Actor = vars(request).setdefault("actor", Actor(person_of(request), via))
     return actor
 

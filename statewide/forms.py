@@ -1,3 +1,5 @@
+"""The forms for statuses, diversion and bed counts."""
+
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
@@ -38,7 +40,7 @@ class ServicesField(forms.MultipleChoiceField):
     widget = forms.CheckboxSelectMultiple(attrs={"class": "ticks"})
 
     def valid_value(self, value: str) -> bool:
-        """Any name will do: the list may have changed since the page was opened."""
+        """Accept any service's name, since the list may have changed while the page was open."""
         return super().valid_value(value) or (value.isprintable() and len(value) <= 60)
 
 
@@ -150,7 +152,7 @@ class FullStatusForm(StatusForm):
 
 
 class DiversionForm(ChangesForm):
-    """Its buttons name the diversion, so that going on or off takes one tap here."""
+    """The diversion form. Each button names a diversion, so going on or off takes one tap."""
 
     diversion = forms.ChoiceField(choices=[(key, key) for key in ELEMENTS["diversion"].terms])
     diversion_services = ServicesField(label="Services", required=False)

@@ -1,4 +1,4 @@
-"""What entries would become if they were recorded now. This only reads."""
+"""Validates entries and builds their unsaved worksheets. Nothing here writes to the database."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

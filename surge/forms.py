@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 
 class WorksheetForm(ChangesForm):
-    """Opens on the collection that is due, on an unscheduled report, or on one to correct.
+    """The worksheet form, for the collection that is due, an unscheduled report or a correction.
 
     Left as it opened, it is about the present: the counts are dated when they were typed, and go
     to the collection that was open then. Set to another collection, it is a back-fill.
@@ -101,7 +101,7 @@ class WorksheetForm(ChangesForm):
         return {"Latest worksheet": summary_of(latest) if latest else "None"}
 
     def conflicts(self, *, locked: bool = False) -> list[Conflict]:
-        """A worksheet that came in meanwhile matters if it has taken these counts' collection."""
+        """Count a worksheet that came in meanwhile as a conflict if it took this collection."""
         found = super().conflicts(locked=locked)
         own = [each for each in found if each.yours]
         if self.filing is None or self._latest is None:
@@ -190,7 +190,7 @@ class WorksheetForm(ChangesForm):
         return replace(entry, replaces=self._replaced.pk if self._replaced else NOTHING)
 
     def filing_notes(self) -> Iterator[str]:
-        """Sentences on whatever about the saved counts differs from what the page said."""
+        """Yield a sentence for each way in which the saved counts differ from the page."""
         if self.filing:
             time_given = bool(self.cleaned_data["observed_at"])
             yield from self.filing.notes(self.facility, self._opened_on, time_given, self.now)
@@ -218,11 +218,11 @@ class WorksheetForm(ChangesForm):
 
     @cached_property
     def _replaced(self) -> Worksheet | None:
-        """What a back-fill would correct."""
+        """The worksheet that a back-fill would correct."""
         return standing_for(self.facility, self._named("date", "period"), self.now)
 
     def _file(self) -> Filing | None:
-        """Return None if the person chose an earlier collection or day."""
+        """Decide where the counts go. Return None if an earlier collection or day was chosen."""
         given, schedule = self.cleaned_data, self.facility.schedule
         if not is_plausible_day(schedule, given["date"], self.now):
             return None  # which the rules of timing refuse

@@ -1,4 +1,4 @@
-"""Reading worksheets: what stands now, and one facility's history."""
+"""Queries for facilities' current worksheets and for one facility's history."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta

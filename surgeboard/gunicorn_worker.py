@@ -26,7 +26,7 @@ _TRIGGER = re.compile(rb"\r\nhx-trigger:[ \t]*(\w+)\r\n", re.IGNORECASE)
 
 
 class PriorityPool:
-    """It stands in for gunicorn's thread pool, and has the two methods that a worker calls."""
+    """Replaces gunicorn's thread pool, and has the two methods that a worker calls."""
 
     def __init__(self, threads: int) -> None:
         self._gate = PriorityGate()
@@ -93,7 +93,7 @@ class Worker(ThreadWorker):  # type: ignore[misc]
             self._release(next(iter(self._waiting))).close()
 
     def murder_keepalived(self, *args: Any, **options: Any) -> None:
-        """Gunicorn calls this at each turn of its loop."""
+        """Also close connections whose headers are overdue. Gunicorn calls this at each turn."""
         super().murder_keepalived(*args, **options)
         now = time.monotonic()
         while self._waiting and next(iter(self._waiting.values())) <= now:

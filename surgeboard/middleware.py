@@ -1,4 +1,4 @@
-"""What is done to every request and every answer."""
+"""Middleware for cache and isolation headers, and for limits on requests' size and rate."""
 
 import logging
 import time
@@ -94,7 +94,10 @@ def _exceeded_size(request: HttpRequest) -> int | None:
 
 
 def caller_of(request: HttpRequest, view: Handler, kwargs: Mapping[str, object]) -> Hashable:
-    """A token, a person or a link. Never an address, which a whole hospital shares."""
+    """Return the key for rate limits: a token, a person or a link.
+
+    It is never an IP address, which a whole hospital shares.
+    """
     if _is_api(request):
         sent = request.META.get("HTTP_AUTHORIZATION", "").split()
         if len(sent) == 2 and sent[0].lower() == "bearer":

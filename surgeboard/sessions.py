@@ -25,7 +25,7 @@ class SessionStore(db.SessionStore):
     # Django signs a session with its class's name, so this keeps the name of the one it extends.
 
     def _validate_session_key(self, key: str | None) -> bool:
-        """PostgreSQL refuses even to look up a key that holds a NUL."""
+        """Accept only letters and digits. PostgreSQL refuses even to look up a key with a NUL."""
         return key is not None and len(key) >= 8 and key.isascii() and key.isalnum()
 
     def _get_session_from_db(self) -> Session | None:
@@ -36,7 +36,7 @@ class SessionStore(db.SessionStore):
         return None
 
     def save(self, must_create: bool = False) -> None:
-        """A page that is ready is still shown if the time of its use cannot be stored."""
+        """Save the session, but let a finished page be shown if the database is out or full."""
         try:
             super().save(must_create)
         except UpdateError as error:

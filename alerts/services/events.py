@@ -37,7 +37,7 @@ class Event:
 
 
 def last_states(kind: Kind, facility_ids: Iterable[int] | None = None) -> dict[int, str]:
-    """What was last announced, by facility id."""
+    """Return the state that was last announced, by facility id."""
     found = Condition.objects.filter(kind=kind.key)
     if facility_ids is not None:
         found = found.filter(facility__in=facility_ids)

@@ -56,7 +56,7 @@ class Route(NamedTuple):
 
 
 def unsent(keys: Iterable[str]) -> set[str]:
-    """The keys that no message has used yet. A sweep writes only those messages."""
+    """Return the keys that no message has used yet. A sweep writes only those messages."""
     wanted = set(keys)
     return wanted - dict(_notice_ids(list(wanted))).keys()
 

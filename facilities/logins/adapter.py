@@ -1,4 +1,4 @@
-"""How django-allauth is fitted to Surgeboard."""
+"""The django-allauth account adapter."""
 
 from contextlib import suppress
 from ipaddress import ip_address
@@ -23,7 +23,7 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return False
 
     def get_client_ip(self, request: HttpRequest) -> str:
-        """Behind a proxy, the last forwarded address: the caller can write those before it."""
+        """Behind a proxy, return the last forwarded address. A caller can forge the others."""
         forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
         if settings.SECURE_PROXY_SSL_HEADER:
             with suppress(ValueError):

@@ -1,4 +1,4 @@
-"""Logins in the journal."""
+"""Journal entries that record logins, failed logins and changes of credentials."""
 
 from datetime import datetime
 
@@ -17,7 +17,7 @@ from facilities.models import Person
 def note(
     actor: Actor, person: Person, action: str, summary: str, now: datetime, **data: object
 ) -> None:
-    """Write at each place where the person holds a role, or where they held their last.
+    """Write an entry at each place where the person holds a role, or last held one.
 
     No board shows any of this, so no facility is locked or restamped and no follower is woken.
     """
@@ -39,7 +39,7 @@ def note_own(
 
 
 def note_failure(request: HttpRequest, person: Person, summary: str, now: datetime) -> None:
-    """Anyone can cause these, so only a few are kept."""
+    """Record a failed login. Anyone can cause these, so only a few are kept."""
     if throttle.allows(throttle.Limit(f"failure noted {person.pk}", 3, throttle.HOUR), now):
         note(Actor.system(), person, "login.failed", summary, now, address=_address(request))
 

@@ -1,3 +1,5 @@
+"""API authentication with bearer tokens."""
+
 from typing import Any
 
 from django.db.models import QuerySet
@@ -27,7 +29,7 @@ class BearerAuthentication(TokenAuthentication):  # type: ignore[misc]
         return found
 
     def authenticate_credentials(self, token: bytes) -> tuple[Person, ApiToken]:
-        """Knox's own would erase an expired token, and its owner would not see why it stopped."""
+        """Look up a token. Knox would delete an expired one, hiding why it stopped working."""
         if not token.isalnum():
             raise AuthenticationFailed("Invalid token.")
         found = next(iter(_tokens_with(hash_token(token.decode()))), None)

@@ -29,7 +29,7 @@ def try_code(
 
 
 def spend_code(person: Person, code: str, now: datetime) -> bool:
-    """False if it was used already. Allauth remembers that only within one process."""
+    """Mark a code as used, or return False if it was. Allauth tracks that only in one process."""
     digits = "".join(filter(str.isalnum, code))
     return throttle.allows(
         throttle.Limit(f"used {person.pk} {digits}", 1, 2 * throttle.MINUTE), now

@@ -1,4 +1,4 @@
-"""Allauth's forms, in Surgeboard's words."""
+"""Allauth's login and password forms, with Surgeboard's labels and messages."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,4 @@
-"""Which person a single sign-on is. It creates nobody, and gives no role."""
+"""Matches a single sign-on identity to a person. It creates nobody, and gives no role."""
 
 from datetime import datetime
 
@@ -17,7 +17,7 @@ _TURN = "identities"  # two first logins must not both find a person unlinked
 
 @transaction.atomic
 def person_for(*, identity: Identity, now: datetime) -> Person | None:
-    """By a verified email the first time, and by subject after: an email can pass to a stranger."""
+    """Match by verified email the first time, and by subject after, since emails get reassigned."""
     journal.take_turn(_TURN)
     key = f"{identity.issuer} {identity.subject}"
     if linked := Person.objects.filter(sso_identity=key).first():

@@ -12,7 +12,9 @@ _SERVER = "0"
 
 
 class RoleAwareTokenGenerator(EmailAwarePasswordResetTokenGenerator):  # type: ignore[misc]
-    """Whoever was shown a link could manage the person then, and perhaps cannot now.
+    """Makes set-password tokens that stop working when their maker loses the right to give one.
+
+    Whoever was shown a link could manage the person at that time, and may have lost that right.
 
     So a token that names its maker works only while the maker manages the person. One that names
     nobody works only while the person's roles stay the same.

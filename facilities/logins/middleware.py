@@ -1,4 +1,4 @@
-"""Requiring a login, without losing what was typed before it expired."""
+"""Middleware that requires a login, and keeps what was typed if the login has expired."""
 
 from typing import Any
 from urllib.parse import urlsplit
@@ -46,7 +46,10 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         return _lead_to_two_step(request) if two_step.is_owed(request) else None
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
-        """A 304 tells nothing new, so it is spared reading roles. Any other answer is withheld."""
+        """Make the two-step check that was put off, unless the answer is a 304.
+
+        A 304 reveals nothing new, so it is spared the query for roles.
+        """
         if (
             _UNCHECKED in vars(request)
             and response.status_code != 304
@@ -83,14 +86,14 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def is_let_in(request: HttpRequest) -> bool:
-    """For what stands around a page, since an error page is shown without the checks above."""
+    """Return whether the login is valid. An error page asks, since it skips the middleware."""
     if not request.user.is_authenticated or session_expiry.overrun(request, timezone.now()):
         return False
     return not two_step.is_owed(request)
 
 
 def _has_login(request: HttpRequest) -> bool:
-    """A wall display's link owes nothing to whoever is logged in on the same browser."""
+    """Return whether someone is logged in. A wall display's link ignores the browser's login."""
     if not request.session.session_key or request.path.startswith("/display/"):
         return False
     return request.user.is_authenticated
@@ -102,7 +105,7 @@ def _may_be_unchanged(request: HttpRequest) -> bool:
 
 
 def _goes_on(request: HttpRequest) -> bool:
-    """End the login if it has passed a limit."""
+    """Return whether the login continues, and end it if it has passed a time limit."""
     now = timezone.now()
     limit = session_expiry.overrun(request, now)
     if not limit:
@@ -126,7 +129,7 @@ def _lead_to_two_step(request: HttpRequest) -> HttpResponse:
 
 
 def _back_to_button(request: HttpRequest) -> HttpResponse | None:
-    """A button's address has no page to show after the login, so its own page is shown."""
+    """After a login, redirect from a button's POST-only address to the page that it was on."""
     draft = take_draft(request)
     if not draft:
         return None

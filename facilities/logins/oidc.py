@@ -22,7 +22,7 @@ class ProviderError(Exception):
 
 
 class Attempt(NamedTuple):
-    """What ties the provider's answer to the browser that asked."""
+    """The secrets that tie the provider's answer to the browser that began the sign-on."""
 
     state: str
     nonce: str

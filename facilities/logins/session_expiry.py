@@ -1,4 +1,4 @@
-"""When a login ends by itself. Its times are in the session, which each request reads anyway."""
+"""Idle and absolute time limits on a login, which are tracked in the session."""
 
 from datetime import datetime
 
@@ -22,7 +22,7 @@ def is_fresh(request: HttpRequest, now: datetime) -> bool:
 
 
 def overrun(request: HttpRequest, now: datetime) -> str:
-    """The limit that the login has passed, in words, or nothing."""
+    """Return the limit that the login has passed, in words, or an empty string."""
     limits, moment = settings.LOGIN_LIMITS, now.timestamp()
     if 0 < limits.idle_minutes * 60 <= moment - request.session.get(_USED, moment):
         return f"{limits.idle_minutes} minute{'s' * (limits.idle_minutes > 1)} without use"

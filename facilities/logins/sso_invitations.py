@@ -1,4 +1,4 @@
-"""Someone who comes by single sign-on with an invitation, and has no account yet."""
+"""Single sign-on for someone who has an invitation but no account yet."""
 
 from datetime import datetime
 

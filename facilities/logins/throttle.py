@@ -64,7 +64,7 @@ def allows(limit: Limit, now: datetime) -> bool:
 
 
 def give_back(limits: Sequence[Limit]) -> None:
-    """The try was right. Earlier failures still count, since they may be someone else's."""
+    """Uncount a correct try. Earlier failures still count, since they may be someone else's."""
     for limit in limits:
         Attempts.objects.filter(key=limit.key, count__gt=0).update(count=F("count") - 1)
 

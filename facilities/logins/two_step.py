@@ -17,7 +17,7 @@ _OWED = "owes_two_step"
 
 
 def is_required(actor: Actor) -> bool:
-    """An administrator can act in every region, so any region's rule binds them."""
+    """Return whether the actor needs two-step login. Any region's rule binds an administrator."""
     if actor.unrestricted:
         return Region.objects.filter(requires_two_step=True).exists()
     places = (grant.place for grant in actor.grants)
@@ -54,6 +54,9 @@ def remove(*, actor: Actor, person: Person, now: datetime) -> None:
 
 
 def _switch(person: Person, *, on: bool) -> None:
-    """This ends their logins: one may be on the lost phone, or may never have given a code."""
+    """Set whether the person has two-step login, and end all their sessions.
+
+    One session may be on a lost phone, or may never have given a code.
+    """
     Person.objects.filter(pk=person.pk).update(has_two_step=on, login_round=F("login_round") + 1)
     person.refresh_from_db(fields=["has_two_step", "login_round"])

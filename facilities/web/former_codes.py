@@ -1,4 +1,4 @@
-"""Codes that facilities used to have, so that links which were sent with one still work."""
+"""Redirects from a facility's former codes, so that old links and open forms still work."""
 
 from collections.abc import Callable
 from datetime import timedelta
@@ -28,7 +28,7 @@ NOTICE_LASTS = timedelta(days=30)
 
 
 def former_holders(actor: Actor, code: str | None = None) -> QuerySet[FormerCode]:
-    """Those that the actor may see, the latest first."""
+    """Return the former codes of facilities that the actor may see, the latest first."""
     known = FormerCode.objects.filter(facility__in=actor.facilities())
     if code is not None:
         known = known.filter(code=code)
@@ -36,7 +36,7 @@ def former_holders(actor: Actor, code: str | None = None) -> QuerySet[FormerCode
 
 
 def question_codes(actor: Actor, takers: dict[str, Facility | None]) -> dict[str, Doubt]:
-    """A doubt for each code that was another hospital's. A taker is None if it is new."""
+    """Return a warning for each code that was another hospital's. A new hospital is None."""
     doubts: dict[str, Doubt] = {}
     for former in former_holders(actor):  # there are few, and a file may bring very many codes
         if former.code in takers and (other := former.facility) != takers[former.code]:
@@ -100,7 +100,7 @@ def _id_sent(request: HttpRequest) -> int | None:
 
 
 def _opened_for(request: HttpRequest, code: str) -> Facility | None:
-    """The hospital that the form was opened for, if it no longer has this code."""
+    """Return the hospital that the form was opened for, if it has since given up this code."""
     if not (pk := _id_sent(request)) or not _gave_up(pk, code):
         return None
     return actor_of(request).facilities().filter(pk=pk).first()
@@ -153,7 +153,7 @@ def _same_page(request: HttpRequest, facility: Facility) -> str:
 
 
 def _meant_by(actor: Actor, code: str) -> Facility | None:
-    """The former holder, unless the code is now that of one which the actor could as well mean."""
+    """Return the code's former holder, unless the actor could as well mean its present one."""
     formers = [each.facility for each in former_holders(actor, code)]
     if not formers:
         return None

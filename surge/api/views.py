@@ -1,3 +1,5 @@
+"""The API's routes for worksheets and their color ranges."""
+
 from typing import Any
 
 from django.utils import timezone

@@ -47,7 +47,7 @@ def correct(request: HttpRequest, code: str, pk: int) -> HttpResponse:
 
 @require_safe
 def preview(request: HttpRequest, code: str) -> HttpResponse:
-    """The colors of what has been typed so far, so that the browser holds no copy of the rules."""
+    """Render the colors of what has been typed, so that the browser needs no copy of the rules."""
     actor_of(request).facility(code, Permission.REPORT)
     return render(request, "surge/_preview.html", {"score": score(typed_counts(request.GET))})
 

@@ -23,7 +23,7 @@ class KeepAliveTask(WSGITask):  # type: ignore[misc]
 
 
 class Connection(HTTPChannel):  # type: ignore[misc]
-    """It keeps time by the monotonic clock, where waitress's own clean-up uses the wall clock."""
+    """A connection that times out by the monotonic clock. Waitress's own uses the wall clock."""
 
     task_class = KeepAliveTask
 

@@ -24,7 +24,7 @@ class _Task(NamedTuple):
 
 
 class PriorityDispatcher:
-    """It stands in for waitress's task dispatcher, and has the two methods that a server calls."""
+    """Replaces waitress's task dispatcher, and has the two methods that a server calls."""
 
     def __init__(self, threads: int) -> None:
         self._gate = PriorityGate()

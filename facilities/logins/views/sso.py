@@ -1,4 +1,4 @@
-"""Leaving for the single sign-on provider, and coming back."""
+"""Views that redirect to the single sign-on provider and handle its callback."""
 
 import logging
 

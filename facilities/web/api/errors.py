@@ -1,3 +1,5 @@
+"""The API's exception handler."""
+
 import logging
 from typing import Any
 

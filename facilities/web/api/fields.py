@@ -1,4 +1,4 @@
-"""What every request body is made of."""
+"""Serializer fields and base serializers for the API's request bodies."""
 
 from collections.abc import Mapping
 from datetime import UTC, datetime

@@ -1,3 +1,5 @@
+"""Query-string filters that the API's lists share."""
+
 from typing import Any
 
 from django_filters import rest_framework as filters

@@ -1,4 +1,4 @@
-"""What the OpenAPI schema says of every route, so that no route has to repeat it."""
+"""The parts of the OpenAPI schema that all routes share."""
 
 from typing import Any
 

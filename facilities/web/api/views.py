@@ -1,4 +1,4 @@
-"""What every route of the API shares."""
+"""The base view of the API, which also handles the Idempotency-Key header."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -34,7 +34,7 @@ class ApiView(GenericAPIView[Any]):
     schema = Described()
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """A route has one format, and its errors are JSON, whatever `Accept` asks for."""
+        """Ignore `Accept`, since a route has one format and its errors are JSON."""
         return super().perform_content_negotiation(request, force=True)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:

@@ -54,7 +54,7 @@ def middleware(get_response: Handler) -> Handler:
 
 @require_safe
 def was_saved(request: HttpRequest) -> HttpResponse:
-    """Tells a draft whose answer was lost whether its form arrived."""
+    """Tell the browser whether a form was saved, when the answer to that save was lost."""
     path, key = request.GET.get("path", ""), request.GET.get("key", "")
     button = idempotency.button_key(QueryDict(request.GET.get("button", "")))
     receipts = (idempotency.receipt_for(request, path, each) for each in (key, button))
@@ -65,7 +65,7 @@ def was_saved(request: HttpRequest) -> HttpResponse:
 
 
 def _repeat_of_a_removal(request: HttpRequest) -> HttpResponse | None:
-    """The record is gone because the first sending removed it, so the repeat is no error."""
+    """Answer a repeated deletion as the first was answered, in place of its 404."""
     if request.content_type != "application/x-www-form-urlencoded":
         return None
     for key in (request.POST.get(KEY_FIELD, ""), idempotency.button_key(request.POST)):

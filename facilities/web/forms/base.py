@@ -1,4 +1,4 @@
-"""What every form is made of, and how one is saved."""
+"""The base form classes, and `save`, which handles repeats, conflicts and confirmations."""
 
 import json
 import logging
@@ -68,7 +68,7 @@ class Form(forms.Form):
         return found
 
     def typed_at(self, now: datetime) -> datetime:
-        """When the counts were typed. The browser sends an age, since its clock may be wrong."""
+        """Return when the counts were typed. A browser sends an age: its clock may be wrong."""
         return self._moment_in(AGE_FIELD, now)
 
     def submitted_at(self, now: datetime) -> datetime:
@@ -94,12 +94,12 @@ class Form(forms.Form):
 
     @property
     def _precondition_field(self) -> str:
-        """Named for the class, since several forms may share a page."""
+        """The field's name includes the class's, since several forms may share a page."""
         return f"{PRECONDITION_FIELD}_{type(self).__name__}"
 
 
 class ChangesForm(Form):
-    """Opens on what stands, and gives back only what the person changed.
+    """A form that opens with the stored values, and returns only those that the person changed.
 
     A page left open then cannot undo what someone else changed meanwhile.
     """
@@ -209,7 +209,7 @@ def _ask(request: HttpRequest, parts: Sequence[Form], *, locked: bool = False) -
 def _repeat(
     request: HttpRequest, parts: Sequence[Form], receipt: Receipt | None
 ) -> HttpResponse | None:
-    """The same answers get the first reply. Changed ones get a new key, and a question."""
+    """Handle a repeated POST: the same answers get the first reply, and changed ones a question."""
     assert receipt is not None
     answer = idempotency.answer_in(receipt)
     if idempotency.has_same_answers(request, receipt):

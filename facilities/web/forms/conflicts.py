@@ -43,7 +43,7 @@ class Precondition:
         self.state = dict(self._read())
 
     def conflicts(self, opened_on: str) -> Iterator[Conflict]:
-        """`opened_on` is the state as JSON, as the page was given it. A program may send none."""
+        """Yield each change since `opened_on`, the JSON state in the page. It may be missing."""
         was = json_object(opened_on)
         if was is None:
             return
@@ -83,7 +83,7 @@ def merge_field(data: QueryDict, bound: forms.BoundField) -> Conflict | None:
 
 
 def _differs(field: forms.Field, stored: Any, sent: Any) -> bool:
-    """A browser sends a line break as CR LF, and a script or a program as LF."""
+    """Compare two values, treating a browser's CR LF and a program's LF as the same line break."""
     if isinstance(stored, str) and isinstance(sent, str):
         stored, sent = stored.replace("\r\n", "\n"), sent.replace("\r\n", "\n")
     return field.has_changed(stored, sent)

@@ -1,3 +1,5 @@
+"""Form fields for counts, dates, times, time zones and comments."""
+
 from typing import Any
 
 from django import forms

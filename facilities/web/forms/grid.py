@@ -59,7 +59,7 @@ class LongSelect(forms.Select):
 
 
 class GridForm(Form):
-    """A required cell is required only in a row in which something was changed."""
+    """A table of fields. A required cell is required only in a row in which something changed."""
 
     def __init__(self, data: QueryDict | None, rows: list[GridRow]) -> None:
         super().__init__(None if data is None else data.copy())
@@ -75,7 +75,7 @@ class GridForm(Form):
                 self._compare(row, opened, fields)
 
     def clean(self) -> None:
-        """What was typed in a row that has since gone must not pass for saved."""
+        """Refuse changes to a row that has since been deleted, so that they do not seem saved."""
         present = {f"{row.id}-was" for row in self._rows}
         for name in self.data:
             if name.endswith("-was") and name not in present and self._lost(name[:-4]):
@@ -165,7 +165,7 @@ class GridForm(Form):
 
 
 def _text(value: Any) -> str:
-    """As a browser would send it back."""
+    """Return a value as the text that a browser would send back."""
     if value is None or value is False:
         return ""
     return "on" if value is True else str(value).strip()

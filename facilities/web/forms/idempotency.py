@@ -24,7 +24,7 @@ _NOT_ANSWERS = ("csrfmiddlewaretoken", "confirmed", AGE_FIELD, WAIT_FIELD)
 
 
 class Answer(NamedTuple):
-    """What a save answered. A repeat of it is answered the same."""
+    """The redirect and message that a save answered with. A repeat gets the same."""
 
     then: str
     message: str
@@ -38,7 +38,7 @@ class Answer(NamedTuple):
 
 
 def new_key() -> str:
-    """A key starts with the id of the person who opened the form, so a draft has an owner."""
+    """Return a new key. It starts with the person's id, which tells whose a draft is."""
     user = getattr(context.request, "user", None)
     ending = getattr(context.request, KEY_ENDING, "")
     return f"{getattr(user, 'pk', None) or ''}.{secrets.token_hex(16)}{ending}"
@@ -72,7 +72,7 @@ def answer_in(receipt: Receipt) -> Answer:
 
 
 def act_once(request: HttpRequest, key: str, act: Callable[[], tuple[str, str]]) -> Answer:
-    """Raises `KeyReusedError` if the key was first used for other answers."""
+    """Call `act` once for this key. Raise `KeyReusedError` if it was used for other answers."""
     if not leaves_receipt(request, key):
         return Answer(*act())
     answer = once(
@@ -86,7 +86,7 @@ def act_once(request: HttpRequest, key: str, act: Callable[[], tuple[str, str]])
 
 
 def button_key(sent: QueryDict) -> str:
-    """Buttons that share a form share its key, and each may be pressed once."""
+    """Return an idempotency key for one button, since buttons in one form share the form's key."""
     return digest(_answers(sent)) if sent.get(KEY_FIELD) else ""
 
 

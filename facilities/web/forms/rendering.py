@@ -1,3 +1,5 @@
+"""The renderer that gives forms Surgeboard's templates."""
+
 from django.forms.renderers import TemplatesSetting
 
 

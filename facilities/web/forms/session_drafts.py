@@ -21,7 +21,7 @@ TWO_STEP_PATH = "/accounts/two-step/"
 
 
 def typed(request: HttpRequest) -> QueryDict | None:
-    """What to bind a form to: this request's data, or what an expired login kept from saving."""
+    """Return the data to bind a form to: this POST's, or a draft that an expired login left."""
     if request.method == "POST":
         return request.POST
     draft = take_draft(request)
@@ -40,7 +40,7 @@ def may_be_kept(request: HttpRequest) -> bool:
 
 @contextmanager
 def draft_kept(request: HttpRequest) -> Iterator[None]:
-    """Around a logout that the person did not ask for, which empties the session."""
+    """Keep the draft across a logout that the person did not ask for, which empties the session."""
     draft = request.session.get(_DRAFT)
     yield
     if draft:
@@ -65,7 +65,7 @@ def keep_draft(request: HttpRequest) -> bool:
 
 
 def take_draft(request: HttpRequest) -> dict[str, Any] | None:
-    """Someone else who logs in on the same browser is not given it."""
+    """Remove and return this page's draft, unless it belongs to someone else on this browser."""
     draft: dict[str, Any] | None = request.session.get(_DRAFT)
     if not draft or draft["path"] != request.path:
         return None
