@@ -15,21 +15,18 @@ from facilities.clock_skew import TOLERANCE
 from facilities.models import Facility, JournalEntry
 from facilities.schedule import DAY
 
-# The journal actions that come with a record which can be misdated.
-_REPORTS = (
-    *("worksheet.reported", "worksheet.corrected", "ed_impact.reported", "ed_impact.corrected"),
-    *("status.reported", "specialty.reported", "census.reported", "holds.reported"),
-)
-
 
 def sweep_misdated(
     job: str,
     records: QuerySet[Any],
     mark: Callable[[Collection[int], datetime], None],
     now: datetime,
+    *,
+    actions: Collection[str],
 ) -> None:
     """Call `mark`, holding its lock, for each facility with unmarked records from the future.
 
+    `actions` are those of the journal entries that are written with such records.
     Only records at most a day ahead count, so that a clock which is reset to 1970 marks nothing.
     """
     ahead = records.filter(
@@ -40,7 +37,7 @@ def sweep_misdated(
     )
     # No record is observed much later than its journal entry, and only the journal has an index
     # by time. Nearly always it finds nothing, and then the records are not read.
-    entries = JournalEntry.objects.filter(action__in=_REPORTS, at__gt=now)
+    entries = JournalEntry.objects.filter(action__in=actions, at__gt=now)
     suspects = set(entries.values_list("facility", flat=True).distinct())
     found = Facility.objects.filter(Exists(ahead), pk__in=suspects)
     fault_isolation.confine(

@@ -10,7 +10,10 @@ from statewide.models import CurrentStatus, StatusReport, pack, unpack
 
 
 def sweep_misdated_statuses(*, now: datetime) -> None:
-    sweep_misdated("watch_clock.misdated_statuses", StatusReport.objects.all(), _mark, now)
+    actions = ["status.reported"]
+    sweep_misdated(
+        "watch_clock.misdated_statuses", StatusReport.objects.all(), _mark, now, actions=actions
+    )
 
 
 def _mark(facility_ids: Collection[int], now: datetime) -> None:

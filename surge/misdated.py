@@ -19,7 +19,8 @@ MISDATED = "This worksheet was dated while the server’s clock was wrong. Repor
 def sweep_misdated_worksheets(*, now: datetime) -> None:
     days = (now - 2 * DAY).date(), (now + 2 * DAY).date()
     recent = Worksheet.objects.filter(date__range=days, superseded=False)
-    sweep_misdated("chase_worksheets.misdated", recent, mark_misdated, now)
+    actions = ["worksheet.reported", "worksheet.corrected"]
+    sweep_misdated("chase_worksheets.misdated", recent, mark_misdated, now, actions=actions)
 
 
 def mark_misdated(facility_ids: Iterable[int], now: datetime) -> None:

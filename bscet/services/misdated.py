@@ -14,8 +14,14 @@ from facilities.timestamped_values import figures_of
 
 
 def sweep_misdated_beds(*, now: datetime) -> None:
-    sweep_misdated("watch_clock.misdated_censuses", Census.objects.all(), _mark, now)
-    sweep_misdated("watch_clock.misdated_holds", HouseCount.objects.all(), _mark, now)
+    actions = ["census.reported"]
+    sweep_misdated(
+        "watch_clock.misdated_censuses", Census.objects.all(), _mark, now, actions=actions
+    )
+    actions = ["holds.reported"]
+    sweep_misdated(
+        "watch_clock.misdated_holds", HouseCount.objects.all(), _mark, now, actions=actions
+    )
 
 
 def _mark(facility_ids: Collection[int], now: datetime) -> None:

@@ -12,12 +12,18 @@ from facilities.misdated import sweep_misdated
 
 def sweep_misdated_scores(*, now: datetime) -> None:
     scores = ImpactScore.objects.filter(reported_at__gt=now)
-    sweep_misdated("watch_clock.misdated_scores", scores, mark_misdated_scores, now)
+    actions = ["ed_impact.reported", "ed_impact.corrected"]
+    sweep_misdated(
+        "watch_clock.misdated_scores", scores, mark_misdated_scores, now, actions=actions
+    )
 
 
 def sweep_misdated_specialties(*, now: datetime) -> None:
     reports = SpecialtyReport.objects.all()
-    sweep_misdated("watch_clock.misdated_specialties", reports, _mark_specialties, now)
+    actions = ["specialty.reported"]
+    sweep_misdated(
+        "watch_clock.misdated_specialties", reports, _mark_specialties, now, actions=actions
+    )
 
 
 def mark_misdated_scores(facility_ids: Collection[int], now: datetime) -> None:
