@@ -1,5 +1,7 @@
 """Reading a hospital's beds, and many hospitals' offers."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -118,7 +120,19 @@ def house_of(facility: Facility, now: datetime) -> House:
 
 
 def units_of(facility: Facility) -> QuerySet[Unit]:
-    in_plan = Unit.objects.filter(facility=facility, active=True)
+    return _in_plan().filter(facility=facility)
+
+
+def units_by_facility(facility_ids: Iterable[int]) -> dict[int, list[Unit]]:
+    """Return what `units_of` gives for each of many facilities, in one query."""
+    found = defaultdict(list)
+    for unit in _in_plan().filter(facility__in=facility_ids):
+        found[unit.facility_id].append(unit)
+    return found
+
+
+def _in_plan() -> QuerySet[Unit]:
+    in_plan = Unit.objects.filter(active=True)
     return in_plan.select_related("service", "census").order_by("service__tier", "service", "id")
 
 

@@ -1,11 +1,13 @@
-"""Alerts that need more than one instrument, or that the clock alone can cause."""
+"""Alerts that need more than one instrument, or that the clock alone can cause.
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+A status is worked out once, with no lock, for both its alerts and its snapshot. Only a hospital
+that has something to announce is locked.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime
 
-from django.db import transaction
-from django.db.models import QuerySet
-from django.urls import reverse
 from django.utils import timezone
 
 from alerts import kinds
@@ -13,20 +15,26 @@ from alerts.services import Message, send
 from alerts.services.events import Event, announce, last_states, told_of_closure
 from facilities import fault_isolation, journal, wording
 from facilities.access import Actor
+from facilities.fault_isolation import Outcome
 from facilities.models import Facility, JournalEntry, Person
+from facilities.models.faults import Fault
 from facilities.queries import Staff
 from facilities.roles import SUPERVISOR
-from hospital.ems import CLOSED, Ems
-from hospital.status import HospitalStatus, statuses
-from hospital.surge.triggers import announce_triggers, recommending
+from hospital.alert_state import alert_state, unannounced
+from hospital.ems import CLOSED
+from hospital.instruments.registry import INSTRUMENTS
+from hospital.snapshots import services as snapshots
+from hospital.snapshots.queries import unswept
+from hospital.snapshots.services import active_facilities, read_statuses
+from hospital.status import HospitalStatus
+from hospital.surge.triggers import announce_triggers, recommending, with_new_recommendation
 
-BATCH = 200  # facilities locked at a time, so that a sweep never keeps a nurse waiting long
-# A follower's locks last until its whole batch commits, and a save waits only seconds for one.
-FOLLOWED_AT_ONCE = 40
-READ_AT_ONCE = 5000
+BATCH = 50  # facilities that a sweep locks at a time, for no longer than it takes to announce
+READ_AT_ONCE = 1000
+# A follower leaves any more snapshots to the sweep, so that a backlog delays no later alert.
+STORED_AT_ONCE = 300
 _CURSOR = "conditions"
-_CHANGES, _TRIGGERS = "watch_journal", "watch_journal.triggers"
-_WATCHED = ("status.", "disaster.", "ed_impact.", "worksheet.", "level.changed")
+_READING, _ALERTS, _TRIGGERS = "watch_journal", "watch_journal.alerts", "watch_journal.triggers"
 _TRIGGERING = (
     "delay.",
     "census.",
@@ -40,104 +48,163 @@ _RANKS = {None: 0, "open": 0, "special": 1, "full": 2, CLOSED: 2}
 
 
 def watch_journal(*, now: datetime) -> None:
-    def announce_all(touched: Iterable[Facility], triggering: Iterable[Facility]) -> None:
-        # Apart, so that a damaged bed plan or surge plan keeps back as little as it can.
-        _locked(_CHANGES, touched, _announce, now, complete=False)
-        _locked(_TRIGGERS, triggering, announce_triggers, now, complete=False)
+    """Announce what reports have changed, and then store the snapshots that they outdated."""
+    to_store: dict[int, HospitalStatus] = {}
+
+    def follow_up(
+        watched: set[int],
+        triggering: set[int],
+        others: Sequence[int],
+        failed: Mapping[str, set[int]],
+    ) -> None:
+        ids = watched | triggering | set(others[: STORED_AT_ONCE - len(to_store)])
+        found = _read(_READING, ids, now, complete=False)
+        states = {pk: alert_state(found[pk]) for pk in found.keys() & watched}
+        changed = unannounced(states) | failed.get(_ALERTS, set())
+        _announce_locked(_ALERTS, changed, found, now, batch=1, complete=False)
+        due = with_new_recommendation([found[pk] for pk in found.keys() & triggering], now)
+        _trigger_locked(_TRIGGERS, due | failed.get(_TRIGGERS, set()), now, complete=False)
+        for pk, status in found.items():
+            if pk in to_store or len(to_store) < STORED_AT_ONCE:
+                to_store[pk] = status
 
     def handle(entries: Sequence[JournalEntry]) -> None:
-        touched = {e.facility_id for e in entries if e.facility_id and _may_alert(e)}
-        triggering = {e.facility_id for e in entries if e.facility_id and _may_trigger(e)}
-        announce_all(_active().filter(pk__in=touched), _active().filter(pk__in=triggering))
+        def ids(matters: Callable[[JournalEntry], bool]) -> set[int]:
+            return {each.facility_id for each in entries if each.facility_id and matters(each)}
 
-    journal.follow(_CURSOR, handle, shorten=_of_few_hospitals)
-    again = [
-        list(fault_isolation.failing(job, Facility.objects.all())) for job in (_CHANGES, _TRIGGERS)
-    ]
-    for start in range(0, max(map(len, again)), FOLLOWED_AT_ONCE):
-        # Under the cursor, or a success here could clear a fault that another worker just stored.
-        with transaction.atomic():
-            journal.take_turn(_CURSOR)
-            announce_all(*(each[start : start + FOLLOWED_AT_ONCE] for each in again))
+        others = sorted(ids(lambda entry: not _is_history(entry)))
+        follow_up(ids(_may_alert), ids(_may_trigger), others, {})
+
+    journal.follow_at_least_once(_CURSOR, handle, batch=journal.BATCH)
+    if failed := _failed_before():
+        every = set[int]().union(*failed.values())
+        follow_up(every, every, [], failed)
+    snapshots.store_after_reports(list(to_store.values()))
 
 
 def watch_clock(*, now: datetime) -> None:
-    def read(some: Sequence[Facility]) -> list[tuple[HospitalStatus, bool]]:
-        return [(status, has_changed(status)) for status in _read(some, now)]
+    """Send the alerts and reminders of each status that no sweep has seen, and store it.
 
-    def has_changed(status: HospitalStatus) -> bool:
-        said = diversions.get(status.facility.pk, ""), overdue.get(status.facility.pk, "")
-        return said != (_ems_state(status.ems), ",".join(status.overdue))
+    A status is new when the clock has outdated its snapshot or a write has changed its stamp. If
+    its snapshot is already stored and shows nothing new or overdue, it is not worked out again.
+    """
 
     def remind(some: Sequence[Facility]) -> None:
         staff = Staff(some)
-        send(messages=[_reminder(late[facility], staff) for facility in some], now=now)
+        send(messages=[m for facility in some for m in _reminders(late[facility], staff)], now=now)
 
-    diversions, overdue = last_states(kinds.DIVERSION), last_states(kinds.OVERDUE)
-    found = fault_isolation.confine("watch_clock", _active(), read, batch=READ_AT_ONCE).results
-    changed = [status.facility for status, differs in found if differs]
-    _locked("watch_clock.alerts", changed, _announce, now)
-    triggered = _active().filter(pk__in=recommending())
-    _locked("watch_clock.triggers", triggered, announce_triggers, now, batch=1)  # each is slow
-    late = {status.facility: status for status, _ in found if "status" in status.overdue}
-    fault_isolation.confine("watch_clock.reminders", late, remind)
+    pending = unswept(active_facilities(), now)
+    stored = {pk: snapshot for pk, snapshot in pending.items() if snapshot}
+    with_news = unannounced({pk: each.alert_state for pk, each in stored.items()})
+    with_news |= {pk for pk, each in stored.items() if each.alert_state.overdue}  # for reminders
+    wanted = (pending.keys() - stored.keys()) | with_news
+    found = _read("watch_clock", wanted, now)
+
+    changed = unannounced({pk: alert_state(each) for pk, each in found.items()})
+    failed = _announce_locked("watch_clock.alerts", changed, found, now, batch=BATCH)
+    _watch_triggers(now)
+    late = {each.facility: each for each in found.values() if each.overdue}
+    reminded: Outcome[Facility, None] = fault_isolation.confine(
+        "watch_clock.reminders", late, remind
+    )
+
+    failed |= {facility.pk for facility in reminded.failures} | (wanted - found.keys())
+    snapshots.mark_swept([snapshot for pk, snapshot in stored.items() if pk not in failed])
+    new = [each for pk, each in found.items() if pk not in stored]
+    snapshots.store_after_sweep(new, swept=found.keys() - failed)
 
 
-def _locked(
+def _watch_triggers(now: datetime) -> None:
+    """Check each standing recommendation, since the figures behind it go stale with the clock."""
+    found = _read("watch_clock.recommended", recommending(), now)
+    _trigger_locked("watch_clock.triggers", with_new_recommendation(list(found.values()), now), now)
+
+
+def _failed_before() -> dict[str, set[int]]:
+    """Return the ids of the facilities for which a step of the follower last failed, by step."""
+    failed = defaultdict(set)
+    faults = Fault.objects.filter(job__in=[_READING, _ALERTS, _TRIGGERS])
+    for job, pk in faults.values_list("job", "subject_id"):
+        failed[job].add(pk)
+    return failed
+
+
+def _read(
+    job: str, ids: Collection[int], now: datetime, *, complete: bool = True
+) -> dict[int, HospitalStatus]:
+    """Leave out a status that cannot be read, from whose blanks nothing may be announced."""
+    outcome = fault_isolation.confine(
+        job,
+        _named(ids),
+        lambda some: read_statuses(some, now),
+        batch=READ_AT_ONCE,
+        complete=complete,
+    )
+    return {each.facility.pk: each for each in outcome.results}
+
+
+def _announce_locked(
     job: str,
-    facilities: Iterable[Facility],
-    work: Callable[[Sequence[Facility], datetime], None],
+    ids: Collection[int],
+    found: Mapping[int, HospitalStatus],
     now: datetime,
     *,
-    batch: int = BATCH,
+    batch: int,
     complete: bool = True,
-) -> None:
-    """Read again under the locks, so that what is announced is what stands."""
+) -> set[int]:
+    """Announce how these facilities stand under their locks. Return the ids of any that failed."""
 
     def run(some: Sequence[Facility]) -> None:
+        held = list(active_facilities().filter(pk__in=[facility.pk for facility in some]))
         # By a clock read before the wait, an expiry announced meanwhile would be taken back.
-        work(list(_among(some)), max(now, timezone.now()))
+        moment = max(now, timezone.now())
+        standing, outdated = [], []
+        for facility in held:
+            status = found.get(facility.pk)
+            if status and status.facility.stamp == facility.stamp and moment < status.changes_at:
+                standing.append(status)
+            else:
+                outdated.append(facility)
+        if outdated:
+            standing += read_statuses(outdated, moment)
+        _announce(standing, moment)
 
-    fault_isolation.confine(job, facilities, run, lock=True, batch=batch, complete=complete)
+    outcome: Outcome[Facility, None] = fault_isolation.confine(
+        job, _named(ids), run, lock=True, batch=batch, complete=complete
+    )
+    return {facility.pk for facility in outcome.failures}
 
 
-def _active() -> QuerySet[Facility]:
-    return Actor.system().facilities().filter(active=True)
+def _trigger_locked(
+    job: str, ids: Collection[int], now: datetime, *, complete: bool = True
+) -> None:
+    def run(one: Facility) -> None:
+        held = Facility.objects.filter(pk=one.pk).select_related("region")
+        announce_triggers(held, max(now, timezone.now()))
+
+    fault_isolation.confine_each(job, _named(ids), run, lock=True, complete=complete)
 
 
-def _among(some: Sequence[Facility]) -> QuerySet[Facility]:
-    return _active().filter(pk__in=[facility.pk for facility in some])
-
-
-def _read(some: Sequence[Facility], now: datetime) -> list[HospitalStatus]:
-    """Raise for a status that cannot be read, from whose blanks nothing may be announced."""
-    with fault_isolation.raising():
-        return statuses(_among(some), now)
-
-
-def _of_few_hospitals(entries: Iterable[JournalEntry]) -> Iterator[JournalEntry]:
-    """Yield entries until one more hospital would have to be locked than a batch may hold."""
-    hospitals = set()
-    for entry in entries:
-        if entry.facility_id and (_may_alert(entry) or _may_trigger(entry)):
-            hospitals.add(entry.facility_id)
-        if len(hospitals) > FOLLOWED_AT_ONCE:
-            return
-        yield entry
+def _named(ids: Collection[int]) -> list[Facility]:
+    return list(Facility.objects.filter(pk__in=ids).only("name", "stamp").order_by("pk"))
 
 
 def _may_alert(entry: JournalEntry) -> bool:
-    return entry.action.startswith(_WATCHED) and not entry.data.get("imported")
+    watched = any(entry.action.startswith(each.watched_actions) for each in INSTRUMENTS)
+    return watched and not entry.data.get("imported")
 
 
 def _may_trigger(entry: JournalEntry) -> bool:
+    return entry.action.startswith(_TRIGGERING) and not _is_history(entry)
+
+
+def _is_history(entry: JournalEntry) -> bool:
     """A census from a file may be the present one. Worksheets from a file are history."""
-    is_history = entry.action.startswith("worksheet.") and entry.data.get("imported")
-    return entry.action.startswith(_TRIGGERING) and not is_history
+    return entry.action.startswith("worksheet.") and bool(entry.data.get("imported"))
 
 
-def _announce(held: Sequence[Facility], now: datetime) -> None:
-    found = _read(held, now)
+def _announce(found: Sequence[HospitalStatus], now: datetime) -> None:
+    held = [status.facility for status in found]
     staff, before = Staff(held), last_states(kinds.OVERDUE, [facility.pk for facility in held])
     events = [_ems_event(status) for status in found]
     for status in found:
@@ -147,17 +214,17 @@ def _announce(held: Sequence[Facility], now: datetime) -> None:
     announce(actor=Actor.system(), events=events, now=now)
 
 
+def _reminders(status: HospitalStatus, staff: Staff) -> list[Message]:
+    late = (each for each in INSTRUMENTS if each.key in status.overdue)
+    return [message for each in late if (message := each.reminder(status, staff))]
+
+
 def _chased(facility: Facility, newly_late: set[str], staff: Staff) -> list[Person]:
-    """Those whom a reminder tells of this in the same minute."""
+    """Return those who get a reminder of this in the same minute, and so need no alert."""
     # The ED impact score falls due with the worksheet, and one check-in takes both.
     if newly_late - {"ed_impact"} == {"worksheet"}:
         return staff.at(facility, SUPERVISOR)
     return staff.reporters(facility) if newly_late == {"status"} else []
-
-
-def _ems_state(ems: Ems) -> str:
-    services = sorted(service.casefold() for service in ems.services)
-    return "|".join([ems.state or "", *services, *["expired"] * ems.expired])
 
 
 def _ems_event(status: HospitalStatus) -> Event:
@@ -181,7 +248,7 @@ def _ems_event(status: HospitalStatus) -> Event:
     return Event(
         status.facility,
         kinds.DIVERSION,
-        state=_ems_state(ems),
+        state=alert_state(status).diversion,
         rank=_RANKS[ems.state],
         headline=headline,
         detail="\n".join(filter(None, [ems.reason, about_the_end])),
@@ -195,28 +262,8 @@ def _overdue_event(status: HospitalStatus, already_told: Sequence[Person]) -> Ev
     return Event(
         status.facility,
         kinds.OVERDUE,
-        state=",".join(status.overdue),
+        state=alert_state(status).overdue,
         rank=int(bool(names)),
         headline=f"overdue with its {names}" if names else "nothing is overdue any more",
         already_told=already_told,
-    )
-
-
-def _reminder(status: HospitalStatus, staff: Staff) -> Message:
-    facility, confirmed_at, level = (
-        status.facility,
-        status.standing.confirmed_at,
-        status.surge.active,
-    )
-    assert status.standing.overdue_at is not None
-    when = confirmed_at and wording.day_and_clock(confirmed_at, facility.zone)
-    said = f"was last confirmed {when}" if when else "has not been reported"
-    during = f" {level.name} is active, so it is due more often." if level else ""
-    return Message(
-        key=f"status.due:{facility.pk}:{status.standing.overdue_at.timestamp():.0f}",
-        subject=f"{facility}: confirm your status",
-        body=f"The status of {facility} {said}. The board shows it as overdue.{during}",
-        link=facility.get_absolute_url() if level else reverse("check_in", args=[facility.code]),
-        link_text="Confirm or change it" if level else "Check in",
-        people=staff.reporters(facility),
     )

@@ -1,10 +1,9 @@
 from celery import shared_task
 from django.utils import timezone
 
-from bscet.services.misdated import sweep_misdated_beds
-from edimpact.services.misdated import sweep_misdated_scores, sweep_misdated_specialties
 from hospital import alerting
-from statewide.misdated import sweep_misdated_statuses
+from hospital.instruments.registry import INSTRUMENTS
+from hospital.snapshots import services as snapshots
 
 
 @shared_task
@@ -14,8 +13,11 @@ def watch_journal() -> None:
 
 @shared_task
 def watch_clock() -> None:
-    sweep_misdated_scores(now=timezone.now())
-    sweep_misdated_specialties(now=timezone.now())
-    sweep_misdated_statuses(now=timezone.now())
-    sweep_misdated_beds(now=timezone.now())
+    for instrument in INSTRUMENTS:
+        instrument.sweep_misdated(timezone.now())
     alerting.watch_clock(now=timezone.now())
+
+
+@shared_task
+def prepare_snapshots() -> None:
+    snapshots.prepare_snapshots(now=timezone.now())

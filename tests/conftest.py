@@ -21,7 +21,6 @@ from facilities.access import Actor
 from facilities.roles import VIEWER
 from facilities.services.invitations import send_invitation
 from facilities.services.people import revoke_role
-from hospital import kept
 from incidents.polls import services as polls
 from regional.displays.services import add_display
 from statewide.services import report_status
@@ -30,6 +29,7 @@ from surgeplan.services.activations import change_level
 from surgeplan.services.plan import record_delays
 from surgeplan.services.requests import request_level, request_resource
 from tests.bscet.example import load_example
+from tests.caches import clear_process_caches
 from tests.cast import api_as, at, make_facility, make_person, make_region, report
 from tests.mail_server import MailServer
 
@@ -51,7 +51,7 @@ def pytest_sessionfinish():
 def _as_deployed(settings):
     settings.EMAIL_BACKEND = "alerts.mail.OutboxBackend"  # pytest-django swaps in its own
     cache.clear()
-    kept.forget()
+    clear_process_caches()
 
 
 @pytest.fixture

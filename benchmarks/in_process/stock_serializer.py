@@ -30,7 +30,8 @@ from hospital.api import free_json
 from hospital.free_beds import free_by_type
 from hospital.status import HospitalStatus, Instruments
 from regional.board.api import summary_json
-from regional.board.summary import summarize, worst_first
+from regional.board.ordering import worst_first
+from regional.board.totals import summarize
 from statewide.api import standing_json
 from statewide.queries import Standings
 from surge.api.serializers import reading_json

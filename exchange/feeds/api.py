@@ -22,8 +22,7 @@ from facilities.web.api.encoding import encode
 from facilities.web.api.schema import ProblemSerializer
 from facilities.web.api.views import ApiView
 from facilities.web.etags import unless_unchanged, version_of
-from hospital.kept import kept_statuses
-from hospital.status import alone, next_change
+from hospital.status import alone, next_change, statuses
 from surge.queries import status_of
 
 XML = ("application/xml", "text/xml")
@@ -48,7 +47,7 @@ class Feed(ApiView):
         now = timezone.now()
 
         def build() -> tuple[HttpResponseBase, datetime]:
-            found = kept_statuses(facilities, now)
+            found = statuses(facilities, now)
             if not found:
                 raise NothingToSend("The region has no active facility that you may see.")
             spans = ActiveSpan.objects.filter(facility__in=facilities.values("pk"))

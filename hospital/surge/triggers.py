@@ -4,17 +4,22 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from django.urls import reverse
+from django.utils import timezone
 
 from alerts.kinds import Kind
 from alerts.services.events import Event, announce, last_states
-from bscet.queries import House, house_of
+from bscet.models import BedPlan
+from bscet.queries import House, house_of, state_of, units_by_facility
 from bscet.rules.response import known_sum
 from facilities.access import Actor
+from facilities.db.corruption import DAMAGED
 from facilities.models import Facility
 from facilities.queries import Staff
 from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
 from facilities.timestamped_values import figures_of
-from surge.queries import status_of
+from hospital.status import HospitalStatus
+from surge.queries import WorksheetStatus, status_of
+from surgeplan.models import SurgePlan
 from surgeplan.queries import plan_of
 from surgeplan.rules.levels import LEVELS
 from surgeplan.rules.triggers import (
@@ -31,12 +36,41 @@ TRIGGER = Kind("trigger", "Surge trigger", "", {})
 
 
 def triggers_of(facility: Facility, now: datetime) -> list[Trigger]:
-    plan, house = plan_of(facility), house_of(facility, now)
-    delays = figures_of(plan.delays)
+    return _triggers(plan_of(facility), house_of(facility, now), status_of(facility, now))
+
+
+def with_new_recommendation(found: Sequence[HospitalStatus], now: datetime) -> set[int]:
+    """Return the ids of those whose recommended level is not the one last announced.
+
+    It takes no lock, and three queries however many there are. A facility whose plans cannot be
+    read is included, so that `announce_triggers` fails for it alone.
+    """
+    now, ids = max(now, timezone.now()), [status.facility.pk for status in found]
+    before, plans = last_states(TRIGGER, ids), SurgePlan.objects.in_bulk(ids)
+    # With no number of licensed beds, a census can recommend nothing.
+    counted = [each.facility.pk for each in found if each.facility.licensed_beds is not None]
+    units = units_by_facility(counted)
+
+    def differs(status: HospitalStatus) -> bool:
+        facility = status.facility
+        plan = plans.get(facility.pk) or SurgePlan(facility=facility)
+        try:
+            states = [state_of(unit, now) for unit in units.get(facility.pk, ())]
+            house = House(facility, BedPlan(facility=facility), states, now)
+            level = recommended(_triggers(plan, house, status.worksheet))
+        except DAMAGED:
+            return True
+        return str(level or "") != before.get(facility.pk, "")
+
+    return {status.facility.pk for status in found if differs(status)}
+
+
+def _triggers(plan: SurgePlan, house: House, sheet: WorksheetStatus) -> list[Trigger]:
+    facility, now, delays = house.facility, house.now, figures_of(plan.delays)
     surge_beds = planned_surge_beds(house) if plan.surge_beds is None else plan.surge_beds
     return [
         *(delay_trigger(name, delays.get(name), now) for name in DELAYS),
-        *census_triggers(_census(house), facility.licensed_beds, surge_beds),
+        *census_triggers(_census(house, sheet), facility.licensed_beds, surge_beds),
     ]
 
 
@@ -80,9 +114,9 @@ def _event(facility: Facility, triggers: Sequence[Trigger], before: int, staff: 
     )
 
 
-def _census(house: House) -> Census | None:
+def _census(house: House, worksheet: WorksheetStatus) -> Census | None:
     """The larger of the two counts, unless a whole census was taken after the worksheet."""
-    units, sheet = _by_units(house), _by_worksheet(house)
+    units, sheet = _by_units(house), _by_worksheet(worksheet)
     if units is None or sheet is None:
         return units or sheet
     if units.whole and units.observed_at > sheet.observed_at:
@@ -104,9 +138,8 @@ def _by_units(house: House) -> Census | None:
     return Census(sum(count for count, _ in fresh), whole, source, min(at for _, at in fresh))
 
 
-def _by_worksheet(house: House) -> Census | None:
+def _by_worksheet(sheet: WorksheetStatus) -> Census | None:
     """It counts only adults in med-surg and intensive care, so it is never the whole."""
-    sheet = status_of(house.facility, house.now)
     if sheet.report is None or sheet.stale:
         return None
     adults = known_sum([sheet.report.counts.medsurg_occupied, sheet.report.counts.icu_occupied])

@@ -136,7 +136,7 @@ class FindBed(ApiView):
         return Response(answer_json(answer, now.astimezone(region.zone), limit))
 
 
-def answer_json(answer: Answer, now: datetime, limit: int) -> dict[str, object]:
+def answer_json(answer: Answer[Candidate], now: datetime, limit: int) -> dict[str, object]:
     question = answer.question
     lists: dict[str, list[Candidate]] = {name: getattr(answer, name) for name in LISTS}
     return {

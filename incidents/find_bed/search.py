@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from bscet.rules.units import MEDSURG
 from edimpact.rules.specialties import Availability
@@ -60,6 +60,14 @@ class Candidate:
         return (self.free.figure.beds or 0) if self.free else 0
 
     @property
+    def clear(self) -> bool:
+        return not self.obstacles
+
+    @property
+    def by_name(self) -> tuple[str, str]:
+        return self.facility.name.casefold(), self.facility.code
+
+    @property
     def barred(self) -> bool:
         return any(obstacle.bars for obstacle in self.obstacles)
 
@@ -88,8 +96,23 @@ class Candidate:
         return dial(self.facility.phone)
 
 
-class Share(NamedTuple):
-    candidate: Candidate
+class Verdict(NamedTuple):
+    """As much of a candidate as its rank depends on. It is plain data, and so can be cached."""
+
+    facility_id: int
+    by_name: tuple[str, str]
+    barred: bool
+    clear: bool
+    miles: float | None
+    beds: int
+    option: Option
+
+
+Judged = TypeVar("Judged", bound=Candidate | Verdict)
+
+
+class Share(NamedTuple, Generic[Judged]):
+    candidate: Judged
     patients: int
 
     @property
@@ -98,12 +121,12 @@ class Share(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Answer:
+class Answer(Generic[Judged]):
     question: Question
-    offered: list[Candidate]
-    call_to_confirm: list[Candidate]
-    left_out: list[Candidate]
-    split: list[Share]
+    offered: list[Judged]
+    call_to_confirm: list[Judged]
+    left_out: list[Judged]
+    split: list[Share[Judged]]
 
     @property
     def beds(self) -> int:
@@ -118,25 +141,30 @@ class Answer:
         return self.question.patients - self.placed
 
 
-def find_beds(statuses: Iterable[HospitalStatus], question: Question, now: datetime) -> Answer:
-    judged = [_judge(status, question, now) for status in statuses]
-    judged.sort(key=lambda each: (each.facility.name.casefold(), each.facility.code))
+def find_beds(
+    statuses: Iterable[HospitalStatus], question: Question, now: datetime
+) -> Answer[Candidate]:
+    return rank([judge(status, question, now) for status in statuses], question)
+
+
+def rank(hospitals: Iterable[Judged], question: Question) -> Answer[Judged]:
+    judged = sorted(hospitals, key=lambda each: each.by_name)
     left_out = [each for each in judged if each.barred]
     left_out.sort(key=lambda each: (each.miles is None, each.miles or 0))
     ranked = [each for each in judged if not each.barred]
     ranked.sort(key=lambda each: each.option.order(question.patients))
-    offered = [each for each in ranked if not each.obstacles]
+    offered = [each for each in ranked if each.clear]
     shares = split([each.option for each in offered], question.patients)
     return Answer(
         question,
         offered=offered,
-        call_to_confirm=[each for each in ranked if each.obstacles],
+        call_to_confirm=[each for each in ranked if not each.clear],
         left_out=left_out,
         split=[Share(*pair) for pair in zip(offered, shares, strict=True) if pair[1]],
     )
 
 
-def _judge(status: HospitalStatus, question: Question, now: datetime) -> Candidate:
+def judge(status: HospitalStatus, question: Question, now: datetime) -> Candidate:
     start, need, free = question.start, question.need, free_of(status, question.bed_type)
     found = [
         *obstacles.of_ambulances(status, need, now),

@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
@@ -11,11 +13,10 @@ from facilities.queries import ancestors, on_board
 from facilities.roles import Permission
 from facilities.web.etags import version_of
 from facilities.web.pages import live_page, page_of
-from hospital.kept import kept_statuses
-from hospital.status import next_change
 from incidents.find_bed.forms import QuestionForm
+from incidents.find_bed.live_search import Either, search
 from incidents.find_bed.rules import ranking
-from incidents.find_bed.search import Answer, find_beds
+from incidents.find_bed.search import Answer
 
 PAGE = "incidents/find_bed/find.html"
 # Each list, and how much of it stands beside the others. Alone, it is paged.
@@ -40,8 +41,7 @@ def find_bed(request: HttpRequest, slug: str) -> HttpResponseBase:
     def read() -> dict[str, Any]:
         if question is None:
             return context
-        found = kept_statuses(facilities, now)
-        answer = find_beds(found, question, now)
+        answer, changes_at = search(facilities, question, now, partial(_shown, request))
         return {
             **context,
             **_lists(request, answer),
@@ -49,7 +49,7 @@ def find_bed(request: HttpRequest, slug: str) -> HttpResponseBase:
             "question": question,
             "ranking": ranking,
             "wider": ancestors(actor, region)[-1:],
-            "changes_at": next_change(found, now),
+            "changes_at": changes_at,
         }
 
     start = question.start.stamp if question and question.start else None
@@ -64,7 +64,14 @@ def find_bed(request: HttpRequest, slug: str) -> HttpResponseBase:
     )
 
 
-def _lists(request: HttpRequest, answer: Answer) -> dict[str, Any]:
+def _shown(request: HttpRequest, answer: Answer[Either]) -> Iterator[Either]:
+    lists = _lists(request, answer)
+    for name in LISTS:
+        yield from lists.get(name, ())
+    yield from (share.candidate for share in answer.split)
+
+
+def _lists(request: HttpRequest, answer: Answer[Either]) -> dict[str, Any]:
     show = request.GET.get("show", "")
     if show in LISTS:
         page = page_of(request, getattr(answer, show), ROWS)

@@ -1,6 +1,7 @@
 from datetime import datetime
 from typing import Any
 
+import orjson
 from django.http import HttpResponseBase
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -8,16 +9,18 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from facilities.access import person_of
+from facilities.access import Actor, person_of
+from facilities.models import Region
 from facilities.queries import on_board
 from facilities.roles import Permission
 from facilities.web.api.views import ApiView
 from facilities.web.etags import unless_unchanged
-from hospital.api import FacilityStatusSerializer, status_json
-from hospital.kept import kept_statuses
-from hospital.status import next_change
+from hospital.api import FacilityStatusSerializer
+from hospital.snapshots.content import API, Snapshot
+from hospital.snapshots.queries import first_change, load_texts, read_snapshots, text_ref
 from regional.board.etags import board_version
-from regional.board.summary import Summary, summarize, worst_first
+from regional.board.ordering import worst_first
+from regional.board.totals import Summary, summarize
 from surge.api.serializers import ColorCountsSerializer, TotalsSerializer, total_json
 
 
@@ -77,6 +80,23 @@ def summary_json(summary: Summary) -> dict[str, object]:
     }
 
 
+def _encoded_statuses(
+    actor: Actor, region: Region, now: datetime
+) -> tuple[list[Snapshot], list[orjson.Fragment]]:
+    """Return the snapshots, the worst first, and their JSON.
+
+    Only those who may read a facility's history are told who reported.
+    """
+    anonymous, named = API.columns
+    usual = named if actor.may(Permission.VIEW_HISTORY, region) else anonymous
+    found = worst_first(read_snapshots(on_board(actor, region), API, now, preload=usual))
+    own: set[int] = set()
+    if usual == anonymous:
+        own = set(actor.facilities(Permission.VIEW_HISTORY).values_list("pk", flat=True))
+    refs = [text_ref(each, named if each.facility_id in own else usual) for each in found]
+    return found, [orjson.Fragment(text) for text in load_texts(refs, API, now)]
+
+
 @extend_schema(tags=["Status"])
 class RegionStatus(ApiView):
     pagination_class = None
@@ -91,12 +111,10 @@ class RegionStatus(ApiView):
         actor, now = self.actor, timezone.now()
 
         def build() -> tuple[HttpResponseBase, datetime]:
-            found = kept_statuses(on_board(actor, actor.region(slug, Permission.VIEW_STATUS)), now)
-            body = {
-                "summary": summary_json(summarize(found)),
-                "facilities": [status_json(status, actor) for status in worst_first(found)],
-            }
-            return Response(body), next_change(found, now)
+            region = actor.region(slug, Permission.VIEW_STATUS)
+            found, encoded = _encoded_statuses(actor, region, now)
+            body = {"summary": summary_json(summarize(found)), "facilities": encoded}
+            return Response(body), first_change(found, now)
 
         version = board_version(person_of(request), slug)
         return unless_unchanged(request, version=version, now=now, build=build)

@@ -1,39 +1,82 @@
 """Whether a region's board has changed for one reader, in one query."""
 
+from typing import Any, NamedTuple
+
 from django.db import connection
 from django.utils.crypto import salted_hmac
 
 from facilities.models import Person
 
 # Every open board asks every few seconds. The ORM takes longer to write this than it takes to run.
-_MARKS = """
+_HOSPITALS = """
     SELECT 'hospitals', COUNT(*), SUM(facility.stamp)
     FROM facilities_facility facility
     WHERE facility.region_id IN (
         SELECT id FROM facilities_region
-        WHERE path LIKE (SELECT path || '%%' FROM facilities_region WHERE slug = %s)
+        WHERE path LIKE (SELECT path || '%%' FROM facilities_region WHERE slug = %(slug)s)
     )
+"""
+# Adding up thousands of stamps takes milliseconds. PostgreSQL's MVCC snapshot names the
+# transactions that a query can see, so while it stays the same, so does the last sum.
+_AT = "at "
+_HOSPITALS_UNLESS_QUIET = f"""
+    SELECT '{_AT}' || pg_current_snapshot(), 0, 0
     UNION ALL
+    SELECT * FROM ({_HOSPITALS}) summed WHERE pg_current_snapshot()::text <> %(snapshot)s
+"""
+_ROLES = """
     SELECT 'role', id, (SELECT stamp FROM facilities_facility WHERE id = held.facility_id)
     FROM facilities_grant held
-    WHERE person_id = %s
+    WHERE person_id = %(person)s
 """
 _DISASTERS = """
-    UNION ALL
     SELECT 'disaster', id, (SELECT stamp FROM facilities_facility WHERE id = declared.facility_id)
     FROM edimpact_internaldisaster declared
     WHERE ended_at IS NULL
 """
+LARGE = 500  # facilities
+_last_sums: dict[str, tuple[str, tuple[Any, ...]]] = {}  # by slug, with the snapshot it was read in
+
+
+class BoardVersion(NamedTuple):
+    """What a board's content and a reader's right to it depend on. Only equality has a meaning."""
+
+    hospitals: tuple[Any, ...]  # the same for every reader of the region
+    person_id: int
+    rights: tuple[Any, ...]  # their roles, and the hospitals at which they hold them
+    disasters: tuple[Any, ...]
+
+    def signed(self, *also: object) -> str:
+        """Return the version for an ETag.
+
+        It is given out only with an answer that the person was allowed. So whoever sends back the
+        present one is still allowed, and a 304 need not read their roles.
+        """
+        return salted_hmac(__name__, ascii((self, also)), algorithm="sha256").hexdigest()[:24]
+
+
+def read_board_version(person: Person, slug: str, *, disasters: bool = False) -> BoardVersion:
+    selects = [_HOSPITALS, _ROLES, _DISASTERS] if disasters else [_HOSPITALS, _ROLES]
+    # The snapshot does not change with a transaction's own writes.
+    if connection.vendor == "postgresql" and not connection.in_atomic_block:
+        selects[0] = _HOSPITALS_UNLESS_QUIET
+    last_snapshot, last_sum = _last_sums.get(slug, ("", ()))
+    with connection.cursor() as cursor:
+        values: dict[str, Any] = {"slug": slug, "person": person.pk, "snapshot": last_snapshot}
+        cursor.execute(" UNION ALL ".join(selects), values)
+        rows = sorted(cursor.fetchall())
+
+    def of(kind: str) -> tuple[Any, ...]:
+        return tuple(row[1:] for row in rows if row[0] == kind)
+
+    [hospitals] = of("hospitals") or [last_sum]
+    # Only a large region is worth remembering, and so no made-up slug is.
+    if hospitals[0] >= LARGE and rows[0][0].startswith(_AT):
+        _last_sums[slug] = rows[0][0].removeprefix(_AT), hospitals
+    rights = person.is_superuser, of("role")
+    return BoardVersion((slug, *hospitals), person.pk, rights, of("disaster"))
 
 
 def board_version(person: Person, slug: str, *also: object, disasters: bool = False) -> str:
-    """Changes with any hospital in the region, and with anything that decides who may see them.
-
-    It is signed, and is given out only with an answer that the person was allowed. So whoever
-    sends back the present one is still allowed, and a 304 need not read their roles.
-    """
-    with connection.cursor() as cursor:
-        cursor.execute(_MARKS + _DISASTERS * disasters, [slug, person.pk])
-        marks = sorted(cursor.fetchall())
-    signed = ascii((person.pk, person.is_superuser, slug, marks, also))
-    return salted_hmac(__name__, signed, algorithm="sha256").hexdigest()[:24]
+    """Return a signed version that changes with the region's hospitals and the person's roles."""
+    return read_board_version(person, slug, disasters=disasters).signed(*also)

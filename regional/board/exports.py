@@ -10,6 +10,7 @@ from facilities.models import Region
 from facilities.queries import on_board
 from facilities.web.download_filters import Asked
 from facilities.wording import counted, day_and_clock
+from hospital.filters import FILTERS
 from hospital.free_beds import free_of
 from hospital.instruments import ed_impact, statewide, worksheet
 from hospital.instruments.board_cells import (
@@ -23,8 +24,8 @@ from hospital.instruments.registry import INSTRUMENTS
 from hospital.notices import notices
 from hospital.prefill import TYPES
 from hospital.status import HospitalStatus, statuses
-from regional.board import summary as boards
-from regional.board.summary import FILTERS
+from regional.board.filtering import select
+from regional.board.ordering import worst_first
 from sheets.writing import Cell, Column, Filled, Sheet
 from statewide.rules.terms import BEDS
 
@@ -66,8 +67,8 @@ def board(asked: Asked) -> list[Sheet]:
     region, now = asked.place, asked.now
     assert isinstance(region, Region)
     found = statuses(on_board(asked.actor, region), now)
-    shown = boards.worst_first(boards.select(found, search=asked.q, show=asked.show))
-    filters = [boards.FILTERS[asked.show].label] if asked.show else []
+    shown = worst_first(select(found, search=asked.q, show=asked.show))
+    filters = [FILTERS[asked.show].label] if asked.show else []
     filters += [f"Search for “{asked.q}”"] if asked.q else []
     extent = f"{len(shown):,} of {counted(len(found), 'hospital')}, the worst first"
     about = [

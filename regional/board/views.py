@@ -1,18 +1,19 @@
-from collections.abc import Callable
+"""A region's board, its EMS view, its bed table and its wall display."""
+
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from alerts.inbox_version import inbox_version
-from bscet.rules.units import BED_TYPES
 from bscet.views.dashboard import live_dashboard
-from edimpact.models import InternalDisaster
 from edimpact.queries import disasters_for, open_disasters
 from facilities.access import Actor, actor_of, person_of
 from facilities.models import Facility, Region
@@ -22,71 +23,90 @@ from facilities.web.etags import version_of
 from facilities.web.fragments import Rows, render_part
 from facilities.web.live import delta_page
 from facilities.web.pages import page_of, search_of
-from hospital import rows as html
-from hospital.kept import kept_statuses
-from hospital.status import HospitalStatus, next_change, remembered
-from regional.board import summary as boards
-from regional.board.beds import bed_table
-from regional.board.etags import board_version
+from hospital.filters import FILTERS
+from hospital.rows import render_beds_row
+from hospital.snapshots.content import BOARD, DISPATCH, WALL, Snapshot
+from hospital.snapshots.queries import derive, first_change, lazy_rows, read_snapshots, text_ref
+from hospital.status import HospitalStatus
+from regional.board.beds import bed_line, summarize_beds
+from regional.board.etags import read_board_version
+from regional.board.filtering import select_snapshots
+from regional.board.ordering import for_dispatch, worst_first
+from regional.board.shared_render import Admission, shared_board
+from regional.board.totals import by_sub_region, summarize
 from regional.displays.services import display_for
 from surge.rules.tables import COMPONENTS
 
 ROWS = 500  # on one page; the totals always cover every hospital
-Content = Callable[[Region, list[HospitalStatus]], dict[str, Any]]
-
-_board_rows = remembered(html.render_board_rows)
+# Given a region, its hospitals and the time, it returns a page's context. That must have `rows`,
+# `changes_at` and the number of `hospitals`, and nothing that depends on the reader.
+Content = Callable[[Region, QuerySet[Facility], datetime], dict[str, Any]]
 
 
 @require_safe
 def board(request: HttpRequest, slug: str) -> HttpResponseBase:
     search, show = search_of(request), request.GET.get("show", "")
 
-    def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
-        shown = boards.worst_first(boards.select(found, search=search, show=show))
+    def content(region: Region, facilities: QuerySet[Facility], now: datetime) -> dict[str, Any]:
+        found = read_snapshots(facilities, BOARD, now)
+        shown = worst_first(select_snapshots(found, facilities, search=search, show=show))
         page = page_of(request, shown, ROWS)
-        return {
-            "rows": [_board_rows(each)[each.facility.region_id != region.pk] for each in page],
-            "sub_regions": boards.by_sub_region(region, found),
+        with_city, with_region = BOARD.columns
+        refs = [
+            text_ref(each, with_city if each.entry.region_path == region.path else with_region)
+            for each in page
+        ]
+        return _totals(found, now) | {
+            "rows": lazy_rows(refs, BOARD),
+            "sub_regions": by_sub_region(region, found),
             "page": page,
             "components": COMPONENTS,
-            "filters": boards.FILTERS,
+            "filters": FILTERS,
             "search": search,
             "show": show,
         }
 
-    return _live(request, "board", slug, rows)
+    return _live(request, "board", slug, content)
 
 
 @require_safe
 def dispatch(request: HttpRequest, slug: str) -> HttpResponseBase:
-    """Who is open, for what, and until when."""
+    """Show who is open, for what, and until when."""
     search = search_of(request)
 
-    def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
-        shown = boards.for_dispatch(boards.select(found, search=search, show=""))
+    def content(region: Region, facilities: QuerySet[Facility], now: datetime) -> dict[str, Any]:
+        found = read_snapshots(facilities, DISPATCH, now)
+        shown = for_dispatch(select_snapshots(found, facilities, search=search, show=""))
         page = page_of(request, shown, ROWS)
-        texts = [html.render_dispatch_row(each) for each in page]
-        return {"rows": texts, "page": page, "search": search, "filters": True}
+        rows = lazy_rows([text_ref(each, *DISPATCH.columns) for each in page], DISPATCH)
+        return _totals(found, now) | {"rows": rows, "page": page, "search": search, "filters": True}
 
-    return _live(request, "dispatch", slug, rows)
+    return _live(request, "dispatch", slug, content)
 
 
 @require_safe
 def beds(request: HttpRequest, slug: str) -> HttpResponseBase:
-    """Each planned hospital's free beds, and its surge reserve."""
+    """Show each planned hospital's free beds, and its surge reserve."""
 
-    def rows(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
-        table = bed_table(found)
-        page = page_of(request, [status for status, _ in table.rows], ROWS)
-        types = [kind for kind, label in BED_TYPES.items() if label in table.labels]
+    def content(region: Region, facilities: QuerySet[Facility], now: datetime) -> dict[str, Any]:
+        lines = derive(facilities, "bed_line", bed_line, now).values()
+        table = summarize_beds([each.value for each in lines])
+        page = page_of(request, [line.facility_id for line in table.rows], ROWS)
+
+        def row(status: HospitalStatus) -> str:
+            return render_beds_row(status, table.types) if status.offer else ""
+
+        listed = Facility.objects.filter(pk__in=list(page))
+        rows = derive(listed, f"beds_row.{'.'.join(table.types)}", row, now)
         return {
-            "rows": [html.render_beds_row(each, types) for each in page],
+            "hospitals": len(lines),
+            "changes_at": first_change(lines, now),
+            "rows": Rows.of([rows[pk].value for pk in page]),
             "table": table,
             "page": page,
-            "unreadable": [s for s in found if s.error],
         }
 
-    return _live(request, "beds", slug, rows)
+    return _live(request, "beds", slug, content)
 
 
 @require_safe
@@ -97,66 +117,18 @@ def wall(request: HttpRequest, slug: str) -> HttpResponseBase:
 @login_not_required
 @require_safe
 def display(request: HttpRequest, key: str) -> HttpResponseBase:
-    """A wall display on its own link, which shows one place and can do nothing else."""
+    """Serve a wall display on its own link, which shows one place and can do nothing else."""
     place, actor = display_for(key).place, Actor.system()
     if isinstance(place, Facility):
         return live_dashboard(request, actor, place, wall=True)
     facilities, now = on_board(actor, place), timezone.now()
-    return _page(
-        request,
-        "wall",
-        version_of(facilities, actor, request.get_full_path()),
-        now,
-        lambda: _context(actor, place, open_disasters(facilities), _tiles, now),
-    )
-
-
-def _tiles(region: Region, found: list[HospitalStatus]) -> dict[str, Any]:
-    tiles = [html.render_wall_tile(each) for each in boards.worst_first(found)[:ROWS]]
-    return {"rows": tiles, "shown": len(tiles)}
-
-
-def _live(request: HttpRequest, name: str, slug: str, rows: Content) -> HttpResponseBase:
-    now = timezone.now()
 
     def read() -> dict[str, Any]:
-        actor = actor_of(request)
-        region = actor.region(slug, Permission.VIEW_STATUS)
-        return _context(actor, region, disasters_for(actor, region), rows, now)
+        admission = Admission(place, open_disasters(facilities))
+        return _render(request, "wall", _tiles, now, admission)
 
-    version = board_version(person_of(request), slug, request.get_full_path(), disasters=True)
-    return _page(request, name, version, now, read)
-
-
-def _page(
-    request: HttpRequest, name: str, version: str, now: datetime, read: Callable[[], dict[str, Any]]
-) -> HttpResponseBase:
-    def with_part() -> dict[str, Any]:
-        context = {"now": now, **read()}
-        rows = Rows.of(context.pop("rows"))
-        return {**context, "part": render_part(request, f"regional/_{name}.html", context, rows)}
-
-    return delta_page(
-        request,
-        page=f"regional/{name}.html",
-        version=version,
-        now=now,
-        read=with_part,
-        notices_version=None if name == "wall" else partial(inbox_version, person_of(request)),
-    )
-
-
-def _context(
-    actor: Actor, region: Region, disasters: list[InternalDisaster], rows: Content, now: datetime
-) -> dict[str, Any]:
-    found = kept_statuses(on_board(actor, region), now)
-    return {
-        "place": region,
-        "disasters": disasters,
-        "summary": boards.summarize(found),
-        "changes_at": next_change(found, now),
-        **rows(region, found),
-    }
+    version = version_of(facilities, actor, request.get_full_path())
+    return delta_page(request, page="regional/wall.html", version=version, now=now, read=read)
 
 
 @require_safe
@@ -166,3 +138,53 @@ def own_board(request: HttpRequest) -> HttpResponse:
         return redirect("places")
     query = request.GET.urlencode()
     return redirect(region.get_absolute_url() + (f"?{query}" if query else ""))
+
+
+def _tiles(region: Region, facilities: QuerySet[Facility], now: datetime) -> dict[str, Any]:
+    found = read_snapshots(facilities, WALL, now)
+    refs = [text_ref(each, *WALL.columns) for each in worst_first(found)[:ROWS]]
+    return _totals(found, now) | {"rows": lazy_rows(refs, WALL), "shown": len(refs)}
+
+
+def _totals(found: Sequence[Snapshot], now: datetime) -> dict[str, Any]:
+    summary, changes_at = summarize(found), first_change(found, now)
+    return {"hospitals": len(found), "summary": summary, "changes_at": changes_at}
+
+
+def _live(request: HttpRequest, name: str, slug: str, content: Content) -> HttpResponseBase:
+    person, address, now = person_of(request), request.get_full_path(), timezone.now()
+    version = read_board_version(person, slug, disasters=True)
+
+    def admit() -> Admission:
+        actor = actor_of(request)
+        region = actor.region(slug, Permission.VIEW_STATUS)
+        return Admission(region, disasters_for(actor, region) if version.disasters else [])
+
+    def read() -> dict[str, Any]:
+        render = partial(_render, request, name, content, now)
+        if "HX-Request" in request.headers:
+            return shared_board(address).refresh(version, now, admit, render)
+        return render(admit())
+
+    return delta_page(
+        request,
+        page=f"regional/{name}.html",
+        version=version.signed(address),
+        now=now,
+        read=read,
+        notices_version=None if name == "wall" else partial(inbox_version, person),
+    )
+
+
+def _render(
+    request: HttpRequest, name: str, content: Content, now: datetime, admission: Admission
+) -> dict[str, Any]:
+    """Return the page's context. Whoever may see a region may see every hospital in it."""
+    region = admission.region
+    context = {
+        "now": now,
+        "place": region,
+        **content(region, on_board(Actor.system(), region), now),
+    }
+    part = render_part(request, f"regional/_{name}.html", context, context.pop("rows"))
+    return {**context, "part": part, "disasters": admission.disasters}

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from facilities.phone_numbers import dial
-from hospital.notices import limits
-from hospital.status import HospitalStatus
-from regional.board.summary import UNCONFIRMED, color_of, worst_first
+import orjson
+
+from hospital.board_entry import UNCONFIRMED
+from hospital.map_marker import Marker, marker_of
+from hospital.snapshots.content import Listed, OnBoard, Snapshot
+from regional.board.ordering import worst_first
 from regional.maps.rules import beside, middle
 
 # Each table is the legend, with the worst first. A group of hospitals shows its worst of each.
@@ -43,49 +45,25 @@ class Point(NamedTuple):
     dial: str
 
 
-def sign_of(status: HospitalStatus) -> str:
-    ems = status.ems
-    if ems.unconfirmed:
-        return "lapsed" if ems.tone else UNCONFIRMED
-    return ems.state or UNCONFIRMED
+def marker(hospital: OnBoard) -> Marker:
+    """A snapshot must have been read with its `map_marker` preloaded."""
+    if isinstance(hospital, Snapshot):
+        return Marker(*orjson.loads(hospital.texts["map_marker"]))
+    return marker_of(hospital)
 
 
-def level_of(status: HospitalStatus) -> str:
-    return str(color_of(status) or "unknown")
-
-
-def words_of(status: HospitalStatus) -> str:
-    """The marker, for someone who cannot see it."""
-    ems, report = status.ems, status.worksheet.report
-    if status.error:
-        return "Its reports cannot be read."
-    if ems.state is None:
-        ambulances = "Ambulance status not reported"
-    else:
-        ambulances = f"Was {ems.label.lower()}, unconfirmed" if ems.unconfirmed else ems.label
-    if ems.state == "open" and not ems.unconfirmed and limits(status):
-        ambulances += ", but not to all patients"
-    if color := color_of(status):
-        indicator = color.capitalize()
-    elif report is None:
-        indicator = "No worksheet"
-    else:
-        indicator = "Worksheet stale" if status.worksheet.stale else "Worksheet incomplete"
-    which = "" if status.overdue == ["worksheet"] else f": {status.overdue_names}"
-    overdue = f" Overdue{which}." if status.overdue else ""
-    return f"{ambulances}. {indicator}.{overdue}"
-
-
-def in_order(statuses: Sequence[HospitalStatus]) -> list[HospitalStatus]:
-    """Those closed or diverting, and then the board's order."""
+def in_order(statuses: Sequence[Listed]) -> list[Listed]:
+    """Put those closed or diverting first, and the rest in the board's order."""
     diverting = _BY_SIGN.index(UNCONFIRMED)
-    return sorted(worst_first(statuses), key=lambda s: min(_BY_SIGN.index(sign_of(s)), diverting))
+    return sorted(
+        worst_first(statuses), key=lambda s: min(_BY_SIGN.index(marker(s).sign), diverting)
+    )
 
 
-def chart(shown: Sequence[HospitalStatus], everyone: Sequence[HospitalStatus]) -> dict[str, Any]:
+def chart(shown: Sequence[OnBoard], everyone: Sequence[OnBoard]) -> dict[str, Any]:
     """What static/maps.js draws. `everyone` settles the date line, so that no filter moves it."""
-    center = middle(at for status in everyone if (at := status.facility.longitude) is not None)
-    points = [point for status in shown if (point := _point(status, center))]
+    center = middle(at for status in everyone if (at := marker(status).longitude) is not None)
+    points = [point for status in shown if (point := _point(marker(status), center))]
     return {
         "center": center,
         "signs": _BY_SIGN,
@@ -95,19 +73,8 @@ def chart(shown: Sequence[HospitalStatus], everyone: Sequence[HospitalStatus]) -
     }
 
 
-def _point(status: HospitalStatus, center: float) -> Point | None:
-    facility = status.facility
-    if facility.latitude is None or facility.longitude is None:
+def _point(each: Marker, center: float) -> Point | None:
+    if each.latitude is None or each.longitude is None:
         return None
-    return Point(
-        code=facility.code,
-        name=facility.name,
-        city=facility.city,
-        latitude=round(facility.latitude, 5),
-        longitude=round(beside(facility.longitude, center), 5),
-        sign=sign_of(status),
-        level=level_of(status),
-        words=words_of(status),
-        phone=facility.phone,
-        dial=dial(facility.phone),
-    )
+    placed = round(each.latitude, 5), round(beside(each.longitude, center), 5)
+    return Point(*each[:3], *placed, *each[5:])

@@ -15,9 +15,11 @@ from facilities.queries import on_board
 from facilities.roles import Permission
 from facilities.web.etags import version_of
 from facilities.web.pages import live_page, page_of, search_of
-from hospital.kept import kept_statuses
-from hospital.status import next_change, status_of
-from regional.board import summary
+from hospital.filters import FILTERS
+from hospital.snapshots.content import MAP
+from hospital.snapshots.queries import first_change, read_snapshots
+from hospital.status import status_of, statuses
+from regional.board.filtering import select_snapshots
 from regional.maps import marks
 
 UNPLACED = 25  # on one page of the list beside the map
@@ -38,19 +40,24 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
     search, show = search_of(request), request.GET.get("show", "")
 
     def read() -> dict[str, Any]:
-        found = kept_statuses(facilities, now)
-        shown = marks.in_order(summary.select(found, search=search, show=show))
-        page = page_of(request, [s for s in shown if s.facility.latitude is None], UNPLACED)
+        found = read_snapshots(facilities, MAP, now, preload="map_marker")
+        shown = marks.in_order(select_snapshots(found, facilities, search=search, show=show))
+        page = page_of(
+            request, [s.facility_id for s in shown if marks.marker(s).latitude is None], UNPLACED
+        )
+        listed = {s.facility.pk: s for s in statuses(facilities.filter(pk__in=list(page)), now)}
         return {
             "place": region,
             "disasters": disasters,
-            "changes_at": next_change(found, now),
+            "changes_at": first_change(found, now),
             "hospitals": len(found),
             "matching": len(shown),
             "chart": marks.chart(shown, found) | {"asked": [search, show]},
             "page": page,
-            "unplaced": [(status, dial(status.facility.phone)) for status in page],
-            "filters": summary.FILTERS,
+            "unplaced": [
+                (listed[pk], dial(listed[pk].facility.phone)) for pk in page if pk in listed
+            ],
+            "filters": FILTERS,
             "search": search,
             "show": show,
             "signs": marks.SIGNS,

@@ -4,7 +4,7 @@ from collections import Counter
 
 from facilities.web.charts import Chart, Series
 from facilities.wording import day_and_clock
-from regional.board.summary import color_of
+from hospital.filters import color_of
 from regional.situation.queries import Scene
 from surge.rules.tables import COMPONENTS, Color
 

@@ -5,9 +5,10 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple, TypeVar
 
+from hospital.board_entry import UNCONFIRMED, Part, ems_group, on_offer
 from hospital.ems import CLOSED
+from hospital.filters import color_of
 from hospital.status import HospitalStatus
-from regional.board.summary import UNCONFIRMED, Part, color_of, ems_group, on_offer
 from regional.situation.queries import Scene
 from statewide.rules.terms import BEDS
 from surge.rules.scoring import State, read

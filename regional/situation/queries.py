@@ -11,7 +11,7 @@ from facilities.queries import members, on_board
 from facilities.roles import Permission
 from hospital.past import past_statuses
 from hospital.status import HospitalStatus, statuses
-from regional.board.summary import Summary, summarize
+from regional.board.totals import Summary, summarize
 
 
 @dataclass(frozen=True)

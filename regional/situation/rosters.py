@@ -8,8 +8,9 @@ from facilities.models import Facility
 from facilities.schedule import Collection
 from facilities.wording import age, counted, near
 from hospital.ems import CLOSED
+from hospital.filters import color_of
 from hospital.status import HospitalStatus
-from regional.board.summary import color_of, worst_first
+from regional.board.ordering import worst_first
 from regional.situation.queries import Scene
 from surge.rules.tables import Color
 

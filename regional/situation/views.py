@@ -15,7 +15,10 @@ from facilities.roles import Permission
 from facilities.web.downloads import MEDIA_TYPES, Format, download
 from facilities.web.forms.base import Saved, save_button
 from facilities.web.pages import page_of, search_of
-from regional.board import summary as boards
+from hospital.filters import FILTERS
+from regional.board.filtering import select
+from regional.board.ordering import worst_first
+from regional.board.totals import by_sub_region
 from regional.board.views import ROWS
 from regional.situation import charts, exports
 from regional.situation.forms import MomentForm
@@ -92,13 +95,13 @@ class Visit:
 def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
     visit = Visit(request, slug)
     search, show = search_of(request), request.GET.get("show", "")
-    filtering = {"search": search, "show": show, "filters": boards.FILTERS}
+    filtering = {"search": search, "show": show, "filters": FILTERS}
     if not visit.valid:
         return visit.page("past_board", None, **filtering)
     timetable = timetable_of(visit.region, visit.form.moment or visit.now)
     at = visit.form.moment or timetable.before(visit.now)
     scene = scene_at(visit.actor, visit.region, at, imported=visit.imported)
-    shown = boards.worst_first(boards.select(scene.hospitals, search=search, show=show))
+    shown = worst_first(select(scene.hospitals, search=search, show=show))
     if visit.format:
         return visit.file(exports.board_sheet(scene, shown), "past board", at)
     chart = charts.by_component(scene)
@@ -109,7 +112,7 @@ def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
         scene=scene,
         summary=scene.summary,
         disasters=scene.disasters,
-        sub_regions=boards.by_sub_region(visit.region, scene.hospitals),
+        sub_regions=by_sub_region(visit.region, scene.hospitals),
         page=page_of(request, shown, ROWS),
         components=COMPONENTS,
         charts=[chart],

@@ -6,9 +6,13 @@ from pathlib import Path
 from django.db import connection
 from django.utils.crypto import salted_hmac
 
+from hospital.models import StatusSnapshot
 from surgeboard.backup import archive, rows, schema
 from surgeboard.backup.archive import BackupError, Manifest, Table
 from surgeboard.backup.engines import engine
+
+# These tables are backed up empty. The workers fill them again after a restore.
+DERIVED = {StatusSnapshot._meta.db_table}
 
 
 def back_up(*, path: Path, now: datetime) -> Manifest:
@@ -25,7 +29,7 @@ def back_up(*, path: Path, now: datetime) -> Manifest:
             )
         last_ids, tables = engine().last_ids(), []
         for name, model in sorted(schema.models_at(migrations).items()):
-            count, checksum = file.add_table(name, rows.read(model))
+            count, checksum = file.add_table(name, () if name in DERIVED else rows.read(model))
             columns = list(rows.fields_of(model))
             tables.append(Table(name, columns, count, checksum, last_ids.get(name, 0)))
         manifest = Manifest(now, connection.vendor, key_mark(), sorted(migrations), tables)

@@ -6,7 +6,7 @@ import pytest
 from django.db import transaction
 
 from facilities.web.forms.base import Form
-from hospital import kept
+from tests.caches import clear_process_caches
 from tests.cast import make_person
 from tests.facilities.logins.steps import log_in
 from tests.forms.cases import CASES, NO_FORM, NOT_WALKED
@@ -115,7 +115,7 @@ def undone():
     with transaction.atomic():
         yield
         transaction.set_rollback(True)
-    kept.forget()
+    clear_process_caches()
 
 
 @pytest.fixture

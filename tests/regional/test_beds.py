@@ -26,7 +26,7 @@ def test_the_region_sees_beds_and_reserve_and_what_they_cover(dispatcher, region
     make_facility("0044", "Planless", region)
     page = pages_as(dispatcher).get(PAGE)
     table, shown = page.context["table"], text_of(page)
-    assert [status.facility.name for status, _ in table.rows] == ["St. Anne", "Mercy General"]
+    assert [line.name for line in table.rows] == ["St. Anne", "Mercy General"]
     assert table.totals == [(13, 2, 1), (None, 0, 0)]
     assert (table.holds, table.reserve) == ((2, 1, 1), [4, 35, 0])
     for words in "1 counted only in part", "1 of 2 units counted", "2or more", "plan: Planless":
@@ -37,7 +37,7 @@ def test_the_region_sees_beds_and_reserve_and_what_they_cover(dispatcher, region
 def test_a_closed_hospital_is_listed_last_and_left_out_of_the_totals(dispatcher, next_door):
     declare(next_door)
     table = pages_as(dispatcher).get(PAGE).context["table"]
-    assert (table.rows[-1][0].facility, table.totals[0]) == (next_door, (3, 1, 0))
+    assert (table.rows[-1].facility_id, table.totals[0]) == (next_door.pk, (3, 1, 0))
 
 
 def test_stale_counts_leave_the_totals_and_are_called_stale(dispatcher, clock):

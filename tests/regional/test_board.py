@@ -6,6 +6,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from hospital.tasks import watch_journal
 from regional.rollups.services import roll_up_changes
 from tests.cast import (
     OVERRUN,
@@ -20,6 +21,7 @@ from tests.cast import (
     report,
 )
 from tests.reading import markup_of, text_of
+from tests.regional.boards import listed, names
 
 BOARD = "/regions/harbor/"
 REFRESH = {"HX-Request": "true"}
@@ -42,10 +44,6 @@ def mixed(region, clock):
     make_facility("6", "Silent", region)
     make_facility("7", "Closed", region, active=False)
     clock(at("10:45"))
-
-
-def names(page):
-    return [status.facility.name for status in page.context["page"]]
 
 
 def test_the_worst_come_first_and_the_unknown_before_the_green(pages, mixed):
@@ -102,7 +100,7 @@ def test_a_name_stays_text(pages, region):
     make_facility("<b>?#", "<script>alert(1)</script>", region)
     page = pages.get(BOARD)
     assert "<script>alert" not in page.text
-    assert pages.get(page.context["page"][0].facility.get_absolute_url()).status_code == 200
+    assert pages.get(listed(page)[0].get_absolute_url()).status_code == 200
 
 
 def test_a_refresh_is_empty_until_a_report_or_the_minute_changes_it(pages, hospital, clock):
@@ -147,10 +145,15 @@ def test_the_status_etag_changes_with_the_data_and_with_the_clock(hospital, disp
     assert ask(late).json()["facilities"] == []
 
 
-def test_boards_take_as_many_queries_for_many_hospitals_as_for_one(pages, hospital, coordinator):
+@pytest.mark.parametrize(("stored", "most"), [(True, 16), (False, 31)])
+def test_boards_take_as_many_queries_for_many_hospitals_as_for_one(
+    pages, hospital, coordinator, stored, most
+):
     api = api_as(coordinator)
 
     def queries():
+        if stored:
+            watch_journal()
         with CaptureQueriesContext(connection) as captured:
             pages.get(BOARD), api.get("/api/v1/regions/harbor/status/")
         return len(captured)
@@ -160,7 +163,7 @@ def test_boards_take_as_many_queries_for_many_hospitals_as_for_one(pages, hospit
     for number in range(12):
         sub_region = make_region(f"Part {number}", hospital.region)
         report(make_facility(str(number), "Another", sub_region))
-    assert queries() == for_one <= 30
+    assert queries() == for_one <= most
 
 
 def test_roll_ups_feed_the_api_and_the_trend(pages, hospital, next_door, coordinator, clock):

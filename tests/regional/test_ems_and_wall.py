@@ -9,6 +9,7 @@ from regional.models import Display
 from statewide.services import report_status
 from tests.cast import OVERRUN, api_as, at, make_facility, make_region, pages_as, report
 from tests.reading import submit, text_of
+from tests.regional.boards import names
 
 LINKS = "/regions/harbor/settings/displays/"
 
@@ -34,10 +35,6 @@ def mixed(region, clock):
     report(status(make_facility("5", "Open", region), diversion="open", beds_medsurg=7), OVERRUN)
     declare(status(make_facility("6", "Burning", region), diversion="open", beds_medsurg=9))
     make_facility("7", "Silent", region)
-
-
-def names(page):
-    return [status.facility.name for status in page.context["page"]]
 
 
 def test_dispatch_lands_on_who_is_open_for_what_and_until_when(dispatcher, mixed):

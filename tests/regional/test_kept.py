@@ -1,10 +1,12 @@
-"""What a process keeps between reads must never differ from what it would build from nothing."""
+"""What is stored, prepared or cached must never differ from what would be built from nothing."""
 
 import re
 from datetime import timedelta
 from unittest.mock import patch
 
+import orjson
 import pytest
+from django.core.cache.backends.dummy import DummyCache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -13,11 +15,15 @@ from edimpact.services.disasters import declare_disaster
 from facilities.access import Actor
 from facilities.models import Facility, Grant, Person
 from facilities.services.regions import change_region
-from hospital import kept
-from hospital.api import _fields
-from hospital.rows import Layout, row
+from hospital import tasks
+from hospital.models import StatusSnapshot
+from hospital.snapshots import fallback, queries, services
+from hospital.snapshots.content import API, STORED, take_snapshot
 from hospital.status import statuses
+from regional.board import views
+from regional.board.shared_render import SharedBoard
 from statewide.services import report_status
+from tests.caches import clear_process_caches
 from tests.cast import (
     OVERRUN,
     api_as,
@@ -33,6 +39,7 @@ from tests.hospital.story import ACTOR, Story
 from tests.reading import markup_of
 
 STATUS, BOARD = "/api/v1/regions/harbor/status/", "/regions/harbor/"
+OTHER_VIEWS = ["ems/", "wall/", "beds/", "map/", "find-a-bed/", "?show=overdue"]
 
 
 class Reader:
@@ -51,7 +58,11 @@ class Reader:
         return answer.status_code
 
     def from_nothing(self):
-        with patch.object(kept, "_kept", {}):
+        with (
+            patch.object(queries, "CODE_VERSION", "none stored"),
+            patch.object(fallback, "cache", DummyCache("", {})),
+            patch.object(views, "shared_board", lambda address: SharedBoard()),
+        ):
             return self.ask().content
 
 
@@ -75,7 +86,17 @@ class SignedStory(Story):
         change_region(actor=ACTOR, region=self.regions[-1], values=values, now=self.now)
 
 
-def test_kept_answers_equal_new_ones_through_a_random_story(state, region, hospital, clock):
+def work(story, worker):
+    """Do what a worker in this state would have done by the next read."""
+    for task in tasks.watch_journal, tasks.watch_clock, tasks.prepare_snapshots:
+        if worker == "running" or (worker == "lagging" and story.pick(True, False, False)):
+            task()
+
+
+@pytest.mark.parametrize("worker", ["running", "lagging", "dead"])
+def test_stored_answers_equal_new_ones_through_a_random_story(
+    state, region, hospital, clock, worker
+):
     west = make_facility("7", "West", state, time_zone="America/Denver")
     chief, viewer = make_person("chief", "coordinator", state), make_person("ems", "viewer", state)
     story = SignedStory(
@@ -86,6 +107,8 @@ def test_kept_answers_equal_new_ones_through_a_random_story(state, region, hospi
     for number in range(40):
         for _ in range(story.pick(0, 1, 1, 6)):
             story.step()
+        clock(story.now)
+        work(story, worker)
         clock(story.now + timedelta(seconds=story.pick(0, 0, 59, 200, 599, -30, -4000)))
         if number % 10 == 5:
             viewer.grants.all().delete()
@@ -97,40 +120,46 @@ def test_kept_answers_equal_new_ones_through_a_random_story(state, region, hospi
             assert feed.body == feed.from_nothing(), number
             named.add(b'"reported_by":"chief"' in feed.body)
         browser.force_login(viewer)
-        page = Reader(browser, story.pick("/regions/empire/", BOARD))
-        assert page.refresh() == 200
-        assert page.body == page.from_nothing(), number
+        board = story.pick("/regions/empire/", BOARD)
+        for view in "", story.pick(*OTHER_VIEWS):
+            page = Reader(browser, board + view)
+            assert page.refresh() == 200
+            assert page.body == page.from_nothing(), (number, view)
     assert named == {True, False}
+    assert StatusSnapshot.objects.exists() is (worker != "dead")
 
 
-def test_no_write_or_moment_is_missed(state, region, hospital, monkeypatch):
-    monkeypatch.setattr(kept, "LONGEST", timedelta(days=999))
-    story = Story(0, [hospital], [state, region], timezone.now())
+@pytest.mark.parametrize("worker", ["running", "lagging", "dead"])
+def test_no_write_or_moment_is_missed(state, region, hospital, clock, monkeypatch, worker):
+    # Nothing expires or is verified, and every next period is prepared at once.
+    monkeypatch.setattr(fallback.cache, "default_timeout", None)
+    monkeypatch.setattr(services, "VERIFY_AFTER", timedelta(days=999))
+    monkeypatch.setattr(services, "LOOK_AHEAD", timedelta(days=1))
+    story, prepared = Story(0, [hospital], [state, region], timezone.now()), 0
 
-    def shown(read, moment):
-        [status] = read(ACTOR.facilities(), moment)
-        return _fields(status, True), status.changes_at, row(status, Layout(*[True] * 3), moment)
+    def read(moment, rendering=API):
+        return queries.read_snapshots(ACTOR.facilities(), rendering, moment)[0]
 
     for _ in range(50):
         story.step()
-        edge = kept.kept_statuses(ACTOR.facilities(), story.now)[0].changes_at
-        tick = timedelta(microseconds=1)
+        clock(story.now)
+        work(story, worker)
+        edge, tick = read(story.now).changes_at, timedelta(microseconds=1)
         for moment in story.pick([edge - tick, edge], [edge + tick, edge - tick]):
-            assert shown(kept.kept_statuses, moment) == shown(statuses, moment)
+            for rendering in STORED:
+                fresh = take_snapshot(statuses(ACTOR.facilities(), moment)[0], rendering)
+                found = read(moment, rendering)
+                refs = [queries.text_ref(found, column) for column in rendering.columns]
+                assert queries.load_texts(refs, rendering, moment) == list(fresh.texts.values())
+                assert fresh.hashes.items() <= found.hashes.items()
+                assert found[:4] == fresh[:4]
+            prepared += bool(found.stored_id) and moment >= edge
         # Left as of the next step's moment or before, so that only its stamp tells of the write.
-        kept.kept_statuses(ACTOR.facilities(), story.now)
+        read(story.now)
+    assert bool(prepared) is (worker != "dead")
 
 
-def test_a_read_after_a_write_reads_one_hospital_again(hospital, next_door):
-    def read():
-        return kept.kept_statuses(ACTOR.facilities(), timezone.now())
-
-    before = read()
-    report(hospital)
-    assert [old is new for old, new in zip(before, read(), strict=True)] == [False, True]
-
-
-def test_a_kept_row_ages_with_the_clock(hospital, dispatcher, clock):
+def test_a_stored_row_ages_with_the_clock(hospital, dispatcher, clock):
     report(hospital)
     report_status(actor=ACTOR, facility=hospital, values={"diversion": "full"}, now=timezone.now())
     pages = pages_as(dispatcher)
@@ -146,18 +175,14 @@ def test_a_name_cannot_pass_for_a_gap(region, dispatcher):
     assert "&lt;gap age soon&gt;" in pages_as(dispatcher).get(BOARD).text
 
 
-def test_an_edit_in_the_database_shows_within_ten_minutes(hospital, dispatcher, clock):
+def test_an_edit_in_the_database_shows_within_ten_minutes_with_no_worker(
+    hospital, dispatcher, clock
+):
     api = api_as(dispatcher)
     api.get(STATUS)
     Facility.objects.update(name="Renamed")
     clock(at("10:15"))
     assert api.get(STATUS).json()["facilities"][0]["name"] == "Renamed"
-
-
-def test_only_so_many_are_kept(hospital, next_door, far_away, monkeypatch):
-    monkeypatch.setattr(kept, "MOST", 2)
-    assert len(kept.kept_statuses(ACTOR.facilities(), timezone.now())) == 3
-    assert 0 < len(kept._kept) <= 2
 
 
 @pytest.mark.django_db(transaction=True)
@@ -166,13 +191,14 @@ def test_threads_that_read_during_a_write_keep_nothing_old(hospital):
         pytest.skip("needs PostgreSQL")
 
     def read():
-        return kept.kept_statuses(ACTOR.facilities(), timezone.now())[0].worksheet.report
+        [found] = queries.read_snapshots(ACTOR.facilities(), API, timezone.now(), preload="json")
+        return orjson.loads(found.texts["json"])["worksheet"]
 
     for waiting in range(5):
         counts = OVERRUN._replace(ed_boarding=waiting)
-        kept.forget()
-        at_once(read, lambda counts=counts: report(hospital, counts), read, read)
-        assert read().counts == counts
+        clear_process_caches()
+        at_once(read, lambda counts=counts: report(hospital, counts), read, tasks.watch_clock)
+        assert read()["ed_boarding"] == waiting
 
 
 @pytest.fixture(params=["feed", "page"])

@@ -4,22 +4,19 @@ import pytest
 
 from edimpact.rules.scorecard import Figures
 from edimpact.services.impact import record_impact
+from hospital.map_marker import words_of
 from hospital.status import status_of
-from regional.maps.marks import words_of
 from tests.bscet.counting import as_server
 from tests.cast import at, pages_as, report
 from tests.incidents.find_bed.asking import say, specialty
 from tests.reading import text_of
+from tests.regional.boards import names
 
 NORMAL = {"diversion": "open", "clinical": "normal", "facility_status": "normal"}
 
 
 def score(facility, *disruptions):
     record_impact(figures=Figures(20, 0, 0, 0, 0, disruptions), **as_server(facility))
-
-
-def names(page):
-    return [status.facility.name for status in page.context["page"]]
 
 
 @pytest.fixture(autouse=True)

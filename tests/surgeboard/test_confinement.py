@@ -8,6 +8,7 @@ from django.test import Client
 from django.utils import timezone
 
 from alerts.kinds import OVERDUE
+from alerts.services import events
 from alerts.services.events import last_states
 from facilities import fault_isolation
 from facilities.access import Actor
@@ -119,9 +120,12 @@ def test_a_backlog_of_reports_keeps_few_hospitals_locked_at_once(
         with transaction.atomic():
             return locks.lock_available([hospital.pk, next_door.pk])
 
+    def announce(**arguments):
+        free.extend(at_once(unlocked))
+        events.announce(**arguments)
+
     free = []
-    monkeypatch.setattr(alerting, "FOLLOWED_AT_ONCE", 1)
-    monkeypatch.setattr(alerting, "announce_triggers", lambda *_: free.extend(at_once(unlocked)))
+    monkeypatch.setattr(alerting, "announce", announce)
     for each in hospital, next_door:
         report(each)
         divert(each)

@@ -5,9 +5,9 @@ from django.test.utils import CaptureQueriesContext
 from edimpact.services.disasters import declare_disaster
 from edimpact.services.specialties import add_specialty
 from facilities.access import Actor
-from hospital import kept
 from surgeplan.services.activations import change_level
 from tests.bscet.counting import as_server, count, plan_units
+from tests.caches import clear_process_caches
 from tests.cast import (
     OVERRUN,
     api_as,
@@ -228,7 +228,7 @@ def test_a_large_region_takes_no_more_queries_and_its_lists_are_cut(api, dispatc
     client = pages_as(dispatcher)
 
     def queries():
-        kept.forget()
+        clear_process_caches()
         with CaptureQueriesContext(connection) as asked:
             client.get(PAGE, {"start": "bay"})
             api.get(ROUTE, {"start": "bay"})

@@ -10,11 +10,12 @@ from django.utils import timezone
 
 from edimpact.services.disasters import declare_disaster
 from facilities.access import Actor
-from regional.board.summary import FILTERS
+from hospital.filters import FILTERS
 from regional.maps.marks import LEVELS, SIGNS
 from regional.maps.tiles import tiles_at
 from tests.cast import OVERRUN, QUIET, STRAINED, at, change_facility, pages_as, report
 from tests.reading import text_of
+from tests.regional.boards import names
 from tests.regional.maps.placing import divert, place
 
 MAP = "/regions/harbor/map/"
@@ -75,8 +76,8 @@ def test_the_clock_alone_takes_a_marker_s_color_but_lifts_no_closure(pages, mixe
 
 def test_every_search_and_filter_keeps_what_the_board_keeps(pages, mixed):
     for query in [{"q": "TROY"}, {"q": "\0%"}, *({"show": key} for key in [*FILTERS, "other"])]:
-        rows = pages.get("/regions/harbor/", query).context["page"]
-        assert set(points(pages.get(MAP, query))) == {s.facility.name for s in rows}, query
+        rows = names(pages.get("/regions/harbor/", query))
+        assert set(points(pages.get(MAP, query))) == set(rows), query
 
 
 def test_every_mark_has_a_shape_and_a_line_in_the_legend(pages, mixed):
@@ -140,6 +141,7 @@ def test_more_hospitals_take_no_more_queries(pages, mixed, hospital, region):
             pages.get(MAP)
         return len(asked)
 
+    report(place("Lost", region, None, None))
     few = queries()
     for number in range(6):
         report(place(f"More{number}", region, *([None, None] if number % 2 else [41, -73])))

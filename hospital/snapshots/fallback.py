@@ -1,0 +1,89 @@
+"""Working out in a web process what no worker has stored.
+
+A reader writes nothing to the database, so it never waits for a lock or delays a save. It keeps
+its results in a bounded cache instead, so that a lagging or dead worker costs each process one
+computation for each change. An entry is checked as a stored snapshot is, by stamp and interval.
+"""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Generic, NamedTuple, TypeVar
+
+from django.core.cache.backends.locmem import LocMemCache
+
+from facilities.models import Facility
+from hospital.status import HospitalStatus, statuses, unreadable_status
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+_PATIENCE = 5  # seconds
+# Entries expire so that an edit made directly in the database shows with no worker running.
+cache = LocMemCache(__name__, {"TIMEOUT": 600, "OPTIONS": {"MAX_ENTRIES": 15_000}})
+_computing = threading.Lock()
+
+
+class Computed(NamedTuple, Generic[T]):
+    value: T
+    stamp: int
+    valid_from: datetime
+    changes_at: datetime
+
+
+def compute(
+    stamps: Mapping[int, int], name: str, work: Callable[[HospitalStatus], T], now: datetime
+) -> dict[int, Computed[T]]:
+    """Return `work`'s result for each facility, given each one's present stamp by its id.
+
+    `name` must determine `work`, which may depend on nothing but the status. Do not call this in
+    a transaction that writes, since what was rolled back would be cached.
+    """
+
+    def cached(ids: set[int]) -> Iterator[tuple[int, Computed[T]]]:
+        for pk in ids:
+            held = cache.get(f"{name}:{pk}")
+            if held and held.stamp == stamps[pk] and held.valid_from <= now < held.changes_at:
+                yield pk, held
+
+    found = dict(cached(set(stamps)))
+    if len(found) < len(stamps):
+        with _one_thread_at_a_time():
+            found.update(cached(stamps.keys() - found.keys()))
+            for pk, result in compute_afresh(stamps.keys() - found.keys(), work, now).items():
+                cache.set(f"{name}:{pk}", result)
+                found[pk] = result
+    return found
+
+
+def compute_afresh(
+    ids: set[int], work: Callable[[HospitalStatus], T], now: datetime
+) -> dict[int, Computed[T]]:
+    """Do what `compute` does, with no cache. A facility for which `work` fails is unreadable."""
+    if not ids:
+        return {}
+    found = {}
+    facilities = Facility.objects.filter(pk__in=ids).select_related("region").order_by()
+    for status in statuses(facilities, now):
+        facility = status.facility
+        try:
+            value, until = work(status), status.changes_at
+        except Exception as error:
+            logger.exception("Could not read %s", facility)
+            blank = unreadable_status(facility, error, now)
+            value, until = work(blank), blank.changes_at
+        found[facility.pk] = Computed(value, facility.stamp, now, until)
+    return found
+
+
+@contextmanager
+def _one_thread_at_a_time() -> Iterator[None]:
+    """Let one thread compute for all that want the same. One that hangs must not stop the rest."""
+    held = _computing.acquire(timeout=_PATIENCE)
+    try:
+        yield
+    finally:
+        if held:
+            _computing.release()

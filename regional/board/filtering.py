@@ -1,0 +1,32 @@
+"""Narrowing a board to a search and to one of `hospital.filters`."""
+
+from collections.abc import Sequence
+
+from django.db.models import QuerySet
+
+from facilities.models import Facility
+from facilities.search import matching, search_facilities
+from hospital.filters import FILTERS
+from hospital.snapshots.content import Listed, Snapshot, entry_of
+from hospital.status import HospitalStatus
+
+
+def select(statuses: Sequence[HospitalStatus], *, search: str, show: str) -> list[HospitalStatus]:
+    matches = matching((status.facility for status in statuses), search)
+    return _filtered([status for status in statuses if status.facility.pk in matches], show)
+
+
+def select_snapshots(
+    snapshots: Sequence[Snapshot], facilities: QuerySet[Facility], *, search: str, show: str
+) -> list[Snapshot]:
+    """Do what `select` does, for the snapshots of `facilities`."""
+    if search:
+        matches = set(search_facilities(facilities, search).values_list("pk", flat=True))
+        snapshots = [each for each in snapshots if each.facility_id in matches]
+    return _filtered(snapshots, show)
+
+
+def _filtered(hospitals: Sequence[Listed], show: str) -> list[Listed]:
+    if show not in FILTERS:
+        return list(hospitals)
+    return [each for each in hospitals if show in entry_of(each).filters]
