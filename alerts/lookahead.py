@@ -27,7 +27,7 @@ class Lookahead:
     def __init__(self) -> None:
         self._read_at: datetime | None = None
         self._found: dict[int, tuple[Topic, list[Grant]]] = {}
-        self._upcoming: dict[int, Delivery] = {}  # those not yet read, in the order that they go
+        self._upcoming: dict[int, Delivery] = {}  # those not yet claimed, in the order that they go
 
     def next_reminder(
         self, now: datetime, apart_from: Collection[int], in_hand: Collection[Delivery]
@@ -41,6 +41,10 @@ class Lookahead:
         )
         return next(free, None)
 
+    def remove(self, delivery: Delivery) -> None:
+        """Take a message that has been claimed or dropped out of the line."""
+        self._upcoming.pop(delivery.pk, None)
+
     def clear(self) -> None:
         self._read_at = None
 
@@ -51,7 +55,6 @@ class Lookahead:
             return topic_of(delivery.notice), actor
         if not (self._is_fresh(now) and delivery.pk in self._found):
             self._read_from(delivery, now)
-        self._upcoming.pop(delivery.pk, None)
         topic, actor.grants = self._found[delivery.pk]
         return topic, actor
 
@@ -75,7 +78,9 @@ class Lookahead:
             kinds[type(topic)].append(topic)
         held = grants_of({each.person_id for each in batch if each.person_id})
         self._read_at = now
-        self._upcoming = {each.pk: each for each in rows if each.leased_until is None}
+        self._upcoming = {
+            each.pk: each for each in rows if not (each.leased_until or each.notice.secret)
+        }
         self._found = {
             each.pk: (topics[each.notice_id], held.get(each.person_id or 0, [])) for each in batch
         }

@@ -1,6 +1,7 @@
 """Emptying the outbox: claim with a lease, check, send, then mark as sent or try again later."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
@@ -30,7 +31,6 @@ MAIL_SENDERS = 3  # mail servers limit the connections that one client may hold
 BACKLOG = 10  # fewer mails than this go over one connection, in order
 # After this many refusals in a row, with no sign that the channel works, it is taken to be down.
 REFUSALS_IN_A_ROW = 10
-_ABOVE_REMINDERS = ", ".join(str(each.value) for each in Priority if each < Priority.REMINDER)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -102,10 +102,13 @@ class _Run:
         with ExitStack() as lease:
             lease.enter_context(leases.kept(delivery))
             try:
-                delivery.caveat = review(delivery, self._clock(), self._lookahead)
+                if delivery.caveat is None:
+                    delivery.caveat = review(delivery, self._clock(), self._lookahead)
             except UnwantedError as reason:
                 _drop(delivery, str(reason))
                 return True
+            finally:
+                self._lookahead.remove(delivery)
             sender = self._idle.pop()
             if self._pool:
                 outcome = self._pool.submit(_attempt, sender, delivery)
@@ -117,7 +120,7 @@ class _Run:
 
     def _claim_next(self) -> Delivery | None:
         now, in_hand = self._clock(), [each.delivery for each in self._busy.values()]
-        expected = self._lookahead.next_reminder(now, self._failed, in_hand) if self._pool else None
+        expected = self._next_wanted_reminder(now, in_hand) if self._pool else None
         if expected and _claim_prefetched(expected, now, in_hand):
             return expected
         delivery = _claim(self._channel, now, self._failed, in_hand)
@@ -129,6 +132,24 @@ class _Run:
         ):
             self._lookahead.clear()  # the line has changed since it was read
         return delivery
+
+    def _next_wanted_reminder(self, now: datetime, in_hand: list[Delivery]) -> Delivery | None:
+        """Return the next prefetched reminder that is to go, and drop those before it together.
+
+        In a rush, many hospitals report before their reminders have left.
+        """
+        unwanted: dict[str, list[int]] = defaultdict(list)
+        while reminder := self._lookahead.next_reminder(now, self._failed, in_hand):
+            try:
+                reminder.caveat = review(reminder, now, self._lookahead)
+                break
+            except UnwantedError as reason:
+                unwanted[str(reason)].append(reminder.pk)
+                self._lookahead.remove(reminder)
+        for why, ids in unwanted.items():
+            unclaimed = _unfinished(ids).filter(leased_until=None)
+            unclaimed.update(state=Delivery.State.DROPPED, last_error=why)
+        return reminder
 
     def _finish(self, timeout: float | None) -> None:
         for outcome in wait(self._busy, timeout, FIRST_COMPLETED).done:
@@ -174,6 +195,12 @@ def _waiting() -> QuerySet[Delivery]:
     return Delivery.objects.filter(state=Delivery.State.WAITING)
 
 
+def _unfinished(ids: list[int]) -> QuerySet[Delivery]:
+    """Select waiting messages by id. Naming their state might read the whole queue's index."""
+    finished = [state for state in Delivery.State if state != Delivery.State.WAITING]
+    return Delivery.objects.filter(pk__in=ids).exclude(state__in=finished)
+
+
 def _set_by_a_fast_clock(now: datetime) -> Q:
     return Q(next_attempt_at__gt=now + 2 * LONGEST_RETRY)
 
@@ -199,7 +226,7 @@ def _claim(
     if first is None:
         return None
     pk, attempts = first
-    claimed = _waiting().filter(pk=pk)
+    claimed = _unfinished([pk])
     # `_claim_prefetched` takes no turn, so another run may have got there since.
     if not claimed.filter(attempts=attempts).update(
         leased_until=now + LEASE, attempts=attempts + 1
@@ -209,10 +236,11 @@ def _claim(
 
 
 def _claim_prefetched(delivery: Delivery, now: datetime, in_hand: Collection[Delivery]) -> bool:
-    """Lease a reminder of a backlog in one statement, at a tenth of the cost of `_claim`.
+    """Lease a reminder of a backlog in one statement, where `_claim` takes five.
 
     It fails if the reminder has been tried since it was read, if a more urgent message is due, or
-    if another run has the channel. Each subquery is shaped so that it is answered from its index.
+    if another run has the channel. Each `|| ''` keeps PostgreSQL from reading the whole backlog
+    through the queue's index, which it takes to be empty while its statistics are old.
     """
     adapt, until = connection.ops.adapt_datetimefield_value, now + LEASE
     mine = ", ".join(str(each.pk) for each in (delivery, *in_hand))
@@ -224,7 +252,7 @@ def _claim_prefetched(delivery: Delivery, now: datetime, in_hand: Collection[Del
             AND (
                 SELECT id FROM alerts_delivery
                 WHERE state = 'waiting' AND channel = %(channel)s
-                AND priority IN ({_ABOVE_REMINDERS}) AND next_attempt_at <= %(now)s
+                AND priority < %(priority)s AND next_attempt_at <= %(now)s
                 ORDER BY priority, next_attempt_at, id LIMIT 1
             ) IS NULL
             AND (
@@ -237,6 +265,7 @@ def _claim_prefetched(delivery: Delivery, now: datetime, in_hand: Collection[Del
                 "id": delivery.pk,
                 "attempts": delivery.attempts,
                 "channel": delivery.channel,
+                "priority": int(delivery.priority),
                 "now": adapt(now),
                 "until": adapt(until),
             },
@@ -288,7 +317,7 @@ def _drop(delivery: Delivery, reason: str) -> None:
 
 def _still_held(delivery: Delivery) -> QuerySet[Delivery]:
     # The attempt number keeps a sender whose lease ran out from undoing its successor's work.
-    return _waiting().filter(pk=delivery.pk, attempts=delivery.attempts)
+    return _unfinished([delivery.pk]).filter(attempts=delivery.attempts)
 
 
 @contextmanager
