@@ -1,12 +1,13 @@
 import pytest
-from django.db import InterfaceError, transaction
+from django.db import InterfaceError, InternalError, connection, transaction
 
 from facilities import fault_isolation
 from facilities.db import locks
 from facilities.models import Facility, Region
 from facilities.models.faults import Fault
-from tests.cast import at, make_facility
+from tests.cast import at, at_once, make_facility
 from tests.held_locks import held, needs_row_locks
+from tests.process.installation import wait_for
 
 
 @pytest.fixture
@@ -85,6 +86,35 @@ def test_a_reader_is_spared_without_a_query(hospitals, django_assert_num_queries
         outcome = fault_isolation.isolate(hospitals, codes(hospitals[:1]))
     assert outcome.results == ["H1", "H2", "H3", "H4"]
     assert "Could not read Hospital 0" in caplog.text
+
+
+@needs_row_locks
+def test_one_hospital_is_locked_at_a_time(transactional_db, hospitals):
+    def locked_meanwhile(some):
+        return at_once(locks.locked_facility_ids)
+
+    outcome = fault_isolation.confine("job", hospitals, locked_meanwhile, lock=True)
+    assert outcome.results == [{each.pk} for each in hospitals]
+
+
+@needs_row_locks
+def test_no_row_is_tried_while_none_can_be_locked(
+    transactional_db, hospitals, django_assert_num_queries
+):
+    with django_assert_num_queries(1):
+        assert locks.locked_facility_ids() == set()
+
+
+@needs_row_locks
+def test_an_advisory_lock_that_cannot_be_released_ends_with_its_connection(transactional_db):
+    def is_free():
+        with locks.alone_at("job") as alone:
+            return alone
+
+    with pytest.raises(InternalError), locks.alone_at("job"):
+        assert at_once(is_free) == [False]
+        connection.cursor().execute("BEGIN; SELECT 1 / 0")
+    wait_for(lambda: at_once(is_free) == [True], lambda: "still locked")
 
 
 @needs_row_locks
