@@ -12,7 +12,7 @@ from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 # From a released module, or `module:name`, to its present place. A name's line wins over its
 # module's, and a name that stays in its module's present place is written as `:name`.
@@ -66,26 +66,30 @@ MOVED = {
     "facilities.views.pages": "facilities.web.pages",
     "facilities.views.pages:refusal_shown": "facilities.validation_errors:refusal_shown",
     "hospital.carried": "hospital.prefill",
+    "hospital.kept:forget": "surgeboard.compat:forget_statuses",
+    "hospital.kept:kept_statuses": "hospital.status:statuses",
     "hospital.watching": "hospital.alerting",
     "regional.alone": "facilities.db.locks",
     "regional.api.rollups": "regional.rollups.api",
     "regional.api.status": "regional.board.api",
     "regional.beds": "regional.board.beds",
-    "regional.board:BedTotal": "regional.board.summary:BedTotal",
-    "regional.board:FILTERS": "regional.board.summary:FILTERS",
-    "regional.board:Filter": "regional.board.summary:Filter",
-    "regional.board:Part": "regional.board.summary:Part",
-    "regional.board:Summary": "regional.board.summary:Summary",
-    "regional.board:UNCONFIRMED": "regional.board.summary:UNCONFIRMED",
-    "regional.board:bed_total": "regional.board.summary:bed_total",
-    "regional.board:by_sub_region": "regional.board.summary:by_sub_region",
-    "regional.board:color_of": "regional.board.summary:color_of",
-    "regional.board:ems_group": "regional.board.summary:ems_group",
-    "regional.board:for_dispatch": "regional.board.summary:for_dispatch",
-    "regional.board:on_offer": "regional.board.summary:on_offer",
-    "regional.board:select": "regional.board.summary:select",
-    "regional.board:summarize": "regional.board.summary:summarize",
-    "regional.board:worst_first": "regional.board.summary:worst_first",
+    "regional.beds:BedTable": "surgeboard.compat:BedTable",
+    "regional.beds:bed_table": "surgeboard.compat:bed_table",
+    "regional.board:BedTotal": "regional.board.totals:BedTotal",
+    "regional.board:FILTERS": "hospital.filters:FILTERS",
+    "regional.board:Filter": "hospital.instruments.base:Filter",
+    "regional.board:Part": "hospital.board_entry:Part",
+    "regional.board:Summary": "regional.board.totals:Summary",
+    "regional.board:UNCONFIRMED": "hospital.board_entry:UNCONFIRMED",
+    "regional.board:bed_total": "regional.board.totals:bed_total",
+    "regional.board:by_sub_region": "regional.board.totals:by_sub_region",
+    "regional.board:color_of": "hospital.filters:color_of",
+    "regional.board:ems_group": "hospital.board_entry:ems_group",
+    "regional.board:for_dispatch": "regional.board.ordering:for_dispatch",
+    "regional.board:on_offer": "hospital.board_entry:on_offer",
+    "regional.board:select": "regional.board.filtering:select",
+    "regional.board:summarize": "regional.board.totals:summarize",
+    "regional.board:worst_first": "regional.board.ordering:worst_first",
     "regional.charts": "regional.rollups.charts",
     "regional.dialing": "facilities.phone_numbers",
     "regional.displays:add_display": "regional.displays.services:add_display",
@@ -123,6 +127,9 @@ MOVED = {
     "regional.feeds.have_xml": "exchange.feeds.have_xml",
     "regional.feeds.safr": "exchange.feeds.safr",
     "regional.feeds.urls": "exchange.feeds.urls",
+    "regional.maps.marks:sign_of": "hospital.map_marker:sign_of",
+    "regional.maps.marks:level_of": "hospital.map_marker:level_of",
+    "regional.maps.marks:words_of": "hospital.map_marker:words_of",
     "regional.models:ColumnChoice": "exchange.uploads.models:ColumnChoice",
     "regional.models:Poll": "incidents.polls.models:Poll",
     "regional.models:PollAnswer": "incidents.polls.models:PollAnswer",
@@ -197,6 +204,34 @@ MOVED = {
 
 _MODULES = {old.partition(":")[0] for old in MOVED}
 _PACKAGES = {name.rsplit(".", up)[0] for name in _MODULES for up in range(1, name.count("."))}
+
+
+def forget_statuses() -> None:
+    """Drop the statuses that this process has worked out for itself."""
+    import_module("hospital.snapshots.fallback").cache.clear()
+
+
+class BedTable(NamedTuple):
+    labels: list[str]
+    rows: list[tuple[Any, list[Any]]]  # each status, with its offer of each bed type
+    totals: list[Any]
+    holds: Any
+    reserve: list[int]
+    planned: int
+    unplanned: list[Any]
+    in_part: int
+
+
+def bed_table(statuses: Sequence[Any]) -> BedTable:
+    """Return `summarize_beds`, with statuses in place of its lines."""
+    beds = import_module("regional.board.beds")
+    table = beds.summarize_beds([beds.bed_line(status) for status in statuses])
+    by_id = {status.facility.pk: status for status in statuses}
+    listed = [by_id[line.facility_id] for line in table.rows]
+    rows = [(each, [each.offer.types.get(kind) for kind in table.types]) for each in listed]
+    unplanned = [by_id[line.facility_id] for line in table.unplanned]
+    totals = table.totals, table.holds, table.reserve, table.planned
+    return BedTable(table.labels, rows, *totals, unplanned, table.in_part)
 
 
 def _look_up(module: str, name: str) -> Any:

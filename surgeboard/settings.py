@@ -173,6 +173,7 @@ SWEEP_TASKS = [
     "regional.tasks.run_uploads",
     "facilities.tasks.forget_expired",
     "surgeboard.tasks.watch_locks",
+    "hospital.tasks.prepare_snapshots",
     *(["surgeboard.demo.tasks.keep_current"] if DEMO else []),
 ]
 CELERY_IMPORTS = ["surgeboard.demo.tasks"] if DEMO else []
