@@ -89,6 +89,7 @@ def test_the_board_has_its_column_and_a_total(counted, next_door, coordinator):
     page = pages_as(coordinator).get(BOARD)
     assert re.search(r'>Cots</th>\s*<th scope="col">Beds<', page.text)
     assert re.search(r'<td data-label="Cots">7 cots <small>', page.text)
+    assert "7 cots at 1 of 2" in text_of(page)
 
 
 def test_the_past_board_shows_what_had_been_counted(counted, nurse, coordinator, clock):
@@ -120,6 +121,7 @@ def test_the_clock_alone_makes_it_overdue_everywhere(counted, coordinator, hospi
     assert (status["overdue"], status["stale"]) == (["cots"], ["cots"])
     board = text_of(pages_as(coordinator).get(BOARD))
     assert "Was 7 cots" in board
+    assert "0 cots at 0 of 1" in board
     (row,) = rows_of(coordinator, REGION + "board.csv")
     assert (row["overdue"], row["cots"]) == ("Overdue: count of cots", "Was 7")
     watch_clock(now=timezone.now())
