@@ -206,11 +206,6 @@ def chain_of(worksheet: Worksheet) -> list[Worksheet]:
     return chain
 
 
-def latest_scheduled(facility: Facility) -> QuerySet[Worksheet]:
-    """The worksheets that satisfy a collection, from the latest collection back."""
-    return _scheduled(facility.worksheets.all())
-
-
 def scheduled_worksheet(
     facility: Facility, collection: Collection | None = None
 ) -> Worksheet | None:
@@ -232,6 +227,7 @@ def _scheduled_for(facility_id: int, day: date, period: str) -> QuerySet[Workshe
 
 
 def _scheduled(records: QuerySet[Worksheet]) -> QuerySet[Worksheet]:
+    """Keep the worksheets that satisfy a collection, from the latest collection back."""
     found = records.filter(superseded=False, misdated=False).exclude(period=EXTRA)
     return found.select_related("reported_by").order_by("-date", "-period")
 
