@@ -7,9 +7,11 @@ from functools import cache
 from operator import itemgetter
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 
 from facilities.access import Actor
 from facilities.counts import MAX_COUNT
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import ActiveSpan, Facility
 from facilities.roles import Permission
 from facilities.schedule import Collection, Schedule
@@ -143,11 +145,14 @@ class Drafts:
     def _joined_since(self, pk: int, collection: Collection) -> bool:
         """Whether the open collection was overdue before the facility joined, so is not late."""
         schedule = self._schedules[pk]
-        spans = ActiveSpan.objects.filter(facility=pk, ended_at=None)
-        return (
-            collection == schedule.current(self._now)
-            and spans.filter(began_at__range=(schedule.overdue_at(collection), self._now)).exists()
-        )
+        is_open = collection == schedule.current(self._now)
+        return is_open and bool(_began_between(pk, schedule.overdue_at(collection), self._now))
+
+
+@compiled_query
+def _began_between(facility_id: int, since: datetime, now: datetime) -> QuerySet[ActiveSpan]:
+    spans = ActiveSpan.objects.filter(facility=facility_id, ended_at=None)
+    return spans.filter(began_at__range=(since, now))
 
 
 def correction_of(

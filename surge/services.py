@@ -10,7 +10,7 @@ from django.utils import timezone
 from facilities import corrections, journal
 from facilities.access import Actor
 from facilities.db import locks
-from facilities.db.bulk_insert import insert, upsert
+from facilities.db.bulk_insert import insert, update_by_pk, upsert
 from facilities.models import JournalEntry
 from facilities.reporting import outranks
 from surge.alerting import announce_indicators
@@ -64,10 +64,7 @@ def _is_ahead(timeline: Timeline, now: datetime) -> bool:
 
 def _store(worksheets: list[Worksheet], timelines: list[Timeline]) -> None:
     replaced = [worksheet.corrects_id for worksheet in worksheets if worksheet.corrects_id]
-    for start in range(0, len(replaced), journal.BATCH):
-        Worksheet.objects.filter(pk__in=replaced[start : start + journal.BATCH]).update(
-            superseded=True
-        )
+    update_by_pk(Worksheet, replaced, superseded=True)
     insert(worksheets)
     upsert([timeline.current_state() for timeline in timelines], unique=["facility"])
 

@@ -1,10 +1,10 @@
-"""Inserts that cost less than `bulk_create`, for one row or for many.
+"""Inserts, upserts and updates that cost less than the ORM's, for one row or for many.
 
 `bulk_create` spends most of its time converting each value and compiling its placeholder. An
 import's rows share their dates, times and counts, so here each distinct value is converted once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from operator import attrgetter
 from typing import Any
@@ -44,6 +44,21 @@ def upsert(records: Sequence[Model], *, unique: Sequence[str]) -> None:
     key = ", ".join(columns.pop(name) for name in unique)
     changes = ", ".join(f"{column} = EXCLUDED.{column}" for column in columns.values())
     _insert(records, f"ON CONFLICT ({key}) DO UPDATE SET {changes}")
+
+
+def update_by_pk(model: type[Model], pks: Iterable[int], **values: object) -> None:
+    """Give the same values to the rows that have these keys. A value cannot be an expression."""
+    database, meta, keys = connections[DEFAULT_DB_ALIAS], model._meta, list(pks)
+    fields = {field.name: field for field in meta.concrete_fields}
+    quote = database.ops.quote_name
+    changes = ", ".join(f"{quote(str(fields[name].column))} = %s" for name in values)
+    prepared = [fields[name].get_db_prep_save(value, database) for name, value in values.items()]
+    update = f"UPDATE {quote(meta.db_table)} SET {changes} WHERE {quote(str(meta.pk.column))} IN"
+    size = _PARAMETERS - len(values)
+    for start in range(0, len(keys), size):
+        part = keys[start : start + size]
+        with database.cursor() as cursor:
+            cursor.execute(f"{update} ({', '.join(['%s'] * len(part))})", [*prepared, *part])
 
 
 def _insert(records: Sequence[Model], clauses: str) -> list[tuple[Sequence[Model], list[Any]]]:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import QuerySet
 
-from facilities.db.bulk_insert import insert_unless_duplicate
+from facilities.db.bulk_insert import insert_unless_duplicate, update_by_pk
 from facilities.db.compiled_queries import compiled_query
 from facilities.models import Person, Receipt
 
@@ -39,7 +39,7 @@ def once(
             return earlier.answer
         receipt.save()  # The sweep has just deleted the earlier one, which had expired.
     answer = act()
-    Receipt.objects.filter(pk=receipt.pk).update(answer=answer)
+    update_by_pk(Receipt, [receipt.pk], answer=answer)
     return answer
 
 

@@ -2,7 +2,7 @@ from datetime import date
 
 from django.forms import model_to_dict
 
-from facilities.db.bulk_insert import insert, insert_unless_duplicate, upsert
+from facilities.db.bulk_insert import insert, insert_unless_duplicate, update_by_pk, upsert
 from facilities.models import JournalEntry, Receipt
 from tests.cast import at
 
@@ -47,3 +47,11 @@ def test_an_upsert_changes_the_row_that_has_the_key_and_adds_the_rest(nurse):
 
     assert dict(Receipt.objects.values_list("key", "answer")) == {"a": "new", "b": "added"}
     assert Receipt.objects.get(key="a").pk == old.pk
+
+
+def test_an_update_reaches_every_row_that_is_named_and_no_other(nurse):
+    insert(receipts := [receipt(nurse, str(number), "old") for number in range(1100)])
+
+    update_by_pk(Receipt, [each.pk for each in receipts[1:]], answer="new", created_at=at("11:00"))
+
+    assert list(Receipt.objects.exclude(answer="new", created_at=at("11:00"))) == receipts[:1]
