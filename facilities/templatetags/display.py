@@ -1,4 +1,4 @@
-"""Filters that every template has."""
+"""The filters and tags that every template has without loading them."""
 
 from datetime import datetime
 from typing import Any
@@ -53,20 +53,20 @@ def fragment_boundary() -> SafeString:
 
 @register.simple_tag
 def idempotency_key() -> SafeString:
-    """For a button with no `Form`, so that pressing it twice does its work once."""
+    """Return a hidden key for a button with no `Form`, so that two presses do its work once."""
     return format_html('<input type="hidden" name="{}" value="{}">', KEY_FIELD, new_key())
 
 
 @register.simple_tag(takes_context=True)
 def permissions(context: Any, place: Place) -> dict[str, bool]:
-    """What the reader may do at a place: {% permissions facility as may %} {% if may.report %}"""
+    """Return the reader's permissions at a place, as in `{% permissions place as may %}`."""
     actor = actor_of(context.request)
     return {permission.name.lower(): actor.may(permission, place) for permission in Permission}
 
 
 @register.simple_tag(takes_context=True)
 def regions_above(context: Any, place: Place) -> list[Region]:
-    """The way down to a place, through the regions that the reader may see."""
+    """Return a place's breadcrumbs: the regions above it that the reader may see."""
     actor = actor_of(context.request)
     if not isinstance(place, Facility):
         return queries.ancestors(actor, place)
@@ -76,7 +76,7 @@ def regions_above(context: Any, place: Place) -> list[Region]:
 
 @register.simple_tag(takes_context=True)
 def tab(context: Any, name: str, label: str, *also: str) -> SafeString:
-    """A link to one of a place's pages, marked on that page, on `also`, and on those below them."""
+    """Link to one of a place's pages. It is marked current there, on `also`, and below them."""
     place, path = context["place"], context.request.path
     url, *others = (url_patterns.place_url(each, place) for each in (name, *also))
     roots = tuple(each for each in (url, *others) if each != place.get_absolute_url())
@@ -88,7 +88,7 @@ def tab(context: Any, name: str, label: str, *also: str) -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def section(context: Any, name: str, label: str, deep: bool = False) -> SafeString:
-    """A link to one of several pages under a tab. A `deep` one stands for those below it too."""
+    """Link to a page under a tab. A `deep` link is also marked current on the pages below it."""
     url = url_patterns.place_url(name, context["place"])
     path = context.request.path
     here = ' aria-current="true"' if path == url or (deep and path.startswith(url)) else ""
@@ -97,7 +97,7 @@ def section(context: Any, name: str, label: str, deep: bool = False) -> SafeStri
 
 @register.filter
 def changes(entry: JournalEntry) -> list[tuple[object, ...]]:
-    """The old and new value of each setting that an entry changed."""
+    """Return the old and new value of each setting that a journal entry changed."""
     if not entry.action.endswith(".changed"):
         return []
     return [

@@ -1,4 +1,4 @@
-"""What the pages of every app share."""
+"""Helpers for the page views of every app: lookup, search, pagination, forms and refreshing."""
 
 import secrets
 from collections.abc import Callable
@@ -24,7 +24,7 @@ def place_at(request: HttpRequest, permission: Permission, code: str = "", slug:
 
 
 def search_of(request: HttpRequest) -> str:
-    """What was typed in a page's search field. PostgreSQL cannot take a NUL."""
+    """Return the text of a page's search field, without the NULs that PostgreSQL refuses."""
     return request.GET.get("q", "").replace("\0", "").strip()[:200]
 
 
@@ -35,14 +35,14 @@ def page_of(request: HttpRequest, records: QuerySet[Any] | list[Any], size: int 
 def form_page(
     request: HttpRequest, form: Form, *, title: str, button: str, **context: object
 ) -> HttpResponse:
-    """A page that is one plain form. With a `place`, it stands under that place's tabs."""
+    """Render a page that is one plain form, under the tabs of its `place` if it has one."""
     layout = "layouts/place.html" if "place" in context else "layouts/plain.html"
     context |= {"form": form, "title": title, "button": button, "layout": layout}
     return render(request, "forms/page.html", context)
 
 
 def always_new() -> str:
-    """The version of a small live page that is simply built again at each refresh."""
+    """Return a random version, for a small live page that is built again at each refresh."""
     return secrets.token_hex(12)
 
 
@@ -55,7 +55,10 @@ def live_page(
     now: datetime,
     read: Callable[[], dict[str, Any]],
 ) -> HttpResponseBase:
-    """A page whose `part` refreshes itself, and costs little while `version` stands."""
+    """Answer with a page, or for a refresh with its whole `part`, or 304 while `version` stands.
+
+    For a page of many rows, `facilities.web.live.delta_page` sends only those that changed.
+    """
 
     def build() -> tuple[HttpResponseBase, datetime]:
         # Ages are shown in minutes, and collections fall on whole ones.
