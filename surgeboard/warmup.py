@@ -3,6 +3,7 @@
 Only web servers call this, so commands start no slower. None of it needs the database to be up.
 """
 
+import gc
 import logging
 import threading
 from collections.abc import Callable
@@ -16,6 +17,8 @@ from django.db import Error, connection
 from django.template import Engine
 from django.template.loader import get_template
 from django.urls import URLResolver, get_resolver
+from django.utils.formats import get_format
+from django.utils.module_loading import import_string
 from rest_framework.settings import api_settings
 
 from facilities.db.timeouts import database_timeouts
@@ -30,13 +33,14 @@ _zones: set[ZoneInfo] = set()  # ZoneInfo itself keeps only the last eight that 
 def warm_up() -> None:
     """Import the views, and compile the routes and the templates."""
     _compile_routes(get_resolver())
-    for name in settings.REST_FRAMEWORK:
-        getattr(api_settings, name)
+    _import_what_settings_name()
     for model in apps.get_models():
         model._meta.get_fields()
     for folder in map(Path, Engine.get_default().dirs):
         for path in folder.rglob("*.html"):
             get_template(path.relative_to(folder).as_posix())
+    # Starting makes so many objects that a full collection would fall due in the first requests.
+    gc.collect()
 
 
 def warm_up_threads(submit: Callable[[Callable[[], None]], object], threads: int) -> None:
@@ -53,6 +57,15 @@ def warm_up_threads(submit: Callable[[Callable[[], None]], object], threads: int
         submit(task)
     with suppress(threading.BrokenBarrierError):
         done.wait()
+
+
+def _import_what_settings_name() -> None:
+    for name in settings.REST_FRAMEWORK:
+        getattr(api_settings, name)
+    for path in (*settings.AUTHENTICATION_BACKENDS, settings.MESSAGE_STORAGE):
+        import_string(path)
+    Engine.get_default().template_context_processors  # noqa: B018  # Reading it imports them.
+    get_format("NUMBER_GROUPING")
 
 
 def _compile_routes(resolver: URLResolver) -> None:
