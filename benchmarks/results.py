@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, inf
 
 from benchmarks.versions import RELEASE
 
@@ -14,7 +14,7 @@ class Result:
     """One version's figure for one row of the table."""
 
     work: str
-    value: float
+    value: float  # infinite if the server did not answer in time
     unit: str
     detail: str = ""
     at_most: float | None = None
@@ -24,6 +24,8 @@ class Result:
     fails_the_run: bool = False  # if it is missed, since it is about correctness and not speed
 
     def __str__(self) -> str:
+        if self.value == inf:
+            return "no answer in time"
         notes = "; ".join(filter(None, ["cannot keep up" if self.cut_off else "", self.detail]))
         return f"{number(self.value)}{self.unit}" + (f" ({notes})" if notes else "")
 
@@ -72,7 +74,7 @@ def table(release: Sequence[Result], present: Sequence[Result]) -> str:
     rows = [["Work", f"Release {RELEASE}", "Present", "Present / release", "Target", "Result"]]
     for work in {**after, **before}:
         old, new = before.get(work), after.get(work)
-        ratio = number(new.value / old.value) if old and new and old.value > 0 else "–"
+        ratio = number(new.value / old.value) if old and new and 0 < old.value < inf else "–"
         target, verdict = (new.target, new.verdict(old)) if new else ("", "FAILED")
         rows.append([work, str(old or "–"), str(new or "–"), ratio, target, verdict])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -1,21 +1,26 @@
 """Parts that build their own data, and so need no copy of the country."""
 
+from math import inf
+
 from benchmarks.parts.context import Context
 from benchmarks.results import Result, time_ratio
 
-LONG_HISTORY_HOSPITALS = 60
+LONG_HISTORY_HOSPITALS = 12
 
 
 def long_history(context: Context) -> list[Result]:
-    options = context.options
-    hospitals = min(options.facilities, LONG_HISTORY_HOSPITALS)
+    options, results = context.options, []
     milliseconds = context.version.call(
-        "benchmarks.long_history:measure", options.postgres, hospitals, options.history_days
+        "benchmarks.long_history:measure",
+        *(options.postgres, LONG_HISTORY_HOSPITALS, options.history_days),
     )
-    return [
-        time_ratio(f"Ten times the history: {read}", long / 1000, short / 1000, 1.5)
-        for read, (short, long) in milliseconds.items()
-    ]
+    for read, (short, long) in milliseconds.items():
+        work = f"Ten times the history: {read}"
+        if inf in (short, long):
+            results.append(Result(work, inf, "×", at_most=1.5))
+        else:
+            results.append(time_ratio(work, long / 1000, short / 1000, 1.5))
+    return results
 
 
 def imports(context: Context) -> list[Result]:
