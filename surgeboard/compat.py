@@ -7,12 +7,15 @@ Surgeboard's own code uses only the new names.
 
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from datetime import datetime
 from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
+from zoneinfo import ZoneInfo
 
 # From a released module, or `module:name`, to its present place. A name's line wins over its
 # module's, and a name that stays in its module's present place is written as `:name`.
@@ -62,12 +65,14 @@ MOVED = {
     "facilities.outages": "facilities.db.outages",
     "facilities.pacing": "facilities.db.pacing",
     "facilities.queueing": "facilities.db.queueing",
+    "facilities.queueing:merging_repeats": "surgeboard.compat:merging_repeats",
     "facilities.refusals": "facilities.validation_errors",
     "facilities.views.pages": "facilities.web.pages",
     "facilities.views.pages:refusal_shown": "facilities.validation_errors:refusal_shown",
     "hospital.carried": "hospital.prefill",
     "hospital.kept:forget": "surgeboard.compat:forget_statuses",
     "hospital.kept:kept_statuses": "hospital.status:statuses",
+    "hospital.rows:gap": "surgeboard.compat:gap",
     "hospital.watching": "hospital.alerting",
     "regional.alone": "facilities.db.locks",
     "regional.api.rollups": "regional.rollups.api",
@@ -104,16 +109,12 @@ MOVED = {
     "regional.exports.catalog": "exchange.exports.catalog",
     "regional.exports.downloads": "facilities.web.downloads",
     "regional.exports.histories": "hospital.history_sheets",
+    "regional.exports.instruments": "hospital.instruments.ed_impact",
     "regional.exports.instruments:activations": "hospital.instruments.surge_plan:activations",
     "regional.exports.instruments:census": "hospital.instruments.beds:census",
     "regional.exports.instruments:delays": "hospital.instruments.surge_plan:delays",
-    "regional.exports.instruments:ed_impact": "hospital.instruments.ed_impact:ed_impact",
     "regional.exports.instruments:holds": "hospital.instruments.beds:holds",
-    "regional.exports.instruments:internal_disasters":
-        "hospital.instruments.ed_impact:internal_disasters",
-    "regional.exports.instruments:specialties": "hospital.instruments.ed_impact:specialties",
-    "regional.exports.instruments:status_reports":
-        "hospital.instruments.statewide:status_reports",
+    "regional.exports.instruments:status_reports": "hospital.instruments.statewide:status_reports",
     "regional.exports.journal": "exchange.exports.journal",
     "regional.exports.lists": "exchange.exports.lists",
     "regional.exports.response_tool": "exchange.exports.response_tool",
@@ -127,8 +128,8 @@ MOVED = {
     "regional.feeds.have_xml": "exchange.feeds.have_xml",
     "regional.feeds.safr": "exchange.feeds.safr",
     "regional.feeds.urls": "exchange.feeds.urls",
-    "regional.maps.marks:sign_of": "hospital.map_marker:sign_of",
     "regional.maps.marks:level_of": "hospital.map_marker:level_of",
+    "regional.maps.marks:sign_of": "hospital.map_marker:sign_of",
     "regional.maps.marks:words_of": "hospital.map_marker:words_of",
     "regional.models:ColumnChoice": "exchange.uploads.models:ColumnChoice",
     "regional.models:Poll": "incidents.polls.models:Poll",
@@ -168,9 +169,7 @@ MOVED = {
     "regional.reports.asking": "regional.reports.base_views",
     "regional.reports.files": "regional.reports.exports",
     "regional.rollups:CATCH_UP": "regional.rollups.services:CATCH_UP",
-    "regional.rollups:LONGEST_REST": "regional.rollups.services:LONGEST_REST",
     "regional.rollups:RECENT": "regional.rollups.services:RECENT",
-    "regional.rollups:REST": "regional.rollups.services:REST",
     "regional.rollups:Slot": "regional.rollups.services:Slot",
     "regional.rollups:roll_up_changes": "regional.rollups.services:roll_up_changes",
     "regional.situation.files": "regional.situation.exports",
@@ -198,12 +197,32 @@ MOVED = {
     "surge.announcing": "surge.alerting",
     "surge.published": "surge.header_aliases",
     "surge.rules.doubts": "surge.rules.plausibility",
+    "surgeboard.embedded.heap:collect_old_garbage": "surgeboard.compat:collect_old_garbage",
     "surgeboard.frame": "surgeboard.context_processors",
 }
 # fmt: on
 
 _MODULES = {old.partition(":")[0] for old in MOVED}
 _PACKAGES = {name.rsplit(".", up)[0] for name in _MODULES for up in range(1, name.count("."))}
+
+
+# Released functions whose mechanism is gone. `MOVED` leads to them.
+
+
+def gap(moment: datetime, kind: str) -> str:
+    """Return the `<time>` element for a moment's `age`, or for its time if `kind` is `near`."""
+    elements = import_module("facilities.web.time_elements")
+    element = elements.age_element if kind == "age" else elements.near_element
+    return cast(str, element(moment, ZoneInfo("UTC")))
+
+
+def collect_old_garbage() -> None:
+    """Do nothing, since the garbage collector runs at Python's default thresholds."""
+
+
+def merging_repeats() -> AbstractContextManager[None]:
+    """Do nothing, since queueing always merges repeated requests for a task."""
+    return nullcontext()
 
 
 def forget_statuses() -> None:
@@ -232,6 +251,9 @@ def bed_table(statuses: Sequence[Any]) -> BedTable:
     unplanned = [by_id[line.facility_id] for line in table.unplanned]
     totals = table.totals, table.holds, table.reserve, table.planned
     return BedTable(table.labels, rows, *totals, unplanned, table.in_part)
+
+
+# The import hook
 
 
 def _look_up(module: str, name: str) -> Any:
