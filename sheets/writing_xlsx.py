@@ -1,6 +1,7 @@
 """Sheets as a formatted Excel workbook, written a row at a time."""
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -32,13 +33,14 @@ _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#14263A", "valign
 _WIDEST_PAGE = 240  # characters, past which a page's print would be too small to read
 _TALLEST_ROW = 409  # points
 _ROWS_SIZED = 20_000  # each height stays in memory, and nobody prints more
+_ROWS_A_TURN = 200
 _NOT_IN_A_TAB_NAME = re.compile(r"[\[\]:*?/\\'\s]+")
 
 
 def write_xlsx(sheets: Iterable[Sheet], file: IO[bytes]) -> None:
     """Rows past a tab's limit go on in further tabs."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        book = _Book(file, scratch)
+        book = Book(file, scratch)
         try:
             for sheet in sheets:
                 book.add(sheet)
@@ -48,18 +50,29 @@ def write_xlsx(sheets: Iterable[Sheet], file: IO[bytes]) -> None:
         book.close()
 
 
-class _Book:
-    def __init__(self, file: IO[bytes], scratch: str) -> None:
+class Book:
+    """A workbook that is being written. `tab_class` replaces the library's class of worksheet."""
+
+    def __init__(self, file: IO[bytes], scratch: str, tab_class: type | None = None) -> None:
         options = {"constant_memory": True, "tmpdir": scratch, "remove_timezone": True}
         self._book = Workbook(file, options)
+        self._tab_class = tab_class
         self._style = cache(self._new_style)
 
     def add(self, sheet: Sheet) -> None:
+        for _, filling in self.tabs_for(sheet):
+            deque(filling, maxlen=0)
+
+    def tabs_for(self, sheet: Sheet) -> Iterator[tuple[Any, Iterator[None]]]:
+        """Yield each tab that the sheet needs, with an iterator to exhaust before the next.
+
+        That iterator fills the tab. It pauses after the header, and then every few rows.
+        """
         rows = iter(sheet.rows)
         room = SHEET_ROWS - sheet.header_row
-        self._add_tab(sheet, islice(rows, room))
-        for first_left in rows:
-            self._add_tab(sheet, islice(chain([first_left], rows), room))
+        for ahead in chain([()], ((first_left,) for first_left in rows)):
+            tab = self._book.add_worksheet(self._tab_name(sheet.title), self._tab_class)
+            yield tab, self._fill(tab, sheet, islice(chain(ahead, rows), room))
 
     def close(self) -> None:
         self._book.close()
@@ -68,20 +81,22 @@ class _Book:
         for tab in self._book.worksheets():
             tab.row_data_fh.close()
 
-    def _add_tab(self, sheet: Sheet, rows: Iterator[Sequence[Cell]]) -> None:
-        tab = self._book.add_worksheet(self._tab_name(sheet.title))
+    def _fill(self, tab: Any, sheet: Sheet, rows: Iterator[Sequence[Cell]]) -> Iterator[None]:
         top = last = len(sheet.about)
         kept = [not column.csv_only for column in sheet.columns]
         columns = list(compress(sheet.columns, kept))
         widths = [_width(column, sheet.filtered) for column in columns]
         first = list(islice(rows, 1))
         self._head(tab, sheet, columns, widths, list(compress(chain(*first), kept)))
+        yield
         for last, row in enumerate(chain(first, rows), top + 1):
             bold, cells = isinstance(row, Total), list(compress(row, kept))
             for place, (column, cell) in enumerate(zip(columns, cells, strict=True)):
                 self._write(tab, (last, place), cell, column.number_format, bold)
             if last < _ROWS_SIZED:
                 _make_room(tab, last, cells, widths)
+            if last % _ROWS_A_TURN == 0:
+                yield
         if sheet.filtered:
             tab.autofilter(top, 0, last, len(columns) - 1)
 

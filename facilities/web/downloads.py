@@ -12,6 +12,7 @@ from django.utils.text import slugify
 
 from sheets.writing import Sheet, csv_pieces
 from sheets.writing_xlsx import write_xlsx
+from sheets.writing_xlsx_stream import xlsx_pieces
 
 Format = Literal["csv", "xlsx"]
 MEDIA_TYPES: dict[Format, str] = {
@@ -24,14 +25,19 @@ _READ_AHEAD = 500
 
 
 def download(sheet: Sheet, *more: Sheet, name: str, format: Format) -> StreamingHttpResponse:
-    """`name` is any text, with no ending. Only a workbook has room for `more` sheets."""
+    """Return a file called `name`, which is any text. Only a workbook has room for `more` sheets.
+
+    A short workbook is written whole, and has a length. All else is sent as it is written.
+    """
     response: StreamingHttpResponse
+    rows = iter(sheet.rows)
+    first = list(islice(rows, _READ_AHEAD))
+    sheet = replace(sheet, rows=chain(first, rows))
     if format == "csv":
-        rows = iter(sheet.rows)
-        started = replace(sheet, rows=chain(list(islice(rows, _READ_AHEAD)), rows))
-        response = StreamingHttpResponse(
-            csv_pieces(started), content_type="text/csv; charset=utf-8"
-        )
+        response = StreamingHttpResponse(csv_pieces(sheet), content_type="text/csv; charset=utf-8")
+    elif len(first) == _READ_AHEAD:
+        pieces = xlsx_pieces([sheet, *more])
+        response = StreamingHttpResponse(pieces, content_type=MEDIA_TYPES[format])
     else:
         with ExitStack() as on_failure:
             file = on_failure.enter_context(TemporaryFile())
