@@ -3,6 +3,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from django.core.signing import Signer
+from django.db import connection
 from django.db.models import (
     Count,
     Exists,
@@ -12,15 +13,18 @@ from django.db.models import (
     Prefetch,
     Q,
     QuerySet,
+    Subquery,
     TextField,
     Value,
 )
-from django.db.models.functions import Cast, Concat, Left, StrIndex
+from django.db.models.functions import Cast, Coalesce, Concat, Left, StrIndex
 from django.utils.crypto import constant_time_compare
 
 from alerts.models import INBOX, WEBHOOK, Acknowledgment, Agency, AppriseAddress, Delivery, Notice
+from alerts.models.outbox import NOT_SENT
 from alerts.topics import topic_of
 from facilities.access import Actor
+from facilities.db.expressions import NoIndex
 from facilities.models import Facility, Person, Region
 from facilities.roles import Permission
 
@@ -30,8 +34,10 @@ def inbox(person: Person) -> QuerySet[Delivery]:
     return mine.select_related("notice", "acknowledgment").order_by("-id")
 
 
-def unread_count(person: Person) -> int:
-    return inbox(person).filter(read_at=None).count()
+def unread_count(person: Person, most: int | None = None) -> int:
+    """Count a person's unread messages, stopping at `most`."""
+    unread = Delivery.objects.filter(channel=INBOX, person=person, read_at=None)
+    return unread.values("pk")[:most].count()
 
 
 def awaited_from(person: Person) -> QuerySet[Acknowledgment]:
@@ -47,7 +53,10 @@ def most_pressing(person: Person) -> tuple[Acknowledgment | None, bool]:
     # What `later_word` finds, for all of them in one query.
     key = OuterRef("notice__key")
     kind = Left(key, StrIndex(key, Value(":")))
+    own = Delivery.objects.filter(notice=OuterRef(OuterRef("notice")), channel=INBOX)
     later = inbox(person).filter(
+        # A facility's alerts are written in turn, so only the inbox's later rows need be read.
+        pk__gt=Coalesce(Subquery(own.filter(address=str(person.pk)).values("pk")), 0),
         notice__gt=OuterRef("notice"),
         notice__key__startswith=Concat(
             kind,
@@ -93,6 +102,14 @@ def later_word(delivery: Delivery) -> Notice | None:
     return later.order_by("-pk").first()
 
 
+def notices_with_prefix(prefix: str) -> QuerySet[Notice]:
+    """Return the notices whose keys start with `prefix`, by way of an index."""
+    found = Notice.objects.filter(key__startswith=prefix)
+    if connection.vendor == "sqlite":  # its LIKE ignores case, and so cannot use the key's index
+        return found.filter(key__range=(prefix, prefix + "\U0010ffff"))
+    return found
+
+
 def agencies_over(region: Region) -> QuerySet[Agency]:
     """A region's agencies, and those of each region above it."""
     return Agency.objects.filter(region__in=region.lineage, active=True).select_related("region")
@@ -102,8 +119,9 @@ def last_tests(routes: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Deliv
     """The newest test on each (channel, address)."""
     wanted = Q(pk__in=[])
     for channel, address in routes:
-        wanted |= Q(channel=channel, address=address)
-    tests = Delivery.objects.filter(wanted, notice__key__startswith="test:")
+        wanted |= Q(by=channel, address=address)
+    tests = Delivery.objects.filter(notice__in=notices_with_prefix("test:"))
+    tests = tests.alias(by=NoIndex("channel")).filter(wanted)
     newest = tests.values("channel", "address").annotate(last=Max("pk")).values("last")
     found = Delivery.objects.filter(pk__in=newest).select_related("notice")
     return {(each.channel, each.address): each for each in found}
@@ -117,17 +135,21 @@ class Backlog(NamedTuple):
     oldest: datetime | None
 
 
+def waiting_or_failed() -> QuerySet[Delivery]:
+    states = [Delivery.State.WAITING, Delivery.State.FAILED]
+    return Delivery.objects.filter(NOT_SENT, state__in=states)
+
+
 def undelivered(actor: Actor) -> QuerySet[Delivery]:
     """Apart from webhooks' messages, which are in their own logs."""
     actor.require_administrator()
-    stuck = Delivery.objects.filter(state__in=[Delivery.State.WAITING, Delivery.State.FAILED])
-    return stuck.exclude(channel__startswith=WEBHOOK)
+    return waiting_or_failed().exclude(channel__startswith=WEBHOOK)
 
 
 def dropped(actor: Actor) -> QuerySet[Delivery]:
     """The messages that were no longer wanted when their turn came, the newest first."""
     actor.require_administrator()
-    found = Delivery.objects.filter(state=Delivery.State.DROPPED)
+    found = Delivery.objects.filter(NOT_SENT, state=Delivery.State.DROPPED)
     return found.select_related("notice", "person").order_by("-id")
 
 

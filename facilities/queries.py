@@ -1,10 +1,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TypeVar
+from heapq import nlargest
+from typing import Any, TypeVar
 
-from django.db.models import Manager, Q, QuerySet
+from django.db.models import Manager, OuterRef, Q, QuerySet, Subquery
 
 from facilities.access import Actor
+from facilities.db.expressions import IdList, NoIndex
 from facilities.models import (
     Facility,
     FormerRole,
@@ -27,6 +29,7 @@ from facilities.roles import (
 )
 
 R = TypeVar("R", bound=Record)
+_MOST_MERGED = 5000  # journal entries of each place that are merged in memory
 
 
 def members(actor: Actor, region: Region) -> QuerySet[Facility]:
@@ -54,9 +57,44 @@ def home_region(actor: Actor) -> Region | None:
     return facility.region if facility else actor.regions().filter(parent=None).first()
 
 
-def journal_of(actor: Actor, place: Place) -> QuerySet[JournalEntry]:
-    entries = JournalEntry.objects.filter(_within(actor, place))
+def journal_of(actor: Actor, place: Place, newest: int | None = None) -> QuerySet[JournalEntry]:
+    """Return a place's entries, the newest first. Those past the `newest` may be left out."""
+    actor.require(Permission.MANAGE, place)
+    if newest and newest <= _MOST_MERGED:
+        entries = JournalEntry.objects.filter(pk__in=_newest_entry_ids(actor, place, newest))
+    elif isinstance(place, Facility):
+        entries = JournalEntry.objects.filter(facility=place)
+    else:
+        # They are read by id. By their places' indexes, all would be read and then sorted.
+        entries = JournalEntry.objects.alias(
+            at_facility=NoIndex("facility"), at_region=NoIndex("region")
+        ).filter(
+            Q(at_facility__in=members(actor, place).values("pk"))
+            | Q(at_region__in=place.branch().values("pk"))
+        )
     return entries.select_related("person", "facility", "region").order_by("-id")
+
+
+def _newest_entry_ids(actor: Actor, place: Place, count: int) -> list[int]:
+    """Merge the newest entries of each place, where one query would sort all of their entries."""
+    sources: dict[str, QuerySet[Any]]
+    if isinstance(place, Facility):
+        sources = {"facility": Facility.objects.filter(pk=place.pk)}
+    else:
+        sources = {"facility": members(actor, place), "region": place.branch()}
+    ids: list[int] = []
+    for field, places in sources.items():
+        # Given an equality, PostgreSQL may walk the primary key in search of a quiet place's rows.
+        same = {f"{field}__{end}": OuterRef("pk") for end in ("gte", "lte")}
+        own = JournalEntry.objects.filter(**same).order_by(f"-{field}_id", "-id")
+        last_ids = places.order_by().values_list(Subquery(own.values("pk")[:1]), "pk")
+        busiest = nlargest(count, (row for row in last_ids if row[0]))
+        if len(busiest) == count:  # their last entries alone are enough, so none older is needed
+            own = own.filter(pk__gte=busiest[-1][0])
+        chosen = places.model.objects.filter(pk__in=[pk for _, pk in busiest]).order_by()
+        for some in chosen.values_list(IdList(own[:count]), flat=True):
+            ids += some or ()
+    return nlargest(count, ids)
 
 
 def grants_at(actor: Actor, place: Place) -> QuerySet[Grant]:

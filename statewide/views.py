@@ -9,7 +9,7 @@ from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.web.forms.base import Saved, save, save_button
 from facilities.web.forms.session_drafts import typed
-from facilities.web.pages import page_of
+from facilities.web.pagination import history_page
 from statewide import queries
 from statewide.forms import CountsForm, DiversionForm, FullStatusForm
 from statewide.models import StatusReport
@@ -105,7 +105,7 @@ def history(request: HttpRequest, code: str) -> HttpResponse:
     facility = actor.facility(code, Permission.VIEW_HISTORY)
     elements = {key: label for key, label in LABELS.items() if key not in COMPANIONS}
     element = request.GET.get("element", "")
-    page = page_of(
+    page = history_page(
         request, queries.reports(actor, facility, element if element in elements else "")
     )
     context = {

@@ -27,7 +27,7 @@ class Frame:
 
     @cached_property
     def unread(self) -> int:
-        return unread_count(person_of(self._request))
+        return unread_count(person_of(self._request), most=1000)  # which the badge shows as 999+
 
     @cached_property
     def _pressing(self) -> tuple[Acknowledgment | None, bool]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 
 from alerts.models import Delivery, Notice
+from alerts.queries import notices_with_prefix
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.roles import Permission
@@ -80,5 +81,5 @@ def notice_key(activation: Activation) -> str:
 
 def notices_of(activation: Activation) -> QuerySet[Notice]:
     sent = Delivery.objects.select_related("person").order_by("id")
-    found = Notice.objects.filter(key__startswith=notice_key(activation))
+    found = notices_with_prefix(notice_key(activation))
     return found.prefetch_related(Prefetch("deliveries", sent)).order_by("-id")

@@ -9,6 +9,8 @@ from facilities.models import Facility, Person
 
 INBOX = "inbox"
 EMAIL = "email"
+# A query must repeat this condition for SQLite to read it from the index that has it.
+NOT_SENT = ~models.Q(state="sent")
 
 
 class Priority(models.IntegerChoices):
@@ -63,6 +65,11 @@ class Acknowledgment(models.Model):
         constraints = [
             models.UniqueConstraint(name="one_per_person", fields=["notice", "person"]),
             models.UniqueConstraint(name="one_per_agency", fields=["notice", "agency"]),
+        ]
+        indexes = [
+            models.Index(
+                name="acknowledgment_awaited", fields=["person", "id"], condition=models.Q(at=None)
+            ),
         ]
 
     def __str__(self) -> str:
@@ -132,9 +139,14 @@ class Delivery(models.Model):
                 fields=["leased_until"],
                 condition=models.Q(leased_until__isnull=False),
             ),
+            models.Index(name="delivery_not_sent", fields=["state", "id"], condition=NOT_SENT),
+            models.Index(
+                name="delivery_inbox", fields=["person", "id"], condition=models.Q(channel=INBOX)
+            ),
+            # The second column makes SQLite prefer it to `delivery_inbox`.
             models.Index(
                 name="delivery_unread",
-                fields=["person"],
+                fields=["person", "read_at"],
                 condition=models.Q(channel=INBOX, read_at=None),
             ),
         ]

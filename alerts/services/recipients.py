@@ -8,7 +8,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from alerts import pagers
-from alerts.models import EMAIL, Agency, AppriseAddress, Delivery, Notice
+from alerts.models import EMAIL, Agency, AppriseAddress, Delivery
+from alerts.queries import notices_with_prefix
 from alerts.services.sending import Message, Recipient, send
 from facilities import journal
 from facilities.access import Actor
@@ -100,7 +101,7 @@ def send_test(*, actor: Actor, recipient: Recipient, channel: str, now: datetime
     if channel == EMAIL and not (settings.MAIL_SERVER and recipient.email):
         raise ValidationError("Mail is off." if recipient.email else "There is no email to test.")
     mine = f"{TEST}{actor.person.pk if actor.person else 0}:"
-    recent = Notice.objects.filter(key__startswith=mine, created_at__gt=now - timedelta(hours=1))
+    recent = notices_with_prefix(mine).filter(created_at__gt=now - timedelta(hours=1))
     if recent.count() >= TESTS_AN_HOUR:
         raise ValidationError(f"You can send {TESTS_AN_HOUR} tests in an hour. Try again later.")
     message = Message(

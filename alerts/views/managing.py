@@ -19,6 +19,7 @@ from facilities.roles import Permission
 from facilities.web.forms.base import Form, Saved, save, save_button
 from facilities.web.forms.session_drafts import typed
 from facilities.web.pages import form_page, page_of
+from facilities.web.pagination import history_page
 from facilities.wording import counted
 
 
@@ -158,7 +159,7 @@ def outbox(request: HttpRequest) -> HttpResponse:
         return save_button(request, act=act, back_to=request.path)
     context = {
         "backlog": queries.backlog(actor),
-        "page": page_of(request, stuck),
+        "page": history_page(request, stuck),
         "dropped": queries.dropped(actor)[:20],
         "now": now,
     }

@@ -13,13 +13,14 @@ from alerts.services import answers
 from facilities.access import actor_of, person_of
 from facilities.roles import Permission
 from facilities.web.forms.base import Saved, save_button
-from facilities.web.pages import always_new, live_page, page_of
+from facilities.web.pages import always_new, live_page
+from facilities.web.pagination import history_page
 
 
 @require_safe
 def inbox(request: HttpRequest) -> HttpResponse:
     person = person_of(request)
-    page = page_of(request, queries.inbox(person), 30)
+    page = history_page(request, queries.inbox(person), 30)
     # Read before they are marked, so that this one showing still sets the new ones apart.
     shown = list(page)
     answers.mark_read(person=person, delivery_ids=[d.pk for d in shown], now=timezone.now())

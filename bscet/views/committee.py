@@ -17,7 +17,7 @@ from facilities.queries import history_of
 from facilities.roles import Permission
 from facilities.web.forms.base import Saved, save
 from facilities.web.forms.session_drafts import typed
-from facilities.web.pages import page_of
+from facilities.web.pagination import history_page
 
 
 def meetings(request: HttpRequest, code: str) -> HttpResponse:
@@ -29,7 +29,7 @@ def meetings(request: HttpRequest, code: str) -> HttpResponse:
         held = hold_meeting(actor=actor, facility=house.facility, now=house.now, **form.answers())
         return Saved(held.get_absolute_url(), "The meeting is recorded, with its snapshot.")
 
-    page = page_of(request, history_of(actor, house.facility, Meeting.objects), 20)
+    page = history_page(request, history_of(actor, house.facility, Meeting.objects), 20)
     context = about(house, form=form, page=page)
     return save(request, form, act=act) or render(request, "bscet/meetings.html", context)
 

@@ -18,7 +18,7 @@ from facilities.roles import Permission
 from facilities.web.forms.base import Saved, save
 from facilities.web.forms.session_drafts import typed
 from facilities.web.inactive import inactive_page
-from facilities.web.pages import page_of
+from facilities.web.pagination import history_page
 from facilities.wording import near
 
 HISTORIES: dict[str, Manager[Any]] = {
@@ -138,5 +138,5 @@ def history(request: HttpRequest, code: str) -> HttpResponse:
     records = history_of(actor, facility, HISTORIES[show])
     if show == "scores":
         records = records.filter(superseded=False)
-    context = {"place": facility, "show": show, "page": page_of(request, records, 30)}
+    context = {"place": facility, "show": show, "page": history_page(request, records, 30)}
     return render(request, "edimpact/history.html", context)

@@ -2,6 +2,11 @@
 
 from collections.abc import Iterator
 
+from django.db.models import F, Max, Min
+
+from facilities.db.batches import in_id_order
+from facilities.db.expressions import NoIndex
+from facilities.models import JournalEntry
 from facilities.queries import journal_of
 from facilities.templatetags.display import changes
 from facilities.web.download_filters import Asked
@@ -17,10 +22,12 @@ _COLUMNS = (
 
 def journal(asked: Asked) -> list[Sheet]:
     zone = asked.place.zone
-    entries = journal_of(asked.actor, asked.place).filter(asked.within("at", zone)).order_by("id")
+    entries = journal_of(asked.actor, asked.place)
+    dated = entries.alias(moment=NoIndex("at")).filter(asked.within("moment", zone))
 
     def rows() -> Iterator[list[Cell]]:
-        for entry in entries.iterator(CHUNK):
+        first, last = _id_range(asked)
+        for entry in in_id_order(dated, first=first, last=last, size=CHUNK):
             facility = entry.facility
             yield [
                 entry.at.astimezone(zone),
@@ -37,3 +44,14 @@ def journal(asked: Asked) -> list[Sheet]:
             ]
 
     return [Sheet("Journal", _COLUMNS, rows(), frozen_columns=1)]
+
+
+def _id_range(asked: Asked) -> tuple[int, int]:
+    """Return bounds for the ids of the dates' entries. Entries written later are left out."""
+    entries = JournalEntry.objects.all()
+    if not (asked.date_from or asked.date_to):
+        return 1, entries.aggregate(last=Max("id"))["last"] or 0
+    # The sum keeps PostgreSQL from walking the primary key until it meets the dates.
+    ids = F("id") + 0
+    found = entries.filter(asked.within("at", asked.place.zone)).aggregate(a=Min(ids), z=Max(ids))
+    return found["a"] or 1, found["z"] or 0

@@ -9,6 +9,7 @@ from django.db.models.fields.json import KT
 
 from facilities.access import Actor
 from facilities.changes.actions import KIND_OF, ON_THE_BOARD
+from facilities.db.expressions import NoIndex
 from facilities.models import Facility, JournalEntry, Place, Region
 from facilities.roles import Permission
 
@@ -21,12 +22,18 @@ class Page(NamedTuple):
 
 def visible(actor: Actor, places: Iterable[Place] = ()) -> QuerySet[JournalEntry]:
     """The entries that the actor may learn of, within each of `places`."""
-    allowed = _held(actor, Permission.VIEW_STATUS) & Q(action__in=ON_THE_BOARD)
+    allowed = _held(actor, Permission.VIEW_STATUS) & Q(named__in=ON_THE_BOARD)
     for needs in {kind.needs for kind in KIND_OF.values()}:
         actions = [action for action, kind in KIND_OF.items() if kind.needs is needs]
-        allowed |= _held(actor, needs) & Q(action__in=actions)
+        allowed |= _held(actor, needs) & Q(named__in=actions)
     allowed |= _left(actor.regions(Permission.VIEW_STATUS))
-    entries = JournalEntry.objects.alias(old_region=KT("data__region__0"))
+    # The feed is read by position. An index of places or actions would lead through all history.
+    entries = JournalEntry.objects.alias(
+        named=NoIndex("action"),
+        at_facility=NoIndex("facility"),
+        at_region=NoIndex("region"),
+        old_region=KT("data__region__0"),
+    )
     return entries.filter(allowed, *map(_within, places))
 
 
@@ -44,19 +51,23 @@ def read(
 def _held(actor: Actor, permission: Permission) -> Q:
     if actor.unrestricted:
         return Q()
-    return Q(facility__in=actor.facilities(permission)) | Q(region__in=actor.regions(permission))
+    return _at(actor.facilities(permission), actor.regions(permission))
 
 
 def _within(place: Place) -> Q:
     if isinstance(place, Facility):
-        return Q(facility=place)
+        return Q(at_facility=place.pk)
     members = Facility.objects.filter(region__in=place.branch())
-    return Q(facility__in=members) | Q(region__in=place.branch()) | _left(place.branch())
+    return _at(members, place.branch()) | _left(place.branch())
+
+
+def _at(facilities: QuerySet[Facility], regions: QuerySet[Region]) -> Q:
+    return Q(at_facility__in=facilities.values("pk")) | Q(at_region__in=regions.values("pk"))
 
 
 def _left(regions: QuerySet[Region]) -> Q:
     """A hospital's move out of these. A follower would otherwise keep its last status."""
-    return Q(action="facility.changed", old_region__in=regions.values("slug"))
+    return Q(named="facility.changed", old_region__in=regions.values("slug"))
 
 
 def _shown(actor: Actor, entry: JournalEntry) -> dict[str, Any]:

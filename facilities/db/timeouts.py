@@ -24,7 +24,10 @@ class Timeouts(NamedTuple):
     def sql(self) -> str:
         names = ("lock_timeout", "statement_timeout", "idle_in_transaction_session_timeout")
         pairs = zip(names, self, strict=True)
-        return "".join(f"SET LOCAL {name} = {seconds * 1000:.0f}; " for name, seconds in pairs)
+        limits = "".join(f"SET LOCAL {name} = {seconds * 1000:.0f}; " for name, seconds in pairs)
+        # Estimated costs grow with history. Past a threshold PostgreSQL would spend seconds
+        # compiling a query that runs in milliseconds.
+        return limits + "SET LOCAL jit = off; "
 
 
 class _Prefixer:

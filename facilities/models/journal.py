@@ -11,8 +11,12 @@ class JournalEntry(models.Model):
     at = models.DateTimeField()
     person = models.ForeignKey(Person, null=True, on_delete=models.PROTECT, related_name="+")
     via = models.CharField(max_length=10)
-    facility = models.ForeignKey(Facility, null=True, on_delete=models.PROTECT, related_name="+")
-    region = models.ForeignKey(Region, null=True, on_delete=models.PROTECT, related_name="+")
+    facility = models.ForeignKey(
+        Facility, null=True, on_delete=models.PROTECT, related_name="+", db_index=False
+    )
+    region = models.ForeignKey(
+        Region, null=True, on_delete=models.PROTECT, related_name="+", db_index=False
+    )
     # True when the person holds no role at the facility, as when a coordinator reports for it.
     on_behalf = models.BooleanField(default=False)
     action = models.CharField(max_length=40)
@@ -24,7 +28,15 @@ class JournalEntry(models.Model):
 
     class Meta:
         verbose_name_plural = "journal entries"
-        indexes = [models.Index(name="journal_by_action", fields=["action", "at"])]
+        indexes = [
+            models.Index(name="journal_by_action", fields=["action", "at"]),
+            models.Index(name="journal_by_time", fields=["at", "id"]),
+            models.Index(name="journal_of_facility", fields=["facility", "id"]),
+            models.Index(name="journal_of_region", fields=["region", "id"]),
+            models.Index(
+                name="journal_unnumbered", fields=["id"], condition=models.Q(position=None)
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.summary

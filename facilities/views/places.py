@@ -16,6 +16,7 @@ from facilities.services.registry import save_facility
 from facilities.web.forms.base import Saved, save
 from facilities.web.forms.session_drafts import typed
 from facilities.web.pages import form_page, page_of, place_at, search_of
+from facilities.web.pagination import history_page, rows_needed
 from facilities.web.url_patterns import place_url
 
 
@@ -114,5 +115,6 @@ def region_settings(request: HttpRequest, slug: str) -> HttpResponse:
 @require_safe
 def journal(request: HttpRequest, **key: str) -> HttpResponse:
     place = place_at(request, Permission.MANAGE, **key)
-    page = page_of(request, queries.journal_of(actor_of(request), place))
+    entries = queries.journal_of(actor_of(request), place, newest=rows_needed(request))
+    page = history_page(request, entries)
     return render(request, "facilities/journal.html", {"place": place, "page": page})

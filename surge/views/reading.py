@@ -13,7 +13,7 @@ from facilities.corrections import sibling_of
 from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.schedule import AM, PM
-from facilities.web.pages import page_of
+from facilities.web.pagination import history_page
 from surge import queries
 from surge.charts import recent_charts
 from surge.forms import CapacitiesForm
@@ -39,7 +39,7 @@ def history(request: HttpRequest, code: str) -> HttpResponse:
         "place": facility,
         "components": COMPONENTS,
         "charts": recent_charts(actor, facility, facility.schedule.current(timezone.now())),
-        "page": page_of(request, queries.standing(actor, facility), 30),
+        "page": history_page(request, queries.standing(actor, facility), 30),
     }
     return render(request, "surge/history.html", context)
 

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from django.db.models import Count, Min, Q
 
 from alerts.models import APPRISE, EMAIL, WEBHOOK, Delivery
+from alerts.queries import waiting_or_failed
 from facilities.db import disk_space
 from facilities.models import JournalCursor, JournalEntry
 from regional.outlook.journal_consumer import CURSOR as OUTLOOK
@@ -56,7 +57,7 @@ def health(now: datetime) -> Health:
 def _outbox(now: datetime) -> list[Queue]:
     waiting, failed = Q(state=Delivery.State.WAITING), Q(state=Delivery.State.FAILED)
     by_channel = (
-        Delivery.objects.filter(waiting | failed)
+        waiting_or_failed()
         .values_list("channel")
         .annotate(
             held=Count("pk", filter=waiting),
