@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import datetime
 
-from django.db.models import Case, F, OuterRef, QuerySet, Subquery, When
+from django.db.models import Case, OuterRef, QuerySet, Subquery, When
 
 from bscet.models import BedPlan, Census, HouseCount, Service, Unit
 from bscet.queries import Offers, state_of
@@ -73,10 +73,8 @@ class _Plan:
 
 
 def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:
-    # The sum keeps the database on the facility's index of times. By the unit's own index it
-    # would sort every count that the unit has ever had.
-    made = known(Census.objects, at).filter(misdated=False).alias(of=F("unit") + 0)
-    own = made.filter(facility=OuterRef("facility"), of=OuterRef("pk")).values("pk")[:1]
+    made = known(Census.objects, at).filter(misdated=False)
+    own = made.filter(unit=OuterRef("pk")).values("pk")[:1]
     last = units.filter(census__isnull=False).order_by().annotate(last=Subquery(own))
     counts = {each.unit_id: each for each in Census.objects.filter(pk__in=last.values("last"))}
     found = list(units)
@@ -87,8 +85,9 @@ def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:
 
 def _houses(plans: QuerySet[BedPlan], at: datetime) -> dict[int, dict[str, Figure]]:
     own = known(HouseCount.objects, at).filter(facility=OuterRef("facility"), misdated=False)
+    counts = {name: own.filter(**{f"{name}__isnull": False}) for name in HOUSE}
     probes = [
-        Case(When(house__has_key=name, then=Subquery(own.exclude(**{name: None}).values(part)[:1])))
+        Case(When(house__has_key=name, then=Subquery(counts[name].values(part)[:1])))
         for name in HOUSE
         for part in (name, "observed_at")
     ]

@@ -96,6 +96,14 @@ class SpecialtyReport(Record):
     # It was dated while the server's clock was fast, so its age is unknown.
     misdated = models.BooleanField(default=False, db_default=False)
 
+    class Meta(Record.Meta):
+        indexes = [
+            *Record.Meta.indexes,
+            models.Index(
+                name="specialty_timeline", fields=["facility", "specialty", "observed_at"]
+            ),
+        ]
+
     def __str__(self) -> str:
         return f"{self.name}: {self.status.replace('_', ' ')}"
 

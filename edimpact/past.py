@@ -1,20 +1,35 @@
 """How each ED stood at an earlier moment: its score, its specialties and any disaster."""
 
 from collections import defaultdict
-from datetime import datetime
+from datetime import UTC, datetime
 
-from django.db.models import DateTimeField, Exists, ExpressionWrapper, F, Max, OuterRef, Q, QuerySet
+from django.db.models import (
+    DateTimeField,
+    ExpressionWrapper,
+    F,
+    Max,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Value,
+)
+from django.db.models.functions import Coalesce
 
 from edimpact.models import PLACE, CurrentEd, ImpactScore, InternalDisaster, SpecialtyReport
 from edimpact.queries import EdStatuses, pack
 from edimpact.rules.specialties import Specialty, Spell, after
 from facilities.clock_skew import TOLERANCE
+from facilities.db.expressions import IdList, one_id_per_value
 from facilities.models import Facility, JournalEntry
 from facilities.past import known, newest_each
+from facilities.schedule import DAY
+
+_DAWN = datetime(1900, 1, 1, tzinfo=UTC)  # before any report
 
 
 class PastEds(EdStatuses):
-    """Read in four queries. No board shows `impact_since`, and it is left empty."""
+    """Read in five queries. No board shows `impact_since`, and it is left empty."""
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         self._now, self._nothing = at, CurrentEd()
@@ -42,19 +57,51 @@ class PastEds(EdStatuses):
 
 
 def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[SpecialtyReport]:
-    """Each specialty's reports from the last one that took effect at once, as they were made."""
+    """Return each specialty's reports from the last that took effect at once, as they were made."""
     made = known(SpecialtyReport.objects, at)
-    replacing = made.filter(
-        facility=OuterRef("facility"),
-        specialty=OuterRef("specialty"),
-        observed_at__gt=OuterRef("observed_at"),
-        begin__lte=F("reported_at"),
-        misdated=False,
-    )
+    replacing = _immediate(made).filter(observed_at__gt=OuterRef("observed_at"))
     # One that was made earlier, by a fast clock, replaces nothing.
     too_early = ExpressionWrapper(OuterRef("reported_at") + TOLERANCE, DateTimeField())
     replacing = replacing.exclude(pk__lt=OuterRef("pk"), observed_at__gt=too_early)
-    return made.filter(~Exists(replacing), facility__in=facilities.values("pk")).order_by("id")
+    recent = made.filter(
+        facility=OuterRef("facility"),
+        specialty=OuterRef("specialty"),
+        observed_at__gte=OuterRef("replaced_before"),
+    )
+    # For NOT EXISTS, PostgreSQL would hash the specialty's whole history.
+    replaced_by = Subquery(replacing.order_by("observed_at").values("pk")[:1])
+    standing = recent.alias(replaced_by=replaced_by).filter(replaced_by=None)
+    each_specialty = SpecialtyReport.objects.filter(
+        pk__in=one_id_per_value(SpecialtyReport, "specialty", facilities)
+    )
+    found = each_specialty.alias(replaced_before=_replaced_before(at)).values_list(
+        IdList(standing), flat=True
+    )
+    ids = [pk for some in found for pk in some or ()]
+    return SpecialtyReport.objects.filter(pk__in=ids).order_by("id")
+
+
+def _immediate(reports: QuerySet[SpecialtyReport]) -> QuerySet[SpecialtyReport]:
+    """Return those that took effect at once, of the outer row's facility and specialty."""
+    return reports.filter(
+        facility=OuterRef("facility"),
+        specialty=OuterRef("specialty"),
+        begin__lte=F("reported_at"),
+        misdated=False,
+    )
+
+
+def _replaced_before(at: datetime) -> Coalesce:
+    """Return a moment before which all reports of the outer row's specialty had been replaced.
+
+    The last immediate report may come from a fast clock that no sweep noticed, and so replace
+    nothing. The moment is therefore that of one which is at least a day older.
+    """
+    made = _immediate(SpecialtyReport.objects.filter(reported_at__lte=at)).order_by("-observed_at")
+    day_before = ExpressionWrapper(OuterRef("observed_at") - DAY, DateTimeField())
+    older = made.filter(observed_at__lte=day_before).values("observed_at")[:1]
+    last = made.filter(observed_at__lte=at).values(older=Subquery(older))[:1]
+    return Coalesce(Subquery(last), Value(_DAWN))
 
 
 def _lists(at: datetime) -> dict[int, tuple[Specialty, ...]]:

@@ -5,7 +5,10 @@ from typing import Any
 from django.db import models
 
 from facilities.models import Facility, Record
-from statewide.rules.standing import Held
+from statewide.rules.standing import REOPENED, Held
+
+# A query must repeat this condition to be read from the index that has it.
+ABOUT_DIVERSION = models.Q(stored__has_any_keys=sorted(REOPENED))
 
 
 class StatusReport(Record):
@@ -17,12 +20,47 @@ class StatusReport(Record):
     # It was dated while the server's clock was fast, so its age is unknown.
     misdated = models.BooleanField(default=False, db_default=False)
 
+    class Meta(Record.Meta):
+        indexes = [
+            *Record.Meta.indexes,
+            models.Index(
+                name="statusreport_diversion",
+                fields=["facility", "observed_at"],
+                condition=ABOUT_DIVERSION,
+            ),
+        ]
+
     def __str__(self) -> str:
         return f"status report of {self.observed_at}"
 
     @property
     def values(self) -> dict[str, Any]:
         return {key: decode(key, value) for key, value in self.stored.items()}
+
+
+class ElementMark(models.Model):
+    """An entry in the sparse index of status reports: a report with these times holds this element.
+
+    Every element of every report is covered by a mark: one whose span, from `observed_at` to
+    `until`, holds the report's time, and that was reported no later. So as known at any moment,
+    the last word on an element lies in the span of its newest mark.
+    """
+
+    facility = models.ForeignKey(
+        Facility, on_delete=models.PROTECT, related_name="+", db_index=False
+    )
+    element = models.CharField(max_length=40)
+    observed_at = models.DateTimeField()
+    reported_at = models.DateTimeField()
+    until = models.DateTimeField()
+
+    class Meta:
+        indexes = [
+            models.Index(name="elementmark_timeline", fields=["facility", "element", "observed_at"])
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.element} at {self.observed_at}"
 
 
 class CurrentStatus(models.Model):

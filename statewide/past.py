@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
-from django.db.models import Case, OuterRef, QuerySet, Subquery, When
+from django.db.models import Case, OuterRef, QuerySet, When
 
+from facilities.db.expressions import IdList
 from facilities.models import Facility
 from facilities.past import known
-from statewide.models import CurrentStatus, StatusReport, pack
+from statewide.element_index import holding
+from statewide.models import ABOUT_DIVERSION, CurrentStatus, StatusReport, pack
 from statewide.queries import Standings
 from statewide.replay import may_be_a_reopening, played
 from statewide.rules.standing import REOPENED
@@ -30,8 +32,8 @@ class PastStandings(Standings):
         reports: dict[int, list[StatusReport]] = defaultdict(list)
         for report in made.filter(facility__in=facilities.values("pk"), observed_at__gt=start):
             reports[report.facility_id].append(report)
-        earlier = _last_words(made.filter(observed_at__lte=start), _lacking(facilities, reports))
-        for report in made.filter(pk__in=earlier):
+        earlier = _last_words(_lacking(facilities, reports), start, at)
+        for report in StatusReport.objects.filter(pk__in=earlier).only(*_NEEDED):
             reports[report.facility_id].append(report)
         self._elements = {pk: pack(played(own)) for pk, own in reports.items()}
 
@@ -49,13 +51,21 @@ def _lacking(
     return lacking
 
 
-def _last_words(reports: QuerySet[StatusReport], lacking: Mapping[int, set[str]]) -> set[int]:
-    """The id of the last report of each element, and of the one that a reopening ended."""
-    own = reports.filter(facility=OuterRef("facility")).values("pk")
-    probes = [
-        Case(When(elements__has_key=key, then=Subquery(own.filter(stored__has_key=key)[n : n + 1])))
-        for key in sorted(set[str]().union(*lacking.values()))
-        for n in range(2 if key in REOPENED else 1)
-    ]
+def _last_words(lacking: Mapping[int, set[str]], start: datetime, at: datetime) -> set[int]:
+    """Return the ids of each element's last report up to `start`, among those known `at`.
+
+    The one before it is added for a diversion's elements, since a reopening needs what it ended.
+    """
+    own = StatusReport.objects.filter(facility=OuterRef("pk"), reported_at__lte=at)
+    own = own.order_by("-observed_at", "-id")
+    diversions = own.filter(ABOUT_DIVERSION, observed_at__lte=start)
+
+    def last(key: str) -> IdList:
+        if key in REOPENED:
+            return IdList(diversions.filter(stored__has_key=key)[:2])
+        return IdList(own.filter(holding(key, observed_by=start, known_at=at))[:1])
+
+    keys = sorted(set[str]().union(*lacking.values()))
+    probes = [Case(When(elements__has_key=key, then=last(key))) for key in keys]
     rows = CurrentStatus.objects.filter(facility__in=lacking).values_list(*probes)
-    return {pk for row in rows for pk in row if pk}
+    return {pk for row in rows for ids in row for pk in ids or ()}

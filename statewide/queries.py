@@ -10,6 +10,7 @@ from facilities.db.corruption import DAMAGED
 from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import Facility
 from facilities.queries import history_of
+from statewide.element_index import reports_holding
 from statewide.models import CurrentStatus, StatusReport, unpack
 from statewide.replay import rebuilt
 from statewide.rules.standing import Held, Standing, Urgency
@@ -55,4 +56,4 @@ def _standing(
 
 def reports(actor: Actor, facility: Facility, element: str = "") -> QuerySet[StatusReport]:
     found = history_of(actor, facility, StatusReport.objects)
-    return found.filter(stored__has_key=element) if element else found
+    return found.filter(reports_holding(facility.pk, element)) if element else found

@@ -16,6 +16,7 @@ from facilities.models import Facility
 from facilities.plausibility import Doubt
 from facilities.reporting import begin_report, observed
 from statewide.alerting import announce_statuses
+from statewide.element_index import index_report
 from statewide.models import CurrentStatus, StatusReport, encode, pack
 from statewide.queries import standing_of
 from statewide.replay import OWNER, held_after, not_overtaken, owner_of
@@ -107,6 +108,7 @@ def _store_reopening(facility: Facility, standing: Standing, now: datetime) -> N
 
 def _store(actor: Actor, report: StatusReport, held: Mapping[str, Held]) -> None:
     facility = report.facility
+    index_report(report)
     until = held["diversion_until"].value if "diversion_until" in held else None
     current = CurrentStatus(facility=facility, elements=pack(held), diversion_until=until)
     upsert([current], unique=["facility"])

@@ -1,6 +1,7 @@
 from django.db import models
 
 from bscet.models.plan import Unit
+from bscet.rules.census import HOUSE
 from bscet.rules.units import Count
 from facilities.models import Facility, Record
 
@@ -8,7 +9,9 @@ from facilities.models import Facility, Record
 class Census(Record):
     """One count of one unit."""
 
-    unit = models.ForeignKey(Unit, on_delete=models.PROTECT, related_name="censuses")
+    unit = models.ForeignKey(
+        Unit, on_delete=models.PROTECT, related_name="censuses", db_index=False
+    )
     occupied = models.PositiveIntegerField()
     discharges = models.PositiveIntegerField()
     potential_discharges = models.PositiveIntegerField()
@@ -24,6 +27,10 @@ class Census(Record):
 
     class Meta(Record.Meta):
         verbose_name_plural = "censuses"
+        indexes = [
+            *Record.Meta.indexes,
+            models.Index(name="census_of_unit", fields=["unit", "observed_at"]),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="discharges_are_patients",
@@ -48,6 +55,20 @@ class HouseCount(Record):
     isolation_available = models.PositiveIntegerField(null=True)
     # It was dated while the server's clock was fast, so its age is unknown.
     misdated = models.BooleanField(default=False, db_default=False)
+
+    class Meta(Record.Meta):
+        indexes = [
+            *Record.Meta.indexes,
+            # A past board finds each figure's last count, however long ago that was.
+            *(
+                models.Index(
+                    name=f"house_{name}",
+                    fields=["facility", "observed_at"],
+                    condition=models.Q(**{f"{name}__isnull": False}),
+                )
+                for name in HOUSE
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"holds at {self.observed_at}"

@@ -40,7 +40,7 @@ def _add_to_trend(house: House) -> None:
     moments += [offer.house[name].observed_at for name in HOLDS if name in offer.house]
     if not moments:
         standing = TrendPoint.objects.filter(facility=house.facility, good_until__gt=house.now)
-        standing.filter(at__lte=house.now).update(good_until=house.now)
+        standing.filter(at__range=(house.now - STALE_AFTER, house.now)).update(good_until=house.now)
         return
     TrendPoint.objects.create(
         facility=house.facility,

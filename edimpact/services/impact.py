@@ -51,7 +51,7 @@ def record_impact(
         last = _standing(facility.pk).first()
     dated = observed(observed_at, now, last.observed_at if last else None)
     record = _create(actor, facility, figures, last, dated, now)
-    newest = _make_current(facility)
+    newest = _make_current(facility, added=record)
     summary = f"Scored the ED: {str(record).lower()}"
     journal.note(actor, facility, "ed_impact.reported", summary, {"id": record.pk}, now)
     if newest == record:
@@ -138,11 +138,16 @@ def _standing(facility_id: int) -> QuerySet[ImpactScore]:
     return found.annotate(place=PLACE).order_by("-observed_at", "-place")
 
 
-def _make_current(facility: Facility) -> ImpactScore:
-    [newest] = _newest(facility.pk)
+def _make_current(facility: Facility, added: ImpactScore | None = None) -> ImpactScore:
+    """Make the newest score current. `added` is a new score, if storing it was the only change."""
+    newest, *before = _two_newest(facility.pk)
     newest.facility = facility
     current = CurrentEd.objects.get_or_create(facility=facility)[0]
-    current.impact, current.impact_since = newest, _since(newest)
+    # A run may be years long, so one that the new score only extends is not read again.
+    extends = [(each.pk, each.status) for each in before] == [(current.impact_id, newest.status)]
+    if not (newest == added and extends and current.impact_since):
+        current.impact_since = _since(newest)
+    current.impact = newest
     current.specialties = readable_specialties(current)  # so that a check-in repairs them
     current.save()
     return newest
@@ -158,8 +163,8 @@ def _since(newest: ImpactScore) -> datetime:
 
 
 @compiled_query
-def _newest(facility_id: int) -> QuerySet[ImpactScore]:
-    return _standing(facility_id)[:1]
+def _two_newest(facility_id: int) -> QuerySet[ImpactScore]:
+    return _standing(facility_id)[:2]
 
 
 @compiled_query

@@ -1,13 +1,13 @@
-"""Reading what some hospitals did on some dates, in the same few queries however many they are."""
+"""Reading what some hospitals did on some dates, in a few queries however many they are."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Exists, Max, OuterRef, QuerySet, Subquery
 
 from edimpact.models import PLACE, ImpactScore, InternalDisaster
 from edimpact.rules.timing import overdue_at
@@ -15,9 +15,18 @@ from facilities.models import ActiveSpan, Facility
 from facilities.schedule import DAY
 from regional.reports.rules.compliance import Calendar
 from regional.reports.rules.dates import Dates
-from regional.reports.rules.diversions import CLOSED, DISASTER, OPEN, Word, diversion_steps
+from regional.reports.rules.diversions import (
+    CLOSED,
+    DISASTER,
+    OPEN,
+    Word,
+    diversion_steps,
+    is_self_contained,
+)
 from regional.reports.rules.spells import Span, Spell, Step, lasting, spells
-from statewide.models import CurrentStatus, StatusReport, decode
+from statewide.element_index import holding
+from statewide.models import ABOUT_DIVERSION, CurrentStatus, StatusReport, decode
+from statewide.rules.changes import LONGEST_DIVERSION
 from statewide.rules.terms import CLOSED_TO_EMS
 from surge.models import Worksheet
 from surge.rules.timing import EXTRA
@@ -26,6 +35,8 @@ Hospitals = Sequence[Facility]
 _UNTIL = "diversion_until"
 _ELEMENTS = ("diversion", _UNTIL, "facility_status")
 _WHEN = attrgetter("at", "id")
+_CLOCK_ERROR = DAY  # how fast a clock may have been, as in `facilities.misdated`
+_LONGEST = LONGEST_DIVERSION + _CLOCK_ERROR
 
 
 class _Report(NamedTuple):
@@ -36,6 +47,15 @@ class _Report(NamedTuple):
     diversion: str | None
     until: str | None
     facility_status: str | None
+
+    @property
+    def is_a_word(self) -> bool:
+        return bool(self.diversion or self.until)
+
+    @property
+    def word(self) -> Word:
+        until = decode(_UNTIL, self.until)
+        return Word(self.id, self.at, self.diversion, until, self.person is not None)
 
 
 def outcomes(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[list[str | None]]:
@@ -83,11 +103,15 @@ def ems_spells(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[li
     start, end = _widest(hospitals, dates)
     words: dict[int, list[Word]] = defaultdict(list)
     closures: dict[int, list[Step]] = defaultdict(list)
-    for pk, report, at, person, kind, until, status in _status_reports(hospitals, start, end):
-        if kind or until:
-            words[pk].append(Word(report, at, kind, decode(_UNTIL, until), person is not None))
-        if status:
-            closures[pk].append((at, CLOSED if status in CLOSED_TO_EMS else None))
+    for report in _status_reports(hospitals, start, end):
+        if report.is_a_word:
+            words[report.facility].append(report.word)
+        if status := report.facility_status:
+            closed = CLOSED if status in CLOSED_TO_EMS else None
+            closures[report.facility].append((report.at, closed))
+    # What a back-dated report overruled depends on what had been entered before it.
+    tangled = {pk for pk, own in words.items() if own != sorted(own)}
+    words.update(_words_to_replay(tangled, start, end))
     disasters: dict[int, list[list[Step]]] = defaultdict(list)
     declared = InternalDisaster.objects.filter(facility__in=hospitals, observed_at__lt=end)
     for one in declared.exclude(ended_at__lt=start):
@@ -110,14 +134,15 @@ def ems_spells(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[li
 def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> list[_Report]:
     """Those from `start` to `end`, and the few outside that bear on them, the oldest first."""
     own = StatusReport.objects.filter(facility=OuterRef("pk")).values("pk")
-    before = own.filter(observed_at__lt=start).order_by("-observed_at", "-id")
-    after = own.filter(observed_at__gt=end).order_by("observed_at", "id")
+    newest_first = own.order_by("-observed_at", "-id")
+    before = newest_first.filter(ABOUT_DIVERSION, observed_at__lt=start)
+    after = own.filter(ABOUT_DIVERSION, observed_at__gt=end).order_by("observed_at", "id")
     said = before.exclude(reported_by=None, stored__diversion=OPEN, stored__has_key="diversion")
     nearest = (
         said.filter(stored__has_key="diversion"),
         said.filter(stored__has_key=_UNTIL),
         before.filter(stored__has_key="diversion"),  # perhaps a reopening
-        before.filter(stored__has_key="facility_status"),
+        newest_first.filter(holding("facility_status", observed_by=start - timedelta.resolution)),
         after.filter(stored__has_key="diversion"),
         after.filter(stored__has_key=_UNTIL),
     )
@@ -126,8 +151,6 @@ def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> lis
     reports = StatusReport.objects.all()
     found = _read(reports.filter(pk__in=outside - {None}))
     found |= _read(reports.filter(facility__in=hospitals, observed_at__range=(start, end)))
-    # What a back-dated report overruled depends on all that had been entered by then.
-    found |= _read(reports.filter(facility__in=_tangled(sorted(found.values(), key=_WHEN))))
     return sorted(found.values(), key=_WHEN)
 
 
@@ -137,15 +160,31 @@ def _read(reports: QuerySet[StatusReport]) -> dict[int, _Report]:
     return {row[1]: _Report(*row[:4], *map(row[4].get, _ELEMENTS)) for row in rows.iterator()}
 
 
-def _tangled(oldest_first: list[_Report]) -> set[int]:
-    """The hospitals whose words on diversion were entered out of order."""
-    last: dict[int, _Report] = {}
-    found = set()
-    for report in (each for each in oldest_first if each.diversion or each.until):
-        before = last.get(report.facility)
-        if before and before.id > report.id:
-            found.add(report.facility)
-        last[report.facility] = report
+def _words_to_replay(
+    facility_ids: set[int], start: datetime, end: datetime
+) -> dict[int, list[Word]]:
+    """Return enough of each hospital's words to give what its whole history would for the dates.
+
+    One query usually reaches far enough back. Each further one reaches four times as far.
+    """
+    reports = StatusReport.objects.filter(ABOUT_DIVERSION)
+    found: dict[int, list[Word]] = {pk: [] for pk in facility_ids}
+    reach = _LONGEST + 7 * DAY
+    while facility_ids:
+        since = start - reach
+        own = reports.filter(facility__in=facility_ids, observed_at__gte=since)
+        # A word from after the dates counts if it was entered before one from within them.
+        entered = own.filter(observed_at__lte=end).aggregate(last=Max("reported_at"))["last"]
+        read = _read(own.filter(observed_at__lte=max(entered or end, end) + _CLOCK_ERROR))
+        found.update({pk: [] for pk in facility_ids})
+        for report in read.values():
+            if report.is_a_word:
+                found[report.facility].append(report.word)
+        enough = partial(is_self_contained, since=since, start=start, longest=_LONGEST)
+        lacking = Facility.objects.filter(pk__in=[p for p in facility_ids if not enough(found[p])])
+        older = reports.filter(facility=OuterRef("pk"), observed_at__lt=since)
+        facility_ids = set(lacking.filter(Exists(older)).values_list("pk", flat=True))
+        reach *= 4
     return found
 
 

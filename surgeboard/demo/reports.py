@@ -10,6 +10,7 @@ from typing import Any
 
 from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import VERSION, score
+from statewide.element_index import index_report
 from statewide.models import StatusReport, encode
 from statewide.rules.standing import REOPENED
 from surge.models import Worksheet
@@ -52,7 +53,9 @@ def add_history(stage: Stage, now: datetime) -> None:
             for moment, stored in _statuses(code, result.category.key, at)
         ]
     ImpactScore.objects.bulk_create(scores)
-    StatusReport.objects.bulk_create(sorted(statuses, key=lambda each: each.reported_at))
+    statuses.sort(key=lambda each: each.reported_at)
+    for report in StatusReport.objects.bulk_create(statuses):
+        index_report(report)
 
 
 def _statuses(code: str, impact: str, at: datetime) -> Iterator[tuple[datetime, dict[str, Any]]]:

@@ -35,7 +35,7 @@ def test_a_worksheet_by_api(nurse, coordinator, counts, statements, django_asser
 
 
 @pytest.mark.parametrize(
-    ("address", "more", "statements"), [("worksheets/new/", {}, 29), ("check-in/", ED, 72)]
+    ("address", "more", "statements"), [("worksheets/new/", {}, 29), ("check-in/", ED, 73)]
 )
 def test_a_form(nurse, address, more, statements, django_assert_num_queries):
     pages = pages_as(nurse)

@@ -34,6 +34,32 @@ def diversion_steps(
     return list(_steps(sorted(said, key=attrgetter("at", "id")), lasts, reopened))
 
 
+def is_self_contained(
+    words: Iterable[Word], *, since: datetime, start: datetime, longest: timedelta
+) -> bool:
+    """Return whether the words observed from `since` on give the true steps from `start` on.
+
+    They do if one of them resets the replay: it names a status, is no reopening, and was entered
+    before every later word. It must also be early enough that no word before it can name an end
+    that still matters, and `longest` is how far ahead a word may put its end.
+    """
+    entered = sorted(words)
+    ends = {word.until for word in entered}
+
+    def is_own_status(word: Word) -> bool:
+        if word.kind == OPEN and not word.by_a_person:
+            return word.at >= since + longest and word.at not in ends
+        return word.kind is not None
+
+    in_force = max((w.at for w in entered if w.at < start and is_own_status(w)), default=since)
+    latest = since
+    for word in entered:
+        if latest <= word.at <= in_force - longest and is_own_status(word):
+            return True
+        latest = max(latest, word.at)
+    return False
+
+
 def _as_entered(words: Sequence[Word], reopens: bool) -> tuple[list[Word], set[datetime]]:
     """The hospital's own words that still count, and the ends at which it was reopened."""
     said: list[Word] = []
