@@ -12,7 +12,7 @@ from django.db.models import F, Max, Min, QuerySet
 from django.utils.module_loading import import_string
 
 from facilities.access import Actor
-from facilities.db.bulk_insert import insert
+from facilities.db.bulk_insert import insert, update_by_pk
 from facilities.db.pacing import Pace
 from facilities.db.queueing import queue_on_commit
 from facilities.models import Facility, JournalCursor, JournalEntry, Place, Region
@@ -80,7 +80,7 @@ def note(
 
 def restamp(facility_ids: Iterable[int]) -> None:
     """Tell open boards that something about these facilities has changed."""
-    Facility.objects.filter(pk__in=facility_ids).update(stamp=secrets.randbits(40))
+    update_by_pk(Facility, facility_ids, stamp=secrets.randbits(40))
 
 
 def take_turn(name: str) -> JournalCursor:
