@@ -20,6 +20,7 @@ from alerts.models import EMAIL, Delivery, Notice, Priority
 from alerts.retries import FIRST_RETRY, LONGEST_RETRY, retry_delay
 from alerts.review import UnwantedError, review
 from facilities import journal
+from facilities.db.bulk_insert import update_by_pk
 from facilities.db.outages import outlast_outage
 
 __all__ = ["FIRST_RETRY", "LEASE", "LONGEST_RETRY", "channels_with_work", "deliver", "retry_delay"]
@@ -290,8 +291,13 @@ def _leased(channel: str, now: datetime) -> set[int]:
 
 def _mark_sent(delivery: Delivery, now: datetime) -> None:
     with _erasing_secret(delivery.notice):
-        Delivery.objects.filter(pk=delivery.pk).update(
-            state=Delivery.State.SENT, sent_at=now, leased_until=None, last_error=""
+        update_by_pk(
+            Delivery,
+            [delivery.pk],
+            state=Delivery.State.SENT,
+            sent_at=now,
+            leased_until=None,
+            last_error="",
         )
 
 
