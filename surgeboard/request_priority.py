@@ -15,8 +15,10 @@ LIVE_ELEMENT = "live"
 REFRESH_THREADS = 3
 # A request that has run this long is slow or is waiting for a lock, and holds no refresh back.
 SLOW_SECONDS = 0.25
-# A refresh that has waited this long since it arrived gives way only to other refreshes.
-MOST_DELAY_SECONDS = 1.0
+# When other requests have left no gap for this long, as in a rush, refreshes run beside them.
+RUSH_SECONDS = 0.5
+# So does a refresh that arrived this long ago. A board reports a lost connection after 15 seconds.
+MOST_DELAY_SECONDS = 6.0
 
 
 def is_refresh(method: str, hx_trigger: str) -> bool:
@@ -30,6 +32,7 @@ class PriorityGate:
         # For each request under way, the moment at which it comes to count as slow.
         self._foreground: dict[object, float] = {}
         self._refreshes: dict[object, float] = {}
+        self._busy_since = 0.0
         self._changed = threading.Condition()
         self._next_in_line = threading.Lock()
 
@@ -37,7 +40,10 @@ class PriorityGate:
     def foreground(self) -> Iterator[None]:
         request = object()
         with self._changed:
-            self._foreground[request] = time.monotonic() + SLOW_SECONDS
+            now = time.monotonic()
+            if max(self._foreground.values(), default=now) <= now:
+                self._busy_since = now
+            self._foreground[request] = now + SLOW_SECONDS
         try:
             yield
         finally:
@@ -59,7 +65,8 @@ class PriorityGate:
     def turn_at(self, arrived_at: float) -> float:
         """Return when a refresh may start, if no request starts or ends before then."""
         foreground = max(self._foreground.values(), default=arrived_at)
-        return max([min(foreground, arrived_at + MOST_DELAY_SECONDS), *self._refreshes.values()])
+        latest = min(self._busy_since + RUSH_SECONDS, arrived_at + MOST_DELAY_SECONDS)
+        return max([min(foreground, latest), *self._refreshes.values()])
 
     def _finish(self, under_way: dict[object, float], request: object) -> None:
         with self._changed:

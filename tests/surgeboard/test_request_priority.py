@@ -14,7 +14,7 @@ from waitress.parser import HTTPRequestParser
 from surgeboard import request_priority
 from surgeboard.embedded import dispatcher
 from surgeboard.gunicorn_worker import PriorityPool
-from surgeboard.request_priority import MOST_DELAY_SECONDS, SLOW_SECONDS, PriorityGate
+from surgeboard.request_priority import MOST_DELAY_SECONDS, RUSH_SECONDS, SLOW_SECONDS, PriorityGate
 from tests.cast import ROOT
 
 PATIENCE = 60
@@ -24,9 +24,15 @@ SAVE = b"POST /save/ HTTP/1.1\r\nHost: a\r\nHX-Trigger: live\r\nContent-Length: 
 
 
 @pytest.fixture
-def gate(monkeypatch):
-    """Its clock stands at 100 seconds."""
-    monkeypatch.setattr(request_priority, "time", SimpleNamespace(monotonic=lambda: 100))
+def seconds(monkeypatch):
+    """The monotonic clock, which stands at 100 until it is moved."""
+    clock = SimpleNamespace(now=100, monotonic=lambda: clock.now)
+    monkeypatch.setattr(request_priority, "time", clock)
+    return clock
+
+
+@pytest.fixture
+def gate(seconds):
     return PriorityGate()
 
 
@@ -37,7 +43,20 @@ def test_a_refresh_waits_for_a_save_until_that_ends_or_proves_slow(gate):
     assert gate.turn_at(arrived_at=100) == 100
 
 
-def test_saves_that_never_stop_delay_a_refresh_only_so_long(gate):
+def test_in_a_rush_refreshes_run_beside_the_saves_until_there_is_a_gap(gate, seconds):
+    with ExitStack() as saves:
+        while seconds.now < 100 + RUSH_SECONDS:
+            seconds.now += SLOW_SECONDS / 2
+            saves.enter_context(gate.foreground())
+        seconds.now += SLOW_SECONDS / 2
+
+        assert gate.turn_at(arrived_at=seconds.now) <= seconds.now
+
+    with gate.foreground():
+        assert gate.turn_at(arrived_at=seconds.now) == seconds.now + SLOW_SECONDS
+
+
+def test_a_refresh_that_is_late_gives_way_to_no_more_saves(gate):
     with gate.foreground():
         assert gate.turn_at(arrived_at=100 - MOST_DELAY_SECONDS) == 100
 
@@ -68,7 +87,7 @@ def test_a_refresh_that_hangs_does_not_stop_the_next():
 @pytest.fixture(params=["waitress", "gunicorn"])
 def send(request, monkeypatch):
     """Give a server's thread pools a raw request, and the function that is to answer it."""
-    for name in ("SLOW_SECONDS", "MOST_DELAY_SECONDS"):
+    for name in ("SLOW_SECONDS", "RUSH_SECONDS", "MOST_DELAY_SECONDS"):
         monkeypatch.setattr(request_priority, name, 10 * PATIENCE)
     monkeypatch.setattr(dispatcher, "warm_up_threads", lambda submit, threads: None)
 
