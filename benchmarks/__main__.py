@@ -11,7 +11,7 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import country
+from benchmarks import country, long_history
 from benchmarks.installations import Installer
 from benchmarks.parts import embedded, first_reads, own_data, rush, single_requests, sweeps
 from benchmarks.parts.context import Context
@@ -101,7 +101,13 @@ def _options() -> Namespace:
         ("--spread", float, 300, "seconds over which the even rush's reports arrive"),
         ("--minutes", float, 10, "of load in the memory part"),
         ("--rounds", int, 3, "of the slowest measurements, of which the median is taken"),
-        ("--history-days", int, 365, "of the shorter history in the long-history part"),
+        ("--history-hospitals", int, long_history.HOSPITALS, "in the long-history part"),
+        (
+            "--history-days",
+            int,
+            long_history.DAYS,
+            "of the shorter history in the long-history part",
+        ),
         ("--rows", int, 200_000, "to import"),
     )
     for name, kind, default, meaning in sizes:

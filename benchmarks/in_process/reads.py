@@ -17,7 +17,7 @@ from benchmarks.in_process.dataset import extend_history
 from benchmarks.in_process.empty_views import EMPTY_PAGE, EMPTY_ROUTE
 from benchmarks.in_process.sweeps import run_followers
 from benchmarks.results import Result, time_ratio
-from facilities.models import Facility, Region
+from facilities.models import Facility, Person, Region
 from surge.models import CurrentWorksheet
 
 ROUNDS = 21
@@ -50,6 +50,18 @@ class RegionRequests:
                 ("the board", self.unchanged(self.board), self.unchanged(EMPTY_PAGE)),
             )
         ]
+
+    def not_modified_while_busy(self) -> Comparison:
+        """A 304 can skip work while nothing at all is written, which is rare in a country."""
+        unchanged = self.unchanged(self.status)
+
+        def work() -> Answer:
+            Person.objects.filter(username=country.nurse(1)).update(last_login=clock.now())
+            self._reader.get(EMPTY_ROUTE)  # like the baseline, it is not the first after a write
+            return unchanged()
+
+        name = f"A 304 of `R/status/` for {self.size} after an unrelated write / an empty view"
+        return Comparison(name, work, self.get(EMPTY_ROUTE), 2)
 
     def pages_and_saves(self) -> list[Comparison]:
         page, empty = self.get(self.board), self.get(EMPTY_PAGE)
@@ -118,8 +130,10 @@ class RegionRequests:
 @override_settings(ROOT_URLCONF=_EMPTY_VIEWS)
 def not_modified(slugs: Sequence[str]) -> list[Result]:
     application = WSGIHandler()
-    regions = (RegionRequests(application, slug) for slug in slugs)
-    return [_compare(each, 5 * ROUNDS) for region in regions for each in region.not_modified()]
+    regions = [RegionRequests(application, slug) for slug in slugs]
+    compared = [each for region in regions for each in region.not_modified()]
+    compared.insert(1, regions[0].not_modified_while_busy())
+    return [_compare(each, 5 * ROUNDS) for each in compared]
 
 
 @override_settings(ROOT_URLCONF=_EMPTY_VIEWS)

@@ -5,14 +5,12 @@ from math import inf
 from benchmarks.parts.context import Context
 from benchmarks.results import Result, time_ratio
 
-LONG_HISTORY_HOSPITALS = 12
-
 
 def long_history(context: Context) -> list[Result]:
     options, results = context.options, []
     milliseconds = context.version.call(
         "benchmarks.long_history:measure",
-        *(options.postgres, LONG_HISTORY_HOSPITALS, options.history_days),
+        *(options.postgres, options.history_hospitals, options.history_days),
     )
     for read, (short, long) in milliseconds.items():
         work = f"Ten times the history: {read}"

@@ -31,7 +31,11 @@ def release(tmp_path_factory):
 def run(site, checkout, *arguments):
     site.env["PYTHONPATH"] = str(checkout)
     benchmark = site.start("python", "-u", "-m", "benchmarks", *arguments, *TINY)
-    benchmark.says("The benchmark took")
+    try:
+        benchmark.says(r"(?m)^\S+, present code")
+        benchmark.says("The benchmark took")
+    finally:
+        benchmark.stop()  # a kill would leave its servers and databases
     assert "Traceback" not in benchmark.output, benchmark.output
     return benchmark.output
 
