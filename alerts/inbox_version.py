@@ -1,21 +1,21 @@
 """A cheap check for whether a person has had a message since their page last asked."""
 
-from django.db import connection
+from django.db.models import QuerySet
 
-from alerts.models.outbox import INBOX
+from alerts.models.outbox import INBOX, Delivery
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Person
 
-# Each refresh of each board runs this, and the ORM takes longer to write it than it takes to run.
-# The channel is a literal so that SQLite uses the partial index `delivery_unread`.
-_UNREAD = f"""
-    SELECT COUNT(*), MAX(id) FROM alerts_delivery
-    WHERE person_id = %s AND channel = '{INBOX}' AND read_at IS NULL
-"""
+# Ids are handed out before commit, so a new message may not have the highest.
+_NEWEST = 20
 
 
-def inbox_version(person: Person) -> str:
-    """Return a value that changes when a message reaches the person's inbox, or is read."""
-    with connection.cursor() as cursor:
-        cursor.execute(_UNREAD, [person.pk])
-        count, newest = cursor.fetchone()
-    return f"{count}.{newest or 0}"
+def inbox_version(person: Person) -> int:
+    """Return a number that changes when a message reaches the person's inbox."""
+    return sum(pk for (pk,) in _newest_ids(person.pk))
+
+
+@compiled_query
+def _newest_ids(person_id: int) -> QuerySet[Delivery, tuple[int]]:
+    inbox = Delivery.objects.filter(channel=INBOX, person=person_id)
+    return inbox.order_by("-id").values_list("id")[:_NEWEST]
