@@ -5,7 +5,6 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
-from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from edimpact.queries import disasters_for
@@ -26,7 +25,6 @@ UNPLACED = 25  # on one page of the list beside the map
 
 
 @require_safe
-@gzip_page
 def region_map(request: HttpRequest, slug: str) -> HttpResponseBase:
     origins = list(settings.MAP_TILES.origins) if settings.MAP_TILES else []
     # Applied here and not as a decorator, which would fix the setting at import.
