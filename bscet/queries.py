@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -14,6 +15,8 @@ from bscet.rules.offer import Brief, Offer, briefs, reserve
 from bscet.rules.response import ResponseTool, ServiceLine, known_sum, response_tool
 from bscet.rules.units import ADULT_ICU, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
 from facilities.clock_skew import TOLERANCE
+from facilities.db.compiled_queries import compiled_query
+from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import Facility
 from facilities.timestamped_values import Figure, figures_of
 
@@ -172,12 +175,9 @@ def state_of(unit: Unit, now: datetime) -> UnitState:
 class Offers:
     """What many facilities offer the region, read in one query."""
 
-    def __init__(self, facilities: QuerySet[Facility], now: datetime) -> None:
+    def __init__(self, facilities: Facilities, now: datetime) -> None:
         self._now = now
-        rows = BedPlan.objects.filter(facility__in=facilities.values("pk"))
-        self._rows = {
-            pk: rest for pk, *rest in rows.values_list("facility", "briefs", "house", "reserve")
-        }
+        self._rows = {pk: rest for pk, *rest in _offer_rows(ids_of(facilities))}
 
     def of(self, facility: Facility) -> Offer | None:
         stored, house, tiers = self._rows.get(facility.pk, ((), {}, ()))
@@ -187,5 +187,11 @@ class Offers:
         return Offer(units, figures_of(house), dict(zip(TIERS, tiers, strict=True)), self._now)
 
 
+@compiled_query
+def _offer_rows(ids: FacilityIds) -> QuerySet[BedPlan, tuple[int, Any, Any, Any]]:
+    plans = BedPlan.objects.filter(facility__in=ids)
+    return plans.values_list("facility", "briefs", "house", "reserve")
+
+
 def offer_of(facility: Facility, now: datetime) -> Offer | None:
-    return Offers(Facility.objects.filter(pk=facility.pk), now).of(facility)
+    return Offers([facility.pk], now).of(facility)

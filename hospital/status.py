@@ -14,6 +14,7 @@ from bscet.queries import Offers
 from bscet.rules.offer import Offer
 from edimpact.queries import EdStatus, EdStatuses
 from facilities import fault_isolation
+from facilities.db.compiled_queries import LONGEST_LIST
 from facilities.models import Facility
 from facilities.plausibility import Doubt
 from hospital.ems import UNREADABLE, Ems, ems
@@ -169,7 +170,9 @@ def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStat
     """Read in the same few queries, however many facilities there are."""
 
     def read(some: Sequence[Facility], rows: QuerySet[Facility]) -> Iterable[HospitalStatus]:
-        readers = {each.key: each.read(rows, now) for each in INSTRUMENTS}
+        # For a short list of ids, each reader reuses its compiled SQL.
+        among = [facility.pk for facility in some] if len(some) <= LONGEST_LIST else rows
+        readers = {each.key: each.read(among, now) for each in INSTRUMENTS}
         return (status_from(readers, facility) for facility in some)
 
     return read_isolated(list(facilities), facilities, read, now)

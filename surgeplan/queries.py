@@ -1,11 +1,13 @@
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 
 from alerts.models import Delivery, Notice
 from alerts.queries import notices_with_prefix
 from facilities.access import Actor
+from facilities.db.compiled_queries import compiled_query
+from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import Facility
 from facilities.roles import Permission
 from surgeplan.models import Activation, LevelRequest, SurgePlan
@@ -28,18 +30,22 @@ class SurgeLevel(NamedTuple):
 class SurgeLevels:
     """The levels of many facilities, read in one query."""
 
-    def __init__(self, facilities: QuerySet[Facility]) -> None:
-        rows = SurgePlan.objects.filter(facility__in=facilities.values("pk"), level__isnull=False)
-        real = Activation.objects.filter(facility=OuterRef("facility"), drill=False, ended_at=None)
+    def __init__(self, facilities: Facilities) -> None:
         self._levels = {
             pk: SurgeLevel(level, since, update_interval(level or 0, hours), started_at)
-            for pk, level, since, hours, started_at in rows.annotate(
-                started_at=Subquery(real.values("started_at"))
-            ).values_list("facility", "level", "level_since", "shift_hours", "started_at")
+            for pk, level, since, hours, started_at in _level_rows(ids_of(facilities))
         }
 
     def of(self, facility: Facility) -> SurgeLevel:
         return self._levels.get(facility.pk, SurgeLevel())
+
+
+@compiled_query
+def _level_rows(ids: FacilityIds) -> QuerySet[SurgePlan, tuple[Any, ...]]:
+    rows = SurgePlan.objects.filter(facility__in=ids, level__isnull=False)
+    real = Activation.objects.filter(facility=OuterRef("facility"), drill=False, ended_at=None)
+    started_at = Subquery(real.values("started_at"))
+    return rows.values_list("facility", "level", "level_since", "shift_hours", started_at)
 
 
 def plan_of(facility: Facility) -> SurgePlan:

@@ -12,6 +12,7 @@ from rest_framework.serializers import Field, Serializer
 
 from alerts.services import Message
 from facilities.access import Actor
+from facilities.db.facility_ids import Facilities
 from facilities.models import Facility, Place, Region
 from facilities.queries import Staff
 from facilities.roles import Permission
@@ -43,9 +44,10 @@ class Instrument(Generic[State]):
 
     # Reading its state
 
-    def read(self, facilities: QuerySet[Facility], now: datetime) -> Reader[State]:
+    def read(self, facilities: Facilities, now: datetime) -> Reader[State]:
         """Read the current state of all the facilities, in a fixed number of queries.
 
+        They come as a queryset or a list of ids, and `ids_of` turns either into a lookup's value.
         Do not filter by `now`: that would miss a report which commits just before this runs.
         """
         raise NotImplementedError

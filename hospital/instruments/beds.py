@@ -18,6 +18,7 @@ from bscet.rules.offer import Offer
 from bscet.rules.units import Count
 from bscet.services.misdated import sweep_misdated_beds
 from facilities.access import Actor
+from facilities.db.facility_ids import Facilities
 from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.web.download_filters import Asked
@@ -55,7 +56,7 @@ class BedsInstrument(Instrument[Offer | None]):
         Export("holds", "Holds", "Holds and free isolation beds", holds),
     )
 
-    def read(self, facilities: QuerySet[Facility], now: datetime) -> Offers:
+    def read(self, facilities: Facilities, now: datetime) -> Offers:
         return Offers(facilities, now)
 
     def read_past(

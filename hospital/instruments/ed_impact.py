@@ -23,6 +23,7 @@ from edimpact.rules.scorecard import Figures
 from edimpact.services.impact import record_impact
 from edimpact.services.misdated import sweep_misdated_scores, sweep_misdated_specialties
 from facilities.access import Actor
+from facilities.db.facility_ids import Facilities
 from facilities.models import Facility, Region
 from facilities.web.api.fields import local as api_time
 from facilities.web.download_filters import Asked
@@ -170,7 +171,7 @@ class EdImpactInstrument(Instrument[EdStatus]):
         ),
     )
 
-    def read(self, facilities: QuerySet[Facility], now: datetime) -> EdStatuses:
+    def read(self, facilities: Facilities, now: datetime) -> EdStatuses:
         return EdStatuses(facilities, now)
 
     def read_past(self, facilities: QuerySet[Facility], at: datetime, *, imported: bool) -> PastEds:

@@ -14,6 +14,7 @@ from rest_framework.serializers import Field
 from alerts.services import Message
 from facilities import wording
 from facilities.access import Actor
+from facilities.db.facility_ids import Facilities
 from facilities.models import Facility, Region
 from facilities.queries import Staff
 from facilities.web.download_filters import Asked
@@ -141,7 +142,7 @@ class StatusInstrument(Instrument[Standing]):
         ),
     )
 
-    def read(self, facilities: QuerySet[Facility], now: datetime) -> Standings:
+    def read(self, facilities: Facilities, now: datetime) -> Standings:
         return Standings(facilities, now)
 
     def read_past(

@@ -11,6 +11,7 @@ from rest_framework import serializers
 from rest_framework.serializers import Field
 
 from facilities.access import Actor
+from facilities.db.facility_ids import Facilities
 from facilities.models import Facility
 from facilities.web.api.fields import local as api_time
 from facilities.web.download_filters import Asked
@@ -60,7 +61,7 @@ class SurgePlanInstrument(Instrument[SurgeLevel]):
         Export("delays", "Delays", "Triage and ambulance delays, in minutes", delays),
     )
 
-    def read(self, facilities: QuerySet[Facility], now: datetime) -> SurgeLevels:
+    def read(self, facilities: Facilities, now: datetime) -> SurgeLevels:
         return SurgeLevels(facilities)
 
     def read_past(

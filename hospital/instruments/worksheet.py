@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from rest_framework.serializers import Field
 
 from facilities.access import Actor
+from facilities.db.facility_ids import Facilities
 from facilities.models import Facility, Region
 from facilities.web.forms.base import Form
 from hospital.instruments.base import Heading, Instrument
@@ -97,7 +98,7 @@ class WorksheetInstrument(Instrument[WorksheetStatus]):
     home_templates = {"wide": "hospital/instruments/worksheet/_home.html"}
     check_in = WorksheetCheckIn()
 
-    def read(self, facilities: QuerySet[Facility], now: datetime) -> WorksheetStatuses:
+    def read(self, facilities: Facilities, now: datetime) -> WorksheetStatuses:
         return WorksheetStatuses(facilities, now)
 
     def read_past(

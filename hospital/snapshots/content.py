@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple, TypeVar
+from zlib import crc32
 
 import orjson
 
@@ -22,6 +23,8 @@ class Rendering(NamedTuple):
 
     columns: tuple[str, ...]
     render: Callable[[HospitalStatus], Sequence[str]]
+    # A browser knows HTML by this hash. It also shows if a stored text is damaged or replaced.
+    hash: Callable[[str], str] = fragment_hash
 
 
 BOARD = Rendering(("board_row", "board_row_with_region"), rows.render_board_rows)
@@ -31,6 +34,7 @@ MAP = Rendering(("map_marker",), lambda status: [orjson.dumps([*marker_of(status
 API = Rendering(
     ("json", "json_with_names"),
     lambda status: [encode_status(status, named).decode() for named in (False, True)],
+    hash=lambda text: f"{crc32(text.encode()):08x}",  # since a region's JSON is megabytes
 )
 STORED = (BOARD, DISPATCH, WALL, MAP, API)
 TEXT_COLUMNS = [column for rendering in STORED for column in rendering.columns]
@@ -68,7 +72,7 @@ def take_snapshot(status: HospitalStatus, *renderings: Rendering) -> Snapshot:
         changes_at=status.changes_at,
         entry=board_entry(status),
         alert_state=alert_state(status),
-        hashes={column: fragment_hash(text) for column, text in texts.items()},
+        hashes={column: each.hash(texts[column]) for each in renderings for column in each.columns},
         texts=texts,
     )
 

@@ -50,7 +50,7 @@ def compute(
 
     found = dict(cached(set(stamps)))
     if len(found) < len(stamps):
-        with _one_thread_at_a_time():
+        with lock_or_go_on(_computing):
             found.update(cached(stamps.keys() - found.keys()))
             for pk, result in compute_afresh(stamps.keys() - found.keys(), work, now).items():
                 cache.set(f"{name}:{pk}", result)
@@ -79,11 +79,11 @@ def compute_afresh(
 
 
 @contextmanager
-def _one_thread_at_a_time() -> Iterator[None]:
+def lock_or_go_on(lock: threading.Lock) -> Iterator[None]:
     """Let one thread compute for all that want the same. One that hangs must not stop the rest."""
-    held = _computing.acquire(timeout=_PATIENCE)
+    held = lock.acquire(timeout=_PATIENCE)
     try:
         yield
     finally:
         if held:
-            _computing.release()
+            lock.release()

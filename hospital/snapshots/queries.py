@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
-from functools import partial
-from typing import NamedTuple, TypeVar
+from functools import cache, partial
+from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import F, FilteredRelation, Q, QuerySet
 from django.utils import timezone
 
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Facility
-from facilities.web.fragments import Rows, fragment_hash
+from facilities.web.fragments import Rows
 from hospital.models import StatusSnapshot
 from hospital.snapshots import fallback
 from hospital.snapshots.code_version import CODE_VERSION
@@ -47,7 +48,7 @@ def read_snapshots(
         snapshot = from_record(*row[:6]) if stored_id else None
         if snapshot and preload:
             snapshot.texts[preload] = row[6]
-            if fragment_hash(row[6]) != snapshot.hashes[preload]:
+            if rendering.hash(row[6]) != snapshot.hashes[preload]:
                 snapshot = None
         if snapshot:
             found[pk] = snapshot
@@ -79,15 +80,15 @@ def load_texts(refs: Sequence[TextRef], rendering: Rendering, now: datetime) -> 
     """Return each text. One that has since been replaced, or is damaged, is worked out afresh."""
     texts = {ref: ref.text for ref in refs if ref.text is not None}
     if wanted := [ref for ref in refs if ref.text is None]:
-        records = StatusSnapshot.objects.filter(pk__in={ref.stored_id for ref in wanted})
-        stored = {row["pk"]: row for row in records.values("pk", *{ref.column for ref in wanted})}
+        ids, columns = [ref.stored_id or 0 for ref in wanted], sorted({r.column for r in wanted})
+        stored = {row["pk"]: row for row in _text_reader(*columns)(ids)}
         for ref in wanted:
             text = stored.get(ref.stored_id, {}).get(ref.column, "")
-            if fragment_hash(text) == ref.hash:
+            if rendering.hash(text) == ref.hash:
                 texts[ref] = text
     if lost := [ref for ref in refs if ref not in texts]:
-        ids = {ref.facility_id for ref in lost}
-        fresh = fallback.compute_afresh(ids, partial(_take, rendering), now)
+        owners = {ref.facility_id for ref in lost}
+        fresh = fallback.compute_afresh(owners, partial(_take, rendering), now)
         texts.update((ref, fresh[ref.facility_id].value.texts[ref.column]) for ref in lost)
     return [texts[ref] for ref in refs]
 
@@ -130,6 +131,17 @@ def unswept(facilities: QuerySet[Facility], now: datetime) -> dict[int, Snapshot
 def first_change(snapshots: Iterable[Snapshot | fallback.Computed[T]], now: datetime) -> datetime:
     """Return the moment at which the clock first outdates any of them."""
     return min((each.changes_at for each in snapshots), default=now + timedelta(days=1))
+
+
+@cache
+def _text_reader(*columns: str) -> Callable[[list[int]], list[dict[str, Any]]]:
+    @compiled_query
+    def read(ids: list[int]) -> QuerySet[StatusSnapshot, dict[str, Any]]:
+        rows: QuerySet[StatusSnapshot, dict[str, Any]]
+        rows = StatusSnapshot.objects.filter(pk__in=ids).values("pk", *columns)
+        return rows
+
+    return read
 
 
 def _take(rendering: Rendering, status: HospitalStatus) -> Snapshot:

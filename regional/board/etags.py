@@ -24,8 +24,11 @@ _HOSPITALS_UNLESS_QUIET = f"""
     UNION ALL
     SELECT * FROM ({_HOSPITALS}) summed WHERE pg_current_snapshot()::text <> %(snapshot)s
 """
+_REGION = "SELECT 'region', id, 0 FROM facilities_region WHERE slug = %(slug)s"
 _ROLES = """
-    SELECT 'role', id, (SELECT stamp FROM facilities_facility WHERE id = held.facility_id)
+    SELECT 'role', id, COALESCE(
+        region_id, (SELECT stamp FROM facilities_facility WHERE id = held.facility_id)
+    )
     FROM facilities_grant held
     WHERE person_id = %(person)s
 """
@@ -41,6 +44,7 @@ _last_sums: dict[str, tuple[str, tuple[Any, ...]]] = {}  # by slug, with the sna
 class BoardVersion(NamedTuple):
     """What a board's content and a reader's right to it depend on. Only equality has a meaning."""
 
+    region_id: int | None  # None if there is no such region
     hospitals: tuple[Any, ...]  # the same for every reader of the region
     person_id: int
     rights: tuple[Any, ...]  # their roles, and the hospitals at which they hold them
@@ -56,7 +60,9 @@ class BoardVersion(NamedTuple):
 
 
 def read_board_version(person: Person, slug: str, *, disasters: bool = False) -> BoardVersion:
-    selects = [_HOSPITALS, _ROLES, _DISASTERS] if disasters else [_HOSPITALS, _ROLES]
+    selects = [_HOSPITALS, _REGION, _ROLES]
+    if disasters:
+        selects.append(_DISASTERS)
     # The snapshot does not change with a transaction's own writes.
     if connection.vendor == "postgresql" and not connection.in_atomic_block:
         selects[0] = _HOSPITALS_UNLESS_QUIET
@@ -70,11 +76,13 @@ def read_board_version(person: Person, slug: str, *, disasters: bool = False) ->
         return tuple(row[1:] for row in rows if row[0] == kind)
 
     [hospitals] = of("hospitals") or [last_sum]
+    snapshots = [kind.removeprefix(_AT) for kind, *_ in rows if kind.startswith(_AT)]
     # Only a large region is worth remembering, and so no made-up slug is.
-    if hospitals[0] >= LARGE and rows[0][0].startswith(_AT):
-        _last_sums[slug] = rows[0][0].removeprefix(_AT), hospitals
+    if hospitals[0] >= LARGE and snapshots:
+        _last_sums[slug] = snapshots[0], hospitals
+    region_id = next((pk for pk, _ in of("region")), None)
     rights = person.is_superuser, of("role")
-    return BoardVersion((slug, *hospitals), person.pk, rights, of("disaster"))
+    return BoardVersion(region_id, hospitals, person.pk, rights, of("disaster"))
 
 
 def board_version(person: Person, slug: str, *also: object, disasters: bool = False) -> str:

@@ -11,14 +11,15 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
+
 from edimpact.models import InternalDisaster
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Region
-from facilities.web.fragments import Part
+from hospital.snapshots.fallback import lock_or_go_on
 from regional.board.etags import BoardVersion
 
 ADDRESSES = 128  # for which a process holds the last render
-LASTS = timedelta(minutes=1)  # since a render says what time it is
-_PATIENCE = 5  # seconds, after which a reader stops waiting for another's render
 # A request may have read the clock just before the one that made the render.
 _OVERLAP = timedelta(seconds=1)
 
@@ -31,11 +32,13 @@ class Admission(NamedTuple):
 
 
 class _Render(NamedTuple):
-    hospitals: tuple[Any, ...]
-    region_id: int
-    part: Part
+    key: tuple[Any, ...]
+    context: dict[str, Any]
     made_at: datetime
-    changes_at: datetime
+    ends_at: datetime
+
+
+_Admitted = tuple[int, list[InternalDisaster]]  # the region's id, since its name may change
 
 
 class SharedBoard:
@@ -43,61 +46,66 @@ class SharedBoard:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._render: _Render | None = None
-        self._admitted: dict[int, tuple[object, Admission]] = {}
+        self._last: _Render | None = None
+        self._admitted: dict[int, tuple[object, _Admitted]] = {}
 
     def refresh(
         self,
         version: BoardVersion,
         now: datetime,
         admit: Callable[[], Admission],
-        render: Callable[[Admission], dict[str, Any]],
+        render: Callable[[Region], dict[str, Any]],
     ) -> dict[str, Any]:
         """Return the context for a refresh. `admit` raises for a reader who may not see it."""
-        person, rights = version.person_id, (version.rights, version.disasters)
-        admitted_with, admission = self._admitted.get(person, (None, None))
-        found = self._current(version, now)
-        if not (
-            found
-            and admission
-            and admitted_with == rights
-            and admission.region.pk == found.region_id
-        ):
-            admission = admit()
-            self._admitted[person] = rights, admission
-        if not found:
-            held = self._lock.acquire(timeout=_PATIENCE)
-            try:
-                if not (found := self._current(version, now)):
-                    return self._keep(version, now, render(admission))
-            finally:
-                if held:
-                    self._lock.release()
-        return {
-            "place": admission.region,
-            "disasters": admission.disasters,
-            "part": found.part,
-            "changes_at": found.changes_at,
-        }
+        region_id, disasters = self._admission(version, admit)
+        found = self._current(version, region_id, now)
+        if found is None:
+            with lock_or_go_on(self._lock):
+                found = self._current(version, region_id, now)
+                found = found or self._render_anew(version, region_id, now, render)
+        return {**found.context, "disasters": disasters}
 
-    def _current(self, version: BoardVersion, now: datetime) -> _Render | None:
-        last = self._render
-        if last is None or last.hospitals != version.hospitals:
+    def _admission(self, version: BoardVersion, admit: Callable[[], Admission]) -> _Admitted:
+        """Ask again only if the reader's roles or the open disasters have changed."""
+        asked = version.region_id, version.rights, version.disasters
+        asked_before, admitted = self._admitted.get(version.person_id, (None, None))
+        if admitted is None or asked_before != asked:
+            region, disasters = admit()
+            admitted = region.pk, disasters
+            self._admitted[version.person_id] = asked, admitted
+        return admitted
+
+    def _current(self, version: BoardVersion, region_id: int, now: datetime) -> _Render | None:
+        last = self._last
+        if last is None or last.key != (region_id, version.hospitals):
             return None
-        minute_ends_at = last.made_at.replace(second=0, microsecond=0) + LASTS
-        return (
-            last if last.made_at - _OVERLAP <= now < min(last.changes_at, minute_ends_at) else None
-        )
+        return last if last.made_at - _OVERLAP <= now < last.ends_at else None
 
-    def _keep(
-        self, version: BoardVersion, now: datetime, context: dict[str, Any]
-    ) -> dict[str, Any]:
+    def _render_anew(
+        self,
+        version: BoardVersion,
+        region_id: int,
+        now: datetime,
+        render: Callable[[Region], dict[str, Any]],
+    ) -> _Render:
+        [region] = _regions(region_id)
+        context = render(region)
+        minute_ends_at = now.replace(second=0, microsecond=0) + timedelta(minutes=1)
+        made = _Render(
+            key=(region_id, version.hospitals),
+            context={name: context[name] for name in ("place", "part", "changes_at")},
+            made_at=now,
+            ends_at=min(context["changes_at"], minute_ends_at),  # since it says what time it is
+        )
         # A region with no hospitals offers each reader what their role lets them add.
         if context["hospitals"]:
-            self._render = _Render(
-                version.hospitals, context["place"].pk, context["part"], now, context["changes_at"]
-            )
-        return context
+            self._last = made
+        return made
+
+
+@compiled_query
+def _regions(pk: int) -> QuerySet[Region]:
+    return Region.objects.filter(pk=pk)
 
 
 @lru_cache(maxsize=ADDRESSES)

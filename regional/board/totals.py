@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
 from edimpact.rules.scorecard import CATEGORIES
+from facilities.db.compiled_queries import compiled_query
 from facilities.models import Region
 from hospital.board_entry import UNCONFIRMED, Part
 from hospital.ems import STATES
@@ -79,7 +82,12 @@ def by_sub_region(region: Region, statuses: Sequence[OnBoard]) -> list[tuple[Reg
     for each in statuses:
         child_id = entry_of(each).region_path.removeprefix(region.path).partition("/")[0]
         members[child_id].append(each)
-    return [(child, summarize(members[str(child.pk)])) for child in region.children.all()]
+    return [(child, summarize(members[str(child.pk)])) for child in _children(region.pk)]
+
+
+@compiled_query
+def _children(region_id: int) -> QuerySet[Region]:
+    return Region.objects.filter(parent=region_id)
 
 
 def _instrument_tallies(sums: Mapping[str, int]) -> dict[str, Counter[str]]:

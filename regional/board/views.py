@@ -124,8 +124,8 @@ def display(request: HttpRequest, key: str) -> HttpResponseBase:
     facilities, now = on_board(actor, place), timezone.now()
 
     def read() -> dict[str, Any]:
-        admission = Admission(place, open_disasters(facilities))
-        return _render(request, "wall", _tiles, now, admission)
+        disasters = open_disasters(facilities)
+        return {**_render(request, "wall", _tiles, now, place), "disasters": disasters}
 
     version = version_of(facilities, actor, request.get_full_path())
     return delta_page(request, page="regional/wall.html", version=version, now=now, read=read)
@@ -164,7 +164,8 @@ def _live(request: HttpRequest, name: str, slug: str, content: Content) -> HttpR
         render = partial(_render, request, name, content, now)
         if "HX-Request" in request.headers:
             return shared_board(address).refresh(version, now, admit, render)
-        return render(admit())
+        region, disasters = admit()
+        return {**render(region), "disasters": disasters}
 
     return delta_page(
         request,
@@ -177,14 +178,13 @@ def _live(request: HttpRequest, name: str, slug: str, content: Content) -> HttpR
 
 
 def _render(
-    request: HttpRequest, name: str, content: Content, now: datetime, admission: Admission
+    request: HttpRequest, name: str, content: Content, now: datetime, region: Region
 ) -> dict[str, Any]:
     """Return the page's context. Whoever may see a region may see every hospital in it."""
-    region = admission.region
     context = {
         "now": now,
         "place": region,
         **content(region, on_board(Actor.system(), region), now),
     }
     part = render_part(request, f"regional/_{name}.html", context, context.pop("rows"))
-    return {**context, "part": part, "disasters": admission.disasters}
+    return {**context, "part": part}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rest_framework import serializers
 
 from facilities import journal
+from facilities.db.facility_ids import ids_of
 from facilities.models import JournalEntry
 from facilities.reporting import begin_report
 from facilities.web.forms.base import Form
@@ -31,7 +32,7 @@ class Counts:
 
     def __init__(self, facilities, at=None):
         entries = JournalEntry.objects.filter(
-            action="cots.reported", facility__in=facilities.values("pk")
+            action="cots.reported", facility__in=ids_of(facilities)
         )
         entries = entries.filter(at__lte=at) if at else entries
         self._newest = {entry.facility_id: entry for entry in entries.order_by("id")}
