@@ -110,8 +110,7 @@ def mark_swept(snapshots: Sequence[Snapshot]) -> None:
 
 def prepare_snapshots(*, now: datetime) -> None:
     """Do each minute's upkeep: drop what has ended, prepare what is next, and verify the oldest."""
-    ended = Q(period_ends_at__lte=now) | Q(computed_at__gt=now + TOLERANCE)
-    StatusSnapshot.objects.filter(ended).delete()
+    _delete_ended(now)
     _prepare_next_periods(now, deadline=time.monotonic() + SECONDS_A_SWEEP)
     _verify_oldest(now)
 
@@ -126,6 +125,17 @@ def refresh_all_snapshots(*, now: datetime) -> None:
     _prepare_next_periods(now, deadline=float("inf"))
 
 
+def _delete_ended(now: datetime) -> None:
+    """Delete those of past periods, and any that were made while the clock was fast."""
+    ended = StatusSnapshot.objects.filter(
+        Q(period_ends_at__lte=now) | Q(computed_at__gt=now + TOLERANCE)
+    )
+    ids, pace = list(ended.values_list("pk", flat=True)), Pace()
+    for start in range(0, len(ids), _READ_AT_ONCE):
+        pace.give_way()
+        StatusSnapshot.objects.filter(pk__in=ids[start : start + _READ_AT_ONCE]).delete()
+
+
 def _prepare_next_periods(now: datetime, *, deadline: float) -> None:
     """Store the snapshots that begin when a collection opens, falls due or becomes overdue.
 
@@ -134,11 +144,11 @@ def _prepare_next_periods(now: datetime, *, deadline: float) -> None:
     """
     prepared = StatusSnapshot.objects.filter(
         facility=OuterRef("facility"),
-        stamp=OuterRef("facility__stamp"),
+        stamp=OuterRef("stamp"),
         code_version=CODE_VERSION,
         valid_from=OuterRef("period_ends_at"),
     )
-    ending = StatusSnapshot.objects.filter(
+    ending = _of_present_state().filter(
         ~Exists(prepared), period_ends_at__gt=now, period_ends_at__lte=now + LOOK_AHEAD
     )
     # The soonest come last, so that each wins over a later period of its facility.
@@ -150,6 +160,12 @@ def _prepare_next_periods(now: datetime, *, deadline: float) -> None:
             _store_ahead({facility: ends[facility.pk] for facility in some})
 
     fault_isolation.confine("prepare_snapshots", facilities, store, batch=_READ_AT_ONCE)
+
+
+def _of_present_state() -> QuerySet[StatusSnapshot]:
+    return StatusSnapshot.objects.filter(
+        stamp=F("facility__stamp"), code_version=CODE_VERSION, facility__active=True
+    )
 
 
 def _store_ahead(moments: dict[Facility, datetime]) -> None:
@@ -164,14 +180,8 @@ def _verify_oldest(now: datetime) -> None:
     One that comes out differently is dropped, and its facility gets a new stamp, so that open
     boards refresh and the next sweep sees it.
     """
-    oldest = StatusSnapshot.objects.filter(
-        computed_at__lte=now - VERIFY_AFTER,
-        valid_from__lte=now,
-        valid_until__gt=now,
-        stamp=F("facility__stamp"),
-        code_version=CODE_VERSION,
-        facility__active=True,
-    ).order_by("computed_at")
+    current = _of_present_state().filter(valid_from__lte=now, valid_until__gt=now)
+    oldest = current.filter(computed_at__lte=now - VERIFY_AFTER).order_by("computed_at")
     stored = {record.facility_id: record for record in oldest[:VERIFIED_A_SWEEP]}
     if not stored:
         return

@@ -12,7 +12,7 @@ from bscet.models import BedPlan
 from bscet.queries import House, house_of, state_of, units_by_facility
 from bscet.rules.response import known_sum
 from facilities.access import Actor
-from facilities.db.corruption import DAMAGED
+from facilities.db.outages import is_outage
 from facilities.models import Facility
 from facilities.queries import Staff
 from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
@@ -42,27 +42,32 @@ def triggers_of(facility: Facility, now: datetime) -> list[Trigger]:
 def with_new_recommendation(found: Sequence[HospitalStatus], now: datetime) -> set[int]:
     """Return the ids of those whose recommended level is not the one last announced.
 
-    It takes no lock, and three queries however many there are. A facility whose plans cannot be
-    read is included, so that `announce_triggers` fails for it alone.
+    It takes no lock, and three queries however many there are. If a plan cannot be read, they are
+    all returned, so that `announce_triggers` fails for that plan's hospital alone.
     """
     now, ids = max(now, timezone.now()), [status.facility.pk for status in found]
-    before, plans = last_states(TRIGGER, ids), SurgePlan.objects.in_bulk(ids)
+    before = last_states(TRIGGER, ids)
+    try:
+        levels = _recommended_levels(found, now)
+    except Exception as error:
+        if is_outage(error):
+            raise
+        return set(ids)
+    return {pk for pk, level in levels.items() if str(level or "") != before.get(pk, "")}
+
+
+def _recommended_levels(found: Sequence[HospitalStatus], now: datetime) -> dict[int, int]:
+    plans = SurgePlan.objects.in_bulk([status.facility.pk for status in found])
     # With no number of licensed beds, a census can recommend nothing.
     counted = [each.facility.pk for each in found if each.facility.licensed_beds is not None]
-    units = units_by_facility(counted)
-
-    def differs(status: HospitalStatus) -> bool:
+    units, levels = units_by_facility(counted), {}
+    for status in found:
         facility = status.facility
         plan = plans.get(facility.pk) or SurgePlan(facility=facility)
-        try:
-            states = [state_of(unit, now) for unit in units.get(facility.pk, ())]
-            house = House(facility, BedPlan(facility=facility), states, now)
-            level = recommended(_triggers(plan, house, status.worksheet))
-        except DAMAGED:
-            return True
-        return str(level or "") != before.get(facility.pk, "")
-
-    return {status.facility.pk for status in found if differs(status)}
+        states = [state_of(unit, now) for unit in units.get(facility.pk, ())]
+        house = House(facility, BedPlan(facility=facility), states, now)
+        levels[facility.pk] = recommended(_triggers(plan, house, status.worksheet))
+    return levels
 
 
 def _triggers(plan: SurgePlan, house: House, sheet: WorksheetStatus) -> list[Trigger]:

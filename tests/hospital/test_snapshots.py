@@ -15,6 +15,7 @@ from facilities import journal
 from facilities.db import locks
 from facilities.models import Facility
 from facilities.models.faults import Fault
+from facilities.services.regions import change_region
 from hospital import alerting, status, tasks
 from hospital.models import StatusSnapshot
 from hospital.snapshots import content, fallback, services
@@ -202,6 +203,15 @@ def test_a_report_outdates_the_prepared_snapshot_too(hospital, clock):
     divert(hospital)
     clock(at("10:31"))
     assert shown()["ems"] == "full"
+
+
+def test_a_period_of_a_former_schedule_is_not_prepared(region, hospital, clock):
+    clock(at("10:20"))
+    sweep()
+    values = {"follows_parent": False, "overdue_minutes": 50}
+    change_region(actor=ACTOR, region=region, values=values, now=timezone.now())
+    sweep()
+    assert all_stored()
 
 
 def test_a_sweep_that_runs_out_of_time_still_alerts(hospital, clock, monkeypatch):

@@ -49,7 +49,8 @@ HOLDING_TYPED = """
     surgeplan.Activation: plan
     surgeplan.SurgePlan: edited own_contacts
 """
-# Keys, hashes, figures, words from a fixed list, and what no page shows.
+# Keys, hashes, figures, words from a fixed list, and what no page shows. A snapshot holds
+# HTML that the templates have already escaped.
 OTHER = """
     alerts.AppriseAddress: url
     alerts.Condition: kind state
@@ -77,6 +78,8 @@ OTHER = """
     facilities.Person: password sso_identity
     facilities.Receipt: key fingerprint answer
     facilities.Region: slug path time_zone
+    hospital.StatusSnapshot: code_version checksum header json json_with_names map_marker
+    hospital.StatusSnapshot: board_row board_row_with_region dispatch_row wall_tile
     regional.ColumnChoice: key mapping
     regional.Display: key_hash
     regional.Outlook: changed_from prospects learned

@@ -7,6 +7,8 @@ from pathlib import Path
 import django
 from django.apps import apps
 
+DERIVED = {"hospital.StatusSnapshot"}  # which a backup leaves out
+
 
 def every_model():
     return [m for m in apps.get_models(include_auto_created=True) if not m._meta.proxy]
@@ -22,6 +24,7 @@ def contents():
             for row in model._base_manager.values()
         }
         for model in every_model()
+        if model._meta.label not in DERIVED
     }
 
 

@@ -18,6 +18,8 @@ from alerts.models import Acknowledgment, Delivery, Notice
 from facilities import journal
 from facilities.changes.cursors import cursor_at, position_of
 from facilities.models import Facility, Region
+from hospital.models import StatusSnapshot
+from hospital.tasks import watch_clock
 from surge.models import Worksheet
 from surgeboard.backup import archive, rows, schema
 from surgeboard.backup.restoring import HELD_BACK
@@ -88,6 +90,16 @@ def test_every_record_of_every_model_comes_back(records, waiting, file, settings
     assert make_region("Later").pk > max(before["facilities.Region"])
     later = Acknowledgment.objects.create(notice=records["acknowledge"].notice)
     assert later.pk > 1_000_000
+
+
+def test_snapshots_are_left_out_and_none_outlives_a_restore(hospital, file):
+    watch_clock()
+    assert StatusSnapshot.objects.exists()
+    run("backup", file)
+    with ZipFile(file) as members:
+        assert members.read("tables/hospital_statussnapshot.jsonl") == b""
+    run("restore", file, "--replace")
+    assert not StatusSnapshot.objects.exists()
 
 
 def test_a_backup_is_of_one_moment_and_keeps_no_report_waiting(hospital, file, monkeypatch):
