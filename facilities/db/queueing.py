@@ -12,7 +12,6 @@ import atexit
 import logging
 import os
 import time
-from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from threading import Condition, Thread
 
@@ -40,11 +39,6 @@ def queue_on_commit(task: str, *args: str) -> None:
 def flush() -> None:
     """Send what is pending without waiting for its window, as a process must before it ends."""
     _debouncer.flush()
-
-
-def merging_repeats() -> AbstractContextManager[None]:
-    """Do nothing: repeats are always merged."""
-    return nullcontext()
 
 
 def _queue(task: str, args: tuple[str, ...]) -> None:
