@@ -4,6 +4,7 @@ import time
 from contextlib import ExitStack
 
 import pytest
+from redis import Redis
 
 from drills.postgres import Postgres
 from drills.waiting import DrillError
@@ -42,22 +43,22 @@ def test_bursts_share_follower_runs_and_connections_and_outlive_a_restart(
 
     site.env |= {"EMAIL_URL": mail_server.url, "PYTHONPATH": str(ROOT)}
     site.run("python", "-m", "tests.process.burst", "add_hospitals")
+    with Redis.from_url(site.env["REDIS_URL"]) as broker:
+        broker.flushdb()  # the tasks that setting up queued
     worker = site.start(
         *("celery", "--app", "surgeboard.celery", "worker", f"--concurrency={CHILDREN}"),
         *("--include", "tests.process.traced_worker", "--without-mingle"),
     )
-    worker.says("Ran regional.tasks.look_ahead")  # which the script queued before it ended
     began = time.monotonic()
-    before = worker.output
 
     for each in [send("0", REPORTS), send("1", REPORTS)]:
         each.says("Sent")
     wait_for_alerts(2)
 
     # A slower machine has more windows and older connections, so each bound grows with the time.
-    burst, seconds = worker.output.removeprefix(before), time.monotonic() - began
-    assert burst.count("Ran hospital.tasks.watch_journal") <= seconds + 4
-    assert burst.count("Ran regional.tasks.roll_up") <= seconds / 10 + 3
+    burst, seconds = worker.output, time.monotonic() - began
+    assert burst.count("Ran hospital.tasks.watch_journal") <= seconds + 2
+    assert burst.count("Ran regional.tasks.roll_up") <= seconds / 10 + 2
     assert burst.count("Connected") <= CHILDREN * (1 + seconds // CONN_MAX_AGE)
     assert "FAILURE" not in worker.output
     advisory = "SELECT 1 FROM pg_locks WHERE locktype = 'advisory'"
