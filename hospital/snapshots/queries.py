@@ -136,10 +136,8 @@ def first_change(snapshots: Iterable[Snapshot | fallback.Computed[T]], now: date
 @cache
 def _text_reader(*columns: str) -> Callable[[list[int]], list[dict[str, Any]]]:
     @compiled_query
-    def read(ids: list[int]) -> QuerySet[StatusSnapshot, dict[str, Any]]:
-        rows: QuerySet[StatusSnapshot, dict[str, Any]]
-        rows = StatusSnapshot.objects.filter(pk__in=ids).values("pk", *columns)
-        return rows
+    def read(ids: list[int]) -> Any:
+        return StatusSnapshot.objects.filter(pk__in=ids).values("pk", *columns)
 
     return read
 

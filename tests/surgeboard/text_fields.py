@@ -89,6 +89,7 @@ OTHER = """
     regional.PollAnswer: warnings
     regional.Rollup: period colors occupancy timeliness
     regional.Upload: key kind step mapping answers asked result lease stage
+    statewide.ElementMark: element
     statewide.StatusReport: confirmed warnings
     surge.CurrentWorksheet: last_period
     surge.Reminder: period
