@@ -6,10 +6,14 @@ from benchmarks.mail import mail_server
 from benchmarks.parts.context import Context
 from benchmarks.results import Result, number, time_ratio
 
+IDLE_ROUNDS = 15
+
 
 def idle(context: Context) -> list[Result]:
     first = Stage.QUIET.value[1] + clock.MINUTE
-    minutes = clock.minutes(first, first + (context.options.rounds + 2) * clock.MINUTE)
+    # Each of the release's sweeps takes seconds.
+    rounds = context.options.rounds if context.version.is_release else IDLE_ROUNDS
+    minutes = clock.minutes(first, first + rounds * clock.MINUTE)
     seconds = []
     for size in (sizes := _sizes(context)):
         with context.install(Stage.QUIET, size) as site:
