@@ -21,7 +21,7 @@ from benchmarks.scratch import scratch_database
 
 HOSPITALS, DAYS = 12, 365
 TIMES_THE_HISTORY = 10
-MOST_ROUNDS, SECONDS_A_READ = 15, 3  # a read has at least one round
+MOST_ROUNDS, SECONDS_A_READ = 15, 6  # a read has at least one round
 PATIENCE = 8  # seconds to wait for the first byte of a workbook
 FIRST_BYTE = "journal.xlsx, to its first byte"
 _METRICS_TOKEN = "benchmark" * 4

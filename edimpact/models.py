@@ -1,7 +1,7 @@
 from functools import cached_property
 
 from django.db import models
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Abs, Cast, Coalesce
 from django.urls import reverse
 
 from edimpact.rules.scorecard import CATEGORIES, COUNTS, Category, Figures, score
@@ -11,6 +11,10 @@ from facilities.models import Facility, Person, Record, Region
 
 # Of scores with one time the later report wins, and a correction keeps the place of its original.
 PLACE = Coalesce("original", "id", output_field=models.BigIntegerField())
+# The facility's id, in a form that only one index has. PostgreSQL takes all specialties to be
+# equally common, and would search a facility's whole timeline for one that is rare.
+# Without the cast SQLite does not use that index.
+FACILITY_KEY = Cast(Abs("facility"), models.BigIntegerField())
 
 
 class ImpactScore(Record):
@@ -99,9 +103,7 @@ class SpecialtyReport(Record):
     class Meta(Record.Meta):
         indexes = [
             *Record.Meta.indexes,
-            models.Index(
-                name="specialty_timeline", fields=["facility", "specialty", "observed_at"]
-            ),
+            models.Index(FACILITY_KEY, "specialty", "observed_at", name="specialty_timeline"),
         ]
 
     def __str__(self) -> str:

@@ -16,7 +16,14 @@ from django.db.models import (
 )
 from django.db.models.functions import Coalesce
 
-from edimpact.models import PLACE, CurrentEd, ImpactScore, InternalDisaster, SpecialtyReport
+from edimpact.models import (
+    FACILITY_KEY,
+    PLACE,
+    CurrentEd,
+    ImpactScore,
+    InternalDisaster,
+    SpecialtyReport,
+)
 from edimpact.queries import EdStatuses, pack
 from edimpact.rules.specialties import Specialty, Spell, after
 from facilities.clock_skew import TOLERANCE
@@ -63,11 +70,7 @@ def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[Spe
     # One that was made earlier, by a fast clock, replaces nothing.
     too_early = ExpressionWrapper(OuterRef("reported_at") + TOLERANCE, DateTimeField())
     replacing = replacing.exclude(pk__lt=OuterRef("pk"), observed_at__gt=too_early)
-    recent = made.filter(
-        facility=OuterRef("facility"),
-        specialty=OuterRef("specialty"),
-        observed_at__gte=OuterRef("replaced_before"),
-    )
+    recent = _same_specialty(made).filter(observed_at__gte=OuterRef("replaced_before"))
     # For NOT EXISTS, PostgreSQL would hash the specialty's whole history.
     replaced_by = Subquery(replacing.order_by("observed_at").values("pk")[:1])
     standing = recent.alias(replaced_by=replaced_by).filter(replaced_by=None)
@@ -81,14 +84,15 @@ def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[Spe
     return SpecialtyReport.objects.filter(pk__in=ids).order_by("id")
 
 
+def _same_specialty(reports: QuerySet[SpecialtyReport]) -> QuerySet[SpecialtyReport]:
+    """Return those of the outer row's facility and specialty."""
+    keyed = reports.alias(key=FACILITY_KEY)
+    return keyed.filter(key=OuterRef("facility"), specialty=OuterRef("specialty"))
+
+
 def _immediate(reports: QuerySet[SpecialtyReport]) -> QuerySet[SpecialtyReport]:
     """Return those that took effect at once, of the outer row's facility and specialty."""
-    return reports.filter(
-        facility=OuterRef("facility"),
-        specialty=OuterRef("specialty"),
-        begin__lte=F("reported_at"),
-        misdated=False,
-    )
+    return _same_specialty(reports).filter(begin__lte=F("reported_at"), misdated=False)
 
 
 def _replaced_before(at: datetime) -> Coalesce:

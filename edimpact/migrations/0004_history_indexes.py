@@ -1,5 +1,6 @@
 from django.conf import settings
 from django.db import migrations, models
+from django.db.models.functions import Abs, Cast
 
 
 class Migration(migrations.Migration):
@@ -13,7 +14,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="specialtyreport",
             index=models.Index(
-                fields=["facility", "specialty", "observed_at"], name="specialty_timeline"
+                Cast(Abs("facility"), models.BigIntegerField()),
+                models.F("specialty"),
+                models.F("observed_at"),
+                name="specialty_timeline",
             ),
         ),
     ]

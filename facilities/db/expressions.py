@@ -41,19 +41,20 @@ def one_id_per_value(model: type[Model], column: str, facilities: QuerySet[Any])
     """Return a subquery of one id for each facility and each value that it has in `column`.
 
     This is a loose index scan, which neither database plans for DISTINCT. It needs an index that
-    starts with the facility and the column, and `facilities` must not be `none()`.
+    starts with the `key` below and the column, and `facilities` must not be `none()`.
     """
     ids, params = facilities.order_by().values("pk").query.sql_with_params()
-    table = model._meta.db_table
+    table, key = model._meta.db_table, "CAST(ABS(facility_id) AS bigint)"
     return RawSQL(
         f"""WITH RECURSIVE found(id) AS (
-            SELECT (SELECT id FROM {table} WHERE facility_id = f.pk ORDER BY {column} LIMIT 1)
-            FROM ({ids}) f
+            SELECT (
+                SELECT id FROM {table} WHERE {key} = f.pk ORDER BY {column} LIMIT 1
+            ) FROM ({ids}) f
             UNION ALL
             SELECT (
                 SELECT (
                     SELECT id FROM {table}
-                    WHERE facility_id = last.facility_id AND {column} > last.{column}
+                    WHERE {key} = last.facility_id AND {column} > last.{column}
                     ORDER BY {column} LIMIT 1
                 ) FROM {table} last WHERE last.id = found.id
             ) FROM found WHERE id IS NOT NULL

@@ -93,3 +93,7 @@ def test_a_specialty_report_from_a_fast_clock_replaces_no_later_one(hospital):
     [past], [live] = past_statuses(everyone(), moment), statuses(everyone(), moment)
     assert facts(past)["specialties"] == facts(live)["specialties"]
     assert [each.label for each in facts(past)["specialties"]] == ["Closed"]
+
+
+def test_a_query_that_can_match_no_hospital_has_an_empty_past(db):
+    assert past_statuses(everyone().none(), timezone.now()) == []
