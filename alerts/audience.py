@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from alerts.kinds import STARTS_WITH, Kind
+from alerts.kinds import STARTS_WITH, AlertKind
 from alerts.models import Subscription
 from facilities.access import Actor
 from facilities.db.compiled_queries import compiled_query
@@ -16,22 +16,24 @@ from facilities.models import Facility, Grant, Person, Place
 Key = tuple[int | None, int | None]  # a facility's id, or a region's
 
 
-class Wish(NamedTuple):
+class AlertPreference(NamedTuple):
     place: Place
     levels: dict[str, int]
     muted: Collection[str] = ()
     chosen: bool = False  # False while it is what the person's role starts with
 
 
-def wishes(grants: Iterable[Grant], subscriptions: Iterable[Subscription]) -> dict[Key, Wish]:
+def merge_preferences(
+    grants: Iterable[Grant], subscriptions: Iterable[Subscription]
+) -> dict[Key, AlertPreference]:
     """Return one person's alert preferences by place.
 
     Of two roles at one place, the one that receives more alerts counts.
     """
-    found: dict[Key, Wish] = {}
+    found: dict[Key, AlertPreference] = {}
     for grant in grants:
         levels = found.setdefault(
-            (grant.facility_id, grant.region_id), Wish(grant.place, {})
+            (grant.facility_id, grant.region_id), AlertPreference(grant.place, {})
         ).levels
         for kind, level in STARTS_WITH[grant.role].items():
             levels[kind] = min(level, levels.get(kind, level))
@@ -39,27 +41,27 @@ def wishes(grants: Iterable[Grant], subscriptions: Iterable[Subscription]) -> di
         key = (each.facility_id, each.region_id)
         # A kind that was added after the choice was made starts as the role has it.
         levels = (found[key].levels if key in found else {}) | each.levels
-        found[key] = Wish(each.place, levels, each.muted, chosen=True)
+        found[key] = AlertPreference(each.place, levels, each.muted, chosen=True)
     return found
 
 
-def wishes_of(actor: Actor) -> dict[Key, Wish]:
+def preferences_of(actor: Actor) -> dict[Key, AlertPreference]:
     chosen = Subscription.objects.filter(person=actor.person)
-    return wishes(actor.grants, chosen.select_related("facility__region", "region"))
+    return merge_preferences(actor.grants, chosen.select_related("facility__region", "region"))
 
 
-def in_force(actor: Actor, place: Place) -> Wish:
-    found = wishes_of(actor)
+def effective_preference(actor: Actor, place: Place) -> AlertPreference:
+    found = preferences_of(actor)
     return _merged(place, [found[key] for key in _keys(place) if key in found])
 
 
-def follows(actor: Actor, facility: Facility, kind: Kind) -> bool:
+def follows(actor: Actor, facility: Facility, kind: AlertKind) -> bool:
     """Return whether a person has a role or a choice through which such alerts can reach them."""
     near = _keys(facility)
     roles = [grant.role for grant in actor.grants if (grant.facility_id, grant.region_id) in near]
     return actor.may(kind.needs, facility) and (
         any(kind.key in STARTS_WITH[role] for role in roles)
-        or any(wish.chosen for key, wish in wishes_of(actor).items() if key in near)
+        or any(wish.chosen for key, wish in preferences_of(actor).items() if key in near)
     )
 
 
@@ -70,7 +72,7 @@ def _keys(place: Place) -> list[Key]:
     return [*own, *((None, pk) for pk in reversed(region.lineage))]
 
 
-def _merged(place: Place, nearest_first: Sequence[Wish]) -> Wish:
+def _merged(place: Place, nearest_first: Sequence[AlertPreference]) -> AlertPreference:
     """Merge preferences: a choice for a nearer place replaces wider ones, and a role only adds."""
     levels: dict[str, int] = {}
     for wish in nearest_first:
@@ -79,7 +81,7 @@ def _merged(place: Place, nearest_first: Sequence[Wish]) -> Wish:
         if wish.chosen:
             break
     # Turning off a region's email must not silence one's own hospital.
-    return Wish(place, levels, nearest_first[0].muted if nearest_first else ())
+    return AlertPreference(place, levels, nearest_first[0].muted if nearest_first else ())
 
 
 class Audience:
@@ -94,16 +96,16 @@ class Audience:
             grants[grant.person].append(grant)
         for subscription in _subscriptions_of_followers(facility_ids, region_ids):
             chosen[subscription.person].append(subscription)
-        self._at: dict[Key, list[tuple[Actor, Wish]]] = defaultdict(list)
+        self._at: dict[Key, list[tuple[Actor, AlertPreference]]] = defaultdict(list)
         for person in sorted({*grants, *chosen}, key=attrgetter("username")):
             actor = Actor(person, "system")
             actor.grants = grants[person]
-            for key, wish in wishes(actor.grants, chosen[person]).items():
+            for key, wish in merge_preferences(actor.grants, chosen[person]).items():
                 self._at[key].append((actor, wish))
 
-    def of(self, facility: Facility, kind: Kind, rank: int) -> dict[Person, Collection[str]]:
+    def of(self, facility: Facility, kind: AlertKind, rank: int) -> dict[Person, Collection[str]]:
         """Return who receives an event of this rank, with the channels that each has muted."""
-        held: dict[Actor, list[Wish]] = defaultdict(list)
+        held: dict[Actor, list[AlertPreference]] = defaultdict(list)
         for key in _keys(facility):
             for actor, wish in self._at.get(key, ()):
                 held[actor].append(wish)

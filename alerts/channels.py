@@ -10,7 +10,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 
-from alerts import lanes, pagers, texts
+from alerts import apprise_client, channel_threads, sms
 from alerts.kinds import CRITICAL_MARK
 from alerts.models import APPRISE, EMAIL, WEBHOOK, AppriseAddress, Delivery, Push
 from alerts.review import caveat_of
@@ -51,11 +51,11 @@ def open_channel(name: str) -> AbstractContextManager[Send]:
     return CHANNELS[name.partition(":")[0]]()
 
 
-def worded(delivery: Delivery) -> tuple[str, str]:
+def subject_and_text(delivery: Delivery) -> tuple[str, str]:
     """The subject and the text. After an outage, messages do not arrive in the order written."""
     subject, text = delivery.notice.subject, text_of(delivery)
     if (caveat := caveat_of(delivery)).label:
-        return texts.warned(f"{caveat.label}: ", subject), texts.warned(
+        return sms.with_warning(f"{caveat.label}: ", subject), sms.with_warning(
             f"{caveat.sentence}\n\n", text
         )
     return subject, text
@@ -89,7 +89,7 @@ def _email() -> Iterator[Send]:
     def send(delivery: Delivery) -> None:
         if not server:
             raise ConnectionError("Mail is off: EMAIL_URL is not set.")
-        subject, text = worded(delivery)
+        subject, text = subject_and_text(delivery)
         _connect(connection)
         # The same on each try, so that a mail client can drop the repeat that a crash may cause.
         identity = f"{delivery.pk}.{delivery.notice.created_at.timestamp():.0f}"
@@ -141,21 +141,21 @@ def _apprise() -> Iterator[Send]:
         if address is None:
             raise AbandonedError("The address has been removed.")
         critical = delivery.notice.critical_at_id is not None
-        if length := pagers.text_length(address.url):
-            title, body = "", texts.text_message(delivery, length)
+        if length := apprise_client.text_length(address.url):
+            title, body = "", sms.text_message(delivery, length)
         else:
-            title, body = worded(delivery)
+            title, body = subject_and_text(delivery)
             body = _without_headline(body, delivery.notice.subject)
-        with lanes.off_the_database():
-            result, reached = pagers.send(
+        with channel_threads.without_connection():
+            result, reached = apprise_client.send(
                 address.url, title=title, body=body, critical=critical, reached=delivery.reached
             )
         delivery.reached = sorted(reached)
-        if result is pagers.Result.UNREACHABLE:
+        if result is apprise_client.SendStatus.UNREACHABLE:
             raise ConnectionError(f"{address.service} could not be reached.")
-        if result is pagers.Result.UNCONFIRMED:
+        if result is apprise_client.SendStatus.UNCONFIRMED:
             raise UnconfirmedError(f"{address.service} did not answer. The message may have gone.")
-        if result is pagers.Result.REFUSED:
+        if result is apprise_client.SendStatus.REFUSED:
             whom = " for some of its recipients" if reached else ""
             raise RefusedError(f"{address.service} did not take the message{whom}.")
 

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from alerts.audience import Wish
+from alerts.audience import AlertPreference
 from alerts.kinds import KINDS
 from alerts.models import APPRISE, EMAIL, Agency
 from facilities.models import Person
@@ -10,7 +10,7 @@ from facilities.web.forms.base import ChangesForm, Form
 
 
 class SubscriptionForm(ChangesForm):
-    def __init__(self, data: Any, *, wish: Wish, has_pager: bool) -> None:
+    def __init__(self, data: Any, *, wish: AlertPreference, has_pager: bool) -> None:
         super().__init__(data)
         for kind in KINDS:
             self.fields[kind.key] = forms.TypedChoiceField(

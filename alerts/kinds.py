@@ -5,7 +5,7 @@ from typing import NamedTuple
 from facilities.roles import Permission
 
 
-class Kind(NamedTuple):
+class AlertKind(NamedTuple):
     key: str
     label: str
     means: str
@@ -18,56 +18,58 @@ CRITICAL_MARK = "CRITICAL. "  # starts the subject of a critical alert
 DRILL_MARK = "DRILL: "  # starts the subject and the body of each message of a drill
 _ANY = {1: "On"}
 
-INDICATOR = Kind(
+INDICATOR = AlertKind(
     "indicator",
     "Surge indicator",
     "When it reaches this color, changes above it, or falls below it again",
     {1: "Yellow or worse", 2: "Orange or worse", 3: "Red"},
 )
-ED_IMPACT = Kind(
+ED_IMPACT = AlertKind(
     "ed_impact",
     "ED impact",
     "When it reaches this category, and when it falls below it again",
     {1: "Moderate or high", 2: "High"},
 )
-DIVERSION = Kind(
+DIVERSION = AlertKind(
     "diversion",
     "Diversion",
     "When the hospital diverts ambulances, closes to them or reopens, or a diversion expires",
     {1: "Any diversion", 2: "Full diversion or closure"},
 )
-FACILITY = Kind(
+FACILITY = AlertKind(
     "facility",
     "Facility status",
     "When the building is compromised, evacuating or closed, and when it is normal again",
     {1: "Compromised or worse", 2: "Evacuating or closed"},
 )
-SECURITY = Kind(
+SECURITY = AlertKind(
     "security",
     "Security status",
     "When security is raised, and when it is routine again",
     {1: "Anything but normal", 2: "Lockdown or quarantine"},
 )
-DISASTER = Kind(
+DISASTER = AlertKind(
     "disaster",
     "Internal disaster",
     "When one is declared or ended. Coordinators are always told.",
     _ANY,
 )
-BEDS = Kind(
+BEDS = AlertKind(
     "beds",
     "Bed thresholds",
     "When a census reaches a threshold that the hospital has set, and when none is reached again",
     _ANY,
 )
-SURGE_LEVEL = Kind(
+SURGE_LEVEL = AlertKind(
     "level",
     "Surge plan level",
     "When one is activated, changed or stood down. Dispatch and neighbors are always told.",
     {1: "Level I or higher", 2: "Level II or higher", 3: "Level III or higher"},
 )
-OVERDUE = Kind("overdue", "Overdue", "When a report is overdue, and when all are in again", _ANY)
-OUTLOOK = Kind(
+OVERDUE = AlertKind(
+    "overdue", "Overdue", "When a report is overdue, and when all are in again", _ANY
+)
+OUTLOOK = AlertKind(
     "outlook",
     "Outlook",
     "When a hospital whose history you may read is forecast to reach this color within 3 days",

@@ -28,7 +28,7 @@ _keeper: threading.Thread | None = None
 
 
 @contextmanager
-def kept(delivery: Delivery) -> Iterator[None]:
+def renewing_lease(delivery: Delivery) -> Iterator[None]:
     global _keeper
     key = delivery.pk, delivery.attempts
     with _guard:
@@ -43,7 +43,7 @@ def kept(delivery: Delivery) -> Iterator[None]:
             _since.pop(key, None)
 
 
-def in_hand(*, for_seconds: float = 0) -> list[int]:
+def held_delivery_ids(*, for_seconds: float = 0) -> list[int]:
     now = time.monotonic()
     with _guard:
         ages = [(pk, now - since) for (pk, _), since in _since.items()]
@@ -58,7 +58,7 @@ def renew(ids: list[int]) -> None:
 def _keep() -> None:
     while True:
         time.sleep(RENEW_SECONDS)
-        if slow := in_hand(for_seconds=RENEW_SECONDS):
+        if slow := held_delivery_ids(for_seconds=RENEW_SECONDS):
             try:
                 renew(slow)
             except Error as error:

@@ -15,13 +15,13 @@ from django.db.models import Q, QuerySet
 from alerts import leases, retries
 from alerts.channels import AbandonedError, DeferredError, RefusedError, Send, open_channel
 from alerts.leases import LEASE
-from alerts.lookahead import Lookahead
 from alerts.models import EMAIL, Delivery, Notice, Priority
+from alerts.prefetch import ReminderPrefetch
 from alerts.retries import FIRST_RETRY, LONGEST_RETRY, retry_delay
 from alerts.review import UnwantedError, review
 from facilities import journal
 from facilities.db.bulk_insert import update_by_pk
-from facilities.db.outages import outlast_outage
+from facilities.db.outages import retry_during_outage
 
 __all__ = ["FIRST_RETRY", "LEASE", "LONGEST_RETRY", "channels_with_work", "deliver", "retry_delay"]
 
@@ -80,7 +80,7 @@ class _Run:
         # Slow failures could otherwise fall due again in turn, and keep the rest waiting for ever.
         self._failed: list[int] = []
         self._refused_in_a_row = 0
-        self._lookahead = Lookahead()
+        self._lookahead = ReminderPrefetch()
 
     def until(self, should_stop: Callable[[], bool]) -> bool:
         try:
@@ -101,7 +101,7 @@ class _Run:
         if delivery is None:
             return False
         with ExitStack() as lease:
-            lease.enter_context(leases.kept(delivery))
+            lease.enter_context(leases.renewing_lease(delivery))
             try:
                 if delivery.caveat is None:
                     delivery.caveat = review(delivery, self._clock(), self._lookahead)
@@ -158,7 +158,7 @@ class _Run:
             with lease:
                 if (error := outcome.result()) is None:
                     # The message has gone. Unless that is stored, it will go again.
-                    outlast_outage(partial(_mark_sent, delivery, self._clock()))
+                    retry_during_outage(partial(_mark_sent, delivery, self._clock()))
                     self._refused_in_a_row = 0
                 else:
                     self._fail(delivery, error)
@@ -173,13 +173,13 @@ class _Run:
             logger.warning(said, delivery.pk, delivery.channel, cause)
         else:
             logger.error(said, delivery.pk, delivery.channel, cause, exc_info=error)
-        setback = retries.setback(delivery, error, now)
+        setback = retries.decide_retry(delivery, error, now)
         if retries.is_outage(error) and (self._idle or self._busy):
             # The server may allow fewer connections than this run has, so another sender tries.
             setback = setback._replace(pause=timedelta())
         else:
             self._failed.append(delivery.pk)
-        outlast_outage(partial(_put_back, delivery, cause, setback, now))
+        retry_during_outage(partial(_put_back, delivery, cause, setback, now))
         if not (setback.counts or isinstance(error, DeferredError)):
             self._refused_in_a_row += 1
 
@@ -215,7 +215,7 @@ def _claim(
     One run at a time has a channel, so one that hangs ties up one worker and no more. That run
     goes on to any message that another found it could not claim.
     """
-    journal.take_turn(f"outbox:{channel}")
+    journal.lock_cursor(f"outbox:{channel}")
     mine = [each.pk for each in in_hand]
     if _leased(channel, now) - set(mine):
         return None
@@ -281,7 +281,7 @@ def _leased(channel: str, now: datetime) -> set[int]:
     # The lease is the only condition, so that the planner cannot choose to read the backlog.
     leased = Delivery.objects.filter(leased_until__range=(_EPOCH, now + LONGEST_RETRY))
     # On SQLite a long write can keep a renewal waiting, but there the sender is in this process.
-    here = leases.in_hand()
+    here = leases.held_delivery_ids()
     return {
         pk
         for pk, on, state, until in leased.values_list("pk", "channel", "state", "leased_until")
@@ -301,7 +301,9 @@ def _mark_sent(delivery: Delivery, now: datetime) -> None:
         )
 
 
-def _put_back(delivery: Delivery, cause: str, setback: retries.Setback, now: datetime) -> None:
+def _put_back(
+    delivery: Delivery, cause: str, setback: retries.RetryDecision, now: datetime
+) -> None:
     with _erasing_secret(delivery.notice):
         _still_held(delivery).update(
             state=Delivery.State.FAILED if setback.give_up else Delivery.State.WAITING,

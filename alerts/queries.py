@@ -40,17 +40,17 @@ def unread_count(person: Person, most: int | None = None) -> int:
     return unread.values("pk")[:most].count()
 
 
-def awaited_from(person: Person) -> QuerySet[Acknowledgment]:
+def pending_acknowledgments(person: Person) -> QuerySet[Acknowledgment]:
     mine = Acknowledgment.objects.filter(person=person, at=None)
     return mine.select_related("notice").order_by("-id")
 
 
-def most_pressing(person: Person) -> tuple[Acknowledgment | None, bool]:
+def most_urgent_pending(person: Person) -> tuple[Acknowledgment | None, bool]:
     """The newest awaited alert that stands, or else the newest, and whether it is replaced."""
-    newest = awaited_from(person).first()
+    newest = pending_acknowledgments(person).first()
     if newest is None:
         return None, False
-    # What `later_word` finds, for all of them in one query.
+    # What `superseding_delivery` finds, for all of them in one query.
     key = OuterRef("notice__key")
     kind = Left(key, StrIndex(key, Value(":")))
     own = Delivery.objects.filter(notice=OuterRef(OuterRef("notice")), channel=INBOX)
@@ -65,7 +65,7 @@ def most_pressing(person: Person) -> tuple[Acknowledgment | None, bool]:
             output_field=TextField(),
         ),
     )
-    standing = awaited_from(person).exclude(Exists(later)).first()
+    standing = pending_acknowledgments(person).exclude(Exists(later)).first()
     return standing or newest, standing is None
 
 
@@ -88,7 +88,7 @@ def critical_alerts(actor: Actor, facility: Facility) -> QuerySet[Notice]:
     return facility.critical_notices.prefetch_related(told).order_by("-id")
 
 
-def later_word(delivery: Delivery) -> Notice | None:
+def superseding_delivery(delivery: Delivery) -> Notice | None:
     """The newest message since this one to the same address that replaces it."""
     successors = topic_of(delivery.notice).successors()
     if successors is None:

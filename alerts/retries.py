@@ -12,20 +12,20 @@ LONGEST_URGENT_RETRY = timedelta(minutes=1)
 LONGEST_RETRY = timedelta(minutes=5)
 
 
-class Limits(NamedTuple):
+class RetryLimits(NamedTuple):
     refusals: int
     unconfirmed: int  # tries that got no answer, each of which may have arrived
     paging: timedelta  # how long an Apprise address is tried, whatever the cause
 
 
-ROUTINE = Limits(refusals=12, unconfirmed=4, paging=timedelta(days=1))
+ROUTINE = RetryLimits(refusals=12, unconfirmed=4, paging=timedelta(days=1))
 LIMITS = {
-    Priority.CRITICAL: Limits(refusals=300, unconfirmed=8, paging=timedelta(days=3)),
-    Priority.URGENT: Limits(refusals=48, unconfirmed=6, paging=timedelta(days=2)),
+    Priority.CRITICAL: RetryLimits(refusals=300, unconfirmed=8, paging=timedelta(days=3)),
+    Priority.URGENT: RetryLimits(refusals=48, unconfirmed=6, paging=timedelta(days=2)),
 }
 
 
-class Setback(NamedTuple):
+class RetryDecision(NamedTuple):
     pause: timedelta
     counts: bool = False  # as a refusal of this message, and not of all
     give_up: bool = False
@@ -40,20 +40,20 @@ def retry_delay(attempts: int) -> timedelta:
     return min(FIRST_RETRY * (1 << min(attempts - 1, 16)), LONGEST_RETRY)
 
 
-def setback(delivery: Delivery, error: Exception, now: datetime) -> Setback:
+def decide_retry(delivery: Delivery, error: Exception, now: datetime) -> RetryDecision:
     limits, pause = LIMITS.get(Priority(delivery.priority), ROUTINE), retry_delay(delivery.attempts)
     failing_for = now - (delivery.failing_since or now)
     expired = delivery.channel.startswith(APPRISE) and failing_for >= limits.paging
     if expired or isinstance(error, AbandonedError):
-        return Setback(pause, give_up=True)
+        return RetryDecision(pause, give_up=True)
     if _counts(delivery, error):
         most = limits.unconfirmed if isinstance(error, UnconfirmedError) else limits.refusals
-        return Setback(pause, counts=True, give_up=delivery.refusals + 1 >= most)
+        return RetryDecision(pause, counts=True, give_up=delivery.refusals + 1 >= most)
     if delivery.priority > Priority.URGENT:
-        return Setback(pause)
+        return RetryDecision(pause)
     # When the channel is back, the reminders that were never tried are all due at once.
     mail_is_down = delivery.channel == EMAIL and is_outage(error)
-    return Setback(FIRST_RETRY if mail_is_down else min(pause, LONGEST_URGENT_RETRY))
+    return RetryDecision(FIRST_RETRY if mail_is_down else min(pause, LONGEST_URGENT_RETRY))
 
 
 def _counts(delivery: Delivery, error: Exception) -> bool:

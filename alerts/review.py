@@ -7,7 +7,6 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
-from alerts.lookahead import Lookahead, grants_of
 from alerts.models import (
     APPRISE,
     EMAIL,
@@ -19,7 +18,8 @@ from alerts.models import (
     Delivery,
     Notice,
 )
-from alerts.queries import later_word
+from alerts.prefetch import ReminderPrefetch, grants_of
+from alerts.queries import superseding_delivery
 from alerts.topics import Topic, topic_of
 from facilities import wording
 from facilities.access import Actor
@@ -40,7 +40,7 @@ class UnwantedError(Exception):
     """The message is no longer to be sent. The error says why."""
 
 
-def review(delivery: Delivery, now: datetime, lookahead: Lookahead) -> Caveat:
+def review(delivery: Delivery, now: datetime, lookahead: ReminderPrefetch) -> Caveat:
     """Return the warning that the message needs, if any, or raise `UnwantedError`."""
     if delivery.channel.startswith(WEBHOOK):  # its receiver needs every change, in order
         return Caveat()
@@ -68,14 +68,14 @@ def caveat_of(delivery: Delivery) -> Caveat:
     return _caveat(delivery, _overtaken(delivery, topic, now), _zone(delivery, topic), now)
 
 
-def why_not_for(actor: Actor, topic: Topic) -> str:
+def why_not_a_recipient(actor: Actor, topic: Topic) -> str:
     """Return why a person is no longer a recipient of a message, or nothing if they still are."""
     if actor.person and not actor.person.is_active:
         return DEACTIVATED
     return "" if topic.is_for(actor) else "Their role has been removed."
 
 
-def with_excuses(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]]:
+def with_acknowledgments(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]]:
     """Return critical alerts with their acknowledgments, and why any is no longer awaited."""
     notices = list(notices)
     silent = {a.person for n in notices for a in n.acknowledgments.all() if a.person and not a.at}
@@ -87,7 +87,7 @@ def with_excuses(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]
         if awaited.at:
             return ""
         if awaited.person_id:
-            return why_not_for(actors[awaited.person_id], topic)
+            return why_not_a_recipient(actors[awaited.person_id], topic)
         return "" if awaited.agency and awaited.agency.active else AGENCY_REMOVED
 
     return [
@@ -101,7 +101,7 @@ def _wrong_recipient(delivery: Delivery, topic: Topic, actor: Actor) -> str:
         return ACKNOWLEDGED
     if person := delivery.person:
         moved = delivery.channel == EMAIL and delivery.address != person.email.lower()
-        reason = why_not_for(actor, topic)
+        reason = why_not_a_recipient(actor, topic)
         return reason or (_readdress(delivery, person) if moved else "")
     if delivery.notice.secret:
         gone = Person.objects.filter(email__iexact=delivery.address, is_active=False)
@@ -127,7 +127,7 @@ def _readdress(delivery: Delivery, person: Person) -> str:
 
 
 def _overtaken(delivery: Delivery, topic: Topic, now: datetime) -> str:
-    if later := later_word(delivery):
+    if later := superseding_delivery(delivery):
         return f"This has since been replaced by “{later}”."
     if topic.lasts and now - delivery.notice.created_at > topic.lasts:
         return "It is too late to be of use."
@@ -142,12 +142,12 @@ def _caveat(delivery: Delivery, overtaken: str, zone: ZoneInfo, now: datetime) -
     written = delivery.notice.created_at
     if now - written <= LATE:
         return Caveat("Out of date", overtaken, "Out of date") if overtaken else Caveat()
-    when = f"This message was written {wording.day_and_clock(written, zone)}"
+    when = f"This message was written {wording.format_datetime(written, zone)}"
     if overtaken:
         return Caveat("Out of date", f"{overtaken} {when}.", "Out of date")
     local = written.astimezone(zone)
     return Caveat(
         "Delayed",
         f"{when}, and could not be sent until now. Things may have changed since.",
-        f"As of {local:%b} {local.day} {wording.clock(written, zone)}",
+        f"As of {local:%b} {local.day} {wording.format_time(written, zone)}",
     )

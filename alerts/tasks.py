@@ -4,9 +4,9 @@ from celery import shared_task
 from celery.signals import worker_process_shutdown, worker_shutdown
 from django.utils import timezone
 
-from alerts import lanes, outbox
+from alerts import channel_threads, outbox
 from alerts.models import EMAIL, WEBHOOK
-from alerts.webhooks.journal_consumer import follow_journal
+from alerts.webhooks.journal_consumer import consume_journal
 from facilities.db.queueing import queue_on_commit
 
 # A stopping worker waits for its tasks, and is killed if that takes long. So a task sends a
@@ -17,7 +17,7 @@ TURN_SECONDS = 5
 @shared_task
 def deliver(channel: str) -> None:
     if channel != EMAIL:
-        lanes.start(channel, lambda: _work_lane(channel))
+        channel_threads.start(channel, lambda: _work_lane(channel))
     elif deliver.request.called_directly:
         outbox.deliver(channel, timezone.now)
     else:
@@ -34,17 +34,17 @@ def deliver_due() -> None:
 
 @shared_task
 def feed_webhooks() -> None:
-    follow_journal(now=timezone.now())
+    consume_journal(now=timezone.now())
 
 
 @worker_shutdown.connect
 @worker_process_shutdown.connect
 def _finish_sending(**details: object) -> None:
     """A prefork worker's child ends with `os._exit`, which waits for no thread."""
-    lanes.finish()
+    channel_threads.finish()
 
 
 def _work_lane(channel: str) -> None:
-    stopped = outbox.deliver(channel, timezone.now, lanes.stopping.is_set)
+    stopped = outbox.deliver(channel, timezone.now, channel_threads.stopping.is_set)
     if channel.startswith(WEBHOOK) and not stopped:
         queue_on_commit("alerts.tasks.feed_webhooks")  # changes may have waited behind that message

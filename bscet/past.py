@@ -8,10 +8,10 @@ from django.db.models import Case, OuterRef, QuerySet, Subquery, When
 from bscet.models import BedPlan, Census, HouseCount, Service, Unit
 from bscet.queries import Offers, state_of
 from bscet.rules.census import HOUSE
-from bscet.rules.offer import Offer, briefs, reserve
+from bscet.rules.offer import Offer, reserve, unit_digests
 from facilities.models import Facility, JournalEntry
-from facilities.past import changes_since, known
-from facilities.timestamped_values import Figure
+from facilities.past import changes_since, reported_by_then
+from facilities.timestamped_values import TimestampedValue
 
 _CHANGES = (
     *("service.changed", "unit.added", "unit.changed", "unit.removed"),
@@ -40,7 +40,9 @@ class PastOffers(Offers):
         units = [state_of(unit, self._now) for unit in plan.in_plan()] if plan else []
         if not units:
             return None
-        return Offer(briefs(units), self._houses.get(facility.pk, {}), reserve(units), self._now)
+        return Offer(
+            unit_digests(units), self._houses.get(facility.pk, {}), reserve(units), self._now
+        )
 
 
 class _Plan:
@@ -73,7 +75,7 @@ class _Plan:
 
 
 def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:
-    made = known(Census.objects, at).filter(misdated=False)
+    made = reported_by_then(Census.objects, at).filter(misdated=False)
     own = made.filter(unit=OuterRef("pk")).values("pk")[:1]
     last = units.filter(census__isnull=False).order_by().annotate(last=Subquery(own))
     counts = {each.unit_id: each for each in Census.objects.filter(pk__in=last.values("last"))}
@@ -83,8 +85,10 @@ def _counted_as_then(units: QuerySet[Unit], at: datetime) -> list[Unit]:
     return found
 
 
-def _houses(plans: QuerySet[BedPlan], at: datetime) -> dict[int, dict[str, Figure]]:
-    own = known(HouseCount.objects, at).filter(facility=OuterRef("facility"), misdated=False)
+def _houses(plans: QuerySet[BedPlan], at: datetime) -> dict[int, dict[str, TimestampedValue]]:
+    own = reported_by_then(HouseCount.objects, at).filter(
+        facility=OuterRef("facility"), misdated=False
+    )
     counts = {name: own.filter(**{f"{name}__isnull": False}) for name in HOUSE}
     probes = [
         Case(When(house__has_key=name, then=Subquery(counts[name].values(part)[:1])))
@@ -93,7 +97,7 @@ def _houses(plans: QuerySet[BedPlan], at: datetime) -> dict[int, dict[str, Figur
     ]
     return {
         pk: {
-            name: Figure(value, observed_at)
+            name: TimestampedValue(value, observed_at)
             for name, value, observed_at in zip(HOUSE, row[::2], row[1::2], strict=True)
             if observed_at
         }

@@ -11,14 +11,14 @@ from django.db.models import QuerySet
 
 from bscet.models import BedPlan, CensusRound, Service, Unit
 from bscet.rules.census import HOLDS, UNDATED
-from bscet.rules.offer import Brief, Offer, briefs, reserve
+from bscet.rules.offer import Offer, UnitDigest, reserve, unit_digests
 from bscet.rules.response import ResponseTool, ServiceLine, known_sum, response_tool
 from bscet.rules.units import ADULT_ICU, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
 from facilities.clock_skew import TOLERANCE
 from facilities.db.compiled_queries import compiled_query
 from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import Facility
-from facilities.timestamped_values import Figure, figures_of
+from facilities.timestamped_values import TimestampedValue, unpack_values
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,13 @@ class House:
         return any(unit.service.is_adjusted for unit in self.units)
 
     @property
-    def figures(self) -> dict[str, Figure]:
+    def figures(self) -> dict[str, TimestampedValue]:
         """Holds and free isolation beds as last reported, stale or not, if their age is known."""
-        return {k: f for k, f in figures_of(self.plan.house).items() if f.observed_at != UNDATED}
+        return {k: f for k, f in unpack_values(self.plan.house).items() if f.observed_at != UNDATED}
 
     @cached_property
     def offer(self) -> Offer:
-        return Offer(briefs(self.units), self.figures, reserve(self.units), self.now)
+        return Offer(unit_digests(self.units), self.figures, reserve(self.units), self.now)
 
     @property
     def critical_care_available(self) -> int | None:
@@ -183,8 +183,8 @@ class Offers:
         stored, house, tiers = self._rows.get(facility.pk, ((), {}, ()))
         if not tiers:
             return None
-        units = [Brief.unpack(row) for row in stored]
-        return Offer(units, figures_of(house), dict(zip(TIERS, tiers, strict=True)), self._now)
+        units = [UnitDigest.unpack(row) for row in stored]
+        return Offer(units, unpack_values(house), dict(zip(TIERS, tiers, strict=True)), self._now)
 
 
 @compiled_query

@@ -6,8 +6,8 @@ from bscet.models import SheetRecord
 from bscet.rules.sheets import (
     SHEETS,
     Readiness,
+    ReadinessSheet,
     Row,
-    Sheet,
     isolation_rooms,
     merged,
     numbered,
@@ -17,7 +17,7 @@ from bscet.rules.units import UnitState
 from facilities.models import Facility
 
 
-class Binder:
+class ReadinessSheets:
     """All of a hospital's standing sheets, read in one query, and any one other."""
 
     def __init__(self, facility: Facility, units: Sequence[UnitState], also: str = "") -> None:
@@ -31,10 +31,10 @@ class Binder:
     def areas(self) -> list[UnitState]:
         return [unit for unit in self.units if unit.service.tier > 1]
 
-    def record(self, sheet: Sheet, scope: str = "") -> SheetRecord | None:
+    def record(self, sheet: ReadinessSheet, scope: str = "") -> SheetRecord | None:
         return self._records.get((sheet.key, scope))
 
-    def rows(self, sheet: Sheet, scope: str = "") -> dict[str, Row]:
+    def rows(self, sheet: ReadinessSheet, scope: str = "") -> dict[str, Row]:
         """By id. The heading, if it has been filled in, is among them."""
         record = self.record(sheet, scope)
         return merged(self._starting(sheet, record), record.rows if record else (), sheet.fixed)
@@ -43,7 +43,7 @@ class Binder:
         keys = "needs", "checklist", "equipment"
         return readiness(*(self.rows(SHEETS[key], str(area.id)) for key in keys))
 
-    def _starting(self, sheet: Sheet, record: SheetRecord | None) -> dict[str, Row]:
+    def _starting(self, sheet: ReadinessSheet, record: SheetRecord | None) -> dict[str, Row]:
         if sheet.key == "catalog":
             return {f"u{a.id}": {"item": f"{a.name} ({a.max_capacity} beds)"} for a in self.areas}
         if sheet.key == "isolation":

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from bscet.models import TrendPoint
 from bscet.rules.units import STALE_AFTER
 from facilities.models import Facility
-from facilities.web.charts import Chart, Series
+from facilities.web.charts import Chart, ChartSeries
 
 HOURS = 48
 
@@ -29,7 +29,7 @@ def chart(facility: Facility, hours: list[tuple[datetime, TrendPoint | None]]) -
     # A count of part of the house would read as a fall in beds, so it is a line of its own.
     whole = [point if point and point.counted == point.units else None for _, point in hours]
     part = [p.available if p and p.counted < p.units else None for _, p in hours]
-    partly: Series = {
+    partly: ChartSeries = {
         "label": "Available, with some units not counted",
         "values": list(part),
         "color": "muted",

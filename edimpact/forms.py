@@ -12,19 +12,19 @@ from edimpact.rules.scorecard import (
     COUNTS,
     DISPATCH_CODES,
     DISRUPTIONS,
-    Figures,
-    Score,
-    doubts,
+    ImpactFigures,
+    ImpactResult,
+    plausibility_warnings,
     score,
 )
 from edimpact.specialty_forms import NewSpecialtyForm, SpecialtyForm  # noqa: F401  Released here
 from facilities.clock_skew import outranks
 from facilities.counts import parse_count
 from facilities.models import Facility
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.web.forms.base import ChangesForm, Form
 from facilities.web.forms.fields import ClockField, CommentField, CountField
-from facilities.wording import near
+from facilities.wording import format_short_time
 
 
 class ImpactForm(ChangesForm):
@@ -65,7 +65,7 @@ class ImpactForm(ChangesForm):
         return [(self[name], getattr(self.last, name, None)) for name in names]
 
     @property
-    def figures(self) -> Figures | None:
+    def figures(self) -> ImpactFigures | None:
         typed = typed_figures(self.data, self.shared) if self.is_bound else None
         if typed is None:
             return None
@@ -73,14 +73,14 @@ class ImpactForm(ChangesForm):
         return typed._replace(disruptions=tuple(c for c in DISRUPTIONS if c in causes))
 
     @property
-    def score(self) -> Score | None:
+    def score(self) -> ImpactResult | None:
         return score(self.figures) if self.figures else None
 
     def clean(self) -> None:
         typed = typed_figures(self.data, self.shared)
         if self.errors or typed is None:
             return
-        found = list(doubts(typed, self.last.ed_beds if self.last else None))
+        found = list(plausibility_warnings(typed, self.last.ed_beds if self.last else None))
         for cause in self._changed_by_others(typed):
             did = "ended" if cause in typed.disruptions else "declared"
             said = (
@@ -90,16 +90,17 @@ class ImpactForm(ChangesForm):
             found.append({"field": "disruptions", "code": "changed_meanwhile", "message": said})
         self.doubts = [*found, *self._overtaken()]
 
-    def _overtaken(self) -> Iterator[Doubt]:
+    def _overtaken(self) -> Iterator[PlausibilityWarning]:
         last, dated = self.last, self._counted_at()
         if dated and last and not last.misdated and outranks(last.observed_at, dated, self.now):
             own, newer = (
-                near(at, self.now, self.facility.zone) for at in (dated, last.observed_at)
+                format_short_time(at, self.now, self.facility.zone)
+                for at in (dated, last.observed_at)
             )
             said = f"This ED impact score is dated {own}, so the board will keep that of {newer}."
             yield {"field": "waiting", "code": "not_newest", "message": said}
 
-    def _changed_by_others(self, typed: Figures) -> list[str]:
+    def _changed_by_others(self, typed: ImpactFigures) -> list[str]:
         """The boxes that were left as the page opened, and that no longer match what stands."""
         if self.last is None or "disruptions_seen" not in self.data:
             return []
@@ -133,11 +134,11 @@ class ImpactCorrectionForm(ChangesForm):
         return [(self[name], None) for name in COUNTS]
 
     @property
-    def figures(self) -> Figures | None:
+    def figures(self) -> ImpactFigures | None:
         return typed_figures(self.data, {}) if self.is_bound else self.correcting.figures
 
     @property
-    def score(self) -> Score | None:
+    def score(self) -> ImpactResult | None:
         return score(self.figures) if self.figures else None
 
     @property
@@ -152,7 +153,7 @@ class ImpactCorrectionForm(ChangesForm):
 
     def clean(self) -> None:
         if not self.errors and self.figures:
-            self.doubts = list(doubts(self.figures, None))
+            self.doubts = list(plausibility_warnings(self.figures, None))
 
 
 class DisasterForm(Form):
@@ -167,12 +168,12 @@ class EndDisasterForm(Form):
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
 
-def typed_figures(data: Any, shared: Mapping[str, str]) -> Figures | None:
+def typed_figures(data: Any, shared: Mapping[str, str]) -> ImpactFigures | None:
     """The figures as typed, once all of them can be read."""
     with suppress(ValueError):
         counts = [
             parse_count(data.get(name, "").strip() or data.get(shared.get(name))) for name in COUNTS
         ]
         causes = data.getlist("disruptions") if isinstance(data, QueryDict) else ()
-        return Figures._make([*counts, tuple(causes)])
+        return ImpactFigures._make([*counts, tuple(causes)])
     return None

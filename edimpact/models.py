@@ -4,8 +4,8 @@ from django.db import models
 from django.db.models.functions import Abs, Cast, Coalesce
 from django.urls import reverse
 
-from edimpact.rules.scorecard import CATEGORIES, COUNTS, Category, Figures, score
-from edimpact.rules.specialties import Spell
+from edimpact.rules.scorecard import CATEGORIES, COUNTS, Category, ImpactFigures, score
+from edimpact.rules.specialties import SpecialtyPeriod
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, Person, Record, Region
 
@@ -71,8 +71,10 @@ class ImpactScore(Record):
         return CATEGORIES[self.status]
 
     @property
-    def figures(self) -> Figures:
-        return Figures._make([*(getattr(self, name) for name in COUNTS), tuple(self.disruptions)])
+    def figures(self) -> ImpactFigures:
+        return ImpactFigures._make(
+            [*(getattr(self, name) for name in COUNTS), tuple(self.disruptions)]
+        )
 
     @cached_property
     def criteria(self) -> dict[str, bool]:
@@ -110,8 +112,8 @@ class SpecialtyReport(Record):
         return f"{self.name}: {self.status.replace('_', ' ')}"
 
     @property
-    def spell(self) -> Spell:
-        return Spell(self.status, self.begin, self.end, self.observed_at, self.misdated)
+    def spell(self) -> SpecialtyPeriod:
+        return SpecialtyPeriod(self.status, self.begin, self.end, self.observed_at, self.misdated)
 
 
 class InternalDisaster(Record):

@@ -24,12 +24,12 @@ from edimpact.models import (
     InternalDisaster,
     SpecialtyReport,
 )
-from edimpact.queries import EdStatuses, pack
-from edimpact.rules.specialties import Specialty, Spell, after
+from edimpact.queries import EdStatuses, pack_periods
+from edimpact.rules.specialties import Specialty, SpecialtyPeriod, apply_period
 from facilities.clock_skew import TOLERANCE
 from facilities.db.expressions import IdList, one_id_per_value
 from facilities.models import Facility, JournalEntry
-from facilities.past import known, newest_each
+from facilities.past import first_id_per_facility, reported_by_then
 from facilities.schedule import DAY
 
 _DAWN = datetime(1900, 1, 1, tzinfo=UTC)  # before any report
@@ -41,31 +41,33 @@ class PastEds(EdStatuses):
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         self._now, self._nothing = at, CurrentEd()
         self._rows = rows = defaultdict[int, CurrentEd](CurrentEd)
-        stood = known(ImpactScore.objects, at).filter(
+        stood = reported_by_then(ImpactScore.objects, at).filter(
             Q(superseded=False) | Q(correction__reported_at__gt=at), misdated=False
         )
-        scores = newest_each(stood.order_by("-observed_at", PLACE.desc()), facilities)
+        scores = first_id_per_facility(stood.order_by("-observed_at", PLACE.desc()), facilities)
         for score in ImpactScore.objects.filter(pk__in=scores).select_related("reported_by"):
             score.superseded = False
             rows[score.facility_id].impact = score
 
-        disasters = known(InternalDisaster.objects, at).filter(facility__in=facilities.values("pk"))
+        disasters = reported_by_then(InternalDisaster.objects, at).filter(
+            facility__in=facilities.values("pk")
+        )
         for disaster in disasters.exclude(ended_at__lte=at).select_related("reported_by"):
             disaster.ended_at = disaster.ended_by = None
             rows[disaster.facility_id].disaster = disaster
 
-        spells: dict[tuple[int, str], list[Spell]] = defaultdict(list)
+        spells: dict[tuple[int, str], list[SpecialtyPeriod]] = defaultdict(list)
         for report in _still_telling(facilities, at):
             key = report.facility_id, report.specialty
-            spells[key] = after(spells[key], report.spell, report.reported_at)
+            spells[key] = apply_period(spells[key], report.spell, report.reported_at)
         for (pk, specialty), kept in spells.items():
-            rows[pk].specialties[specialty] = pack(kept)
+            rows[pk].specialties[specialty] = pack_periods(kept)
         self._lists = _lists(at)
 
 
 def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[SpecialtyReport]:
     """Return each specialty's reports from the last that took effect at once, as they were made."""
-    made = known(SpecialtyReport.objects, at)
+    made = reported_by_then(SpecialtyReport.objects, at)
     replacing = _immediate(made).filter(observed_at__gt=OuterRef("observed_at"))
     # One that was made earlier, by a fast clock, replaces nothing.
     too_early = ExpressionWrapper(OuterRef("reported_at") + TOLERANCE, DateTimeField())

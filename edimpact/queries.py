@@ -15,12 +15,12 @@ from edimpact.rules.specialties import (
     STARTS_WITH,
     Availability,
     Specialty,
-    Spell,
-    after,
+    SpecialtyPeriod,
+    apply_period,
     availability,
 )
 from facilities.access import Actor
-from facilities.clock_skew import from_the_future
+from facilities.clock_skew import is_future_dated
 from facilities.db.compiled_queries import compiled_query
 from facilities.db.corruption import DAMAGED
 from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
@@ -53,7 +53,7 @@ class EdStatus:
     def misdated(self) -> bool:
         """Whether the score was dated while the server's clock was fast."""
         score = self.impact
-        return bool(score and (score.misdated or from_the_future(score.observed_at, self.now)))
+        return bool(score and (score.misdated or is_future_dated(score.observed_at, self.now)))
 
     @property
     def stale(self) -> bool:
@@ -66,7 +66,9 @@ class EdStatus:
     @cached_property
     def specialties(self) -> list[Availability]:
         stored = self.current.specialties
-        return [availability(s, unpack(stored.get(s.key, ())), self.now) for s in self.listed]
+        return [
+            availability(s, unpack_periods(stored.get(s.key, ())), self.now) for s in self.listed
+        ]
 
     @property
     def unusual_specialties(self) -> list[Availability]:
@@ -121,22 +123,22 @@ def open_disasters(facilities: QuerySet[Facility]) -> list[InternalDisaster]:
     return list(found.select_related("facility").order_by("-observed_at"))
 
 
-def readable_spells(current: CurrentEd) -> dict[str, list[Spell]]:
+def readable_periods(current: CurrentEd) -> dict[str, list[SpecialtyPeriod]]:
     """Return the spells by specialty, rebuilt from the reports if the stored ones are damaged."""
     with suppress(*DAMAGED):
-        return {key: unpack(stored) for key, stored in current.specialties.items()}
-    spells: dict[str, list[Spell]] = {}
+        return {key: unpack_periods(stored) for key, stored in current.specialties.items()}
+    spells: dict[str, list[SpecialtyPeriod]] = {}
     for report in SpecialtyReport.objects.filter(facility=current.facility_id).order_by("pk"):
         before = spells.get(report.specialty, ())
-        spells[report.specialty] = after(before, report.spell, report.reported_at)
+        spells[report.specialty] = apply_period(before, report.spell, report.reported_at)
     return spells
 
 
 def readable_specialties(current: CurrentEd) -> dict[str, list[list[Any]]]:
-    return {key: pack(spells) for key, spells in readable_spells(current).items()}
+    return {key: pack_periods(spells) for key, spells in readable_periods(current).items()}
 
 
-def pack(spells: Iterable[Spell]) -> list[list[Any]]:
+def pack_periods(spells: Iterable[SpecialtyPeriod]) -> list[list[Any]]:
     """Return spells as JSON. The `misdated` flag is stored only if it is set."""
     return [
         [status, *(at and at.isoformat() for at in times), *([True] if misdated else [])]
@@ -144,10 +146,10 @@ def pack(spells: Iterable[Spell]) -> list[list[Any]]:
     ]
 
 
-def unpack(stored: Iterable[list[Any]]) -> list[Spell]:
+def unpack_periods(stored: Iterable[list[Any]]) -> list[SpecialtyPeriod]:
     moment = datetime.fromisoformat
     return [
-        Spell(status, moment(begin), end and moment(end), moment(observed_at), *mark)
+        SpecialtyPeriod(status, moment(begin), end and moment(end), moment(observed_at), *mark)
         for status, begin, end, observed_at, *mark in stored
     ]
 

@@ -7,11 +7,11 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from edimpact.rules.specialties import Availability, Specialty, Spell
-from edimpact.specialty_wording import describe_availability, describe_spell
+from edimpact.rules.specialties import Availability, Specialty, SpecialtyPeriod
+from edimpact.specialty_wording import describe_availability, describe_period
 from facilities.models import Facility
 from facilities.web.forms.base import ChangesForm, Form
-from facilities.web.forms.fields import MomentField, explained
+from facilities.web.forms.fields import MomentField, choice_label
 
 _TIMES = ("begin", "end")
 
@@ -34,7 +34,7 @@ class SpecialtyForm(ChangesForm):
     def __init__(self, data: Any, *, specialty: Specialty) -> None:
         super().__init__(data)
         self.fields["status"].choices = list(specialty.statuses.items())  # type: ignore[attr-defined]
-        self._spell: Spell | None = None
+        self._spell: SpecialtyPeriod | None = None
         self._plan = ""
 
     def open_at(self, facility: Facility, read: Callable[[], Availability], now: datetime) -> None:
@@ -42,7 +42,7 @@ class SpecialtyForm(ChangesForm):
         self._now, stored = now, read()
         self._spell = spell = stored.planned or (None if stored.expired else stored.current)
         if stored.planned:
-            self._plan = describe_spell(stored.specialty, stored.planned, facility.zone, now)
+            self._plan = describe_period(stored.specialty, stored.planned, facility.zone, now)
         if spell is None:
             self.fields["status"].help_text = ""
         times = {name: _to_the_minute(getattr(spell, name, None)) for name in _TIMES}
@@ -72,8 +72,8 @@ class NewSpecialtyForm(Form):
         initial="service",
         widget=forms.RadioSelect,
         choices=[
-            ("service", explained("A service", "It is open or closed")),
-            ("plan", explained("A plan", "It is activated or not")),
+            ("service", choice_label("A service", "It is open or closed")),
+            ("plan", choice_label("A plan", "It is activated or not")),
         ],
     )
 

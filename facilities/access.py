@@ -124,7 +124,7 @@ class Actor:
         """
         if self.unrestricted:
             return True
-        grants = held_or_last(person)
+        grants = current_or_former_roles(person)
         return (
             bool(grants)
             and not person.is_superuser
@@ -153,7 +153,7 @@ class Actor:
         return reach
 
 
-def held_or_last(person: Person) -> Sequence[Grant | FormerRole]:
+def current_or_former_roles(person: Person) -> Sequence[Grant | FormerRole]:
     """Return the roles that decide who manages a person: those held, or else the last one lost."""
     former = FormerRole.objects.filter(person=person).select_related("facility__region", "region")
     return Actor(person, "system").grants or list(former)

@@ -10,15 +10,15 @@ from datetime import datetime, timedelta
 TOLERANCE = timedelta(minutes=2)
 
 
-def from_the_future(moment: datetime, now: datetime) -> bool:
+def is_future_dated(moment: datetime, now: datetime) -> bool:
     return moment > now + TOLERANCE
 
 
 def outranks(stored: datetime, new: datetime, now: datetime) -> bool:
     """Return whether a stored record is a later word than a new one, given both their times."""
-    return stored > new and not from_the_future(stored, now)
+    return stored > new and not is_future_dated(stored, now)
 
 
 def is_stale(observed_at: datetime, lasts: timedelta, now: datetime) -> bool:
     """Return whether a record is older than `lasts`, or of unknown age."""
-    return now - observed_at > lasts or from_the_future(observed_at, now)
+    return now - observed_at > lasts or is_future_dated(observed_at, now)

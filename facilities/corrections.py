@@ -40,7 +40,7 @@ def pass_on(
         )
 
 
-def also_corrected(correction: Model, now: datetime) -> str:
+def describe_sibling_correction(correction: Model, now: datetime) -> str:
     """Return a sentence on the sibling that a correction made at `now` has reached, if any."""
     sibling = sibling_of(correction)
     if sibling is None or sibling.corrected_at != now:
@@ -48,12 +48,17 @@ def also_corrected(correction: Model, now: datetime) -> str:
     return f"The {sibling.name} of the same check-in is corrected too."
 
 
-def time_change(old: datetime, new: datetime, zone: ZoneInfo) -> list[tuple[str, str, str]]:
+def describe_time_change(
+    old: datetime, new: datetime, zone: ZoneInfo
+) -> list[tuple[str, str, str]]:
     """Return the line of a history that says how a correction moved the counts' time, if it did."""
     if old == new:
         return []
     same_day = old.astimezone(zone).date() == new.astimezone(zone).date()
-    words = [(wording.clock if same_day else wording.day_and_clock)(at, zone) for at in (old, new)]
+    words = [
+        (wording.format_time if same_day else wording.format_datetime)(at, zone)
+        for at in (old, new)
+    ]
     if words[0] == words[1]:
         words = [f"{at.astimezone(zone):%H:%M:%S %Z}" for at in (old, new)]
     return [("Time of the counts", words[0], words[1])]

@@ -1,6 +1,6 @@
 """Confining a failure to the hospital, region, poll or webhook that caused it.
 
-A sweep or follower passes its subjects to `confine` or `confine_each`. A subject that fails is
+A sweep or follower passes its subjects to `confine` or `run_each_isolated`. A subject that fails is
 logged, stored as a `Fault` for administrators to see, and cleared when it next succeeds. A reader
 that must not write, such as a board, uses `isolate`.
 """
@@ -39,7 +39,7 @@ _raising = ContextVar("raising", default=False)
 
 
 @dataclass
-class Outcome(Generic[S, R]):
+class IsolationResult(Generic[S, R]):
     """All that the work returned, and the error of each subject that failed."""
 
     results: list[R] = field(default_factory=list)
@@ -48,7 +48,7 @@ class Outcome(Generic[S, R]):
 
 def isolate(
     subjects: Iterable[S], work: Callable[[Sequence[S]], Iterable[R] | None]
-) -> Outcome[S, R]:
+) -> IsolationResult[S, R]:
     """Pass `work` all the subjects, and if it raises, halves of them until the culprits are alone.
 
     Failures are logged but not stored. An outage of the whole database is raised. So is a timeout
@@ -56,7 +56,7 @@ def isolate(
     """
     if _raising.get():
         every = list(subjects)
-        return Outcome(list(work(every) or ()) if every else [])
+        return IsolationResult(list(work(every) or ()) if every else [])
     run = _Run(work, raise_timeouts=not connection.in_atomic_block)
     run.bisect(list(subjects))
     for subject, error in run.outcome.failures.items():
@@ -65,7 +65,7 @@ def isolate(
 
 
 @contextmanager
-def raising() -> Iterator[None]:
+def raising_failures() -> Iterator[None]:
     """Make `isolate` raise any failure, for work that `confine` already halves and logs."""
     outer = _raising.set(True)
     try:
@@ -74,7 +74,7 @@ def raising() -> Iterator[None]:
         _raising.reset(outer)
 
 
-def confine(
+def run_isolated(
     job: str,
     subjects: Iterable[S],
     work: Callable[[Sequence[S]], Iterable[R] | None],
@@ -82,7 +82,7 @@ def confine(
     lock: bool = False,
     batch: int | None = None,
     complete: bool = True,
-) -> Outcome[S, R]:
+) -> IsolationResult[S, R]:
     """Do what `isolate` does, and keep the job's stored faults up to date.
 
     `job` is the task's function name, with ".step" added if the task confines more than once.
@@ -95,7 +95,7 @@ def confine(
     """
     subjects = list(dict.fromkeys(subjects))
     if not subjects and not complete:
-        return Outcome()
+        return IsolationResult()
     known = {(f.subject_type, f.subject_id): f for f in Fault.objects.filter(job=job)}
     sound = [subject for subject in subjects if _key(subject) not in known]
     run, size = _Run(work, lock), batch or (1 if lock else len(sound)) or 1
@@ -115,35 +115,39 @@ def confine(
     return run.outcome
 
 
-def confine_each(
+def run_each_isolated(
     job: str,
     subjects: Iterable[S],
     work: Callable[[S], R],
     *,
     lock: bool = False,
     complete: bool = True,
-) -> Outcome[S, R]:
+) -> IsolationResult[S, R]:
     """Do what `confine` does, for work that takes one subject at a time."""
-    return confine(job, subjects, lambda one: [work(*one)], lock=lock, batch=1, complete=complete)
+    return run_isolated(
+        job, subjects, lambda one: [work(*one)], lock=lock, batch=1, complete=complete
+    )
 
 
-def follow(job: str, cursor: str, handle: Callable[[Sequence[JournalEntry]], None]) -> None:
+def consume_journal(
+    job: str, cursor: str, handle: Callable[[Sequence[JournalEntry]], None]
+) -> None:
     """Follow the journal, setting aside each entry that fails and trying it again on every run.
 
     `handle` must not depend on the entries' order.
     """
 
     def confined(entries: Iterable[JournalEntry]) -> None:
-        confine(job, entries, handle, complete=False)
+        run_isolated(job, entries, handle, complete=False)
 
-    journal.follow(cursor, confined)
-    if set_aside := list(failing(job, JournalEntry.objects.all())):
+    journal.consume(cursor, confined)
+    if set_aside := list(failed_subjects(job, JournalEntry.objects.all())):
         with transaction.atomic():
-            journal.take_turn(cursor)
+            journal.lock_cursor(cursor)
             confined(set_aside)
 
 
-def clear(job: str, *, apart_from: Iterable[Model]) -> None:
+def clear_faults(job: str, *, apart_from: Iterable[Model]) -> None:
     """Drop the faults of subjects that are gone, after a run in several calls of `confine`."""
     kept = set(map(_key, apart_from))
     stored = Fault.objects.filter(job=job).values_list("pk", "subject_type", "subject_id")
@@ -151,7 +155,7 @@ def clear(job: str, *, apart_from: Iterable[Model]) -> None:
         Fault.objects.filter(pk__in=gone).delete()
 
 
-def failing(job: str, among: QuerySet[S]) -> QuerySet[S]:
+def failed_subjects(job: str, among: QuerySet[S]) -> QuerySet[S]:
     """Return the subjects for which the job last failed."""
     faults = Fault.objects.filter(job=job, subject_type=among.model._meta.label_lower)
     return among.filter(pk__in=faults.values("subject_id"))
@@ -164,7 +168,7 @@ class _Run(Generic[S, R]):
         lock: bool = False,
         raise_timeouts: bool = False,
     ) -> None:
-        self.outcome: Outcome[S, R] = Outcome()
+        self.outcome: IsolationResult[S, R] = IsolationResult()
         self._work, self._lock, self._raise_timeouts = work, lock, raise_timeouts
         self._skipped: dict[S, None] = {}
 
@@ -214,7 +218,7 @@ class _Run(Generic[S, R]):
 
     def _take_locks(self, subjects: Sequence[S], skip_locked: bool) -> list[S]:
         ids = [subject.pk for subject in subjects]
-        held = locks.lock_available(ids) if skip_locked else locks.lock(ids)
+        held = locks.lock_available(ids) if skip_locked else locks.lock_facilities(ids)
         return [subject for subject in subjects if subject.pk in held]
 
 

@@ -12,8 +12,8 @@ from django.db.models import F, Max, Min, QuerySet
 from django.utils.module_loading import import_string
 
 from facilities.access import Actor
-from facilities.db.bulk_insert import insert, update_by_pk
-from facilities.db.pacing import Pace
+from facilities.db.bulk_insert import bulk_insert, update_by_pk
+from facilities.db.pacing import WritePacer
 from facilities.db.queueing import queue_on_commit
 from facilities.models import Facility, JournalCursor, JournalEntry, Place, Region
 
@@ -23,7 +23,7 @@ BATCH = 2000
 _NUMBERING = "numbering"
 
 
-def entry(
+def build_entry(
     *,
     actor: Actor,
     place: Place | None,
@@ -50,7 +50,7 @@ def write(*entries: JournalEntry) -> None:
     """Store entries in the caller's transaction, and wake the followers once it commits."""
     if not entries:
         return
-    insert(entries)
+    bulk_insert(entries)
     restamp({entry.facility_id for entry in entries if entry.facility_id})
     for follower in settings.JOURNAL_FOLLOWERS:
         queue_on_commit(follower)
@@ -66,7 +66,7 @@ def run_followers() -> None:
             logger.exception("%s failed, so it waits for the sweep", name)
 
 
-def note(
+def log(
     actor: Actor,
     place: Place | None,
     action: str,
@@ -75,7 +75,7 @@ def note(
     now: datetime,
 ) -> None:
     """Write one entry."""
-    write(entry(actor=actor, place=place, action=action, summary=summary, data=data, now=now))
+    write(build_entry(actor=actor, place=place, action=action, summary=summary, data=data, now=now))
 
 
 def restamp(facility_ids: Iterable[int]) -> None:
@@ -83,12 +83,12 @@ def restamp(facility_ids: Iterable[int]) -> None:
     update_by_pk(Facility, facility_ids, stamp=secrets.randbits(40))
 
 
-def take_turn(name: str) -> JournalCursor:
+def lock_cursor(name: str) -> JournalCursor:
     """Lock the named cursor's row until the transaction ends."""
     return JournalCursor.objects.select_for_update().get_or_create(name=name)[0]
 
 
-def follow(
+def consume(
     name: str,
     handle: Callable[[Sequence[JournalEntry]], None],
     *,
@@ -99,11 +99,11 @@ def follow(
     Entries that commit after this call has begun are left to the next, so that it ends in a rush.
     `shorten` may end a batch early, after its first entry. The rest go into the next batch.
     """
-    newest, pace = newest_position(), Pace()
+    newest, pace = newest_position(), WritePacer()
     while position_of(name) < newest:
         pace.give_way()
         with transaction.atomic():
-            cursor = take_turn(name)
+            cursor = lock_cursor(name)
             if entries := list(shorten(_between(cursor.position, newest)[:BATCH])):
                 handle(entries)
             cursor.position = max(cursor.position, _reached(entries, newest))
@@ -118,7 +118,7 @@ def follow_at_least_once(
     `handle` can thus commit each hospital's work apart. It gets the same entries again after a
     crash, or if two runs overlap, so it must be idempotent.
     """
-    newest, pace = newest_position(), Pace()
+    newest, pace = newest_position(), WritePacer()
     while (position := position_of(name)) < newest:
         pace.give_way()
         if entries := list(_between(position, newest)[:batch]):
@@ -160,7 +160,7 @@ def _number_committed() -> None:
     if waiting.aggregate(first=Min("id"))["first"] is None:
         return
     with transaction.atomic():
-        cursor = take_turn(_NUMBERING)
+        cursor = lock_cursor(_NUMBERING)
         ids = waiting.aggregate(first=Min("id"), last=Max("id"))
         if ids["first"] is not None:
             offset = cursor.position + 1 - ids["first"]

@@ -40,6 +40,6 @@ def sweep_misdated(
     entries = JournalEntry.objects.filter(action__in=actions, at__gt=now)
     suspects = set(entries.values_list("facility", flat=True).distinct())
     found = Facility.objects.filter(Exists(ahead), pk__in=suspects)
-    fault_isolation.confine(
+    fault_isolation.run_isolated(
         job, found, lambda some: mark([each.pk for each in some], now), lock=True
     )

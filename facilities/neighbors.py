@@ -6,14 +6,14 @@ from django.db.models import QuerySet
 
 from facilities.access import Actor
 from facilities.models import Facility
-from facilities.queries import members
+from facilities.queries import facilities_in
 
 SHOWN = 8
 EARTH_RADIUS_MILES = 3958.8
 
 
 def with_neighbors(actor: Actor, facility: Facility) -> QuerySet[Facility]:
-    return members(actor, facility.region).filter(active=True)
+    return facilities_in(actor, facility.region).filter(active=True)
 
 
 def nearest(facilities: QuerySet[Facility], to: Facility) -> QuerySet[Facility]:

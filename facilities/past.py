@@ -11,12 +11,12 @@ from facilities.models import Facility, JournalEntry, Record
 R = TypeVar("R", bound=Record)
 
 
-def known(records: Manager[R], at: datetime) -> QuerySet[R]:
+def reported_by_then(records: Manager[R], at: datetime) -> QuerySet[R]:
     """The reports that had been made by then, the newest first."""
     return records.filter(observed_at__lte=at, reported_at__lte=at).order_by("-observed_at", "-id")
 
 
-def newest_each(records: QuerySet[Any], facilities: QuerySet[Facility]) -> QuerySet[Any]:
+def first_id_per_facility(records: QuerySet[Any], facilities: QuerySet[Facility]) -> QuerySet[Any]:
     """The id of each facility's first record, as a subquery that probes its index once for each."""
     first = records.filter(facility=OuterRef("pk")).values("pk")[:1]
     return facilities.order_by().annotate(newest=Subquery(first)).values("newest")

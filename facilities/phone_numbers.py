@@ -8,7 +8,7 @@ _NUMBER = re.compile(
 )
 
 
-def dial(phone: str) -> str:
+def dialable_number(phone: str) -> str:
     """What follows tel:. Empty unless it is plainly one number: two must not run together."""
     found = _NUMBER.fullmatch(phone.strip())
     if not found:

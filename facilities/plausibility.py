@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 
-class Doubt(TypedDict):
+class PlausibilityWarning(TypedDict):
     field: str
     code: str
     message: str

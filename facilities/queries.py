@@ -32,7 +32,7 @@ R = TypeVar("R", bound=Record)
 _MOST_MERGED = 5000  # journal entries of each place that are merged in memory
 
 
-def members(actor: Actor, region: Region) -> QuerySet[Facility]:
+def facilities_in(actor: Actor, region: Region) -> QuerySet[Facility]:
     """The facilities in a region and below it, active or not."""
     return actor.facilities().filter(region__path__startswith=region.path)
 
@@ -69,7 +69,7 @@ def journal_of(actor: Actor, place: Place, newest: int | None = None) -> QuerySe
         entries = JournalEntry.objects.alias(
             at_facility=NoIndex("facility"), at_region=NoIndex("region")
         ).filter(
-            Q(at_facility__in=members(actor, place).values("pk"))
+            Q(at_facility__in=facilities_in(actor, place).values("pk"))
             | Q(at_region__in=place.branch().values("pk"))
         )
     return entries.select_related("person", "facility", "region").order_by("-id")
@@ -81,7 +81,7 @@ def _newest_entry_ids(actor: Actor, place: Place, count: int) -> list[int]:
     if isinstance(place, Facility):
         sources = {"facility": Facility.objects.filter(pk=place.pk)}
     else:
-        sources = {"facility": members(actor, place), "region": place.branch()}
+        sources = {"facility": facilities_in(actor, place), "region": place.branch()}
     ids: list[int] = []
     for field, places in sources.items():
         # Given an equality, PostgreSQL may walk the primary key in search of a quiet place's rows.
@@ -141,7 +141,7 @@ def people_in_reach(actor: Actor) -> QuerySet[Person]:
     return Person.objects.filter(Q(pk__in=holding) | Q(pk__in=left))
 
 
-def logging_in_as(*logins: str) -> Q:
+def people_by_login_name(*logins: str) -> Q:
     """People log in by username or by email, so either kind of name can match either field."""
     condition = Q(pk__in=[])
     for login in filter(None, logins):
@@ -154,7 +154,7 @@ def _within(actor: Actor, place: Place) -> Q:
     actor.require(Permission.MANAGE, place)
     if isinstance(place, Facility):
         return Q(facility=place)
-    return Q(region__in=place.branch()) | Q(facility__in=members(actor, place))
+    return Q(region__in=place.branch()) | Q(facility__in=facilities_in(actor, place))
 
 
 def _managed_by(actor: Actor) -> Q:
@@ -169,7 +169,7 @@ def history_of(actor: Actor, facility: Facility, records: Manager[R]) -> QuerySe
     return mine.order_by("-observed_at", "-id")
 
 
-class Staff:
+class StaffDirectory:
     """The active people who hold roles at some facilities or above them, read in one query."""
 
     def __init__(self, facilities: Iterable[Facility]) -> None:
@@ -204,5 +204,5 @@ class Staff:
         ]
 
 
-def on_board(actor: Actor, region: Region) -> QuerySet[Facility]:
-    return members(actor, region).filter(active=True)
+def active_facilities_in(actor: Actor, region: Region) -> QuerySet[Facility]:
+    return facilities_in(actor, region).filter(active=True)

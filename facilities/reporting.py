@@ -18,14 +18,16 @@ def begin_report(
     actor: Actor, facility: Facility, permission: Permission = Permission.REPORT
 ) -> Facility:
     """Hold the facility until the transaction ends, and return it as it now stands."""
-    facility = locks.lock([facility.pk])[facility.pk]
+    facility = locks.lock_facilities([facility.pk])[facility.pk]
     actor.require(permission, facility)
     if not facility.active:
         raise ValidationError(f"{facility} is inactive, so it cannot report.")
     return facility
 
 
-def observed(given: datetime | None, now: datetime, newest: datetime | None = None) -> datetime:
+def observation_time(
+    given: datetime | None, now: datetime, newest: datetime | None = None
+) -> datetime:
     """When a report was observed. `newest` is the time of the report that now stands.
 
     A report that waited for the lock read its clock before the one that got in ahead of it.

@@ -94,7 +94,7 @@ class Schedule:
         return collection
 
 
-def minutes_to_chase(am_time: time, pm_time: time) -> int:
+def minutes_between_collections(am_time: time, pm_time: time) -> int:
     """The shortest time from one collection falling due to the next one opening."""
     gap = (pm_time.hour - am_time.hour) * 60 + pm_time.minute - am_time.minute
     return min(gap, 24 * 60 - gap) - OPENS_BEFORE // timedelta(minutes=1)

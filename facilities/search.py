@@ -19,7 +19,7 @@ _OTHER_SPELLING = _SHORT | {short: long for long, short in _SHORT.items()}
 _WORD = re.compile(r"[^\W_]+")
 
 
-def matching(facilities: Iterable[Facility], search: str) -> set[int]:
+def matching_ids(facilities: Iterable[Facility], search: str) -> set[int]:
     """The ids of those that have every word in their name, code, city, county or regions."""
     words = _WORD.findall(_plain(search)) or search.split()
     found = list(facilities)
@@ -47,7 +47,7 @@ def search_facilities(facilities: QuerySet[Facility], search: str) -> QuerySet[F
         return facilities
     candidates = Facility.objects.filter(pk__in=facilities.values("pk")).order_by()
     candidates = candidates.select_related("region").only(*_KNOWN_BY, "region__path")
-    return facilities.filter(pk__in=matching(candidates, search))
+    return facilities.filter(pk__in=matching_ids(candidates, search))
 
 
 def _own_words(facility: Facility) -> str:

@@ -9,24 +9,27 @@ from facilities.clock_skew import outranks
 Stored = dict[str, list[Any]]
 
 
-class Figure(NamedTuple):
+class TimestampedValue(NamedTuple):
     value: int
     observed_at: datetime
 
 
-def figures_of(stored: Stored) -> dict[str, Figure]:
-    return {name: Figure(value, datetime.fromisoformat(at)) for name, (value, at) in stored.items()}
+def unpack_values(stored: Stored) -> dict[str, TimestampedValue]:
+    return {
+        name: TimestampedValue(value, datetime.fromisoformat(at))
+        for name, (value, at) in stored.items()
+    }
 
 
 def newest(stored: Stored) -> datetime | None:
-    return max((figure.observed_at for figure in figures_of(stored).values()), default=None)
+    return max((figure.observed_at for figure in unpack_values(stored).values()), default=None)
 
 
-def updated(
+def merge_values(
     stored: Stored, values: Mapping[str, int], at: datetime, now: datetime | None = None
 ) -> Stored:
     """A back-dated value does not displace a newer one, unless that is dated after `now`."""
-    before = figures_of(stored)
+    before = unpack_values(stored)
     return stored | {
         name: [value, at.isoformat()]
         for name, value in values.items()

@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from facilities.api import changes, registry
-from facilities.views import account, invitations, joining, people, places
+from facilities.views import account, invitations, join, people, places
 from facilities.web.url_patterns import API_FACILITY, HOSPITAL, REGION
 
 _any_place = [
@@ -16,8 +16,8 @@ pages = [
     path("account/", account.account, name="account"),
     path("account/tokens/new/", account.new_token, name="new_token"),
     path("tokens/<int:pk>/revoke/", account.revoke_token, name="revoke_token"),
-    path("join/<str:signed>/", joining.join, name="join"),
-    path("join/<str:signed>/decline/", joining.decline, name="decline_invitation"),
+    path("join/<str:signed>/", join.join, name="join"),
+    path("join/<str:signed>/decline/", join.decline, name="decline_invitation"),
     path("invitations/<int:pk>/", invitations.invitation, name="invitation"),
     path("invitations/<int:pk>/withdraw/", invitations.withdraw, name="withdraw_invitation"),
     path("people/no-role/", people.people_with_no_role, name="people_with_no_role"),

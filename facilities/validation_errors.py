@@ -8,13 +8,13 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 
 
-def by_field(error: ValidationError) -> dict[str, list[str]]:
+def errors_by_field(error: ValidationError) -> dict[str, list[str]]:
     """Its messages by field. Those that name no field are under the empty name."""
     return error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
 
 
 @contextmanager
-def refusal_shown(request: HttpRequest) -> Iterator[None]:
+def errors_as_messages(request: HttpRequest) -> Iterator[None]:
     """For a button with no form of its own: show a service's refusal on the next page."""
     try:
         yield

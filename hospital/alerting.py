@@ -12,13 +12,13 @@ from django.utils import timezone
 
 from alerts import kinds
 from alerts.services import Message, send
-from alerts.services.events import Event, announce, last_states, told_of_closure
+from alerts.services.events import Event, announce, closure_recipients, last_states
 from facilities import fault_isolation, journal, wording
 from facilities.access import Actor
-from facilities.fault_isolation import Outcome
+from facilities.fault_isolation import IsolationResult
 from facilities.models import Facility, JournalEntry, Person
 from facilities.models.faults import Fault
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.roles import SUPERVISOR
 from hospital.alert_state import alert_state, unannounced
 from hospital.ems import CLOSED
@@ -27,7 +27,11 @@ from hospital.snapshots import services as snapshots
 from hospital.snapshots.queries import unswept
 from hospital.snapshots.services import active_facilities, read_statuses
 from hospital.status import HospitalStatus
-from hospital.surge.triggers import announce_triggers, recommending, with_new_recommendation
+from hospital.surge.triggers import (
+    announce_triggers,
+    facilities_with_triggers,
+    with_new_recommendation,
+)
 
 BATCH = 50  # facilities that a sweep locks at a time, for no longer than it takes to announce
 READ_AT_ONCE = 1000
@@ -90,7 +94,7 @@ def watch_clock(*, now: datetime) -> None:
     """
 
     def remind(some: Sequence[Facility]) -> None:
-        staff = Staff(some)
+        staff = StaffDirectory(some)
         send(messages=[m for facility in some for m in _reminders(late[facility], staff)], now=now)
 
     pending = unswept(active_facilities(), now)
@@ -104,7 +108,7 @@ def watch_clock(*, now: datetime) -> None:
     failed = _announce_locked("watch_clock.alerts", changed, found, now, batch=BATCH)
     _watch_triggers(now)
     late = {each.facility: each for each in found.values() if each.overdue}
-    reminded: Outcome[Facility, None] = fault_isolation.confine(
+    reminded: IsolationResult[Facility, None] = fault_isolation.run_isolated(
         "watch_clock.reminders", late, remind
     )
 
@@ -116,7 +120,7 @@ def watch_clock(*, now: datetime) -> None:
 
 def _watch_triggers(now: datetime) -> None:
     """Check each standing recommendation, since the figures behind it go stale with the clock."""
-    found = _read("watch_clock.recommended", recommending(), now)
+    found = _read("watch_clock.recommended", facilities_with_triggers(), now)
     _trigger_locked("watch_clock.triggers", with_new_recommendation(list(found.values()), now), now)
 
 
@@ -133,7 +137,7 @@ def _read(
     job: str, ids: Collection[int], now: datetime, *, complete: bool = True
 ) -> dict[int, HospitalStatus]:
     """Leave out a status that cannot be read, from whose blanks nothing may be announced."""
-    outcome = fault_isolation.confine(
+    outcome = fault_isolation.run_isolated(
         job,
         _named(ids),
         lambda some: read_statuses(some, now),
@@ -169,7 +173,7 @@ def _announce_locked(
             standing += read_statuses(outdated, moment)
         _announce(standing, moment)
 
-    outcome: Outcome[Facility, None] = fault_isolation.confine(
+    outcome: IsolationResult[Facility, None] = fault_isolation.run_isolated(
         job, _named(ids), run, lock=True, batch=batch, complete=complete
     )
     return {facility.pk for facility in outcome.failures}
@@ -182,7 +186,7 @@ def _trigger_locked(
         held = Facility.objects.filter(pk=one.pk).select_related("region")
         announce_triggers(held, max(now, timezone.now()))
 
-    fault_isolation.confine_each(job, _named(ids), run, lock=True, complete=complete)
+    fault_isolation.run_each_isolated(job, _named(ids), run, lock=True, complete=complete)
 
 
 def _named(ids: Collection[int]) -> list[Facility]:
@@ -205,7 +209,10 @@ def _is_history(entry: JournalEntry) -> bool:
 
 def _announce(found: Sequence[HospitalStatus], now: datetime) -> None:
     held = [status.facility for status in found]
-    staff, before = Staff(held), last_states(kinds.OVERDUE, [facility.pk for facility in held])
+    staff, before = (
+        StaffDirectory(held),
+        last_states(kinds.OVERDUE, [facility.pk for facility in held]),
+    )
     events = [_ems_event(status) for status in found]
     for status in found:
         was = before.get(status.facility.pk, "").split(",")
@@ -214,12 +221,12 @@ def _announce(found: Sequence[HospitalStatus], now: datetime) -> None:
     announce(actor=Actor.system(), events=events, now=now)
 
 
-def _reminders(status: HospitalStatus, staff: Staff) -> list[Message]:
+def _reminders(status: HospitalStatus, staff: StaffDirectory) -> list[Message]:
     late = (each for each in INSTRUMENTS if each.key in status.overdue)
     return [message for each in late if (message := each.reminder(status, staff))]
 
 
-def _chased(facility: Facility, newly_late: set[str], staff: Staff) -> list[Person]:
+def _chased(facility: Facility, newly_late: set[str], staff: StaffDirectory) -> list[Person]:
     """Return those who get a reminder of this in the same minute, and so need no alert."""
     # The ED impact score falls due with the worksheet, and one check-in takes both.
     if newly_late - {"ed_impact"} == {"worksheet"}:
@@ -235,14 +242,16 @@ def _ems_event(status: HospitalStatus) -> Event:
     elif ems.until is None:
         headline = f"{what} to ambulances"
     elif ems.expired:
-        headline = f"its {what} expired at {wording.clock(ems.until, zone)} and is unconfirmed"
+        headline = (
+            f"its {what} expired at {wording.format_time(ems.until, zone)} and is unconfirmed"
+        )
     else:
-        headline = f"on {what} until {wording.day_and_clock(ems.until, zone)}"
+        headline = f"on {what} until {wording.format_datetime(ems.until, zone)}"
     if ems.stale and ems.observed_at:
-        headline += f", as of {wording.day_and_clock(ems.observed_at, zone)}"
+        headline += f", as of {wording.format_datetime(ems.observed_at, zone)}"
     about_the_end = ""
     if ems.until and ems.expired:
-        about_the_end = f"It expired {wording.day_and_clock(ems.until, zone)}."
+        about_the_end = f"It expired {wording.format_datetime(ems.until, zone)}."
     elif ems.until:
         about_the_end = "You will be told if it is extended, and when it ends or expires."
     return Event(
@@ -252,7 +261,7 @@ def _ems_event(status: HospitalStatus) -> Event:
         rank=_RANKS[ems.state],
         headline=headline,
         detail="\n".join(filter(None, [ems.reason, about_the_end])),
-        already_told=told_of_closure(status.facility) if ems.state == CLOSED else (),
+        already_told=closure_recipients(status.facility) if ems.state == CLOSED else (),
         ends_at=ems.until,
     )
 

@@ -13,14 +13,14 @@ from facilities.access import Actor
 from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.web.api.encoding import encode
-from facilities.web.api.fields import local
+from facilities.web.api.fields import local_time
 from facilities.web.api.views import ApiView
-from facilities.web.etags import unless_unchanged, version_of
+from facilities.web.etags import conditional_response, facilities_version
 from hospital.ems import STATES
 from hospital.free_beds import free_by_type
 from hospital.instruments.registry import INSTRUMENTS
-from hospital.rules.free_beds import Free
-from hospital.status import HospitalStatus, alone, remembered, status_of
+from hospital.rules.free_beds import FreeBeds
+from hospital.status import HospitalStatus, as_queryset, cached_on_status, status_of
 
 EMS_STATES = list(STATES)
 # These parts of a status keep the order in which they were released. Any others follow them.
@@ -90,7 +90,7 @@ def status_json(status: HospitalStatus, actor: Actor) -> orjson.Fragment:
     return _encoded(status, actor.may(Permission.VIEW_HISTORY, status.facility))
 
 
-@remembered
+@cached_on_status
 def _encoded(status: HospitalStatus, named: bool) -> orjson.Fragment:
     return orjson.Fragment(encode_status(status, named))
 
@@ -119,10 +119,10 @@ def _fields(status: HospitalStatus, named: bool) -> dict[str, object]:
         "ems": ems.state,
         "ems_reason": ems.reason,
         "ems_services": ems.services,
-        "ems_until": local(ems.until, facility),
+        "ems_until": local_time(ems.until, facility),
         "ems_expired": ems.expired,
         "ems_stale": ems.stale,
-        "ems_observed_at": local(ems.observed_at, facility),
+        "ems_observed_at": local_time(ems.observed_at, facility),
         **_in_order(parts),
     }
 
@@ -131,12 +131,12 @@ def _in_order(parts: dict[str, T]) -> dict[str, T]:
     return {name: parts[name] for name in _ORDER} | parts
 
 
-def free_json(free: Free, facility: Facility) -> dict[str, object]:
+def free_json(free: FreeBeds, facility: Facility) -> dict[str, object]:
     figure = free.figure
     return {
         "beds": figure.beds,
         "source": figure.source,
-        "observed_at": local(figure.observed_at, facility),
+        "observed_at": local_time(figure.observed_at, facility),
         "stale": figure.stale,
         "disputed": free.disputed,
         "units_not_counted": figure.uncounted,
@@ -156,5 +156,5 @@ class FacilityStatus(ApiView):
             status = status_of(facility, now)
             return Response(status_json(status, self.actor)), status.changes_at
 
-        version = version_of(alone(facility), self.actor)
-        return unless_unchanged(request, version=version, now=now, build=build)
+        version = facilities_version(as_queryset(facility), self.actor)
+        return conditional_response(request, version=version, now=now, build=build)

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from hospital.ems import CLOSED, STATES
 from hospital.filters import FILTERS, color_of, has_red_component
-from hospital.free_beds import free_of
+from hospital.free_beds import free_beds_of
 from hospital.instruments.ed_impact import is_impacted
 from hospital.instruments.registry import INSTRUMENTS
 from hospital.notices import limits
-from hospital.status import HospitalStatus, remembered
+from hospital.status import HospitalStatus, cached_on_status
 from statewide.rules.terms import BEDS
-from surge.rules.scoring import Score, State
+from surge.rules.scoring import ReadingState, WorksheetScore
 from surge.rules.tables import Color
 
 UNCONFIRMED = "unconfirmed"
@@ -31,7 +31,7 @@ class BoardEntry(NamedTuple):
     tallies: dict[str, int]  # what it adds to each total. A zero is left out.
 
 
-class Part(NamedTuple):
+class BedShare(NamedTuple):
     """What one hospital adds to a total of beds."""
 
     beds: int
@@ -39,7 +39,7 @@ class Part(NamedTuple):
     disputed: bool = False
 
 
-@remembered
+@cached_on_status
 def board_entry(status: HospitalStatus) -> BoardEntry:
     by_name = [status.facility.name.casefold(), status.facility.pk]
     return BoardEntry(
@@ -55,14 +55,14 @@ def ems_group(status: HospitalStatus) -> str:
     return UNCONFIRMED if status.ems.unconfirmed or not status.ems.state else status.ems.state
 
 
-def on_offer(status: HospitalStatus, field: str) -> Part | None:
+def beds_on_offer(status: HospitalStatus, field: str) -> BedShare | None:
     """None with no current count. Beds at a hospital that is closed are not on offer."""
-    free = free_of(status, field)
+    free = free_beds_of(status, field)
     if free is None or free.figure.stale:
         return None
     if status.ems.state == CLOSED:
-        return Part(0, True)
-    return Part(free.figure.beds or 0, not free.figure.uncounted, free.disputed)
+        return BedShare(0, True)
+    return BedShare(free.figure.beds or 0, not free.figure.uncounted, free.disputed)
 
 
 def _severity(status: HospitalStatus) -> list[Any]:
@@ -107,17 +107,17 @@ def _tallies(status: HospitalStatus) -> Iterator[tuple[str, int]]:
     if score := status.worksheet.fresh_score:
         yield from _worksheet_tallies(score)
     for field in BEDS:
-        if part := on_offer(status, field):
+        if part := beds_on_offer(status, field):
             yield f"{field}.facilities", 1
             yield f"{field}.available", part.beds
             yield f"{field}.in_part", not part.whole
             yield f"{field}.disputed", part.disputed
 
 
-def _worksheet_tallies(score: Score) -> Iterator[tuple[str, int]]:
+def _worksheet_tallies(score: WorksheetScore) -> Iterator[tuple[str, int]]:
     yield f"color.{score.indicator.color if score.indicator else 'incomplete'}", 1
     for reading in score.readings:
-        if reading.state is not State.UNKNOWN:
+        if reading.state is not ReadingState.UNKNOWN:
             key = reading.component.key
             yield f"{key}.facilities", 1
             yield f"{key}.count", reading.count or 0

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from edimpact.models import InternalDisaster
-from statewide.rules.standing import Standing
+from statewide.rules.status import StatewideStatus
 from statewide.rules.terms import CLOSED_TO_EMS, DIVERSION
 
 CLOSED = "closed"
@@ -42,7 +42,7 @@ class Ems(NamedTuple):
 UNREADABLE = Ems(None, stale=True, unreadable=True)
 
 
-def ems(standing: Standing, disaster: InternalDisaster | None) -> Ems:
+def ems(standing: StatewideStatus, disaster: InternalDisaster | None) -> Ems:
     if disaster:
         return Ems(CLOSED, f"Internal disaster: {disaster.cause}", observed_at=disaster.observed_at)
     facility = standing.shown("facility_status")

@@ -5,16 +5,16 @@ from datetime import datetime, timedelta
 from typing import Any, cast
 
 from edimpact.queries import ed_of
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from facilities.models import Facility
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.web.forms.base import Form
-from facilities.wording import near
+from facilities.wording import format_short_time
 from hospital.instruments.ed_impact import SharedImpactForm
 from hospital.instruments.registry import check_in_parts
 from hospital.instruments.statewide import confirmed_at
 from hospital.shared_figures import SHARED
-from hospital.status import against_disaster
+from hospital.status import disaster_contradictions
 from statewide.forms import StatusForm
 from surge.forms import WorksheetForm
 from surge.rules.tables import Counts
@@ -44,7 +44,7 @@ class CheckIn:
             self.impact.doubts = [
                 *(doubt for doubt in self.impact.doubts if doubt["field"] not in same),
                 *_against_worksheet(self.impact.figures, self.worksheet.entry().counts),
-                *against_disaster(self.status.after, ed_of(facility, now)),
+                *disaster_contradictions(self.status.after, ed_of(facility, now)),
                 *_waited_too_long(self.status),
             ]
 
@@ -71,17 +71,18 @@ class CheckIn:
         return " ".join([f"{'. '.join(said)}.", *notes])
 
 
-def _waited_too_long(status: StatusForm) -> Iterator[Doubt]:
+def _waited_too_long(status: StatusForm) -> Iterator[PlausibilityWarning]:
     pressed = status.submitted_at(status.now)
     if status.report and status.now - pressed > CHANGES_HOLD_FOR:
+        since = format_short_time(pressed, status.now, status.facility.zone)
         said = (
-            f"This has waited since {near(pressed, status.now, status.facility.zone)} to be sent. "
+            f"This has waited since {since} to be sent. "
             "Its change of status will take effect now, so check that it still holds."
         )
         yield {"field": next(iter(status.report)), "code": "waited", "message": said}
 
 
-def _against_worksheet(figures: Figures, counts: Counts) -> Iterator[Doubt]:
+def _against_worksheet(figures: ImpactFigures, counts: Counts) -> Iterator[PlausibilityWarning]:
     spaces, boarding, patients = (
         counts.get(name) or 0 for name in ("ed_spaces", "ed_boarding", "ed_occupied")
     )

@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 from django.db.models import Q, QuerySet
 
 from facilities.models import Facility, Person, Record
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.roles import Permission
-from facilities.web.download_filters import Asked
-from sheets.writing import Cell, Column, Fill, Filled, Sheet
+from facilities.web.download_filters import DownloadRequest
+from sheets.writing import Cell, ColoredCell, Column, Fill, Sheet
 from surge.models import Worksheet
 
 R = TypeVar("R", bound=Record | Worksheet)
@@ -29,8 +29,8 @@ def time_column(header: str) -> Column:
 REPORTED = (Column("reported_by", 22), time_column("reported_at"), Column("time_zone", 21))
 
 
-def history(
-    asked: Asked,
+def history_sheet(
+    asked: DownloadRequest,
     title: str,
     records: QuerySet[R],
     columns: Sequence[Column],
@@ -41,17 +41,17 @@ def history(
     dated = Q(pk__in=[])
     for name in names.distinct():
         dated |= Q(facility__time_zone=name) & asked.within("observed_at", ZoneInfo(name))
-    return listing(
+    return records_sheet(
         asked,
         title,
         records.filter(dated).order_by("observed_at", "id"),
         [time_column("observed_at"), *columns],
-        lambda record, zone: [local(record.observed_at, zone), *cells(record, zone)],
+        lambda record, zone: [local_time(record.observed_at, zone), *cells(record, zone)],
     )
 
 
-def listing(
-    asked: Asked,
+def records_sheet(
+    asked: DownloadRequest,
     title: str,
     records: QuerySet[R],
     columns: Sequence[Column],
@@ -66,13 +66,13 @@ def listing(
         for record in found.iterator(CHUNK):
             facility = known.get(record.facility_id) or record.facility
             zone = facility.zone
-            reported = [name_of(record.reported_by), local(record.reported_at, zone), zone.key]
+            reported = [name_of(record.reported_by), local_time(record.reported_at, zone), zone.key]
             yield [facility.code, facility.name, *cells(record, zone), *reported]
 
     return Sheet(title, [*HOSPITAL, *columns, *REPORTED], rows(), frozen_columns=len(HOSPITAL))
 
 
-def local(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
+def local_time(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
     return moment and moment.astimezone(zone)
 
 
@@ -80,9 +80,9 @@ def name_of(person: Person | None) -> str | None:
     return str(person) if person else None
 
 
-def toned(word: str, tone: str) -> Filled:
-    return Filled(word, _FILLS.get(tone))
+def colored_cell(word: str, tone: str) -> ColoredCell:
+    return ColoredCell(word, _FILLS.get(tone))
 
 
-def warned(warnings: list[Doubt]) -> str | None:
+def warnings_cell(warnings: list[PlausibilityWarning]) -> str | None:
     return " ".join(warning["message"] for warning in warnings) or None

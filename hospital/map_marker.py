@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from facilities.phone_numbers import dial
+from facilities.phone_numbers import dialable_number
 from hospital.board_entry import UNCONFIRMED
 from hospital.filters import color_of
 from hospital.notices import limits
@@ -34,9 +34,9 @@ def marker_of(status: HospitalStatus) -> Marker:
         longitude=facility.longitude,
         sign=sign_of(status),
         level=level_of(status),
-        words=words_of(status),
+        words=marker_label(status),
         phone=facility.phone,
-        dial=dial(facility.phone),
+        dial=dialable_number(facility.phone),
     )
 
 
@@ -51,7 +51,7 @@ def level_of(status: HospitalStatus) -> str:
     return str(color_of(status) or "unknown")
 
 
-def words_of(status: HospitalStatus) -> str:
+def marker_label(status: HospitalStatus) -> str:
     """Describe the marker for someone who cannot see it."""
     ems, report = status.ems, status.worksheet.report
     if status.error:

@@ -7,56 +7,56 @@ from typing import NamedTuple
 from edimpact.queries import EdStatus
 from edimpact.rules.scorecard import DISRUPTIONS
 from edimpact.rules.specialties import Availability
-from hospital.status import HospitalStatus, remembered
-from statewide.rules.standing import Standing
+from hospital.status import HospitalStatus, cached_on_status
+from statewide.rules.status import StatewideStatus
 
 # These leave `ems` open, yet a patient may be turned away at the door.
 TAKES_A_CALL = {"clinical": ("full",), "security": ("lockdown", "quarantine")}
 
 
-class Notice(NamedTuple):
+class StatusNotice(NamedTuple):
     words: str
     tone: str = "unknown"
     moment: datetime | None = None  # follows the words, as in "Helipad closed until 18:00"
     limits: bool = False  # the hospital cannot take all patients
 
 
-@remembered
-def notices(status: HospitalStatus) -> list[Notice]:
+@cached_on_status
+def notices(status: HospitalStatus) -> list[StatusNotice]:
     specialties = (notice for each in status.ed.specialties for notice in _of_specialty(each))
     return [*_of_statuses(status.standing), *specialties, *_of_disruptions(status.ed)]
 
 
-def limits(status: HospitalStatus) -> list[Notice]:
+def limits(status: HospitalStatus) -> list[StatusNotice]:
     """What the hospital cannot do. One that is stale or past its end stands until it is lifted."""
     return [notice for notice in notices(status) if notice.limits]
 
 
-def _of_statuses(standing: Standing) -> Iterator[Notice]:
+def _of_statuses(standing: StatewideStatus) -> Iterator[StatusNotice]:
     for shown in standing.exceptions:
         assert shown.term
         words = f"{shown.label} {'was ' * shown.stale}{shown.term.label.lower()}"
         tone = "unknown" if shown.stale else shown.term.tone
-        yield Notice(words, tone, limits=shown.value in TAKES_A_CALL.get(shown.key, ()))
+        yield StatusNotice(words, tone, limits=shown.value in TAKES_A_CALL.get(shown.key, ()))
 
 
-def _of_specialty(each: Availability) -> Iterator[Notice]:
+def _of_specialty(each: Availability) -> Iterator[StatusNotice]:
     name, is_service = each.specialty.name, each.specialty.kind == "service"
     if each.current and each.unusual:
         words, end = f"{name} {each.label.lower()}", each.current.end
         if each.expired:
-            yield Notice(f"{words}, expired", limits=is_service)
+            yield StatusNotice(f"{words}, expired", limits=is_service)
         else:
             tone = "orange" if is_service else "unknown"
-            yield Notice(f"{words} until" if end else words, tone, end, limits=is_service)
+            yield StatusNotice(f"{words} until" if end else words, tone, end, limits=is_service)
     elif is_service and each.planned and each.planned.status == "closed":
-        yield Notice(f"{name} closes at", moment=each.planned.begin)
+        yield StatusNotice(f"{name} closes at", moment=each.planned.begin)
 
 
-def _of_disruptions(ed: EdStatus) -> Iterator[Notice]:
+def _of_disruptions(ed: EdStatus) -> Iterator[StatusNotice]:
     if ed.impact and ed.impact.disruptions:
         # A label may go on to explain itself after a colon.
         labels = (DISRUPTIONS.get(cause, cause) for cause in ed.impact.disruptions)
         causes = (label.partition(":")[0].lower() for label in labels)
         said, tone = ("Was disrupted", "unknown") if ed.stale else ("Disrupted", "orange")
-        yield Notice(f"{said}: {'; '.join(causes)}", tone, limits=True)
+        yield StatusNotice(f"{said}: {'; '.join(causes)}", tone, limits=True)

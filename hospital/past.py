@@ -28,7 +28,7 @@ def past_statuses(
     active = Exists(spans.exclude(ended_at__lte=at))
     listed = facilities.filter(Q(active) | ~Exists(spans) if imported else active)
     found = list(listed.annotate(was_active=active))
-    regions = regions_as_then({each.region for each in found}, at)
+    regions = regions_as_of({each.region for each in found}, at)
     for facility in found:
         facility.region, facility.active = regions[facility.region_id], True
 
@@ -47,7 +47,7 @@ def past_statuses(
     ]
 
 
-def regions_as_then(wanted: Iterable[Region], at: datetime) -> dict[int, Region]:
+def regions_as_of(wanted: Iterable[Region], at: datetime) -> dict[int, Region]:
     """Copies of the regions and all above them, with each later change of settings undone."""
     ids = {pk for region in wanted for pk in region.lineage}
     regions = {region.pk: region for region in Region.objects.filter(pk__in=ids)}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bscet.rules.offer import Offer
 from bscet.rules.units import ADULT_ICU, MEDSURG
 from facilities.clock_skew import outranks
-from statewide.rules.standing import Standing
+from statewide.rules.status import StatewideStatus
 from statewide.rules.terms import BEDS
 from surge.rules.tables import COUNTS
 
@@ -19,14 +19,14 @@ _WORKSHEET = {
 TYPES = {f"beds_{kind}": kind for kind in (ADULT_ICU, MEDSURG, "psych", "burn", "peds", "peds_icu")}
 
 
-class Carried(NamedTuple):
+class PrefilledValue(NamedTuple):
     field: str
     label: str
     value: int
     observed_at: datetime
 
 
-class Available(NamedTuple):
+class AvailableBeds(NamedTuple):
     beds: int
     observed_at: datetime
     stale: bool = False
@@ -35,10 +35,10 @@ class Available(NamedTuple):
     holds_note: str = ""  # set if patients who are not counted may be waiting for these beds
 
 
-def for_worksheet(offer: Offer | None) -> list[Carried]:
+def for_worksheet(offer: Offer | None) -> list[PrefilledValue]:
     """Only a bed type whose every patient is counted: part of one would pass for the whole."""
     return [
-        Carried(field, COUNTS[field].label, value, each.observed_at)
+        PrefilledValue(field, COUNTS[field].label, value, each.observed_at)
         for bed_type, fields in _WORKSHEET.items()
         if offer and (each := offer.types.get(bed_type)) and each.observed_at
         if each.occupied is not None
@@ -46,24 +46,28 @@ def for_worksheet(offer: Offer | None) -> list[Carried]:
     ]
 
 
-def for_status(offer: Offer | None) -> list[Carried]:
+def for_status(offer: Offer | None) -> list[PrefilledValue]:
     if offer is None:
         return []
     found = [
-        Carried(field, BEDS[field], each.available, each.observed_at)
+        PrefilledValue(field, BEDS[field], each.available, each.observed_at)
         for field, bed_type in TYPES.items()
         if (each := offer.types.get(bed_type))
         if each.whole and each.available is not None and each.observed_at
     ]
     if isolation := offer.house.get("isolation_available"):
-        found.append(Carried("beds_negative_pressure", BEDS["beds_negative_pressure"], *isolation))
+        found.append(
+            PrefilledValue("beds_negative_pressure", BEDS["beds_negative_pressure"], *isolation)
+        )
     return found
 
 
-def available(field: str, standing: Standing, offer: Offer | None) -> Available | None:
+def available_beds(
+    field: str, standing: StatewideStatus, offer: Offer | None
+) -> AvailableBeds | None:
     """The better of the statewide count and the census: the newer, unless it is only a part."""
     held = standing.held.get(field)
-    reported = held and Available(held.value, held.observed_at, standing.is_stale(field))
+    reported = held and AvailableBeds(held.value, held.observed_at, standing.is_stale(field))
     counted = offer.types.get(TYPES.get(field, "")) if offer else None
     since = counted.all_counted_since if counted else None
     if reported and since and outranks(since, reported.observed_at, standing.now):
@@ -77,7 +81,7 @@ def available(field: str, standing: Standing, offer: Offer | None) -> Available 
         and (not counted.whole or reported.observed_at >= counted.observed_at)
     ):
         return reported
-    return Available(
+    return AvailableBeds(
         counted.available,
         counted.observed_at,
         from_census=True,

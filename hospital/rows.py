@@ -12,12 +12,12 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
 
 from bscet.rules.units import BED_TYPES
-from hospital.free_beds import free_of
+from hospital.free_beds import free_beds_of
 from hospital.notices import limits
 from hospital.status import HospitalStatus
 
 
-class Layout(NamedTuple):
+class RowLayout(NamedTuple):
     components: bool  # whether each of the worksheet's components has a column
     name_region: bool  # whether the region stands under the hospital's name, in place of its city
     past: bool  # whether it is on a past board, which does not link to the hospital
@@ -37,7 +37,7 @@ def render_board_rows(status: HospitalStatus) -> tuple[SafeString, SafeString]:
     )
 
 
-def row(status: HospitalStatus, layout: Layout, now: datetime) -> str:
+def render_row_as_of(status: HospitalStatus, layout: RowLayout, now: datetime) -> str:
     """Return a board's row with its ages in words, as they were at `now`."""
     cells = _render("hospital/_row_cells.html", status, now=now, **layout._asdict())
     return _render("hospital/_row.html", status, cells=cells, **layout._asdict())
@@ -55,7 +55,8 @@ def render_beds_row(status: HospitalStatus, bed_types: Sequence[str]) -> SafeStr
     """Return the row of a hospital that has a bed plan, with a column for each of `bed_types`."""
     assert status.offer
     types = [
-        (BED_TYPES[kind], status.offer.types.get(kind), free_of(status, kind)) for kind in bed_types
+        (BED_TYPES[kind], status.offer.types.get(kind), free_beds_of(status, kind))
+        for kind in bed_types
     ]
     return _render("hospital/_beds_row.html", status, offer=status.offer, types=types)
 

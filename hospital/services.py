@@ -5,25 +5,24 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 from edimpact.models import ImpactScore
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from facilities.access import Actor
 from facilities.schedule import Collection
 from hospital.instruments.registry import check_in_parts
 from hospital.instruments.statewide import StatusAnswer
 from statewide.models import StatusReport
-from surge.drafting import timing_of
+from surge.drafting import WorksheetEntry, timing_of
 from surge.models import Worksheet
 from surge.rules.timing import EXTRA
-from surge.services import Entry
 
 
-class CheckedIn(NamedTuple):
+class CheckInResult(NamedTuple):
     worksheet: Worksheet
     impact: ImpactScore
     status: StatusReport
 
 
-def scored_at(entry: Entry, now: datetime) -> datetime | None:
+def scored_at(entry: WorksheetEntry, now: datetime) -> datetime | None:
     """Return when a check-in's counts were taken. None is now.
 
     Only a back-fill of a collection that has closed is dated at the collection's time.
@@ -41,7 +40,7 @@ def record_check_in(*, actor: Actor, answers: Mapping[str, Any], now: datetime) 
 
     There must be a worksheet, whose entry gives the facility and the time of the counts.
     """
-    entry: Entry = answers["worksheet"]
+    entry: WorksheetEntry = answers["worksheet"]
     observed_at = scored_at(entry, now)
     return {
         key: part.save(
@@ -55,13 +54,13 @@ def record_check_in(*, actor: Actor, answers: Mapping[str, Any], now: datetime) 
 def check_in(
     *,
     actor: Actor,
-    entry: Entry,
-    figures: Figures,
+    entry: WorksheetEntry,
+    figures: ImpactFigures,
     changes: Mapping[str, Any],
     now: datetime,
     seen: int | None = None,
     confirmed_at: datetime | None = None,
-) -> CheckedIn:
+) -> CheckInResult:
     """Save a check-in of just the worksheet, the ED impact score and the status.
 
     `confirmed_at` dates the status of a check-in that waited to be sent.
@@ -69,4 +68,4 @@ def check_in(
     status = StatusAnswer(changes, seen, confirmed_at)
     answers = {"worksheet": entry, "ed_impact": figures, "status": status}
     stored = record_check_in(actor=actor, answers=answers, now=now)
-    return CheckedIn(stored["worksheet"], stored["ed_impact"], stored["status"])
+    return CheckInResult(stored["worksheet"], stored["ed_impact"], stored["status"])

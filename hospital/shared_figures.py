@@ -19,7 +19,7 @@ from facilities.corrections import Sibling
 from statewide.models import StatusReport
 from surge.drafting import correction_of
 from surge.models import Worksheet
-from surge.queries import chain_of
+from surge.queries import correction_chain
 from surge.rules.tables import COUNTS
 from surge.services import record_worksheet
 
@@ -148,7 +148,7 @@ def _check_in_scores(facility: object, reported_at: object) -> QuerySet[ImpactSc
 
 def _pair_of_worksheet(worksheet: Worksheet) -> _Pair | None:
     """A second check-in could once replace a worksheet. The pair is then with the later score."""
-    versions = chain_of(worksheet)
+    versions = correction_chain(worksheet)
     for version in versions:
         if version.misdated:
             break

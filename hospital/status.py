@@ -16,14 +16,14 @@ from edimpact.queries import EdStatus, EdStatuses
 from facilities import fault_isolation
 from facilities.db.compiled_queries import LONGEST_LIST
 from facilities.models import Facility
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from hospital.ems import UNREADABLE, Ems, ems
 from hospital.instruments.base import Reader
 from hospital.instruments.registry import INSTRUMENTS
-from hospital.prefill import Available, available
-from statewide.queries import Standings
+from hospital.prefill import AvailableBeds, available_beds
+from statewide.queries import StatewideStatuses
 from statewide.rules.contradictions import contradictions
-from statewide.rules.standing import Standing, Urgency
+from statewide.rules.status import StatewideStatus, Urgency
 from surge.queries import WorksheetStatus, WorksheetStatuses
 from surgeplan.queries import SurgeLevel, SurgeLevels
 
@@ -46,7 +46,7 @@ class HospitalStatus:
 
     facility: Facility
     worksheet: WorksheetStatus
-    standing: Standing
+    standing: StatewideStatus
     ed: EdStatus
     offer: Offer | None  # None with no bed plan
     surge: SurgeLevel
@@ -78,8 +78,8 @@ class HospitalStatus:
         missing = (each for each in INSTRUMENTS if each.key not in given)
         return given | {each.key: each.blank(self.facility, self.now) for each in missing}
 
-    def available(self, field: str) -> Available | None:
-        return available(field, self.standing, self.offer)
+    def available(self, field: str) -> AvailableBeds | None:
+        return available_beds(field, self.standing, self.offer)
 
     @cached_property
     def ems(self) -> Ems:
@@ -104,9 +104,9 @@ class HospitalStatus:
         return [each.key for each in INSTRUMENTS if each.is_stale(self)]
 
     @property
-    def contradictions(self) -> list[Doubt]:
+    def contradictions(self) -> list[PlausibilityWarning]:
         values = self.standing.values
-        return [*contradictions(values), *against_disaster(values, self.ed)]
+        return [*contradictions(values), *disaster_contradictions(values, self.ed)]
 
     @cached_property
     def changes_at(self) -> datetime:
@@ -117,11 +117,11 @@ class HospitalStatus:
 
     @cached_property
     def derived(self) -> dict[object, Any]:
-        """What `remembered` functions have made of it."""
+        """What `cached_on_status` functions have made of it."""
         return {}
 
 
-def remembered(
+def cached_on_status(
     work: Callable[[HospitalStatus, *Options], T],
 ) -> Callable[[HospitalStatus, *Options], T]:
     """Work it out once for each status. It may depend on nothing but its arguments."""
@@ -137,7 +137,7 @@ def remembered(
     return recall
 
 
-def against_disaster(values: Mapping[str, Any], ed: EdStatus) -> list[Doubt]:
+def disaster_contradictions(values: Mapping[str, Any], ed: EdStatus) -> list[PlausibilityWarning]:
     if not ed.disaster or values.get("diversion") != "open":
         return []
     said = (
@@ -151,7 +151,7 @@ class Instruments(NamedTuple):
     """Five instruments' readers by name. Any other instrument is blank in the statuses it makes."""
 
     worksheets: WorksheetStatuses
-    standings: Standings
+    standings: StatewideStatuses
     eds: EdStatuses
     offers: Offers
     levels: SurgeLevels
@@ -219,10 +219,10 @@ def unreadable_status(facility: Facility, error: Exception, now: datetime) -> Ho
 
 
 def status_of(facility: Facility, now: datetime) -> HospitalStatus:
-    return statuses(alone(facility), now)[0]
+    return statuses(as_queryset(facility), now)[0]
 
 
-def alone(facility: Facility) -> QuerySet[Facility]:
+def as_queryset(facility: Facility) -> QuerySet[Facility]:
     return Facility.objects.filter(pk=facility.pk).select_related("region")
 
 

@@ -16,16 +16,16 @@ from facilities.access import Actor, actor_of
 from facilities.models import Facility
 from facilities.neighbors import nearest, with_neighbors
 from facilities.roles import Permission
-from facilities.web.etags import version_of
-from facilities.web.forms.base import Saved, save
-from facilities.web.forms.session_drafts import typed
+from facilities.web.etags import facilities_version
+from facilities.web.forms.base import SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.inactive import inactive_page
 from facilities.web.pages import live_page
 from hospital import prefill, services
 from hospital.forms import CheckIn
 from hospital.instruments.registry import INSTRUMENTS
 from hospital.shared_figures import SHARED
-from hospital.status import HospitalStatus, alone, status_of, statuses
+from hospital.status import HospitalStatus, as_queryset, status_of, statuses
 from statewide.views import counts
 from surge.forms import typed_counts
 from surge.rules.scoring import score
@@ -48,7 +48,7 @@ def home(request: HttpRequest, code: str) -> HttpResponseBase:
             "status": status,
             "reports": reports,
             "neighbors": neighbors,
-            "disasters": open_disasters(around | alone(facility)),
+            "disasters": open_disasters(around | as_queryset(facility)),
             "next_due_at": facility.schedule.due_at(following),
             "has_staff": facility.grants.filter(person__is_active=True).exists(),
             "has_critical": facility.critical_notices.exists(),
@@ -59,7 +59,7 @@ def home(request: HttpRequest, code: str) -> HttpResponseBase:
         request,
         page="hospital/home.html",
         part="hospital/_home.html",
-        version=version_of(around | alone(facility), actor),
+        version=facilities_version(around | as_queryset(facility), actor),
         now=now,
         read=read,
     )
@@ -81,11 +81,11 @@ def check_in(request: HttpRequest, code: str) -> HttpResponse:
     facility = actor.facility(code, Permission.REPORT)
     if refusal := inactive_page(request, facility):
         return refusal
-    page = CheckIn(typed(request), facility=facility, now=now)
+    page = CheckIn(posted_or_draft(request), facility=facility, now=now)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         stored = services.record_check_in(actor=actor, answers=page.answers(), now=now)
-        return Saved(facility.get_absolute_url(), page.saved_message(stored))
+        return SaveResult(facility.get_absolute_url(), page.saved_message(stored))
 
     context = {"place": facility, "check_in": page, "form": page.worksheet, "now": now}
     context["carried"] = prefill.for_worksheet(_offer(facility, now))

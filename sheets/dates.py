@@ -47,14 +47,14 @@ _TIME = re.compile(
 _FRACTION = re.compile(r"0[.,]([0-9]{3,})")
 
 
-class Moment(NamedTuple):
+class ParsedMoment(NamedTuple):
     """What a cell says of a day and a time. The time has a zone only if the cell gave one."""
 
     date: date | None
     time: time | None
 
 
-def settle_order(cells: Iterable[str]) -> DateOrder:
+def infer_date_order(cells: Iterable[str]) -> DateOrder:
     """The one order that fits all of a column's dates, such as 11/07/2025."""
     fitting, narrowed_by = set(DATE_ORDERS), ""
     readings: dict[str, dict[DateOrder, date]] = {}
@@ -92,19 +92,19 @@ def settle_order(cells: Iterable[str]) -> DateOrder:
 
 
 @lru_cache(maxsize=4096)
-def parse_moment(text: str, order: DateOrder) -> Moment:
+def parse_moment(text: str, order: DateOrder) -> ParsedMoment:
     """A date, a time, or both."""
     if serial := _SERIAL.fullmatch(text):
         clock = _time_of_day(serial[2]) if serial[2] and serial[2].strip("0") else None
-        return Moment(_EXCEL_EPOCH + timedelta(days=int(serial[1])), clock)
+        return ParsedMoment(_EXCEL_EPOCH + timedelta(days=int(serial[1])), clock)
     day_text, time_text = _split(text)
     day = _date(day_text, order)
     clock = _time(time_text or day_text)
     if day and not time_text:
-        return Moment(day, None)
+        return ParsedMoment(day, None)
     if clock and (day or not time_text):
-        return Moment(day, clock)
-    return Moment(None, None)
+        return ParsedMoment(day, clock)
+    return ParsedMoment(None, None)
 
 
 def parse_date(text: str, order: DateOrder, zone: tzinfo, midnight: Midnight = "moment") -> date:

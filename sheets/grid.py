@@ -8,11 +8,11 @@ from typing import TypeVar
 
 from sheets import delimited, limits
 from sheets.cells import clean, tidy
+from sheets.child_process import run_in_subprocess
 from sheets.decoding import decode
-from sheets.headers import Columns
-from sheets.isolation import isolated
+from sheets.headers import ColumnMapping
 from sheets.problems import SheetError, quote, sample
-from sheets.workbook import Sheet, Workbook, is_workbook
+from sheets.workbook import Workbook, WorkbookSheet, is_workbook
 
 Result = TypeVar("Result")
 _SHEETS_NAMED = 20
@@ -29,22 +29,22 @@ class Grid:
 
 
 def read_grid(
-    read: Callable[[Grid, Columns], Result],
+    read: Callable[[Grid, ColumnMapping], Result],
     data: bytes,
-    columns: Columns,
+    columns: ColumnMapping,
     encoding: str | None,
     sheet: str | None,
 ) -> Result:
     if len(data) > limits.MAX_BYTES:
         raise SheetError(limits.TOO_LARGE)
     if is_workbook(data):
-        return isolated(partial(_read_workbook, read, data, columns, sheet))
+        return run_in_subprocess(partial(_read_workbook, read, data, columns, sheet))
     if sheet:
         raise SheetError(f"The file is not a workbook, so it has no sheet {quote(sheet)}.")
     return read(_text_grid(data, columns, encoding), columns)
 
 
-def _text_grid(data: bytes, columns: Columns, encoding: str | None) -> Grid:
+def _text_grid(data: bytes, columns: ColumnMapping, encoding: str | None) -> Grid:
     text, notes = decode(data, encoding)
     lines = text.count("\n")
     # Excel can save all 1,048,576 rows of a sheet though few are filled, and a cell can span lines.
@@ -60,17 +60,20 @@ def _text_grid(data: bytes, columns: Columns, encoding: str | None) -> Grid:
     return Grid(delimited.all_rows(text, delimiter), clean, notes)
 
 
-def _best_split(rows: list[list[str]], columns: Columns) -> tuple[int, int]:
+def _best_split(rows: list[list[str]], columns: ColumnMapping) -> tuple[int, int]:
     # A row of one cell, such as the title "Beds", says nothing of the delimiter.
     return max((each for each in map(columns.likeness, rows) if each[1] > 1), default=(0, 0))
 
 
 def _read_workbook(
-    read: Callable[[Grid, Columns], Result], data: bytes, columns: Columns, name: str | None
+    read: Callable[[Grid, ColumnMapping], Result],
+    data: bytes,
+    columns: ColumnMapping,
+    name: str | None,
 ) -> Result:
     book = Workbook(data)
     if name:
-        sheet = Sheet(book, _named(book, name))
+        sheet = WorkbookSheet(book, _named(book, name))
         likely, unread = [sheet.name], list[str]()
     else:
         sheet, likely, unread = _guess(book, columns)
@@ -99,17 +102,17 @@ def _named(book: Workbook, name: str) -> str:
     )
 
 
-def _guess(book: Workbook, columns: Columns) -> tuple[Sheet, list[str], list[str]]:
+def _guess(book: Workbook, columns: ColumnMapping) -> tuple[WorkbookSheet, list[str], list[str]]:
     """The visible sheet with the most fields, those that could be meant, and why any are unread.
 
     A sheet that is too large to look at could be the one meant, so the person must choose.
     """
     unread: dict[str, str] = {}
     scores: dict[str, tuple[bool, bool, int]] = {}
-    best: Sheet | None = None
+    best: WorkbookSheet | None = None
     for name in book.visible:
         try:
-            sheet = Sheet(book, name)
+            sheet = WorkbookSheet(book, name)
         except SheetError as error:
             unread[name] = str(error)
             continue
@@ -133,10 +136,10 @@ def _guess(book: Workbook, columns: Columns) -> tuple[Sheet, list[str], list[str
     return best, [best.name, *rivals, *unread], reasons
 
 
-def _look_at(sheet: Sheet, columns: Columns) -> dict[str, int]:
+def _look_at(sheet: WorkbookSheet, columns: ColumnMapping) -> dict[str, int]:
     start = _start(sheet)
     return columns.match(start[columns.header_index(start)]).places if start else {}
 
 
-def _start(sheet: Sheet) -> list[list[str]]:
+def _start(sheet: WorkbookSheet) -> list[list[str]]:
     return [list(map(tidy, cells)) for cells in islice(sheet.rows(), limits.HEADER_WITHIN)]

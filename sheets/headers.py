@@ -15,7 +15,7 @@ _WORD = re.compile(r"\W*[^\W\d]")
 
 
 @dataclass(frozen=True)
-class Source:
+class KnownSource:
     """A publisher's file, whose columns need no mapping."""
 
     name: str
@@ -24,13 +24,13 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """The fields that a kind of file may bring."""
 
     required: tuple[str, ...]
     optional: tuple[str, ...]
     aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
-    sources: tuple[Source, ...] = field(default=(), hash=False)
+    sources: tuple[KnownSource, ...] = field(default=(), hash=False)
     shared: tuple[str, ...] = ()  # numbers that describe a row, and do not count anything in it
     names: tuple[str, ...] = ()  # the fields that say whose row it is, the most telling first
 
@@ -44,16 +44,16 @@ class Layout:
         return (*self.required[:1], *self.shared)
 
 
-class Match(NamedTuple):
+class HeaderMatch(NamedTuple):
     places: dict[str, int]  # of each field that has one column
     source: str
     doubts: dict[str, list[int]]  # the places of each field that has several
 
 
-class Columns:
+class ColumnMapping:
     """A layout with the user's mapping. A field that is mapped to nothing is left out."""
 
-    def __init__(self, layout: Layout, mapping: Mapping[str, str]) -> None:
+    def __init__(self, layout: FileLayout, mapping: Mapping[str, str]) -> None:
         for name in mapping:
             if name not in layout.fields:
                 fields = ", ".join(layout.fields)
@@ -87,7 +87,7 @@ class Columns:
 
         return max(range(len(rows)), key=rank)
 
-    def match(self, headers: Sequence[str]) -> Match:
+    def match(self, headers: Sequence[str]) -> HeaderMatch:
         """The mapping comes first, then a publisher's header, the field's name, and an alias."""
         by_key: dict[str, list[int]] = defaultdict(list)
         for place, header in enumerate(headers):
@@ -101,7 +101,7 @@ class Columns:
         source = next((s for s in self.layout.sources if all(map(places_of, s.marks))), None)
         published = source.headers if source else {}
         taken = places_of(*self._mapping.values())
-        match = Match({}, source.name if source else "", {})
+        match = HeaderMatch({}, source.name if source else "", {})
         for name in self.layout.fields:
             if name in self._mapping:
                 places = places_of(self._mapping[name])
@@ -119,7 +119,7 @@ class Columns:
                 match.places[name] = places[0]
         return match
 
-    def locate(self, headers: Sequence[str]) -> Match:
+    def locate(self, headers: Sequence[str]) -> HeaderMatch:
         """As `match`, but raises SheetError if a column is missing or in doubt."""
         match = self.match(headers)
         for name, places in match.doubts.items():

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 from sheets import limits
 from sheets.cells import FAULTS, NOT_CALCULATED
 from sheets.problems import SheetError, quote
-from sheets.xlsx import Findings, check_unpacked_size
+from sheets.xlsx import CellFindings, check_unpacked_size
 
 _MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -25,17 +25,17 @@ def is_ods(data: bytes) -> bool:
             return file.read(len(_MEDIA_TYPE)) == _MEDIA_TYPE
 
 
-class Document:
+class OdsDocument:
     """It is looked over before calamine opens it, since that loads every sheet at once."""
 
     def __init__(self, data: bytes) -> None:
-        self._findings: dict[str, Findings] = {}
+        self._findings: dict[str, CellFindings] = {}
         with ZipFile(BytesIO(data)) as parts:
             check_unpacked_size(parts)
             with parts.open("content.xml") as content:
                 self._look_over(iterparse(content, ("start", "end")))
 
-    def inspect(self, sheet: str) -> Findings:
+    def inspect(self, sheet: str) -> CellFindings:
         return self._findings[sheet]
 
     def _look_over(self, events: Iterator[tuple[str, Element]]) -> None:
@@ -43,7 +43,7 @@ class Document:
         for event, element in events:
             if event == "start" and element.tag == f"{_TABLE}table":
                 name, top, width = element.get(f"{_TABLE}name", ""), 0, 0
-                self._findings[name] = Findings()
+                self._findings[name] = CellFindings()
             elif event == "end" and element.tag == f"{_TABLE}table-row":
                 rows, left = range(top, top + _number(element, "rows-repeated")), 0
                 for cell in element:
@@ -73,7 +73,7 @@ def _check_size(sheet: str, height: int, width: int) -> None:
         )
 
 
-def _note(findings: Findings, cell: Element, rows: range, columns: range) -> None:
+def _note(findings: CellFindings, cell: Element, rows: range, columns: range) -> None:
     down, across = _number(cell, "rows-spanned"), _number(cell, "columns-spanned")
     if down > 1 or across > 1:
         findings.merges += [((r, c), (r + down - 1, c + across - 1)) for r in rows for c in columns]

@@ -5,7 +5,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from sheets.cells import FAULTS, is_unknown
 from sheets.problems import Problem, quote
-from sheets.table import Row, Table
+from sheets.table import Table, TableRow
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -18,12 +18,12 @@ class _Invalid(NamedTuple):
     text: str
 
 
-class Record:
+class ParsedRow:
     """One row, with the values that have been read from it. A blank has no entry."""
 
     __slots__ = ("_places", "_row", "_table", "problems", "repeats", "values")
 
-    def __init__(self, table: Table, places: dict[str, int], row: Row) -> None:
+    def __init__(self, table: Table, places: dict[str, int], row: TableRow) -> None:
         self._table, self._places, self._row = table, places, row
         self.values: dict[str, Any] = {}
         self.problems: tuple[Problem, ...] = ()
@@ -65,26 +65,26 @@ class Record:
             self.problems += (Problem(self.number, column, message, shown),)
 
 
-class Review(Generic[Key]):
+class RowReview(Generic[Key]):
     """Sorts a table's rows by the record that each is for."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        self._first: dict[Key, Record] = {}
-        self._twins: dict[Key, list[Record]] = {}
+        self._first: dict[Key, ParsedRow] = {}
+        self._twins: dict[Key, list[ParsedRow]] = {}
         self.problems: list[Problem] = []
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[ParsedRow]:
         places = {field: place for place, field in enumerate(self._table.headers)}
-        return (Record(self._table, places, row) for row in self._table.rows)
+        return (ParsedRow(self._table, places, row) for row in self._table.rows)
 
-    def add(self, key: Key | None, record: Record) -> None:
+    def add(self, key: Key | None, record: ParsedRow) -> None:
         """File a record that has been read. It has no key if it is too faulty to have one."""
         self.problems += record.problems
         if key is not None and (first := self._first.setdefault(key, record)) is not record:
             self._twins.setdefault(key, [first]).append(record)
 
-    def agreed(self, name: Callable[[Key], str]) -> dict[Key, Record]:
+    def agreed(self, name: Callable[[Key], str]) -> dict[Key, ParsedRow]:
         """One record for each key whose rows are all valid and alike."""
         agreed = {}
         for key, first in self._first.items():
@@ -98,13 +98,13 @@ class Review(Generic[Key]):
                 agreed[key] = first
         return agreed
 
-    def refuse(self, record: Record, field: str, message: str) -> None:
+    def refuse(self, record: ParsedRow, field: str, message: str) -> None:
         """Refuse a record after all, and with it the rows that repeat it."""
         record.refuse(field, message)
         problem = record.problems[-1]
         self.problems += [problem._replace(row=row) for row in (record.number, *record.repeats)]
 
-    def _differences(self, twins: list[Record]) -> str:
+    def _differences(self, twins: list[ParsedRow]) -> str:
         differences = []
         for field, header in self._table.headers.items():
             variants = {twin.values.get(field): twin.text(field) for twin in twins}

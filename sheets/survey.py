@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from sheets.grid import Grid, read_grid
-from sheets.headers import Columns, Layout
+from sheets.headers import ColumnMapping, FileLayout
 from sheets.table import find_header
 
 SAMPLE_ROWS = 5
@@ -23,17 +23,17 @@ class Survey:
 
 def survey(
     data: bytes,
-    layout: Layout,
+    layout: FileLayout,
     *,
     mapping: Mapping[str, str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Survey:
     """Raises SheetError if the file cannot be read, but not because a column is missing."""
-    return read_grid(_survey, data, Columns(layout, mapping or {}), encoding, sheet)
+    return read_grid(_survey, data, ColumnMapping(layout, mapping or {}), encoding, sheet)
 
 
-def _survey(grid: Grid, columns: Columns) -> Survey:
+def _survey(grid: Grid, columns: ColumnMapping) -> Survey:
     headers, _, below = find_header(grid, columns)
     match = columns.match(headers)
     named = [place for place, header in enumerate(headers) if header]

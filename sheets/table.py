@@ -10,31 +10,31 @@ from typing import NamedTuple
 from sheets import limits
 from sheets.cells import FAULTS, is_unknown
 from sheets.grid import Grid, read_grid
-from sheets.headers import HEADERS_NAMED, Columns, Layout
+from sheets.headers import HEADERS_NAMED, ColumnMapping, FileLayout
 from sheets.problems import SheetError, name_rows, sample
-from sheets.totals import is_plain, total_label
+from sheets.total_rows import is_plain, total_label
 
 _NO_ROWS = "The file has a header, but no rows of data."
 _REMARK = re.compile(r"#|\*|(?:source|notes?|generated|exported|printed)\b", re.IGNORECASE)
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     number: int  # as a spreadsheet shows it
     cells: tuple[str, ...]  # one for each of the table's headers
     fault: str = ""  # why the cells may not be under their headers
 
 
-class PassedOver(NamedTuple):
-    row: Row  # it has cells only if it is a total
+class SkippedRow(NamedTuple):
+    row: TableRow  # it has cells only if it is a total
     label: str = ""  # of a total
 
 
 @dataclass(frozen=True)
 class Table:
     headers: dict[str, str]  # by field, as the file spells them
-    rows: list[Row]
+    rows: list[TableRow]
     notes: list[str]  # what was assumed or passed over
-    passed_over: tuple[PassedOver, ...] = ()
+    passed_over: tuple[SkippedRow, ...] = ()
 
     def column(self, field: str) -> Iterator[str]:
         if field in self.headers:
@@ -49,7 +49,7 @@ class Table:
     def with_column(self, field: str, text: str) -> "Table":
         """With a field that the file lacks, the same in every row."""
 
-        def filled(row: Row) -> Row:
+        def filled(row: TableRow) -> TableRow:
             return row._replace(cells=(*row.cells, text))
 
         return replace(
@@ -76,18 +76,18 @@ class Table:
 
 def read_table(
     data: bytes,
-    layout: Layout,
+    layout: FileLayout,
     *,
     mapping: Mapping[str, str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Table:
     """Read a workbook (xlsx, xls or ods), a CSV file or pasted cells, or raise SheetError."""
-    return read_grid(_tabulate, data, Columns(layout, mapping or {}), encoding, sheet)
+    return read_grid(_tabulate, data, ColumnMapping(layout, mapping or {}), encoding, sheet)
 
 
 def find_header(
-    grid: Grid, columns: Columns
+    grid: Grid, columns: ColumnMapping
 ) -> tuple[list[str], list[int], Iterator[tuple[int, Sequence[str]]]]:
     """The headers, the numbers of the titles above them, and the numbered rows below."""
     numbered = enumerate(grid.rows, 1)
@@ -102,7 +102,7 @@ def find_header(
     return cleaned[index], titles, chain(start[index + 1 :], numbered)
 
 
-def _tabulate(grid: Grid, columns: Columns) -> Table:
+def _tabulate(grid: Grid, columns: ColumnMapping) -> Table:
     if grid.unread:
         raise SheetError(f"{grid.unread[0]} Or is another sheet meant?", "sheet")
     if len(grid.likely) > 1:
@@ -122,7 +122,7 @@ def _tabulate(grid: Grid, columns: Columns) -> Table:
     notes = [*grid.notes]
     if source:
         notes.append(f"Recognized the columns of {source}.")
-    passed_over = (*(PassedOver(Row(number, ())) for number in titles), *body.passed_over)
+    passed_over = (*(SkippedRow(TableRow(number, ())) for number in titles), *body.passed_over)
     notes += _notes_on(passed_over)
     if unused := [h for place, h in enumerate(headers) if h and place not in places.values()]:
         notes.append(f"Columns not used: {sample(unused, HEADERS_NAMED)}.")
@@ -130,7 +130,7 @@ def _tabulate(grid: Grid, columns: Columns) -> Table:
     return Table(spelled, body.rows, notes, passed_over)
 
 
-def _notes_on(passed_over: Sequence[PassedOver]) -> list[str]:
+def _notes_on(passed_over: Sequence[SkippedRow]) -> list[str]:
     if not passed_over:
         return []
     rows = name_rows([each.row.number for each in passed_over])
@@ -145,8 +145,8 @@ class _Body:
     def __init__(
         self, headers: list[str], places: list[int], names: list[int], clean: Callable[[str], str]
     ) -> None:
-        self.rows: list[Row] = []
-        self.passed_over: list[PassedOver] = []
+        self.rows: list[TableRow] = []
+        self.passed_over: list[SkippedRow] = []
         self._headers = headers
         self._places, self._names = places, names
         self._width = max(place for place, header in enumerate(headers, 1) if header)
@@ -165,15 +165,15 @@ class _Body:
             if not first:
                 continue
             if self._is_furniture(first, cells):
-                self.passed_over.append(PassedOver(Row(number, ())))
+                self.passed_over.append(SkippedRow(TableRow(number, ())))
                 continue
             padded = [*cells, *[""] * (self._width - len(cells))]
             kept = tuple([self._clean(padded[place]) for place in self._places])
-            row = Row(number, kept, self._fault(cells))
+            row = TableRow(number, kept, self._fault(cells))
             names = (self._clean(padded[place]) for place in self._names)
             name = next((each for each in names if not is_unknown(each)), "")
             if label := total_label(first, name, map(self._clean, cells), map(self._clean, above)):
-                self.passed_over.append(PassedOver(row, label))
+                self.passed_over.append(SkippedRow(row, label))
                 continue
             if len(self.rows) == limits.MAX_ROWS:
                 raise SheetError(limits.TOO_LONG)

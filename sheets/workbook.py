@@ -10,9 +10,9 @@ from itertools import chain, islice, repeat
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from sheets.cells import MERGED
-from sheets.ods import Document, is_ods
+from sheets.ods import OdsDocument, is_ods
 from sheets.problems import SheetError
-from sheets.xlsx import Findings, Merge, Package
+from sheets.xlsx import CellFindings, Merge, XlsxPackage
 
 _Value = int | float | str | time | date | timedelta
 _XLS = b"\xd0\xcf\x11\xe0"  # an xlsx file with a password starts so too
@@ -33,7 +33,7 @@ def is_workbook(data: bytes) -> bool:
 
 class Workbook:
     def __init__(self, data: bytes) -> None:
-        self.package: Package | Document | None = None
+        self.package: XlsxPackage | OdsDocument | None = None
         self.notes: list[str] = []
         if data.startswith(_XLS):
             self.notes.append(_XLS_CAVEAT)
@@ -41,19 +41,19 @@ class Workbook:
                 self.reader = CalamineWorkbook.from_filelike(BytesIO(data))
         else:
             with _refusing_damage():
-                self.package = Document(data) if is_ods(data) else Package(data)
+                self.package = OdsDocument(data) if is_ods(data) else XlsxPackage(data)
                 self.reader = CalamineWorkbook.from_filelike(BytesIO(data))
         sheets = [s for s in self.reader.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
         self.hidden = [s.name for s in sheets if s.visible != SheetVisibleEnum.Visible]
 
 
-class Sheet:
+class WorkbookSheet:
     def __init__(self, book: Workbook, name: str) -> None:
         self.name = name
         self._merges: dict[int, list[Merge]] = defaultdict(list)
         with _refusing_damage():
-            self._findings = book.package.inspect(name) if book.package else Findings()
+            self._findings = book.package.inspect(name) if book.package else CellFindings()
             self._cells = book.reader.get_sheet_by_name(name)
             for merge in self._cells.merged_cell_ranges or self._findings.merges:
                 self._merges[merge[0][0]].append(merge)

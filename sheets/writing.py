@@ -20,7 +20,7 @@ _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-class Filled(NamedTuple):
+class ColoredCell(NamedTuple):
     """A status: a fill never comes without its word."""
 
     value: str
@@ -34,10 +34,10 @@ class Formula(NamedTuple):
     value: Value
 
 
-Cell = Value | Filled | Formula
+Cell = Value | ColoredCell | Formula
 
 
-class Total(tuple[Cell, ...]):
+class TotalRow(tuple[Cell, ...]):
     """A row that a workbook sets in bold."""
 
 
@@ -67,7 +67,7 @@ class Sheet:
         return len(self.about) + 1
 
 
-def csv_pieces(sheet: Sheet) -> Iterator[bytes]:
+def csv_chunks(sheet: Sheet) -> Iterator[bytes]:
     """UTF-8 with the byte-order mark that Excel needs, in pieces of whole rows."""
     held = io.StringIO()
     held.write("\ufeff")

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from xlsxwriter import Workbook
 
-from sheets.writing import Cell, Column, Fill, Filled, Formula, Sheet, Total, as_text
+from sheets.writing import Cell, ColoredCell, Column, Fill, Formula, Sheet, TotalRow, as_text
 
 SHEET_ROWS = 1_048_576
 CELL_LENGTH = 32_767  # in UTF-16 units
@@ -90,7 +90,7 @@ class Book:
         self._head(tab, sheet, columns, widths, list(compress(chain(*first), kept)))
         yield
         for last, row in enumerate(chain(first, rows), top + 1):
-            bold, cells = isinstance(row, Total), list(compress(row, kept))
+            bold, cells = isinstance(row, TotalRow), list(compress(row, kept))
             for place, (column, cell) in enumerate(zip(columns, cells, strict=True)):
                 self._write(tab, (last, place), cell, column.number_format, bold)
             if last < _ROWS_SIZED:
@@ -149,7 +149,7 @@ class Book:
             moment = cell.replace(microsecond=0) if isinstance(cell, datetime) else cell
             tab.write_datetime(*at, moment, self._style(shown or usual, bold))
         else:
-            value, fill = cell if isinstance(cell, Filled) else (cell, None)
+            value, fill = cell if isinstance(cell, ColoredCell) else (cell, None)
             tab.write_string(*at, _fitted(as_text(value)), self._style(shown, bold, True, fill))
 
     def _new_style(
@@ -167,7 +167,7 @@ def _make_room(tab: Any, row: int, cells: Sequence[Cell], widths: list[int]) -> 
     """LibreOffice prints wrapped text over the next row, unless the row is given its height."""
     lines = 1
     for cell, width in zip(cells, widths, strict=True):
-        text = cell.value if isinstance(cell, Filled) else cell
+        text = cell.value if isinstance(cell, ColoredCell) else cell
         if isinstance(text, str) and (len(text) >= width or "\n" in text):
             parts = text[:2000].splitlines()
             lines = max(lines, sum(len(wrap(part, width - 1)) or 1 for part in parts))

@@ -37,7 +37,7 @@ def check_unpacked_size(parts: ZipFile) -> None:
         )
 
 
-class Package:
+class XlsxPackage:
     """The parts of the zip file."""
 
     def __init__(self, data: bytes) -> None:
@@ -65,13 +65,13 @@ class Package:
             each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr")
         )
 
-    def inspect(self, sheet: str) -> "Findings":
+    def inspect(self, sheet: str) -> "CellFindings":
         """Raises SheetError if the sheet is too large to load."""
         xml = self._read(self._paths[sheet])
         if prefix := _PREFIX.search(xml, 0, 2000):
             xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
         _check_size(xml, sheet)
-        findings = Findings()
+        findings = CellFindings()
         for cell in self._uncalculated(xml):
             findings.replace(cell, NOT_CALCULATED)
         for cell in _cells_with(_ERROR, xml):
@@ -122,7 +122,7 @@ class Package:
             return file.read(part.file_size)
 
 
-class Findings:
+class CellFindings:
     """Cells of one sheet, by row and column counted from 0."""
 
     def __init__(self) -> None:

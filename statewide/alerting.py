@@ -11,7 +11,7 @@ from alerts.services.events import Event, announce
 from facilities import wording
 from facilities.access import Actor
 from facilities.models import Facility
-from statewide.rules.standing import Held
+from statewide.rules.status import ElementValue
 from statewide.rules.terms import CLOSED_TO_EMS, FACILITY, SECURITY
 
 _RANKS = {"": 0, "yellow": 1, "orange": 1, "red": 2}
@@ -20,7 +20,7 @@ _RANKS = {"": 0, "yellow": 1, "orange": 1, "red": 2}
 def announce_statuses(
     actor: Actor,
     facility: Facility,
-    held: Mapping[str, Held],
+    held: Mapping[str, ElementValue],
     reported: Collection[str],
     now: datetime,
 ) -> None:
@@ -31,7 +31,7 @@ def announce_statuses(
         status = held[element.key]
         term = element.terms[status.value]
         comments = [held[name].value for name in element.companions if held[name].value]
-        since = f"Since {wording.day_and_clock(status.since, facility.zone)}."
+        since = f"Since {wording.format_datetime(status.since, facility.zone)}."
         closes = element is FACILITY and status.value in CLOSED_TO_EMS
         # A text message has only the headline, and its readers get no other word of the closure.
         so = ", send no ambulances" if closes else ""

@@ -14,9 +14,9 @@ from facilities.web.api.fields import (
     CountField,
     MomentField,
     RecordSerializer,
-    Strict,
+    StrictSerializer,
     WarningSerializer,
-    local,
+    local_time,
     observed_at_field,
     record_json,
 )
@@ -24,7 +24,7 @@ from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 from statewide import queries
 from statewide.models import StatusReport
 from statewide.rules.changes import MOST_SERVICES
-from statewide.rules.standing import Standing
+from statewide.rules.status import StatewideStatus
 from statewide.rules.terms import BEDS, ELEMENTS, GROUPS, LABELS, MCI
 from statewide.services import report_status
 
@@ -48,7 +48,7 @@ class ElementsSerializer(serializers.Serializer[Any]):
         return fields
 
 
-class StatusReportInputSerializer(Strict, ElementsSerializer):
+class StatusReportInputSerializer(StrictSerializer, ElementsSerializer):
     """Any of the elements. One that is left out, or null, keeps its value and its age."""
 
     observed_at = observed_at_field()
@@ -82,7 +82,7 @@ class CurrentStatusSerializer(ElementsSerializer):
     )
 
 
-def standing_json(standing: Standing, facility: Facility) -> dict[str, Any] | None:
+def standing_json(standing: StatewideStatus, facility: Facility) -> dict[str, Any] | None:
     if not standing.held:
         return None
     zone = facility.zone
@@ -100,7 +100,7 @@ def report_json(report: StatusReport, facility: Facility) -> dict[str, Any]:
 
 
 def _elements(values: dict[str, Any], facility: Facility) -> dict[str, Any]:
-    until = local(values.get("diversion_until"), facility)
+    until = local_time(values.get("diversion_until"), facility)
     return dict.fromkeys(LABELS) | values | {"diversion_until": until}
 
 

@@ -9,14 +9,14 @@ from django.core.exceptions import ValidationError
 
 from facilities import wording
 from facilities.models import Facility
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.web.forms.base import ChangesForm, Form
 from facilities.web.forms.conflicts import Conflict
-from facilities.web.forms.fields import CommentField, CountField, explained
-from statewide.queries import standing_of
+from facilities.web.forms.fields import CommentField, CountField, choice_label
+from statewide.queries import statewide_status_of
 from statewide.rules.changes import LONGEST_DIVERSION
 from statewide.rules.contradictions import contradictions
-from statewide.rules.standing import Shown, Standing
+from statewide.rules.status import DisplayedElement, StatewideStatus
 from statewide.rules.terms import (
     BEDS,
     COMPANIONS,
@@ -28,12 +28,12 @@ from statewide.rules.terms import (
     USUAL_SERVICES,
     Element,
 )
-from statewide.services import settled
+from statewide.services import resolved_values
 from statewide.wording import describe_element
 
 HOURS = (1, 2, 4, 8, 12, 24)
 USUAL_HOURS = 2
-ENDS = [(hours, f"In {wording.counted(hours, 'hour')}") for hours in HOURS]
+ENDS = [(hours, f"In {wording.count_noun(hours, 'hour')}") for hours in HOURS]
 
 
 class ServicesField(forms.MultipleChoiceField):
@@ -44,8 +44,8 @@ class ServicesField(forms.MultipleChoiceField):
         return super().valid_value(value) or (value.isprintable() and len(value) <= 60)
 
 
-class Block(NamedTuple):
-    shown: Shown
+class ElementBlock(NamedTuple):
+    shown: DisplayedElement
     field: forms.BoundField
     companions: list[forms.BoundField]
     unfolded: bool
@@ -71,7 +71,7 @@ class StatusForm(ChangesForm):
         """With `must_answer`, a core status that is unknown or has expired needs an answer."""
         super().__init__(data)
         self.facility, self.now = facility, now
-        self.standing = standing = standing_of(facility, now)
+        self.standing = standing = statewide_status_of(facility, now)
         self.report: dict[str, Any] = {}
         self.after = standing.values  # as they would stand once this is saved
         values = {key: standing.value(key) for key in (*ELEMENTS, *COMPANIONS)}
@@ -81,7 +81,7 @@ class StatusForm(ChangesForm):
         for key, element in ELEMENTS.items():
             self.fields[key] = forms.ChoiceField(
                 label=element.label,
-                choices=[(value, explained(*term[:2])) for value, term in element.terms.items()],
+                choices=[(value, choice_label(*term[:2])) for value, term in element.terms.items()],
                 widget=forms.RadioSelect,
                 required=must_answer and key in CORE and values[key] is None,
                 error_messages={"required": "Choose how it stands now."},
@@ -106,7 +106,7 @@ class StatusForm(ChangesForm):
     def _touched(self, element: Element) -> bool:
         return self.is_bound and not {*self.changed_data}.isdisjoint(_fields_of(element))
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[ElementBlock]:
         for key, element in ELEMENTS.items():
             names = _fields_of(element)[1:]
             touched = {*self.errors, *self.changed_data} if self.is_bound else set()
@@ -114,7 +114,7 @@ class StatusForm(ChangesForm):
             field, companions = self[key], [self[name] for name in names]
             term = element.terms.get(field.value()) if field.value() != field.initial else None
             chosen = term.label if term else ""
-            yield Block(self.standing.shown(key), field, companions, unfolded, chosen)
+            yield ElementBlock(self.standing.shown(key), field, companions, unfolded, chosen)
 
     def clean(self) -> None:
         if self.errors:
@@ -131,16 +131,18 @@ class StatusForm(ChangesForm):
                 changed.pop(key, None)
         self.report = _with_diversion_details(changed, given, self.standing)
         try:
-            after = self.standing.values | settled(self.standing, self.report, self.now)
+            after = self.standing.values | resolved_values(self.standing, self.report, self.now)
         except ValidationError as error:
             self.refuse(error)
         else:
             self.after, self.doubts = after, [*contradictions(after), *self._shortening(after)]
 
-    def _shortening(self, after: dict[str, Any]) -> Iterator[Doubt]:
+    def _shortening(self, after: dict[str, Any]) -> Iterator[PlausibilityWarning]:
         old, new = self.standing.value("diversion_until"), after.get("diversion_until")
         if old and new and new < old and after["diversion"] == self.standing.value("diversion"):
-            sooner, later = (wording.near(end, self.now, self.facility.zone) for end in (new, old))
+            sooner, later = (
+                wording.format_short_time(end, self.now, self.facility.zone) for end in (new, old)
+            )
             said = f"This ends the diversion sooner: at {sooner}, not {later}."
             yield {"field": "diversion_until", "code": "ends_sooner", "message": said}
 
@@ -169,7 +171,7 @@ class DiversionForm(ChangesForm):
 
     def __init__(self, data: Any, *, facility: Facility, now: datetime) -> None:
         super().__init__(data)
-        self.now, self.standing = now, standing_of(facility, now)
+        self.now, self.standing = now, statewide_status_of(facility, now)
         self.current = self.standing.shown("diversion")
         self._end = None if self.standing.expired else self.standing.value("diversion_until")
         self.running = self.current.value if self._end else None
@@ -193,8 +195,8 @@ class DiversionForm(ChangesForm):
     def _offer_extensions(self, facility: Facility) -> None:
         choices = []
         for hours in (0, *HOURS):
-            end = wording.near(self._extended(hours), self.now, facility.zone)
-            more = f"{wording.counted(hours, 'hour')} more" if hours else "no change"
+            end = wording.format_short_time(self._extended(hours), self.now, facility.zone)
+            more = f"{wording.count_noun(hours, 'hour')} more" if hours else "no change"
             choices.append((hours, f"{end} ({more})"))
         self.fields["extend_by"].choices = choices  # type: ignore[attr-defined]
 
@@ -223,16 +225,16 @@ class DiversionForm(ChangesForm):
 class CountsForm(Form):
     """Beds or mass casualty capacity. A count that is left blank keeps its value and its age."""
 
-    def __init__(self, data: Any, *, standing: Standing) -> None:
+    def __init__(self, data: Any, *, standing: StatewideStatus) -> None:
         super().__init__(data)
         self._standing = standing
         for key, label in (BEDS | MCI).items():
             self.fields[key] = CountField(label=label, required=False)
 
-    def bed_rows(self) -> list[tuple[forms.BoundField, Shown]]:
+    def bed_rows(self) -> list[tuple[forms.BoundField, DisplayedElement]]:
         return [(self[shown.key], shown) for shown in self._standing.beds]
 
-    def mci_rows(self) -> list[tuple[forms.BoundField, Shown]]:
+    def mci_rows(self) -> list[tuple[forms.BoundField, DisplayedElement]]:
         return [(self[shown.key], shown) for shown in self._standing.mci]
 
     def report(self) -> dict[str, int]:
@@ -248,7 +250,7 @@ def _fields_of(element: Element) -> list[str]:
 
 def _rely_on(form: Form, keys: list[str], facility: Facility, now: datetime) -> None:
     def read() -> dict[str, str]:
-        standing = standing_of(facility, now)
+        standing = statewide_status_of(facility, now)
         return {LABELS[key]: describe_element(standing, key, facility) for key in keys}
 
     form.rely_on(read, lock=facility)
@@ -267,17 +269,18 @@ def _offer_services(form: Form, current: list[str]) -> None:
     form.fields["diversion_services"].choices = [(n, n) for n in names]  # type: ignore[attr-defined]
 
 
-def _offer_ends(form: Form, standing: Standing, facility: Facility, now: datetime) -> None:
+def _offer_ends(form: Form, standing: StatewideStatus, facility: Facility, now: datetime) -> None:
     end = standing.value("diversion_until")
     usual = "In 2 hours"
     if end and not standing.expired:
-        usual = f"At {wording.near(end, now, facility.zone)}, or in 2 hours if you change its kind"
+        ends = wording.format_short_time(end, now, facility.zone)
+        usual = f"At {ends}, or in 2 hours if you change its kind"
     choices = [("", usual), *ENDS]
     form.fields["diversion_until"].choices = choices  # type: ignore[attr-defined]
 
 
 def _with_diversion_details(
-    values: dict[str, Any], given: dict[str, Any], standing: Standing
+    values: dict[str, Any], given: dict[str, Any], standing: StatewideStatus
 ) -> dict[str, Any]:
     values = dict(values)
     if "diversion_services" in values:

@@ -5,7 +5,7 @@ from typing import Any
 from django.db import models
 
 from facilities.models import Facility, Record
-from statewide.rules.standing import REOPENED, Held
+from statewide.rules.status import REOPENED, ElementValue
 
 # A query must repeat this condition to be read from the index that has it.
 ABOUT_DIVERSION = models.Q(stored__has_any_keys=sorted(REOPENED))
@@ -69,7 +69,7 @@ class CurrentStatus(models.Model):
     facility = models.OneToOneField(
         Facility, primary_key=True, on_delete=models.PROTECT, related_name="+"
     )
-    elements = models.JSONField()  # by key: the fields of `Held`
+    elements = models.JSONField()  # by key: the fields of `ElementValue`
     diversion_until = models.DateTimeField(null=True, db_index=True)  # a copy, for the sweep
 
     class Meta:
@@ -87,7 +87,7 @@ def decode(key: str, value: Any) -> Any:
     return datetime.fromisoformat(value) if value and key == "diversion_until" else value
 
 
-def pack(held: Mapping[str, Held]) -> dict[str, list[Any]]:
+def pack_elements(held: Mapping[str, ElementValue]) -> dict[str, list[Any]]:
     """The last two fields are seldom set, and are left out unless one is."""
     return {
         key: [encode(part) for part in (each if any(each[-2:]) else each[:-2])]
@@ -95,11 +95,11 @@ def pack(held: Mapping[str, Held]) -> dict[str, list[Any]]:
     }
 
 
-def unpack(elements: Mapping[str, list[Any]]) -> dict[str, Held]:
+def unpack_elements(elements: Mapping[str, list[Any]]) -> dict[str, ElementValue]:
     moment, held = datetime.fromisoformat, {}
     for key, (value, observed_at, since, report, *rest) in elements.items():
         entered_at, misdated, *_ = *rest, None, None
         times = moment(observed_at), moment(since)
         late = entered_at and moment(entered_at)
-        held[key] = Held(decode(key, value), *times, report, late, bool(misdated))
+        held[key] = ElementValue(decode(key, value), *times, report, late, bool(misdated))
     return held

@@ -8,19 +8,19 @@ from django.db.models import Case, OuterRef, QuerySet, When
 
 from facilities.db.expressions import IdList
 from facilities.models import Facility
-from facilities.past import known
+from facilities.past import reported_by_then
 from statewide.element_index import holding
-from statewide.models import ABOUT_DIVERSION, CurrentStatus, StatusReport, pack
-from statewide.queries import Standings
-from statewide.replay import may_be_a_reopening, played
-from statewide.rules.standing import REOPENED
+from statewide.models import ABOUT_DIVERSION, CurrentStatus, StatusReport, pack_elements
+from statewide.queries import StatewideStatuses
+from statewide.replay import may_be_a_reopening, replay_reports
+from statewide.rules.status import REOPENED
 
 # Most elements are renewed daily. Each of the others is looked for on its own.
 RECENT = timedelta(hours=26)
 _NEEDED = ("facility", "stored", "observed_at", "reported_at", "reported_by", "misdated")
 
 
-class PastStandings(Standings):
+class PastStatewideStatuses(StatewideStatuses):
     """Read in four queries at most.
 
     Values and their ages are exact. `Held.since` goes back no further than the reports played.
@@ -28,14 +28,14 @@ class PastStandings(Standings):
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         self._now = at
-        made, start = known(StatusReport.objects, at).only(*_NEEDED), at - RECENT
+        made, start = reported_by_then(StatusReport.objects, at).only(*_NEEDED), at - RECENT
         reports: dict[int, list[StatusReport]] = defaultdict(list)
         for report in made.filter(facility__in=facilities.values("pk"), observed_at__gt=start):
             reports[report.facility_id].append(report)
         earlier = _last_words(_lacking(facilities, reports), start, at)
         for report in StatusReport.objects.filter(pk__in=earlier).only(*_NEEDED):
             reports[report.facility_id].append(report)
-        self._elements = {pk: pack(played(own)) for pk, own in reports.items()}
+        self._elements = {pk: pack_elements(replay_reports(own)) for pk, own in reports.items()}
 
 
 def _lacking(

@@ -11,20 +11,22 @@ from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import Facility
 from facilities.queries import history_of
 from statewide.element_index import reports_holding
-from statewide.models import CurrentStatus, StatusReport, unpack
-from statewide.replay import rebuilt
-from statewide.rules.standing import Held, Standing, Urgency
+from statewide.models import CurrentStatus, StatusReport, unpack_elements
+from statewide.replay import rebuild_from_history
+from statewide.rules.status import ElementValue, StatewideStatus, Urgency
 
 
-class Standings:
+class StatewideStatuses:
     """The current statuses of many facilities, read in one query."""
 
     def __init__(self, facilities: Facilities, now: datetime) -> None:
         self._now = now
         self._elements = dict(_elements(ids_of(facilities)))
 
-    def of(self, facility: Facility, urgency: Urgency | None = None) -> Standing:
-        return _standing(facility, unpack(self._elements.get(facility.pk, {})), self._now, urgency)
+    def of(self, facility: Facility, urgency: Urgency | None = None) -> StatewideStatus:
+        return _standing(
+            facility, unpack_elements(self._elements.get(facility.pk, {})), self._now, urgency
+        )
 
 
 @compiled_query
@@ -32,20 +34,23 @@ def _elements(ids: FacilityIds) -> QuerySet[CurrentStatus, tuple[int, Any]]:
     return CurrentStatus.objects.filter(facility__in=ids).values_list("facility", "elements")
 
 
-def standing_of(facility: Facility, now: datetime) -> Standing:
+def statewide_status_of(facility: Facility, now: datetime) -> StatewideStatus:
     """A damaged one is rebuilt from the facility's reports, so that the next report repairs it."""
     try:
-        standing = Standings([facility.pk], now).of(facility)
+        standing = StatewideStatuses([facility.pk], now).of(facility)
         standing.check()
     except DAMAGED:
-        return _standing(facility, rebuilt(facility), now)
+        return _standing(facility, rebuild_from_history(facility), now)
     return standing
 
 
 def _standing(
-    facility: Facility, held: Mapping[str, Held], now: datetime, urgency: Urgency | None = None
-) -> Standing:
-    return Standing(
+    facility: Facility,
+    held: Mapping[str, ElementValue],
+    now: datetime,
+    urgency: Urgency | None = None,
+) -> StatewideStatus:
+    return StatewideStatus(
         held,
         interval=timedelta(hours=facility.region.status_hours),
         reopens=facility.region.reopen_diversions,

@@ -10,7 +10,7 @@ from facilities.db.corruption import DAMAGED
 from facilities.models import Facility
 from statewide.models import StatusReport
 from statewide.rules.changes import Values
-from statewide.rules.standing import REOPENED, Held, Standing
+from statewide.rules.status import REOPENED, ElementValue, StatewideStatus
 from statewide.rules.terms import ELEMENTS
 
 # The element that each companion goes with.
@@ -21,7 +21,7 @@ def owner_of(key: str) -> str:
     return OWNER.get(key, key)
 
 
-def held_after(standing: Standing, report: StatusReport) -> dict[str, Held]:
+def apply_report(standing: StatewideStatus, report: StatusReport) -> dict[str, ElementValue]:
     """What stands once a report has had its say."""
     applied = not_overtaken(standing, report.values, report.observed_at)
     return standing.held | {
@@ -29,7 +29,7 @@ def held_after(standing: Standing, report: StatusReport) -> dict[str, Held]:
     }
 
 
-def not_overtaken(standing: Standing, given: Values, at: datetime) -> Values:
+def not_overtaken(standing: StatewideStatus, given: Values, at: datetime) -> Values:
     """What is left of a back-dated report once later ones have had their say."""
 
     def stands(key: str) -> bool:
@@ -43,15 +43,15 @@ def not_overtaken(standing: Standing, given: Values, at: datetime) -> Values:
     return {key: value for key, value in given.items() if stands(key)}
 
 
-def _is_newer(standing: Standing, key: str, at: datetime) -> bool:
+def _is_newer(standing: StatewideStatus, key: str, at: datetime) -> bool:
     held = standing.held.get(key)
     return bool(held and not held.misdated and outranks(held.observed_at, at, standing.now))
 
 
-def _hold(before: Held | None, value: Any, report: StatusReport) -> Held:
+def _hold(before: ElementValue | None, value: Any, report: StatusReport) -> ElementValue:
     at = report.observed_at
     entered_at = report.reported_at if report.reported_at > at else None
-    held = Held(value, at, at, report.pk, entered_at, report.misdated)
+    held = ElementValue(value, at, at, report.pk, entered_at, report.misdated)
     if before and before.value == value:
         return held._replace(since=min(before.since, at), report=before.report)
     return held
@@ -61,16 +61,16 @@ def may_be_a_reopening(report: StatusReport) -> bool:
     return report.reported_by_id is None and report.stored == REOPENED
 
 
-def played(reports: Iterable[StatusReport]) -> dict[str, Held]:
-    held: dict[str, Held] = {}
+def replay_reports(reports: Iterable[StatusReport]) -> dict[str, ElementValue]:
+    held: dict[str, ElementValue] = {}
     for report in sorted(reports, key=lambda report: report.pk):
         held = _play(held, report)
     return held
 
 
-def rebuilt(facility: Facility) -> dict[str, Held]:
+def rebuild_from_history(facility: Facility) -> dict[str, ElementValue]:
     """What stands by the facility's whole history, less any report that is itself damaged."""
-    held: dict[str, Held] = {}
+    held: dict[str, ElementValue] = {}
     for report in StatusReport.objects.filter(facility=facility).order_by("pk").iterator():
         with suppress(*DAMAGED):
             after = _play(held, report)
@@ -79,14 +79,16 @@ def rebuilt(facility: Facility) -> dict[str, Held]:
     return held
 
 
-def _play(held: dict[str, Held], report: StatusReport) -> dict[str, Held]:
+def _play(held: dict[str, ElementValue], report: StatusReport) -> dict[str, ElementValue]:
     # A reopening keeps the age of the hospital's last word, so it is not played as a report.
     if may_be_a_reopening(report) and "diversion" in held:
         reopened = _when_made(held, report, reopens=True)
         if reopened.reopened_at == report.observed_at:
             return reopened.held
-    return held_after(_when_made(held, report), report)
+    return apply_report(_when_made(held, report), report)
 
 
-def _when_made(held: dict[str, Held], report: StatusReport, *, reopens: bool = False) -> Standing:
-    return Standing(held, interval=timedelta(0), reopens=reopens, now=report.reported_at)
+def _when_made(
+    held: dict[str, ElementValue], report: StatusReport, *, reopens: bool = False
+) -> StatewideStatus:
+    return StatewideStatus(held, interval=timedelta(0), reopens=reopens, now=report.reported_at)

@@ -9,20 +9,20 @@ from django.db import transaction
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.clock_skew import from_the_future, outranks
+from facilities.clock_skew import is_future_dated, outranks
 from facilities.db import locks
 from facilities.db.bulk_insert import upsert
 from facilities.models import Facility
-from facilities.plausibility import Doubt
-from facilities.reporting import begin_report, observed
+from facilities.plausibility import PlausibilityWarning
+from facilities.reporting import begin_report, observation_time
 from statewide.alerting import announce_statuses
 from statewide.element_index import index_report
-from statewide.models import CurrentStatus, StatusReport, encode, pack
-from statewide.queries import standing_of
-from statewide.replay import OWNER, held_after, not_overtaken, owner_of
-from statewide.rules.changes import DIVERSION_LASTS, StatusError, Values, settle
+from statewide.models import CurrentStatus, StatusReport, encode, pack_elements
+from statewide.queries import statewide_status_of
+from statewide.replay import OWNER, apply_report, not_overtaken, owner_of
+from statewide.rules.changes import DIVERSION_LASTS, StatusError, Values, resolve_report
 from statewide.rules.contradictions import contradictions
-from statewide.rules.standing import REOPENED, Held, Standing
+from statewide.rules.status import REOPENED, ElementValue, StatewideStatus
 from statewide.rules.terms import GROUPS, LABELS
 from statewide.wording import OVERTAKEN, UNSEEN, describe
 
@@ -44,12 +44,12 @@ def report_status(
     something that they confirmed.
     """
     facility = begin_report(actor, facility)
-    standing = standing_of(facility, now)
+    standing = statewide_status_of(facility, now)
     _store_reopening(facility, standing, now)
     times = (held.observed_at for held in standing.held.values() if not held.misdated)
-    newest = max((each for each in times if not from_the_future(each, now)), default=None)
-    at = observed(observed_at, now, newest)
-    changes = settled(standing, values, at)
+    newest = max((each for each in times if not is_future_dated(each, now)), default=None)
+    at = observation_time(observed_at, now, newest)
+    changes = resolved_values(standing, values, at)
     asked = [key for group in still_correct for key in GROUPS[group] if key not in changes]
     unseen = _changed_since(standing, asked, seen)
     renewed = _renewed(standing, [key for key in asked if owner_of(key) not in unseen], at)
@@ -72,7 +72,7 @@ def report_status(
         reported_at=now,
         reported_by=actor.person,
     )
-    held = held_after(standing, report)
+    held = apply_report(standing, report)
     _store(actor, report, held)
     announce_statuses(actor, facility, held, applied, now)
     return report
@@ -81,11 +81,11 @@ def report_status(
 @transaction.atomic
 def reopen(*, facility: Facility, now: datetime) -> None:
     """Store the reopening of a diversion that has run out, if the region has chosen that."""
-    facility = locks.lock([facility.pk])[facility.pk]
-    _store_reopening(facility, standing_of(facility, now), now)
+    facility = locks.lock_facilities([facility.pk])[facility.pk]
+    _store_reopening(facility, statewide_status_of(facility, now), now)
 
 
-def settled(standing: Standing, values: Mapping[str, Any], at: datetime) -> Values:
+def resolved_values(standing: StatewideStatus, values: Mapping[str, Any], at: datetime) -> Values:
     if unknown := values.keys() - LABELS.keys():
         raise ValidationError(dict.fromkeys(unknown, "This element is not known."))
     # What was reported after a back-dated report is no guide to what that report meant.
@@ -93,12 +93,12 @@ def settled(standing: Standing, values: Mapping[str, Any], at: datetime) -> Valu
         key: held.value for key, held in standing.held.items() if _stood_at(standing, key, at)
     }
     try:
-        return settle(earlier, values, at)
+        return resolve_report(earlier, values, at)
     except StatusError as error:
         raise ValidationError(dict(error.problems)) from error
 
 
-def _store_reopening(facility: Facility, standing: Standing, now: datetime) -> None:
+def _store_reopening(facility: Facility, standing: StatewideStatus, now: datetime) -> None:
     if standing.reopened_at:
         report = StatusReport.objects.create(
             facility=facility, stored=REOPENED, observed_at=standing.reopened_at, reported_at=now
@@ -106,17 +106,17 @@ def _store_reopening(facility: Facility, standing: Standing, now: datetime) -> N
         _store(Actor.system(), report, standing.held)
 
 
-def _store(actor: Actor, report: StatusReport, held: Mapping[str, Held]) -> None:
+def _store(actor: Actor, report: StatusReport, held: Mapping[str, ElementValue]) -> None:
     facility = report.facility
     index_report(report)
     until = held["diversion_until"].value if "diversion_until" in held else None
-    current = CurrentStatus(facility=facility, elements=pack(held), diversion_until=until)
+    current = CurrentStatus(facility=facility, elements=pack_elements(held), diversion_until=until)
     upsert([current], unique=["facility"])
     summary = "; ".join(describe(report, facility))
-    journal.note(actor, facility, "status.reported", summary, {"id": report.pk}, report.reported_at)
+    journal.log(actor, facility, "status.reported", summary, {"id": report.pk}, report.reported_at)
 
 
-def _changed_since(standing: Standing, keys: Collection[str], seen: int | None) -> set[str]:
+def _changed_since(standing: StatewideStatus, keys: Collection[str], seen: int | None) -> set[str]:
     """The elements that someone looking at report `seen` has not seen as they are now."""
     if seen is None:
         return set()
@@ -125,7 +125,7 @@ def _changed_since(standing: Standing, keys: Collection[str], seen: int | None) 
     }
 
 
-def _renewed(standing: Standing, keys: Collection[str], at: datetime) -> Values:
+def _renewed(standing: StatewideStatus, keys: Collection[str], at: datetime) -> Values:
     renewed = {
         key: held.value
         for key, held in standing.held.items()
@@ -137,12 +137,12 @@ def _renewed(standing: Standing, keys: Collection[str], at: datetime) -> Values:
     return renewed
 
 
-def _stood_at(standing: Standing, key: str, at: datetime) -> bool:
+def _stood_at(standing: StatewideStatus, key: str, at: datetime) -> bool:
     held = standing.held[key]
     return held.misdated or not outranks(held.since, at, standing.now)
 
 
-def _warnings(keys: Collection[str], code: str, said: str) -> list[Doubt]:
+def _warnings(keys: Collection[str], code: str, said: str) -> list[PlausibilityWarning]:
     return [
         {"field": key, "code": code, "message": f"“{label}” {said}."}
         for key, label in LABELS.items()

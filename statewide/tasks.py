@@ -1,9 +1,9 @@
 from celery import shared_task
 from django.utils import timezone
 
-from statewide.endings import watch
+from statewide.diversion_expiry import process_ending_diversions
 
 
 @shared_task
 def watch_diversions() -> None:
-    watch(now=timezone.now())
+    process_ending_diversions(now=timezone.now())

@@ -5,7 +5,7 @@ from datetime import datetime
 from alerts.models import Priority
 from alerts.topics import FacilityTopic, register
 from facilities.roles import Permission
-from statewide.queries import standing_of
+from statewide.queries import statewide_status_of
 
 
 @register("status.due")
@@ -16,7 +16,7 @@ class StatusDue(FacilityTopic):
     needs = Permission.REPORT
 
     def overtaken(self, now: datetime) -> str:
-        confirmed_at = standing_of(self.place, now).confirmed_at if self.place else None
+        confirmed_at = statewide_status_of(self.place, now).confirmed_at if self.place else None
         confirmed = confirmed_at and self.notice.created_at <= confirmed_at <= now
         return "The status has been confirmed." if confirmed else ""
 
@@ -28,7 +28,7 @@ class DiversionEnding(FacilityTopic):
     needs = Permission.REPORT
 
     def overtaken(self, now: datetime) -> str:
-        end = standing_of(self.place, now).value("diversion_until") if self.place else None
+        end = statewide_status_of(self.place, now).value("diversion_until") if self.place else None
         if not end or round(end.timestamp()) != self.id_at(1):
             return "The diversion has been ended or extended."
         return "The diversion has expired." if end <= now else ""

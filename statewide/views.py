@@ -7,8 +7,8 @@ from django.views.decorators.http import require_POST, require_safe
 from facilities.access import actor_of
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.web.forms.base import Saved, save, save_button
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import SaveResult, save, save_button
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pagination import history_page
 from statewide import queries
 from statewide.forms import CountsForm, DiversionForm, FullStatusForm
@@ -21,9 +21,9 @@ from statewide.wording import describe, left_unconfirmed
 def change(request: HttpRequest, code: str) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
-    form = FullStatusForm(typed(request), facility=facility, now=now)
+    form = FullStatusForm(posted_or_draft(request), facility=facility, now=now)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         groups = ["statuses"] if form.cleaned_data["still_correct"] else []
         if not form.report and not groups:
             raise ValidationError("Change a status, or tick that they are still correct.")
@@ -44,9 +44,9 @@ def change(request: HttpRequest, code: str) -> HttpResponse:
 def diversion(request: HttpRequest, code: str) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
-    form = DiversionForm(typed(request), facility=facility, now=now)
+    form = DiversionForm(posted_or_draft(request), facility=facility, now=now)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         report = report_status(actor=actor, facility=facility, values=form.report(), now=now)
         return _saved(report, facility)
 
@@ -58,9 +58,9 @@ def counts(request: HttpRequest, code: str, **beside: object) -> HttpResponse:
     """`hospital/` routes to this, with the figures that other instruments offer."""
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
-    form = CountsForm(typed(request), standing=queries.standing_of(facility, now))
+    form = CountsForm(posted_or_draft(request), standing=queries.statewide_status_of(facility, now))
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         if not form.report():
             raise ValidationError("Enter at least one count.")
         typed_at = form.typed_at(now)
@@ -85,7 +85,7 @@ def still_correct(request: HttpRequest, code: str) -> HttpResponse:
     if group not in GROUPS or not seen.isdecimal():
         raise BadRequest
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         report = report_status(
             actor=actor,
             facility=facility,
@@ -118,6 +118,6 @@ def history(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "statewide/history.html", context)
 
 
-def _saved(report: StatusReport, facility: Facility) -> Saved:
+def _saved(report: StatusReport, facility: Facility) -> SaveResult:
     said = [f"Saved. {'. '.join(describe(report, facility))}.", *left_unconfirmed(report)]
-    return Saved(facility.get_absolute_url(), " ".join(said))
+    return SaveResult(facility.get_absolute_url(), " ".join(said))

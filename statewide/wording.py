@@ -5,7 +5,7 @@ from typing import Any
 from facilities import wording
 from facilities.models import Facility
 from statewide.models import StatusReport
-from statewide.rules.standing import Standing
+from statewide.rules.status import StatewideStatus
 from statewide.rules.terms import ELEMENTS, GROUPS, LABELS
 
 UNSEEN, OVERTAKEN = "changed_meanwhile", "not_newest"  # the codes of warnings
@@ -14,7 +14,7 @@ _ON_BOARDS = ("clinical", "facility_status", "security")
 _CONFIRMED = {"statuses": "statuses", "beds": "available beds", "mci": "mass casualty counts"}
 
 
-def usual(standing: Standing) -> tuple[str, str]:
+def usual(standing: StatewideStatus) -> tuple[str, str]:
     """What stands beside any exceptions, and what is missing. Only a report makes it "Normal"."""
     unknown = [LABELS[key].lower() for key in _ON_BOARDS if key not in standing.held]
     if len(unknown) == len(_ON_BOARDS):
@@ -28,7 +28,7 @@ def usual(standing: Standing) -> tuple[str, str]:
 def describe(report: StatusReport, facility: Facility) -> list[str]:
     values = report.values
     lines = [
-        f"{label}: {spell(key, values[key], facility)}"
+        f"{label}: {format_value(key, values[key], facility)}"
         for key, label in LABELS.items()
         if values.get(key) not in (None, "", []) and key not in report.confirmed
     ]
@@ -42,7 +42,7 @@ def left_unconfirmed(report: StatusReport) -> list[str]:
     return [each["message"] for each in report.warnings if each["code"] in (UNSEEN, OVERTAKEN)]
 
 
-def describe_element(standing: Standing, key: str, facility: Facility) -> str:
+def describe_element(standing: StatewideStatus, key: str, facility: Facility) -> str:
     """A status with any services and end, in words that the clock does not change."""
     if (term := standing.shown(key).term) is None:
         return NOT_REPORTED
@@ -50,13 +50,13 @@ def describe_element(standing: Standing, key: str, facility: Facility) -> str:
         return term.label
     services, until = standing.value("diversion_services"), standing.value("diversion_until")
     named = f" ({', '.join(services)})" if services else ""
-    end = f", until {wording.day_and_clock(until, facility.zone)}" if until else ""
+    end = f", until {wording.format_datetime(until, facility.zone)}" if until else ""
     return f"{term.label}{named}{end}"
 
 
-def spell(key: str, value: Any, facility: Facility) -> str:
+def format_value(key: str, value: Any, facility: Facility) -> str:
     if key in ELEMENTS:
         return ELEMENTS[key].terms[value].label.lower().removesuffix(" diversion")
     if key == "diversion_until":
-        return wording.day_and_clock(value, facility.zone)
+        return wording.format_datetime(value, facility.zone)
     return ", ".join(value) if isinstance(value, list) else str(value)

@@ -25,7 +25,7 @@ def _events(newest: Sequence[Worksheet], now: datetime) -> Iterator[Event]:
             for reading in worksheet.score.readings
             if reading.color
         ]
-        counted = wording.day_and_clock(worksheet.observed_at, facility.zone)
+        counted = wording.format_datetime(worksheet.observed_at, facility.zone)
         yield Event(
             facility,
             INDICATOR,

@@ -5,8 +5,15 @@ from collections.abc import Mapping, Sequence
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.schedule import Collection
-from facilities.web.charts import Chart, Series, collections_until, dates_of, in_periods_of, label
-from surge.queries import standing
+from facilities.web.charts import (
+    Chart,
+    ChartSeries,
+    collection_label,
+    collections_until,
+    dates_of,
+    in_periods_of,
+)
+from surge.queries import standing_worksheets
 from surge.rules.scoring import Reading
 from surge.rules.tables import COMPONENTS, INDICATOR_FROM, Color
 from surge.rules.timing import EXTRA
@@ -17,7 +24,7 @@ OCCUPANCY = {"ed_volume": "series-1", "medsurg_volume": "series-2", "icu_volume"
 
 def recent_charts(actor: Actor, facility: Facility, current: Collection) -> list[Chart]:
     """The last two weeks, or the last two with any report in them."""
-    scheduled = standing(actor, facility).exclude(period=EXTRA)
+    scheduled = standing_worksheets(actor, facility).exclude(period=EXTRA)
     newest = scheduled.first()
     if newest is None or newest.collection is None:
         return []
@@ -28,7 +35,7 @@ def recent_charts(actor: Actor, facility: Facility, current: Collection) -> list
     scores = {c: w.score for w in recent if (c := w.collection) and c in span}
     dates, span = dates_of(span), in_periods_of(span, scores)
     indicators = [scores[c].indicator if c in scores else None for c in span]
-    values: Series = {
+    values: ChartSeries = {
         "label": "Value",
         "values": [float(i.value) if i else None for i in indicators],
         "color": "muted",
@@ -39,7 +46,7 @@ def recent_charts(actor: Actor, facility: Facility, current: Collection) -> list
         "title": "Surge indicator",
         "dates": dates,
         "kind": "line",
-        "labels": [label(collection) for collection in span],
+        "labels": [collection_label(collection) for collection in span],
         "series": [values],
         "limits": (1, 4),
         "marks": {c: float(low) for c, low in INDICATOR_FROM.items() if c is not Color.GREEN},
@@ -52,7 +59,7 @@ def occupancy_charts(
     span: Sequence[Collection], dates: str, readings: Mapping[Collection, Sequence[Reading]]
 ) -> list[Chart]:
     """One chart, or none if no occupancy is known."""
-    series: list[Series] = []
+    series: list[ChartSeries] = []
     for index, component in enumerate(COMPONENTS):
         if color := OCCUPANCY.get(component.key):
             percents = [readings[c][index].percent if c in readings else None for c in span]
@@ -64,7 +71,7 @@ def occupancy_charts(
         "title": "Occupancy",
         "dates": dates,
         "kind": "line",
-        "labels": [label(collection) for collection in span],
+        "labels": [collection_label(collection) for collection in span],
         "series": series,
         "unit": "%",
     }

@@ -5,12 +5,12 @@ from datetime import datetime
 
 from facilities import wording
 from facilities.clock_skew import outranks
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.schedule import Collection
 from facilities.web.forms.conflicts import Conflict
-from surge.drafting import Entry, timing_of
+from surge.drafting import WorksheetEntry, timing_of
 from surge.models import Worksheet
-from surge.rules.plausibility import doubts
+from surge.rules.plausibility import plausibility_warnings
 from surge.rules.tables import CAPACITIES, COUNTS
 from surge.timeline import load_timelines
 
@@ -18,14 +18,14 @@ BESIDE = "Will be added as an unscheduled report, and replace nothing."
 
 
 def entry_doubts(
-    entry: Entry,
+    entry: WorksheetEntry,
     collection: Collection | None,
     *,
     correcting: Worksheet | None,
     overwriting: Worksheet | None,
     meant_as_newest: bool,
     now: datetime,
-) -> list[Doubt]:
+) -> list[PlausibilityWarning]:
     """Return the questions to ask before the entry is saved.
 
     `correcting` is the worksheet that the person chose to correct. `overwriting` is one that a
@@ -35,9 +35,11 @@ def entry_doubts(
     timeline = load_timelines([facility.pk], [timing.date])[facility.pk]
     replaced = correcting or overwriting
     taken_at = entry.observed_at or (replaced or timing).observed_at
-    found = doubts(entry.counts, timeline.counts_before(taken_at, apart_from=replaced))
+    found = plausibility_warnings(
+        entry.counts, timeline.counts_before(taken_at, apart_from=replaced)
+    )
     if overwriting and overwriting.counts != entry.counts:
-        when = wording.clock(overwriting.reported_at, facility.zone)
+        when = wording.format_time(overwriting.reported_at, facility.zone)
         who = overwriting.reported_by or "An import"
         said = f"{who} already reported the {overwriting} at {when}. Saving will correct it."
         found.append({"field": "ed_occupied", "code": "already_reported", "message": said})
@@ -46,20 +48,20 @@ def entry_doubts(
 
 
 def _doubts_of_time(
-    entry: Entry,
+    entry: WorksheetEntry,
     collection: Collection | None,
     taken_at: datetime,
     on_board: Worksheet | None,
     now: datetime,
-) -> Iterator[Doubt]:
+) -> Iterator[PlausibilityWarning]:
     zone = entry.facility.zone
-    when = wording.near(taken_at, now, zone)
+    when = wording.format_short_time(taken_at, now, zone)
     opens_at = entry.facility.schedule.opens_at(collection) if collection else None
     if entry.observed_at and opens_at and taken_at < opens_at:
         said = f"{when} is before this collection opened. For the afternoon, add “pm”."
         yield {"field": "observed_at", "code": "before_collection", "message": said}
     elif on_board and outranks(on_board.observed_at, taken_at, now):
-        newer = wording.near(on_board.observed_at, now, zone)
+        newer = wording.format_short_time(on_board.observed_at, now, zone)
         said = f"These counts are dated {when}, so the board will keep those of {newer}."
         yield {"field": "observed_at", "code": "not_newest", "message": said}
 
@@ -75,7 +77,7 @@ def collection_taken(latest: Worksheet, conflict: Conflict) -> Conflict:
 def summary_of(worksheet: Worksheet) -> str:
     """Describe a worksheet in the words that an open form compares to find a conflict."""
     who = worksheet.reported_by or "a file"
-    when = wording.clock(worksheet.reported_at, worksheet.facility.zone)
+    when = wording.format_time(worksheet.reported_at, worksheet.facility.zone)
     counts = ", ".join(
         f"{term.label} {count}"
         for name, term in COUNTS.items()

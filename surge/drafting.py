@@ -15,11 +15,11 @@ from facilities.db.compiled_queries import compiled_query
 from facilities.models import ActiveSpan, Facility
 from facilities.roles import Permission
 from facilities.schedule import Collection, Schedule
+from surge.importing.superseded import Superseded, adds_nothing
 from surge.models import Worksheet
-from surge.rules.plausibility import doubts
+from surge.rules.plausibility import plausibility_warnings
 from surge.rules.tables import CAPACITIES, Counts
-from surge.rules.timing import EXTRA, Timing, TimingError, settle
-from surge.superseded import Superseded, adds_nothing
+from surge.rules.timing import EXTRA, Timing, TimingError, resolve_timing
 from surge.timeline import load_timelines
 
 Result = Worksheet | ValidationError | None
@@ -37,7 +37,7 @@ _in_field_order = itemgetter(*(field.attname for field in Worksheet._meta.concre
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class WorksheetEntry:
     facility: Facility
     period: str
     counts: Counts
@@ -47,13 +47,13 @@ class Entry:
     replaces: int | None = None
 
 
-class Drafts:
+class WorksheetDrafts:
     """One result for each entry, and the facilities' timelines with the unsaved worksheets."""
 
     def __init__(
         self,
         actor: Actor,
-        entries: Sequence[Entry],
+        entries: Sequence[WorksheetEntry],
         facilities: Mapping[int, Facility],
         now: datetime,
         *,
@@ -88,7 +88,7 @@ class Drafts:
             except ValidationError as error:
                 self.results[index] = error
 
-    def _draft(self, entry: Entry, timing: Timing) -> Worksheet | None:
+    def _draft(self, entry: WorksheetEntry, timing: Timing) -> Worksheet | None:
         pk, earlier, imported = entry.facility.pk, self._earlier, self._earlier is not None
         timeline, counts, observed_at = self.timelines[pk], entry.counts, timing.observed_at
         _check_range(counts)
@@ -126,7 +126,9 @@ class Drafts:
             "date": timing.date,
             "period": entry.period,
             **counts._asdict(),
-            "warnings": doubts(counts, timeline.counts_before(observed_at, apart_from=replaced)),
+            "warnings": plausibility_warnings(
+                counts, timeline.counts_before(observed_at, apart_from=replaced)
+            ),
             "observed_at": observed_at,
             "reported_at": self._now,
             "reported_by_id": self._person_id,
@@ -157,16 +159,16 @@ def _began_between(facility_id: int, since: datetime, now: datetime) -> QuerySet
 
 def correction_of(
     worksheet: Worksheet, counts: Counts, observed_at: datetime | None = None
-) -> Entry:
+) -> WorksheetEntry:
     """Return the entry that replaces this very record. It keeps its time unless one is given."""
     facility, period = worksheet.facility, worksheet.period
     if period == EXTRA:
         moment = observed_at or worksheet.observed_at
-        return Entry(facility, period, counts, None, moment, worksheet.pk)
-    return Entry(facility, period, counts, worksheet.date, observed_at, worksheet.pk)
+        return WorksheetEntry(facility, period, counts, None, moment, worksheet.pk)
+    return WorksheetEntry(facility, period, counts, worksheet.date, observed_at, worksheet.pk)
 
 
-def timing_of(entry: Entry, now: datetime) -> Timing:
+def timing_of(entry: WorksheetEntry, now: datetime) -> Timing:
     return _timing(entry.facility.schedule, entry.period, entry.date, entry.observed_at, now)
 
 
@@ -174,7 +176,7 @@ def _timing(
     schedule: Schedule, period: str, day: date | None, observed_at: datetime | None, now: datetime
 ) -> Timing:
     try:
-        return settle(schedule, period=period, day=day, observed_at=observed_at, now=now)
+        return resolve_timing(schedule, period=period, day=day, observed_at=observed_at, now=now)
     except TimingError as error:
         raise ValidationError({error.field: str(error)}) from error
 

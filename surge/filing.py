@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from facilities import wording
-from facilities.clock_skew import from_the_future
+from facilities.clock_skew import is_future_dated
 from facilities.models import Facility
 from facilities.schedule import Collection
 from surge.models import Worksheet
@@ -25,7 +25,7 @@ class Filing(NamedTuple):
         """Yield a sentence for each way in which this differs from what the page said."""
         counted, collection, beside = self
         schedule, zone = facility.schedule, facility.zone
-        when = wording.near(counted, now, zone)
+        when = wording.format_short_time(counted, now, zone)
         if counted < now and not time_given:
             yield f"The counts are dated {when}, when they were typed."
         if beside:
@@ -35,7 +35,7 @@ class Filing(NamedTuple):
             yield f"They are filed under {collection.period.upper()}, which was open at {when}."
         elif collection and collection != opened_on:
             name, opened = collection.period.upper(), schedule.opens_at(collection)
-            at = wording.near(opened, now, zone)
+            at = wording.format_short_time(opened, now, zone)
             yield f"The {name} collection opened at {at}, so the counts are filed there."
 
 
@@ -44,4 +44,4 @@ def standing_for(
 ) -> Worksheet | None:
     """Return the worksheet that a collection already has, unless a fast clock dated it."""
     found = scheduled_worksheet(facility, collection) if collection else None
-    return None if found and from_the_future(found.observed_at, now) else found
+    return None if found and is_future_dated(found.observed_at, now) else found

@@ -12,24 +12,24 @@ from django.core.exceptions import ValidationError
 
 from facilities.counts import parse_count
 from facilities.models import Facility
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.schedule import AM, PM, Collection
 from facilities.web.forms.base import ChangesForm
 from facilities.web.forms.conflicts import Conflict
 from facilities.web.forms.fields import ClockField, CountField, DayField
 from surge.confirmations import collection_taken, entry_doubts, summary_of
-from surge.drafting import NOTHING, Entry, check_capacities, correction_of
+from surge.drafting import NOTHING, WorksheetEntry, check_capacities, correction_of
 from surge.filing import Filing, standing_for
 from surge.misdated import MISDATED
 from surge.models import PERIODS, Worksheet
 from surge.queries import last_capacities, scheduled_worksheet, status_of
 from surge.rules.filing import back_filled_at, collection_for, counted_at, is_plausible_day
-from surge.rules.scoring import Reading, Score, score
+from surge.rules.scoring import Reading, WorksheetScore, score
 from surge.rules.tables import CAPACITIES, COUNTS, Counts
 from surge.rules.timing import EXTRA
 
 
-class Row(NamedTuple):
+class CountRow(NamedTuple):
     field: forms.BoundField
     last: int | None
     reading: Reading | None
@@ -150,14 +150,14 @@ class WorksheetForm(ChangesForm):
         return self.is_bound and bool(named & {*self.errors, *self.changed_data})
 
     @property
-    def score(self) -> Score:
+    def score(self) -> WorksheetScore:
         return score(typed_counts({name: self[name].value() for name in COUNTS}))
 
-    def patient_rows(self) -> Iterator[Row]:
+    def patient_rows(self) -> Iterator[CountRow]:
         for reading in self.score.readings:
             yield self._row(reading.component.count, reading)
 
-    def capacity_rows(self) -> list[Row]:
+    def capacity_rows(self) -> list[CountRow]:
         return [self._row(name, None) for name in CAPACITIES]
 
     def clean(self) -> None:
@@ -176,7 +176,7 @@ class WorksheetForm(ChangesForm):
             self.filing = None
             self.refuse(error)
 
-    def entry(self) -> Entry:
+    def entry(self) -> WorksheetEntry:
         given = self.cleaned_data
         counts = Counts(*(given[name] for name in COUNTS))
         day, period, clock = given["date"], given["period"], given["observed_at"]
@@ -185,8 +185,10 @@ class WorksheetForm(ChangesForm):
             return correction_of(self.correcting, counts, self._moment(clock) if moved else None)
         if self.filing:
             day, period = self.filing.collection or (None, EXTRA)
-            return Entry(self.facility, period, counts, day, self.filing.counted_at, NOTHING)
-        entry = Entry(self.facility, period, counts, day, self._moment(clock))
+            return WorksheetEntry(
+                self.facility, period, counts, day, self.filing.counted_at, NOTHING
+            )
+        entry = WorksheetEntry(self.facility, period, counts, day, self._moment(clock))
         return replace(entry, replaces=self._replaced.pk if self._replaced else NOTHING)
 
     def filing_notes(self) -> Iterator[str]:
@@ -195,9 +197,9 @@ class WorksheetForm(ChangesForm):
             time_given = bool(self.cleaned_data["observed_at"])
             yield from self.filing.notes(self.facility, self._opened_on, time_given, self.now)
 
-    def _row(self, name: str, reading: Reading | None) -> Row:
+    def _row(self, name: str, reading: Reading | None) -> CountRow:
         last = None if self.correcting else self.status.report
-        return Row(self[name], last.counts.get(name) if last else None, reading)
+        return CountRow(self[name], last.counts.get(name) if last else None, reading)
 
     def _named(self, date_field: str, period_field: str) -> Collection | None:
         period = self[period_field].value()
@@ -249,7 +251,7 @@ class WorksheetForm(ChangesForm):
             return schedule.nearest(clock, self.correcting.observed_at, self.now)
         return back_filled_at(schedule, self.collection, day, clock, self.now)
 
-    def _doubts(self, entry: Entry) -> list[Doubt]:
+    def _doubts(self, entry: WorksheetEntry) -> list[PlausibilityWarning]:
         is_current = self.collection in (None, self.status.expectation.current)
         return entry_doubts(
             entry,

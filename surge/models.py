@@ -7,8 +7,8 @@ from django.urls import reverse
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, Person
 from facilities.schedule import AM, PM, Collection
-from facilities.wording import full_date
-from surge.rules.scoring import Score, score
+from facilities.wording import format_date
+from surge.rules.scoring import WorksheetScore, score
 from surge.rules.tables import Counts
 from surge.rules.timing import EXTRA
 
@@ -74,7 +74,7 @@ class Worksheet(models.Model):
 
     def __str__(self) -> str:
         kind = "unscheduled" if self.period == EXTRA else self.period.upper()
-        return f"{kind} worksheet of {full_date(self.date)}"
+        return f"{kind} worksheet of {format_date(self.date)}"
 
     def get_absolute_url(self) -> str:
         return reverse("worksheet", args=[self.facility.code, self.pk])
@@ -84,7 +84,7 @@ class Worksheet(models.Model):
         return Counts._make(_counts(self))
 
     @cached_property
-    def score(self) -> Score:
+    def score(self) -> WorksheetScore:
         return score(self.counts)
 
     @property

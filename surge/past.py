@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, When
 
 from facilities.models import Facility
-from facilities.past import newest_each
+from facilities.past import first_id_per_facility
 from surge.models import Worksheet
 from surge.queries import WorksheetStatuses, newly_joined_at
 from surge.rules.tables import Counts
@@ -29,14 +29,16 @@ class PastWorksheets(WorksheetStatuses):
         standing = _standing(at, imported).filter(misdated=False)
         # In the zones furthest ahead it is already tomorrow, whose AM collection may be open.
         scheduled = standing.exclude(period=EXTRA).filter(date__lte=at.date() + timedelta(days=2))
-        last = newest_each(scheduled.order_by("-date", "-period"), facilities)
+        last = first_id_per_facility(scheduled.order_by("-date", "-period"), facilities)
         collections = {
             pk: collection
             for pk, *collection in Worksheet.objects.filter(pk__in=last).values_list(
                 "facility", "date", "period"
             )
         }
-        newest = newest_each(_newest_first(standing.filter(observed_at__lte=at)), facilities)
+        newest = first_id_per_facility(
+            _newest_first(standing.filter(observed_at__lte=at)), facilities
+        )
         rows = Worksheet.objects.filter(pk__in=newest)
         for pk, reported_at, *row, warnings in rows.values_list(
             "facility", "reported_at", *Counts._fields, *_COLUMNS

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from facilities.access import Actor
-from facilities.clock_skew import from_the_future
+from facilities.clock_skew import is_future_dated
 from facilities.db.compiled_queries import compiled_query
 from facilities.db.facility_ids import Facilities, FacilityIds, ids_of
 from facilities.models import ActiveSpan, Facility
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.roles import Permission
 from facilities.schedule import Collection
 from surge.models import Worksheet
-from surge.rules.scoring import Score, score
+from surge.rules.scoring import WorksheetScore, score
 from surge.rules.tables import CAPACITIES, Counts
 from surge.rules.timing import EXTRA, Expectation
 
@@ -23,7 +23,7 @@ from surge.rules.timing import EXTRA, Expectation
 _NEWLY_JOINED = timedelta(days=2)
 
 
-class Report(NamedTuple):
+class WorksheetSummary(NamedTuple):
     """A worksheet as boards and feeds read it, at a fraction of the cost of a model."""
 
     id: int
@@ -34,12 +34,12 @@ class Report(NamedTuple):
     reported_by: str | None
     corrects: int | None
     superseded: bool
-    warnings: list[Doubt]
+    warnings: list[PlausibilityWarning]
     counts: Counts
-    score: Score
+    score: WorksheetScore
 
     @classmethod
-    def of(cls, worksheet: Worksheet) -> "Report":
+    def of(cls, worksheet: Worksheet) -> "WorksheetSummary":
         return cls(
             worksheet.pk,
             worksheet.date,
@@ -65,7 +65,7 @@ _REPORT_COLUMNS = (
 class WorksheetStatus:
     """Where a facility stands with its worksheets at one moment."""
 
-    report: Report | None
+    report: WorksheetSummary | None
     expectation: Expectation
     open: bool  # the current collection has no report yet
     overdue: bool  # a collection's grace period ran out with no report
@@ -96,7 +96,7 @@ class WorksheetStatus:
         return self.is_owed and self.expectation.is_due
 
     @property
-    def fresh_score(self) -> Score | None:
+    def fresh_score(self) -> WorksheetScore | None:
         return self.report.score if self.report and not self.stale else None
 
 
@@ -120,10 +120,10 @@ class WorksheetStatuses:
             last = Collection(row[0], row[1]) if row[0] else None
             end = 2 + len(Counts._fields)
             counts = Counts(*row[2:end])
-            report = Report._make((*row[end:], counts, score(counts)))
+            report = WorksheetSummary._make((*row[end:], counts, score(counts)))
         expectation = self._expectation(facility)
         misdated = facility.pk in self._misdated
-        if report and not misdated and from_the_future(report.observed_at, self._now):
+        if report and not misdated and is_future_dated(report.observed_at, self._now):
             misdated = True  # though the sweep has yet to mark it
             if last and (last > expectation.current or last == (report.date, report.period)):
                 last = min(last, expectation.current.previous)
@@ -183,17 +183,17 @@ def worksheets(actor: Actor, facility: Facility) -> QuerySet[Worksheet]:
     return facility.worksheets.select_related("reported_by").order_by("-observed_at", "-id")
 
 
-def standing(actor: Actor, facility: Facility) -> QuerySet[Worksheet]:
+def standing_worksheets(actor: Actor, facility: Facility) -> QuerySet[Worksheet]:
     return worksheets(actor, facility).filter(superseded=False)
 
 
 def versions(actor: Actor, worksheet: Worksheet) -> list[Worksheet]:
     """A worksheet's first record and each correction of it, the latest first."""
     actor.require(Permission.VIEW_HISTORY, worksheet.facility)
-    return chain_of(worksheet)
+    return correction_chain(worksheet)
 
 
-def chain_of(worksheet: Worksheet) -> list[Worksheet]:
+def correction_chain(worksheet: Worksheet) -> list[Worksheet]:
     """The record that now stands for a worksheet, then each that it replaced."""
     records = worksheet.facility.worksheets.select_related("reported_by")
     if worksheet.collection:
@@ -232,7 +232,7 @@ def _scheduled(records: QuerySet[Worksheet]) -> QuerySet[Worksheet]:
     return found.select_related("reported_by").order_by("-date", "-period")
 
 
-def last_capacities(facility: Facility, newest: Report | None = None) -> Counts:
+def last_capacities(facility: Facility, newest: WorksheetSummary | None = None) -> Counts:
     """Each capacity as it was last reported. An imported worksheet may have left some out."""
     if newest and all(newest.counts.get(name) is not None for name in CAPACITIES):
         return Counts(**{name: newest.counts.get(name) for name in CAPACITIES})

@@ -35,7 +35,7 @@ def follow_journal() -> int:
         return position
     ids |= _changed(position, newest)
     with transaction.atomic():
-        cursor = journal.take_turn(CURSOR)
+        cursor = journal.lock_cursor(CURSOR)
         invalidate(ids)
         cursor.position = max(cursor.position, newest)
         cursor.save()
@@ -74,7 +74,7 @@ def store(
         by_moment[moment].append(pk)
     with transaction.atomic():
         # Another sweep has read further, perhaps a change that makes these times wrong.
-        if journal.take_turn(CURSOR).position != position:
+        if journal.lock_cursor(CURSOR).position != position:
             return
         for moment, ids in by_moment.items():
             ReminderSchedule.objects.filter(facility__in=ids).update(due_at=moment, checked_at=now)

@@ -15,7 +15,7 @@ from alerts.services import Message, send
 from facilities import clock_skew, fault_isolation, wording
 from facilities.access import Actor
 from facilities.models import Facility, Person
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.roles import SUPERVISOR
 from facilities.schedule import Collection
 from surge import reminder_schedule
@@ -28,7 +28,7 @@ KEPT_FOR = timedelta(days=3)
 
 
 @dataclass(frozen=True)
-class Silent:
+class MissingReport:
     """A facility that has not reported a collection that is due."""
 
     facility: Facility
@@ -37,13 +37,13 @@ class Silent:
 
     @property
     def worksheet(self) -> str:
-        return f"{wording.clock(self.due_at, self.facility.zone)} worksheet"
+        return f"{wording.format_time(self.due_at, self.facility.zone)} worksheet"
 
 
 class _Due(NamedTuple):
     """One step of the chase that has fallen due, and whom it tells."""
 
-    silent: Silent
+    silent: MissingReport
     step: Step
     moment: datetime
     people: list[Person]
@@ -58,7 +58,7 @@ class _Checked(NamedTuple):
     next_step_at: datetime
 
 
-def chase(*, now: datetime) -> None:
+def send_due_reminders(*, now: datetime) -> None:
     """Send whatever is due and unsent. Running it twice, or late, sends nothing twice.
 
     A step that was taken before its time is taken again, as when a region moves a collection
@@ -69,12 +69,12 @@ def chase(*, now: datetime) -> None:
     position = reminder_schedule.follow_journal()
     ids = reminder_schedule.due_ids(now)
     facilities = list(Actor.system().facilities().filter(pk__in=ids, active=True))
-    checked = fault_isolation.confine(
+    checked = fault_isolation.run_isolated(
         "chase_worksheets", facilities, partial(_check, now=now)
     ).results
     steps = {each.facility: each.steps for each in checked if each.steps}
     take = partial(_take, steps=steps, now=now)
-    unsent = fault_isolation.confine("chase_worksheets.sending", steps, take).failures
+    unsent = fault_isolation.run_isolated("chase_worksheets.sending", steps, take).failures
     # A facility that failed, or a crash before this line, leaves it due for the next sweep.
     reminder_schedule.store(
         {each.facility.pk: each.next_step_at for each in checked if each.facility not in unsent},
@@ -89,13 +89,13 @@ def _check(facilities: Sequence[Facility], now: datetime) -> list[_Checked]:
     found = WorksheetStatuses(asked, now)
     statuses = {facility: found.of(facility) for facility in facilities}
     silent = [
-        Silent(facility, status.expectation.current, status.expectation.due_at)
+        MissingReport(facility, status.expectation.current, status.expectation.due_at)
         for facility, status in statuses.items()
         if status.due
     ]
     steps = {}
     if silent:
-        staff, taken = Staff(each.facility for each in silent), _taken(silent)
+        staff, taken = StaffDirectory(each.facility for each in silent), _taken(silent)
         steps = {each.facility: list(_steps_due(each, staff, taken, now)) for each in silent}
     return [
         _Checked(facility, steps.get(facility, []), _next_step_at(facility, status, now))
@@ -126,7 +126,9 @@ def _forget_the_future(now: datetime) -> None:
         early.update(sent_at=None)
 
 
-def _taken(silent: list[Silent]) -> dict[tuple[int, Collection, int], tuple[datetime | None, int]]:
+def _taken(
+    silent: list[MissingReport],
+) -> dict[tuple[int, Collection, int], tuple[datetime | None, int]]:
     collections = Q()
     for collection in {each.collection for each in silent}:
         collections |= Q(**collection._asdict())
@@ -141,8 +143,8 @@ def _taken(silent: list[Silent]) -> dict[tuple[int, Collection, int], tuple[date
 
 
 def _steps_due(
-    silent: Silent,
-    staff: Staff,
+    silent: MissingReport,
+    staff: StaffDirectory,
     taken: dict[tuple[int, Collection, int], tuple[datetime | None, int]],
     now: datetime,
 ) -> Iterator[_Due]:
@@ -205,12 +207,12 @@ def _to_coordinators(due: list[_Due]) -> Iterator[Message]:
         yield _list([each.silent for each in late], person, f"worksheet.missing:{occasion}")
 
 
-def _reminder(silent: Silent, people: list[Person], key: str) -> Message:
+def _reminder(silent: MissingReport, people: list[Person], key: str) -> Message:
     return Message(
         key,
         subject=f"{silent.facility}: the {silent.worksheet} is due",
         body=(
-            f"The {silent.worksheet} of {wording.day(silent.collection.date)} is due for "
+            f"The {silent.worksheet} of {wording.format_day(silent.collection.date)} is due for "
             f"{silent.facility}. It takes about a minute."
         ),
         link=_form_link(silent.facility),
@@ -219,13 +221,13 @@ def _reminder(silent: Silent, people: list[Person], key: str) -> Message:
     )
 
 
-def _overdue(silent: Silent, people: list[Person], key: str) -> Message:
+def _overdue(silent: MissingReport, people: list[Person], key: str) -> Message:
     return Message(
         key,
         subject=f"Overdue: the {silent.worksheet} for {silent.facility}",
         body=(
             f"{silent.facility} has not reported the {silent.worksheet} of "
-            f"{wording.day(silent.collection.date)}. The region’s board shows it as overdue."
+            f"{wording.format_day(silent.collection.date)}. The region’s board shows it as overdue."
         ),
         link=_form_link(silent.facility),
         link_text="Check in",
@@ -233,15 +235,15 @@ def _overdue(silent: Silent, people: list[Person], key: str) -> Message:
     )
 
 
-def _list(late: list[Silent], person: Person, key: str) -> Message:
+def _list(late: list[MissingReport], person: Person, key: str) -> Message:
     first = late[0]
     lines = [", ".join(filter(None, [each.facility.name, each.facility.phone])) for each in late]
     return Message(
         key,
-        subject=f"Not reported: {wording.counted(len(late), 'hospital')}, {first.worksheet}",
+        subject=f"Not reported: {wording.count_noun(len(late), 'hospital')}, {first.worksheet}",
         body=(
-            f"No {first.worksheet} of {wording.day(first.collection.date)} has come from:\n\n"
-            + "\n".join(f"- {line}" for line in lines)
+            f"No {first.worksheet} of {wording.format_day(first.collection.date)} "
+            "has come from:\n\n" + "\n".join(f"- {line}" for line in lines)
         ),
         link=reverse("boards") + "?show=overdue",
         link_text="See who is overdue now",

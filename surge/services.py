@@ -10,19 +10,19 @@ from django.utils import timezone
 from facilities import corrections, journal
 from facilities.access import Actor
 from facilities.db import locks
-from facilities.db.bulk_insert import insert, update_by_pk, upsert
+from facilities.db.bulk_insert import bulk_insert, update_by_pk, upsert
 from facilities.models import JournalEntry
 from facilities.reporting import outranks
 from surge.alerting import announce_indicators
-from surge.drafting import Drafts, Entry, Result
+from surge.drafting import Result, WorksheetDrafts, WorksheetEntry
 from surge.misdated import mark_misdated
 from surge.models import Worksheet
 from surge.timeline import Timeline
 
-__all__ = ["Entry", "record_worksheet", "record_worksheets"]
+__all__ = ["WorksheetEntry", "record_worksheet", "record_worksheets"]
 
 
-def record_worksheet(*, actor: Actor, entry: Entry, now: datetime) -> Worksheet:
+def record_worksheet(*, actor: Actor, entry: WorksheetEntry, now: datetime) -> Worksheet:
     [outcome] = record_worksheets(actor=actor, entries=[entry], now=now)
     if isinstance(outcome, ValidationError):
         raise outcome
@@ -33,18 +33,18 @@ def record_worksheet(*, actor: Actor, entry: Entry, now: datetime) -> Worksheet:
 
 @transaction.atomic
 def record_worksheets(
-    *, actor: Actor, entries: Sequence[Entry], now: datetime, imported: bool = False
+    *, actor: Actor, entries: Sequence[WorksheetEntry], now: datetime, imported: bool = False
 ) -> list[Result]:
     """Store each valid entry, and return what became of each. A collection may appear once.
 
     An `imported` entry keeps the stored value for each blank, and gives None if it would change
     nothing or undo a correction. It may be history of a facility that is no longer active.
     """
-    facilities = locks.lock(entry.facility.pk for entry in entries)
-    drafts = Drafts(actor, entries, facilities, now, imported=imported)
+    facilities = locks.lock_facilities(entry.facility.pk for entry in entries)
+    drafts = WorksheetDrafts(actor, entries, facilities, now, imported=imported)
     if ahead := [pk for pk, timeline in drafts.timelines.items() if _is_ahead(timeline, now)]:
         mark_misdated(ahead, max(now, timezone.now()))
-        drafts = Drafts(actor, entries, facilities, now, imported=imported)
+        drafts = WorksheetDrafts(actor, entries, facilities, now, imported=imported)
     worksheets = [result for result in drafts.results if isinstance(result, Worksheet)]
     timelines = [drafts.timelines[pk] for pk in {each.facility_id for each in worksheets}]
     _store(worksheets, timelines)
@@ -65,7 +65,7 @@ def _is_ahead(timeline: Timeline, now: datetime) -> bool:
 def _store(worksheets: list[Worksheet], timelines: list[Timeline]) -> None:
     replaced = [worksheet.corrects_id for worksheet in worksheets if worksheet.corrects_id]
     update_by_pk(Worksheet, replaced, superseded=True)
-    insert(worksheets)
+    bulk_insert(worksheets)
     upsert([timeline.current_state() for timeline in timelines], unique=["facility"])
 
 
@@ -74,7 +74,7 @@ def _journal_entry(
 ) -> JournalEntry:
     corrected = worksheet.corrects_id is not None
     verb = "Corrected" if corrected else "Imported" if imported else "Reported"
-    return journal.entry(
+    return journal.build_entry(
         actor=actor,
         place=worksheet.facility,
         action="worksheet.corrected" if corrected else "worksheet.reported",

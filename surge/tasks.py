@@ -1,9 +1,9 @@
 from celery import shared_task
 from django.utils import timezone
 
-from surge.reminders import chase
+from surge.reminders import send_due_reminders
 
 
 @shared_task
 def chase_worksheets() -> None:
-    chase(now=timezone.now())
+    send_due_reminders(now=timezone.now())

@@ -9,8 +9,8 @@ from django.contrib.auth import SESSION_KEY
 from django.http import HttpRequest, HttpResponse
 from django.middleware.csrf import get_token
 
-from surgeboard.limits import Allowances
-from surgeboard.middleware import Handler, caller_of, too_many
+from surgeboard.middleware import Handler, rate_limit_key, too_many_requests
+from surgeboard.rate_limits import TokenBucketLimiter
 
 NEVER_LIMITED = ("/healthz", "/metrics")
 PER_BROWSER = 60  # a minute, once its address has none left
@@ -29,7 +29,10 @@ class AnonymousLimitsMiddleware:
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
         self.rate: int = settings.ANONYMOUS_REQUESTS_PER_MINUTE
-        self.addresses, self.browsers = Allowances(self.rate), Allowances(PER_BROWSER)
+        self.addresses, self.browsers = (
+            TokenBucketLimiter(self.rate),
+            TokenBucketLimiter(PER_BROWSER),
+        )
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
@@ -43,7 +46,7 @@ class AnonymousLimitsMiddleware:
     ) -> HttpResponse | None:
         if not self.rate or request.path in NEVER_LIMITED:
             return None
-        if isinstance(caller := caller_of(request, view, kwargs), tuple):
+        if isinstance(caller := rate_limit_key(request, view, kwargs), tuple):
             vars(request)["status_if_unrecognized"] = UNRECOGNIZED.get(caller[0])
             return None
         return None if SESSION_KEY in request.session else self._count(request)
@@ -55,4 +58,4 @@ class AnonymousLimitsMiddleware:
             wait = self.browsers.spend(hash(browser), now)
         elif wait:
             get_token(request)  # which sets that cookie, so a browser's next try gets through
-        return too_many(request, BUSY, wait) if wait else None
+        return too_many_requests(request, BUSY, wait) if wait else None

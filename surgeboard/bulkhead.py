@@ -67,7 +67,7 @@ class _Watch(ExitStack):
             return execute(*statement)
         except OperationalError as error:
             self.timed_out |= is_lock_conflict(error)
-            disk_space.note(error)
+            disk_space.record_write_failure(error)
             raise
 
 

@@ -14,7 +14,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "surgeboard.settings")
 SLOW_FOLLOWERS = ("regional.tasks.roll_up", "regional.tasks.look_ahead")
 
 
-def route(name: str, *arguments: object, **details: object) -> dict[str, int]:
+def route_task(name: str, *arguments: object, **details: object) -> dict[str, int]:
     """Give each task its priority. Redis hands out 0 first, and that is the default.
 
     So in a busy worker the sweep's tasks go first, then delivery, and then the followers.
@@ -29,7 +29,7 @@ def route(name: str, *arguments: object, **details: object) -> dict[str, int]:
 app = Celery("surgeboard")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
-app.conf.task_routes = [route]
+app.conf.task_routes = [route_task]
 # `facilities.db.queueing` sends each task at most once in so many seconds. An alert may wait for
 # its follower's window and then for delivery's, which is the default of half a second.
 app.conf.debounce_seconds = {

@@ -51,10 +51,10 @@ def repair_if_set_back(*, now: datetime) -> None:
         redo_early_rollups(now=now)
     _forget_early_results(now, future)
     # An open board's ETag is good until a time on the fast clock.
-    fault_isolation.confine(
+    fault_isolation.run_isolated(
         "sweep", Facility.objects.only("name"), _restamp, lock=True, batch=RESTAMPED_AT_ONCE
     )
-    fault_isolation.clear("sweep", apart_from=[])
+    fault_isolation.clear_faults("sweep", apart_from=[])
     with transaction.atomic():
         # Two sweeps may both get here, and only one may move the expiries.
         if Heartbeat.objects.filter(task=SWEEP, succeeded_at__gt=future).update(succeeded_at=now):

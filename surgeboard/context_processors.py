@@ -7,18 +7,18 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from alerts.models import Acknowledgment
-from alerts.queries import most_pressing, unread_count
+from alerts.queries import most_urgent_pending, unread_count
 from facilities.access import actor_of, person_of
 from facilities.models import Facility, Person
 from facilities.queries import home_facility
 from incidents.polls.models import PolledHospital
-from incidents.polls.queries import awaiting
+from incidents.polls.queries import unanswered_polls
 from surgeboard.demo import logins
 from surgeboard.monitoring.alarms import Alarm, most_urgent
 from surgeboard.monitoring.heartbeats import reminders_have_stopped
 
 
-class Frame:
+class BaseTemplateContext:
     def __init__(self, request: HttpRequest) -> None:
         self._request = request
         self.now = timezone.now()
@@ -31,7 +31,7 @@ class Frame:
 
     @cached_property
     def _pressing(self) -> tuple[Acknowledgment | None, bool]:
-        return most_pressing(person_of(self._request))
+        return most_urgent_pending(person_of(self._request))
 
     @property
     def awaited(self) -> Acknowledgment | None:
@@ -44,7 +44,7 @@ class Frame:
 
     @cached_property
     def polls(self) -> list[PolledHospital]:
-        return list(awaiting(actor_of(self._request), self.now)[:3])
+        return list(unanswered_polls(actor_of(self._request), self.now)[:3])
 
     @cached_property
     def hospital(self) -> Facility | None:
@@ -68,5 +68,5 @@ class Frame:
         return not Person.objects.exists()
 
 
-def frame(request: HttpRequest) -> dict[str, Frame]:
-    return {"frame": Frame(request)}
+def base_template(request: HttpRequest) -> dict[str, BaseTemplateContext]:
+    return {"frame": BaseTemplateContext(request)}

@@ -9,8 +9,8 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from facilities.logins.throttle import is_known_browser
-from surgeboard.limits import Allowances
-from surgeboard.middleware import Handler, too_many
+from surgeboard.middleware import Handler, too_many_requests
+from surgeboard.rate_limits import TokenBucketLimiter
 
 LOGIN = "account_login"
 # By route name: those that hash a password when posted, and those that wait for a provider.
@@ -41,8 +41,8 @@ class LoginGate:
 
     def __init__(self, threads: int) -> None:
         self._threads, self._in_use = threads, 0
-        self._failures = Allowances(FAILURES_PER_MINUTE)
-        self._crowd, self._last_was_right = Allowances(CROWD_PER_MINUTE), True
+        self._failures = TokenBucketLimiter(FAILURES_PER_MINUTE)
+        self._crowd, self._last_was_right = TokenBucketLimiter(CROWD_PER_MINUTE), True
         self._flooded_until = float("-inf")
         self._vindicated = 0  # names that were counted as failures, and then logged in
         self._greylist: OrderedDict[int, None] = OrderedDict()
@@ -119,6 +119,6 @@ class LoginLimitsMiddleware:
         known = is_known_browser(request)
         name = request.POST.get("login", "") if route == LOGIN else None
         if not self.gate.enter(known=known, name=name, now=time.monotonic()):
-            return too_many(request, BUSY, RETRY_SECONDS)
+            return too_many_requests(request, BUSY, RETRY_SECONDS)
         vars(request)["login_at_gate"] = {"known": known, "name": name}
         return None

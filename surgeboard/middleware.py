@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 
 from facilities.web import request_limits
 from sheets.limits import MAX_BYTES
-from surgeboard.limits import Allowances
+from surgeboard.rate_limits import TokenBucketLimiter
 
 logger = logging.getLogger(__name__)
 
@@ -20,7 +20,7 @@ Handler = Callable[[HttpRequest], HttpResponse]
 UNUSED_FEATURES = "camera=(), geolocation=(), microphone=(), payment=(), usb=()"
 
 
-def never_store(get_response: Handler) -> Handler:
+def no_store_middleware(get_response: Handler) -> Handler:
     """Keep a proxy or the Back button from showing old figures as current."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
@@ -31,7 +31,7 @@ def never_store(get_response: Handler) -> Handler:
     return middleware
 
 
-def isolate(get_response: Handler) -> Handler:
+def isolation_headers_middleware(get_response: Handler) -> Handler:
     """Keep other sites from embedding an answer, and pages from using the device."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
@@ -52,7 +52,7 @@ class LimitsMiddleware:
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
         self.rate: int = settings.REQUESTS_PER_MINUTE
-        self.allowances = Allowances(self.rate)
+        self.allowances = TokenBucketLimiter(self.rate)
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
@@ -66,10 +66,10 @@ class LimitsMiddleware:
     ) -> HttpResponse | None:
         if limit := _exceeded_size(request):
             return _refuse(request, 413, "Too large", f"A request may be at most {limit:,} bytes.")
-        caller = caller_of(request, view, kwargs) if self.rate else None
+        caller = rate_limit_key(request, view, kwargs) if self.rate else None
         if caller and (wait := self.allowances.spend(caller, time.monotonic())):
             said = f"The limit is {self.rate:,} requests a minute. Try again in a moment."
-            return too_many(request, said, wait)
+            return too_many_requests(request, said, wait)
         try:
             request_limits.check_query(request)
             # The API's parser checks its bodies, and an upload's page reads and bounds its own.
@@ -93,7 +93,7 @@ def _exceeded_size(request: HttpRequest) -> int | None:
     return limit if length > limit else None
 
 
-def caller_of(request: HttpRequest, view: Handler, kwargs: Mapping[str, object]) -> Hashable:
+def rate_limit_key(request: HttpRequest, view: Handler, kwargs: Mapping[str, object]) -> Hashable:
     """Return the key for rate limits: a token, a person or a link.
 
     It is never an IP address, which a whole hospital shares.
@@ -118,7 +118,7 @@ def _is_upload(request: HttpRequest) -> bool:
     return request.resolver_match is not None and request.resolver_match.url_name == "imports"
 
 
-def too_many(request: HttpRequest, said: str, wait: int) -> HttpResponse:
+def too_many_requests(request: HttpRequest, said: str, wait: int) -> HttpResponse:
     response = _refuse(request, 429, "Too many requests", said)
     response["Retry-After"] = wait
     return response

@@ -42,5 +42,5 @@ class SessionStore(db.SessionStore):
         except UpdateError as error:
             if not isinstance(cause := error.__context__, OUTAGES):
                 raise
-            disk_space.note(cause)
+            disk_space.record_write_failure(cause)
             logger.warning("Could not update a session: %s", cause)

@@ -12,9 +12,9 @@ from csp.constants import NONE, SELF
 from django.core.exceptions import ImproperlyConfigured
 
 from facilities.logins.config import limits_from, provider_from
-from regional.maps.tiles import tiles_at
+from regional.maps.tiles import parse_tile_source
 from surgeboard.data_dir import DataDir
-from surgeboard.limits import limit_from
+from surgeboard.rate_limits import limit_from
 
 django_stubs_ext.monkeypatch()
 
@@ -100,8 +100,8 @@ MIDDLEWARE = [
     "surgeboard.compression.CompressionMiddleware",  # before WhiteNoise, to cover static files
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "surgeboard.middleware.never_store",
-    "surgeboard.middleware.isolate",
+    "surgeboard.middleware.no_store_middleware",
+    "surgeboard.middleware.isolation_headers_middleware",
     "surgeboard.middleware.LimitsMiddleware",
     "surgeboard.anonymous_limits.AnonymousLimitsMiddleware",
     "surgeboard.login_limits.LoginLimitsMiddleware",
@@ -112,7 +112,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
-    "facilities.web.forms.background.middleware",
+    "facilities.web.forms.background.background_save_middleware",
     "facilities.logins.middleware.LoginRequiredMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
@@ -190,7 +190,7 @@ METRICS_TOKEN = os.environ.get("SURGEBOARD_METRICS_TOKEN", "").strip()
 
 # Mail. All of it goes through the outbox, which alone talks to MAIL_SERVER.
 
-EMAIL_BACKEND = "alerts.mail.OutboxBackend"
+EMAIL_BACKEND = "alerts.email_backend.OutboxBackend"
 _mail_url = os.environ.get("EMAIL_URL", "")
 if _mail_url and urlsplit(_mail_url).scheme not in env.EMAIL_SCHEMES:
     raise ImproperlyConfigured("EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://")
@@ -217,7 +217,7 @@ except ValueError as error:
 # The map
 
 try:
-    MAP_TILES = tiles_at(
+    MAP_TILES = parse_tile_source(
         os.environ.get("SURGEBOARD_MAP_TILES", ""),
         os.environ.get("SURGEBOARD_MAP_ATTRIBUTION", ""),
         secure=_address.scheme == "https",
@@ -284,7 +284,7 @@ TEMPLATES = [
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
-                "surgeboard.context_processors.frame",
+                "surgeboard.context_processors.base_template",
             ],
         },
     }
@@ -320,9 +320,9 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["facilities.web.api.encoding.JsonParser"],
     "DEFAULT_RENDERER_CLASSES": ["facilities.web.api.encoding.JsonRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "facilities.web.api.pagination.Pages",
+    "DEFAULT_PAGINATION_CLASS": "facilities.web.api.pagination.OrderedCursorPagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "facilities.web.api.errors.handle",
+    "EXCEPTION_HANDLER": "facilities.web.api.errors.api_exception_handler",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
     "URL_FORMAT_OVERRIDE": None,
 }
@@ -353,7 +353,7 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"()": "surgeboard.logs.DiscreetFormatter"}},
+    "formatters": {"plain": {"()": "surgeboard.log_redaction.RedactingFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

@@ -49,7 +49,7 @@ def sweep() -> None:
 def watch_locks() -> None:
     """Find each hospital whose row stays locked, even if no job has anything to do for it."""
     hospitals = Facility.objects.filter(pk__in=locks.locked_facility_ids()).only("name")
-    fault_isolation.confine("watch_locks", hospitals, lambda some: None, lock=True)
+    fault_isolation.run_isolated("watch_locks", hospitals, lambda some: None, lock=True)
 
 
 @task_prerun.connect

@@ -15,7 +15,7 @@ from incidents import urls as incidents
 from regional import urls as regional
 from surgeboard import views
 from surgeboard.monitoring import urls as monitoring
-from surgeboard.reference import SchemaView
+from surgeboard.openapi import SchemaView
 
 _instruments = [import_module(each.urls) for each in INSTRUMENTS if each.urls]
 _api = [
@@ -35,7 +35,7 @@ _api = [
     re_path("", no_such_route),
 ]
 
-handler500 = "surgeboard.failures.server_error"
+handler500 = "surgeboard.error_views.server_error"
 
 urlpatterns = [
     path("", views.start, name="start"),

@@ -15,11 +15,11 @@ from facilities.web.api.fields import (
     CommentField,
     CountField,
     RecordSerializer,
-    Strict,
+    StrictSerializer,
     observed_at_field,
     record_json,
 )
-from facilities.web.api.filters import TrueOrFalse
+from facilities.web.api.filters import StrictBooleanFilter
 from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 from surgeplan.models import DelayReport, LevelChange
 from surgeplan.rules.levels import LEVELS
@@ -28,7 +28,7 @@ from surgeplan.services.activations import change_level
 from surgeplan.services.plan import record_delays
 
 
-class ActivationInputSerializer(Strict):
+class ActivationInputSerializer(StrictSerializer):
     level = serializers.IntegerField(min_value=0, max_value=max(LEVELS), help_text="0 stands down.")
     reason = CommentField()
     drill = serializers.BooleanField(default=False)
@@ -58,7 +58,7 @@ class MinutesSerializer(serializers.Serializer[Any]):
         }
 
 
-class DelaysInputSerializer(Strict, MinutesSerializer):
+class DelaysInputSerializer(StrictSerializer, MinutesSerializer):
     observed_at = observed_at_field()
 
 
@@ -77,7 +77,7 @@ def delays_json(report: DelayReport, facility: Facility) -> dict[str, Any]:
 
 
 class ActivationFilter(filters.FilterSet):  # type: ignore[misc]
-    drill = TrueOrFalse(field_name="activation__drill", help_text="By default, false.")
+    drill = StrictBooleanFilter(field_name="activation__drill", help_text="By default, false.")
 
     def filter_queryset(self, queryset: Any) -> Any:
         return queryset.filter(activation__drill=self.form.cleaned_data["drill"] is True)

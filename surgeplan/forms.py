@@ -9,8 +9,8 @@ from django.utils import timezone
 from facilities.validators import validate_one_line
 from facilities.web.forms.base import ChangesForm, Form
 from facilities.web.forms.conflicts import Conflict
-from facilities.web.forms.fields import CommentField, CountField, MomentField, explained
-from facilities.wording import counted, day_and_clock
+from facilities.web.forms.fields import CommentField, CountField, MomentField, choice_label
+from facilities.wording import count_noun, format_datetime
 from surgeplan.models import Accommodation, SurgePlan
 from surgeplan.rules.checklists import FACTS, LONGEST_STEP, MOST_STEPS, SECTIONS
 from surgeplan.rules.levels import LEVELS
@@ -43,9 +43,9 @@ def level_field(
         widget=forms.RadioSelect,
         error_messages={"required": "Choose a level."},
         choices=[
-            (n, explained(LEVELS[n].name, f"{LEVELS[n].scope}. {LEVELS[n].means}."))
+            (n, choice_label(LEVELS[n].name, f"{LEVELS[n].scope}. {LEVELS[n].means}."))
             if n
-            else (n, explained("Stand down", "The incident is over."))
+            else (n, choice_label("Stand down", "The incident is over."))
             for n in numbers
         ],
     )
@@ -136,7 +136,7 @@ class ListsForm(ChangesForm):
         sent = self.data.get(self[name].html_initial_name)
         was = self.fields[name].to_python(sent) or []
         return Conflict(
-            str(self[name].label), counted(len(was), "line"), _edits(was, self.initial[name])
+            str(self[name].label), count_noun(len(was), "line"), _edits(was, self.initial[name])
         )
 
 
@@ -226,6 +226,6 @@ class DecisionForm(ChangesForm):
             return
         # A term that is missing or backwards gets the service's error, and no question before it.
         if starts_at and ends_at and starts_at < ends_at <= timezone.now():
-            ended = day_and_clock(ends_at, self._record.facility.zone)
+            ended = format_datetime(ends_at, self._record.facility.zone)
             said = f"This permission already ended on {ended}, so it allows no more beds now."
             self.doubts = [{"field": "ends_at", "code": "already_ended", "message": said}]

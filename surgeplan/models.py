@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, Person, Record
-from facilities.wording import counted
+from facilities.wording import count_noun
 from surgeplan.rules import checklists
 from surgeplan.rules.levels import LEVELS, SHIFT_HOURS, Level, name_of
 
@@ -82,7 +82,7 @@ class Activation(models.Model):
         ]
 
     def __str__(self) -> str:
-        return marked(name_of(self.level) if self.level else "Stood down", self.drill)
+        return with_drill_mark(name_of(self.level) if self.level else "Stood down", self.drill)
 
     def get_absolute_url(self) -> str:
         return reverse("incident", args=[self.facility.code, self.pk])
@@ -200,7 +200,7 @@ class Accommodation(Record):
         ]
 
     def __str__(self) -> str:
-        return f"request for {counted(self.beds, 'more bed')}"
+        return f"request for {count_noun(self.beds, 'more bed')}"
 
     def get_absolute_url(self) -> str:
         return reverse("accommodation", args=[self.facility.code, self.pk])
@@ -219,5 +219,5 @@ class Accommodation(Record):
         return "In force" if now < self.ends_at else "Expired"
 
 
-def marked(text: str, drill: bool) -> str:
+def with_drill_mark(text: str, drill: bool) -> str:
     return f"DRILL: {text}" if drill else text

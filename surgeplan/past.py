@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db.models import QuerySet
 
 from facilities.models import Facility
-from facilities.past import changes_since, known, newest_each
+from facilities.past import changes_since, first_id_per_facility, reported_by_then
 from surgeplan.models import LevelChange, SurgePlan
 from surgeplan.queries import SurgeLevel, SurgeLevels
 from surgeplan.rules.levels import LEVELS, SHIFT_HOURS, update_interval
@@ -15,9 +15,9 @@ class PastLevels(SurgeLevels):
     """Read in three queries at most."""
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
-        real = known(LevelChange.objects, at).filter(activation__drill=False)
+        real = reported_by_then(LevelChange.objects, at).filter(activation__drill=False)
         real = real.order_by("-id")  # a change made on a fast clock has too late a time
-        last = LevelChange.objects.filter(pk__in=newest_each(real, facilities))
+        last = LevelChange.objects.filter(pk__in=first_id_per_facility(real, facilities))
         changes = real.filter(activation__in=last.values("activation")).order_by("id")
         found: dict[int, SurgeLevel] = {}
         for pk, level, since, started_at in changes.values_list(

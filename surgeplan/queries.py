@@ -52,13 +52,13 @@ def plan_of(facility: Facility) -> SurgePlan:
     return SurgePlan.objects.filter(facility=facility).first() or SurgePlan(facility=facility)
 
 
-def running(facility: Facility, drill: bool) -> Activation | None:
+def running_activation(facility: Facility, drill: bool) -> Activation | None:
     return facility.activations.filter(drill=drill, ended_at=None).first()
 
 
 def level_in_words(facility: Facility, drill: bool) -> dict[str, str]:
     """The level and the last request for each higher one, which a change of level relies on."""
-    activation = running(facility, drill)
+    activation = running_activation(facility, drill)
     words = {"Level": name_of(activation.level if activation else 0)}
     asked = LevelRequest.objects.filter(facility=facility, drill=drill).select_related("decided_by")
     for level in LEVELS.values():
@@ -68,7 +68,7 @@ def level_in_words(facility: Facility, drill: bool) -> dict[str, str]:
     return words
 
 
-def running_for(actor: Actor, facility: Facility) -> list[Activation]:
+def running_activations_for(actor: Actor, facility: Facility) -> list[Activation]:
     """What is running, for those who work there: the real one first."""
     if not actor.may(Permission.VIEW_HISTORY, facility):
         return []

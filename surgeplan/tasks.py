@@ -1,9 +1,9 @@
 from celery import shared_task
 from django.utils import timezone
 
-from surgeplan.services.accommodations import watch_terms
+from surgeplan.services.accommodations import send_expiry_reminders
 
 
 @shared_task
 def watch_accommodations() -> None:
-    watch_terms(now=timezone.now())
+    send_expiry_reminders(now=timezone.now())

@@ -20,8 +20,9 @@ from facilities.services.people import invite
 from facilities.services.regions import add_region
 from facilities.services.registry import save_facility
 from facilities.services.tokens import issue_token
+from surge.drafting import WorksheetEntry
 from surge.rules.tables import Counts
-from surge.services import Entry, record_worksheet
+from surge.services import record_worksheet
 
 ROOT = Path(__file__).resolve().parent.parent
 NEW_YORK = ZoneInfo("America/New_York")
@@ -70,7 +71,7 @@ def make_person(username, role, place):
 def report(facility, counts=QUIET, period="am", by=None, **entry):
     return record_worksheet(
         actor=Actor(by, "page") if by else Actor.operator(),
-        entry=Entry(facility, period, counts, **entry),
+        entry=WorksheetEntry(facility, period, counts, **entry),
         now=timezone.now(),
     )
 

@@ -13,7 +13,7 @@ from alerts.services.recipients import add_address, add_agency
 from alerts.webhooks.services import add_webhook
 from bscet.services.census import call_round, record_holds
 from bscet.services.committee import hold_meeting
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.disasters import declare_disaster, end_disaster
 from edimpact.services.impact import record_impact
 from edimpact.services.specialties import report_specialty
@@ -49,7 +49,7 @@ def pytest_sessionfinish():
 
 @pytest.fixture(autouse=True)
 def _as_deployed(settings):
-    settings.EMAIL_BACKEND = "alerts.mail.OutboxBackend"  # pytest-django swaps in its own
+    settings.EMAIL_BACKEND = "alerts.email_backend.OutboxBackend"  # pytest-django swaps in its own
     cache.clear()
     clear_process_caches()
 
@@ -155,10 +155,10 @@ def records(hospital, nurse):
     later = now + timedelta(hours=4)
     asked = {"office": "State", "contact": "Desk", "problem": "Crowding", "beds": 10}
     cots = [{"label": "Spare cots", "type": "number"}]
-    poll = polls.ask(
+    poll = polls.create_poll(
         actor=server, region=region, kind="custom", questions=cots, due_at=later, now=now
     )
-    polls.answer(poll=poll, values={"q1": 4}, **at_hospital)
+    polls.answer_poll(poll=poll, values={"q1": 4}, **at_hospital)
     revoke_role(actor=server, grant=make_person("leaver", "viewer", hospital).grants.get(), now=now)
     invited = send_invitation(
         actor=server, place=hospital, role=VIEWER, full_name="Pat Lee", username="pat", now=now
@@ -173,7 +173,7 @@ def records(hospital, nurse):
         "area": units["PACU"],
         "meetings": hold_meeting(notes="Agreed to open the PACU", **at_hospital),
         "worksheets": report(hospital, by=nurse),
-        "ed-impact": record_impact(figures=Figures(20, 10, 11, 2, 3), **at_hospital),
+        "ed-impact": record_impact(figures=ImpactFigures(20, 10, 11, 2, 3), **at_hospital),
         "people": nurse,
         "invitations": invited,
         "join": invited,

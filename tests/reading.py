@@ -27,7 +27,7 @@ def markup_of(response):
         given = dict(re.findall(r'([\w-]+)(?:="([^"]*)")?', match[1]))
         moment = datetime.fromisoformat(given["datetime"])
         if "data-age" in given:
-            return wording.age(moment, now)
+            return wording.format_age(moment, now)
         if "data-near" in given:
             start, end = map(int, given["data-day"].split())
             if start <= now.timestamp() < end:

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from alerts.audience import Audience
-from alerts.kinds import CRITICAL_MARK, DISASTER, FACILITY, Kind
+from alerts.kinds import CRITICAL_MARK, DISASTER, FACILITY, AlertKind
 from alerts.models import Acknowledgment, Agency, Condition
 from alerts.services.sending import Message, send
 from facilities import wording
@@ -23,7 +23,7 @@ class Event:
     """How a facility stands in one respect. It is announced if `state` differs from the last."""
 
     facility: Facility
-    kind: Kind
+    kind: AlertKind
     state: str
     rank: int  # 0 is normal. The kind's levels give the rest.
     headline: str
@@ -36,7 +36,7 @@ class Event:
     ends_at: datetime | None = None  # a new end is announced, though the state is the same
 
 
-def last_states(kind: Kind, facility_ids: Iterable[int] | None = None) -> dict[int, str]:
+def last_states(kind: AlertKind, facility_ids: Iterable[int] | None = None) -> dict[int, str]:
     """Return the state that was last announced, by facility id."""
     found = Condition.objects.filter(kind=kind.key)
     if facility_ids is not None:
@@ -70,7 +70,7 @@ def announce(*, actor: Actor, events: Sequence[Event], now: datetime) -> None:
         send(messages=[_message(actor, *change, audience) for change in news], now=now)
 
 
-def told_of_closure(facility: Facility) -> list[Person]:
+def closure_recipients(facility: Facility) -> list[Person]:
     """Return those who were sent a critical alert that still stands.
 
     Each such alert says that the hospital is closed to ambulances, so they need no other.
@@ -109,7 +109,7 @@ def _message(
     earlier_end = ""
     if (moved := _moved(event, before)) and before.ends_at:
         subject += f" ({moved})"
-        earlier_end = f"It was to end {wording.day_and_clock(before.ends_at, facility.zone)}."
+        earlier_end = f"It was to end {wording.format_datetime(before.ends_at, facility.zone)}."
     phone = f"Phone: {facility.phone}" if facility.phone else ""
     return Message(
         key=_key(after),

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from alerts import pagers
+from alerts import apprise_client
 from alerts.models import EMAIL, Agency, AppriseAddress, Delivery
 from alerts.queries import notices_with_prefix
 from alerts.services.sending import Message, Recipient, send
@@ -40,7 +40,7 @@ def add_agency(
         raise ValidationError({"email": "An agency on this list already has this email."})
     agency.save()
     data = {"name": name, "email": agency.email}
-    journal.note(actor, region, "agency.added", f"Added the agency {agency}", data, now)
+    journal.log(actor, region, "agency.added", f"Added the agency {agency}", data, now)
     return agency
 
 
@@ -51,7 +51,7 @@ def mark_dispatching(*, actor: Actor, agency: Agency, dispatches: bool, now: dat
         summary = (
             f"The agency {agency} is {'now' if dispatches else 'no longer'} told of surge levels"
         )
-        journal.note(actor, agency.region, "agency.marked", summary, {"name": agency.name}, now)
+        journal.log(actor, agency.region, "agency.marked", summary, {"name": agency.name}, now)
 
 
 @transaction.atomic
@@ -59,7 +59,7 @@ def remove_agency(*, actor: Actor, agency: Agency, now: datetime) -> None:
     actor.require(Permission.MANAGE, agency.region)
     if Agency.objects.filter(pk=agency.pk, active=True).update(active=False):
         summary = f"Removed the agency {agency}"
-        journal.note(actor, agency.region, "agency.removed", summary, {"name": agency.name}, now)
+        journal.log(actor, agency.region, "agency.removed", summary, {"name": agency.name}, now)
 
 
 @transaction.atomic
@@ -68,7 +68,7 @@ def add_address(
 ) -> AppriseAddress:
     """Only the administrator may, because an address makes the server connect to any host."""
     actor.require_administrator()
-    service = pagers.service_of(url)
+    service = apprise_client.service_of(url)
     if service is None:
         raise ValidationError({"url": "Give one address that Apprise knows, such as slack://…"})
     address = AppriseAddress(name=name, url=url, service=service)
@@ -76,7 +76,7 @@ def add_address(
     address.clean_fields(exclude=["person", "agency"])
     address.save()
     summary = f"Added the {address.service} address “{address}” for {owner}"
-    journal.note(actor, None, "address.added", summary, {}, now)
+    journal.log(actor, None, "address.added", summary, {}, now)
     return address
 
 
@@ -87,7 +87,7 @@ def remove_address(*, actor: Actor, address: AppriseAddress, now: datetime) -> N
     Delivery.objects.filter(channel=address.channel, state__in=unsent).update(
         state=Delivery.State.DROPPED, last_error="The address was removed."
     )
-    journal.note(actor, None, "address.removed", f"Removed the address “{address}”", {}, now)
+    journal.log(actor, None, "address.removed", f"Removed the address “{address}”", {}, now)
     address.delete()
 
 

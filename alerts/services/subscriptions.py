@@ -35,4 +35,4 @@ def _whose(actor: Actor, place: Place) -> dict[str, Any]:
 def _note(actor: Actor, summary: str, data: Mapping[str, object], now: datetime) -> None:
     # At the person's own place: whom they follow is not the business of a neighbor's supervisor.
     place = actor.grants[0].place if actor.grants else None
-    journal.note(actor, place, "alerts.chosen", summary, data, now)
+    journal.log(actor, place, "alerts.chosen", summary, data, now)

@@ -26,11 +26,13 @@ ROLE_LOST = "Its owner no longer manages this place."
 _IMPORTED = Q(data__has_key="imported") & Q(data__imported=True)
 
 
-def follow_journal(*, now: datetime) -> None:
+def consume_journal(*, now: datetime) -> None:
     running = Webhook.objects.filter(paused_because="")
     webhooks = list(running.select_related("owner", "facility__region", "region"))
     newest = journal.newest_position() if webhooks else 0
-    fault_isolation.confine_each("feed_webhooks", webhooks, lambda each: _follow(each, newest, now))
+    fault_isolation.run_each_isolated(
+        "feed_webhooks", webhooks, lambda each: _follow(each, newest, now)
+    )
 
 
 def _follow(webhook: Webhook, newest: int, now: datetime) -> None:
@@ -46,7 +48,7 @@ def _store_next(webhook: Webhook, reader: Actor, newest: int, now: datetime) -> 
     if pushes.undelivered(webhook).filter(push__test=False).exists():
         return
     entries = _wanted(webhook, reader, newest)
-    page = feed.read(
+    page = feed.read_changes(
         reader, entries, after=webhook.position, through=newest, limit=CHANGES_A_MESSAGE
     )
     if not page.changes and newest - webhook.position < WORTH_PASSING:
@@ -57,13 +59,13 @@ def _store_next(webhook: Webhook, reader: Actor, newest: int, now: datetime) -> 
             pk=webhook.pk, position=webhook.position, paused_because=""
         )
         if unmoved.update(position=page.reached) and page.changes:
-            pushes.store(webhook, page.changes, now)
+            pushes.enqueue(webhook, page.changes, now)
 
 
 def _wanted(webhook: Webhook, reader: Actor, newest: int) -> QuerySet[JournalEntry]:
     """Of a file's rows only each hospital's last, so that live changes do not wait behind them."""
     actions = [action for action, kind in KIND_OF.items() if kind.key in webhook.kinds]
-    entries = feed.visible(reader, [webhook.place]).filter(action__in=actions)
+    entries = feed.visible_entries(reader, [webhook.place]).filter(action__in=actions)
     imported = entries.filter(_IMPORTED, position__gt=webhook.position, position__lte=newest)
     last = imported.values("facility", "action").annotate(last=Max("position")).values("last")
     return entries.filter(~_IMPORTED | Q(position__in=last))

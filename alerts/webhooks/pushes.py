@@ -9,18 +9,18 @@ from django.db.models import QuerySet
 from alerts.models import Delivery, Notice, Push, Webhook
 from facilities.db.queueing import queue_on_commit
 from facilities.web.api.encoding import encode
-from facilities.wording import counted
+from facilities.wording import count_noun
 
 KEPT = 500  # in each webhook's log
 
 
-def store(webhook: Webhook, changes: Sequence[Mapping[str, object]], now: datetime) -> None:
+def enqueue(webhook: Webhook, changes: Sequence[Mapping[str, object]], now: datetime) -> None:
     """In the caller's transaction, which holds the webhook's lock. With no changes it is a test."""
     message_id = f"msg_{uuid4().hex}"
     body = {"type": "changes" if changes else "test", "timestamp": now, "data": changes}
     notice = Notice.objects.create(
         key=f"{webhook.channel}:{message_id}",
-        subject=counted(len(changes), "change") if changes else "Test",
+        subject=count_noun(len(changes), "change") if changes else "Test",
         body=encode(body).decode(),
         created_at=now,
     )
@@ -29,11 +29,11 @@ def store(webhook: Webhook, changes: Sequence[Mapping[str, object]], now: dateti
     )
     Push.objects.create(webhook=webhook, delivery=delivery, message_id=message_id, test=not changes)
     done = webhook.pushes.exclude(delivery__state=Delivery.State.WAITING).order_by("-id")
-    forget(done.values_list("delivery__notice", flat=True)[KEPT:])
+    delete_pushes(done.values_list("delivery__notice", flat=True)[KEPT:])
     queue_on_commit("alerts.tasks.deliver", webhook.channel)
 
 
-def forget(notice_ids: Iterable[int]) -> None:
+def delete_pushes(notice_ids: Iterable[int]) -> None:
     if ids := list(notice_ids):
         Delivery.objects.filter(notice__in=ids).delete()
         Notice.objects.filter(pk__in=ids).delete()
@@ -43,7 +43,7 @@ def undelivered(webhook: Webhook) -> QuerySet[Delivery]:
     return Delivery.objects.filter(push__webhook=webhook).exclude(state=Delivery.State.SENT)
 
 
-def try_again(webhook: Webhook, deliveries: QuerySet[Delivery], now: datetime) -> int:
+def retry_pushes(webhook: Webhook, deliveries: QuerySet[Delivery], now: datetime) -> int:
     # Without the join: PostgreSQL then checks the state again if the row was sent meanwhile.
     unsent = Delivery.objects.filter(pk__in=deliveries).exclude(state=Delivery.State.SENT)
     tried = unsent.update(state=Delivery.State.WAITING, next_attempt_at=now)

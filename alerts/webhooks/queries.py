@@ -31,7 +31,7 @@ def reader_for(webhook: Webhook) -> Actor | None:
     )
 
 
-def keepers(webhook: Webhook) -> list[Person]:
+def people_to_notify(webhook: Webhook) -> list[Person]:
     """Who should hear that it has stopped: its owner, or else the place's own managers."""
     if reader_for(webhook):
         return [webhook.owner]

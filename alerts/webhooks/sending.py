@@ -7,11 +7,11 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from alerts import lanes
+from alerts import channel_threads
 from alerts.models import Attempt, Push, Webhook
 from alerts.webhooks import queries, services
+from alerts.webhooks.http_client import WebhookResponse, post
 from alerts.webhooks.journal_consumer import ROLE_LOST
-from alerts.webhooks.posting import Answer, post
 from alerts.webhooks.signing import signed_headers
 from facilities.access import Actor
 
@@ -19,16 +19,16 @@ PATIENCE = timedelta(days=3)
 ATTEMPTS_KEPT = 20  # of each message
 
 
-def attempt(push: Push, body: bytes) -> Answer:
+def attempt(push: Push, body: bytes) -> WebhookResponse:
     webhook, now = push.webhook, timezone.now()
     if queries.reader_for(webhook) is None:
         services.pause(actor=Actor.system(), webhook=webhook, because=ROLE_LOST, now=now)
-        return Answer(None, ROLE_LOST)
+        return WebhookResponse(None, ROLE_LOST)
     keys = [webhook.secret]
     if webhook.old_secret_until and now < webhook.old_secret_until:
         keys.append(webhook.old_secret)
     headers = signed_headers(message_id=push.message_id, body=body, keys=keys, now=now)
-    with lanes.off_the_database():
+    with channel_threads.without_connection():
         answer = post(webhook.url, body, headers, settings.WEBHOOK_ALLOWED_NETWORKS)
     if because := _record(push, answer, now):
         services.pause(actor=Actor.system(), webhook=webhook, because=because, now=now)
@@ -36,7 +36,7 @@ def attempt(push: Push, body: bytes) -> Answer:
 
 
 @transaction.atomic
-def _record(push: Push, answer: Answer, now: datetime) -> str:
+def _record(push: Push, answer: WebhookResponse, now: datetime) -> str:
     """Log the attempt. Returns the reason to pause, if there is one."""
     webhook = Webhook.objects.select_for_update().filter(pk=push.webhook_id).first()
     if webhook is None:

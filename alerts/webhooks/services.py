@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404
 from alerts.models import Delivery, Webhook
 from alerts.services.recipients import TESTS_AN_HOUR
 from alerts.services.sending import Message, send
-from alerts.webhooks import guard, pushes, queries
+from alerts.webhooks import pushes, queries, ssrf_guard
 from alerts.webhooks.signing import new_secret
 from facilities import journal
 from facilities.access import Actor
@@ -37,8 +37,8 @@ def add_webhook(
     """A caller that is in a transaction reads the journal's `position` first, outside it."""
     actor.require(Permission.MANAGE, place)
     try:
-        guard.target_of(url, settings.WEBHOOK_ALLOWED_NETWORKS)
-    except guard.ForbiddenError as error:
+        ssrf_guard.target_of(url, settings.WEBHOOK_ALLOWED_NETWORKS)
+    except ssrf_guard.ForbiddenError as error:
         raise ValidationError({"url": str(error)}) from None
     if not kinds or set(kinds) - {kind.key for kind in KINDS}:
         raise ValidationError({"kinds": "Choose at least one kind of change from the list."})
@@ -56,7 +56,7 @@ def add_webhook(
         exclude=["facility", "region", "old_secret_until", "failing_since", "delivered_at"]
     )
     with transaction.atomic():
-        journal.take_turn("webhooks")
+        journal.lock_cursor("webhooks")
         others = queries.webhooks_at(place)
         if others.filter(url=url).exists():
             raise ValidationError({"url": f"{place} already has a webhook with this address."})
@@ -98,7 +98,7 @@ def pause(*, actor: Actor, webhook: Webhook, because: str, now: datetime) -> Non
             body=f"{subject}. {because} It gets no changes until someone resumes it.",
             link=webhook.get_absolute_url(),
             link_text="See its log",
-            people=queries.keepers(webhook),
+            people=queries.people_to_notify(webhook),
         )
         send(messages=[message], now=now)
 
@@ -111,7 +111,7 @@ def resume(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
         return
     webhook.owner, webhook.paused_because, webhook.failing_since = _person(actor), "", None
     webhook.save()
-    pushes.try_again(webhook, pushes.undelivered(webhook).filter(push__test=False), now)
+    pushes.retry_pushes(webhook, pushes.undelivered(webhook).filter(push__test=False), now)
     _note(actor, webhook, "webhook.resumed", "Resumed", now)
 
 
@@ -119,7 +119,7 @@ def resume(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
 def remove_webhook(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
     webhook = _hold(actor, webhook)
     _note(actor, webhook, "webhook.removed", "Removed", now)
-    pushes.forget(webhook.pushes.values_list("delivery__notice", flat=True))
+    pushes.delete_pushes(webhook.pushes.values_list("delivery__notice", flat=True))
     webhook.delete()
 
 
@@ -130,20 +130,20 @@ def send_test(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
     recent = webhook.pushes.filter(test=True, delivery__notice__created_at__gt=since)
     if recent.count() >= TESTS_AN_HOUR:
         raise ValidationError(f"It can get {TESTS_AN_HOUR} tests in an hour. Try again later.")
-    pushes.store(webhook, [], now)
+    pushes.enqueue(webhook, [], now)
 
 
 @transaction.atomic
 def retry(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
     webhook = _hold_running(actor, webhook)
-    if not pushes.try_again(webhook, pushes.undelivered(webhook).filter(push__test=False), now):
+    if not pushes.retry_pushes(webhook, pushes.undelivered(webhook).filter(push__test=False), now):
         raise ValidationError("Nothing is waiting.")
 
 
 def _hold(actor: Actor, webhook: Webhook) -> Webhook:
     actor.require(Permission.MANAGE, webhook.place)
     # The facility first, as its journal entry will need it.
-    locks.lock([webhook.facility_id] if webhook.facility_id else [])
+    locks.lock_facilities([webhook.facility_id] if webhook.facility_id else [])
     return get_object_or_404(Webhook.objects.select_for_update(), pk=webhook.pk)
 
 
@@ -162,4 +162,4 @@ def _person(actor: Actor) -> Person:
 
 def _note(actor: Actor, webhook: Webhook, action: str, did: str, now: datetime) -> None:
     summary = f"{did} the webhook “{webhook}”"
-    journal.note(actor, webhook.place, action, summary, {"id": webhook.pk}, now)
+    journal.log(actor, webhook.place, action, summary, {"id": webhook.pk}, now)

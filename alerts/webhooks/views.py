@@ -14,9 +14,9 @@ from alerts.webhooks.forms import WebhookForm
 from facilities import journal
 from facilities.access import actor_of
 from facilities.roles import Permission
-from facilities.web.forms.base import Form, Saved, save, save_button
-from facilities.web.forms.session_drafts import typed
-from facilities.web.pages import form_page, page_of, place_at
+from facilities.web.forms.base import Form, SaveResult, save, save_button
+from facilities.web.forms.session_drafts import posted_or_draft
+from facilities.web.pages import form_page, paginate, place_at
 from facilities.web.url_patterns import place_url
 
 
@@ -27,10 +27,10 @@ def webhooks(request: HttpRequest, **key: str) -> HttpResponse:
     position = journal.newest_position() if form.is_bound else None
     added: list[Webhook] = []
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         given = {"place": place, "position": position, **form.answers()}
         added.append(services.add_webhook(actor=actor_of(request), now=now, **given))
-        return Saved(added[0].get_absolute_url(), f"Added {added[0]}, with a signing secret.")
+        return SaveResult(added[0].get_absolute_url(), f"Added {added[0]}, with a signing secret.")
 
     context = {"place": place, "form": form, "webhooks": queries.webhooks_at(place), "now": now}
     saved = save(request, form, act=act, show=lambda: _secret_page(request, added[0]))
@@ -43,14 +43,14 @@ def webhook(request: HttpRequest, pk: int) -> HttpResponse:
         return _rotate(request, found)
     if request.method == "POST":
         return save_button(request, act=partial(_press, request, found), back_to=request.path)
-    page = page_of(request, queries.log_of(found), size=25)
+    page = paginate(request, queries.log_of(found), size=25)
     context = {"place": found.place, "webhook": found, "page": page, "now": timezone.now()}
     return render(request, "alerts/webhook.html", context)
 
 
 def remove(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(queries.managed_by(actor_of(request)), pk=pk)
-    form = Form(typed(request))
+    form = Form(posted_or_draft(request))
     return save(request, form, act=partial(_remove, request, found)) or form_page(
         request,
         form,
@@ -62,18 +62,18 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _remove(request: HttpRequest, found: Webhook) -> Saved:
+def _remove(request: HttpRequest, found: Webhook) -> SaveResult:
     services.remove_webhook(actor=actor_of(request), webhook=found, now=timezone.now())
-    return Saved(place_url("webhooks", found.place), f"Removed {found}.")
+    return SaveResult(place_url("webhooks", found.place), f"Removed {found}.")
 
 
 def _rotate(request: HttpRequest, found: Webhook) -> HttpResponse:
     actor, form, seen = actor_of(request), Form(request.POST), request.POST["rotate"]
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         services.rotate_secret(actor=actor, webhook=found, seen=seen, now=timezone.now())
         found.refresh_from_db()
-        return Saved(request.path, f"Replaced the secret of {found}.")
+        return SaveResult(request.path, f"Replaced the secret of {found}.")
 
     if saved := save(request, form, act=act, show=lambda: _secret_page(request, found)):
         return saved
@@ -82,22 +82,22 @@ def _rotate(request: HttpRequest, found: Webhook) -> HttpResponse:
     return redirect(found)
 
 
-def _press(request: HttpRequest, found: Webhook) -> Saved:
+def _press(request: HttpRequest, found: Webhook) -> SaveResult:
     actor, now, asked = actor_of(request), timezone.now(), request.POST
     if "remove" in asked:
         return _remove(request, found)
     if "pause" in asked:
         services.pause(actor=actor, webhook=found, because=f"Paused by {actor.person}.", now=now)
-        return Saved(request.path, f"Paused {found}.")
+        return SaveResult(request.path, f"Paused {found}.")
     if "resume" in asked:
         services.resume(actor=actor, webhook=found, now=now)
-        return Saved(request.path, f"Resumed {found}. It will get the changes that it missed.")
+        return SaveResult(request.path, f"Resumed {found}. It will get the changes that it missed.")
     if "retry" in asked:
         services.retry(actor=actor, webhook=found, now=now)
-        return Saved(request.path, "Trying again. Reload to see how it went.")
+        return SaveResult(request.path, "Trying again. Reload to see how it went.")
     if "test" in asked:
         services.send_test(actor=actor, webhook=found, now=now)
-        return Saved(request.path, "A test is on its way. Reload to see how it went.")
+        return SaveResult(request.path, "A test is on its way. Reload to see how it went.")
     raise ValidationError("Nothing was done. Press one of the buttons below.")
 
 

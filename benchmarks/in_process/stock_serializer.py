@@ -22,9 +22,9 @@ from edimpact.api.impact import impact_json
 from edimpact.api.specialties import specialties_json
 from edimpact.queries import EdStatuses
 from facilities.models import Facility
-from facilities.queries import on_board
+from facilities.queries import active_facilities_in
 from facilities.roles import Permission
-from facilities.web.api.fields import local
+from facilities.web.api.fields import local_time
 from facilities.web.api.views import ApiView
 from hospital.api import free_json
 from hospital.free_beds import free_by_type
@@ -33,10 +33,10 @@ from regional.board.api import summary_json
 from regional.board.ordering import worst_first
 from regional.board.totals import summarize
 from statewide.api import standing_json
-from statewide.queries import Standings
+from statewide.queries import StatewideStatuses
 from surge.api.serializers import reading_json
 from surge.models import Worksheet
-from surge.queries import Report, WorksheetStatuses
+from surge.queries import WorksheetStatuses, WorksheetSummary
 from surge.rules.timing import EXTRA
 from surgeplan.queries import SurgeLevels
 
@@ -59,7 +59,11 @@ class LatestWorksheets(WorksheetStatuses):
         self.records = {}
         for each in Worksheet.objects.filter(pk__in=last).select_related("reported_by", "facility"):
             self.records[each.facility_id] = each
-            self._rows[each.facility_id] = (*last[each.pk], *each.counts, *Report.of(each)[:-2])
+            self._rows[each.facility_id] = (
+                *last[each.pk],
+                *each.counts,
+                *WorksheetSummary.of(each)[:-2],
+            )
 
 
 class StockWorksheet(serializers.ModelSerializer[Worksheet]):
@@ -108,7 +112,7 @@ class StockFacility(serializers.ModelSerializer[Facility]):
     def to_representation(self, instance: Facility) -> dict[str, Any]:
         status: HospitalStatus = vars(instance)["now"]
         ed = status.ed
-        since = {"since": local(ed.current.impact_since, instance)}
+        since = {"since": local_time(ed.current.impact_since, instance)}
         with timezone.override(instance.zone):
             return super().to_representation(instance) | {
                 "ed_impact": ed.impact and impact_json(ed.impact, instance) | since,
@@ -126,10 +130,12 @@ class StockStatus(ApiView):
     renderer_classes = (JSONRenderer,)
 
     def get(self, request: Request, slug: str) -> Response:
-        facilities = on_board(self.actor, self.actor.region(slug, Permission.VIEW_STATUS))
+        facilities = active_facilities_in(
+            self.actor, self.actor.region(slug, Permission.VIEW_STATUS)
+        )
         now = timezone.now()
         latest = LatestWorksheets(facilities, now)
-        others = (read(facilities, now) for read in (Standings, EdStatuses, Offers))
+        others = (read(facilities, now) for read in (StatewideStatuses, EdStatuses, Offers))
         instruments = Instruments._make([latest, *others, SurgeLevels(facilities)])
         found = worst_first([instruments.status(facility) for facility in facilities])
         for status in found:

@@ -9,15 +9,15 @@ from rest_framework.response import Response
 
 from bscet.models import Census, HouseCount
 from bscet.queries import house_of
-from bscet.rules.census import FIELDS, HOUSE, house_doubts
-from bscet.services.census import Counted, record_census, record_holds
+from bscet.rules.census import FIELDS, HOUSE, house_warnings
+from bscet.services.census import CensusEntry, record_census, record_holds
 from facilities.models import Facility
 from facilities.queries import history_of
 from facilities.roles import Permission
 from facilities.web.api.fields import (
     CountField,
     RecordSerializer,
-    Strict,
+    StrictSerializer,
     WarningSerializer,
     observed_at_field,
     record_json,
@@ -33,7 +33,7 @@ class CountSerializer(serializers.Serializer[Any]):
         }
 
 
-class CensusInputSerializer(Strict, CountSerializer):
+class CensusInputSerializer(StrictSerializer, CountSerializer):
     """Left out, `blocked` and `additional_open` keep their last values. The others are zero."""
 
     unit = serializers.CharField(max_length=200, help_text="Its name.")
@@ -53,7 +53,7 @@ class HouseFiguresSerializer(serializers.Serializer[Any]):
         }
 
 
-class HoldsInputSerializer(Strict, HouseFiguresSerializer):
+class HoldsInputSerializer(StrictSerializer, HouseFiguresSerializer):
     """One that is left out, or null, keeps its value and its age."""
 
     observed_at = observed_at_field()
@@ -105,7 +105,7 @@ class Censuses(ApiView):
     def _record(self, facility: Facility) -> dict[str, Any]:
         body = self.body(CensusInputSerializer)
         unit, observed_at = body.pop("unit"), body.pop("observed_at", None)
-        counted = Counted(unit, body, observed_at)
+        counted = CensusEntry(unit, body, observed_at)
         census = record_census(
             actor=self.actor, facility=facility, counted=counted, now=timezone.now()
         )
@@ -143,5 +143,5 @@ class Holds(ApiView):
             observed_at=body.get("observed_at"),
             now=now,
         )
-        warnings = list(house_doubts(values, house_of(facility, now).units))
+        warnings = list(house_warnings(values, house_of(facility, now).units))
         return holds_json(record, facility) | {"warnings": warnings}

@@ -22,11 +22,11 @@ from bscet.services.plan import (
 )
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.web.api.fields import CountField, Strict, local
+from facilities.web.api.fields import CountField, StrictSerializer, local_time
 from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 
 
-class ServiceFieldsSerializer(Strict):
+class ServiceFieldsSerializer(StrictSerializer):
     name = serializers.CharField(max_length=80)
     tier = serializers.ChoiceField(list(TIERS), required=False)
     bed_type = serializers.ChoiceField(list(BED_TYPES), required=False)
@@ -65,7 +65,7 @@ class OpeningSerializer(CensusInputSerializer):
     observed_at = None  # type: ignore[assignment]
 
 
-class ClosingSerializer(Strict):
+class ClosingSerializer(StrictSerializer):
     unit = serializers.CharField(max_length=200)
 
 
@@ -82,7 +82,7 @@ def unit_json(unit: Unit, facility: Facility, now: datetime) -> dict[str, Any]:
         "service": unit.service.name,
         "open": unit.is_open,
         "census": state.count and state.count._asdict(),
-        "observed_at": local(state.observed_at, facility),
+        "observed_at": local_time(state.observed_at, facility),
     }
 
 

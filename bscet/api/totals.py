@@ -10,14 +10,14 @@ from rest_framework.response import Response
 
 from bscet.api.census import HouseFiguresSerializer
 from bscet.queries import house_of
+from bscet.response_tool_data import response_tool_data
 from bscet.rules.census import HOUSE
 from bscet.rules.offer import Offer
-from bscet.rules.response import Line
+from bscet.rules.response import ResponseLine
 from bscet.rules.units import BED_TYPES
-from bscet.snapshots import snapshot
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.web.api.fields import local
+from facilities.web.api.fields import local_time
 from facilities.web.api.views import ApiView
 
 TYPES = list(BED_TYPES)
@@ -33,7 +33,7 @@ class LineSerializer(serializers.Serializer[Any]):
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | {
             name: serializers.IntegerField(allow_null=default is None)
-            for name, default in Line._field_defaults.items()
+            for name, default in ResponseLine._field_defaults.items()
         }
 
 
@@ -80,7 +80,7 @@ class BedsSerializer(BedsOfTypeSerializer, HouseFiguresSerializer):
 def offer_json(offer: Offer, facility: Facility) -> dict[str, Any]:
     def counted(of: Any) -> dict[str, Any]:
         figures = {name: getattr(of, name) for name in ("available", "units", "counted", "stale")}
-        return figures | {"observed_at": local(of.observed_at, facility)}
+        return figures | {"observed_at": local_time(of.observed_at, facility)}
 
     return {
         **counted(offer),
@@ -100,4 +100,4 @@ class ResponseTool(ApiView):
     def get(self, request: Request, code: str) -> Response:
         """Beds and staff by service. The ratios are disaster minimums, not everyday staffing."""
         facility = self.actor.facility(code, Permission.VIEW_HISTORY)
-        return Response(snapshot(house_of(facility, timezone.now())))
+        return Response(response_tool_data(house_of(facility, timezone.now())))

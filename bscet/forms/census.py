@@ -13,19 +13,19 @@ from bscet.rules.census import (
     FIELDS,
     HOUSE,
     MOVEMENTS,
-    complete,
-    doubts,
-    house_doubts,
-    impossible,
+    complete_count,
+    count_errors,
+    house_warnings,
+    unit_warnings,
 )
 from bscet.rules.units import UnitState
-from bscet.services.census import Counted
+from bscet.services.census import CensusEntry
 from facilities.counts import MISSING, parse_count
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.web.forms.base import ChangesForm, Form
 from facilities.web.forms.fields import CountField
 from facilities.web.forms.grid import GridForm, GridRow
-from facilities.wording import counted
+from facilities.wording import count_noun
 
 # A count made this soon after the last corrects it, so its discharges are taken to still hold.
 CORRECTING = timedelta(minutes=30)
@@ -33,21 +33,24 @@ CORRECTING = timedelta(minutes=30)
 CORRECTING_DOWN = timedelta(minutes=5)
 
 
-def asked_of(unit: UnitState, may_plan: bool) -> list[str]:
+def fields_for(unit: UnitState, may_plan: bool) -> list[str]:
     left_out = {"additional_open"} if not (may_plan and unit.additional) else set()
     return [name for name in FIELDS if name not in (left_out if unit.is_open else CARRIED)]
 
 
-def carried(unit: UnitState) -> dict[str, int | None]:
+def initial_count(unit: UnitState) -> dict[str, int | None]:
     """A zero is left blank, since a 1 typed before it would make 10."""
-    count = complete({"occupied": 0}, unit, unit.count)
+    count = complete_count({"occupied": 0}, unit, unit.count)
     return {name: getattr(count, name) or None for name in CARRIED}
 
 
 def stored_for(unit: UnitState) -> dict[str, int | None]:
     """What a form opens with. Discharges and transfers lapse when their count goes stale."""
     last = None if unit.stale else unit.count
-    return {**{name: getattr(last, name, None) or None for name in MOVEMENTS}, **carried(unit)}
+    return {
+        **{name: getattr(last, name, None) or None for name in MOVEMENTS},
+        **initial_count(unit),
+    }
 
 
 def can_amend(unit: UnitState) -> bool:
@@ -62,17 +65,17 @@ def counted_at(form: Form, now: datetime) -> datetime | None:
 
 
 def with_count(unit: UnitState, values: dict[str, int]) -> UnitState:
-    return replace(unit, count=complete(values, unit, unit.count), stale=False)
+    return replace(unit, count=complete_count(values, unit, unit.count), stale=False)
 
 
-def as_typed(unit: UnitState, data: Any, prefix: str = "") -> UnitState | None:
+def preview_unit(unit: UnitState, data: Any, prefix: str = "") -> UnitState | None:
     """The unit as it would stand with what has been typed, once that can be read and be true."""
     with suppress(ValueError):
         typed = {name: data[prefix + name].strip() for name in FIELDS if prefix + name in data}
         cells = {name: parse_count(text) if text else None for name, text in typed.items()}
         if cells.get("occupied") is not None or (cells and can_amend(unit)):
             after = with_count(unit, _values(unit, cells, changed=cells))
-            return after if after.count and not impossible(after.count, unit) else None
+            return after if after.count and not count_errors(after.count, unit) else None
     return None
 
 
@@ -89,7 +92,7 @@ class CensusForm(ChangesForm):
         super().__init__(data)
         self.unit, self._now = unit, now
         self.can_amend = can_amend(unit) and not opening
-        for name in asked_of(unit, may_plan):
+        for name in fields_for(unit, may_plan):
             label, means = FIELDS[name]
             required = name == "occupied" and not self.can_amend
             self.fields[name] = CountField(label=label, help_text=means, required=required)
@@ -98,7 +101,7 @@ class CensusForm(ChangesForm):
         just_stale = self.is_bound and unit.stale
         # The last count of an empty area may be months old, though it is not stale.
         reopening = opening and not unit.has_patients
-        self.open_on(carried(unit) if just_stale or reopening else stored_for(unit))
+        self.open_on(initial_count(unit) if just_stale or reopening else stored_for(unit))
 
     def start_at(self, name: str) -> None:
         if name in self.fields and not self.is_bound:
@@ -111,15 +114,15 @@ class CensusForm(ChangesForm):
 
     @property
     def after(self) -> UnitState | None:
-        return as_typed(self.unit, self.data)
+        return preview_unit(self.unit, self.data)
 
     def values(self) -> dict[str, int]:
         return _values(self.unit, self.answers(), self.changed_data)
 
-    def counted(self, now: datetime) -> Counted:
+    def counted(self, now: datetime) -> CensusEntry:
         kept = self.cleaned_data["occupied"] is None
         at = self.unit.observed_at if kept else counted_at(self, now)
-        return Counted(self.unit.id, self.values(), at, amends=kept)
+        return CensusEntry(self.unit.id, self.values(), at, amends=kept)
 
     def clean(self) -> None:
         if self.errors:
@@ -157,13 +160,13 @@ class CensusGrid(GridForm):
             stored |= {name: sent.get(f"{row_id}-{name}") for name in MOVEMENTS}
         return GridRow(row_id, unit.name, columns, stored, unit)
 
-    def counts(self) -> dict[str, Counted]:
+    def counts(self) -> dict[str, CensusEntry]:
         found = {}
         for row_id, changed in self.changes().items():
             unit, cells = self.units[row_id], self.values_of(row_id)
             kept = cells["occupied"] is None
             at = unit.observed_at if kept else counted_at(self, self._now)
-            found[row_id] = Counted(unit.id, _values(unit, cells, changed), at, amends=kept)
+            found[row_id] = CensusEntry(unit.id, _values(unit, cells, changed), at, amends=kept)
         return found
 
     def clean(self) -> None:
@@ -199,14 +202,14 @@ class HoldsForm(Form):
         return {name: count for name, count in self.answers().items() if count is not None}
 
     def clean(self) -> None:
-        self.doubts = list(house_doubts(self.values(), self._units))
+        self.doubts = list(house_warnings(self.values(), self._units))
 
 
 def _check(form: Form, after: UnitState, prefix: str = "") -> None:
     assert after.count is not None
-    for name, said in impossible(after.count, after).items():
+    for name, said in count_errors(after.count, after).items():
         form.add_error(prefix + name if prefix + name in form.fields else None, said)
-    found = list(doubts(after))
+    found = list(unit_warnings(after))
     for doubt in found:
         doubt["field"] = prefix + doubt["field"]
     form.doubts = [*form.doubts, *found]
@@ -223,10 +226,14 @@ def _check_discharges(
     fewer = (changes["occupied"] or 0) < unit.count.occupied
     if not unit.observed_at or now - unit.observed_at > (CORRECTING_DOWN if fewer else CORRECTING):
         said = (
-            f"{unit.name} still shows {counted(waiting, 'confirmed discharge')} from its last "
+            f"{unit.name} still shows {count_noun(waiting, 'confirmed discharge')} from its last "
             "count. If any has left, change that figure."
         )
-        doubt: Doubt = {"field": prefix + "discharges", "code": "old_discharges", "message": said}
+        doubt: PlausibilityWarning = {
+            "field": prefix + "discharges",
+            "code": "old_discharges",
+            "message": said,
+        }
         form.doubts = [*form.doubts, doubt]
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from bscet.queries import House
-from bscet.readiness import Binder
+from bscet.readiness import ReadinessSheets
 from bscet.rules.sheets import SHEETS, Row, has_entries, isolation_rooms
 from bscet.rules.units import UnitState
-from facilities.wording import counted, listed
+from facilities.wording import count_noun, join_with_and
 
 
 class Losses:
     def __init__(self, house: House) -> None:
-        self.house, self._binder = house, Binder(house.facility, house.units)
+        self.house, self._binder = house, ReadinessSheets(house.facility, house.units)
 
     def rooms(self, unit: UnitState) -> dict[str, Row]:
         """The unit's isolation rooms by id, or none if nothing has been entered for any."""
@@ -23,18 +23,19 @@ class Losses:
         """Nothing, for a unit that could simply be typed in again."""
         lost = list(self._held_by(unit))
         return (
-            f"Removing {unit.name} cannot be undone. It takes away {listed(lost)}." if lost else ""
+            f"Removing {unit.name} cannot be undone. It takes away {join_with_and(lost)}."
+            if lost
+            else ""
         )
 
     def of_service(self, units: Sequence[UnitState]) -> str:
-        named = ", ".join(f"{u.name} ({counted(u.max_capacity, 'bed')})" for u in units)
-        return (
-            f"Removing {units[0].service.name} also removes {counted(len(units), 'unit')}: {named}."
-        )
+        named = ", ".join(f"{u.name} ({count_noun(u.max_capacity, 'bed')})" for u in units)
+        how_many = count_noun(len(units), "unit")
+        return f"Removing {units[0].service.name} also removes {how_many}: {named}."
 
     def _held_by(self, unit: UnitState) -> Iterator[str]:
         if unit.count and unit.open_beds:
-            yield f"its {counted(unit.open_beds, 'open bed')}"
+            yield f"its {count_noun(unit.open_beds, 'open bed')}"
         if self._binder.readiness_of(unit).approved:
             yield "its approval for use"
         for sheet in SHEETS.values():

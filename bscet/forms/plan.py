@@ -15,7 +15,7 @@ from bscet.services.plan import HIGHEST_OCCUPANCY, RATIOS, THRESHOLDS, PlanEdito
 from facilities.web.forms.base import ChangesForm
 from facilities.web.forms.fields import CountField
 from facilities.web.forms.grid import Columns, GridForm, GridRow, LongSelect
-from facilities.wording import counted
+from facilities.wording import count_noun
 
 BLANK_ROWS = 5
 OWN_SERVICE = {f"own{tier}": tier for tier in (2, 3)}
@@ -240,7 +240,7 @@ class ThresholdsForm(ChangesForm):
             said = f"At {percent}%, no alert comes until there are more patients than beds."
             unlikely["occupancy_percent"] = said
         if 0 < self._icu_beds <= (changes.get("icu_beds_left") or 0):
-            beds = counted(self._icu_beds, "critical care bed")
+            beds = count_noun(self._icu_beds, "critical care bed")
             unlikely["icu_beds_left"] = (
                 f"The plan has only {beds}, so this would always be reached."
             )

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from bscet.models.plan import name_key
-from bscet.rules.sheets import HEAD, Column, Row, Sheet, has_entries
+from bscet.rules.sheets import HEAD, ReadinessColumn, ReadinessSheet, Row, has_entries
 from facilities.web.forms.base import Form
 from facilities.web.forms.fields import CommentField, CountField, DayField
 from facilities.web.forms.grid import Columns, GridForm, GridRow
@@ -21,7 +21,7 @@ _FIELDS: dict[str, Callable[..., forms.Field]] = {
 }
 
 
-def _field(column: Column) -> Callable[[], forms.Field]:
+def _field(column: ReadinessColumn) -> Callable[[], forms.Field]:
     if column.kind == "choice":
         choices = [(choice, choice) for choice in ("", *column.choices)]
         return partial(forms.ChoiceField, label=column.label, choices=choices, required=False)
@@ -29,11 +29,13 @@ def _field(column: Column) -> Callable[[], forms.Field]:
 
 
 class SheetForm(GridForm):
-    def __init__(self, data: Any, *, sheet: Sheet, rows: Mapping[str, Row]) -> None:
+    def __init__(self, data: Any, *, sheet: ReadinessSheet, rows: Mapping[str, Row]) -> None:
         own = {column.key: _field(column) for column in sheet.columns}
         item: Columns = {"item": partial(CommentField, label=sheet.item)}
         named = own if sheet.fixed else {**item, **own}
-        remove = {} if sheet.fixed else {"removed": _field(Column("removed", "Remove", "tick"))}
+        remove = (
+            {} if sheet.fixed else {"removed": _field(ReadinessColumn("removed", "Remove", "tick"))}
+        )
         head = {column.key: _field(column) for column in sheet.head}
         grid = [GridRow(HEAD, sheet.title, head, _shown(rows.get(HEAD, {})))]
         grid += [

@@ -5,31 +5,31 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 
-from bscet.importing.names import speller
+from bscet.importing.names import name_normalizer
 from bscet.models.plan import name_key
 from bscet.queries import house_of, units_of
 from bscet.rules.census import FIELDS
-from bscet.services.census import Counted, record_censuses
+from bscet.services.census import CensusEntry, record_censuses
 from facilities.access import Actor
 from facilities.importing.columns import Parser, parse_count_cell
 from facilities.importing.outcome import (
-    Outcome,
+    ImportOutcome,
     Progress,
     all_or_nothing,
-    checking,
     no_progress,
-    refuse,
+    refuse_row,
+    with_progress,
 )
 from facilities.models import Facility
-from facilities.wording import counted, day_and_clock
+from facilities.wording import count_noun, format_datetime
 from sheets.cells import is_unknown
-from sheets.dates import DateOrder, parse_datetime, settle_order
-from sheets.headers import Layout
+from sheets.dates import DateOrder, infer_date_order, parse_datetime
+from sheets.headers import FileLayout
 from sheets.problems import SheetError, quote, sample
-from sheets.records import Record, Review
+from sheets.records import ParsedRow, RowReview
 from sheets.table import Table
 
-LAYOUT = Layout(
+LAYOUT = FileLayout(
     required=("unit", "occupied"),
     optional=(*(name for name in FIELDS if name != "occupied"), "observed_at"),
     aliases={"unit": ("Unit name",), "occupied": ("Occupied beds",), "blocked": ("Blocked beds",)},
@@ -54,24 +54,24 @@ def import_census(
     dry_run: bool = False,
     skip_invalid: bool = False,
     progress: Progress = no_progress,
-) -> Outcome:
+) -> ImportOutcome:
     """Raises SheetError if no row could be read."""
     names = {name_key(name): name for name in units_of(facility).values_list("name", flat=True)}
     if not names:
         raise SheetError(f"{facility} has no bed plan yet. Import its units first.")
     table = table.keeping(lambda label: name_key(label) in names)
-    order = date_order or settle_order(table.column("observed_at"))
+    order = date_order or infer_date_order(table.column("observed_at"))
     dated = "observed_at" in table.headers
-    spell = speller(names.values())
+    spell = name_normalizer(names.values())
 
     def find(text: str) -> str:
         if (key := name_key(spell(text))) not in names:
             raise ValueError(f"The plan has no unit {quote(text)}.")
         return names[key]
 
-    review: Review[_Slot] = Review(table)
-    outcome = Outcome(len(table.rows), review.problems, [*table.notes])
-    for record in checking(review, outcome.rows, progress):
+    review: RowReview[_Slot] = RowReview(table)
+    outcome = ImportOutcome(len(table.rows), review.problems, [*table.notes])
+    for record in with_progress(review, outcome.rows, progress):
         if not record.problems and all(is_unknown(record.text(name)) for name in FIELDS):
             outcome.empty += 1
         else:
@@ -82,7 +82,7 @@ def import_census(
     counts = [_counted(slot, agreed[slot]) for slot in slots]
 
     if not dated:
-        when = day_and_clock(now, facility.zone)
+        when = format_datetime(now, facility.zone)
         outcome.notes.append(f"Taken as counted now, {when}: the file has no observed_at column.")
     with all_or_nothing(outcome, dry_run=dry_run, skip_invalid=skip_invalid):
         results = record_censuses(
@@ -91,13 +91,13 @@ def import_census(
         for slot, census in zip(slots, results, strict=True):
             record = agreed[slot]
             if isinstance(census, ValidationError):
-                refuse(review, record, census)
+                refuse_row(review, record, census)
                 continue
             outcome.repeated += len(record.repeats)
             if census is None:
                 outcome.unchanged += 1
                 continue
-            patients = counted(census.occupied, "patient")
+            patients = count_noun(census.occupied, "patient")
             outcome.count_added(record.number, f"{slot.unit}: {patients}")
             outcome.notes += [f"Check row {record.number}. {w['message']}" for w in census.warnings]
         units = house_of(facility, now).units
@@ -107,7 +107,7 @@ def import_census(
 
 
 def _read(
-    record: Record, facility: Facility, find: Parser, order: DateOrder, *, dated: bool
+    record: ParsedRow, facility: Facility, find: Parser, order: DateOrder, *, dated: bool
 ) -> _Slot | None:
     unit = record.read("unit", find, required=True)
     for name in FIELDS:
@@ -122,10 +122,10 @@ def _read(
 
 
 def _name(slot: _Slot, facility: Facility) -> str:
-    when = f", {day_and_clock(slot.observed_at, facility.zone)}" if slot.observed_at else ""
+    when = f", {format_datetime(slot.observed_at, facility.zone)}" if slot.observed_at else ""
     return f"the unit {quote(slot.unit)}{when}"
 
 
-def _counted(slot: _Slot, record: Record) -> Counted:
+def _counted(slot: _Slot, record: ParsedRow) -> CensusEntry:
     values = {name: record.values[name] for name in FIELDS if name in record.values}
-    return Counted(slot.unit, values, slot.observed_at)
+    return CensusEntry(slot.unit, values, slot.observed_at)

@@ -8,7 +8,7 @@ from bscet.models.plan import name_key
 _STRAIGHT = str.maketrans("\u2018’“”–\u2014", "''\"\"--")
 
 
-def speller(stored: Iterable[str]) -> Callable[[str], str]:
+def name_normalizer(stored: Iterable[str]) -> Callable[[str], str]:
     """A function that gives a name as it is stored, if only its quotes or dashes differ."""
     names = {name_key(name): name for name in stored}
     straight = {key.translate(_STRAIGHT): name for key, name in names.items()}

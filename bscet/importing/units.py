@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 
-from bscet.importing.names import speller
+from bscet.importing.names import name_normalizer
 from bscet.models.plan import name_key
 from bscet.queries import units_of
 from bscet.rules.units import BED_TYPES, TIERS
@@ -15,24 +15,24 @@ from bscet.services.plan import RATIOS, SERVICE_FIELDS, UNIT_FIELDS, PlanEditor,
 from facilities.access import Actor
 from facilities.importing.columns import Parser, parse_count_cell
 from facilities.importing.outcome import (
-    Outcome,
+    ImportOutcome,
     Progress,
     all_or_nothing,
-    checking,
     no_progress,
-    refuse,
+    refuse_row,
+    with_progress,
 )
 from facilities.models import Facility
 from facilities.services.changes import name_fields
-from facilities.validation_errors import by_field
-from facilities.wording import counted
+from facilities.validation_errors import errors_by_field
+from facilities.wording import count_noun
 from sheets.cells import parse_yes_no
-from sheets.headers import Layout, header_key
+from sheets.headers import FileLayout, header_key
 from sheets.problems import SheetError, quote, sample
-from sheets.records import Record, Review
+from sheets.records import ParsedRow, RowReview
 from sheets.table import Table
 
-LAYOUT = Layout(
+LAYOUT = FileLayout(
     required=("name",),
     optional=("service", *SERVICE_FIELDS, *UNIT_FIELDS),
     aliases={
@@ -84,7 +84,7 @@ _SERVICE_PARSERS: dict[str, Parser] = {
 
 
 class _Line(NamedTuple):
-    record: Record
+    record: ParsedRow
     name: str
     service: str
     said: dict[str, Any]  # of its service, in the cells that could be read
@@ -99,22 +99,22 @@ def import_units(
     dry_run: bool = False,
     skip_invalid: bool = False,
     progress: Progress = no_progress,
-) -> Outcome:
+) -> ImportOutcome:
     """Add units, and change those of the same name. Raises SheetError if no row could be read."""
     if table.headers.keys().isdisjoint(LAYOUT.optional):
         raise SheetError(f"The file has none of {', '.join(LAYOUT.optional)}.", "mapping")
     stored = set(map(name_key, units_of(facility).values_list("name", flat=True)))
     table = table.keeping(lambda label: name_key(label) in stored)
-    review: Review[str] = Review(table)
-    outcome = Outcome(len(table.rows), review.problems, [*table.notes])
+    review: RowReview[str] = RowReview(table)
+    outcome = ImportOutcome(len(table.rows), review.problems, [*table.notes])
     with (
         all_or_nothing(outcome, dry_run=dry_run, skip_invalid=skip_invalid),
         editing_plan(actor=actor, facility=facility, now=now) as plan,
     ):
         homes = {name_key(unit.name): unit.service.name for unit in plan.units.values()}
-        spell_unit = speller(unit.name for unit in plan.units.values())
-        spell_service = speller(service.name for service in plan.services.values())
-        records = checking(review, outcome.rows, progress)
+        spell_unit = name_normalizer(unit.name for unit in plan.units.values())
+        spell_service = name_normalizer(service.name for service in plan.services.values())
+        records = with_progress(review, outcome.rows, progress)
         lines = [_read(record, table, homes, spell_unit, spell_service) for record in records]
         _refuse_disagreements(lines)
         for line in lines:
@@ -128,7 +128,7 @@ def import_units(
 
 
 def _read(
-    record: Record,
+    record: ParsedRow,
     table: Table,
     homes: Mapping[str, str],
     spell_unit: Parser,
@@ -164,7 +164,9 @@ def _refuse_disagreements(lines: list[_Line]) -> None:
                     line.record.refuse(field, message)
 
 
-def _store(plan: PlanEditor, lines: list[_Line], review: Review[str], outcome: Outcome) -> None:
+def _store(
+    plan: PlanEditor, lines: list[_Line], review: RowReview[str], outcome: ImportOutcome
+) -> None:
     described: dict[str, dict[str, Any]] = defaultdict(dict)
     for line in lines:
         described[name_key(line.service)] |= line.said
@@ -185,9 +187,10 @@ def _store(plan: PlanEditor, lines: list[_Line], review: Review[str], outcome: O
                 changed = plan.save_unit(unit, values)[1]
         except ValidationError as error:
             placed = {
-                field if key == "name" else key: each for key, each in by_field(error).items()
+                field if key == "name" else key: each
+                for key, each in errors_by_field(error).items()
             }
-            refuse(review, record, ValidationError(placed))
+            refuse_row(review, record, ValidationError(placed))
             continue
         if known is None:
             added[service.name] = said
@@ -195,7 +198,7 @@ def _store(plan: PlanEditor, lines: list[_Line], review: Review[str], outcome: O
             altered[service.name] = differing
         outcome.repeated += len(record.repeats)
         if unit is None:
-            outcome.count_added(record.number, f"{name}: {counted(values['baseline'], 'bed')}")
+            outcome.count_added(record.number, f"{name}: {count_noun(values['baseline'], 'bed')}")
         elif changed or service.name in altered:
             shown = {**altered.get(service.name, {}), **changed}
             if shown.pop("service_id", None):

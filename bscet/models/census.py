@@ -2,7 +2,7 @@ from django.db import models
 
 from bscet.models.plan import Unit
 from bscet.rules.census import HOUSE
-from bscet.rules.units import Count
+from bscet.rules.units import UnitCount
 from facilities.models import Facility, Record
 
 
@@ -42,8 +42,8 @@ class Census(Record):
         return f"census of {self.unit}"
 
     @property
-    def count(self) -> Count:
-        return Count._make(getattr(self, name) for name in Count._fields)
+    def count(self) -> UnitCount:
+        return UnitCount._make(getattr(self, name) for name in UnitCount._fields)
 
 
 class HouseCount(Record):

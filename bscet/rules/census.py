@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 
-from bscet.rules.units import Count, UnitState
-from facilities.plausibility import Doubt
+from bscet.rules.units import UnitCount, UnitState
+from facilities.plausibility import PlausibilityWarning
 
 FIELDS = {
     "occupied": ("Patients", "Everyone on the unit now, with those about to leave"),
@@ -29,14 +29,14 @@ HOLDS = ("ed_holds", "or_holds", "direct_admits")
 UNDATED = datetime(1970, 1, 1, tzinfo=UTC)
 
 
-def complete(given: dict[str, int], unit: UnitState, before: Count | None) -> Count:
+def complete_count(given: dict[str, int], unit: UnitState, before: UnitCount | None) -> UnitCount:
     carried = {name: getattr(before, name) for name in CARRIED} if before else {}
     # The plan may have shrunk since. What is carried over must not make a new count impossible.
     limits = {"blocked": unit.max_capacity, "additional_open": unit.additional}
-    return Count(**{name: min(value, limits[name]) for name, value in carried.items()} | given)
+    return UnitCount(**{name: min(value, limits[name]) for name, value in carried.items()} | given)
 
 
-def impossible(count: Count, unit: UnitState) -> dict[str, str]:
+def count_errors(count: UnitCount, unit: UnitState) -> dict[str, str]:
     problems = {}
     for name in "discharges", "potential_discharges":
         if getattr(count, name) > count.occupied:
@@ -48,14 +48,16 @@ def impossible(count: Count, unit: UnitState) -> dict[str, str]:
     return problems
 
 
-def house_doubts(values: Mapping[str, int], units: Sequence[UnitState]) -> Iterator[Doubt]:
+def house_warnings(
+    values: Mapping[str, int], units: Sequence[UnitState]
+) -> Iterator[PlausibilityWarning]:
     free, planned = values.get("isolation_available", 0), sum(unit.aiir_beds for unit in units)
     if units and free > planned:
         said = f"Isolation beds free: {free} is more than the {planned} in the plan."
         yield {"field": "isolation_available", "code": "above_isolation_beds", "message": said}
 
 
-def doubts(unit: UnitState) -> Iterator[Doubt]:
+def unit_warnings(unit: UnitState) -> Iterator[PlausibilityWarning]:
     """Of a unit as it would stand with its new count."""
     count = unit.count
     if count is None:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from bscet.rules.census import HOLDS
 from bscet.rules.response import known_sum
 from bscet.rules.units import BED_TYPES, MEDSURG, STALE_AFTER, TIERS, UnitState, is_stale
-from facilities.clock_skew import TOLERANCE, from_the_future
-from facilities.timestamped_values import Figure
+from facilities.clock_skew import TOLERANCE, is_future_dated
+from facilities.timestamped_values import TimestampedValue
 
 
-class Brief(NamedTuple):
+class UnitDigest(NamedTuple):
     """The little that a board needs of a unit that is open or has patients."""
 
     bed_type: str
@@ -26,13 +26,13 @@ class Brief(NamedTuple):
         return [part.isoformat() if isinstance(part, datetime) else part for part in self]
 
     @classmethod
-    def unpack(cls, row: Sequence[Any]) -> "Brief":
+    def unpack(cls, row: Sequence[Any]) -> "UnitDigest":
         bed_type, is_open, in_service, occupied, *times = row
         moments = (at and datetime.fromisoformat(at) for at in times)
         return cls(bed_type, is_open, in_service, occupied, *moments)
 
 
-class OfType(NamedTuple):
+class BedTypeOffer(NamedTuple):
     available: int | None
     in_service: int
     occupied: int | None  # None while anyone's patients are uncounted, in a closed area too
@@ -52,8 +52,8 @@ class OfType(NamedTuple):
 class Offer:
     def __init__(
         self,
-        units: Sequence[Brief],
-        house: Mapping[str, Figure],
+        units: Sequence[UnitDigest],
+        house: Mapping[str, TimestampedValue],
         reserve: Mapping[int, int],
         now: datetime,
     ) -> None:
@@ -78,14 +78,14 @@ class Offer:
         moments = [*(u.observed_at for u in units), *(f.observed_at for f in house.values())]
         self.stale = sum(each.stale for each in self.types.values())
         edges = (
-            at - TOLERANCE if from_the_future(at, now) else at + STALE_AFTER for at in moments if at
+            at - TOLERANCE if is_future_dated(at, now) else at + STALE_AFTER for at in moments if at
         )
         self.changes_at = min((edge for edge in edges if edge >= now), default=None)
 
 
-def briefs(units: Iterable[UnitState]) -> list[Brief]:
+def unit_digests(units: Iterable[UnitState]) -> list[UnitDigest]:
     return [
-        Brief(
+        UnitDigest(
             u.service.bed_type,
             u.is_open,
             u.in_service,
@@ -107,20 +107,20 @@ def reserve(units: Iterable[UnitState]) -> dict[int, int]:
     return found
 
 
-def _of_type(units: Sequence[Brief], now: datetime, holds: int | None) -> OfType:
+def _of_type(units: Sequence[UnitDigest], now: datetime, holds: int | None) -> BedTypeOffer:
     fresh = [u for u in units if u.observed_at and not is_stale(u.observed_at, now)]
     opened = [unit for unit in fresh if unit.is_open]
     every_open = [unit for unit in units if unit.is_open]
     spare = (max(0, unit.in_service - (unit.occupied or 0)) for unit in opened)
     free = known_sum(spare) if every_open else 0
     dates = filter(None, (unit.observed_at for unit in every_open))
-    times = [at for at in dates if not from_the_future(at, now)]
+    times = [at for at in dates if not is_future_dated(at, now)]
     available = None if free is None else max(0, free - (holds or 0))
     entered = [unit.entered_at or unit.observed_at for unit in fresh]
     # A change without a new count can take the last bed, but is no new word that there is one.
     if not available:
         entered += [unit.amended_at for unit in fresh]
-    return OfType(
+    return BedTypeOffer(
         available=available,
         in_service=sum(unit.in_service for unit in opened),
         occupied=sum(unit.occupied or 0 for unit in fresh) if len(fresh) == len(units) else None,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from bscet.rules.units import ADULT_ICU, MEDSURG, PEDS, TIERS, ServicePlan, Staff, UnitState
+from bscet.rules.units import ADULT_ICU, MEDSURG, PEDS, TIERS, ServicePlan, Staffing, UnitState
 
 GROUPS = {
     "holds": "Current holds",
@@ -48,13 +48,13 @@ class Placement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
+class PlanStep:
     title: str
     tier: int
     opens: bool  # whether its beds have to be opened and staffed
     room: dict[UnitState, int]
     placements: list[Placement] = field(default_factory=list)
-    staff: Staff = field(default_factory=Staff)
+    staff: Staffing = field(default_factory=Staffing)
 
     @property
     def window(self) -> str:
@@ -68,7 +68,7 @@ class Step:
 @dataclass(frozen=True)
 class Proposal:
     demand: dict[str, int]
-    steps: list[Step]  # those that place anyone
+    steps: list[PlanStep]  # those that place anyone
     shortfall: dict[str, int]
     left_out: list[UnitState]  # open or holding patients, with no census to rely on
 
@@ -81,8 +81,8 @@ class Proposal:
         return sum(self.shortfall.values())
 
     @property
-    def staff(self) -> Staff:
-        return Staff(*(sum(step.staff[index] for step in self.steps) for index in (0, 1)))
+    def staff(self) -> Staffing:
+        return Staffing(*(sum(step.staff[index] for step in self.steps) for index in (0, 1)))
 
 
 def propose(
@@ -95,8 +95,8 @@ def propose(
     steps = []
     for step in _steps(units, approved):
         if placements := _fill(step.room, waiting):
-            staff = _more_staff(placements, staffed) if step.opens else Staff()
-            steps.append(Step(step.title, step.tier, step.opens, step.room, placements, staff))
+            staff = _more_staff(placements, staffed) if step.opens else Staffing()
+            steps.append(PlanStep(step.title, step.tier, step.opens, step.room, placements, staff))
     left_out = [unit for unit in units if not _is_known(unit)]
     return Proposal(dict(demand), steps, waiting, left_out)
 
@@ -105,10 +105,10 @@ def _is_known(unit: UnitState) -> bool:
     return unit.known is not None and not unit.stale
 
 
-def _steps(units: Sequence[UnitState], approved: Collection[int]) -> Iterator[Step]:
+def _steps(units: Sequence[UnitState], approved: Collection[int]) -> Iterator[PlanStep]:
     rooms = {unit: _room(unit) for unit in units if _is_known(unit)}
-    yield Step("Beds that are free now", 1, False, {u: r.free for u, r in rooms.items()})
-    yield Step("Confirmed discharges", 1, False, {u: r.leaving for u, r in rooms.items()})
+    yield PlanStep("Beds that are free now", 1, False, {u: r.free for u, r in rooms.items()})
+    yield PlanStep("Confirmed discharges", 1, False, {u: r.leaving for u, r in rooms.items()})
 
     def unopened(tier: int, ready: bool) -> dict[UnitState, int]:
         return {
@@ -118,10 +118,10 @@ def _steps(units: Sequence[UnitState], approved: Collection[int]) -> Iterator[St
             and ready == (tier == 1 or unit.is_open or unit.id in approved)
         }
 
-    yield Step("Tier 1 additional beds", 1, True, unopened(1, ready=True))
+    yield PlanStep("Tier 1 additional beds", 1, True, unopened(1, ready=True))
     for ready, kind in (True, "approved"), (False, "not yet approved"):
         for tier in 2, 3:
-            yield Step(f"Tier {tier} areas, {kind}", tier, True, unopened(tier, ready))
+            yield PlanStep(f"Tier {tier} areas, {kind}", tier, True, unopened(tier, ready))
 
 
 class _Room(NamedTuple):
@@ -159,7 +159,7 @@ def _fill(room: dict[UnitState, int], waiting: dict[str, int]) -> list[Placement
     return [Placement(unit, placed[unit]) for unit in room if unit in placed]
 
 
-def _more_staff(placements: Sequence[Placement], staffed: Counter[ServicePlan]) -> Staff:
+def _more_staff(placements: Sequence[Placement], staffed: Counter[ServicePlan]) -> Staffing:
     rns = extenders = 0
     for unit, patients in placements:
         before = unit.service.staff(staffed[unit.service])
@@ -167,4 +167,4 @@ def _more_staff(placements: Sequence[Placement], staffed: Counter[ServicePlan]) 
         after = unit.service.staff(staffed[unit.service])
         rns += after.rns - before.rns
         extenders += after.extenders - before.extenders
-    return Staff(rns, extenders)
+    return Staffing(rns, extenders)

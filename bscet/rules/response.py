@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bscet.rules.units import TIERS, ServicePlan, UnitState
 
 
-class Line(NamedTuple):
+class ResponseLine(NamedTuple):
     """A service, or a sum of services. A figure that no counted unit stands behind is None."""
 
     baseline: int = 0
@@ -32,14 +32,14 @@ class Line(NamedTuple):
 class ServiceLine:
     service: ServicePlan
     units: tuple[UnitState, ...]
-    line: Line
+    line: ResponseLine
 
 
 @dataclass(frozen=True)
 class ResponseTool:
     services: tuple[ServiceLine, ...]
-    tiers: dict[int, Line]
-    totals: dict[str, Line]  # all, monitored and unmonitored
+    tiers: dict[int, ResponseLine]
+    totals: dict[str, ResponseLine]  # all, monitored and unmonitored
 
 
 def response_tool(units: Sequence[UnitState]) -> ResponseTool:
@@ -50,20 +50,22 @@ def response_tool(units: Sequence[UnitState]) -> ResponseTool:
     services.sort(key=lambda each: (each.service.tier, each.service.id))
     return ResponseTool(
         tuple(services),
-        tiers={tier: add(s.line for s in services if s.service.tier == tier) for tier in TIERS},
+        tiers={
+            tier: sum_lines(s.line for s in services if s.service.tier == tier) for tier in TIERS
+        },
         totals={
-            "all": add(s.line for s in services),
-            "monitored": add(s.line for s in services if s.service.monitored),
-            "unmonitored": add(s.line for s in services if not s.service.monitored),
+            "all": sum_lines(s.line for s in services),
+            "monitored": sum_lines(s.line for s in services if s.service.monitored),
+            "unmonitored": sum_lines(s.line for s in services if not s.service.monitored),
         },
     )
 
 
-def add(lines: Iterable[Line]) -> Line:
+def sum_lines(lines: Iterable[ResponseLine]) -> ResponseLine:
     columns = list(zip(*lines, strict=True))
     if not columns:
-        return Line._make([0] * len(Line._fields))
-    return _without_false_zeros(Line._make(map(known_sum, columns)))
+        return ResponseLine._make([0] * len(ResponseLine._fields))
+    return _without_false_zeros(ResponseLine._make(map(known_sum, columns)))
 
 
 def known_sum(figures: Iterable[int | None]) -> int | None:
@@ -71,7 +73,7 @@ def known_sum(figures: Iterable[int | None]) -> int | None:
     return sum(known) if known else None
 
 
-def _without_false_zeros(line: Line) -> Line:
+def _without_false_zeros(line: ResponseLine) -> ResponseLine:
     """Closed areas are known to be empty, but that is no count of the open units beside them."""
     if line.units and line.counted == line.stale:
         line = line._replace(available=None)
@@ -80,11 +82,11 @@ def _without_false_zeros(line: Line) -> Line:
     return line
 
 
-def _line(service: ServicePlan, units: Sequence[UnitState]) -> Line:
+def _line(service: ServicePlan, units: Sequence[UnitState]) -> ResponseLine:
     counts = [unit.known for unit in units if unit.known]
     opened = [unit for unit in units if unit.takes_census]
     most, now = sum(unit.max_capacity for unit in units), sum(unit.open_beds for unit in units)
-    line = Line(
+    line = ResponseLine(
         baseline=sum(unit.baseline for unit in units),
         census=known_sum(count.occupied for count in counts),
         discharges=known_sum(count.discharges for count in counts),

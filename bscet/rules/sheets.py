@@ -11,7 +11,7 @@ MOST_ROWS = 600
 HEAD = "head"  # the id of the row that holds a sheet's heading
 
 
-class Column(NamedTuple):
+class ReadinessColumn(NamedTuple):
     key: str
     label: str
     # Or count, tick, date or choice. "signed" is a tick that notes who and when.
@@ -19,15 +19,15 @@ class Column(NamedTuple):
     choices: tuple[str, ...] = ()
 
 
-class Sheet(NamedTuple):
+class ReadinessSheet(NamedTuple):
     key: str
     part: str
     title: str
     intro: str
     item: str  # what the first column is called
-    columns: tuple[Column, ...] = ()
+    columns: tuple[ReadinessColumn, ...] = ()
     rows: tuple[Row, ...] = ()
-    head: tuple[Column, ...] = ()
+    head: tuple[ReadinessColumn, ...] = ()
     scope: str = ""  # "area", "meeting" or "opening" if there is one for each of those
     fixed: bool = False  # its rows come from elsewhere, and cannot be added to or renamed
 
@@ -42,22 +42,25 @@ def _grouped(groups: Mapping[str, Iterable[str]]) -> tuple[Row, ...]:
     )
 
 
-NOTES = Column("notes", "Notes")
-DONE = Column("done", "Done", "signed")
-ADEQUATE = Column("adequate", "Adequate", "choice", ("Yes", "No", "Not needed"))
-ASSESSED = (Column("assessor", "Assessor’s name and title"), Column("date", "Date", "date"))
+NOTES = ReadinessColumn("notes", "Notes")
+DONE = ReadinessColumn("done", "Done", "signed")
+ADEQUATE = ReadinessColumn("adequate", "Adequate", "choice", ("Yes", "No", "Not needed"))
+ASSESSED = (
+    ReadinessColumn("assessor", "Assessor’s name and title"),
+    ReadinessColumn("date", "Date", "date"),
+)
 LEVELS = tuple(
-    Column(level.lower(), level, "tick")
+    ReadinessColumn(level.lower(), level, "tick")
     for level in ("Observation", "Medical", "Critical", "Isolation")
 )
 USES = tuple(
-    Column(f"{age.lower()}_{level.key}", f"{age} {level.key}", "tick")
+    ReadinessColumn(f"{age.lower()}_{level.key}", f"{age} {level.key}", "tick")
     for age in ("Adult", "Pediatric")
     for level in LEVELS
 )
 
 _ALL = (
-    Sheet(
+    ReadinessSheet(
         *("needs", "D", "Critical needs"),
         "Tick what each level of care would need here. The hospital’s clinicians decide this.",
         "Need",
@@ -65,96 +68,100 @@ _ALL = (
         _rows(lists.CRITICAL_NEEDS),
         scope="area",
     ),
-    Sheet(
+    ReadinessSheet(
         *("checklist", "D", "Planning checklist"),
         "Assess the area, note what must be mended, and approve it once it is ready.",
         "Need",
         (ADEQUATE, NOTES),
         _rows(lists.FACILITY_CHECKS),
         (
-            Column("location", "Location"),
+            ReadinessColumn("location", "Location"),
             *ASSESSED,
-            Column("approved", "Approved for use", "signed"),
+            ReadinessColumn("approved", "Approved for use", "signed"),
         ),
         scope="area",
     ),
-    Sheet(
+    ReadinessSheet(
         *("catalog", "D", "Expansion catalog"),
         "What each expansion area may be used for. The planner goes by its bed type in the plan.",
         "Area",
         USES,
         fixed=True,
     ),
-    Sheet(
+    ReadinessSheet(
         *("equipment", "E", "Equipment and supplies"),
         "What the area needs, where it is kept, and how to get at it at any hour.",
         "Item",
         (
             ADEQUATE,
-            Column("quantity", "Quantity", "count"),
-            Column("storage", "Kept in"),
-            Column("access", "Access"),
+            ReadinessColumn("quantity", "Quantity", "count"),
+            ReadinessColumn("storage", "Kept in"),
+            ReadinessColumn("access", "Access"),
         ),
         _rows(lists.EQUIPMENT),
         ASSESSED,
         scope="area",
     ),
-    Sheet(
+    ReadinessSheet(
         *("equipment-needs", "E", "Equipment by level of care"),
         "Tick what each level of care would need. The hospital’s clinicians decide this.",
         "Item",
         (
             *LEVELS,
-            Column("peds", "Pediatric", "tick"),
-            Column("peds_icu", "Pediatric critical", "tick"),
+            ReadinessColumn("peds", "Pediatric", "tick"),
+            ReadinessColumn("peds_icu", "Pediatric critical", "tick"),
         ),
         _rows(lists.EQUIPMENT),
     ),
-    Sheet(
+    ReadinessSheet(
         *("cache", "E", "Pharmaceutical cache"),
         "A stock list for the pharmacy to edit. It gives no dosing advice.",
         "Item",
         (
-            Column("group", "For", "choice", tuple(lists.DRUGS)),
-            Column("form", "Strength and form"),
-            Column("par", "Par", "count"),
-            Column("current", "In stock", "count"),
+            ReadinessColumn("group", "For", "choice", tuple(lists.DRUGS)),
+            ReadinessColumn("form", "Strength and form"),
+            ReadinessColumn("par", "Par", "count"),
+            ReadinessColumn("current", "In stock", "count"),
             NOTES,
         ),
         _grouped(lists.DRUGS),
-        (Column("location", "Location"), Column("contact", "Contact at any hour"), ASSESSED[1]),
+        (
+            ReadinessColumn("location", "Location"),
+            ReadinessColumn("contact", "Contact at any hour"),
+            ASSESSED[1],
+        ),
     ),
-    Sheet(
+    ReadinessSheet(
         *("strategies", "F", "Strategies"),
         "Adopt those that suit the hospital, reword them, and add your own.",
         "Strategy",
         (
-            Column("group", "For", "choice", tuple(lists.STRATEGIES)),
-            Column("adopted", "Adopted", "tick"),
+            ReadinessColumn("group", "For", "choice", tuple(lists.STRATEGIES)),
+            ReadinessColumn("adopted", "Adopted", "tick"),
             NOTES,
         ),
         _grouped(lists.STRATEGIES),
     ),
-    Sheet(
+    ReadinessSheet(
         *("contacts", "G", "Whom to notify"),
         "Each opening and closing gets a checklist of these calls to make. None is sent for you.",
         "Who",
-        (Column("extension", "Extension"), NOTES),
+        (ReadinessColumn("extension", "Extension"), NOTES),
         _rows(lists.CONTACTS),
     ),
-    Sheet(
+    ReadinessSheet(
         *("opening-steps", "G", "Steps to open a unit"),
         "Each opening gets a checklist of these.",
         "Step",
         rows=_rows(lists.OPENING_STEPS),
     ),
-    Sheet(
+    ReadinessSheet(
         *("closing-steps", "G", "Steps to close a unit"),
         "Each closing gets a checklist of these.",
         "Step",
         rows=_rows(lists.CLOSING_STEPS),
     ),
-    Sheet(
+    ReadinessSheet(
         *("procedure", "G", "Checklist"),
         "Tick each as it is done.",
         "Step",
@@ -162,28 +169,28 @@ _ALL = (
         scope="opening",
         fixed=True,
     ),
-    Sheet(
+    ReadinessSheet(
         *("isolation", "H", "Isolation rooms"),
         "One row for each airborne infection isolation bed in the plan. They add to no capacity.",
         "Unit",
         (
-            Column("room", "Room and bed"),
-            Column("status", "Status", "choice", ("Free", "Occupied", "Out of service")),
+            ReadinessColumn("room", "Room and bed"),
+            ReadinessColumn("status", "Status", "choice", ("Free", "Occupied", "Out of service")),
             NOTES,
         ),
         fixed=True,
     ),
-    Sheet(
+    ReadinessSheet(
         *("members", "Committee", "Members"),
         "The committee and its three teams.",
         "Name",
         (
-            Column("team", "Team", "choice", lists.TEAMS),
-            Column("role", "Role"),
-            Column("phone", "Phone"),
+            ReadinessColumn("team", "Team", "choice", lists.TEAMS),
+            ReadinessColumn("role", "Role"),
+            ReadinessColumn("phone", "Phone"),
         ),
     ),
-    Sheet(
+    ReadinessSheet(
         *("planning", "Committee", "Planning steps"),
         "To be done before any incident.",
         "Step",
@@ -191,7 +198,7 @@ _ALL = (
         _rows(lists.PLANNING_STEPS),
         fixed=True,
     ),
-    Sheet(
+    ReadinessSheet(
         *("response", "Committee", "Response steps"),
         "Each meeting starts a new list. Meet at least once a shift.",
         "Step",

@@ -9,7 +9,7 @@ USUAL_RATIOS = (20, 18)
 CRITICAL_RATIOS = (5, 5)
 
 
-class Starter(NamedTuple):
+class TemplateService(NamedTuple):
     name: str
     tier: int
     bed_type: str = MEDSURG
@@ -17,21 +17,21 @@ class Starter(NamedTuple):
 
 
 TEMPLATE = (
-    Starter("Med-surg", 1),
-    Starter("Telemetry", 1, monitored=True),
-    Starter("Critical care", 1, ADULT_ICU, monitored=True),
-    Starter("Obstetrics", 1, "obstetric"),
-    Starter("Pediatrics", 1, PEDS),
-    Starter("Psychiatry", 1, "psych"),
-    Starter("PACU", 2, monitored=True),
-    Starter("Same-day surgery", 2, monitored=True),
-    Starter("Cath lab", 2, monitored=True),
-    Starter("Endoscopy", 2),
-    Starter("Dialysis", 2),
-    Starter("Closed units", 3),
-    Starter("Clinics", 3),
-    Starter("Auditorium", 3),
-    Starter("Waiting areas", 3),
+    TemplateService("Med-surg", 1),
+    TemplateService("Telemetry", 1, monitored=True),
+    TemplateService("Critical care", 1, ADULT_ICU, monitored=True),
+    TemplateService("Obstetrics", 1, "obstetric"),
+    TemplateService("Pediatrics", 1, PEDS),
+    TemplateService("Psychiatry", 1, "psych"),
+    TemplateService("PACU", 2, monitored=True),
+    TemplateService("Same-day surgery", 2, monitored=True),
+    TemplateService("Cath lab", 2, monitored=True),
+    TemplateService("Endoscopy", 2),
+    TemplateService("Dialysis", 2),
+    TemplateService("Closed units", 3),
+    TemplateService("Clinics", 3),
+    TemplateService("Auditorium", 3),
+    TemplateService("Waiting areas", 3),
 )
 
 

@@ -59,17 +59,17 @@ class ServicePlan(NamedTuple):
     def is_adjusted(self) -> bool:
         return bool(self.planned_patients_per_rn or self.planned_beds_per_extender)
 
-    def staff(self, beds: int) -> "Staff":
+    def staff(self, beds: int) -> "Staffing":
         """Rounded up for the whole service, never unit by unit."""
-        return Staff(-(-beds // self.patients_per_rn), -(-beds // self.beds_per_extender))
+        return Staffing(-(-beds // self.patients_per_rn), -(-beds // self.beds_per_extender))
 
 
-class Staff(NamedTuple):
+class Staffing(NamedTuple):
     rns: int = 0
     extenders: int = 0
 
 
-class Count(NamedTuple):
+class UnitCount(NamedTuple):
     """One census of one unit."""
 
     occupied: int
@@ -90,7 +90,7 @@ class UnitState:
     additional: int
     aiir_beds: int
     is_open: bool
-    count: Count | None  # the last census
+    count: UnitCount | None  # the last census
     observed_at: datetime | None  # None for a misdated census too
     stale: bool
     entered_at: datetime | None = None  # when its patients were reported
@@ -114,9 +114,9 @@ class UnitState:
         return self.takes_census or self.has_patients
 
     @property
-    def known(self) -> Count | None:
+    def known(self) -> UnitCount | None:
         """None for an open unit that has never been counted. A closed one starts empty."""
-        return self.count or (None if self.takes_census else Count(0))
+        return self.count or (None if self.takes_census else UnitCount(0))
 
     @property
     def fresh(self) -> bool:
@@ -154,7 +154,7 @@ class UnitState:
     @property
     def bar(self) -> dict[str, int]:
         """Its beds and any patients beyond them, split so that each is in one part."""
-        count = self.known or Count(0)
+        count = self.known or UnitCount(0)
         blocked = min(count.blocked, self.open_beds)
         return {
             "occupied": count.occupied - count.discharges,

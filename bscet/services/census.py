@@ -13,28 +13,30 @@ from alerts.services import Message, send
 from bscet.models import BedPlan, Census, CensusRound, HouseCount, Unit
 from bscet.models.plan import name_key
 from bscet.queries import state_of, units_of
-from bscet.rules.census import HOUSE, complete, doubts, impossible
-from bscet.services.standing import restate
+from bscet.rules.census import HOUSE, complete_count, count_errors, unit_warnings
+from bscet.services.current_state import update_current_state
 from facilities import journal, timestamped_values, wording
 from facilities.access import Actor
 from facilities.models import Facility, JournalEntry
-from facilities.plausibility import Doubt
-from facilities.queries import Staff
-from facilities.reporting import begin_report, observed, outranks
+from facilities.plausibility import PlausibilityWarning
+from facilities.queries import StaffDirectory
+from facilities.reporting import begin_report, observation_time, outranks
 from facilities.roles import BED_MANAGER, REPORTER, Permission
 
 SAME_ROUND = timedelta(minutes=1)  # a double click, or two members who press at once
 REMOVED = "This unit is no longer in the plan."
 
 
-class Counted(NamedTuple):
+class CensusEntry(NamedTuple):
     unit: str | int  # its name, or its id
     values: Mapping[str, int]  # `occupied`, and any of the other fields
     observed_at: datetime | None = None
     amends: bool = False  # its patients and its time are those of the last census
 
 
-def record_census(*, actor: Actor, facility: Facility, counted: Counted, now: datetime) -> Census:
+def record_census(
+    *, actor: Actor, facility: Facility, counted: CensusEntry, now: datetime
+) -> Census:
     [outcome] = record_censuses(actor=actor, facility=facility, counts=[counted], now=now)
     if isinstance(outcome, ValidationError):
         raise outcome
@@ -47,7 +49,7 @@ def record_censuses(
     *,
     actor: Actor,
     facility: Facility,
-    counts: Sequence[Counted],
+    counts: Sequence[CensusEntry],
     now: datetime,
     imported: bool = False,
 ) -> list[Census | ValidationError | None]:
@@ -71,7 +73,7 @@ def record_censuses(
             outcomes.append(error)
     if stored := [outcome for outcome in outcomes if isinstance(outcome, Census)]:
         journal.write(*(_entry(actor, census, imported, now) for census in stored))
-        restate(actor, facility, now, quietly=imported)
+        update_current_state(actor, facility, now, quietly=imported)
     return outcomes
 
 
@@ -88,15 +90,15 @@ def record_holds(
     if not values:
         raise ValidationError("Give at least one count.")
     plan = BedPlan.objects.get_or_create(facility=facility)[0]
-    at = observed(observed_at, now, timestamped_values.newest(plan.house))
+    at = observation_time(observed_at, now, timestamped_values.newest(plan.house))
     record = HouseCount.objects.create(
         facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **values
     )
-    plan.house = timestamped_values.updated(plan.house, values, at, now)
+    plan.house = timestamped_values.merge_values(plan.house, values, at, now)
     plan.save(update_fields=["house"])
     summary = "; ".join(f"{HOUSE[name][0]}: {value}" for name, value in values.items())
-    journal.note(actor, facility, "holds.reported", summary, {"id": record.pk}, now)
-    restate(actor, facility, now)
+    journal.log(actor, facility, "holds.reported", summary, {"id": record.pk}, now)
+    update_current_state(actor, facility, now)
     return record
 
 
@@ -109,8 +111,8 @@ def call_round(*, actor: Actor, facility: Facility, now: datetime) -> CensusRoun
     called = CensusRound.objects.create(
         facility=facility, observed_at=now, reported_at=now, reported_by=actor.person
     )
-    journal.note(actor, facility, "round.called", "Called a census round", {"id": called.pk}, now)
-    when = wording.day_and_clock(now, facility.zone)
+    journal.log(actor, facility, "round.called", "Called a census round", {"id": called.pk}, now)
+    when = wording.format_datetime(now, facility.zone)
     message = Message(
         key=round_key(called),
         subject=f"{facility}: count your unit now",
@@ -118,7 +120,9 @@ def call_round(*, actor: Actor, facility: Facility, now: datetime) -> CensusRoun
         link=reverse("census", args=[facility.code]),
         link_text="Report your unit",
         people=[
-            p for p in Staff([facility]).at(facility, REPORTER, BED_MANAGER) if p != actor.person
+            p
+            for p in StaffDirectory([facility]).at(facility, REPORTER, BED_MANAGER)
+            if p != actor.person
         ],
     )
     send(messages=[message], now=now)
@@ -138,28 +142,33 @@ def last_dated(unit: Unit) -> Census | None:
 
 
 def _record(
-    actor: Actor, facility: Facility, unit: Unit, counted: Counted, now: datetime, imported: bool
+    actor: Actor,
+    facility: Facility,
+    unit: Unit,
+    counted: CensusEntry,
+    now: datetime,
+    imported: bool,
 ) -> Census | None:
     last, before = last_dated(unit), unit.census
-    at = observed(counted.observed_at, now, last.observed_at if last else None)
+    at = observation_time(counted.observed_at, now, last.observed_at if last else None)
     is_newest = last is None or not outranks(last.observed_at, at, now)
     if not is_newest:
         earlier = unit.censuses.filter(observed_at__lte=at, misdated=False)
         before = earlier.order_by("observed_at", "id").last()
     state = state_of(unit, now)
     carried_from = before.count if before else None
-    count = complete(dict(counted.values), state, carried_from)
+    count = complete_count(dict(counted.values), state, carried_from)
     if imported and before and (before.count, before.observed_at) == (count, counted.observed_at):
         return None
     if is_newest and not unit.is_open:  # nothing carries over from when it was open
         carried_from = state.count
-        count = complete(dict(counted.values), state, carried_from)
-    standing = complete({"occupied": 0}, state, carried_from).additional_open
+        count = complete_count(dict(counted.values), state, carried_from)
+    standing = complete_count({"occupied": 0}, state, carried_from).additional_open
     if count.additional_open != standing and not actor.may(Permission.PLAN_BEDS, facility):
         raise PermissionDenied("Only a bed manager or above opens or closes additional beds.")
-    if problems := impossible(count, state):
+    if problems := count_errors(count, state):
         raise ValidationError(dict(problems))
-    warnings: list[Doubt] = list(doubts(replace(state, count=count)))
+    warnings: list[PlausibilityWarning] = list(unit_warnings(replace(state, count=count)))
     kept_from = None
     if before and counted.amends:
         kept_from = before.patients_reported_at or before.reported_at
@@ -181,10 +190,10 @@ def _record(
 
 def _entry(actor: Actor, census: Census, imported: bool, now: datetime) -> JournalEntry:
     added = f", {census.additional_open} additional beds open" if census.additional_open else ""
-    summary = f"Counted {census.unit}: {wording.counted(census.occupied, 'patient')}{added}"
+    summary = f"Counted {census.unit}: {wording.count_noun(census.occupied, 'patient')}{added}"
     if census.patients_reported_at:
         summary = f"Changed the census of {census.unit}, without a new count{added}"
-    return journal.entry(
+    return journal.build_entry(
         actor=actor,
         place=census.facility,
         action="census.reported",

@@ -9,10 +9,10 @@ from django.db import transaction
 
 from bscet.models import Meeting, SheetRecord
 from bscet.queries import house_of
-from bscet.readiness import Binder
-from bscet.rules.sheets import HEAD, MOST_ROWS, Row, Sheet
-from bscet.services.plan import hold
-from bscet.snapshots import snapshot
+from bscet.readiness import ReadinessSheets
+from bscet.response_tool_data import response_tool_data
+from bscet.rules.sheets import HEAD, MOST_ROWS, ReadinessSheet, Row
+from bscet.services.plan import lock_plan
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import Facility
@@ -20,17 +20,17 @@ from facilities.models import Facility
 
 @transaction.atomic
 def hold_meeting(*, actor: Actor, facility: Facility, notes: str, now: datetime) -> Meeting:
-    facility = hold(actor, facility)
+    facility = lock_plan(actor, facility)
     meeting = Meeting.objects.create(
         facility=facility,
         notes=notes,
-        snapshot=snapshot(house_of(facility, now)),
+        snapshot=response_tool_data(house_of(facility, now)),
         observed_at=now,
         reported_at=now,
         reported_by=actor.person,
     )
     summary = "Held a meeting of the bed management committee"
-    journal.note(actor, facility, "meeting.held", summary, {"id": meeting.pk}, now)
+    journal.log(actor, facility, "meeting.held", summary, {"id": meeting.pk}, now)
     return meeting
 
 
@@ -39,15 +39,15 @@ def change_sheet(
     *,
     actor: Actor,
     facility: Facility,
-    sheet: Sheet,
+    sheet: ReadinessSheet,
     now: datetime,
     scope: str = "",
     changes: Mapping[str, Row] | None = None,
     added: Iterable[Row] = (),
 ) -> None:
     """`changes` holds only the cells that changed, by row id, so two editors both keep theirs."""
-    facility = hold(actor, facility)
-    binder = Binder(facility, house_of(facility, now).units, also=scope)
+    facility = lock_plan(actor, facility)
+    binder = ReadinessSheets(facility, house_of(facility, now).units, also=scope)
     before = binder.rows(sheet, scope)
     changes = {k: cells for k, cells in (changes or {}).items() if k in before or k == HEAD}
     changes |= {f"a{secrets.token_hex(4)}": row for row in added}
@@ -74,4 +74,4 @@ def change_sheet(
     record.rows, record.changed_at = list(stored.values()), now
     record.save()
     data = {"sheet": sheet.key, "scope": scope, "cells": history}
-    journal.note(actor, facility, "sheet.edited", f"Edited the sheet “{sheet.title}”", data, now)
+    journal.log(actor, facility, "sheet.edited", f"Edited the sheet “{sheet.title}”", data, now)

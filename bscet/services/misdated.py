@@ -5,12 +5,12 @@ from datetime import datetime
 
 from bscet.models import BedPlan, Census, HouseCount
 from bscet.rules.census import UNDATED
-from bscet.services.standing import restate
+from bscet.services.current_state import update_current_state
 from facilities import journal
 from facilities.access import Actor
-from facilities.clock_skew import TOLERANCE, from_the_future
+from facilities.clock_skew import TOLERANCE, is_future_dated
 from facilities.misdated import sweep_misdated
-from facilities.timestamped_values import figures_of
+from facilities.timestamped_values import unpack_values
 
 
 def sweep_misdated_beds(*, now: datetime) -> None:
@@ -29,9 +29,9 @@ def _mark(facility_ids: Collection[int], now: datetime) -> None:
         ahead = model.objects.filter(facility__in=facility_ids, observed_at__gt=now + TOLERANCE)
         ahead.update(misdated=True)
     for plan in BedPlan.objects.filter(facility__in=facility_ids).select_related("facility"):
-        for name, figure in figures_of(plan.house).items():
-            if from_the_future(figure.observed_at, now):
+        for name, figure in unpack_values(plan.house).items():
+            if is_future_dated(figure.observed_at, now):
                 plan.house[name] = [figure.value, UNDATED.isoformat()]
         plan.save(update_fields=["house"])
-        restate(Actor.system(), plan.facility, now, quietly=True)
+        update_current_state(Actor.system(), plan.facility, now, quietly=True)
     journal.restamp(facility_ids)

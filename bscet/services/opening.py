@@ -9,11 +9,11 @@ from django.db import transaction
 from bscet.models import SheetRecord, Unit
 from bscet.models.plan import name_key
 from bscet.queries import state_of, units_of
-from bscet.readiness import Binder
+from bscet.readiness import ReadinessSheets
 from bscet.rules.census import CARRIED, obstacle_to_closing
 from bscet.rules.sheets import SHEETS
-from bscet.services.census import Counted, last_dated, record_census
-from bscet.services.standing import restate
+from bscet.services.census import CensusEntry, last_dated, record_census
+from bscet.services.current_state import update_current_state
 from facilities import journal
 from facilities.access import Actor
 from facilities.models import Facility
@@ -42,7 +42,7 @@ def open_unit(
         # The first census must stand, though the area was counted while the form waited.
         observed_at = last.observed_at if last.observed_at < now else None
     # Nothing carries over from the last time that it was open.
-    first = Counted(found.pk, {**dict.fromkeys(CARRIED, 0), **census}, observed_at)
+    first = CensusEntry(found.pk, {**dict.fromkeys(CARRIED, 0), **census}, observed_at)
     record_census(actor=actor, facility=facility, counted=first, now=now)
     return _find(facility, unit)
 
@@ -54,7 +54,7 @@ def close_unit(*, actor: Actor, facility: Facility, unit: str | int, now: dateti
     if obstacle := obstacle_to_closing(state_of(found, now)):
         raise ValidationError({"unit": obstacle})
     _switch(actor, found, now)
-    restate(actor, facility, now)
+    update_current_state(actor, facility, now)
     return found
 
 
@@ -75,7 +75,7 @@ def _find(facility: Facility, wanted: str | int) -> Unit:
 def _switch(actor: Actor, unit: Unit, now: datetime) -> None:
     unit.is_open, unit.openings = not unit.is_open, unit.openings + 1
     unit.save(update_fields=["is_open", "openings"])
-    binder = Binder(unit.facility, ())
+    binder = ReadinessSheets(unit.facility, ())
     steps = binder.rows(SHEETS["opening-steps" if unit.is_open else "closing-steps"])
     calls = [
         f"Notify: {row['item']}" + (f", ext. {row['extension']}" if row.get("extension") else "")
@@ -90,4 +90,4 @@ def _switch(actor: Actor, unit: Unit, now: datetime) -> None:
     )
     verb = "opened" if unit.is_open else "closed"
     summary = f"{verb.capitalize()} {unit}"
-    journal.note(actor, unit.facility, f"unit.{verb}", summary, {"id": unit.pk}, now)
+    journal.log(actor, unit.facility, f"unit.{verb}", summary, {"id": unit.pk}, now)

@@ -14,15 +14,15 @@ from bscet.models.plan import name_key
 from bscet.queries import services_of, units_of
 from bscet.rules.template import TEMPLATE, suggested_ratios
 from bscet.rules.units import MEDSURG, MOST_UNITS
+from bscet.services.current_state import update_current_state
 from bscet.services.isolation import remove_rooms
-from bscet.services.standing import restate
 from facilities import journal
 from facilities.access import Actor
 from facilities.db import locks
 from facilities.models import Facility, JournalEntry
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
-from facilities.wording import counted
+from facilities.wording import count_noun
 
 RATIOS = ("patients_per_rn", "beds_per_extender")
 INCIDENT_RATIOS = tuple(f"incident_{name}" for name in RATIOS)
@@ -170,7 +170,7 @@ class PlanEditor:
     def _lose_rooms(self, unit: Unit, down_to: int, chosen: Collection[str]) -> None:
         if gone := remove_rooms(unit, down_to, chosen, self._now):
             cells = [[unit.name, "removed", None, key] for key in gone]
-            summary = f"Took {counted(len(gone), 'isolation room')} of {unit} off the sheet"
+            summary = f"Took {count_noun(len(gone), 'isolation room')} of {unit} off the sheet"
             self._entry(
                 "sheet.edited", summary, {"sheet": "isolation", "scope": "", "cells": cells}
             )
@@ -204,7 +204,7 @@ class PlanEditor:
 
     def _entry(self, action: str, summary: str, data: Mapping[str, object]) -> None:
         self.entries.append(
-            journal.entry(
+            journal.build_entry(
                 actor=self._actor,
                 place=self._facility,
                 action=action,
@@ -219,12 +219,12 @@ class PlanEditor:
 def editing_plan(*, actor: Actor, facility: Facility, now: datetime) -> Iterator[PlanEditor]:
     """Change the plan in one transaction. The grids, the API and files all come through here."""
     with transaction.atomic():
-        facility = hold(actor, facility)
+        facility = lock_plan(actor, facility)
         editor = PlanEditor(actor, facility, now)
         yield editor
         if editor.entries:
             journal.write(*editor.entries)
-            restate(actor, facility, now)
+            update_current_state(actor, facility, now)
 
 
 def start_from_template(*, actor: Actor, facility: Facility, now: datetime) -> None:
@@ -247,18 +247,18 @@ def restore_ratios(*, actor: Actor, facility: Facility, now: datetime) -> list[S
 
 @transaction.atomic
 def approve_ratios(*, actor: Actor, facility: Facility, now: datetime) -> None:
-    facility = hold(actor, facility)
+    facility = lock_plan(actor, facility)
     approval = {"ratios_approved_at": now, "ratios_approved_by": actor.person}
     BedPlan.objects.update_or_create(facility=facility, defaults=approval)
     ratios = {s.name: [s.patients_per_rn, s.beds_per_extender] for s in services_of(facility)}
-    journal.note(actor, facility, "ratios.approved", "Confirmed the plan’s ratios", ratios, now)
+    journal.log(actor, facility, "ratios.approved", "Confirmed the plan’s ratios", ratios, now)
 
 
 @transaction.atomic
 def set_thresholds(
     *, actor: Actor, facility: Facility, values: Mapping[str, int | None], now: datetime
 ) -> None:
-    facility = hold(actor, facility)
+    facility = lock_plan(actor, facility)
     plan = BedPlan.objects.get_or_create(facility=facility)[0]
     if changed := apply_changes(plan, values):
         plan.clean_fields(exclude=[f.name for f in plan._meta.fields if f.name not in THRESHOLDS])
@@ -266,15 +266,15 @@ def set_thresholds(
             said = f"Use {HIGHEST_OCCUPANCY} or less. Every bed is filled at 100."
             raise ValidationError({"occupancy_percent": said})
         plan.save(update_fields=list(changed))
-        journal.note(
+        journal.log(
             actor, facility, "thresholds.changed", "Changed the bed thresholds", changed, now
         )
-        restate(actor, facility, now)
+        update_current_state(actor, facility, now)
 
 
-def hold(actor: Actor, facility: Facility) -> Facility:
+def lock_plan(actor: Actor, facility: Facility) -> Facility:
     """Lock the facility for a bed manager. An inactive hospital may still keep its plan."""
-    facility = locks.lock([facility.pk])[facility.pk]
+    facility = locks.lock_facilities([facility.pk])[facility.pk]
     actor.require(Permission.PLAN_BEDS, facility)
     return facility
 

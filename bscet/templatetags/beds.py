@@ -8,9 +8,9 @@ from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from bscet.rules.sheets import Column, Row
+from bscet.rules.sheets import ReadinessColumn, Row
 from bscet.rules.units import BAR_PARTS, BED_TYPES, TIERS, UnitState
-from facilities.wording import age, day_and_clock, full_date
+from facilities.wording import format_age, format_date, format_datetime
 
 register = template.Library()
 
@@ -42,7 +42,7 @@ def known(figure: int | None, otherwise: str = "Unknown") -> SafeString:
 
 @register.filter
 def census_age(unit: UnitState, now: datetime) -> str:
-    return age(unit.observed_at, now) if unit.observed_at else "at an unknown time"
+    return format_age(unit.observed_at, now) if unit.observed_at else "at an unknown time"
 
 
 @register.filter
@@ -68,15 +68,17 @@ def at(table: dict[Any, Any], key: int) -> Any:
 
 
 @register.simple_tag
-def cell(row: Row, column: Column, zone: ZoneInfo) -> str:
+def cell(row: Row, column: ReadinessColumn, zone: ZoneInfo) -> str:
     value = row.get(column.key)
     if isinstance(value, dict):
-        return f"{value['by']}, {day_and_clock(datetime.fromisoformat(value['at']), zone)}".lstrip(
-            ", "
+        return (
+            f"{value['by']}, {format_datetime(datetime.fromisoformat(value['at']), zone)}".lstrip(
+                ", "
+            )
         )
     if column.kind == "date" and value:
         day = date.fromisoformat(value)
-        return full_date(day)
+        return format_date(day)
     if column.kind in ("tick", "signed"):
         return "Yes" if value else ""
     return "" if value is None else str(value)

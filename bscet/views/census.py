@@ -13,24 +13,24 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from alerts.told import told_sentence
-from bscet.forms.census import CensusForm, CensusGrid, HoldsForm, as_typed, counted_at
+from alerts.recipient_wording import recipients_sentence
+from bscet.forms.census import CensusForm, CensusGrid, HoldsForm, counted_at, preview_unit
 from bscet.models import Census, HouseCount, Unit
 from bscet.queries import House, house_of
-from bscet.readiness import Binder
+from bscet.readiness import ReadinessSheets
 from bscet.rules.census import HOUSE, obstacle_to_closing
 from bscet.services import census as counting
 from bscet.services.opening import checklist_scope, close_unit, open_unit
-from bscet.views.reach import about, explains_removal, house_at, unit_in
+from bscet.views.shortcuts import base_context, explains_removal, house_at, unit_in
 from facilities.access import actor_of
 from facilities.models import Facility
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.web.etags import version_of
-from facilities.web.forms.base import Form, Saved, save, save_button
-from facilities.web.forms.session_drafts import typed
+from facilities.web.etags import facilities_version
+from facilities.web.forms.base import Form, SaveResult, save, save_button
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import live_page
-from facilities.wording import counted, near
+from facilities.wording import count_noun, format_short_time
 
 
 @require_safe
@@ -40,13 +40,13 @@ def choose_unit(request: HttpRequest, code: str) -> HttpResponseBase:
 
     def read() -> dict[str, Any]:
         house = house_of(facility, now)
-        return about(house, changes_at=house.offer.changes_at)
+        return base_context(house, changes_at=house.offer.changes_at)
 
     return live_page(
         request,
         page="bscet/census.html",
         part="bscet/_census.html",
-        version=version_of(Facility.objects.filter(pk=facility.pk), actor),
+        version=facilities_version(Facility.objects.filter(pk=facility.pk), actor),
         now=now,
         read=read,
     )
@@ -57,27 +57,27 @@ def count_unit(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor, house = actor_of(request), house_at(request, code, Permission.REPORT)
     facility, unit = house.facility, unit_in(house, pk)
     may_plan = actor.may(Permission.PLAN_BEDS, facility)
-    form = CensusForm(typed(request), unit=unit, may_plan=may_plan, now=house.now)
+    form = CensusForm(posted_or_draft(request), unit=unit, may_plan=may_plan, now=house.now)
     if "add" in request.GET:
         form.start_at("additional_open")
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         given = form.counted(house.now)
         census = counting.record_census(
             actor=actor, facility=facility, counted=given, now=house.now
         )
         after = house_of(facility, house.now)
         state = unit_in(after, pk)
-        free = f"{unit.name} has {counted(state.available or 0, 'bed')} available."
+        free = f"{unit.name} has {count_noun(state.available or 0, 'bed')} available."
         if state.stale:
             free = f"That is too long ago to offer beds, so count {unit.name} again."
         said = f"Saved{_as_of(given.observed_at, house)}. {_overtaken([census], after) or free}"
-        return Saved(reverse("census", args=[code]), said)
+        return SaveResult(reverse("census", args=[code]), said)
 
     past = history_of(actor, facility, Census.objects).filter(unit=pk)[:10]
     record = Unit.objects.get(pk=pk)
     checklist = checklist_scope(record) if record.openings else ""
-    context = about(house, form=form, unit=unit, past=past, checklist=checklist)
+    context = base_context(house, form=form, unit=unit, past=past, checklist=checklist)
     return save(request, form, act=act) or render(request, "bscet/count_unit.html", context)
 
 
@@ -91,18 +91,18 @@ def preview(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     if "opening" in request.GET:
         unit = replace(unit, is_open=True)
     prefix = f"u{pk}-" if f"u{pk}-occupied" in request.GET else ""
-    context = {"unit": unit, "after": as_typed(unit, request.GET, prefix)}
+    context = {"unit": unit, "after": preview_unit(unit, request.GET, prefix)}
     return render(request, "bscet/_preview.html", context)
 
 
 def count_house(request: HttpRequest, code: str) -> HttpResponse:
     actor, house = actor_of(request), house_at(request, code, Permission.REPORT)
     who: dict[str, Any] = {"actor": actor, "facility": house.facility, "now": house.now}
-    data, may_plan = typed(request), actor.may(Permission.PLAN_BEDS, house.facility)
+    data, may_plan = posted_or_draft(request), actor.may(Permission.PLAN_BEDS, house.facility)
     form, holds = CensusGrid(data, house=house, may_plan=may_plan), HoldsForm(data, house=house)
 
     @transaction.atomic
-    def act() -> Saved:
+    def act() -> SaveResult:
         counts = form.counts()
         if not counts and not holds.values():
             raise ValidationError("Enter the patients of at least one unit, or the holds.")
@@ -111,21 +111,21 @@ def count_house(request: HttpRequest, code: str) -> HttpResponse:
             if isinstance(outcome, ValidationError):
                 raise form.for_row(row_id, outcome)
         records: list[Census | HouseCount] = [c for c in outcomes if isinstance(c, Census)]
-        saved, at = [counted(len(counts), "unit")] if counts else [], counted_at(form, house.now)
+        saved, at = [count_noun(len(counts), "unit")] if counts else [], counted_at(form, house.now)
         if holds.values():
             records.append(counting.record_holds(values=holds.values(), observed_at=at, **who))
             saved.append("the holds")
         return _to_dashboard(house, " and ".join(saved), records, at)
 
-    context = about(house, form=form, holds=holds, parts=(form, holds))
+    context = base_context(house, form=form, holds=holds, parts=(form, holds))
     return save(request, form, holds, act=act) or render(request, "bscet/count_house.html", context)
 
 
 def count_holds(request: HttpRequest, code: str) -> HttpResponse:
     house = house_at(request, code, Permission.REPORT)
-    form = HoldsForm(typed(request), house=house)
+    form = HoldsForm(posted_or_draft(request), house=house)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         at = counted_at(form, house.now)
         record = counting.record_holds(
             actor=actor_of(request),
@@ -136,7 +136,7 @@ def count_holds(request: HttpRequest, code: str) -> HttpResponse:
         )
         return _to_dashboard(house, "the holds", [record], at)
 
-    context = about(house, form=form)
+    context = base_context(house, form=form)
     return save(request, form, act=act) or render(request, "bscet/count_holds.html", context)
 
 
@@ -146,11 +146,11 @@ def call_round(request: HttpRequest, code: str) -> HttpResponse:
     facility = actor.facility(code, Permission.PLAN_BEDS)
     page = reverse("census", args=[code])
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         called = counting.call_round(actor=actor, facility=facility, now=timezone.now())
         otherwise = "No other reporter or bed manager has an account here, so call the units."
-        told = told_sentence(counting.round_key(called), otherwise=otherwise)
-        return Saved(page, f"The round is called. {told}")
+        told = recipients_sentence(counting.round_key(called), otherwise=otherwise)
+        return SaveResult(page, f"The round is called. {told}")
 
     return save_button(request, act=act, back_to=page)
 
@@ -160,11 +160,13 @@ def open_area(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor, house = actor_of(request), house_at(request, code, Permission.PLAN_BEDS)
     unit = unit_in(house, pk)
     as_open = replace(unit, is_open=True)
-    form = CensusForm(typed(request), unit=as_open, may_plan=True, now=house.now, opening=True)
+    form = CensusForm(
+        posted_or_draft(request), unit=as_open, may_plan=True, now=house.now, opening=True
+    )
     if unit.is_open and not form.is_bound:
         return redirect("count_unit", code, pk)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         opened = open_unit(
             actor=actor,
             facility=house.facility,
@@ -176,41 +178,43 @@ def open_area(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         return _to_checklist(code, opened, f"{opened} is open.")
 
     ready = (
-        Binder(house.facility, house.units).readiness_of(unit) if unit.service.tier > 1 else None
+        ReadinessSheets(house.facility, house.units).readiness_of(unit)
+        if unit.service.tier > 1
+        else None
     )
-    context = about(house, form=form, unit=unit, opening=True, ready=ready)
+    context = base_context(house, form=form, unit=unit, opening=True, ready=ready)
     return save(request, form, act=act) or render(request, "bscet/count_unit.html", context)
 
 
 @explains_removal
 def close_area(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     house = house_at(request, code, Permission.PLAN_BEDS)
-    unit, form = unit_in(house, pk), Form(typed(request))
+    unit, form = unit_in(house, pk), Form(posted_or_draft(request))
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         closed = close_unit(
             actor=actor_of(request), facility=house.facility, unit=pk, now=house.now
         )
         return _to_checklist(code, closed, f"{closed} is closed.")
 
-    context = about(house, form=form, unit=unit, obstacle=obstacle_to_closing(unit))
+    context = base_context(house, form=form, unit=unit, obstacle=obstacle_to_closing(unit))
     return save(request, form, act=act) or render(request, "bscet/close_unit.html", context)
 
 
-def _to_checklist(code: str, unit: Unit, said: str) -> Saved:
-    return Saved(reverse("bed_sheet", args=[code, "procedure", checklist_scope(unit)]), said)
+def _to_checklist(code: str, unit: Unit, said: str) -> SaveResult:
+    return SaveResult(reverse("bed_sheet", args=[code, "procedure", checklist_scope(unit)]), said)
 
 
 def _to_dashboard(
     house: House, what: str, records: Iterable[Census | HouseCount], at: datetime | None
-) -> Saved:
+) -> SaveResult:
     overtaken = _overtaken(records, house_of(house.facility, house.now))
     said = f"Saved {what}{_as_of(at, house)}. {overtaken}"
-    return Saved(reverse("beds", args=[house.facility.code]), said.strip())
+    return SaveResult(reverse("beds", args=[house.facility.code]), said.strip())
 
 
 def _as_of(at: datetime | None, house: House) -> str:
-    return f", as counted at {near(at, house.now, house.facility.zone)}" if at else ""
+    return f", as counted at {format_short_time(at, house.now, house.facility.zone)}" if at else ""
 
 
 def _overtaken(records: Iterable[Census | HouseCount], after: House) -> str:

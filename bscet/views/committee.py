@@ -7,30 +7,30 @@ from django.views.decorators.http import require_safe
 from bscet.forms.sheets import MeetingForm, SheetForm
 from bscet.models import Meeting, Unit
 from bscet.queries import House
-from bscet.readiness import Binder
-from bscet.rules.sheets import HEAD, SHEETS, Sheet, shortfall
+from bscet.readiness import ReadinessSheets
+from bscet.rules.sheets import HEAD, SHEETS, ReadinessSheet, shortfall
 from bscet.services.committee import change_sheet, hold_meeting
-from bscet.views.reach import about, house_at
+from bscet.views.shortcuts import base_context, house_at
 from facilities import wording
 from facilities.access import actor_of
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.web.forms.base import Saved, save
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pagination import history_page
 
 
 def meetings(request: HttpRequest, code: str) -> HttpResponse:
     actor = actor_of(request)
     needs = Permission.PLAN_BEDS if request.method == "POST" else Permission.VIEW_HISTORY
-    house, form = house_at(request, code, needs), MeetingForm(typed(request))
+    house, form = house_at(request, code, needs), MeetingForm(posted_or_draft(request))
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         held = hold_meeting(actor=actor, facility=house.facility, now=house.now, **form.answers())
-        return Saved(held.get_absolute_url(), "The meeting is recorded, with its snapshot.")
+        return SaveResult(held.get_absolute_url(), "The meeting is recorded, with its snapshot.")
 
     page = history_page(request, history_of(actor, house.facility, Meeting.objects), 20)
-    context = about(house, form=form, page=page)
+    context = base_context(house, form=form, page=page)
     return save(request, form, act=act) or render(request, "bscet/meetings.html", context)
 
 
@@ -38,9 +38,13 @@ def meetings(request: HttpRequest, code: str) -> HttpResponse:
 def meeting(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     house = house_at(request, code, Permission.VIEW_HISTORY)
     held = get_object_or_404(history_of(actor_of(request), house.facility, Meeting.objects), pk=pk)
-    steps = Binder(house.facility, (), also=f"m{pk}").rows(SHEETS["response"], f"m{pk}").values()
+    steps = (
+        ReadinessSheets(house.facility, (), also=f"m{pk}")
+        .rows(SHEETS["response"], f"m{pk}")
+        .values()
+    )
     done = sum(bool(step.get("done")) for step in steps)
-    context = about(
+    context = base_context(
         house, meeting=held, tool=held.snapshot, done=done, steps=len(steps), scope=f"m{pk}"
     )
     return render(request, "bscet/meeting.html", context)
@@ -49,8 +53,8 @@ def meeting(request: HttpRequest, code: str, pk: int) -> HttpResponse:
 @require_safe
 def readiness(request: HttpRequest, code: str) -> HttpResponse:
     house = house_at(request, code, Permission.VIEW_HISTORY)
-    binder = Binder(house.facility, house.units)
-    context = about(
+    binder = ReadinessSheets(house.facility, house.units)
+    context = base_context(
         house,
         areas=[(area, binder.readiness_of(area)) for area in binder.areas],
         area_sheets=[sheet for sheet in SHEETS.values() if sheet.scope == "area"],
@@ -68,11 +72,13 @@ def sheet(request: HttpRequest, code: str, sheet: str, scope: str = "") -> HttpR
     )
     if sheet not in SHEETS:
         raise Http404
-    kind, binder = SHEETS[sheet], Binder(house.facility, house.units, also=scope)
+    kind, binder = SHEETS[sheet], ReadinessSheets(house.facility, house.units, also=scope)
     subject = _subject(house, binder, kind, scope)
     rows = binder.rows(kind, scope)
     record = binder.record(kind, scope)
-    context = about(house, sheet=kind, subject=subject, record=record, head=rows.get(HEAD, {}))
+    context = base_context(
+        house, sheet=kind, subject=subject, record=record, head=rows.get(HEAD, {})
+    )
     # A checklist is for ticking, so it opens ready for that.
     ticking = kind.columns[:1] and kind.columns[0].kind == "signed"
     if not (
@@ -85,9 +91,9 @@ def sheet(request: HttpRequest, code: str, sheet: str, scope: str = "") -> HttpR
     ):
         context["rows"] = [(row, shortfall(row)) for row_id, row in rows.items() if row_id != HEAD]
         return render(request, "bscet/sheet.html", context)
-    form = SheetForm(typed(request), sheet=kind, rows=rows)
+    form = SheetForm(posted_or_draft(request), sheet=kind, rows=rows)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         changes, added = form.edits()
         change_sheet(
             actor=actor,
@@ -98,14 +104,14 @@ def sheet(request: HttpRequest, code: str, sheet: str, scope: str = "") -> HttpR
             added=added,
             now=house.now,
         )
-        return Saved(request.path, "Saved." if changes or added else "Nothing was changed.")
+        return SaveResult(request.path, "Saved." if changes or added else "Nothing was changed.")
 
     return save(request, form, act=act) or render(
         request, "bscet/sheet.html", context | {"form": form}
     )
 
 
-def _subject(house: House, binder: Binder, sheet: Sheet, scope: str) -> str:
+def _subject(house: House, binder: ReadinessSheets, sheet: ReadinessSheet, scope: str) -> str:
     """Which area, meeting or opening the sheet is of. There is no sheet for one that is not."""
     facility, zone = house.facility, house.facility.zone
     if not sheet.scope and not scope:
@@ -113,10 +119,10 @@ def _subject(house: House, binder: Binder, sheet: Sheet, scope: str) -> str:
     if sheet.scope == "area":
         for area in binder.areas:
             if str(area.id) == scope:
-                return f"{area.name}, {wording.counted(area.max_capacity, 'bed')}"
+                return f"{area.name}, {wording.count_noun(area.max_capacity, 'bed')}"
     if sheet.scope == "meeting" and scope[1:].isdecimal() and scope == f"m{int(scope[1:19])}":
         held = get_object_or_404(Meeting, facility=facility, pk=int(scope[1:]))
-        return f"meeting of {wording.day_and_clock(held.observed_at, zone)}"
+        return f"meeting of {wording.format_datetime(held.observed_at, zone)}"
     if sheet.scope == "opening" and binder.record(sheet, scope):
         pk, number = map(int, scope.split("-"))
         unit = Unit.objects.get(pk=pk)

@@ -10,15 +10,15 @@ from django.views.decorators.http import require_safe
 from bscet import trend
 from bscet.forms.plan import DemandForm
 from bscet.queries import house_of
-from bscet.readiness import Binder
+from bscet.readiness import ReadinessSheets
+from bscet.response_tool_data import response_tool_data
 from bscet.rules.planner import GROUPS, propose
 from bscet.rules.units import BAR_PARTS
-from bscet.snapshots import snapshot
-from bscet.views.reach import about, house_at
+from bscet.views.shortcuts import base_context, house_at
 from facilities.access import Actor, actor_of
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.web.etags import version_of
+from facilities.web.etags import facilities_version
 from facilities.web.pages import live_page
 
 
@@ -37,7 +37,7 @@ def live_dashboard(
     def read() -> dict[str, Any]:
         house = house_of(facility, now)
         hours = [] if wall else trend.hourly(facility, now)
-        return about(
+        return base_context(
             house,
             wall=wall,
             drill=drill,
@@ -54,7 +54,7 @@ def live_dashboard(
         request,
         page="bscet/wall.html" if wall else "bscet/dashboard.html",
         part="bscet/_wall.html" if wall else "bscet/_dashboard.html",
-        version=version_of(Facility.objects.filter(pk=facility.pk), actor),
+        version=facilities_version(Facility.objects.filter(pk=facility.pk), actor),
         now=now,
         read=read,
     )
@@ -67,13 +67,15 @@ def response_tool(request: HttpRequest, code: str) -> HttpResponseBase:
 
     def read() -> dict[str, Any]:
         house = house_of(facility, now)
-        return about(house, tool=snapshot(house), changes_at=house.offer.changes_at)
+        return base_context(
+            house, tool=response_tool_data(house), changes_at=house.offer.changes_at
+        )
 
     return live_page(
         request,
         page="bscet/response_tool.html",
         part="bscet/_response_tool.html",
-        version=version_of(Facility.objects.filter(pk=facility.pk), actor),
+        version=facilities_version(Facility.objects.filter(pk=facility.pk), actor),
         now=now,
         read=read,
     )
@@ -83,9 +85,9 @@ def response_tool(request: HttpRequest, code: str) -> HttpResponseBase:
 def planner(request: HttpRequest, code: str, drill: object = None) -> HttpResponse:
     house = house_at(request, code, Permission.VIEW_HISTORY)
     form = DemandForm(request.GET if "patients" in request.GET else None)
-    context = about(house, form=form, drill=drill)
+    context = base_context(house, form=form, drill=drill)
     if form.is_valid():
-        binder = Binder(house.facility, house.units)
+        binder = ReadinessSheets(house.facility, house.units)
         ready = {area.id: binder.readiness_of(area) for area in binder.areas}
         demand = {"holds": house.offer.holds or 0, **form.demand()}
         proposal = propose(house.units, demand, [pk for pk in ready if ready[pk].approved])

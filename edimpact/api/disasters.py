@@ -14,15 +14,15 @@ from facilities.roles import Permission
 from facilities.web.api.fields import (
     CommentField,
     RecordSerializer,
-    Strict,
-    local,
+    StrictSerializer,
+    local_time,
     observed_at_field,
     record_json,
 )
 from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 
 
-class DeclarationSerializer(Strict):
+class DeclarationSerializer(StrictSerializer):
     cause = CommentField()
     observed_at = observed_at_field()
 
@@ -35,7 +35,7 @@ class InternalDisasterSerializer(RecordSerializer):
 def disaster_json(
     disaster: InternalDisaster, facility: Facility, *, named: bool = True
 ) -> dict[str, Any]:
-    own = {"cause": disaster.cause, "ended_at": local(disaster.ended_at, facility)}
+    own = {"cause": disaster.cause, "ended_at": local_time(disaster.ended_at, facility)}
     return record_json(disaster, facility, named=named) | own
 
 
@@ -77,6 +77,6 @@ class EndOfDisaster(ApiView):
         return self.created(lambda: self._end(facility))
 
     def _end(self, facility: Facility) -> dict[str, Any]:
-        self.body(Strict)
+        self.body(StrictSerializer)
         ended = end_disaster(actor=self.actor, facility=facility, now=timezone.now())
         return disaster_json(ended, facility)

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edimpact.models import ImpactScore
-from edimpact.rules.scorecard import CATEGORIES, COUNTS, CRITERIA, DISRUPTIONS, Figures
+from edimpact.rules.scorecard import CATEGORIES, COUNTS, CRITERIA, DISRUPTIONS, ImpactFigures
 from edimpact.services.impact import correct_impact, record_impact
 from facilities.models import Facility
 from facilities.queries import history_of
@@ -16,12 +16,12 @@ from facilities.roles import Permission
 from facilities.web.api.fields import (
     CountField,
     RecordSerializer,
-    Strict,
+    StrictSerializer,
     WarningSerializer,
     observed_at_field,
     record_json,
 )
-from facilities.web.api.filters import TrueOrFalse
+from facilities.web.api.filters import StrictBooleanFilter
 from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 
 STATUSES = list(CATEGORIES)
@@ -37,7 +37,7 @@ class FiguresSerializer(serializers.Serializer[Any]):
         return super().get_fields() | counts
 
 
-class EdImpactInputSerializer(Strict, FiguresSerializer):
+class EdImpactInputSerializer(StrictSerializer, FiguresSerializer):
     observed_at = observed_at_field()
     corrects = serializers.IntegerField(
         required=False,
@@ -49,7 +49,7 @@ class EdImpactInputSerializer(Strict, FiguresSerializer):
 
 
 class ImpactFilter(filters.FilterSet):  # type: ignore[misc]
-    history = TrueOrFalse(
+    history = StrictBooleanFilter(
         method=lambda scores, name, value: scores, help_text="Include superseded records."
     )
 
@@ -78,7 +78,7 @@ class CurrentEdImpactSerializer(EdImpactSerializer):
 
 def impact_json(record: ImpactScore, facility: Facility, *, named: bool = True) -> dict[str, Any]:
     results = ("criteria", "score", "status", "version", "warnings", "superseded")
-    own = {name: getattr(record, name) for name in (*Figures._fields, *results)}
+    own = {name: getattr(record, name) for name in (*ImpactFigures._fields, *results)}
     return record_json(record, facility, named=named) | own | {"corrects": record.corrects_id}
 
 
@@ -107,7 +107,11 @@ class EdImpact(ApiView):
     def _record(self, facility: Facility) -> dict[str, Any]:
         body = self.body(EdImpactInputSerializer)
         corrects, observed_at = body.pop("corrects", None), body.pop("observed_at", None)
-        given = {"figures": Figures(**body), "observed_at": observed_at, "now": timezone.now()}
+        given = {
+            "figures": ImpactFigures(**body),
+            "observed_at": observed_at,
+            "now": timezone.now(),
+        }
         if corrects is None:
             record = record_impact(actor=self.actor, facility=facility, **given)
         elif earlier := ImpactScore.objects.filter(facility=facility, pk=corrects).first():

@@ -7,15 +7,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edimpact.queries import EdStatus, ed_of
-from edimpact.rules.specialties import KINDS, Spell
+from edimpact.rules.specialties import KINDS, SpecialtyPeriod
 from edimpact.services.specialties import ED_IMPACT, report_specialty
 from facilities.models import Facility
 from facilities.roles import Permission
 from facilities.web.api.fields import (
     MomentField,
     RecordSerializer,
-    Strict,
-    local,
+    StrictSerializer,
+    local_time,
     observed_at_field,
     record_json,
 )
@@ -26,7 +26,7 @@ STATUSES = [status for statuses in KINDS.values() for status in statuses]
 _TIMES = ("begin", "end", "observed_at")
 
 
-class SpecialtyInputSerializer(Strict):
+class SpecialtyInputSerializer(StrictSerializer):
     specialty = serializers.CharField(max_length=60, help_text="Its key, or its name.")
     status = serializers.ChoiceField(STATUSES)
     begin = MomentField(required=False, allow_null=True, help_text="It may be in the future.")
@@ -55,7 +55,11 @@ class AvailabilitySerializer(SpellSerializer):
 
 def specialties_json(ed: EdStatus) -> list[dict[str, Any]]:
     facility, impact, since = ed.facility, ed.impact, ed.current.impact_since
-    scored = Spell(impact.status, since, None, impact.observed_at) if impact and since else None
+    scored = (
+        SpecialtyPeriod(impact.status, since, None, impact.observed_at)
+        if impact and since
+        else None
+    )
     return [
         {
             "specialty": specialty.key,
@@ -71,10 +75,10 @@ def specialties_json(ed: EdStatus) -> list[dict[str, Any]]:
     ]
 
 
-def _spell_json(spell: Spell | None, facility: Facility) -> dict[str, Any]:
+def _spell_json(spell: SpecialtyPeriod | None, facility: Facility) -> dict[str, Any]:
     if spell is None:
         return dict.fromkeys(("status", *_TIMES))
-    times = {name: local(getattr(spell, name), facility) for name in _TIMES}
+    times = {name: local_time(getattr(spell, name), facility) for name in _TIMES}
     return {"status": spell.status, **times}
 
 

@@ -1,12 +1,12 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 
 VERSION = "9.2023"
 
 
-class Figures(NamedTuple):
+class ImpactFigures(NamedTuple):
     ed_beds: int
     boarders: int
     waiting: int
@@ -31,7 +31,7 @@ class Criterion(NamedTuple):
     key: str
     label: str
     points: int
-    is_met: Callable[[Figures], bool]
+    is_met: Callable[[ImpactFigures], bool]
 
 
 def _at_least(percent: int, count: int, beds: int) -> bool:
@@ -119,19 +119,21 @@ DISPATCH_CODES = (
 )
 
 
-class Score(NamedTuple):
+class ImpactResult(NamedTuple):
     met: dict[str, bool]
     points: int
     category: Category
 
 
-def score(figures: Figures) -> Score:
+def score(figures: ImpactFigures) -> ImpactResult:
     met = {criterion.key: criterion.is_met(figures) for criterion in CRITERIA}
     points = sum(criterion.points for criterion in CRITERIA if met[criterion.key])
-    return Score(met, points, [c for c in CATEGORIES.values() if points >= c.lowest][-1])
+    return ImpactResult(met, points, [c for c in CATEGORIES.values() if points >= c.lowest][-1])
 
 
-def doubts(figures: Figures, beds_before: int | None) -> Iterator[Doubt]:
+def plausibility_warnings(
+    figures: ImpactFigures, beds_before: int | None
+) -> Iterator[PlausibilityWarning]:
     beds = figures.ed_beds
     if beds_before is not None and 2 * abs(beds - beds_before) > beds_before:
         yield _doubt("ed_beds", "capacity_moved", f"{beds}, but the last score had {beds_before}.")
@@ -142,5 +144,5 @@ def doubts(figures: Figures, beds_before: int | None) -> Iterator[Doubt]:
             yield _doubt(name, "above_capacity", f"{count}, with {beds} staffed beds.")
 
 
-def _doubt(name: str, code: str, said: str) -> Doubt:
+def _doubt(name: str, code: str, said: str) -> PlausibilityWarning:
     return {"field": name, "code": code, "message": f"{COUNTS[name][0]}: {said}"}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from facilities.clock_skew import from_the_future, outranks
+from facilities.clock_skew import is_future_dated, outranks
 
 # Each kind's two statuses. The first is the usual one.
 KINDS = {
@@ -33,7 +33,7 @@ STARTS_WITH = (
 )
 
 
-class Spell(NamedTuple):
+class SpecialtyPeriod(NamedTuple):
     status: str
     begin: datetime
     end: datetime | None
@@ -42,7 +42,7 @@ class Spell(NamedTuple):
 
     def is_undated(self, now: datetime) -> bool:
         """Whether it was reported as begun while the clock was fast, so that its age is unknown."""
-        too_early = self.misdated or from_the_future(self.observed_at, now)
+        too_early = self.misdated or is_future_dated(self.observed_at, now)
         return too_early and self.begin <= self.observed_at
 
     def has_begun(self, now: datetime) -> bool:
@@ -51,8 +51,8 @@ class Spell(NamedTuple):
 
 class Availability(NamedTuple):
     specialty: Specialty
-    current: Spell | None
-    planned: Spell | None
+    current: SpecialtyPeriod | None
+    planned: SpecialtyPeriod | None
     expired: bool  # its end has passed with no word since, or its age is unknown
 
     @property
@@ -68,7 +68,9 @@ class Availability(NamedTuple):
         return bool(self.current) and self.label != next(iter(self.specialty.statuses.values()))
 
 
-def availability(specialty: Specialty, spells: Sequence[Spell], now: datetime) -> Availability:
+def availability(
+    specialty: Specialty, spells: Sequence[SpecialtyPeriod], now: datetime
+) -> Availability:
     known = [spell for spell in spells if spell.status in specialty.statuses]
     current = next((spell for spell in reversed(known) if spell.has_begun(now)), None)
     planned = next((spell for spell in known if not spell.has_begun(now)), None)
@@ -77,12 +79,14 @@ def availability(specialty: Specialty, spells: Sequence[Spell], now: datetime) -
     return Availability(specialty, current, planned, ended or undated)
 
 
-def running_at(spells: Sequence[Spell], at: datetime) -> Spell | None:
+def running_at(spells: Sequence[SpecialtyPeriod], at: datetime) -> SpecialtyPeriod | None:
     begun = next((spell for spell in reversed(spells) if spell.begin <= at), None)
     return None if begun and begun.end and begun.end <= at else begun
 
 
-def after(spells: Sequence[Spell], new: Spell, now: datetime) -> list[Spell]:
+def apply_period(
+    spells: Sequence[SpecialtyPeriod], new: SpecialtyPeriod, now: datetime
+) -> list[SpecialtyPeriod]:
     """The newest word stands, and replaces any plan. Until it begins, the present one holds."""
     dated = (spell for spell in spells if not spell.misdated)
     if later := [spell for spell in dated if outranks(spell.observed_at, new.observed_at, now)]:

@@ -13,8 +13,8 @@ from facilities import journal, wording
 from facilities.access import Actor
 from facilities.db import locks
 from facilities.models import Facility, Person
-from facilities.queries import Staff
-from facilities.reporting import begin_report, observed
+from facilities.queries import StaffDirectory
+from facilities.reporting import begin_report, observation_time
 from facilities.roles import Permission
 
 
@@ -36,13 +36,13 @@ def declare_disaster(
     disaster = InternalDisaster.objects.create(
         facility=facility,
         cause=cause,
-        observed_at=observed(observed_at, now),
+        observed_at=observation_time(observed_at, now),
         reported_at=now,
         reported_by=actor.person,
     )
     CurrentEd.objects.update_or_create(facility=facility, defaults={"disaster": disaster})
     summary = f"Declared an internal disaster: {cause}"
-    journal.note(actor, facility, "disaster.declared", summary, {"id": disaster.pk}, now)
+    journal.log(actor, facility, "disaster.declared", summary, {"id": disaster.pk}, now)
     _tell(actor, disaster, now)
     return disaster
 
@@ -52,7 +52,7 @@ def end_disaster(
     *, actor: Actor, facility: Facility, now: datetime, seen: int | None = None
 ) -> InternalDisaster:
     """`seen` is the disaster that the person's page was about."""
-    facility = locks.lock([facility.pk])[facility.pk]
+    facility = locks.lock_facilities([facility.pk])[facility.pk]
     actor.require(Permission.DECLARE, facility)
     disaster = InternalDisaster.objects.filter(facility=facility, ended_at=None).first()
     if disaster is None:
@@ -66,18 +66,18 @@ def end_disaster(
     disaster.save(update_fields=["ended_at", "ended_by"])
     CurrentEd.objects.filter(facility=facility).update(disaster=None)
     summary = "Ended the internal disaster"
-    journal.note(actor, facility, "disaster.ended", summary, {"id": disaster.pk}, now)
+    journal.log(actor, facility, "disaster.ended", summary, {"id": disaster.pk}, now)
     _tell(actor, disaster, now)
     return disaster
 
 
-def always_told(facility: Facility) -> list[Person]:
-    return Staff([facility]).coordinators(facility)
+def mandatory_recipients(facility: Facility) -> list[Person]:
+    return StaffDirectory([facility]).coordinators(facility)
 
 
 def _tell(actor: Actor, disaster: InternalDisaster, now: datetime) -> None:
     facility, ended = disaster.facility, disaster.ended_at
-    when = wording.day_and_clock(ended or disaster.observed_at, facility.zone)
+    when = wording.format_datetime(ended or disaster.observed_at, facility.zone)
     if ended:
         headline = "the internal disaster has ended"
         detail = f"It ended {when}. Check how the hospital stands before you send patients."
@@ -92,7 +92,7 @@ def _tell(actor: Actor, disaster: InternalDisaster, now: datetime) -> None:
         headline=headline,
         detail=detail,
         critical=not ended,
-        people=always_told(facility),
+        people=mandatory_recipients(facility),
         agencies=list(agencies_over(facility.region)),
     )
     announce(actor=actor, events=[event], now=now)

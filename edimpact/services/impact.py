@@ -16,8 +16,8 @@ from edimpact.rules.scorecard import (
     CRITERIA,
     DISRUPTIONS,
     VERSION,
-    Figures,
-    doubts,
+    ImpactFigures,
+    plausibility_warnings,
     score,
 )
 from edimpact.services.misdated import mark_misdated_scores
@@ -26,7 +26,7 @@ from facilities.access import Actor
 from facilities.db import locks
 from facilities.db.compiled_queries import compiled_query
 from facilities.models import Facility
-from facilities.reporting import begin_report, observed, outranks
+from facilities.reporting import begin_report, observation_time, outranks
 from facilities.roles import Permission
 
 ALREADY_CORRECTED = (
@@ -40,7 +40,7 @@ def record_impact(
     *,
     actor: Actor,
     facility: Facility,
-    figures: Figures,
+    figures: ImpactFigures,
     now: datetime,
     observed_at: datetime | None = None,
 ) -> ImpactScore:
@@ -49,11 +49,11 @@ def record_impact(
     if last and last.observed_at > now and not outranks(last.observed_at, now, now):
         mark_misdated_scores([facility.pk], max(now, timezone.now()))
         last = _standing(facility.pk).first()
-    dated = observed(observed_at, now, last.observed_at if last else None)
+    dated = observation_time(observed_at, now, last.observed_at if last else None)
     record = _create(actor, facility, figures, last, dated, now)
     newest = _make_current(facility, added=record)
     summary = f"Scored the ED: {str(record).lower()}"
-    journal.note(actor, facility, "ed_impact.reported", summary, {"id": record.pk}, now)
+    journal.log(actor, facility, "ed_impact.reported", summary, {"id": record.pk}, now)
     if newest == record:
         _announce(actor, newest, now)
     return record
@@ -64,7 +64,7 @@ def correct_impact(
     *,
     actor: Actor,
     corrects: ImpactScore,
-    figures: Figures,
+    figures: ImpactFigures,
     now: datetime,
     observed_at: datetime | None = None,
     alone: bool = False,
@@ -76,7 +76,7 @@ def correct_impact(
     alerts nobody, and may be history of a facility that is no longer active.
     """
     if imported:
-        facility = locks.lock([corrects.facility_id])[corrects.facility_id]
+        facility = locks.lock_facilities([corrects.facility_id])[corrects.facility_id]
         actor.require(Permission.REPORT, facility)
     else:
         facility = begin_report(actor, corrects.facility)
@@ -86,17 +86,17 @@ def correct_impact(
     ahead = corrects.observed_at > now and not outranks(corrects.observed_at, now, now)
     if corrects.misdated or ahead:
         raise ValidationError({"corrects": MISDATED})
-    dated = observed(observed_at, now) if observed_at else corrects.observed_at
+    dated = observation_time(observed_at, now) if observed_at else corrects.observed_at
     shown = ed_of(facility, now).impact
     ImpactScore.objects.filter(pk=corrects.pk).update(superseded=True)
     before = _standing(facility.pk).filter(observed_at__lte=dated).first()
     record = _create(actor, facility, figures, before, dated, now, corrects)
     # A correction of an older score does not bring it back in place of a misdated one.
     newest = shown if shown and shown.misdated else _make_current(facility)
-    when = wording.day_and_clock(corrects.observed_at, facility.zone)
+    when = wording.format_datetime(corrects.observed_at, facility.zone)
     summary = f"Corrected the ED impact score of {when}: {str(record).lower()}"
     data = {"id": record.pk, "corrects": corrects.pk, "imported": imported}
-    journal.note(actor, facility, "ed_impact.corrected", summary, data, now)
+    journal.log(actor, facility, "ed_impact.corrected", summary, data, now)
     if newest != shown and not imported:
         _announce(actor, newest, now)
     if not alone:
@@ -107,7 +107,7 @@ def correct_impact(
 def _create(
     actor: Actor,
     facility: Facility,
-    figures: Figures,
+    figures: ImpactFigures,
     before: ImpactScore | None,
     observed_at: datetime,
     now: datetime,
@@ -123,7 +123,7 @@ def _create(
         version=VERSION,
         score=result.points,
         status=result.category.key,
-        warnings=list(doubts(figures, before.ed_beds if before else None)),
+        warnings=list(plausibility_warnings(figures, before.ed_beds if before else None)),
         observed_at=observed_at,
         reported_at=now,
         reported_by=actor.person,
@@ -197,7 +197,7 @@ def _announce(actor: Actor, newest: ImpactScore, now: datetime) -> None:
 def _event(record: ImpactScore) -> Event:
     met = [f"{criterion.label}." for criterion in CRITERIA if record.criteria[criterion.key]]
     causes = [f"Disrupted: {DISRUPTIONS[cause]}" for cause in record.disruptions]
-    scored = f"Scored {wording.day_and_clock(record.observed_at, record.facility.zone)}."
+    scored = f"Scored {wording.format_datetime(record.observed_at, record.facility.zone)}."
     return Event(
         record.facility,
         ED_IMPACT,

@@ -4,9 +4,9 @@ from collections.abc import Collection
 from datetime import datetime
 
 from edimpact.models import CurrentEd, ImpactScore, SpecialtyReport
-from edimpact.queries import pack, readable_spells
+from edimpact.queries import pack_periods, readable_periods
 from facilities import journal
-from facilities.clock_skew import TOLERANCE, from_the_future
+from facilities.clock_skew import TOLERANCE, is_future_dated
 from facilities.misdated import sweep_misdated
 
 
@@ -38,11 +38,11 @@ def _mark_specialties(facility_ids: Collection[int], now: datetime) -> None:
     reports.filter(observed_at__gt=now + TOLERANCE).update(misdated=True)
     for current in CurrentEd.objects.filter(facility__in=facility_ids):
         current.specialties = {
-            key: pack(
-                each._replace(misdated=True) if from_the_future(each.observed_at, now) else each
+            key: pack_periods(
+                each._replace(misdated=True) if is_future_dated(each.observed_at, now) else each
                 for each in spells
             )
-            for key, spells in readable_spells(current).items()
+            for key, spells in readable_periods(current).items()
         }
         current.save(update_fields=["specialties"])
     journal.restamp(facility_ids)

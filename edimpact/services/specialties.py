@@ -5,14 +5,14 @@ from django.db import transaction
 from django.utils.text import slugify
 
 from edimpact.models import CurrentEd, SpecialtyList, SpecialtyReport
-from edimpact.queries import pack, readable_specialties, specialties_of, unpack
-from edimpact.rules.specialties import MOST, Specialty, Spell, after, running_at
-from edimpact.specialty_wording import describe_spell
+from edimpact.queries import pack_periods, readable_specialties, specialties_of, unpack_periods
+from edimpact.rules.specialties import MOST, Specialty, SpecialtyPeriod, apply_period, running_at
+from edimpact.specialty_wording import describe_period
 from facilities import journal
 from facilities.access import Actor
 from facilities.db import locks
 from facilities.models import Facility, Region
-from facilities.reporting import EARLIEST_YEAR, begin_report, observed
+from facilities.reporting import EARLIEST_YEAR, begin_report, observation_time
 from facilities.roles import Permission
 from facilities.validators import validate_one_line
 
@@ -40,17 +40,17 @@ def report_specialty(
         raise ValidationError({"status": f"{listed.name} is {' or '.join(listed.statuses)}."})
     current = CurrentEd.objects.get_or_create(facility=facility)[0]
     current.specialties = readable_specialties(current)
-    spells = unpack(current.specialties.get(listed.key, ()))
+    spells = unpack_periods(current.specialties.get(listed.key, ()))
     newest = spells[-1].observed_at if spells and not spells[-1].misdated else None
-    at = observed(observed_at, now, newest)
+    at = observation_time(observed_at, now, newest)
     if begin is None:
         goes_on = running_at(spells, at)
         begin = goes_on.begin if goes_on and goes_on.status == status else at
     _check_times(begin, end, at)
 
-    spell = Spell(status, begin, end, at)
-    kept = after(spells, spell, max(now, at))
-    current.specialties[listed.key] = pack(kept)
+    spell = SpecialtyPeriod(status, begin, end, at)
+    kept = apply_period(spells, spell, max(now, at))
+    current.specialties[listed.key] = pack_periods(kept)
     current.save(update_fields=["specialties"])
     report = SpecialtyReport.objects.create(
         facility=facility,
@@ -63,8 +63,8 @@ def report_specialty(
         reported_at=now,
         reported_by=actor.person,
     )
-    said = f"{listed.name}: {describe_spell(listed, spell, facility.zone)}"
-    journal.note(actor, facility, "specialty.reported", said, {"id": report.pk}, now)
+    said = f"{listed.name}: {describe_period(listed, spell, facility.zone)}"
+    journal.log(actor, facility, "specialty.reported", said, {"id": report.pk}, now)
     return report
 
 
@@ -96,17 +96,17 @@ def remove_specialty(*, actor: Actor, region: Region, key: str, now: datetime) -
 
 def _begin_change(actor: Actor, region: Region) -> tuple[Specialty, ...]:
     actor.require(Permission.MANAGE, region)
-    journal.take_turn("specialties")
+    journal.lock_cursor("specialties")
     return specialties_of(region)
 
 
 def _store(actor: Actor, region: Region, listed: list[Specialty], did: str, now: datetime) -> None:
     SpecialtyList.objects.update_or_create(region=region, defaults={"entries": listed})
-    journal.take_turn("registry")  # a facility that is joining must not miss its new stamp
+    journal.lock_cursor("registry")  # a facility that is joining must not miss its new stamp
     members = Facility.objects.filter(region__in=region.branch()).values_list("pk", flat=True)
-    journal.restamp(locks.lock(members))
+    journal.restamp(locks.lock_facilities(members))
     data = {"specialties": [specialty._asdict() for specialty in listed]}
-    journal.note(actor, region, "specialties.listed", f"{did} the specialties", data, now)
+    journal.log(actor, region, "specialties.listed", f"{did} the specialties", data, now)
 
 
 def _find(listed: tuple[Specialty, ...], wanted: str) -> Specialty:

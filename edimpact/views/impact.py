@@ -11,15 +11,15 @@ from edimpact.models import ImpactScore, InternalDisaster, SpecialtyReport
 from edimpact.rules.scorecard import COUNTS, CRITERIA, DISRUPTIONS, score
 from edimpact.services.impact import correct_impact, record_impact
 from facilities.access import actor_of
-from facilities.corrections import also_corrected, sibling_of, time_change
+from facilities.corrections import describe_sibling_correction, describe_time_change, sibling_of
 from facilities.models import Facility
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.web.forms.base import Saved, save
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.inactive import inactive_page
 from facilities.web.pagination import history_page
-from facilities.wording import near
+from facilities.wording import format_short_time
 
 HISTORIES: dict[str, Manager[Any]] = {
     "scores": ImpactScore.objects,
@@ -33,9 +33,9 @@ def enter(request: HttpRequest, code: str) -> HttpResponse:
     facility = actor.facility(code, Permission.REPORT)
     if page := inactive_page(request, facility):
         return page
-    form = ImpactForm(typed(request), facility=facility, now=now)
+    form = ImpactForm(posted_or_draft(request), facility=facility, now=now)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         assert form.figures is not None
         typed_at = form.typed_at(now)
         earlier = typed_at if typed_at < now else None
@@ -44,8 +44,10 @@ def enter(request: HttpRequest, code: str) -> HttpResponse:
         )
         said = "Saved the ED impact score."
         if earlier:
-            said += f" It is dated {near(earlier, now, facility.zone)}, when it was typed."
-        return Saved(record.get_absolute_url(), said)
+            said += (
+                f" It is dated {format_short_time(earlier, now, facility.zone)}, when it was typed."
+            )
+        return SaveResult(record.get_absolute_url(), said)
 
     context = {"place": facility, "form": form, "now": now}
     return save(request, form, act=act) or render(request, "edimpact/form.html", context)
@@ -57,17 +59,17 @@ def correct(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     opened = get_object_or_404(history_of(actor, facility, ImpactScore.objects), pk=pk)
     if page := inactive_page(request, facility):
         return page
-    data, standing = typed(request), opened.versions()[0]
+    data, standing = posted_or_draft(request), opened.versions()[0]
     if data is None and standing.misdated:
         return redirect(standing)
     if data is None and opened.superseded:
         return redirect("correct_impact", code, standing.pk)
     form = ImpactCorrectionForm(data, correcting=standing, now=now)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         assert form.figures is not None
         if form.figures == standing.figures and not form.moved_to():
-            return Saved(standing.get_absolute_url(), "Nothing was changed.")
+            return SaveResult(standing.get_absolute_url(), "Nothing was changed.")
         record = correct_impact(
             actor=actor,
             corrects=standing,
@@ -76,8 +78,8 @@ def correct(request: HttpRequest, code: str, pk: int) -> HttpResponse:
             alone=form.cleaned_data["alone"],
             now=now,
         )
-        said = f"Corrected the ED impact score. {also_corrected(record, now)}"
-        return Saved(record.get_absolute_url(), said.strip())
+        said = f"Corrected the ED impact score. {describe_sibling_correction(record, now)}"
+        return SaveResult(record.get_absolute_url(), said.strip())
 
     if saved := save(request, form, act=act):
         return saved
@@ -125,7 +127,7 @@ def _changes(record: ImpactScore, facility: Facility) -> list[tuple[str, object,
             for name, label in labels.items()
             if old[name] != new[name]
         ),
-        *time_change(before.observed_at, record.observed_at, facility.zone),
+        *describe_time_change(before.observed_at, record.observed_at, facility.zone),
     ]
 
 

@@ -11,8 +11,8 @@ from edimpact.specialty_forms import NewSpecialtyForm, SpecialtyForm
 from edimpact.specialty_wording import describe_availability
 from facilities.access import actor_of
 from facilities.roles import Permission
-from facilities.web.forms.base import Saved, save, save_button
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import SaveResult, save, save_button
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import form_page
 
 
@@ -27,14 +27,14 @@ def change(request: HttpRequest, code: str, specialty: str) -> HttpResponse:
         raise Http404
 
     standing = read()
-    form = SpecialtyForm(typed(request), specialty=standing.specialty)
+    form = SpecialtyForm(posted_or_draft(request), specialty=standing.specialty)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         report = report_specialty(
             actor=actor, facility=facility, specialty=specialty, now=now, **form.report()
         )
         said = describe_availability(read(report.observed_at), facility.zone, report.observed_at)
-        return Saved(
+        return SaveResult(
             facility.get_absolute_url(), f"Saved. {report.name}: {said[0].lower()}{said[1:]}."
         )
 
@@ -56,16 +56,16 @@ def region_list(request: HttpRequest, slug: str) -> HttpResponse:
     region = actor.region(slug, Permission.MANAGE)
     if key := request.POST.get("remove"):
 
-        def remove() -> Saved:
+        def remove() -> SaveResult:
             remove_specialty(actor=actor, region=region, key=key, now=now)
-            return Saved(request.path, "Removed it from the list. Its history is kept.")
+            return SaveResult(request.path, "Removed it from the list. Its history is kept.")
 
         return save_button(request, act=remove, back_to=request.path)
-    form = NewSpecialtyForm(typed(request))
+    form = NewSpecialtyForm(posted_or_draft(request))
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         add_specialty(actor=actor, region=region, now=now, **form.answers())
-        return Saved(request.path, f"Added {form.cleaned_data['name']}.")
+        return SaveResult(request.path, f"Added {form.cleaned_data['name']}.")
 
     context = {"place": region, "form": form, "specialties": specialties_of(region)}
     return save(request, form, act=act) or render(request, "edimpact/specialties.html", context)

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from exchange.exports.catalog import EXPORTS
 from facilities.models import Facility, Place
 from facilities.web.api.views import ApiView
-from facilities.web.download_filters import Asked
+from facilities.web.download_filters import DownloadRequest
 from facilities.web.downloads import MEDIA_TYPES, Format, download
 from facilities.web.url_patterns import API_FACILITY, REGION
 from hospital.instruments.base import Export
@@ -45,14 +45,14 @@ def _view(export: Export, kind: type[Place], format: Format) -> type[ApiView]:
             place = actor.facility(code, needs) if code else actor.region(slug, needs)
             filters = export.filters(data=request.query_params)
             filters.is_valid(raise_exception=True)
-            asked = Asked(actor, place, timezone.now(), **filters.validated_data)
+            asked = DownloadRequest(actor, place, timezone.now(), **filters.validated_data)
             name = f"{code or slug[:60]} {export.key} {_extent(asked, export)}"
             return download(*export.sheets(asked), name=name, format=format)
 
     return Download
 
 
-def _extent(asked: Asked, export: Export) -> str:
+def _extent(asked: DownloadRequest, export: Export) -> str:
     """A file's name says what it leaves out, since a CSV file has nowhere else to say it."""
     now = asked.now.astimezone(asked.place.zone)
     if not export.dated:

@@ -1,6 +1,6 @@
 """Every download: what it holds, where it is offered, and who may have it."""
 
-from exchange.exports import lists
+from exchange.exports import units_and_hospitals
 from exchange.exports.journal import journal
 from exchange.exports.response_tool import response_tool
 from exchange.exports.worksheets import WorksheetFilters, worksheets
@@ -10,14 +10,14 @@ from facilities.roles import Permission
 from facilities.web.download_filters import NoFilters
 from hospital.instruments.base import Export
 from hospital.instruments.registry import INSTRUMENTS
-from regional.board.exports import BoardFilters, board
+from regional.board.exports import BoardFilters, board_sheets
 
 EXPORTS = (
     Export(
         "board",
         "Board",
         "Each hospital’s status, with its age",
-        board,
+        board_sheets,
         BoardFilters,
         Permission.VIEW_STATUS,
         (Region,),
@@ -26,7 +26,7 @@ EXPORTS = (
         "facilities",
         "Hospitals",
         "The registry, ready to edit and import again",
-        lists.registry,
+        units_and_hospitals.registry,
         NoFilters,
         Permission.MANAGE,
         (Region,),
@@ -43,7 +43,7 @@ EXPORTS = (
         "units",
         "Units",
         "The bed plan, ready to edit and import again",
-        lists.units,
+        units_and_hospitals.units,
         NoFilters,
         places=(Facility,),
     ),
@@ -61,5 +61,5 @@ EXPORTS = (
 )
 
 
-def offered(actor: Actor, place: Place) -> list[Export]:
+def exports_at(actor: Actor, place: Place) -> list[Export]:
     return [e for e in EXPORTS if isinstance(place, e.places) and actor.may(e.permission, place)]

@@ -9,7 +9,7 @@ from facilities.db.expressions import NoIndex
 from facilities.models import JournalEntry
 from facilities.queries import journal_of
 from facilities.templatetags.display import changes
-from facilities.web.download_filters import Asked
+from facilities.web.download_filters import DownloadRequest
 from hospital.history_sheets import CHUNK, HOSPITAL, name_of, time_column
 from sheets.writing import Cell, Column, Sheet
 
@@ -20,7 +20,7 @@ _COLUMNS = (
 )
 
 
-def journal(asked: Asked) -> list[Sheet]:
+def journal(asked: DownloadRequest) -> list[Sheet]:
     zone = asked.place.zone
     entries = journal_of(asked.actor, asked.place)
     dated = entries.alias(moment=NoIndex("at")).filter(asked.within("moment", zone))
@@ -46,7 +46,7 @@ def journal(asked: Asked) -> list[Sheet]:
     return [Sheet("Journal", _COLUMNS, rows(), frozen_columns=1)]
 
 
-def _id_range(asked: Asked) -> tuple[int, int]:
+def _id_range(asked: DownloadRequest) -> tuple[int, int]:
     """Return bounds for the ids of the dates' entries. Entries written later are left out."""
     entries = JournalEntry.objects.all()
     if not (asked.date_from or asked.date_to):

@@ -9,13 +9,13 @@ from xlsxwriter.utility import xl_col_to_name
 
 from bscet.queries import House, house_of
 from bscet.rules.census import HOUSE
-from bscet.rules.response import Line
-from bscet.rules.units import Count, UnitState
+from bscet.rules.response import ResponseLine
+from bscet.rules.units import UnitCount, UnitState
 from facilities.models import Facility
-from facilities.web.download_filters import Asked
-from facilities.wording import day_and_clock
-from hospital.history_sheets import local
-from sheets.writing import Cell, Column, Filled, Formula, Sheet, Total
+from facilities.web.download_filters import DownloadRequest
+from facilities.wording import format_datetime
+from hospital.history_sheets import local_time
+from sheets.writing import Cell, ColoredCell, Column, Formula, Sheet, TotalRow
 
 UNKNOWN = "Unknown"
 _YES_NO = ("yes", "no")
@@ -74,7 +74,7 @@ _STAFF = {
 }
 
 
-def response_tool(asked: Asked) -> list[Sheet]:
+def response_tool(asked: DownloadRequest) -> list[Sheet]:
     assert isinstance(asked.place, Facility)
     house = house_of(asked.place, asked.now)
     about, help_lines = _about(house), _help(house)
@@ -95,7 +95,7 @@ def _about(house: House) -> list[str]:
         for name, (label, _) in HOUSE.items()
     )
     return [
-        f"{house.facility} response tool, as of {day_and_clock(house.now, house.facility.zone)}",
+        f"{house.facility} response tool, as of {format_datetime(house.now, house.facility.zone)}",
         " ".join(holds),
         "Change the ratios here, and the counts on the Units tab. "
         "Formulas: NYC Department of Health and Mental Hygiene.",
@@ -107,14 +107,14 @@ def _about(house: House) -> list[str]:
 
 def _help(house: House) -> list[str]:
     return [
-        f"{house.facility} units, as of {day_and_clock(house.now, house.facility.zone)}",
+        f"{house.facility} units, as of {format_datetime(house.now, house.facility.zone)}",
         "The last four columns and the response tool follow what you type here. "
         "Nothing typed here reaches Surgeboard.",
     ]
 
 
 def _unit(unit: UnitState, row: int, house: House) -> list[Cell]:
-    count = unit.known or Count(0)
+    count = unit.known or UnitCount(0)
     counts = (count.occupied, count.discharges, count.blocked, count.additional_open)
     available = None if unit.takes_census and not unit.fresh else unit.available
     values = (unit.max_capacity, unit.vacant, unit.open_beds, available)
@@ -122,14 +122,14 @@ def _unit(unit: UnitState, row: int, house: House) -> list[Cell]:
     return [
         *(unit.name, unit.service.name, unit.takes_census, unit.baseline, unit.additional),
         *(counts if unit.known else [None] * len(counts)),
-        Filled("yes", "gray") if unit.stale else False,
-        local(unit.observed_at, house.facility.zone) or ("Unknown" if unit.count else "Never"),
+        ColoredCell("yes", "gray") if unit.stale else False,
+        local_time(unit.observed_at, house.facility.zone) or ("Unknown" if unit.count else "Never"),
         *(_live(text, cells, v) for text, v in zip(_OF_A_UNIT.values(), values, strict=True)),
     ]
 
 
 def _lines(house: House, first: int, first_unit: int) -> Iterator[Sequence[Cell]]:
-    tool, as_of = house.tool, local(house.now, house.facility.zone)
+    tool, as_of = house.tool, local_time(house.now, house.facility.zone)
     for row, each in enumerate(tool.services, first):
         units = _ranges(_UNIT, first_unit, len(each.units), "Units!")
         first_unit += len(each.units)
@@ -144,7 +144,7 @@ def _lines(house: House, first: int, first_unit: int) -> Iterator[Sequence[Cell]
     ]
     for row, (name, line, which) in enumerate(totals, first + len(tool.services)):
         named = {"service": f"Total ({name})", "as_of": as_of}
-        yield Total(_line(row, named, line, _total_formula(services, which)))
+        yield TotalRow(_line(row, named, line, _total_formula(services, which)))
 
 
 def _service_formula(units: Mapping[str, str]) -> Callable[[str], str]:
@@ -170,11 +170,13 @@ def _summed(key: str, total: str, known: str) -> str:
 
 
 def _line(
-    row: int, given: Mapping[str, Cell], line: Line, formula: Callable[[str], str]
+    row: int, given: Mapping[str, Cell], line: ResponseLine, formula: Callable[[str], str]
 ) -> list[Cell]:
     cells, keys = _cells(_SERVICE, row), (column.header for column in _SERVICE)
     return [
-        _live(formula(key), cells, getattr(line, key)) if key in Line._fields else given.get(key)
+        _live(formula(key), cells, getattr(line, key))
+        if key in ResponseLine._fields
+        else given.get(key)
         for key in keys
     ]
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from bscet.queries import house_of
-from exchange.exports.catalog import offered
+from exchange.exports.catalog import exports_at
 from exchange.feeds.capacity import known_counts
 from facilities.access import actor_of
 from facilities.models import Facility
@@ -38,7 +38,7 @@ class DatesForm(forms.Form):
 def exports(request: HttpRequest, **key: str) -> HttpResponse:
     """A history's button comes here first, so that a wrong date is shown on its field."""
     place = place_at(request, Permission.VIEW_HISTORY, **key)
-    found = offered(actor_of(request), place)
+    found = exports_at(actor_of(request), place)
     histories = [export for export in found if export.dated]
     form, file = DatesForm(request.GET, label_suffix=""), request.GET.get("file")
     files = [f"{export.key}.{format}" for export in histories for format in MEDIA_TYPES]

@@ -5,15 +5,21 @@ from zoneinfo import ZoneInfo
 from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q
 from rest_framework import serializers
 
-from facilities.web.download_filters import Asked, DateFilters
-from hospital.history_sheets import WARNINGS, listing, time_column, toned, warned
-from sheets.writing import Cell, Column, Filled, Sheet
+from facilities.web.download_filters import DateFilters, DownloadRequest
+from hospital.history_sheets import (
+    WARNINGS,
+    colored_cell,
+    records_sheet,
+    time_column,
+    warnings_cell,
+)
+from sheets.writing import Cell, ColoredCell, Column, Sheet
 from surge.models import Worksheet
-from surge.rules.scoring import Reading, State
+from surge.rules.scoring import Reading, ReadingState
 from surge.rules.tables import COMPONENTS, Counts
 from surge.rules.timing import EXTRA
 
-_UNSCORED = {State.UNKNOWN: "unknown", State.NOT_APPLICABLE: "not applicable"}
+_UNSCORED = {ReadingState.UNKNOWN: "unknown", ReadingState.NOT_APPLICABLE: "not applicable"}
 _COLUMNS = (
     Column("date", 12),
     Column("period"),
@@ -38,7 +44,7 @@ _COLUMNS = (
 )
 
 
-def worksheets(asked: Asked) -> list[Sheet]:
+def worksheets(asked: DownloadRequest) -> list[Sheet]:
     # A file can hold only one unscheduled report for a moment, and boards show the later one.
     entered_again = Worksheet.objects.filter(
         facility=OuterRef("facility"),
@@ -53,7 +59,7 @@ def worksheets(asked: Asked) -> list[Sheet]:
     )
     found = found if asked.history else found.filter(replaced=False)
     in_order = found.order_by("date", "observed_at", "id")
-    return [listing(asked, "Worksheets", in_order, _COLUMNS, _cells)]
+    return [records_sheet(asked, "Worksheets", in_order, _COLUMNS, _cells)]
 
 
 def _cells(worksheet: Worksheet, zone: ZoneInfo) -> list[Cell]:
@@ -63,20 +69,22 @@ def _cells(worksheet: Worksheet, zone: ZoneInfo) -> list[Cell]:
         worksheet.date,
         worksheet.period,
         counted,
-        toned(overall.color, overall.color) if overall else Filled("incomplete", "gray"),
+        colored_cell(overall.color, overall.color)
+        if overall
+        else ColoredCell("incomplete", "gray"),
         overall.value if overall else None,
         *worksheet.counts,
         *(cell for reading in score.readings for cell in (reading.percent, _color(reading))),
         worksheet.on_time,
         worksheet.corrects_id is not None,
         bool(vars(worksheet)["replaced"]),
-        warned(worksheet.warnings),
+        warnings_cell(worksheet.warnings),
         counted.isoformat(),
     ]
 
 
 def _color(reading: Reading) -> Cell:
-    return toned(reading.color, reading.color) if reading.color else _UNSCORED[reading.state]
+    return colored_cell(reading.color, reading.color) if reading.color else _UNSCORED[reading.state]
 
 
 class WorksheetFilters(DateFilters):

@@ -13,16 +13,16 @@ from rest_framework.request import Request
 from bscet.queries import house_of
 from edimpact.models import InternalDisaster
 from exchange.feeds.capacity import known_counts
-from exchange.feeds.have import document
-from exchange.feeds.safr import bundle
+from exchange.feeds.have import have_document
+from exchange.feeds.safr import safr_bundle
 from facilities.models import ActiveSpan, Facility
-from facilities.queries import on_board
+from facilities.queries import active_facilities_in
 from facilities.roles import Permission
 from facilities.web.api.encoding import encode
 from facilities.web.api.schema import ProblemSerializer
 from facilities.web.api.views import ApiView
-from facilities.web.etags import unless_unchanged, version_of
-from hospital.status import alone, next_change, statuses
+from facilities.web.etags import conditional_response, facilities_version
+from hospital.status import as_queryset, next_change, statuses
 from surge.queries import status_of
 
 XML = ("application/xml", "text/xml")
@@ -54,10 +54,10 @@ class Feed(ApiView):
             listed = dict(spans.values_list("facility").annotate(Min("began_at")))
             disasters = InternalDisaster.objects.filter(facility__in=facilities.values("pk"))
             reopened = dict(disasters.values_list("facility").annotate(Max("ended_at")))
-            return self.answer(document(found, listed, reopened), XML), next_change(found, now)
+            return self.answer(have_document(found, listed, reopened), XML), next_change(found, now)
 
-        version = version_of(facilities, self.actor)
-        return unless_unchanged(self.request, version=version, now=now, build=build)
+        version = facilities_version(facilities, self.actor)
+        return conditional_response(self.request, version=version, now=now, build=build)
 
 
 @extend_schema(tags=["Feeds"])
@@ -68,7 +68,9 @@ class RegionHave(Feed):
 
         Honors If-None-Match. A region with no active facility gets 409.
         """
-        return self.have(on_board(self.actor, self.actor.region(slug, Permission.VIEW_STATUS)))
+        return self.have(
+            active_facilities_in(self.actor, self.actor.region(slug, Permission.VIEW_STATUS))
+        )
 
 
 @extend_schema(tags=["Feeds"])
@@ -76,7 +78,7 @@ class FacilityHave(Feed):
     @extend_schema(responses=_HAVE)
     def get(self, request: Request, code: str) -> HttpResponseBase:
         """One facility as EDXL-HAVE 1.0. Honors If-None-Match."""
-        return self.have(alone(self.actor.facility(code, Permission.VIEW_STATUS)))
+        return self.have(as_queryset(self.actor.facility(code, Permission.VIEW_STATUS)))
 
 
 @extend_schema(tags=["Feeds"])
@@ -94,4 +96,4 @@ class Safr(Feed):
                 "The hospital has no current bed count. "
                 "Report a worksheet, or count every open unit of a bed type."
             )
-        return self.answer(encode(bundle(facility, counts, now)), FHIR)
+        return self.answer(encode(safr_bundle(facility, counts, now)), FHIR)

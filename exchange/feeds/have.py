@@ -12,13 +12,13 @@ from lxml import etree
 from exchange.feeds import have_terms as terms
 from exchange.feeds.have_xml import HAVE, NAMESPACES, Node, nested, node, organization
 from hospital.ems import CLOSED
-from hospital.free_beds import free_of
+from hospital.free_beds import free_beds_of
 from hospital.status import HospitalStatus
-from statewide.rules.standing import Shown
+from statewide.rules.status import DisplayedElement
 from statewide.rules.terms import BEDS, CLOSED_TO_EMS
 
 
-def document(
+def have_document(
     found: Iterable[HospitalStatus],
     listed: Mapping[int, datetime],
     reopened: Mapping[int, datetime],
@@ -96,7 +96,7 @@ class _Hospital:
         yield from map(self._comment, counts)
 
     def _beds(self, field: str) -> Node | None:
-        found = free_of(self._status, field)
+        found = free_beds_of(self._status, field)
         if found is None or found.figure.beds is None:
             return None
         free = found.figure
@@ -121,7 +121,7 @@ class _Hospital:
         bed_type = node("BedType", terms.BED_TYPES[field])
         return node("BedCapacity", bed_type, capacity, node("CommentText", said))
 
-    def _statuses(self, table: Mapping[str, terms.Coded]) -> Iterator[Node | None]:
+    def _statuses(self, table: Mapping[str, terms.HaveMapping]) -> Iterator[Node | None]:
         reported = self._reported(table)
         for each in reported:
             # A closure stands until it is lifted, as it does in `ems`.
@@ -129,11 +129,11 @@ class _Hospital:
                 yield nested(table[each.key].path, table[each.key].values[each.value])
         yield from map(self._comment, reported)
 
-    def _reported(self, keys: Iterable[str]) -> list[Shown]:
+    def _reported(self, keys: Iterable[str]) -> list[DisplayedElement]:
         standing = self._status.standing
         return [standing.shown(key) for key in keys if key in standing.held]
 
-    def _comment(self, shown: Shown) -> Node | None:
+    def _comment(self, shown: DisplayedElement) -> Node | None:
         assert shown.observed_at is not None
         value = shown.term.label if shown.term else shown.value
         said = self._dated(f"{shown.label}: {value}", shown.observed_at, stale=shown.stale)

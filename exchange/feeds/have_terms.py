@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Coded(NamedTuple):
+class HaveMapping(NamedTuple):
     path: str
     values: dict[str, str]
 
@@ -24,16 +24,18 @@ BED_TYPES = {
 
 _ROOM = {"open": "Open", "full": "Full", "exceeded": "Exceeded"}
 FACILITY = {
-    "eoc": Coded("HospitalEOCStatus", {"inactive": "Inactive", "activated": "Active"}),
-    "emergency_operations": Coded("HospitalEOCPlan", {"inactive": "Inactive", "active": "Active"}),
+    "eoc": HaveMapping("HospitalEOCStatus", {"inactive": "Inactive", "activated": "Active"}),
+    "emergency_operations": HaveMapping(
+        "HospitalEOCPlan", {"inactive": "Inactive", "active": "Active"}
+    ),
     # HAVE has no levels. The comment names them.
-    "clinical": Coded(
+    "clinical": HaveMapping(
         "ClinicalStatus",
         {"normal": "Normal", "level_1": "Normal", "level_2": "Normal", "full": "Full"},
     ),
-    "decon": Coded("DeconCapacity/DeconCapacityStatus", {"inactive": "Inactive", **_ROOM}),
-    "morgue": Coded("MorgueCapacity/MorgueCapacityStatus", _ROOM),
-    "facility_status": Coded(
+    "decon": HaveMapping("DeconCapacity/DeconCapacityStatus", {"inactive": "Inactive", **_ROOM}),
+    "morgue": HaveMapping("MorgueCapacity/MorgueCapacityStatus", _ROOM),
+    "facility_status": HaveMapping(
         "FacilityStatus",
         {
             "normal": "Normal",
@@ -42,7 +44,7 @@ FACILITY = {
             "closed": "Closed",
         },
     ),
-    "security": Coded(
+    "security": HaveMapping(
         "SecurityStatus",
         {
             "normal": "Normal",
@@ -56,7 +58,7 @@ FACILITY = {
 
 _ADEQUACY = {"adequate": "Adequate", "insufficient": "Insufficient"}
 RESOURCES = {
-    "staffing": Coded("Staffing", _ADEQUACY),
-    "facility_supplies": Coded("FacilityOperations", _ADEQUACY),
-    "clinical_supplies": Coded("ClinicalOperations", _ADEQUACY),
+    "staffing": HaveMapping("Staffing", _ADEQUACY),
+    "facility_supplies": HaveMapping("FacilityOperations", _ADEQUACY),
+    "clinical_supplies": HaveMapping("ClinicalOperations", _ADEQUACY),
 }

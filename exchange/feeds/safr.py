@@ -7,7 +7,7 @@ from uuid import NAMESPACE_URL, UUID, uuid5
 
 from django.conf import settings
 
-from exchange.feeds.capacity import Count
+from exchange.feeds.capacity import SafrCount
 from facilities.models import Facility
 
 Json = dict[str, Any]
@@ -21,7 +21,7 @@ _UNKNOWN = {
 }
 
 
-def bundle(facility: Facility, counts: Sequence[Count], now: datetime) -> Json:
+def safr_bundle(facility: Facility, counts: Sequence[SafrCount], now: datetime) -> Json:
     # The same figures keep the same ids, so that a receiver can tell a repeat.
     own = uuid5(NAMESPACE_URL, f"{settings.SURGEBOARD_URL}{facility.get_absolute_url()}")
     organization, location = uuid5(own, "Organization"), uuid5(own, "Location")
@@ -86,7 +86,7 @@ def _address(facility: Facility) -> Json:
 
 
 def _report(
-    facility: Facility, counts: Sequence[Count], organization: UUID, location: UUID
+    facility: Facility, counts: Sequence[SafrCount], organization: UUID, location: UUID
 ) -> Json:
     observed = [moment for count in counts for moment in count.observed]
     start, end = _time(min(observed), facility), _time(max(observed), facility)
@@ -112,7 +112,7 @@ def _report(
     }
 
 
-def _group(count: Count, facility: Facility) -> Json:
+def _group(count: SafrCount, facility: Facility) -> Json:
     as_of = _time(min(count.observed), facility)
     population = {
         "id": f"{count.element}-initial-population",

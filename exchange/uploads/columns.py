@@ -14,7 +14,7 @@ MOST_COLUMNS = 1000  # each is an option in the list of every field
 _LONGEST_SAMPLE = 40
 
 
-def look_at(upload: Upload, data: bytes) -> None:
+def inspect_upload(upload: Upload, data: bytes) -> None:
     """Fill in the upload, unsaved. Raises SheetError if no answer could make the file readable."""
     layout, answers = kinds_at(upload.place)[upload.kind].layout, upload.answers
     upload.mapping, upload.remembered, upload.asked, upload.error = {}, False, [], ""
@@ -57,7 +57,7 @@ def look_at(upload: Upload, data: bytes) -> None:
         }
 
 
-def remember(upload: Upload, mapping: Mapping[str, str]) -> None:
+def remember_mapping(upload: Upload, mapping: Mapping[str, str]) -> None:
     ColumnChoice.objects.update_or_create(key=_key(upload), defaults={"mapping": mapping})
 
 

@@ -3,7 +3,7 @@
 from bscet.queries import units_of
 from bscet.rules.census import FIELDS
 from bscet.rules.units import BED_TYPES, TIERS
-from exchange.uploads.kinds import CENSUS, HOSPITAL_WORKSHEETS, Kind
+from exchange.uploads.kinds import CENSUS, HOSPITAL_WORKSHEETS, UploadKind
 from facilities.models import Facility, Place
 from facilities.schedule import AM, PM
 from sheets.writing import Cell, Column, Sheet
@@ -29,7 +29,7 @@ _FORMATS = dict.fromkeys(("code", "facility", "zip", "phone", "nhsn_id"), "@")
 _WIDTHS = {"name": 32, "unit": 24, "service": 24, "address": 32, "time_zone": 22, "date": 12}
 
 
-def blank_sheet(kind: Kind, place: Place) -> Sheet:
+def template_sheet(kind: UploadKind, place: Place) -> Sheet:
     # A census that has a column for the time needs one in every row.
     left_out = {"observed_at", "coordinates"}
     if kind is HOSPITAL_WORKSHEETS:

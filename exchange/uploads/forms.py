@@ -5,7 +5,7 @@ from django import forms
 from django.http import QueryDict
 from django.utils.html import format_html
 
-from exchange.uploads.kinds import FACILITIES, Kind
+from exchange.uploads.kinds import FACILITIES, UploadKind
 from exchange.uploads.models import Upload
 from facilities.schedule import AM, PM
 from facilities.web.forms.base import Form
@@ -59,7 +59,7 @@ class UploadForm(Form):
         ),
     )
 
-    def __init__(self, *args: Any, kinds: Mapping[str, Kind], **options: Any) -> None:
+    def __init__(self, *args: Any, kinds: Mapping[str, UploadKind], **options: Any) -> None:
         super().__init__(*args, **options)
         field = self.fields["kind"]
         assert isinstance(field, forms.ChoiceField)
@@ -84,7 +84,7 @@ class UploadForm(Form):
 class ColumnsForm(Form):
     """The column for each field, and whatever those columns leave open."""
 
-    def __init__(self, data: QueryDict | None, *, upload: Upload, kind: Kind) -> None:
+    def __init__(self, data: QueryDict | None, *, upload: Upload, kind: UploadKind) -> None:
         initial = {f"column_{field}": header for field, header in upload.mapping.items()}
         super().__init__(data, initial=initial | upload.answers)
         self._upload, self._kind = upload, kind

@@ -13,16 +13,16 @@ from bscet.importing.units import import_units
 from exchange.uploads.kinds import CENSUS, FACILITIES, UNITS, kinds_at
 from exchange.uploads.models import Upload
 from facilities.access import Actor
-from facilities.importing.codes import CodeBook
-from facilities.importing.outcome import Outcome, Progress
+from facilities.importing.codes import CodeLookup
+from facilities.importing.outcome import ImportOutcome, Progress
 from facilities.importing.registry import import_facilities
 from facilities.models import Facility, Person, Place, Region
 from facilities.roles import Permission
-from facilities.web.etags import version_of
-from facilities.wording import day_and_clock
+from facilities.web.etags import facilities_version
+from facilities.wording import format_datetime
 from sheets.cells import is_unknown
-from sheets.table import Row, Table, read_table
-from surge.importing import import_worksheets
+from sheets.table import Table, TableRow, read_table
+from surge.importing.worksheets import import_worksheets
 
 _AGREED = ("changed", "refused")  # what applying must find as the preview showed it
 
@@ -41,12 +41,14 @@ class _ActorAt(Actor):
         return seen.filter(region__path__startswith=self._place.path)
 
 
-def run_importer(upload: Upload, data: bytes, *, progress: Progress, now: datetime) -> Outcome:
+def run_importer(
+    upload: Upload, data: bytes, *, progress: Progress, now: datetime
+) -> ImportOutcome:
     """Check the file or apply it, as its step says. Only an acceptable outcome was stored."""
     run = partial(_importer(upload, data), progress=progress, now=now)
     applying = upload.step == Upload.Step.APPLYING
     # A later attempt may find part of its own work done, so only the first compares.
-    if not applying or (upload.attempts == 1 and upload.result["version"] != version_at(upload)):
+    if not applying or (upload.attempts == 1 and upload.result["version"] != data_version(upload)):
         progress("Checking", 0, 0)
         trial = run(dry_run=True, skip_invalid=True)
         # A report made since the preview must not be replaced unseen.
@@ -56,13 +58,13 @@ def run_importer(upload: Upload, data: bytes, *, progress: Progress, now: dateti
     return run(skip_invalid=upload.skip_invalid)
 
 
-def version_at(upload: Upload) -> str:
+def data_version(upload: Upload) -> str:
     """Changes with any report or setting of the facilities that the upload could reach."""
     actor = _ActorAt(upload.person, upload.place)
-    return version_of(actor.facilities(), actor)
+    return facilities_version(actor.facilities(), actor)
 
 
-def _importer(upload: Upload, data: bytes) -> Callable[..., Outcome]:
+def _importer(upload: Upload, data: bytes) -> Callable[..., ImportOutcome]:
     """With the roles that the sender holds now."""
     place, answers = upload.place, upload.answers
     kind, actor = kinds_at(place)[upload.kind], _ActorAt(upload.person, place)
@@ -102,7 +104,7 @@ def _timed(table: Table, upload: Upload) -> Table:
     """A census with no times is as old as its upload, however long its preview stays open."""
     if "observed_at" in table.headers:
         return table
-    when = day_and_clock(upload.created_at, upload.place.zone)
+    when = format_datetime(upload.created_at, upload.place.zone)
     note = f"The file gives no times, so it is taken as counted when it was uploaded: {when}."
     timed = table.with_column("observed_at", upload.created_at.isoformat())
     return replace(timed, notes=[note, *table.notes])
@@ -112,10 +114,10 @@ def _of_one_hospital(table: Table, facility: Facility) -> Table:
     if "facility" not in table.headers:
         return table.with_column("facility", facility.code)
     table = table.keeping(lambda label: label == facility.code)
-    book, column = CodeBook([facility], None), list(table.headers).index("facility")
+    book, column = CodeLookup([facility], None), list(table.headers).index("facility")
     fault = f"The facility code is not {facility.code}. Only rows of {facility} are imported here."
 
-    def checked(row: Row) -> Row:
+    def checked(row: TableRow) -> TableRow:
         code = row.cells[column]
         try:
             # A blank is left to the importer, which refuses it in its own words.

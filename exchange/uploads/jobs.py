@@ -10,13 +10,13 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from exchange.uploads.importers import run_importer, version_at
+from exchange.uploads.importers import data_version, run_importer
 from exchange.uploads.kinds import kinds_at
 from exchange.uploads.models import SMALL_BYTES, Upload, UploadContent
-from exchange.uploads.results import pack, summarize
+from exchange.uploads.results import pack_problems, summarize
 from facilities import journal
 from facilities.db.outages import OUTAGES
-from facilities.importing.outcome import Outcome
+from facilities.importing.outcome import ImportOutcome
 from sheets.problems import Problem, SheetError
 
 logger = logging.getLogger(__name__)
@@ -34,20 +34,20 @@ class _LeaseLostError(Exception):
     """The upload was discarded, or another run has taken it over."""
 
 
-def run_waiting() -> None:
+def process_waiting_uploads() -> None:
     """Work through the uploads, one at a time: a file must leave the worker free for alerts."""
     while upload := _claim_next(timezone.now()):
         _run(upload)
 
 
-def run_if_small(upload: Upload) -> None:
+def process_if_small(upload: Upload) -> None:
     if upload.is_small and upload.step in Upload.WORKING:
         now = timezone.now()
         if claimed := _claim(_unclaimed(now).filter(pk=upload.pk), now):
             _run(claimed)
 
 
-def large_one_is_running(now: datetime) -> bool:
+def large_upload_is_running(now: datetime) -> bool:
     running = Upload.objects.filter(step__in=Upload.WORKING, leased_until__gt=now)
     return running.filter(size__gt=SMALL_BYTES).exists()
 
@@ -59,11 +59,11 @@ def _unclaimed(now: datetime) -> QuerySet[Upload]:
 
 def _claim_next(now: datetime) -> Upload | None:
     # Asked first without a transaction, which on SQLite would wait for the running import.
-    if large_one_is_running(now) or not _unclaimed(now).exists():
+    if large_upload_is_running(now) or not _unclaimed(now).exists():
         return None
     with transaction.atomic():
-        journal.take_turn("uploads")
-        return None if large_one_is_running(now) else _claim(_unclaimed(now), now)
+        journal.lock_cursor("uploads")
+        return None if large_upload_is_running(now) else _claim(_unclaimed(now), now)
 
 
 def _claim(candidates: QuerySet[Upload], now: datetime) -> Upload | None:
@@ -90,7 +90,7 @@ def _run(upload: Upload) -> None:
     if upload.attempts > MOST_ATTEMPTS:
         _fail(upload, f"It was interrupted {MOST_ATTEMPTS} times. Split the file, and try again.")
         return
-    version = version_at(upload)
+    version = data_version(upload)
     try:
         data = bytes(UploadContent.objects.values_list("file", flat=True).get(upload=upload))
         outcome = run_importer(upload, data, progress=progress, now=timezone.now())
@@ -112,7 +112,7 @@ def _run(upload: Upload) -> None:
         _report(upload, outcome, version)
 
 
-def _report(upload: Upload, outcome: Outcome, version: str) -> None:
+def _report(upload: Upload, outcome: ImportOutcome, version: str) -> None:
     applying = upload.step == Step.APPLYING
     if applying and upload.attempts > 1:
         outcome.notes.insert(0, _RESUMED)
@@ -138,7 +138,9 @@ def _finish(
 ) -> None:
     if _held(upload).update(step=step, lease="", leased_until=None, **values):
         dropped = {"file": b""} if step in Upload.ENDED else {}
-        UploadContent.objects.filter(upload=upload).update(problems=pack(problems or []), **dropped)
+        UploadContent.objects.filter(upload=upload).update(
+            problems=pack_problems(problems or []), **dropped
+        )
 
 
 def _held(upload: Upload) -> QuerySet[Upload]:

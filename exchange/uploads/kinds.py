@@ -9,18 +9,18 @@ from facilities.access import Actor
 from facilities.importing import columns
 from facilities.models import Facility, Place
 from facilities.roles import Permission
-from sheets.headers import Layout
-from surge import importing as worksheets
+from sheets.headers import FileLayout
+from surge.importing import worksheets
 from surge.rules.tables import COUNTS
 
 
 @dataclass(frozen=True)
-class Kind:
+class UploadKind:
     key: str
     label: str
     about: str
     permission: Permission
-    layout: Layout
+    layout: FileLayout
     labels: Mapping[str, str]  # where a field's own name will not do
     onward: tuple[tuple[str, str], ...]  # the pages that show the result: route and label
 
@@ -28,7 +28,7 @@ class Kind:
         return self.labels.get(field) or field.replace("_", " ").capitalize()
 
 
-FACILITIES = Kind(
+FACILITIES = UploadKind(
     "facilities",
     "Hospitals",
     "Add hospitals to the region, or update their details",
@@ -42,7 +42,7 @@ FACILITIES = Kind(
     },
     (("hospitals", "See the hospitals"), ("board", "See the board")),
 )
-REGION_WORKSHEETS = Kind(
+REGION_WORKSHEETS = UploadKind(
     "worksheets",
     "Worksheet history",
     "Past counts, with a row for each hospital and collection",
@@ -67,7 +67,7 @@ HOSPITAL_WORKSHEETS = replace(
     ),
     onward=(("worksheets", "See the worksheets"),),
 )
-UNITS = Kind(
+UNITS = UploadKind(
     "units",
     "Units",
     "Add units to the bed plan, or update their beds and ratios",
@@ -82,7 +82,7 @@ UNITS = Kind(
     },
     (("bed_plan", "See the bed plan"), ("census", "Take a census")),
 )
-CENSUS = Kind(
+CENSUS = UploadKind(
     "census",
     "Census",
     "The patients on each unit of the bed plan",
@@ -93,11 +93,11 @@ CENSUS = Kind(
 )
 
 
-def kinds_at(place: Place) -> dict[str, Kind]:
+def kinds_at(place: Place) -> dict[str, UploadKind]:
     at_hospital = isinstance(place, Facility)
     kinds = (CENSUS, HOSPITAL_WORKSHEETS, UNITS) if at_hospital else (FACILITIES, REGION_WORKSHEETS)
     return {kind.key: kind for kind in kinds}
 
 
-def kinds_for(actor: Actor, place: Place) -> dict[str, Kind]:
+def kinds_for(actor: Actor, place: Place) -> dict[str, UploadKind]:
     return {key: kind for key, kind in kinds_at(place).items() if actor.may(kind.permission, place)}

@@ -6,9 +6,9 @@ from typing import Any
 
 import orjson
 
-from exchange.uploads.kinds import Kind
+from exchange.uploads.kinds import UploadKind
 from exchange.uploads.models import Upload, UploadContent
-from facilities.importing.outcome import Outcome
+from facilities.importing.outcome import ImportOutcome
 from sheets.problems import Problem, describe_apart
 
 PROBLEMS_SHOWN = 30
@@ -16,7 +16,7 @@ NOTES_SHOWN = 200
 _COUNTS = ("rows", "added", "changed", "unchanged", "repeated", "empty", "refused")
 
 
-def summarize(outcome: Outcome, kind: Kind) -> dict[str, Any]:
+def summarize(outcome: ImportOutcome, kind: UploadKind) -> dict[str, Any]:
     lines, notes = describe_apart(outcome.problems), outcome.notes[:NOTES_SHOWN]
     if len(outcome.notes) > NOTES_SHOWN:
         notes.append(f"And {len(outcome.notes) - NOTES_SHOWN:,} more.")
@@ -47,7 +47,7 @@ def _nested(notes: list[str]) -> list[tuple[str, list[str]]]:
     return nested
 
 
-def pack(problems: list[Problem]) -> bytes:
+def pack_problems(problems: list[Problem]) -> bytes:
     return zlib.compress(orjson.dumps(sorted(map(tuple, problems))))
 
 

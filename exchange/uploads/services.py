@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from exchange.uploads.columns import look_at, remember
-from exchange.uploads.kinds import Kind
+from exchange.uploads.columns import inspect_upload, remember_mapping
+from exchange.uploads.kinds import UploadKind
 from exchange.uploads.models import Upload, UploadContent
 from facilities.access import Actor
 from facilities.db.idempotency import digest
@@ -27,8 +27,15 @@ def uploads_of(actor: Actor, now: datetime) -> QuerySet[Upload]:
     return own.select_related("region", "facility__region").order_by("-pk")
 
 
-def receive(
-    *, actor: Actor, place: Place, kind: Kind, name: str, data: bytes, showing: str, now: datetime
+def receive_upload(
+    *,
+    actor: Actor,
+    place: Place,
+    kind: UploadKind,
+    name: str,
+    data: bytes,
+    showing: str,
+    now: datetime,
 ) -> Upload:
     """The same bytes from one `showing` of the form are one upload."""
     actor.require(kind.permission, place)
@@ -43,7 +50,7 @@ def receive(
         created_at=now,
         **at_place(place),
     )
-    look_at(upload, data)  # outside the transaction, since a workbook takes a while to open
+    inspect_upload(upload, data)  # outside the transaction, since a workbook takes a while to open
     with transaction.atomic():
         Person.objects.select_for_update(no_key=True).get(pk=actor.person.pk)
         own = uploads_of(actor, now)
@@ -59,10 +66,12 @@ def receive(
     return upload
 
 
-def read_again(*, upload: Upload, sheet: str, encoding: str) -> None:
+def reinspect_upload(*, upload: Upload, sheet: str, encoding: str) -> None:
     """Guess the columns afresh, from another sheet or in another encoding."""
     upload.answers = {"sheet": sheet, "encoding": encoding}
-    look_at(upload, bytes(UploadContent.objects.values_list("file", flat=True).get(upload=upload)))
+    inspect_upload(
+        upload, bytes(UploadContent.objects.values_list("file", flat=True).get(upload=upload))
+    )
     seen = ("answers", "survey", "mapping", "remembered", "asked", "error")
     _editable(upload).update(step=Step.COLUMNS, **{name: getattr(upload, name) for name in seen})
 
@@ -72,7 +81,7 @@ def confirm_columns(
     *, upload: Upload, mapping: Mapping[str, str], answers: Mapping[str, str], now: datetime
 ) -> None:
     if _queue(_editable(upload), upload, now, step=Step.CHECKING, mapping=mapping, answers=answers):
-        remember(upload, mapping)
+        remember_mapping(upload, mapping)
 
 
 @transaction.atomic
@@ -92,7 +101,7 @@ def discard(*, upload: Upload) -> None:
     Upload.objects.filter(pk=upload.pk).delete()
 
 
-def forget_old(*, now: datetime) -> None:
+def purge_old_uploads(*, now: datetime) -> None:
     old = Upload.objects.filter(created_at__lte=now - KEPT_FOR)
     idle = old.filter(Q(leased_until=None) | Q(leased_until__lte=now))
     if idle.exists():

@@ -6,15 +6,15 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
-from exchange.uploads.file_templates import blank_sheet
+from exchange.uploads.file_templates import template_sheet
 from exchange.uploads.forms import FILE_TOO_LARGE, PASTE_TOO_LARGE, UploadForm
 from exchange.uploads.kinds import kinds_for
-from exchange.uploads.services import receive, uploads_of
+from exchange.uploads.services import receive_upload, uploads_of
 from facilities.access import actor_of
 from facilities.models import Place
 from facilities.roles import Permission
 from facilities.web.downloads import Format, download
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import place_at
 from facilities.web.url_patterns import place_url
 from sheets.limits import MAX_BYTES
@@ -41,7 +41,7 @@ def template(request: HttpRequest, **key: str) -> HttpResponseBase:
     if kind is None:
         return redirect(place_url("imports", place))
     format: Format = "csv" if request.GET.get("format") == "csv" else "xlsx"
-    return download(blank_sheet(kind, place), name=f"{place} {kind.key} template", format=format)
+    return download(template_sheet(kind, place), name=f"{place} {kind.key} template", format=format)
 
 
 @csrf_protect
@@ -49,11 +49,11 @@ def _take(request: HttpRequest, place: Place) -> HttpResponse:
     actor = actor_of(request)
     kinds = kinds_for(actor, place)
     initial = {"kind": request.GET.get("kind")}
-    form = UploadForm(typed(request), request.FILES or None, kinds=kinds, initial=initial)
+    form = UploadForm(posted_or_draft(request), request.FILES or None, kinds=kinds, initial=initial)
     if request.method == "POST" and form.is_valid():
         name, data = form.sent()
         try:
-            upload = receive(
+            upload = receive_upload(
                 actor=actor,
                 place=place,
                 kind=kinds[form.cleaned_data["kind"]],

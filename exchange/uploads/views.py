@@ -15,7 +15,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from exchange.uploads import services
 from exchange.uploads.forms import ApplyForm, ColumnsForm
-from exchange.uploads.jobs import large_one_is_running, run_if_small
+from exchange.uploads.jobs import large_upload_is_running, process_if_small
 from exchange.uploads.kinds import kinds_at
 from exchange.uploads.models import Upload
 from exchange.uploads.results import problems_of
@@ -23,9 +23,9 @@ from facilities.access import actor_of
 from facilities.roles import Permission
 from facilities.web.downloads import download
 from facilities.web.forms.background import mark_saved
-from facilities.web.forms.base import Saved, save, save_button
+from facilities.web.forms.base import SaveResult, save, save_button
 from facilities.web.forms.idempotency import KEY_FIELD, receipt_for
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import place_at
 from facilities.web.url_patterns import place_url
 from sheets.writing import Column, Sheet
@@ -60,7 +60,7 @@ def _of_own_upload(
 @_of_own_upload
 def show(request: HttpRequest, upload: Upload) -> HttpResponse:
     if upload.is_small and upload.step in Upload.WORKING:
-        run_if_small(upload)  # its own request may have died, and there may be no worker
+        process_if_small(upload)  # its own request may have died, and there may be no worker
         upload.refresh_from_db()
     working, polled = upload.step in Upload.WORKING, "HX-Request" in request.headers
     if polled and not working:
@@ -78,19 +78,21 @@ def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
     is_repeat = receipt_for(request, request.path, request.POST.get(KEY_FIELD, ""))
     if upload.step not in (Step.COLUMNS, Step.PREVIEW) and not is_repeat:
         return redirect(upload)
-    form = ColumnsForm(typed(request), upload=upload, kind=kinds_at(upload.place)[upload.kind])
+    form = ColumnsForm(
+        posted_or_draft(request), upload=upload, kind=kinds_at(upload.place)[upload.kind]
+    )
     form.is_valid()
     if request.method == "POST" and (form.reads_differently() or not form.rows()):
         # Outside a transaction, since a workbook takes a while to open. A repeat does no harm.
-        services.read_again(upload=upload, **form.reading())
+        services.reinspect_upload(upload=upload, **form.reading())
         mark_saved(request)
         return redirect(request.path)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         services.confirm_columns(
             upload=upload, mapping=form.mapping(), answers=form.answers(), now=timezone.now()
         )
-        return Saved(upload.get_absolute_url(), "")
+        return SaveResult(upload.get_absolute_url(), "")
 
     if response := save(request, form, act=act):
         _carry_on(upload)
@@ -102,12 +104,12 @@ def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
 def apply(request: HttpRequest, upload: Upload) -> HttpResponse:
     form, page = ApplyForm(request.POST), upload.get_absolute_url()
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         now = timezone.now()
         begun = form.is_valid() and services.apply(upload=upload, now=now, **form.cleaned_data)
         if not begun and Upload.objects.filter(pk=upload.pk, step=Step.PREVIEW).exists():
             raise ValidationError("Nothing was imported: the preview has changed. Look it over.")
-        return Saved(page, "")
+        return SaveResult(page, "")
 
     response = save_button(request, act=act, back_to=page)
     _carry_on(upload)
@@ -117,9 +119,9 @@ def apply(request: HttpRequest, upload: Upload) -> HttpResponse:
 @require_POST
 @_of_own_upload
 def discard(request: HttpRequest, upload: Upload) -> HttpResponse:
-    def act() -> Saved:
+    def act() -> SaveResult:
         services.discard(upload=upload)
-        return Saved(place_url("imports", upload.place), f"Discarded “{upload}”.")
+        return SaveResult(place_url("imports", upload.place), f"Discarded “{upload}”.")
 
     return save_button(request, act=act, back_to=upload.get_absolute_url())
 
@@ -133,10 +135,10 @@ def problems(request: HttpRequest, upload: Upload) -> HttpResponseBase:
 
 def _carry_on(upload: Upload) -> None:
     if standing := Upload.objects.filter(pk=upload.pk).first():
-        run_if_small(standing)
+        process_if_small(standing)
 
 
-def _refuse_as_gone() -> Saved:
+def _refuse_as_gone() -> SaveResult:
     raise ValidationError(GONE)
 
 
@@ -144,7 +146,7 @@ def _delay(upload: Upload, now: datetime) -> str:
     """Why an upload is not moving, if it is not."""
     if upload.leased_until:
         return "silent" if upload.leased_until <= now else ""
-    if large_one_is_running(now):
+    if large_upload_is_running(now):
         return "behind"
     return "unclaimed" if upload.queued_at and now - upload.queued_at > UNCLAIMED_AFTER else ""
 

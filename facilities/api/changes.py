@@ -13,7 +13,7 @@ from facilities.changes import cursors, feed
 from facilities.changes.actions import KINDS
 from facilities.models import Place
 from facilities.roles import Permission
-from facilities.web.api.pagination import Pages
+from facilities.web.api.pagination import OrderedCursorPagination
 from facilities.web.api.views import ApiView
 
 
@@ -24,7 +24,9 @@ class ChangesQuery(serializers.Serializer[Any]):
     region = serializers.CharField(required=False, help_text="A slug. Sub-regions are included.")
     facility = serializers.CharField(required=False, help_text="A code.")
     limit = serializers.IntegerField(
-        default=Pages.page_size, min_value=1, max_value=Pages.max_page_size
+        default=OrderedCursorPagination.page_size,
+        min_value=1,
+        max_value=OrderedCursorPagination.max_page_size,
     )
 
 
@@ -67,9 +69,9 @@ class Changes(ApiView):
         if "facility" in asked:
             places.append(self.actor.facility(asked["facility"], Permission.VIEW_STATUS))
         newest = journal.newest_position()
-        page = feed.read(
+        page = feed.read_changes(
             self.actor,
-            feed.visible(self.actor, places),
+            feed.visible_entries(self.actor, places),
             after=cursors.position_of(asked["after"], newest),
             through=newest,
             limit=asked["limit"],

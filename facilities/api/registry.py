@@ -11,16 +11,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from facilities.access import Actor
-from facilities.locations.plausibility import Location, question_point
+from facilities.locations.plausibility import Location, check_coordinates
 from facilities.models import Facility, Region
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.roles import Permission
 from facilities.services.regions import add_region, change_region
 from facilities.services.registry import save_facility
-from facilities.web.api.fields import ClockField, CountField, Strict, WarningSerializer
-from facilities.web.api.filters import TrueOrFalse
+from facilities.web.api.fields import ClockField, CountField, StrictSerializer, WarningSerializer
+from facilities.web.api.filters import StrictBooleanFilter
 from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
-from facilities.web.former_codes import question_codes
+from facilities.web.former_codes import reused_code_warnings
 
 
 class VisibleRegion(serializers.SlugRelatedField[Region]):
@@ -34,7 +34,7 @@ class VisibleRegion(serializers.SlugRelatedField[Region]):
         return actor.regions() if actor else Region.objects.none()
 
 
-class RegionSerializer(Strict, serializers.ModelSerializer[Region]):
+class RegionSerializer(StrictSerializer, serializers.ModelSerializer[Region]):
     parent = VisibleRegion(required=False, allow_null=True)  # type: ignore[assignment]
     am_time = ClockField(required=False)
     pm_time = ClockField(required=False)
@@ -48,7 +48,7 @@ class RegionSerializer(Strict, serializers.ModelSerializer[Region]):
         }
 
 
-class FacilitySerializer(Strict, serializers.ModelSerializer[Facility]):
+class FacilitySerializer(StrictSerializer, serializers.ModelSerializer[Facility]):
     region = VisibleRegion(help_text="The region’s slug.")
     region_name = serializers.CharField(source="region.name", read_only=True)
     licensed_beds = CountField(required=False, allow_null=True)
@@ -73,21 +73,21 @@ class FacilitySerializer(Strict, serializers.ModelSerializer[Facility]):
         }
 
     @extend_schema_field(WarningSerializer(many=True))
-    def get_warnings(self, facility: Facility) -> list[Doubt]:
-        unlikely = question_point(Location.of(facility, {}), facility.time_zone)
+    def get_warnings(self, facility: Facility) -> list[PlausibilityWarning]:
+        unlikely = check_coordinates(Location.of(facility, {}), facility.time_zone)
         return [*([unlikely.doubt] if unlikely else []), *self.context.get("doubts", ())]
 
 
 def _save(actor: Actor, facility: Facility | None, values: dict[str, Any]) -> dict[str, Any]:
     saved = save_facility(actor=actor, facility=facility, values=values, now=timezone.now())
     recoded = facility is None or facility.code != saved.code
-    doubts = question_codes(actor, {saved.code: saved}) if recoded else {}
+    doubts = reused_code_warnings(actor, {saved.code: saved}) if recoded else {}
     return FacilitySerializer(saved, context={"doubts": doubts.values()}).data
 
 
 class FacilityFilter(filters.FilterSet):  # type: ignore[misc]
     region = filters.CharFilter(method="in_region", help_text="A slug. Sub-regions are included.")
-    active = TrueOrFalse()
+    active = StrictBooleanFilter()
 
     def in_region(self, facilities: Any, name: str, slug: str) -> Any:
         region = self.request.parser_context["view"].actor.region(slug, Permission.VIEW_STATUS)

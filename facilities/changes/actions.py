@@ -5,7 +5,7 @@ from typing import NamedTuple
 from facilities.roles import Permission
 
 
-class Kind(NamedTuple):
+class ChangeKind(NamedTuple):
     key: str
     label: str
     means: str
@@ -16,7 +16,7 @@ class Kind(NamedTuple):
 
 
 KINDS = (
-    Kind(
+    ChangeKind(
         "status",
         "Statuses",
         "Diversion and other statuses, specialties and internal disasters",
@@ -25,21 +25,21 @@ KINDS = (
             *("status.reported", "specialty.reported", "disaster.declared", "disaster.ended"),
         ),
     ),
-    Kind(
+    ChangeKind(
         "worksheet",
         "Worksheets",
         "Each one that is reported, corrected or imported",
         Permission.VIEW_HISTORY,
         on_the_board=("worksheet.reported", "worksheet.corrected"),
     ),
-    Kind(
+    ChangeKind(
         "ed_impact",
         "ED impact",
         "Each score that is reported or corrected",
         Permission.VIEW_HISTORY,
         on_the_board=("ed_impact.reported", "ed_impact.corrected"),
     ),
-    Kind(
+    ChangeKind(
         "beds",
         "Beds",
         "Counts, holds, units, the bed plan and meetings",
@@ -51,7 +51,7 @@ KINDS = (
         ),
         inside=("round.called", "meeting.held", "sheet.edited", "ratios.approved"),
     ),
-    Kind(
+    ChangeKind(
         "surge",
         "Surge plan",
         "Levels, requests, checklists and delays, but no drills",
@@ -63,21 +63,21 @@ KINDS = (
             *("checklist.ticked", "delay.reported"),
         ),
     ),
-    Kind(
+    ChangeKind(
         "polls",
         "Polls",
         "Each one that is sent, answered, chased or closed, but no drills",
         Permission.VIEW_HISTORY,
         inside=("poll.asked", "poll.answered", "poll.chased", "poll.closed"),
     ),
-    Kind(
+    ChangeKind(
         "registry",
         "Hospitals and regions",
         "Each one that is added or changed",
         Permission.MANAGE,
         on_the_board=("facility.added", "facility.changed", "region.added", "region.changed"),
     ),
-    Kind(
+    ChangeKind(
         "settings",
         "Settings",
         "Thresholds, plans, requests for more beds, agencies, displays and webhooks",
@@ -92,7 +92,7 @@ KINDS = (
             "webhook.removed",
         ),
     ),
-    Kind(
+    ChangeKind(
         "people",
         "People",
         "Roles, invitations, accounts, tokens, chosen alerts and acknowledgments",
@@ -106,7 +106,7 @@ KINDS = (
             *("alerts.chosen", "alert.acknowledged"),
         ),
     ),
-    Kind(
+    ChangeKind(
         "logins",
         "Logins",
         "Logins, failed logins, logouts, passwords, two-step login and single sign-on",

@@ -14,13 +14,13 @@ from facilities.models import Facility, JournalEntry, Place, Region
 from facilities.roles import Permission
 
 
-class Page(NamedTuple):
+class ChangesPage(NamedTuple):
     changes: list[dict[str, Any]]
     reached: int  # the position to go on from
     more: bool
 
 
-def visible(actor: Actor, places: Iterable[Place] = ()) -> QuerySet[JournalEntry]:
+def visible_entries(actor: Actor, places: Iterable[Place] = ()) -> QuerySet[JournalEntry]:
     """The entries that the actor may learn of, within each of `places`."""
     allowed = _held(actor, Permission.VIEW_STATUS) & Q(named__in=ON_THE_BOARD)
     for needs in {kind.needs for kind in KIND_OF.values()}:
@@ -37,15 +37,15 @@ def visible(actor: Actor, places: Iterable[Place] = ()) -> QuerySet[JournalEntry
     return entries.filter(allowed, *map(_within, places))
 
 
-def read(
+def read_changes(
     actor: Actor, entries: QuerySet[JournalEntry], *, after: int, through: int, limit: int
-) -> Page:
+) -> ChangesPage:
     """`through` is the newest position as read beforehand, so an empty page can move on to it."""
     unread = entries.filter(position__gt=after, position__lte=through).order_by("position")
     found = list(unread.select_related("person", "facility__region", "region")[: limit + 1])
     changes = [_shown(actor, entry) for entry in found[:limit]]
     more = len(found) > limit
-    return Page(changes, changes[-1]["id"] if more else through, more)
+    return ChangesPage(changes, changes[-1]["id"] if more else through, more)
 
 
 def _held(actor: Actor, permission: Permission) -> Q:

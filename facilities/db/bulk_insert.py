@@ -16,7 +16,7 @@ from django.db.models import Field, JSONField, Model
 _PARAMETERS = 999  # in one statement: the lowest limit that a build of SQLite has
 
 
-def insert(records: Sequence[Model]) -> None:
+def bulk_insert(records: Sequence[Model]) -> None:
     """Store new records of one model, and give each its id. A value cannot be an expression."""
     for part, rows in _insert(records, "RETURNING id"):
         # Ids rise with the rows, but SQLite does not promise to return them in order.

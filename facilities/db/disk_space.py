@@ -19,7 +19,7 @@ REMEMBERED_SECONDS = 60
 _refused_at: float | None = None
 
 
-def note(error: BaseException) -> None:
+def record_write_failure(error: BaseException) -> None:
     """Remember a write that was refused for space, which is all that PostgreSQL tells a client."""
     global _refused_at
     if is_disk_full(error):

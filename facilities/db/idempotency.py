@@ -11,7 +11,7 @@ from facilities.db.bulk_insert import insert_unless_duplicate, update_by_pk
 from facilities.db.compiled_queries import compiled_query
 from facilities.models import Person, Receipt
 
-REMEMBERED_FOR = timedelta(days=30)
+RECEIPT_LIFETIME = timedelta(days=30)
 
 
 class KeyReusedError(Exception):
@@ -23,7 +23,7 @@ def digest(*parts: object) -> str:
 
 
 @transaction.atomic
-def once(
+def run_idempotently(
     *, person: Person, key: str, request: object, act: Callable[[], str], now: datetime
 ) -> str:
     """Return the answer of `act`, calling it only the first time that this key is seen.

@@ -20,7 +20,7 @@ _at_work: dict[str, Lock] = {}
 
 
 @contextmanager
-def alone_at(job: str) -> Iterator[bool]:
+def try_advisory_lock(job: str) -> Iterator[bool]:
     """Try to take the job's advisory lock for the block, and yield whether it was free.
 
     A run that finds it taken should end, or a backlog would take up every worker.
@@ -57,7 +57,7 @@ def _release(job: str) -> None:
         raise
 
 
-def lock(facility_ids: Iterable[int]) -> dict[int, Facility]:
+def lock_facilities(facility_ids: Iterable[int]) -> dict[int, Facility]:
     """Make writers to these facilities take turns, and return the facilities as they now stand."""
     ids = list(set(facility_ids))
     # Locks are taken in id order, so that two batches cannot deadlock. The join is read apart,
@@ -90,7 +90,7 @@ def lock_unless_stuck(facility_ids: Iterable[int]) -> set[int]:
     if busy := ids - held:
         try:
             with database_timeouts(lock=STUCK_AFTER), transaction.atomic():
-                held |= lock(busy).keys()
+                held |= lock_facilities(busy).keys()
         except OperationalError as error:
             if not is_lock_conflict(error):
                 raise

@@ -33,7 +33,7 @@ def is_outage(error: BaseException) -> bool:
     return isinstance(error, OUTAGES) and _code(error) not in narrow
 
 
-def outlast_outage(transact: Callable[[], None]) -> None:
+def retry_during_outage(transact: Callable[[], None]) -> None:
     """Try a whole transaction until the database is back. It must be safe to run twice."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     while True:

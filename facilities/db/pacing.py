@@ -11,7 +11,7 @@ GAP = 0.11
 GAPS_IN_A_ROW = 4  # at most, so that the work also ends on a busy day
 
 
-class Pace:
+class WritePacer:
     def __init__(self) -> None:
         self._since = time.monotonic()
 

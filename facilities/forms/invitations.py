@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from facilities.access import Actor
 from facilities.forms.people import InvitationForm, NewAccountForm, PersonForm
 from facilities.models import Invitation, Person, Place, at_place
-from facilities.plausibility import Doubt
-from facilities.queries import logging_in_as, people_in_reach
+from facilities.plausibility import PlausibilityWarning
+from facilities.queries import people_by_login_name, people_in_reach
 from facilities.roles import ROLES
 from facilities.services.people import TAKEN, has_code
 from facilities.web.forms.base import ChangesForm, Form
@@ -39,7 +39,7 @@ class MatchingInvitationForm(InvitationForm):
             self._ask_about(self.matched, "email" if by_email else "username")
 
     def _match(self, login: str) -> Person | None:
-        found = people_in_reach(self._actor).filter(logging_in_as(login)).first()
+        found = people_in_reach(self._actor).filter(people_by_login_name(login)).first()
         return found if found and self._actor.may_give_at_once(found, self._place) else None
 
     def _ask_about(self, person: Person, field: str) -> None:
@@ -56,7 +56,7 @@ class MatchingInvitationForm(InvitationForm):
             f"{whose} ({person.username}, {person.email or 'no email'}). "
             f"Make them {a_role}?{unused} If you mean someone else, change the {field}."
         )
-        self.doubts = [Doubt(field=field, code="existing_account", message=message)]
+        self.doubts = [PlausibilityWarning(field=field, code="existing_account", message=message)]
 
 
 class ResendForm(ChangesForm, PersonForm):

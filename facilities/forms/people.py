@@ -7,7 +7,7 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from facilities.models import Person
 from facilities.roles import Role
 from facilities.web.forms.base import ChangesForm, Form
-from facilities.web.forms.fields import TimeZoneField, explained
+from facilities.web.forms.fields import TimeZoneField, choice_label
 
 
 class PersonForm(Form):
@@ -34,7 +34,7 @@ class InvitationForm(PersonForm):
     def __init__(self, data: Any, *, roles: list[Role]) -> None:
         super().__init__(data)
         self.fields["role"].choices = [  # type: ignore[attr-defined]
-            (role.key, explained(role.label, role.description)) for role in roles
+            (role.key, choice_label(role.label, role.description)) for role in roles
         ]
 
     def clean(self) -> None:

@@ -5,13 +5,13 @@ from django import forms
 from django.forms import model_to_dict
 
 from facilities.access import Actor
-from facilities.locations.plausibility import Location, question_point
+from facilities.locations.plausibility import Location, check_coordinates
 from facilities.locations.time_zones import contradicts
 from facilities.models import Facility, Region
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.roles import Permission
 from facilities.services.registry import REGISTRAR_FIELDS
-from facilities.web.former_codes import question_codes
+from facilities.web.former_codes import reused_code_warnings
 from facilities.web.forms.base import ChangesForm, Form
 from facilities.web.forms.fields import ClockField, CountField, TimeZoneField
 
@@ -69,24 +69,26 @@ class FacilityForm(ChangesForm):
         if not self.errors:
             self.doubts = list(self._doubts(self.changes()))
 
-    def _doubts(self, changes: Mapping[str, Any]) -> Iterator[Doubt]:
+    def _doubts(self, changes: Mapping[str, Any]) -> Iterator[PlausibilityWarning]:
         """Only about what was changed, so that nobody is asked the same at every save."""
         facility, location = self._facility, Location.of(None, self.cleaned_data)
         zone = self.cleaned_data["time_zone"]
         region = self.cleaned_data.get("region") or (facility.region if facility else None)
         assert region
         if "code" in changes:
-            yield from question_codes(self._actor, {changes["code"]: facility}).values()
+            yield from reused_code_warnings(self._actor, {changes["code"]: facility}).values()
         if changes.keys() & {"latitude", "longitude", "state"}:
             if location.latitude == location.longitude == 0:
                 message = "The coordinates 0, 0 are in the ocean, so they will be left blank."
-                yield Doubt(field="latitude", code="zero_coordinates", message=message)
-            elif unlikely := question_point(location, zone or region.time_zone):
+                yield PlausibilityWarning(
+                    field="latitude", code="zero_coordinates", message=message
+                )
+            elif unlikely := check_coordinates(location, zone or region.time_zone):
                 yield unlikely.doubt
         moved = changes.keys() & {"latitude", "longitude", "state", "time_zone"}
         if zone and moved and (likely := contradicts(location, zone)):
             message = f"The time zone is {zone}, but this location is in {likely}."
-            yield Doubt(field="time_zone", code="unlikely_time_zone", message=message)
+            yield PlausibilityWarning(field="time_zone", code="unlikely_time_zone", message=message)
 
 
 class NewRegionForm(Form):

@@ -1,7 +1,7 @@
 from django import forms
 
 from facilities.web.forms.base import Form
-from facilities.web.forms.fields import explained
+from facilities.web.forms.fields import choice_label
 
 
 class TokenForm(Form):
@@ -11,8 +11,8 @@ class TokenForm(Form):
         widget=forms.RadioSelect,
         initial="read",
         choices=[
-            ("read", explained("Read only", "For a dashboard, a feed or an export")),
-            ("write", explained("Read and report", "All that you can do, as for a bed system")),
+            ("read", choice_label("Read only", "For a dashboard, a feed or an export")),
+            ("write", choice_label("Read and report", "All that you can do, as for a bed system")),
         ],
         error_messages={"required": "Choose what the token may do."},
     )

@@ -8,14 +8,14 @@ from sheets.cells import parse_identifier
 from sheets.problems import quote, sample
 
 
-class CodeBook:
+class CodeLookup:
     """An exact code wins. Failing that, digits match in the region whatever their leading zeros."""
 
     def __init__(self, facilities: Iterable[Facility], region: Region | None) -> None:
         self._exact = {facility.code: facility for facility in facilities}
         self._by_digits: dict[str, list[Facility]] = defaultdict(list)
         for code, facility in self._exact.items():
-            if _all_digits(code) and (region is None or lies_in(facility, region)):
+            if _all_digits(code) and (region is None or is_in_region(facility, region)):
                 self._by_digits[code.lstrip("0")].append(facility)
         self._region = region
 
@@ -44,7 +44,7 @@ class CodeBook:
         raise ValueError(f"No facility{where} has the code {quote(text)}.")
 
 
-def lies_in(facility: Facility, region: Region) -> bool:
+def is_in_region(facility: Facility, region: Region) -> bool:
     return facility.region.path.startswith(region.path)
 
 

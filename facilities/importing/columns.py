@@ -11,8 +11,8 @@ from facilities.importing.header_aliases import ALIASES, SOURCES
 from facilities.locations.zone_lookup import parse_zone
 from facilities.models import Facility, Region
 from sheets.cells import parse_decimal, parse_identifier, parse_yes_no, respell_number
-from sheets.headers import Layout
-from sheets.points import parse_point
+from sheets.coordinates import parse_point
+from sheets.headers import FileLayout
 
 Parser = Callable[[str], Any]
 
@@ -58,7 +58,7 @@ PARSERS: dict[str, Parser] = {
     "active": parse_yes_no,
     "region": _fitting(Region, "name"),
 }
-LAYOUT = Layout(
+LAYOUT = FileLayout(
     required=("code", "name"),
     optional=tuple(name for name in PARSERS if name != "name"),
     aliases=ALIASES,

@@ -4,7 +4,7 @@ None gives `region`: a file would then move hospitals out of the sub-regions tha
 has put them in, without anyone having asked.
 """
 
-from sheets.headers import Source
+from sheets.headers import KnownSource
 
 ALIASES = {
     "code": ("Facility code", "Facility ID", "Hospital code", "Hospital ID", "Provider ID", "CCN"),
@@ -21,17 +21,17 @@ ALIASES = {
 }
 _CMS = "CMS Hospital General Information"
 SOURCES = (
-    Source(
+    KnownSource(
         _CMS,
         marks=("Facility ID", "Hospital Type", "Hospital Ownership"),
         headers={"code": "Facility ID", "name": "Facility Name"},
     ),
-    Source(
+    KnownSource(
         _CMS,
         marks=("Provider ID", "Hospital Type", "Hospital Ownership"),
         headers={"code": "Provider ID", "name": "Hospital Name"},
     ),
-    Source(
+    KnownSource(
         "HIFLD Hospitals",
         marks=("ID", "NAICS_CODE", "VAL_METHOD", "BEDS"),
         headers={
@@ -42,7 +42,7 @@ SOURCES = (
             "active": "STATUS",
         },
     ),
-    Source(
+    KnownSource(
         "New York’s Health Facility General Information",
         marks=("Facility ID", "Operating Certificate Number"),
         headers={
@@ -59,7 +59,7 @@ SOURCES = (
             "coordinates": "Facility Location",
         },
     ),
-    Source(
+    KnownSource(
         "Quebec’s emergency department file",
         marks=("No_permis_installation", "Nom_installation"),
         headers={"code": "No_permis_installation", "name": "Nom_installation"},

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from facilities.locations.plausibility import Location, question_point
+from facilities.locations.plausibility import Location, check_coordinates
 from facilities.locations.time_zones import COORDINATES, ZoneGuesser, contradicts, same_clock
 from facilities.models import Facility, Region
 from facilities.services.registry import SavedFacility
@@ -19,7 +19,7 @@ def check_point(values: dict[str, Any], stored: Facility | None, zone: str | Non
     """Take a point that is unknown, or plainly a slip, out of a row's values. Returns a remark."""
     location = Location.of(stored, values)
     given = not values.keys().isdisjoint({"latitude", "longitude"})
-    unlikely = question_point(location, zone) if given or "state" in values else None
+    unlikely = check_coordinates(location, zone) if given or "state" in values else None
     # Over a stored 0, 0 it is saved, which clears both.
     unknown = location.point is None and not (stored and stored.latitude == stored.longitude == 0)
     if given and (unknown or (unlikely and unlikely.is_slip)):

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from facilities.validation_errors import by_field
+from facilities.validation_errors import errors_by_field
 from sheets.problems import Problem
-from sheets.records import Key, Record, Review
+from sheets.records import Key, ParsedRow, RowReview
 
 # Called with the name of a stage, the steps done and the steps in all.
 Progress = Callable[[str, int, int], None]
@@ -22,7 +22,7 @@ def no_progress(stage: str, done: int, total: int) -> None:
 
 
 @dataclass(frozen=True)
-class Change:
+class FieldChange:
     """One value of a record. A value that is not reported is an empty string."""
 
     field: str
@@ -31,16 +31,16 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Example:
+class ExampleRow:
     """A row that adds a record or, if it has `changes`, changes one."""
 
     row: int
     what: str
-    changes: tuple[Change, ...] = ()
+    changes: tuple[FieldChange, ...] = ()
 
 
 @dataclass
-class Outcome:
+class ImportOutcome:
     """Each row is counted once: added, changed, unchanged, repeated, empty or refused."""
 
     rows: int
@@ -52,7 +52,7 @@ class Outcome:
     repeated: int = 0
     empty: int = 0
     acceptable: bool = False  # whether the file is stored, outside a dry run
-    examples: list[Example] = field(default_factory=list)  # the first rows, in the file's order
+    examples: list[ExampleRow] = field(default_factory=list)  # the first rows, in the file's order
 
     @property
     def refused(self) -> int:
@@ -61,14 +61,14 @@ class Outcome:
     def count_added(self, row: int, what: str) -> None:
         self.added += 1
         if self.added <= EXAMPLES:
-            self.examples.append(Example(row, what))
+            self.examples.append(ExampleRow(row, what))
 
     def count_changed(self, row: int, what: str, changed: Mapping[str, Sequence[object]]) -> None:
         """`changed` has the old and the new value of each field."""
         self.changed += 1
         if self.changed <= EXAMPLES:
-            changes = (Change(name, *map(_as_shown, pair)) for name, pair in changed.items())
-            self.examples.append(Example(row, what, tuple(changes)))
+            changes = (FieldChange(name, *map(_as_shown, pair)) for name, pair in changed.items())
+            self.examples.append(ExampleRow(row, what, tuple(changes)))
 
     def judge(self, *, skip_invalid: bool) -> None:
         usable = self.added + self.changed + self.unchanged
@@ -82,7 +82,7 @@ def _as_shown(value: object) -> str:
 
 
 @contextmanager
-def all_or_nothing(outcome: Outcome, *, dry_run: bool, skip_invalid: bool) -> Iterator[None]:
+def all_or_nothing(outcome: ImportOutcome, *, dry_run: bool, skip_invalid: bool) -> Iterator[None]:
     """A dry run does the work and undoes it, so it finds exactly what a real one would."""
     with transaction.atomic():
         yield
@@ -91,7 +91,7 @@ def all_or_nothing(outcome: Outcome, *, dry_run: bool, skip_invalid: bool) -> It
             transaction.set_rollback(True)
 
 
-def checking(review: Review[Key], total: int, progress: Progress) -> Iterator[Record]:
+def with_progress(review: RowReview[Key], total: int, progress: Progress) -> Iterator[ParsedRow]:
     for done, record in enumerate(review.records()):
         if done % BATCH == 0:
             progress("Checking", done, total)
@@ -99,7 +99,7 @@ def checking(review: Review[Key], total: int, progress: Progress) -> Iterator[Re
     progress("Checking", total, total)
 
 
-def refuse(review: Review[Key], record: Record, error: ValidationError) -> None:
+def refuse_row(review: RowReview[Key], record: ParsedRow, error: ValidationError) -> None:
     """Put a service's refusal on the record's row and columns."""
-    for name, messages in by_field(error).items():
+    for name, messages in errors_by_field(error).items():
         review.refuse(record, name, " ".join(messages))

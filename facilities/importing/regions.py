@@ -12,7 +12,7 @@ from sheets.problems import quote, sample
 DEFAULT_ZONE = "America/New_York"
 
 
-class Placer:
+class RegionResolver:
     """The region that a file is imported into, and those below it by name."""
 
     def __init__(self, *, actor: Actor, slug: str, time_zone: str | None, now: datetime) -> None:

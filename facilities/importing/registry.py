@@ -9,27 +9,27 @@ from django.core.exceptions import ValidationError
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.importing.codes import CodeBook, lies_in
+from facilities.importing.codes import CodeLookup, is_in_region
 from facilities.importing.columns import PARSERS, parse_new_code
 from facilities.importing.locations import ZoneChooser, check_point
 from facilities.importing.outcome import (
     BATCH,
-    Outcome,
+    ImportOutcome,
     Progress,
     all_or_nothing,
-    checking,
     no_progress,
-    refuse,
+    refuse_row,
+    with_progress,
 )
-from facilities.importing.regions import Placer
+from facilities.importing.regions import RegionResolver
 from facilities.locations.plausibility import Location
 from facilities.locations.states import abbreviate, restore_zip
 from facilities.locations.time_zones import ZoneGuesser
 from facilities.models import Facility, Region
 from facilities.services.registry import FacilityChange, save_facilities
-from facilities.web.former_codes import question_codes
+from facilities.web.former_codes import reused_code_warnings
 from sheets.problems import name_rows, quote, sample
-from sheets.records import Record, Review
+from sheets.records import ParsedRow, RowReview
 from sheets.table import Table
 
 SAME_PLACE_DEGREES = 0.01  # about a kilometer, which allows for rounding
@@ -37,7 +37,7 @@ SAME_PLACE_DEGREES = 0.01  # about a kilometer, which allows for rounding
 
 @dataclass(frozen=True)
 class _Plan:
-    record: Record
+    record: ParsedRow
     stored: Facility | None
     sub_region: str
     values: dict[str, Any]
@@ -67,18 +67,18 @@ def import_facilities(
     dry_run: bool = False,
     skip_invalid: bool = False,
     progress: Progress = no_progress,
-) -> Outcome:
+) -> ImportOutcome:
     """`time_zone` is for new facilities and regions whose zone the file does not give."""
     table.require_rows()
-    review: Review[str] = Review(table)
-    outcome = Outcome(len(table.rows), review.problems, [*table.notes])
+    review: RowReview[str] = RowReview(table)
+    outcome = ImportOutcome(len(table.rows), review.problems, [*table.notes])
     with all_or_nothing(outcome, dry_run=dry_run, skip_invalid=skip_invalid):
-        journal.take_turn("registry")  # the plans hold only while nobody else adds a facility
-        placer = Placer(actor=actor, slug=region_slug, time_zone=time_zone, now=now)
-        book = CodeBook(actor.facilities(), placer.top)
+        journal.lock_cursor("registry")  # the plans hold only while nobody else adds a facility
+        placer = RegionResolver(actor=actor, slug=region_slug, time_zone=time_zone, now=now)
+        book = CodeLookup(actor.facilities(), placer.top)
         # A region that is new has nobody in it to match by digits.
         find = book.find if placer.top else book.exactly
-        for record in checking(review, outcome.rows, progress):
+        for record in with_progress(review, outcome.rows, progress):
             code = record.read(
                 "code",
                 lambda text: found.code if (found := find(text)) else parse_new_code(text),
@@ -92,7 +92,7 @@ def import_facilities(
             try:
                 plans.append(_plan(record, book.known(code), placer, time_zone))
             except ValidationError as error:
-                refuse(review, record, error)
+                refuse_row(review, record, error)
         if zeros := [p.record.number for p in plans if p.is_at_zero]:
             outcome.notes.append(f"Took the coordinates 0, 0 as unknown: {name_rows(zeros)}.")
         if unplaced := [p.record.number for p in plans if p.lacks_point]:
@@ -110,7 +110,7 @@ def import_facilities(
     return outcome
 
 
-def _read_details(record: Record, *, is_new: bool) -> None:
+def _read_details(record: ParsedRow, *, is_new: bool) -> None:
     for name, parse in PARSERS.items():
         record.read(name, parse, required=is_new and name == "name")
     point = record.values.get("coordinates")
@@ -120,7 +120,9 @@ def _read_details(record: Record, *, is_new: bool) -> None:
                 record.refuse("coordinates", f"This differs from the row’s {name}.")
 
 
-def _plan(record: Record, stored: Facility | None, placer: Placer, time_zone: str | None) -> _Plan:
+def _plan(
+    record: ParsedRow, stored: Facility | None, placer: RegionResolver, time_zone: str | None
+) -> _Plan:
     values = dict(record.values)
     values.pop("coordinates", None)
     sub_region = values.pop("region", "")
@@ -151,7 +153,7 @@ def _plan(record: Record, stored: Facility | None, placer: Placer, time_zone: st
 
 def _remarks(actor: Actor, plans: list[_Plan]) -> list[str]:
     """A line for each row with unlikely coordinates, or with another hospital's former code."""
-    reused = question_codes(actor, {p.values["code"]: None for p in plans if not p.stored})
+    reused = reused_code_warnings(actor, {p.values["code"]: None for p in plans if not p.stored})
     lines = []
     for plan in plans:
         doubt = reused.get(plan.values["code"])
@@ -164,10 +166,10 @@ def _remarks(actor: Actor, plans: list[_Plan]) -> list[str]:
 def _store(
     actor: Actor,
     plans: list[_Plan],
-    placer: Placer,
+    placer: RegionResolver,
     zones: ZoneChooser,
-    review: Review[str],
-    outcome: Outcome,
+    review: RowReview[str],
+    outcome: ImportOutcome,
     progress: Progress,
     now: datetime,
 ) -> None:
@@ -181,7 +183,7 @@ def _store(
         results = save_facilities(actor=actor, changes=changes, now=now)
         for plan, saved in zip(batch, results, strict=True):
             if isinstance(saved, ValidationError):
-                refuse(review, plan.record, saved)
+                refuse_row(review, plan.record, saved)
                 continue
             outcome.repeated += len(plan.record.repeats)
             zones.note(saved)
@@ -201,9 +203,9 @@ def _store(
     ]
 
 
-def _change(plan: _Plan, placer: Placer) -> FacilityChange:
+def _change(plan: _Plan, placer: RegionResolver) -> FacilityChange:
     region = placer.find(plan.sub_region)
     assert region
-    if plan.stored and lies_in(plan.stored, region):
+    if plan.stored and is_in_region(plan.stored, region):
         return FacilityChange(plan.stored, plan.values)
     return FacilityChange(plan.stored, {**plan.values, "region": region})

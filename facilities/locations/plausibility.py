@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 from facilities.locations.areas import AREAS, area_of
 from facilities.locations.states import STATES, abbreviate
 from facilities.models import Facility
-from facilities.plausibility import Doubt
-from sheets.points import Point
+from facilities.plausibility import PlausibilityWarning
+from sheets.coordinates import Coordinates
 
 ANTARCTIC = -60
 # How far the sun's time may be from the clock's, in hours, at a point within a time zone.
@@ -33,11 +33,11 @@ class Location(NamedTuple):
         return cls(**stored | {name: changes[name] for name in cls._fields if name in changes})
 
     @property
-    def point(self) -> Point | None:
+    def point(self) -> Coordinates | None:
         """None for 0, 0 too, which is what a failed search for an address gives."""
         if self.latitude is None or self.longitude is None or not (self.latitude or self.longitude):
             return None
-        return Point(self.latitude, self.longitude)
+        return Coordinates(self.latitude, self.longitude)
 
 
 class UnlikelyPoint(NamedTuple):
@@ -45,11 +45,13 @@ class UnlikelyPoint(NamedTuple):
     is_slip: bool  # swapping the numbers, or changing a sign, would put it right
 
     @property
-    def doubt(self) -> Doubt:
-        return Doubt(field="latitude", code="unlikely_coordinates", message=self.message)
+    def doubt(self) -> PlausibilityWarning:
+        return PlausibilityWarning(
+            field="latitude", code="unlikely_coordinates", message=self.message
+        )
 
 
-def question_point(location: Location, zone: str | None) -> UnlikelyPoint | None:
+def check_coordinates(location: Location, zone: str | None) -> UnlikelyPoint | None:
     """Why the point is unlikely, if it is. With no known state, it is held against `zone`."""
     point, area = location.point, area_of(location.state)
     if point is None:

@@ -10,12 +10,12 @@ from zoneinfo import ZoneInfo
 from django.db.models import QuerySet
 
 from facilities.locations.areas import SECOND_ZONE_ZIPS, Area, area_of
-from facilities.locations.plausibility import Location, is_abroad, question_point
+from facilities.locations.plausibility import Location, check_coordinates, is_abroad
 from facilities.locations.states import abbreviate
 from facilities.locations.zone_lookup import zone_at
 from facilities.models import Facility, Region
+from sheets.coordinates import Coordinates
 from sheets.headers import header_key
-from sheets.points import Point
 
 COORDINATES = "the coordinates"
 _Key = tuple[str, str, str]  # a state, a kind of place within it, and that place
@@ -77,11 +77,11 @@ class ZoneGuesser:
         return {abbreviate(state) for state in states if state}
 
     @cached_property
-    def _points(self) -> dict[_Key, set[Point]]:
+    def _points(self) -> dict[_Key, set[Coordinates]]:
         stored = self._stored.exclude(latitude=None).order_by().values_list(*Location._fields)
         points = defaultdict(set)
         for location in (*map(Location._make, stored), *self._arriving):
-            if location.point and not question_point(location, None):
+            if location.point and not check_coordinates(location, None):
                 for key in _keys(location):
                     points[key].add(location.point)
         return points
@@ -89,7 +89,7 @@ class ZoneGuesser:
 
 def zone_of_point(location: Location, home_zone: str | None) -> str | None:
     """The zone at the coordinates, unless they are unknown or unlikely."""
-    if location.point is None or question_point(location, home_zone):
+    if location.point is None or check_coordinates(location, home_zone):
         return None
     return zone_at(*location.point)
 

@@ -13,8 +13,8 @@ from django.utils import timezone
 
 from facilities.access import person_of
 from facilities.logins import session_expiry, throttle
-from facilities.logins.audit import note_own
-from facilities.logins.credentials import try_password
+from facilities.logins.audit import log_own_action
+from facilities.logins.credentials import check_password_throttled
 from facilities.models import Person
 
 
@@ -39,26 +39,26 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
             return found is not None
 
         name = credentials.get("username") or credentials.get("email", "")
-        try_password(request, name, is_right, timezone.now())
+        check_password_throttled(request, name, is_right, timezone.now())
         return found
 
     def post_login(self, request: HttpRequest, user: Person, **options: Any) -> Any:
         now, response = timezone.now(), super().post_login(request, user, **options)
-        session_expiry.begin(request, now)
+        session_expiry.start_session(request, now)
         throttle.remember_browser(request, response, user)
         how = " by single sign-on" if "single_sign_on" in (options["signal_kwargs"] or {}) else ""
         code = " with a two-step code" if user.has_two_step else ""
-        note_own(request, user, "login.began", f"{user} logged in{how}{code}", now)
+        log_own_action(request, user, "login.began", f"{user} logged in{how}{code}", now)
         return response
 
     def logout(self, request: HttpRequest) -> None:
         person = person_of(request) if request.user.is_authenticated else None
         super().logout(request)
         if person:
-            note_own(request, person, "login.ended", f"{person} logged out", timezone.now())
+            log_own_action(request, person, "login.ended", f"{person} logged out", timezone.now())
 
     def is_reauthentication_required(self, **options: Any) -> bool:
-        just_logged_in = session_expiry.is_fresh(self.request, timezone.now())
+        just_logged_in = session_expiry.is_recently_authenticated(self.request, timezone.now())
         return not just_logged_in and super().is_reauthentication_required(**options)
 
     @transaction.atomic
@@ -66,11 +66,11 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         user.set_password(password)
         user.save(update_fields=["password"])  # the whole row could undo a deactivation
         summary = f"{user} chose a new password"
-        note_own(self.request, user, "password.changed", summary, timezone.now())
+        log_own_action(self.request, user, "password.changed", summary, timezone.now())
 
     def send_password_reset_mail(self, user: Person, email: str, context: dict[str, Any]) -> None:
         # Past the limit the page says the same, and the links already sent still work.
-        if throttle.allows(throttle.on_reset_mail(user), timezone.now()):
+        if throttle.allows(throttle.reset_mail_limit(user), timezone.now()):
             super().send_password_reset_mail(user, email, context)
 
     def get_reset_password_from_key_url(self, key: str) -> str:

@@ -10,7 +10,7 @@ _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
 
 @dataclass(frozen=True)
-class Limits:
+class SessionLimits:
     """How long a login lasts. Zero sets no limit."""
 
     idle_minutes: int = 0
@@ -18,7 +18,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Provider:
+class OidcProvider:
     issuer: str
     client_id: str
     client_secret: str = field(repr=False)
@@ -26,14 +26,14 @@ class Provider:
     prompt: str = "login"
 
 
-def limits_from(environ: Mapping[str, str]) -> Limits:
-    return Limits(
+def limits_from(environ: Mapping[str, str]) -> SessionLimits:
+    return SessionLimits(
         idle_minutes=_whole(environ, "SURGEBOARD_IDLE_MINUTES", 30),
         hours=_whole(environ, "SURGEBOARD_LOGIN_HOURS", 12),
     )
 
 
-def provider_from(environ: Mapping[str, str]) -> Provider | None:
+def provider_from(environ: Mapping[str, str]) -> OidcProvider | None:
     names = [f"SURGEBOARD_OIDC_{name}" for name in ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")]
     issuer, client_id, secret = given = [environ.get(name, "").strip() for name in names]
     if not any(given):
@@ -42,11 +42,11 @@ def provider_from(environ: Mapping[str, str]) -> Provider | None:
         raise ImproperlyConfigured(f"Single sign-on also needs {names[given.index('')]}")
     if not is_protected(issuer):
         raise ImproperlyConfigured(f"{names[0]} must look like https://login.example.org")
-    prompt = environ.get("SURGEBOARD_OIDC_PROMPT") or Provider.prompt
+    prompt = environ.get("SURGEBOARD_OIDC_PROMPT") or OidcProvider.prompt
     if prompt not in ("login", "select_account", "off"):
         raise ImproperlyConfigured("SURGEBOARD_OIDC_PROMPT must be login, select_account or off")
-    name = environ.get("SURGEBOARD_OIDC_NAME") or Provider.name
-    return Provider(issuer, client_id, secret, name, prompt)
+    name = environ.get("SURGEBOARD_OIDC_NAME") or OidcProvider.name
+    return OidcProvider(issuer, client_id, secret, name, prompt)
 
 
 def is_protected(url: str) -> bool:

@@ -7,32 +7,32 @@ from django.db.models import Q
 from django.http import HttpRequest
 
 from facilities.logins import throttle
-from facilities.logins.audit import note_block, note_failure
+from facilities.logins.audit import log_failure, log_lockout
 from facilities.models import Person
 
 
-def try_password(
+def check_password_throttled(
     request: HttpRequest, name: str, is_right: Callable[[], bool], now: datetime
 ) -> bool:
     person = Person.objects.filter(Q(username__iexact=name) | Q(email__iexact=name)).first()
-    limits = throttle.on_passwords(request, person, name, now)
+    limits = throttle.password_limits(request, person, name, now)
     if _try(request, person, "password", limits, is_right, now):
         return True
-    throttle.allows(throttle.on_address(request), now)
+    throttle.allows(throttle.address_limit(request), now)
     return False
 
 
-def try_code(
+def check_code_throttled(
     request: HttpRequest, person: Person, is_right: Callable[[], bool], now: datetime
 ) -> bool:
-    return _try(request, person, "two-step code", throttle.on_codes(person), is_right, now)
+    return _try(request, person, "two-step code", throttle.code_limits(person), is_right, now)
 
 
-def spend_code(person: Person, code: str, now: datetime) -> bool:
+def mark_code_used(person: Person, code: str, now: datetime) -> bool:
     """Mark a code as used, or return False if it was. Allauth tracks that only in one process."""
     digits = "".join(filter(str.isalnum, code))
     return throttle.allows(
-        throttle.Limit(f"used {person.pk} {digits}", 1, 2 * throttle.MINUTE), now
+        throttle.RateLimit(f"used {person.pk} {digits}", 1, 2 * throttle.MINUTE), now
     )
 
 
@@ -40,19 +40,19 @@ def _try(
     request: HttpRequest,
     person: Person | None,
     what: str,
-    limits: list[throttle.Limit],
+    limits: list[throttle.RateLimit],
     is_right: Callable[[], bool],
     now: datetime,
 ) -> bool:
     try:
-        throttle.take(limits, now)
-    except throttle.TooManyError:
+        throttle.count_attempt(limits, now)
+    except throttle.ThrottledError:
         if person:
-            note_block(request, person, now)
+            log_lockout(request, person, now)
         raise
     if is_right():
-        throttle.give_back(limits)
+        throttle.refund_attempt(limits)
         return True
     if person:
-        note_failure(request, person, f"A wrong {what} was given for {person}", now)
+        log_failure(request, person, f"A wrong {what} was given for {person}", now)
     return False

@@ -11,7 +11,11 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from facilities.logins.credentials import spend_code, try_code, try_password
+from facilities.logins.credentials import (
+    check_code_throttled,
+    check_password_throttled,
+    mark_code_used,
+)
 from facilities.models import Person
 
 PENDING_KEY = "two_step_key"
@@ -25,7 +29,7 @@ _WORDS = {
 }
 
 
-class Reworded(forms.Form):
+class RewordedForm(forms.Form):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         for name, field in self.fields.items():
@@ -34,14 +38,14 @@ class Reworded(forms.Form):
         next(iter(self.fields.values())).widget.attrs["autofocus"] = not self.is_bound
 
 
-class LoginForm(Reworded, allauth.LoginForm):  # type: ignore[misc]
+class LoginForm(RewordedForm, allauth.LoginForm):  # type: ignore[misc]
     pass
 
 
-class ChangePasswordForm(Reworded, allauth.ChangePasswordForm):  # type: ignore[misc]
+class ChangePasswordForm(RewordedForm, allauth.ChangePasswordForm):  # type: ignore[misc]
     def clean_oldpassword(self) -> str:
         given: str = self.cleaned_data["oldpassword"]
-        if not try_password(
+        if not check_password_throttled(
             context.request,
             self.user.username,
             lambda: self.user.check_password(given),
@@ -51,19 +55,19 @@ class ChangePasswordForm(Reworded, allauth.ChangePasswordForm):  # type: ignore[
         return given
 
 
-class PasswordAgainForm(Reworded, allauth.ReauthenticateForm):  # type: ignore[misc]
+class PasswordAgainForm(RewordedForm, allauth.ReauthenticateForm):  # type: ignore[misc]
     pass
 
 
-class ResetPasswordForm(Reworded, allauth.ResetPasswordForm):  # type: ignore[misc]
+class ResetPasswordForm(RewordedForm, allauth.ResetPasswordForm):  # type: ignore[misc]
     pass
 
 
-class ChoosePasswordForm(Reworded, allauth.ResetPasswordKeyForm):  # type: ignore[misc]
+class ChoosePasswordForm(RewordedForm, allauth.ResetPasswordKeyForm):  # type: ignore[misc]
     pass
 
 
-class _Code(Reworded):
+class _Code(RewordedForm):
     user: Person
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -81,9 +85,9 @@ class _Code(Reworded):
                 if error.code != "incorrect_code":
                     raise
                 return False
-            return spend_code(self.user, code, now)
+            return mark_code_used(self.user, code, now)
 
-        if not try_code(context.request, self.user, is_right, now):
+        if not check_code_throttled(context.request, self.user, is_right, now):
             raise ValidationError("This code is wrong, or has been used. Try the app’s next one.")
         return code
 

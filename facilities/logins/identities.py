@@ -8,7 +8,7 @@ from django.db.models import F
 
 from facilities import journal
 from facilities.access import Actor
-from facilities.logins.audit import note
+from facilities.logins.audit import log_login_event
 from facilities.logins.oidc import Identity
 from facilities.models import Person
 
@@ -18,7 +18,7 @@ _TURN = "identities"  # two first logins must not both find a person unlinked
 @transaction.atomic
 def person_for(*, identity: Identity, now: datetime) -> Person | None:
     """Match by verified email the first time, and by subject after, since emails get reassigned."""
-    journal.take_turn(_TURN)
+    journal.lock_cursor(_TURN)
     key = f"{identity.issuer} {identity.subject}"
     if linked := Person.objects.filter(sso_identity=key).first():
         return linked if linked.is_active else None
@@ -31,7 +31,9 @@ def person_for(*, identity: Identity, now: datetime) -> Person | None:
         person.sso_identity = key
         person.save(update_fields=["sso_identity"])
         summary = f"Linked {person} to single sign-on"
-        note(Actor(person, "page"), person, "sso.linked", summary, now, issuer=identity.issuer)
+        log_login_event(
+            Actor(person, "page"), person, "sso.linked", summary, now, issuer=identity.issuer
+        )
     return person
 
 
@@ -43,4 +45,4 @@ def unlink(*, actor: Actor, person: Person, now: datetime) -> None:
     linked = Person.objects.filter(pk=person.pk).exclude(sso_identity="")
     if not linked.update(sso_identity="", login_round=F("login_round") + 1):
         raise ValidationError(f"{person} is not linked to single sign-on.")
-    note(actor, person, "sso.unlinked", f"Unlinked {person} from single sign-on", now)
+    log_login_event(actor, person, "sso.unlinked", f"Unlinked {person} from single sign-on", now)

@@ -12,15 +12,15 @@ from django.utils import timezone
 
 from facilities.access import person_of
 from facilities.logins import session_expiry, two_step
-from facilities.logins.audit import note_own
+from facilities.logins.audit import log_own_action
 from facilities.web.forms.background import is_background_save
 from facilities.web.forms.idempotency import owner_of
 from facilities.web.forms.session_drafts import (
     LAST_PERSON,
     TWO_STEP_PATH,
-    draft_kept,
-    keep_draft,
-    take_draft,
+    pop_draft,
+    preserving_draft,
+    save_draft,
 )
 
 _UNCHECKED = "two_step_unchecked"
@@ -43,7 +43,7 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         if _may_be_unchanged(request):
             vars(request)[_UNCHECKED] = True
             return None
-        return _lead_to_two_step(request) if two_step.is_owed(request) else None
+        return _lead_to_two_step(request) if two_step.must_set_up(request) else None
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         """Make the two-step check that was put off, unless the answer is a 304.
@@ -53,7 +53,7 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         if (
             _UNCHECKED in vars(request)
             and response.status_code != 304
-            and two_step.is_owed(request)
+            and two_step.must_set_up(request)
         ):
             return _lead_to_two_step(request)
         if response.status_code == 405 and request.method == "GET":
@@ -64,7 +64,7 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         if "HX-Request" in request.headers or is_background_save(request):
             # A background request must not swap the login page into a board or a form.
             return HttpResponse(status=401)
-        keep_draft(request)
+        save_draft(request)
         return super().handle_no_permission(request, view_func)
 
 
@@ -80,16 +80,16 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
         request.get_host(),
         urlsplit(request.get_full_path()).path,
     )
-    if from_this_form and "HX-Request" not in request.headers and keep_draft(request):
+    if from_this_form and "HX-Request" not in request.headers and save_draft(request):
         return redirect(request.get_full_path())
     return render(request, "403_csrf.html", status=403)
 
 
-def is_let_in(request: HttpRequest) -> bool:
+def is_fully_authenticated(request: HttpRequest) -> bool:
     """Return whether the login is valid. An error page asks, since it skips the middleware."""
-    if not request.user.is_authenticated or session_expiry.overrun(request, timezone.now()):
+    if not request.user.is_authenticated or session_expiry.exceeded_limit(request, timezone.now()):
         return False
-    return not two_step.is_owed(request)
+    return not two_step.must_set_up(request)
 
 
 def _has_login(request: HttpRequest) -> bool:
@@ -107,15 +107,17 @@ def _may_be_unchanged(request: HttpRequest) -> bool:
 def _goes_on(request: HttpRequest) -> bool:
     """Return whether the login continues, and end it if it has passed a time limit."""
     now = timezone.now()
-    limit = session_expiry.overrun(request, now)
+    limit = session_expiry.exceeded_limit(request, now)
     if not limit:
-        session_expiry.note_use(request, now)
+        session_expiry.record_activity(request, now)
         return True
     person = person_of(request)
-    with draft_kept(request):
+    with preserving_draft(request):
         auth.logout(request)
     request.session[LAST_PERSON] = str(person.pk)
-    note_own(request, person, "login.ended", f"The login of {person} ended after {limit}", now)
+    log_own_action(
+        request, person, "login.ended", f"The login of {person} ended after {limit}", now
+    )
     if not session_expiry.is_background(request):
         messages.info(request, f"Your login ended after {limit}.")
     return False
@@ -124,13 +126,13 @@ def _goes_on(request: HttpRequest) -> bool:
 def _lead_to_two_step(request: HttpRequest) -> HttpResponse:
     if request.path.startswith("/api/") or "HX-Request" in request.headers:
         return JsonResponse({"detail": "Set up two-step login first."}, status=403)
-    keep_draft(request)
+    save_draft(request)
     return redirect("mfa_activate_totp")
 
 
 def _back_to_button(request: HttpRequest) -> HttpResponse | None:
     """After a login, redirect from a button's POST-only address to the page that it was on."""
-    draft = take_draft(request)
+    draft = pop_draft(request)
     if not draft:
         return None
     messages.warning(request, "Nothing was saved: your login had expired. Do it again.")

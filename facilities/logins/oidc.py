@@ -9,7 +9,7 @@ from urllib.parse import quote, urlencode
 import jwt
 import requests
 
-from facilities.logins.config import Provider, is_protected
+from facilities.logins.config import OidcProvider, is_protected
 
 _TIMEOUT = 5
 _CLOCK_SKEW = 60
@@ -21,7 +21,7 @@ class ProviderError(Exception):
     """The provider is out of reach, or its answer cannot be trusted. The text holds no secret."""
 
 
-class Attempt(NamedTuple):
+class AuthorizationRequest(NamedTuple):
     """The secrets that tie the provider's answer to the browser that began the sign-on."""
 
     state: str
@@ -29,7 +29,7 @@ class Attempt(NamedTuple):
     verifier: str
 
     @classmethod
-    def new(cls) -> "Attempt":
+    def new(cls) -> "AuthorizationRequest":
         return cls(*(secrets.token_urlsafe(48) for _ in cls._fields))
 
 
@@ -39,7 +39,7 @@ class Identity(NamedTuple):
     verified_email: str
 
 
-def login_url(provider: Provider, attempt: Attempt, callback: str) -> str:
+def login_url(provider: OidcProvider, attempt: AuthorizationRequest, callback: str) -> str:
     challenge = urlsafe_b64encode(sha256(attempt.verifier.encode()).digest()).rstrip(b"=")
     query = {
         "response_type": "code",
@@ -57,7 +57,9 @@ def login_url(provider: Provider, attempt: Attempt, callback: str) -> str:
     return f"{endpoint}{'&' if '?' in endpoint else '?'}{urlencode(query)}"
 
 
-def identify(provider: Provider, attempt: Attempt, callback: str, code: str) -> Identity:
+def identify(
+    provider: OidcProvider, attempt: AuthorizationRequest, callback: str, code: str
+) -> Identity:
     described = _discover(provider)
     tokens = _redeem(provider, described, attempt, callback, code)
     claims = _checked(provider, described, attempt, str(tokens.get("id_token")))
@@ -74,7 +76,7 @@ def identify(provider: Provider, attempt: Attempt, callback: str, code: str) -> 
     return Identity(described["issuer"], subject, email)
 
 
-def _discover(provider: Provider) -> dict[str, Any]:
+def _discover(provider: OidcProvider) -> dict[str, Any]:
     issuer = provider.issuer.rstrip("/")
     described = _ask("GET", f"{issuer}/.well-known/openid-configuration")
     if str(described.get("issuer")).rstrip("/") != issuer:
@@ -83,7 +85,11 @@ def _discover(provider: Provider) -> dict[str, Any]:
 
 
 def _redeem(
-    provider: Provider, described: dict[str, Any], attempt: Attempt, callback: str, code: str
+    provider: OidcProvider,
+    described: dict[str, Any],
+    attempt: AuthorizationRequest,
+    callback: str,
+    code: str,
 ) -> dict[str, Any]:
     endpoint = _endpoint(described, "token_endpoint")
     form = {
@@ -101,7 +107,7 @@ def _redeem(
 
 
 def _checked(
-    provider: Provider, described: dict[str, Any], attempt: Attempt, id_token: str
+    provider: OidcProvider, described: dict[str, Any], attempt: AuthorizationRequest, id_token: str
 ) -> dict[str, Any]:
     try:
         keys = jwt.PyJWKSet.from_dict(_ask("GET", _endpoint(described, "jwks_uri")))

@@ -12,16 +12,16 @@ _NOTED_EVERY = 30  # seconds: a run of pages writes the session once
 _FRESH_FOR = 300
 
 
-def begin(request: HttpRequest, now: datetime) -> None:
+def start_session(request: HttpRequest, now: datetime) -> None:
     request.session.update(dict.fromkeys([_BEGAN, _USED, _PROVED], now.timestamp()))
 
 
-def is_fresh(request: HttpRequest, now: datetime) -> bool:
+def is_recently_authenticated(request: HttpRequest, now: datetime) -> bool:
     """Whether the person proved who they are just now."""
     return bool(abs(now.timestamp() - request.session.get(_PROVED, 0)) < _FRESH_FOR)
 
 
-def overrun(request: HttpRequest, now: datetime) -> str:
+def exceeded_limit(request: HttpRequest, now: datetime) -> str:
     """Return the limit that the login has passed, in words, or an empty string."""
     limits, moment = settings.LOGIN_LIMITS, now.timestamp()
     if 0 < limits.idle_minutes * 60 <= moment - request.session.get(_USED, moment):
@@ -31,7 +31,7 @@ def overrun(request: HttpRequest, now: datetime) -> str:
     return ""
 
 
-def note_use(request: HttpRequest, now: datetime) -> None:
+def record_activity(request: HttpRequest, now: datetime) -> None:
     if not (settings.LOGIN_LIMITS.idle_minutes or settings.LOGIN_LIMITS.hours):
         return
     if _USED not in request.session:  # a login made at first start, or before an upgrade

@@ -8,8 +8,8 @@ from django.urls import Resolver404, resolve
 
 from facilities.logins.oidc import Identity
 from facilities.models import Person
-from facilities.queries import logging_in_as
-from facilities.services.invitations import waiting_for
+from facilities.queries import people_by_login_name
+from facilities.services.invitations import pending_invitation_for
 
 _KEY = "newcomer"
 _SECONDS = 600
@@ -26,11 +26,11 @@ def lead_to_invitation(
     linked = Q(sso_identity=f"{identity.issuer} {identity.subject}")
     if not email or not identity.verified_email.isascii():
         return None
-    if Person.objects.filter(linked | logging_in_as(email)).exists():
+    if Person.objects.filter(linked | people_by_login_name(email)).exists():
         return None
     if then and _is_invitation(then):
         page = then
-    elif invitation := waiting_for(email, now):
+    elif invitation := pending_invitation_for(email, now):
         page = invitation.get_absolute_url()
     else:
         return None

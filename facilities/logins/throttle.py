@@ -22,7 +22,7 @@ _COOKIE_LIFE = 180 * DAY
 _PEOPLE_PER_BROWSER = 100
 
 
-class Limit(NamedTuple):
+class RateLimit(NamedTuple):
     of: str
     most: int
     within: timedelta
@@ -33,7 +33,7 @@ class Limit(NamedTuple):
         return salted_hmac("attempts", f"{self.of} {self.within}", algorithm="sha256").hexdigest()
 
 
-class TooManyError(ValidationError):
+class ThrottledError(ValidationError):
     def __init__(self, wait: timedelta) -> None:
         minutes = ceil(wait / MINUTE)
         count, unit = (minutes, "minute") if minutes <= 90 else (ceil(wait / HOUR), "hour")
@@ -41,7 +41,7 @@ class TooManyError(ValidationError):
 
 
 @transaction.atomic
-def take(limits: Sequence[Limit], now: datetime) -> None:
+def count_attempt(limits: Sequence[RateLimit], now: datetime) -> None:
     """Count a try before it is checked, so that tries sent together cannot pass the limit."""
     for limit in limits:
         fresh = {"count": 0, "until": now + limit.within}
@@ -49,57 +49,57 @@ def take(limits: Sequence[Limit], now: datetime) -> None:
         if tried.until <= now or not tried.count:
             tried = Attempts(key=limit.key, **fresh)
         if tried.count >= limit.most:
-            raise TooManyError(tried.until - now)
+            raise ThrottledError(tried.until - now)
         tried.count += 1
         tried.save()
 
 
-def allows(limit: Limit, now: datetime) -> bool:
+def allows(limit: RateLimit, now: datetime) -> bool:
     """Count one, if there is room for it."""
     try:
-        take([limit], now)
-    except TooManyError:
+        count_attempt([limit], now)
+    except ThrottledError:
         return False
     return True
 
 
-def give_back(limits: Sequence[Limit]) -> None:
+def refund_attempt(limits: Sequence[RateLimit]) -> None:
     """Uncount a correct try. Earlier failures still count, since they may be someone else's."""
     for limit in limits:
         Attempts.objects.filter(key=limit.key, count__gt=0).update(count=F("count") - 1)
 
 
-def forget(limits: Sequence[Limit]) -> None:
+def reset_attempts(limits: Sequence[RateLimit]) -> None:
     for limit in limits:
         Attempts.objects.filter(key=limit.key).delete()
 
 
-def on_passwords(
+def password_limits(
     request: HttpRequest, person: Person | None, name: str, now: datetime
-) -> list[Limit]:
+) -> list[RateLimit]:
     """A name that nobody has is limited in the same way, so a refusal does not give it away."""
     browser, known = _browser(request)
     if person and str(person.pk) in known:
         # Its own count, so that guesses made elsewhere cannot keep someone off their workstation.
-        return [Limit(f"password {person.pk} in {browser}", 10, 5 * MINUTE)]
+        return [RateLimit(f"password {person.pk} in {browser}", 10, 5 * MINUTE)]
     account = f"password {person.pk}" if person else f"name {name.lower()}"
-    address = on_address(request)
+    address = address_limit(request)
     spent = Attempts.objects.filter(key=address.key, count__gte=address.most, until__gt=now)
     here = f"{account} from {address.of}"
-    return [Limit(here, 3 if spent.exists() else 10, 5 * MINUTE), Limit(account, 50, HOUR)]
+    return [RateLimit(here, 3 if spent.exists() else 10, 5 * MINUTE), RateLimit(account, 50, HOUR)]
 
 
-def on_address(request: HttpRequest) -> Limit:
+def address_limit(request: HttpRequest) -> RateLimit:
     """An address that passes this gets fewer tries at each account. It is never shut out."""
-    return Limit(f"address {get_adapter().get_client_ip(request)}", 100, 15 * MINUTE)
+    return RateLimit(f"address {get_adapter().get_client_ip(request)}", 100, 15 * MINUTE)
 
 
-def on_codes(person: Person) -> list[Limit]:
-    return [Limit(f"code {person.pk}", 5, 5 * MINUTE), Limit(f"code {person.pk}", 30, DAY)]
+def code_limits(person: Person) -> list[RateLimit]:
+    return [RateLimit(f"code {person.pk}", 5, 5 * MINUTE), RateLimit(f"code {person.pk}", 30, DAY)]
 
 
-def on_reset_mail(person: Person) -> Limit:
-    return Limit(f"reset mail {person.pk}", 5, HOUR)
+def reset_mail_limit(person: Person) -> RateLimit:
+    return RateLimit(f"reset mail {person.pk}", 5, HOUR)
 
 
 def remember_browser(request: HttpRequest, response: HttpResponse, person: Person) -> None:

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 
 from facilities.access import Actor, actor_of, person_of
 from facilities.logins import throttle
-from facilities.logins.audit import note
+from facilities.logins.audit import log_login_event
 from facilities.models import Person, Region
 
 _OWED = "owes_two_step"
@@ -24,7 +24,7 @@ def is_required(actor: Actor) -> bool:
     return any((p if isinstance(p, Region) else p.region).needs_two_step for p in places)
 
 
-def is_owed(request: HttpRequest) -> bool:
+def must_set_up(request: HttpRequest) -> bool:
     """Whether the person must set it up before anything else. It is worked out once a request."""
     if _OWED not in vars(request):
         has_it = person_of(request).has_two_step
@@ -35,7 +35,9 @@ def is_owed(request: HttpRequest) -> bool:
 @transaction.atomic
 def record_added(*, person: Person, now: datetime) -> None:
     _switch(person, on=True)
-    note(Actor(person, "page"), person, "two_step.added", f"{person} set up two-step login", now)
+    log_login_event(
+        Actor(person, "page"), person, "two_step.added", f"{person} set up two-step login", now
+    )
 
 
 @transaction.atomic
@@ -46,11 +48,11 @@ def remove(*, actor: Actor, person: Person, now: datetime) -> None:
     if not Authenticator.objects.filter(user=person).delete()[0]:
         raise ValidationError(f"{person} has not set up two-step login.")
     _switch(person, on=False)
-    throttle.forget(throttle.on_codes(person))
+    throttle.reset_attempts(throttle.code_limits(person))
     summary = (
         f"{'Turned off' if person == actor.person else 'Reset'} the two-step login of {person}"
     )
-    note(actor, person, "two_step.removed", summary, now)
+    log_login_event(actor, person, "two_step.removed", summary, now)
 
 
 def _switch(person: Person, *, on: bool) -> None:

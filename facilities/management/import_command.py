@@ -11,10 +11,10 @@ import rich.console
 import rich.progress
 from django.core.management import CommandError, CommandParser
 
-from facilities.importing.outcome import Outcome, Progress, no_progress
+from facilities.importing.outcome import ImportOutcome, Progress, no_progress
 from facilities.management.base import DatabaseCommand
-from facilities.wording import counted
-from sheets.headers import Layout
+from facilities.wording import count_noun
+from sheets.headers import FileLayout
 from sheets.limits import MAX_BYTES
 from sheets.problems import SheetError, describe
 from sheets.table import Table, read_table
@@ -30,10 +30,12 @@ _REMEDIES = {
 
 
 class ImportCommand(DatabaseCommand):
-    layout: Layout
+    layout: FileLayout
     noun: tuple[str, str]  # what a row becomes: one, and several
 
-    def run_import(self, table: Table, progress: Progress, options: dict[str, Any]) -> Outcome:
+    def run_import(
+        self, table: Table, progress: Progress, options: dict[str, Any]
+    ) -> ImportOutcome:
         raise NotImplementedError
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -79,14 +81,14 @@ class ImportCommand(DatabaseCommand):
         for line in [*outcome.notes, *self._summary(outcome, dry_run=options["dry_run"])]:
             self.stdout.write(line)
 
-    def _summary(self, outcome: Outcome, *, dry_run: bool) -> Iterator[str]:
-        yield f"Read {counted(outcome.rows, 'row')}."
+    def _summary(self, outcome: ImportOutcome, *, dry_run: bool) -> Iterator[str]:
+        yield f"Read {count_noun(outcome.rows, 'row')}."
         if outcome.repeated:
-            yield f"Merged {counted(outcome.repeated, 'exact repeat')}."
+            yield f"Merged {count_noun(outcome.repeated, 'exact repeat')}."
         if outcome.empty:
-            yield f"Skipped {counted(outcome.empty, 'row')} with no counts."
+            yield f"Skipped {count_noun(outcome.empty, 'row')} with no counts."
         if outcome.refused:
-            yield f"Skipped {counted(outcome.refused, 'invalid row')}."
+            yield f"Skipped {count_noun(outcome.refused, 'invalid row')}."
         tally = (
             f"{outcome.added:,} {self.noun[outcome.added != 1]} added, "
             f"{outcome.changed:,} changed, {outcome.unchanged:,} unchanged."
@@ -94,7 +96,7 @@ class ImportCommand(DatabaseCommand):
         yield f"Dry run, so nothing was stored. The result would be {tally}" if dry_run else tally
 
 
-def _refusal(outcome: Outcome) -> str:
+def _refusal(outcome: ImportOutcome) -> str:
     said = f"Nothing was stored. Invalid rows: {outcome.refused:,} of {outcome.rows:,}."
     if outcome.added + outcome.changed + outcome.unchanged:
         return f"{said} Correct them, or give --skip-invalid to store the rest."

@@ -8,7 +8,7 @@ from django.db import models
 from django.urls import reverse
 
 from facilities.counts import MAX_COUNT
-from facilities.schedule import Schedule, minutes_to_chase
+from facilities.schedule import Schedule, minutes_between_collections
 from facilities.validators import validate_code, validate_one_line, validate_time_zone
 
 _UP_TO_A_WEEK = [MinValueValidator(1), MaxValueValidator(7 * 24)]
@@ -93,7 +93,7 @@ class Region(models.Model):
         )
 
     def check_schedule(self) -> None:
-        window = minutes_to_chase(self.am_time, self.pm_time)
+        window = minutes_between_collections(self.am_time, self.pm_time)
         if window < 60:
             raise ValidationError(
                 {"pm_time": "The PM collection must follow the AM one, 2 to 22 hours later."}

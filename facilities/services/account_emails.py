@@ -10,11 +10,11 @@ from facilities.access import Actor
 from facilities.models import Invitation, Person, Place
 from facilities.roles import Role
 from facilities.services.password_links import set_password_link
-from facilities.wording import day_and_clock
+from facilities.wording import format_datetime
 
 
 def mail_invitation(invitation: Invitation) -> None:
-    until = day_and_clock(invitation.lapses_at, invitation.place.zone)
+    until = format_datetime(invitation.lapses_at, invitation.place.zone)
     subject = f"Your invitation to Surgeboard: {invitation.definition.label}, {invitation.place}"
     _mail(subject, "invitation", {"invitation": invitation, "until": until}, invitation.email)
 

@@ -11,7 +11,7 @@ from django.utils.crypto import salted_hmac
 from facilities.access import Actor
 from facilities.models import Person, Region
 from facilities.roles import COORDINATOR
-from facilities.services.people import add_person, invite, take_turn
+from facilities.services.people import add_person, invite, lock_people
 from facilities.services.regions import add_region
 
 
@@ -39,7 +39,7 @@ def set_up(
     now: datetime,
 ) -> tuple[Person, Region]:
     """Create the administrator, as coordinator of the first region."""
-    take_turn()
+    lock_people()
     if setup_key() is None:
         raise ValidationError("Surgeboard has already been set up.")
     person = add_person(username=username, email=email, full_name=full_name)

@@ -17,10 +17,10 @@ from facilities.access import Actor
 from facilities.models import Invitation, Person, Place, at_place
 from facilities.roles import Role
 from facilities.services.account_emails import mail_invitation
-from facilities.services.people import add_person, add_role, require_grantable, take_turn
+from facilities.services.people import add_person, add_role, lock_people, require_grantable
 
 
-class State(StrEnum):
+class InvitationState(StrEnum):
     WAITING = "waiting"
     ACCEPTED = "accepted"
     DECLINED = "declined"
@@ -31,27 +31,27 @@ class State(StrEnum):
 
 
 WHY_CLOSED = {
-    State.ACCEPTED: "This invitation has already been accepted.",
-    State.DECLINED: "This invitation was declined.",
-    State.WITHDRAWN: "This invitation was withdrawn.",
-    State.LAPSED: f"This invitation lapsed after {Invitation.LASTS.days} days.",
-    State.VOID: "Whoever sent this invitation can no longer give the role.",
-    State.REPLACED: "This invitation was sent again, and only the newest link works.",
+    InvitationState.ACCEPTED: "This invitation has already been accepted.",
+    InvitationState.DECLINED: "This invitation was declined.",
+    InvitationState.WITHDRAWN: "This invitation was withdrawn.",
+    InvitationState.LAPSED: f"This invitation lapsed after {Invitation.LASTS.days} days.",
+    InvitationState.VOID: "Whoever sent this invitation can no longer give the role.",
+    InvitationState.REPLACED: "This invitation was sent again, and only the newest link works.",
 }
 
 
-def state_of(invitation: Invitation, now: datetime) -> State:
+def state_of(invitation: Invitation, now: datetime) -> InvitationState:
     if invitation.outcome:
-        return State(invitation.outcome)
+        return InvitationState(invitation.outcome)
     if now >= invitation.lapses_at:
-        return State.LAPSED
+        return InvitationState.LAPSED
     sender = invitation.sent_by
     roles = Actor(sender, "page").grantable_roles(invitation.place)
     stands = invitation.definition in roles and (sender is None or sender.is_active)
-    return State.WAITING if stands else State.VOID
+    return InvitationState.WAITING if stands else InvitationState.VOID
 
 
-def read_link(signed: str, now: datetime) -> tuple[Invitation, State]:
+def read_link(signed: str, now: datetime) -> tuple[Invitation, InvitationState]:
     """The invitation in a link, and how the link stands. A false one raises DoesNotExist."""
     try:
         pk, times_sent = Signer(salt=Invitation.SIGNER_SALT, sep=".").unsign(signed).split("-")
@@ -59,15 +59,17 @@ def read_link(signed: str, now: datetime) -> tuple[Invitation, State]:
         raise Invitation.DoesNotExist from None
     invitation = Invitation.objects.get(pk=pk)
     if invitation.times_sent != int(times_sent) and not invitation.outcome:
-        return invitation, State.REPLACED
+        return invitation, InvitationState.REPLACED
     return invitation, state_of(invitation, now)
 
 
-def waiting_for(email: str, now: datetime) -> Invitation | None:
+def pending_invitation_for(email: str, now: datetime) -> Invitation | None:
     """The newest invitation to this email that can still be accepted."""
     sent = Invitation.objects.filter(email=email, outcome="").exclude(email="")
     newest_first = sent.order_by("-sent_at", "-id")
-    return next((each for each in newest_first if state_of(each, now) is State.WAITING), None)
+    return next(
+        (each for each in newest_first if state_of(each, now) is InvitationState.WAITING), None
+    )
 
 
 @transaction.atomic
@@ -82,7 +84,7 @@ def send_invitation(
     username: str = "",
 ) -> Invitation:
     """Offer a role. An unanswered offer of it to the same person is sent again instead."""
-    take_turn()
+    lock_people()
     require_grantable(actor, role, place)
     email, username = email.lower(), username.lower()
     if not (email or username):
@@ -108,7 +110,7 @@ def resend(
     """Send it again with any corrections. Its time starts anew, and earlier links stop working."""
     _lock_to_change(actor, invitation)
     if invitation.outcome == Invitation.Outcome.WITHDRAWN:
-        raise ValidationError(WHY_CLOSED[State.WITHDRAWN])
+        raise ValidationError(WHY_CLOSED[InvitationState.WITHDRAWN])
     if full_name is not None:
         invitation.full_name = full_name
     if email is not None:
@@ -160,17 +162,17 @@ def decline(*, signed: str, now: datetime) -> None:
 
 
 def _lock_to_change(actor: Actor, invitation: Invitation) -> None:
-    take_turn()
+    lock_people()
     invitation.refresh_from_db()
     require_grantable(actor, invitation.definition, invitation.place)
     if invitation.outcome == Invitation.Outcome.ACCEPTED:
-        raise ValidationError(WHY_CLOSED[State.ACCEPTED])
+        raise ValidationError(WHY_CLOSED[InvitationState.ACCEPTED])
 
 
 def _lock_to_answer(signed: str, now: datetime) -> Invitation:
-    take_turn()
+    lock_people()
     invitation, state = read_link(signed, now)
-    if state is not State.WAITING:
+    if state is not InvitationState.WAITING:
         raise ValidationError(WHY_CLOSED[state])
     return invitation
 
@@ -203,4 +205,4 @@ def _close(invitation: Invitation, outcome: str) -> None:
 
 def _note(actor: Actor, invitation: Invitation, action: str, summary: str, now: datetime) -> None:
     data = {"invitation": invitation.pk, "role": invitation.role, "email": invitation.email}
-    journal.note(actor, invitation.place, action, summary, data, now)
+    journal.log(actor, invitation.place, action, summary, data, now)

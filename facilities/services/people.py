@@ -11,10 +11,10 @@ from django.db.models import F
 from knox.models import AuthToken
 
 from facilities import journal
-from facilities.access import Actor, held_or_last
+from facilities.access import Actor, current_or_former_roles
 from facilities.db import locks
 from facilities.models import Facility, FormerRole, Grant, JournalCursor, Person, Place, at_place
-from facilities.queries import logging_in_as
+from facilities.queries import people_by_login_name
 from facilities.roles import Permission, Role
 from facilities.services import account_emails
 from facilities.services.changes import apply_changes, name_fields
@@ -44,7 +44,7 @@ def invite(
     account must be in the actor's reach, and must fit the email and name unless `same_person`
     vouches for it. Only then does an account with no email take the one given.
     """
-    take_turn()
+    lock_people()
     require_grantable(actor, role, place)
     username, email = username.lower(), email.lower()
     person = _find(actor, place, username=username, email=email)
@@ -64,7 +64,7 @@ def invite(
 @transaction.atomic
 def give_role(*, actor: Actor, person: Person, role: Role, place: Place, now: datetime) -> None:
     """Give another role to someone in the actor's reach. Nothing else about them changes."""
-    take_turn()
+    lock_people()
     require_grantable(actor, role, place)
     person.refresh_from_db()
     if not actor.may_give_at_once(person, place):
@@ -83,16 +83,16 @@ def add_role(actor: Actor, person: Person, role: Role, place: Place, now: dateti
     return granted
 
 
-def take_turn() -> None:
+def lock_people() -> None:
     """Make changes to people take turns.
 
     Two must not both find a username free, nor both find that a person has another role left.
     """
-    journal.take_turn(_TURN)
+    journal.lock_cursor(_TURN)
 
 
-def turn() -> JournalCursor:
-    """The row that `take_turn` locks, for a form that checks what it showed before it acts."""
+def people_lock_row() -> JournalCursor:
+    """The row that `lock_people` locks, for a form that checks what it showed before it acts."""
     return JournalCursor(name=_TURN)
 
 
@@ -107,7 +107,7 @@ def add_person(*, username: str, email: str, full_name: str) -> Person:
 @transaction.atomic
 def revoke_role(*, actor: Actor, grant: Grant, now: datetime) -> None:
     """Someone who loses their last role stays with its managers, and is logged out."""
-    take_turn()
+    lock_people()
     require_grantable(actor, grant.definition, grant.place)
     if grant.person == actor.person and not actor.unrestricted:
         raise ValidationError("Ask someone else to remove your own role.")
@@ -130,7 +130,7 @@ def change_person(
     full_name: str | None = None,
     email: str | None = None,
 ) -> None:
-    take_turn()
+    lock_people()
     if person != actor.person:
         require_manages(actor, person)
     old_email = person.email
@@ -145,7 +145,7 @@ def change_person(
     # Allauth keeps its own copy, through which the old address could still reset the password.
     EmailAddress.objects.filter(user=person).exclude(email=person.email).delete()
     summary = f"Changed the {name_fields(changed)} of {person}"
-    note_about(actor, person, "person.changed", summary, now, **changed)
+    log_person_change(actor, person, "person.changed", summary, now, **changed)
     if "email" in changed and old_email and person.last_login:
         account_emails.mail_old_address(person, old_email, actor.person)
 
@@ -153,7 +153,7 @@ def change_person(
 @transaction.atomic
 def set_active(*, actor: Actor, person: Person, active: bool, now: datetime) -> None:
     """Deactivating someone ends their logins and tokens at once, and keeps their history."""
-    take_turn()
+    lock_people()
     person.refresh_from_db(fields=["is_active", "is_superuser", "password"])
     require_manages(actor, person)
     if person == actor.person:
@@ -167,7 +167,7 @@ def set_active(*, actor: Actor, person: Person, active: bool, now: datetime) -> 
         AuthToken.objects.filter(user=person).delete()
     person.save(update_fields=["is_active", "password"])
     verb = "reactivated" if active else "deactivated"
-    note_about(actor, person, f"person.{verb}", f"{verb.capitalize()} {person}", now)
+    log_person_change(actor, person, f"person.{verb}", f"{verb.capitalize()} {person}", now)
 
 
 @transaction.atomic
@@ -176,19 +176,23 @@ def make_administrator(*, actor: Actor, person: Person, now: datetime) -> None:
     if not person.is_superuser:
         person.is_superuser = True
         person.save(update_fields=["is_superuser"])
-        note_about(actor, person, "person.promoted", f"Made {person} a site administrator", now)
+        log_person_change(
+            actor, person, "person.promoted", f"Made {person} a site administrator", now
+        )
 
 
 @transaction.atomic
 def remove_administrator(*, actor: Actor, person: Person, now: datetime) -> None:
-    take_turn()
+    lock_people()
     actor.require_administrator()
     if person == actor.person:
         raise ValidationError("Ask another administrator to remove you.")
     if person.is_superuser:
         person.is_superuser = False
         person.save(update_fields=["is_superuser"])
-        note_about(actor, person, "person.demoted", f"Removed {person} as site administrator", now)
+        log_person_change(
+            actor, person, "person.demoted", f"Removed {person} as site administrator", now
+        )
         _end_logins_if_no_role(person)
 
 
@@ -196,7 +200,7 @@ def remove_administrator(*, actor: Actor, person: Person, now: datetime) -> None
 def make_password_link(*, actor: Actor, person: Person, now: datetime) -> str:
     require_manages(actor, person)
     _require_active(person)
-    note_about(actor, person, "person.link_made", f"Made a password link for {person}", now)
+    log_person_change(actor, person, "person.link_made", f"Made a password link for {person}", now)
     return set_password_link(person, actor)
 
 
@@ -206,7 +210,9 @@ def mail_password_link(*, actor: Actor, person: Person, now: datetime) -> None:
     _require_active(person)
     if not (settings.MAIL_SERVER and person.email):
         raise ValidationError(f"No email can be sent to {person}. Make a link to pass on.")
-    note_about(actor, person, "person.link_made", f"Emailed a password link to {person}", now)
+    log_person_change(
+        actor, person, "person.link_made", f"Emailed a password link to {person}", now
+    )
     account_emails.mail_link(person, "Choose your Surgeboard password")
 
 
@@ -270,7 +276,7 @@ def _taken(field: str) -> ValidationError:
 
 
 def _logs_in_another(login: str, person: Person) -> bool:
-    return Person.objects.exclude(pk=person.pk).filter(logging_in_as(login)).exists()
+    return Person.objects.exclude(pk=person.pk).filter(people_by_login_name(login)).exists()
 
 
 def require_grantable(actor: Actor, role: Role, place: Place) -> None:
@@ -303,16 +309,18 @@ def _note(
 ) -> None:
     data = {"username": person.username, **data}
     journal.write(
-        journal.entry(actor=actor, place=place, action=action, summary=summary, data=data, now=now)
+        journal.build_entry(
+            actor=actor, place=place, action=action, summary=summary, data=data, now=now
+        )
     )
 
 
-def note_about(
+def log_person_change(
     actor: Actor, person: Person, action: str, summary: str, now: datetime, **data: object
 ) -> None:
     """A change to a person goes in the journal of each place where they hold a role."""
-    places = dict.fromkeys(grant.place for grant in held_or_last(person))
+    places = dict.fromkeys(grant.place for grant in current_or_former_roles(person))
     # Each entry restamps its facility. Taken one by one, those locks could deadlock with an import.
-    locks.lock(place.pk for place in places if isinstance(place, Facility))
+    locks.lock_facilities(place.pk for place in places if isinstance(place, Facility))
     for place in places or [None]:
         _note(actor, person, place, action, summary, now, **data)

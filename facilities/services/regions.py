@@ -21,7 +21,7 @@ def add_region(
     *, actor: Actor, name: str, parent: Region | None, time_zone: str, now: datetime, slug: str = ""
 ) -> Region:
     """Add a region. With no slug given, one is made from its name."""
-    journal.take_turn(_TURN)
+    journal.lock_cursor(_TURN)
     if parent is None:
         actor.require_administrator()
     else:
@@ -44,7 +44,7 @@ def add_region(
     region.path = f"{parent.path if parent else '/'}{region.pk}/"
     region.save(update_fields=["path"])
     journal.write(
-        journal.entry(
+        journal.build_entry(
             actor=actor,
             place=region,
             action="region.added",
@@ -62,8 +62,8 @@ def change_region(
 ) -> Region:
     """Change a region's settings, and those of each sub-region that follows it."""
     actor.require(Permission.MANAGE, region)
-    journal.take_turn("registry")  # a facility that is joining must not miss its new stamp
-    journal.take_turn(_TURN)
+    journal.lock_cursor("registry")  # a facility that is joining must not miss its new stamp
+    journal.lock_cursor(_TURN)
     region = Region.objects.get(pk=region.pk)
     if region.parent and values.get("follows_parent", region.follows_parent):
         values = {**values, **{name: getattr(region.parent, name) for name in Region.INHERITED}}
@@ -78,9 +78,9 @@ def change_region(
     if "requires_two_step" in changed:
         _pass_down_two_step(region)
     members = Facility.objects.filter(region__in=region.branch()).values_list("pk", flat=True)
-    journal.restamp(locks.lock(members))
+    journal.restamp(locks.lock_facilities(members))
     journal.write(
-        journal.entry(
+        journal.build_entry(
             actor=actor,
             place=region,
             action="region.changed",

@@ -53,8 +53,8 @@ def save_facilities(
 
     A `time_zone` is taken as stated, unless it is blank or comes with `time_zone_assumed`.
     """
-    journal.take_turn("registry")  # two people must not both find a code free
-    standing = locks.lock(change.facility.pk for change in changes if change.facility)
+    journal.lock_cursor("registry")  # two people must not both find a code free
+    standing = locks.lock_facilities(change.facility.pk for change in changes if change.facility)
     codes = [change.values["code"] for change in changes if "code" in change.values]
     taken = set(Facility.objects.filter(code__in=codes).values_list("code", flat=True))
 
@@ -150,7 +150,7 @@ def _store(actor: Actor, saved: list[SavedFacility], now: datetime) -> None:
     )
     journal.write(
         *(
-            journal.entry(
+            journal.build_entry(
                 actor=actor,
                 place=each.facility,
                 action="facility.added" if each.added else "facility.changed",

@@ -7,7 +7,7 @@ from knox.models import AuthToken
 
 from facilities.access import Actor
 from facilities.models import ApiToken, Person
-from facilities.services.people import note_about
+from facilities.services.people import log_person_change
 
 MAX_DAYS = 3650
 
@@ -39,7 +39,7 @@ def issue_token(
     summary = f"Made the {'read-only ' if read_only else ''}API token “{name}” for {person}"
     if days:
         summary += f", to last {days:,} day{pluralize(days)}"
-    note_about(actor, person, "token.issued", summary, now)
+    log_person_change(actor, person, "token.issued", summary, now)
     return str(secret)
 
 
@@ -47,7 +47,7 @@ def issue_token(
 def revoke_token(*, actor: Actor, token: ApiToken, now: datetime) -> None:
     require_revocable(actor, token)
     summary = f"Revoked the API token “{token}” of {token.person}"
-    note_about(actor, token.person, "token.revoked", summary, now)
+    log_person_change(actor, token.person, "token.revoked", summary, now)
     token.hashed.delete()
 
 

@@ -16,12 +16,12 @@ from facilities.web import fragments, time_elements, url_patterns
 from facilities.web.forms.idempotency import KEY_FIELD, new_key
 
 register = template.Library()
-register.filter(wording.age)
-register.filter(wording.clock)
-register.filter(wording.counted)
-register.filter(wording.day)
-register.filter(wording.day_and_clock)
-register.simple_tag(wording.near)
+register.filter(wording.format_age)
+register.filter(wording.format_time)
+register.filter(wording.count_noun)
+register.filter(wording.format_day)
+register.filter(wording.format_datetime)
+register.simple_tag(wording.format_short_time)
 register.simple_tag(time_elements.as_of_element, name="as_of")
 register.simple_tag(url_patterns.place_url)
 
@@ -35,14 +35,18 @@ def thousands(number: int) -> str:
 def time_ago(context: template.Context, moment: datetime, zone: ZoneInfo) -> str:
     """Return an age in words if the template has `now`, or else for the browser to word."""
     now = context.get("now")
-    return wording.age(moment, now) if now else time_elements.age_element(moment, zone)
+    return wording.format_age(moment, now) if now else time_elements.age_element(moment, zone)
 
 
 @register.simple_tag(takes_context=True)
 def time_near(context: template.Context, moment: datetime, zone: ZoneInfo) -> str:
     """Return a near time in words if the template has `now`, or else for the browser to word."""
     now = context.get("now")
-    return wording.near(moment, now, zone) if now else time_elements.near_element(moment, zone)
+    return (
+        wording.format_short_time(moment, now, zone)
+        if now
+        else time_elements.near_element(moment, zone)
+    )
 
 
 @register.simple_tag

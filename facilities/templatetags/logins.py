@@ -19,5 +19,5 @@ def is_let_in(request: object) -> bool:
     return (
         isinstance(request, HttpRequest)
         and hasattr(request, "user")
-        and middleware.is_let_in(request)
+        and middleware.is_fully_authenticated(request)
     )

@@ -20,8 +20,8 @@ from facilities.services import tokens
 from facilities.services.first_start import set_up, setup_key
 from facilities.services.people import change_person
 from facilities.views import confirmations
-from facilities.web.forms.base import Saved, save
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import form_page
 from facilities.web.url_patterns import place_url
 
@@ -40,12 +40,12 @@ def _changes_email(request: HttpRequest) -> bool:
 @reauthentication_required(enabled=_changes_email)  # type: ignore[untyped-decorator]
 def account(request: HttpRequest) -> HttpResponse:
     actor, me = actor_of(request), person_of(request)
-    form = DetailsForm(typed(request), me)
+    form = DetailsForm(posted_or_draft(request), me)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         changed = Person.objects.get(pk=me.pk)
         change_person(actor=actor, person=changed, now=timezone.now(), **form.changes())
-        return Saved(request.path, "Saved.")
+        return SaveResult(request.path, "Saved.")
 
     context = {"form": form, "tokens": me.api_tokens.select_related("hashed"), "actor": actor}
     return save(request, form, act=act) or render(request, "facilities/account.html", context)
@@ -53,10 +53,10 @@ def account(request: HttpRequest) -> HttpResponse:
 
 @reauthentication_required(enabled=_can_confirm)  # type: ignore[untyped-decorator]
 def new_token(request: HttpRequest) -> HttpResponse:
-    form = TokenForm(typed(request))
+    form = TokenForm(posted_or_draft(request))
     made = {}
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         made["secret"] = tokens.issue_token(
             actor=actor_of(request),
             person=person_of(request),
@@ -65,7 +65,7 @@ def new_token(request: HttpRequest) -> HttpResponse:
             days=form.cleaned_data["days"],
             now=timezone.now(),
         )
-        return Saved(reverse("account"), f"Made the token “{form.cleaned_data['name']}”.")
+        return SaveResult(reverse("account"), f"Made the token “{form.cleaned_data['name']}”.")
 
     intro = "A token lets a program act as you. Give it no more than it needs."
     return save(
@@ -81,14 +81,14 @@ def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     mine = token.person == request.user
     page = reverse("account") if mine else reverse("person", args=[token.person_id])
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         tokens.revoke_token(actor=actor, token=token, now=timezone.now())
-        return Saved(page, f"Revoked the token “{token}”.")
+        return SaveResult(page, f"Revoked the token “{token}”.")
 
     return confirmations.confirm(
         request,
         question=f"Revoke the token “{token}”?",
-        effects=lambda: confirmations.of_revoking(token),
+        effects=lambda: confirmations.effects_of_revoking(token),
         button="Revoke token",
         back_to=page,
         act=act,

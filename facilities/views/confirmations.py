@@ -10,10 +10,10 @@ from django.shortcuts import render
 
 from facilities.models import ApiToken, Grant, Person
 from facilities.roles import ROLES, Permission
-from facilities.services.people import turn
-from facilities.web.forms.base import Form, Saved, save
-from facilities.web.forms.session_drafts import typed
-from facilities.wording import counted
+from facilities.services.people import people_lock_row
+from facilities.web.forms.base import Form, SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
+from facilities.wording import count_noun
 
 Effects = dict[str, str]  # what will happen, by the thing that it happens to
 
@@ -40,12 +40,12 @@ def confirm(
     effects: Callable[[], Effects],
     button: str,
     back_to: str,
-    act: Callable[[], Saved],
+    act: Callable[[], SaveResult],
     form: Form | None = None,
 ) -> HttpResponse:
     """Show the effects, and act on a yes. If they have changed by then, it asks again."""
-    form = form or Form(typed(request))
-    form.rely_on(effects, lock=turn())
+    form = form or Form(posted_or_draft(request))
+    form.rely_on(effects, lock=people_lock_row())
     context = {"question": question, "button": button, "back_to": back_to, "form": form}
     return save(request, form, act=act) or render(
         request, "facilities/confirm.html", context | {"effects": effects()}
@@ -57,7 +57,7 @@ def _is_last_role(grant: Grant) -> bool:
     return not grant.person.is_superuser and not others.exists()
 
 
-def of_removing(grant: Grant) -> Effects:
+def effects_of_removing(grant: Grant) -> Effects:
     role = f"a {grant.definition.label.lower()} at {grant.place}"
     effects = {"Role": f"They stop being {role} now. Their reports stay."}
     kept = Grant.objects.exclude(pk=grant.pk)
@@ -71,7 +71,7 @@ def of_removing(grant: Grant) -> Effects:
     return effects | _tokens(grant.person) | {"Account": account}
 
 
-def of_deactivating(person: Person) -> Effects:
+def effects_of_deactivating(person: Person) -> Effects:
     held = Grant.objects.filter(person=person).select_related("facility", "region").order_by("id")
     effects = {
         "Login": "They are logged out now, and their password is erased. "
@@ -85,7 +85,7 @@ def of_deactivating(person: Person) -> Effects:
     return effects
 
 
-def of_resetting_two_step(person: Person) -> Effects:
+def effects_of_resetting_two_step(person: Person) -> Effects:
     if not Person.objects.filter(pk=person.pk, has_two_step=True).exists():
         return {"Two-step login": "It is off, so there is nothing to reset."}
     return {
@@ -95,7 +95,7 @@ def of_resetting_two_step(person: Person) -> Effects:
     }
 
 
-def of_revoking(token: ApiToken) -> Effects:
+def effects_of_revoking(token: ApiToken) -> Effects:
     does = "reads" if token.read_only else "reads or reports"
     return {
         "Token": f"Any program that {does} with it as {token.person} stops working now. "
@@ -107,7 +107,7 @@ def _tokens(person: Person) -> Effects:
     names = [f"“{token}”" for token in person.api_tokens.order_by("id")]
     if not names:
         return {}
-    revoked = f"Revokes {counted(len(names), 'token')} for good: {', '.join(names)}."
+    revoked = f"Revokes {count_noun(len(names), 'token')} for good: {', '.join(names)}."
     return {"API tokens": f"{revoked} Any program that uses one stops working."}
 
 

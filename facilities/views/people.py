@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from facilities import queries
-from facilities.access import actor_of, held_or_last
+from facilities.access import actor_of, current_or_former_roles
 from facilities.forms.invitations import MatchingInvitationForm
 from facilities.forms.people import DetailsForm
 from facilities.logins import identities, two_step
@@ -22,9 +22,9 @@ from facilities.services import people as services
 from facilities.services.invitations import send_invitation, state_of
 from facilities.views import confirmations
 from facilities.views.confirmations import RemovalForm, confirm
-from facilities.web.forms.base import Form, Saved, save, save_button
-from facilities.web.forms.session_drafts import typed
-from facilities.web.pages import form_page, page_of, place_at
+from facilities.web.forms.base import Form, SaveResult, save, save_button
+from facilities.web.forms.session_drafts import posted_or_draft
+from facilities.web.pages import form_page, paginate, place_at
 from facilities.web.url_patterns import place_url
 
 _PER_PAGE = 100
@@ -39,7 +39,7 @@ def people(request: HttpRequest, **key: str) -> HttpResponse:
         "invitations": queries.invitations_at(actor, place),
         "former": queries.people_with_no_role(actor, place),
     }
-    page = page_of(request, max(lists.values(), key=lambda each: each.count()), _PER_PAGE)
+    page = paginate(request, max(lists.values(), key=lambda each: each.count()), _PER_PAGE)
     start, now = (page.number - 1) * _PER_PAGE, timezone.now()
     shown = {name: list(each[start : start + _PER_PAGE]) for name, each in lists.items()}
     shown["invitations"] = [(each, state_of(each, now)) for each in shown["invitations"]]
@@ -48,23 +48,23 @@ def people(request: HttpRequest, **key: str) -> HttpResponse:
 
 @require_safe
 def people_with_no_role(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, queries.people_with_no_role(actor_of(request)), _PER_PAGE)
+    page = paginate(request, queries.people_with_no_role(actor_of(request)), _PER_PAGE)
     return render(request, "facilities/no_role.html", {"page": page})
 
 
 def invite(request: HttpRequest, **key: str) -> HttpResponse:
     actor, place = actor_of(request), place_at(request, Permission.MANAGE, **key)
-    form = MatchingInvitationForm(typed(request), actor=actor, place=place)
+    form = MatchingInvitationForm(posted_or_draft(request), actor=actor, place=place)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         answers, now = form.answers(), timezone.now()
         role = ROLES[answers.pop("role")]
         if known := form.matched:
             services.give_role(actor=actor, person=known, role=role, place=place, now=now)
-            return Saved(_url(known), f"{known} is now a {role.label.lower()} at {place}.")
+            return SaveResult(_url(known), f"{known} is now a {role.label.lower()} at {place}.")
         sent = send_invitation(actor=actor, place=place, role=role, now=now, **answers)
         said = f"Invited {sent}. They get the role, and its reminders, when they accept."
-        return Saved(reverse("invitation", args=[sent.pk]), said)
+        return SaveResult(reverse("invitation", args=[sent.pk]), said)
 
     return save(request, form, act=act) or form_page(
         request,
@@ -78,16 +78,16 @@ def invite(request: HttpRequest, **key: str) -> HttpResponse:
 
 def person(request: HttpRequest, pk: int) -> HttpResponse:
     actor, subject = actor_of(request), _in_reach(request, pk)
-    form = DetailsForm(typed(request), subject)
+    form = DetailsForm(posted_or_draft(request), subject)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         changed = Person.objects.get(pk=pk)
         services.change_person(actor=actor, person=changed, now=timezone.now(), **form.changes())
         if changed.email != subject.email and _is_new(changed):
-            return Saved(
+            return SaveResult(
                 request.path, "Saved. Earlier password links no longer work. Send another."
             )
-        return Saved(request.path, "Saved.")
+        return SaveResult(request.path, "Saved.")
 
     return save(request, form, act=act) or _person_page(request, subject, form)
 
@@ -97,10 +97,10 @@ def password_link(request: HttpRequest, pk: int) -> HttpResponse:
     actor, subject, form = actor_of(request), _in_reach(request, pk), Form(request.POST)
     context: dict[str, object] = {"subject": subject, "form": form}
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         now = timezone.now()
         context["link"] = services.make_password_link(actor=actor, person=subject, now=now)
-        return Saved(_url(subject), f"Made a password link for {subject}.")
+        return SaveResult(_url(subject), f"Made a password link for {subject}.")
 
     def show() -> HttpResponse:
         return render(request, "facilities/password_link.html", context)
@@ -125,7 +125,7 @@ def deactivate(request: HttpRequest, pk: int) -> HttpResponse:
     return confirm(
         request,
         question=f"Deactivate {subject}?",
-        effects=lambda: confirmations.of_deactivating(subject),
+        effects=lambda: confirmations.effects_of_deactivating(subject),
         button="Deactivate",
         back_to=_url(subject),
         act=partial(_change, request, subject, "deactivate"),
@@ -139,7 +139,7 @@ def reset_two_step(request: HttpRequest, pk: int) -> HttpResponse:
     return confirm(
         request,
         question=f"Reset the two-step login of {subject}?",
-        effects=lambda: confirmations.of_resetting_two_step(subject),
+        effects=lambda: confirmations.effects_of_resetting_two_step(subject),
         button="Reset two-step login",
         back_to=_url(subject),
         act=partial(_change, request, subject, "reset_two_step"),
@@ -151,20 +151,20 @@ def remove_role(request: HttpRequest, pk: int) -> HttpResponse:
     grant = get_object_or_404(queries.grants_in_reach(actor), pk=pk)
     services.require_grantable(actor, grant.definition, grant.place)
     subject, role = grant.person, grant.definition.label.lower()
-    form = RemovalForm(typed(request), grant)
+    form = RemovalForm(posted_or_draft(request), grant)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         now, said = timezone.now(), f"Removed {subject} as {role}"
         services.revoke_role(actor=actor, grant=grant, now=now)
         if form.answers().get("deactivate"):
             services.set_active(actor=actor, person=subject, active=False, now=now)
             said += ", and deactivated them"
-        return Saved(place_url("people", grant.place), f"{said}.")
+        return SaveResult(place_url("people", grant.place), f"{said}.")
 
     return confirm(
         request,
         question=f"Remove {subject} as {role}?",
-        effects=lambda: confirmations.of_removing(grant),
+        effects=lambda: confirmations.effects_of_removing(grant),
         button="Remove role",
         back_to=_url(subject),
         act=act,
@@ -172,7 +172,7 @@ def remove_role(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _change(request: HttpRequest, subject: Person, change: str) -> Saved:
+def _change(request: HttpRequest, subject: Person, change: str) -> SaveResult:
     by: dict[str, Any] = {"actor": actor_of(request), "person": subject, "now": timezone.now()}
     if change == "promote":
         services.make_administrator(**by)
@@ -194,7 +194,7 @@ def _change(request: HttpRequest, subject: Person, change: str) -> Saved:
         said = f"A password link is on its way to {subject.email}."
     else:
         raise BadRequest
-    return Saved(_url(subject), said)
+    return SaveResult(_url(subject), said)
 
 
 def _in_reach(request: HttpRequest, pk: int) -> Person:
@@ -219,7 +219,11 @@ def _is_new(subject: Person) -> bool:
 def _person_page(request: HttpRequest, subject: Person, form: DetailsForm) -> HttpResponse:
     actor = actor_of(request)
     manages = actor.manages(subject)
-    known = [each for each in held_or_last(subject) if actor.may(Permission.MANAGE, each.place)]
+    known = [
+        each
+        for each in current_or_former_roles(subject)
+        if actor.may(Permission.MANAGE, each.place)
+    ]
     removes = subject != actor.person or actor.unrestricted
     context = {
         "subject": subject,

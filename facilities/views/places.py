@@ -13,9 +13,9 @@ from facilities.roles import Permission
 from facilities.search import search_facilities
 from facilities.services.regions import add_region, change_region
 from facilities.services.registry import save_facility
-from facilities.web.forms.base import Saved, save
-from facilities.web.forms.session_drafts import typed
-from facilities.web.pages import form_page, page_of, place_at, search_of
+from facilities.web.forms.base import SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
+from facilities.web.pages import form_page, paginate, place_at, search_text
 from facilities.web.pagination import history_page, rows_needed
 from facilities.web.url_patterns import place_url
 
@@ -34,13 +34,13 @@ def places(request: HttpRequest) -> HttpResponse:
 def hospitals(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
     region = actor.region(slug, Permission.MANAGE)
-    search = search_of(request)
-    found = search_facilities(queries.members(actor, region), search)
+    search = search_text(request)
+    found = search_facilities(queries.facilities_in(actor, region), search)
     staff = Count("grants__person", filter=Q(grants__person__is_active=True), distinct=True)
     context = {
         "place": region,
         "search": search,
-        "page": page_of(request, found.annotate(staff=staff).order_by("name", "id"), 100),
+        "page": paginate(request, found.annotate(staff=staff).order_by("name", "id"), 100),
         "children": region.children.all(),
     }
     return render(request, "facilities/hospitals.html", context)
@@ -49,13 +49,13 @@ def hospitals(request: HttpRequest, slug: str) -> HttpResponse:
 def add_hospital(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
     region = actor.region(slug, Permission.REGISTER)
-    form = FacilityForm(typed(request), actor=actor, place=region)
+    form = FacilityForm(posted_or_draft(request), actor=actor, place=region)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         added = save_facility(actor=actor, facility=None, values=form.answers(), now=timezone.now())
         assumed = f" Its time zone is taken to be {added.time_zone}."
         said = f"Added {added}.{assumed if added.time_zone_assumed else ''}"
-        return Saved(added.get_absolute_url(), said)
+        return SaveResult(added.get_absolute_url(), said)
 
     return save(request, form, act=act) or form_page(
         request, form, title="Add a hospital", button="Add hospital", place=region
@@ -65,15 +65,15 @@ def add_hospital(request: HttpRequest, slug: str) -> HttpResponse:
 def hospital_settings(request: HttpRequest, code: str) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.MANAGE)
-    form = FacilityForm(typed(request), actor=actor, place=facility)
+    form = FacilityForm(posted_or_draft(request), actor=actor, place=facility)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         saved = save_facility(
             actor=actor, facility=facility, values=form.changes(), now=timezone.now()
         )
         rezoned = f" The time zone is now {saved.time_zone}."
         said = f"Saved the settings.{rezoned if saved.time_zone != facility.time_zone else ''}"
-        return Saved(place_url("settings", saved), said)
+        return SaveResult(place_url("settings", saved), said)
 
     return save(request, form, act=act) or form_page(
         request, form, title="Settings", button="Save settings", place=facility
@@ -85,11 +85,13 @@ def new_region(request: HttpRequest, slug: str = "") -> HttpResponse:
     parent = actor.region(slug, Permission.REGISTER) if slug else None
     if parent is None:
         actor.require_administrator()
-    form = NewRegionForm(typed(request), initial={"time_zone": parent and parent.time_zone})
+    form = NewRegionForm(
+        posted_or_draft(request), initial={"time_zone": parent and parent.time_zone}
+    )
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         region = add_region(actor=actor, parent=parent, now=timezone.now(), **form.answers())
-        return Saved(place_url("hospitals", region), f"Added {region}.")
+        return SaveResult(place_url("hospitals", region), f"Added {region}.")
 
     title = "Add a sub-region" if parent else "Add a region"
     under = {"place": parent} if parent else {}
@@ -101,11 +103,11 @@ def new_region(request: HttpRequest, slug: str = "") -> HttpResponse:
 def region_settings(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
     region = actor.region(slug, Permission.MANAGE)
-    form = RegionForm(typed(request), region=region)
+    form = RegionForm(posted_or_draft(request), region=region)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         change_region(actor=actor, region=region, values=form.changes(), now=timezone.now())
-        return Saved(place_url("settings", region), "Saved the settings.")
+        return SaveResult(place_url("settings", region), "Saved the settings.")
 
     return save(request, form, act=act) or form_page(
         request, form, title="Settings", button="Save settings", place=region

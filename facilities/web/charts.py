@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NotRequired, TypedDict
 
 from facilities.schedule import Collection
-from facilities.wording import full_date
+from facilities.wording import format_date
 
 
-class Series(TypedDict):
+class ChartSeries(TypedDict):
     label: str
     values: list[float | None]  # None is a gap, never a zero
     color: str  # the name of a design token
@@ -21,7 +21,7 @@ class Chart(TypedDict):
     dates: str
     kind: Literal["line", "stack"]
     labels: list[str]
-    series: list[Series]
+    series: list[ChartSeries]
     unit: NotRequired[str]
     limits: NotRequired[tuple[float, float]]
     marks: NotRequired[dict[str, float]]  # a dashed line where each status color starts
@@ -42,8 +42,8 @@ def in_periods_of(span: Sequence[Collection], reported: Iterable[Collection]) ->
 
 def dates_of(span: Sequence[Collection]) -> str:
     """Dec 14, 2026 to Jan 12, 2027"""
-    return " to ".join(full_date(c.date) for c in (span[0], span[-1]))
+    return " to ".join(format_date(c.date) for c in (span[0], span[-1]))
 
 
-def label(collection: Collection) -> str:
+def collection_label(collection: Collection) -> str:
     return f"{collection.date:%b} {collection.date.day} {collection.period.upper()}"

@@ -18,7 +18,7 @@ _EARLIEST, _LATEST = date(1970, 1, 2), date(9000, 1, 1)
 
 
 @dataclass(frozen=True)
-class Asked:
+class DownloadRequest:
     actor: Actor
     place: Place
     now: datetime

@@ -10,7 +10,7 @@ from django.http import FileResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from sheets.writing import Sheet, csv_pieces
+from sheets.writing import Sheet, csv_chunks
 from sheets.writing_xlsx import write_xlsx
 from sheets.writing_xlsx_stream import xlsx_pieces
 
@@ -34,7 +34,7 @@ def download(sheet: Sheet, *more: Sheet, name: str, format: Format) -> Streaming
     first = list(islice(rows, _READ_AHEAD))
     sheet = replace(sheet, rows=chain(first, rows))
     if format == "csv":
-        response = StreamingHttpResponse(csv_pieces(sheet), content_type="text/csv; charset=utf-8")
+        response = StreamingHttpResponse(csv_chunks(sheet), content_type="text/csv; charset=utf-8")
     elif len(first) == _READ_AHEAD:
         pieces = xlsx_pieces([sheet, *more])
         response = StreamingHttpResponse(pieces, content_type=MEDIA_TYPES[format])

@@ -14,14 +14,14 @@ from facilities.models import Facility
 _ETAG = re.compile(r'"([0-9a-f]{24})-([0-9]{1,12})"')
 
 
-def version_of(facilities: QuerySet[Facility], actor: Actor, *also: object) -> str:
+def facilities_version(facilities: QuerySet[Facility], actor: Actor, *also: object) -> str:
     """Return a version that changes with any of the facilities, and with the actor's roles."""
     stamps = facilities.aggregate(Sum("stamp"), Count("pk"))
     roles = [grant.pk for grant in actor.grants]
     return digest(stamps, actor.unrestricted, roles, also)[:24]
 
 
-def unless_unchanged(
+def conditional_response(
     request: HttpRequest,
     *,
     version: str,

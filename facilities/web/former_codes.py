@@ -18,10 +18,10 @@ from facilities.access import Actor, actor_of
 from facilities.db.compiled_queries import compiled_query
 from facilities.models import Facility
 from facilities.models.places import FormerCode
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.roles import Permission
-from facilities.web.forms.idempotency import KEY_ENDING, KEY_FIELD, has_same_answers, receipt_for
-from facilities.web.forms.session_drafts import may_be_kept
+from facilities.web.forms.idempotency import KEY_ENDING, KEY_FIELD, has_same_data, receipt_for
+from facilities.web.forms.session_drafts import can_save_draft
 
 # For this long after a code passes to another hospital, its pages say whose it was.
 NOTICE_LASTS = timedelta(days=30)
@@ -35,16 +35,20 @@ def former_holders(actor: Actor, code: str | None = None) -> QuerySet[FormerCode
     return known.select_related("facility__region").order_by("-retired_at", "-pk")
 
 
-def question_codes(actor: Actor, takers: dict[str, Facility | None]) -> dict[str, Doubt]:
+def reused_code_warnings(
+    actor: Actor, takers: dict[str, Facility | None]
+) -> dict[str, PlausibilityWarning]:
     """Return a warning for each code that was another hospital's. A new hospital is None."""
-    doubts: dict[str, Doubt] = {}
+    doubts: dict[str, PlausibilityWarning] = {}
     for former in former_holders(actor):  # there are few, and a file may bring very many codes
         if former.code in takers and (other := former.facility) != takers[former.code]:
             message = (
                 f"The code {former.code} used to belong to {other}, which is now {other.code}. "
                 "Files and programs that still use it will report for this hospital instead."
             )
-            doubts.setdefault(former.code, Doubt(field="code", code="former_code", message=message))
+            doubts.setdefault(
+                former.code, PlausibilityWarning(field="code", code="former_code", message=message)
+            )
     return doubts
 
 
@@ -121,12 +125,12 @@ def _ask_before_saving(request: HttpRequest, code: str) -> HttpResponse | None:
     if not (meant and holder):
         return None
     receipt = receipt_for(request, request.path, request.POST[KEY_FIELD])
-    if receipt and has_same_answers(request, receipt):
+    if receipt and has_same_data(request, receipt):
         return None  # a repeat, which saves nothing
     if actor.may(Permission.REPORT, meant) and not actor.may(Permission.REPORT, holder):
         return None  # the view refuses, and `process_exception` passes it on
     context: dict[str, object] = {"meant": meant, "holder": holder}
-    if may_be_kept(request) and not request.FILES:
+    if can_save_draft(request) and not request.FILES:
         fields = (each for each in request.POST.lists() if each[0] != "csrfmiddlewaretoken")
         context["sent"] = [(name, value) for name, values in fields for value in values]
     context["address"] = _same_page(request, meant)

@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.utils.cache import patch_vary_headers
 
 from facilities.web import fragments
-from facilities.web.etags import unless_unchanged
+from facilities.web.etags import conditional_response
 
 FRAGMENTS_HEADER = "Live-Fragments"
 NOTICES_HEADER = "Live-Notices"
@@ -85,7 +85,7 @@ def _refresh(
         response = respond({**context, "part_html": context["part"].encode(held)})
         return response, min(limit, context["changes_at"])
 
-    response = unless_unchanged(request, version=version, now=now, build=build)
+    response = conditional_response(request, version=version, now=now, build=build)
     if response.status_code == 304 and held and notices_version and current_notices is None:
         etag, response = response["ETag"], respond({"part_html": fragments.unchanged(held)})
         response["ETag"] = etag

@@ -13,7 +13,7 @@ from django.shortcuts import render
 from facilities.access import actor_of
 from facilities.models import Place
 from facilities.roles import Permission
-from facilities.web.etags import unless_unchanged
+from facilities.web.etags import conditional_response
 from facilities.web.forms.base import Form
 from facilities.web.live import with_live_headers
 
@@ -23,12 +23,12 @@ def place_at(request: HttpRequest, permission: Permission, code: str = "", slug:
     return actor.facility(code, permission) if code else actor.region(slug, permission)
 
 
-def search_of(request: HttpRequest) -> str:
+def search_text(request: HttpRequest) -> str:
     """Return the text of a page's search field, without the NULs that PostgreSQL refuses."""
     return request.GET.get("q", "").replace("\0", "").strip()[:200]
 
 
-def page_of(request: HttpRequest, records: QuerySet[Any] | list[Any], size: int = 50) -> Page[Any]:
+def paginate(request: HttpRequest, records: QuerySet[Any] | list[Any], size: int = 50) -> Page[Any]:
     return Paginator(records, size).get_page(request.GET.get("page"))
 
 
@@ -41,7 +41,7 @@ def form_page(
     return render(request, "forms/page.html", context)
 
 
-def always_new() -> str:
+def unique_version() -> str:
     """Return a random version, for a small live page that is built again at each refresh."""
     return secrets.token_hex(12)
 
@@ -69,7 +69,7 @@ def live_page(
 
     response: HttpResponseBase
     if "HX-Request" in request.headers:
-        response = unless_unchanged(request, version=version, now=now, build=build)
+        response = conditional_response(request, version=version, now=now, build=build)
     else:
         response = render(request, page, {"now": now, "live_part": part, **read()})
     return with_live_headers(response, now)

@@ -16,7 +16,7 @@ from facilities import wording
 
 def age_element(moment: datetime, zone: ZoneInfo) -> SafeString:
     """Return an element that the browser words as `wording.age` does."""
-    said = wording.day_and_clock(moment, zone)
+    said = wording.format_datetime(moment, zone)
     return format_html('<time datetime="{}" data-age>{}</time>', _iso(moment), said)
 
 
@@ -29,11 +29,11 @@ def near_element(moment: datetime, zone: ZoneInfo) -> SafeString:
     return format_html(
         '<time datetime="{}" data-near="{}" data-weekday="{}" data-day="{} {}">{}</time>',
         _iso(moment),
-        wording.clock(moment, zone),
+        wording.format_time(moment, zone),
         f"{local:%a}",
         int(first.timestamp()),
         int(max(last.timestamp(), last.replace(fold=1).timestamp())) + 1,
-        wording.day_and_clock(moment, zone),
+        wording.format_datetime(moment, zone),
     )
 
 
@@ -44,7 +44,7 @@ def as_of_element(now: datetime, zone: ZoneInfo) -> SafeString:
         '<time datetime="{}" data-as-of="{}">{}</time>',
         local.isoformat(timespec="minutes"),
         local.tzname(),
-        wording.clock(now, zone),
+        wording.format_time(now, zone),
     )
 
 

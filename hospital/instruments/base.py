@@ -14,9 +14,9 @@ from alerts.services import Message
 from facilities.access import Actor
 from facilities.db.facility_ids import Facilities
 from facilities.models import Facility, Place, Region
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.roles import Permission
-from facilities.web.download_filters import Asked, DateFilters
+from facilities.web.download_filters import DateFilters, DownloadRequest
 from hospital.instruments.check_in import CheckInPart
 from sheets.writing import Cell, Column, Sheet
 
@@ -95,7 +95,7 @@ class Instrument(Generic[State]):
 
     watched_actions: tuple[str, ...] = ()  # prefixes of actions that can change `overdue` or `ems`
 
-    def reminder(self, status: HospitalStatus, staff: Staff) -> Message | None:
+    def reminder(self, status: HospitalStatus, staff: StaffDirectory) -> Message | None:
         """Write to a hospital that is overdue with it. A message's key is sent only once."""
         return None
 
@@ -175,7 +175,7 @@ class Export:
     key: str  # its name in an address
     label: str
     holds: str
-    sheets: Callable[[Asked], list[Sheet]]
+    sheets: Callable[[DownloadRequest], list[Sheet]]
     filters: type[Serializer[Any]] = DateFilters
     permission: Permission = Permission.VIEW_HISTORY  # that of the page with the same data
     places: tuple[type[Place], ...] = (Facility, Region)

@@ -15,14 +15,14 @@ from bscet.past import PastOffers
 from bscet.queries import Offers, house_of
 from bscet.rules.census import HOUSE
 from bscet.rules.offer import Offer
-from bscet.rules.units import Count
+from bscet.rules.units import UnitCount
 from bscet.services.misdated import sweep_misdated_beds
 from facilities.access import Actor
 from facilities.db.facility_ids import Facilities
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.web.download_filters import Asked
-from hospital.history_sheets import WARNINGS, history, warned
+from facilities.web.download_filters import DownloadRequest
+from hospital.history_sheets import WARNINGS, history_sheet, warnings_cell
 from hospital.instruments.base import Export, Instrument
 from sheets.writing import Cell, Column, Sheet
 
@@ -30,19 +30,19 @@ if TYPE_CHECKING:
     from hospital.status import HospitalStatus
 
 
-def census(asked: Asked) -> list[Sheet]:
+def census(asked: DownloadRequest) -> list[Sheet]:
     def cells(record: Census, zone: ZoneInfo) -> list[Cell]:
-        return [record.unit.name, *record.count, warned(record.warnings)]
+        return [record.unit.name, *record.count, warnings_cell(record.warnings)]
 
-    columns = [Column("unit", 24, "@"), *map(Column, Count._fields), WARNINGS]
-    return [history(asked, "Census", Census.objects.select_related("unit"), columns, cells)]
+    columns = [Column("unit", 24, "@"), *map(Column, UnitCount._fields), WARNINGS]
+    return [history_sheet(asked, "Census", Census.objects.select_related("unit"), columns, cells)]
 
 
-def holds(asked: Asked) -> list[Sheet]:
+def holds(asked: DownloadRequest) -> list[Sheet]:
     def cells(record: HouseCount, zone: ZoneInfo) -> list[Cell]:
         return [getattr(record, name) for name in HOUSE]
 
-    return [history(asked, "Holds", HouseCount.objects.all(), [*map(Column, HOUSE)], cells)]
+    return [history_sheet(asked, "Holds", HouseCount.objects.all(), [*map(Column, HOUSE)], cells)]
 
 
 class BedsInstrument(Instrument[Offer | None]):

@@ -3,11 +3,11 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from facilities.wording import age
-from hospital.history_sheets import local, toned
-from sheets.writing import Cell, Column, Filled
+from facilities.wording import format_age
+from hospital.history_sheets import colored_cell, local_time
+from sheets.writing import Cell, ColoredCell, Column
 
-NOT_REPORTED = Filled("Not reported", "gray")
+NOT_REPORTED = ColoredCell("Not reported", "gray")
 
 
 def age_columns(key: str, label: str) -> tuple[Column, Column]:
@@ -16,13 +16,16 @@ def age_columns(key: str, label: str) -> tuple[Column, Column]:
 
 
 def age_cells(key: str, moment: datetime | None, now: datetime, zone: ZoneInfo) -> dict[str, Cell]:
-    return {f"{key}_age": age(moment, now) if moment else None, f"{key}_at": local(moment, zone)}
+    return {
+        f"{key}_age": format_age(moment, now) if moment else None,
+        f"{key}_at": local_time(moment, zone),
+    }
 
 
-def was(value: object) -> Filled:
+def was(value: object) -> ColoredCell:
     """Write a stale figure as text, so that it is never added up as current."""
-    return Filled(f"Was {value}".capitalize(), "gray")
+    return ColoredCell(f"Was {value}".capitalize(), "gray")
 
 
-def toned_unless_stale(word: str, tone: str, stale: bool) -> Filled:
-    return was(word) if stale else toned(word.capitalize(), tone)
+def toned_unless_stale(word: str, tone: str, stale: bool) -> ColoredCell:
+    return was(word) if stale else colored_cell(word.capitalize(), tone)

@@ -19,16 +19,24 @@ from edimpact.models import CurrentEd, ImpactScore, InternalDisaster, SpecialtyR
 from edimpact.past import PastEds
 from edimpact.queries import EdStatus, EdStatuses
 from edimpact.rules import scorecard
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.impact import record_impact
 from edimpact.services.misdated import sweep_misdated_scores, sweep_misdated_specialties
 from facilities.access import Actor
 from facilities.db.facility_ids import Facilities
 from facilities.models import Facility, Region
-from facilities.web.api.fields import local as api_time
-from facilities.web.download_filters import Asked
+from facilities.web.api.fields import local_time as api_time
+from facilities.web.download_filters import DownloadRequest
 from facilities.web.forms.base import Form
-from hospital.history_sheets import WARNINGS, history, local, name_of, time_column, toned, warned
+from hospital.history_sheets import (
+    WARNINGS,
+    colored_cell,
+    history_sheet,
+    local_time,
+    name_of,
+    time_column,
+    warnings_cell,
+)
 from hospital.instruments.base import Export, Filter, Heading, Instrument
 from hospital.instruments.board_cells import (
     NOT_REPORTED,
@@ -75,7 +83,7 @@ class SharedImpactForm(ImpactForm):
         return any(field.value() not in (None, "") for field in self.split_fields())
 
 
-class EdImpactCheckIn(CheckInPart[SharedImpactForm, Figures, ImpactScore]):
+class EdImpactCheckIn(CheckInPart[SharedImpactForm, ImpactFigures, ImpactScore]):
     """Its fields stand among the worksheet's, so it has no template."""
 
     def form(
@@ -85,13 +93,13 @@ class EdImpactCheckIn(CheckInPart[SharedImpactForm, Figures, ImpactScore]):
         # The worksheet's copy has any capacity that a colleague changed meanwhile.
         return SharedImpactForm(worksheet.data if worksheet.is_bound else None, worksheet=worksheet)
 
-    def answer(self, form: SharedImpactForm) -> Figures:
+    def answer(self, form: SharedImpactForm) -> ImpactFigures:
         assert form.figures is not None
         return form.figures
 
     def save(
         self,
-        answer: Figures,
+        answer: ImpactFigures,
         *,
         actor: Actor,
         facility: Facility,
@@ -111,14 +119,14 @@ def is_impacted(status: HospitalStatus) -> bool:
     return impact is not None and impact.status != "normal"
 
 
-def ed_impact(asked: Asked) -> list[Sheet]:
+def ed_impact(asked: DownloadRequest) -> list[Sheet]:
     def cells(record: ImpactScore, zone: ZoneInfo) -> list[Cell]:
         return [
-            toned(record.status, record.category.color),
+            colored_cell(record.status, record.category.color),
             record.score,
             *(getattr(record, name) for name in scorecard.COUNTS),
             ", ".join(record.disruptions) or "none",
-            warned(record.warnings),
+            warnings_cell(record.warnings),
         ]
 
     columns = [
@@ -127,26 +135,38 @@ def ed_impact(asked: Asked) -> list[Sheet]:
         Column("disruptions", 30),
     ]
     standing = ImpactScore.objects.filter(superseded=False)
-    return [history(asked, "ED impact", standing, [*columns, WARNINGS], cells)]
+    return [history_sheet(asked, "ED impact", standing, [*columns, WARNINGS], cells)]
 
 
-def specialties(asked: Asked) -> list[Sheet]:
+def specialties(asked: DownloadRequest) -> list[Sheet]:
     def cells(report: SpecialtyReport, zone: ZoneInfo) -> list[Cell]:
-        return [report.name, report.status, local(report.begin, zone), local(report.end, zone)]
+        return [
+            report.name,
+            report.status,
+            local_time(report.begin, zone),
+            local_time(report.end, zone),
+        ]
 
     columns = [Column("specialty", 26), Column("status", 15), *map(time_column, ("begin", "end"))]
-    return [history(asked, "Specialties", SpecialtyReport.objects.all(), columns, cells)]
+    return [history_sheet(asked, "Specialties", SpecialtyReport.objects.all(), columns, cells)]
 
 
-def internal_disasters(asked: Asked) -> list[Sheet]:
+def internal_disasters(asked: DownloadRequest) -> list[Sheet]:
     def cells(disaster: InternalDisaster, zone: ZoneInfo) -> list[Cell]:
-        state = "ended" if disaster.ended_at else toned("in effect", "red")
-        return [disaster.cause, state, local(disaster.ended_at, zone), name_of(disaster.ended_by)]
+        state = "ended" if disaster.ended_at else colored_cell("in effect", "red")
+        return [
+            disaster.cause,
+            state,
+            local_time(disaster.ended_at, zone),
+            name_of(disaster.ended_by),
+        ]
 
     columns = [Column("cause", 50), Column("state", 11), time_column("ended_at")]
     records = InternalDisaster.objects.select_related("ended_by")
     return [
-        history(asked, "Internal disasters", records, [*columns, Column("ended_by", 22)], cells)
+        history_sheet(
+            asked, "Internal disasters", records, [*columns, Column("ended_by", 22)], cells
+        )
     ]
 
 

@@ -16,10 +16,10 @@ from facilities import wording
 from facilities.access import Actor
 from facilities.db.facility_ids import Facilities
 from facilities.models import Facility, Region
-from facilities.queries import Staff
-from facilities.web.download_filters import Asked
+from facilities.queries import StaffDirectory
+from facilities.web.download_filters import DownloadRequest
 from facilities.web.forms.base import Form
-from hospital.history_sheets import WARNINGS, history, local, toned, warned
+from hospital.history_sheets import WARNINGS, colored_cell, history_sheet, local_time, warnings_cell
 from hospital.instruments.base import Export, Filter, Heading, Instrument
 from hospital.instruments.board_cells import (
     age_cells,
@@ -31,9 +31,9 @@ from statewide.api import CurrentStatusSerializer, standing_json
 from statewide.forms import StatusForm
 from statewide.misdated import sweep_misdated_statuses
 from statewide.models import StatusReport
-from statewide.past import PastStandings
-from statewide.queries import Standings
-from statewide.rules.standing import Standing
+from statewide.past import PastStatewideStatuses
+from statewide.queries import StatewideStatuses
+from statewide.rules.status import StatewideStatus
 from statewide.rules.terms import COMPANIONS, ELEMENTS, LABELS
 from statewide.services import report_status
 from statewide.wording import describe, left_unconfirmed, usual
@@ -100,30 +100,30 @@ def _has_exceptions(status: HospitalStatus) -> bool:
     return bool(status.standing.exceptions)
 
 
-def status_reports(asked: Asked) -> list[Sheet]:
+def status_reports(asked: DownloadRequest) -> list[Sheet]:
     def cells(report: StatusReport, zone: ZoneInfo) -> list[Cell]:
         values = report.values
         said = [_status(key, values[key], zone) if key in values else None for key in LABELS]
-        return [*said, ", ".join(report.confirmed) or None, warned(report.warnings)]
+        return [*said, ", ".join(report.confirmed) or None, warnings_cell(report.warnings)]
 
     widths = {**dict.fromkeys(ELEMENTS, 18), **dict.fromkeys(COMPANIONS, 36)}
     columns = [*(Column(key, widths.get(key, 0)) for key in LABELS), Column("only_confirmed", 90)]
     records = StatusReport.objects.all()
-    return [history(asked, "Status reports", records, [*columns, WARNINGS], cells)]
+    return [history_sheet(asked, "Status reports", records, [*columns, WARNINGS], cells)]
 
 
 def _status(key: str, value: Any, zone: ZoneInfo) -> Cell:
     if value in (None, "", []):
         return None
     if key in ELEMENTS:
-        return toned(value, ELEMENTS[key].terms[value].tone)
+        return colored_cell(value, ELEMENTS[key].terms[value].tone)
     if key == "diversion_until":
-        return local(value, zone)
+        return local_time(value, zone)
     said: Cell = ", ".join(value) if isinstance(value, list) else value
     return said
 
 
-class StatusInstrument(Instrument[Standing]):
+class StatusInstrument(Instrument[StatewideStatus]):
     key = "status"
     urls = "statewide.urls"
     report_name = "status"
@@ -142,16 +142,16 @@ class StatusInstrument(Instrument[Standing]):
         ),
     )
 
-    def read(self, facilities: Facilities, now: datetime) -> Standings:
-        return Standings(facilities, now)
+    def read(self, facilities: Facilities, now: datetime) -> StatewideStatuses:
+        return StatewideStatuses(facilities, now)
 
     def read_past(
         self, facilities: QuerySet[Facility], at: datetime, *, imported: bool
-    ) -> PastStandings:
-        return PastStandings(facilities, at)
+    ) -> PastStatewideStatuses:
+        return PastStatewideStatuses(facilities, at)
 
-    def blank(self, facility: Facility, now: datetime) -> Standing:
-        return Standing({}, interval=timedelta(0), reopens=False, now=now)
+    def blank(self, facility: Facility, now: datetime) -> StatewideStatus:
+        return StatewideStatus({}, interval=timedelta(0), reopens=False, now=now)
 
     def check(self, status: HospitalStatus) -> None:
         status.standing.check()
@@ -169,10 +169,12 @@ class StatusInstrument(Instrument[Standing]):
     def changes_at(self, status: HospitalStatus) -> datetime | None:
         return status.standing.changes_at
 
-    def reminder(self, status: HospitalStatus, staff: Staff) -> Message:
+    def reminder(self, status: HospitalStatus, staff: StaffDirectory) -> Message:
         facility, standing, level = status.facility, status.standing, status.surge.active
         assert standing.overdue_at is not None
-        when = standing.confirmed_at and wording.day_and_clock(standing.confirmed_at, facility.zone)
+        when = standing.confirmed_at and wording.format_datetime(
+            standing.confirmed_at, facility.zone
+        )
         said = f"was last confirmed {when}" if when else "has not been reported"
         during = f" {level.name} is active, so it is due more often." if level else ""
         return Message(

@@ -13,21 +13,21 @@ from rest_framework.serializers import Field
 from facilities.access import Actor
 from facilities.db.facility_ids import Facilities
 from facilities.models import Facility
-from facilities.web.api.fields import local as api_time
-from facilities.web.download_filters import Asked
-from hospital.history_sheets import history
+from facilities.web.api.fields import local_time as api_time
+from facilities.web.download_filters import DownloadRequest
+from hospital.history_sheets import history_sheet
 from hospital.instruments.base import Export, Filter, Instrument
 from sheets.writing import Cell, Column, Sheet
 from surgeplan.models import DelayReport, LevelChange
 from surgeplan.past import PastLevels
-from surgeplan.queries import SurgeLevel, SurgeLevels, running_for
+from surgeplan.queries import SurgeLevel, SurgeLevels, running_activations_for
 from surgeplan.rules.triggers import DELAYS
 
 if TYPE_CHECKING:
     from hospital.status import HospitalStatus
 
 
-def activations(asked: Asked) -> list[Sheet]:
+def activations(asked: DownloadRequest) -> list[Sheet]:
     def cells(change: LevelChange, zone: ZoneInfo) -> list[Cell]:
         name = str(change) if change.level else "Stood down"
         return [change.level, name, change.reason, change.commander, change.activation_id]
@@ -37,15 +37,15 @@ def activations(asked: Asked) -> list[Sheet]:
         *(Column("commander", 22), Column("incident")),
     ]
     real = LevelChange.objects.filter(activation__drill=False)
-    return [history(asked, "Surge levels", real, columns, cells)]
+    return [history_sheet(asked, "Surge levels", real, columns, cells)]
 
 
-def delays(asked: Asked) -> list[Sheet]:
+def delays(asked: DownloadRequest) -> list[Sheet]:
     def cells(report: DelayReport, zone: ZoneInfo) -> list[Cell]:
         return [getattr(report, name) for name in DELAYS]
 
     columns = [Column(f"{name}_minutes") for name in DELAYS]
-    return [history(asked, "Delays", DelayReport.objects.all(), columns, cells)]
+    return [history_sheet(asked, "Delays", DelayReport.objects.all(), columns, cells)]
 
 
 class SurgePlanInstrument(Instrument[SurgeLevel]):
@@ -85,4 +85,4 @@ class SurgePlanInstrument(Instrument[SurgeLevel]):
         return {"surge_level": status.surge.number, "surge_level_since": since}
 
     def home_context(self, status: HospitalStatus, actor: Actor) -> dict[str, Any]:
-        return {"running": running_for(actor, status.facility)}
+        return {"running": running_activations_for(actor, status.facility)}

@@ -23,16 +23,17 @@ from hospital.instruments.board_cells import (
     was,
 )
 from hospital.instruments.check_in import CheckInPart
-from sheets.writing import Cell, Column, Filled
+from sheets.writing import Cell, ColoredCell, Column
 from surge.api.serializers import WorksheetSerializer, worksheet_json
+from surge.drafting import WorksheetEntry
 from surge.forms import WorksheetForm
 from surge.models import Worksheet
 from surge.past import PastWorksheets
 from surge.queries import WorksheetStatus, WorksheetStatuses
-from surge.rules.scoring import Reading, State
+from surge.rules.scoring import Reading, ReadingState
 from surge.rules.tables import COMPONENTS
 from surge.rules.timing import Expectation
-from surge.services import Entry, record_worksheet
+from surge.services import record_worksheet
 
 if TYPE_CHECKING:
     from hospital.status import HospitalStatus
@@ -50,10 +51,10 @@ COMPONENT_COLUMNS = tuple(
         Column(f"{each.key}_color", 14, label=f"{each.label} color"),
     )
 )
-_UNSCORED = {State.UNKNOWN: "Unknown", State.NOT_APPLICABLE: "No such unit"}
+_UNSCORED = {ReadingState.UNKNOWN: "Unknown", ReadingState.NOT_APPLICABLE: "No such unit"}
 
 
-class WorksheetCheckIn(CheckInPart[WorksheetForm, Entry, Worksheet]):
+class WorksheetCheckIn(CheckInPart[WorksheetForm, WorksheetEntry, Worksheet]):
     template = "hospital/instruments/worksheet/_check_in.html"
 
     def form(
@@ -61,12 +62,12 @@ class WorksheetCheckIn(CheckInPart[WorksheetForm, Entry, Worksheet]):
     ) -> WorksheetForm:
         return WorksheetForm(data, facility=facility, now=now, in_check_in=True)
 
-    def answer(self, form: WorksheetForm) -> Entry:
+    def answer(self, form: WorksheetForm) -> WorksheetEntry:
         return form.entry()
 
     def save(
         self,
-        answer: Entry,
+        answer: WorksheetEntry,
         *,
         actor: Actor,
         facility: Facility,
@@ -144,7 +145,7 @@ class WorksheetInstrument(Instrument[WorksheetStatus]):
             cells["indicator"] = toned_unless_stale(found.color, found.color, stale)
             cells["value"] = was(found.value) if stale else found.value
         else:
-            cells["indicator"] = was("incomplete") if stale else Filled("Incomplete", "gray")
+            cells["indicator"] = was("incomplete") if stale else ColoredCell("Incomplete", "gray")
         for reading in report.score.readings:
             key = reading.component.key
             cells[f"{key}_percent"], cells[f"{key}_color"] = _percent_and_color(reading, stale)

@@ -9,7 +9,7 @@ SOURCES = {"status": "bed count", "census": "census", "worksheet": "worksheet"}
 SAME_SITTING = timedelta(hours=1)
 
 
-class Figure(NamedTuple):
+class BedFigure(NamedTuple):
     """What one source says of one bed type."""
 
     source: str
@@ -36,11 +36,11 @@ class Figure(NamedTuple):
         return self.entered_at or self.observed_at
 
 
-class Free(NamedTuple):
+class FreeBeds(NamedTuple):
     """The figure to go by. While it is disputed, that is the one that leaves no bed."""
 
-    figure: Figure
-    other: Figure | None = None  # a current figure that is higher
+    figure: BedFigure
+    other: BedFigure | None = None  # a current figure that is higher
 
     @property
     def disputed(self) -> bool:
@@ -56,16 +56,16 @@ class Free(NamedTuple):
         return f"{figure.label} leaves no bed, but its {other.label} has {other.beds}"
 
 
-def from_worksheet(beds: int, occupied: int, boarders: int, at: datetime, stale: bool) -> Figure:
+def from_worksheet(beds: int, occupied: int, boarders: int, at: datetime, stale: bool) -> BedFigure:
     empty = max(0, beds - occupied)
     waiting = min(boarders, empty)
     no_unit = not beds and not occupied
-    return Figure("worksheet", empty - waiting, at, stale, boarders=waiting, no_unit=no_unit)
+    return BedFigure("worksheet", empty - waiting, at, stale, boarders=waiting, no_unit=no_unit)
 
 
 def free_beds(
-    counted: Figure | None, worksheet: Figure | None, passed_over: Figure | None = None
-) -> Free | None:
+    counted: BedFigure | None, worksheet: BedFigure | None, passed_over: BedFigure | None = None
+) -> FreeBeds | None:
     """`counted` is the better of a bed count and a census, and `passed_over` is the other.
 
     The figure is chosen by when the counts were taken. But a source that was entered later, is
@@ -79,39 +79,39 @@ def free_beds(
     with_room = [free.figure] if free.figure.beds else [each for each in current if each.beds]
     for other in with_room:
         if empty := _denying(other, current):
-            return Free(empty, other)
+            return FreeBeds(empty, other)
     return free
 
 
-def _by_date(counted: Figure | None, worksheet: Figure | None) -> Free | None:
+def _by_date(counted: BedFigure | None, worksheet: BedFigure | None) -> FreeBeds | None:
     """A later worksheet replaces a figure that cannot be relied on.
 
     It lowers a current one, but never raises it, since an empty bed may have no nurse.
     """
     if counted is None or worksheet is None:
         only = counted or worksheet
-        return Free(only) if only else None
+        return FreeBeds(only) if only else None
     if counted.misdated != worksheet.misdated:
-        return Free(worksheet if counted.misdated else counted)
+        return FreeBeds(worksheet if counted.misdated else counted)
     if counted.observed_at > worksheet.observed_at:
-        return Free(counted)
+        return FreeBeds(counted)
     if not counted.reliable:
-        return Free(worksheet)
+        return FreeBeds(worksheet)
     worksheet = _beside(worksheet, counted)
     if (worksheet.beds or 0) < (counted.beds or 0):
-        return Free(worksheet, counted)
+        return FreeBeds(worksheet, counted)
     higher = worksheet.beds != counted.beds and not worksheet.stale
-    return Free(counted, worksheet if higher else None)
+    return FreeBeds(counted, worksheet if higher else None)
 
 
-def _denying(other: Figure, current: Sequence[Figure]) -> Figure | None:
+def _denying(other: BedFigure, current: Sequence[BedFigure]) -> BedFigure | None:
     """The last of the figures that were entered after `other` and leave no bed."""
     later = (_beside(each, other) for each in current if each.entered > other.entered)
     empty = (each for each in later if each.reliable and not each.beds)
     return max(empty, key=lambda each: each.entered, default=None)
 
 
-def _beside(figure: Figure, counted: Figure) -> Figure:
+def _beside(figure: BedFigure, counted: BedFigure) -> BedFigure:
     """The figure as it compares with a count, so that boarders are not taken off twice."""
     if abs(figure.observed_at - counted.observed_at) > SAME_SITTING or not counted.reliable:
         return figure

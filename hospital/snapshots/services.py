@@ -11,7 +11,7 @@ from django.utils import timezone
 from facilities import fault_isolation, journal
 from facilities.clock_skew import TOLERANCE
 from facilities.db import locks
-from facilities.db.pacing import Pace
+from facilities.db.pacing import WritePacer
 from facilities.models import Facility
 from hospital.models import StatusSnapshot
 from hospital.snapshots.code_version import CODE_VERSION
@@ -45,7 +45,7 @@ def read_statuses(facilities: Sequence[Facility], now: datetime) -> list[Hospita
     """
     stamps, moment = {each.pk: each.stamp for each in facilities}, max(now, timezone.now())
     among = Facility.objects.filter(pk__in=stamps, active=True).select_related("region")
-    with fault_isolation.raising():
+    with fault_isolation.raising_failures():
         found = statuses(among.order_by("pk"), moment)
     for status in found:
         status.facility.stamp = stamps[status.facility.pk]
@@ -58,7 +58,7 @@ def store_snapshots(found: Sequence[HospitalStatus], *, swept: Collection[int] =
     Of two writers at once, either may win. If the older does, its stamp or its interval shows
     that it is outdated, and the next sweep replaces it.
     """
-    now, pace = timezone.now(), Pace()
+    now, pace = timezone.now(), WritePacer()
     for start in range(0, len(found), _WRITTEN_AT_ONCE):
         part = found[start : start + _WRITTEN_AT_ONCE]
         records = [as_record(status, now=now) for status in part]
@@ -96,7 +96,7 @@ def store_after_sweep(found: Sequence[HospitalStatus], *, swept: Collection[int]
         if time.monotonic() < deadline:
             store_snapshots([by_facility[facility] for facility in some], swept=swept)
 
-    fault_isolation.confine("watch_clock.snapshots", by_facility, store, batch=_READ_AT_ONCE)
+    fault_isolation.run_isolated("watch_clock.snapshots", by_facility, store, batch=_READ_AT_ONCE)
 
 
 def mark_swept(snapshots: Sequence[Snapshot]) -> None:
@@ -130,7 +130,7 @@ def _delete_ended(now: datetime) -> None:
     ended = StatusSnapshot.objects.filter(
         Q(period_ends_at__lte=now) | Q(computed_at__gt=now + TOLERANCE)
     )
-    ids, pace = list(ended.values_list("pk", flat=True)), Pace()
+    ids, pace = list(ended.values_list("pk", flat=True)), WritePacer()
     for start in range(0, len(ids), _READ_AT_ONCE):
         pace.give_way()
         StatusSnapshot.objects.filter(pk__in=ids[start : start + _READ_AT_ONCE]).delete()
@@ -159,7 +159,7 @@ def _prepare_next_periods(now: datetime, *, deadline: float) -> None:
         if time.monotonic() < deadline:
             _store_ahead({facility: ends[facility.pk] for facility in some})
 
-    fault_isolation.confine("prepare_snapshots", facilities, store, batch=_READ_AT_ONCE)
+    fault_isolation.run_isolated("prepare_snapshots", facilities, store, batch=_READ_AT_ONCE)
 
 
 def _of_present_state() -> QuerySet[StatusSnapshot]:

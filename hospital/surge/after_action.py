@@ -10,8 +10,8 @@ from django.db.models import Q
 from bscet.models import TrendPoint
 from bscet.rules.units import STALE_AFTER
 from facilities.models import JournalEntry
-from facilities.web.charts import Chart, Series
-from facilities.wording import day_and_clock
+from facilities.web.charts import Chart, ChartSeries
+from facilities.wording import format_datetime
 from surge.charts import OCCUPANCY
 from surge.models import Worksheet
 from surge.rules.timing import Expectation
@@ -88,7 +88,7 @@ def occupancy(activation: Activation, now: datetime) -> Chart | None:
     return {
         "key": "occupancy",
         "title": "Occupancy",
-        "dates": " to ".join(day_and_clock(moment, facility.zone) for moment in (start, end)),
+        "dates": " to ".join(format_datetime(moment, facility.zone) for moment in (start, end)),
         "kind": "line",
         "labels": [f"{moment.astimezone(facility.zone):%b %d %H:%M}" for moment in moments],
         "series": series,
@@ -107,7 +107,7 @@ def _granted_requests(activation: Activation) -> list[int]:
     return list(granted.values_list("pk", flat=True))
 
 
-def _by_census(activation: Activation, moments: Sequence[datetime]) -> list[Series]:
+def _by_census(activation: Activation, moments: Sequence[datetime]) -> list[ChartSeries]:
     recent = TrendPoint.objects.filter(
         facility=activation.facility_id, at__range=(moments[0] - STALE_AFTER, moments[-1])
     )
@@ -123,7 +123,7 @@ def _by_census(activation: Activation, moments: Sequence[datetime]) -> list[Seri
     return [{"label": "Counted units", "values": values, "color": "muted"}]
 
 
-def _by_worksheet(activation: Activation, moments: Sequence[datetime]) -> list[Series]:
+def _by_worksheet(activation: Activation, moments: Sequence[datetime]) -> list[ChartSeries]:
     facility = activation.facility
     recent = Worksheet.objects.filter(
         facility=facility,
@@ -131,7 +131,7 @@ def _by_worksheet(activation: Activation, moments: Sequence[datetime]) -> list[S
         observed_at__range=(moments[0] - timedelta(days=2), moments[-1]),
     )
     sheets = list(recent.order_by("observed_at", "id"))
-    series: dict[str, Series] = {}
+    series: dict[str, ChartSeries] = {}
     for step, moment in enumerate(moments):
         index = bisect_right(sheets, moment, key=lambda sheet: sheet.observed_at)
         if not index or Expectation.at(facility.schedule, moment).is_stale(
@@ -141,7 +141,7 @@ def _by_worksheet(activation: Activation, moments: Sequence[datetime]) -> list[S
         for reading in sheets[index - 1].score.readings:
             key, label = reading.component.key, reading.component.label
             if key in OCCUPANCY and reading.percent is not None:
-                empty: Series = {
+                empty: ChartSeries = {
                     "label": label,
                     "values": [None] * len(moments),
                     "color": OCCUPANCY[key],

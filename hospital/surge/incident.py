@@ -8,7 +8,7 @@ from alerts.queries import agencies_over
 from facilities.models import Grant
 from facilities.neighbors import nearest
 from facilities.roles import VIEWER
-from statewide.rules.standing import Standing
+from statewide.rules.status import StatewideStatus
 from surgeplan.models import Activation, Tick
 from surgeplan.queries import notices_of, plan_of
 from surgeplan.rules.levels import COMMAND_CENTER_FROM, LEVELS, Level
@@ -16,7 +16,7 @@ from surgeplan.rules.levels import COMMAND_CENTER_FROM, LEVELS, Level
 _ROUTINE = {"clinical": "normal", "eoc": "inactive", "emergency_operations": "inactive"}
 
 
-class Step(NamedTuple):
+class ChecklistStep(NamedTuple):
     id: str
     section: str
     text: str
@@ -25,14 +25,14 @@ class Step(NamedTuple):
 
 class Checklist(NamedTuple):
     level: Level
-    steps: list[Step]
+    steps: list[ChecklistStep]
 
     @property
-    def sections(self) -> list[tuple[str, list[Step]]]:
+    def sections(self) -> list[tuple[str, list[ChecklistStep]]]:
         return [(title, list(steps)) for title, steps in groupby(self.steps, lambda s: s.section)]
 
     @property
-    def left(self) -> list[Step]:
+    def left(self) -> list[ChecklistStep]:
         return [step for step in self.steps if step.tick is None]
 
     @property
@@ -49,7 +49,9 @@ def checklists(activation: Activation) -> list[Checklist]:
         steps = {key: step for key, step in activation.steps(number).items() if key not in listed}
         listed.update(steps)
         found.append(
-            Checklist(LEVELS[number], [Step(k, *s, ticks.get(k)) for k, s in steps.items()])
+            Checklist(
+                LEVELS[number], [ChecklistStep(k, *s, ticks.get(k)) for k, s in steps.items()]
+            )
         )
     return found
 
@@ -70,7 +72,7 @@ def notified(activation: Activation) -> list[tuple[Notice, dict[str, list[str]]]
     return found
 
 
-def untold(activation: Activation) -> list[str]:
+def not_notified(activation: Activation) -> list[str]:
     """Those who should have heard of the present level, and of whom nobody did."""
     facility, notice = activation.facility, notices_of(activation).first()
     told = Grant.objects.filter(person__in=notice.deliveries.values("person") if notice else [])
@@ -84,7 +86,7 @@ def untold(activation: Activation) -> list[str]:
     return neighbors if dispatch else ["Ambulance dispatch", *neighbors]
 
 
-def likely_status(activation: Activation, standing: Standing) -> dict[str, Any]:
+def likely_status(activation: Activation, standing: StatewideStatus) -> dict[str, Any]:
     """The statuses that usually go with its level, where they differ. They are only offered."""
     level = activation.definition
     if activation.drill or (level is None and plan_of(activation.facility).level):

@@ -11,9 +11,9 @@ from bscet.services.plan import restore_ratios
 from facilities.access import actor_of
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.web.forms.base import Form, Saved, save
-from facilities.web.forms.session_drafts import typed
-from facilities.wording import counted
+from facilities.web.forms.base import Form, SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
+from facilities.wording import count_noun
 from surgeplan.queries import plan_of
 from surgeplan.rules.levels import name_of
 
@@ -31,13 +31,15 @@ def restore(request: HttpRequest, code: str) -> HttpResponse:
         level = {"Surge level": name_of(plan_of(facility).level or 0)}
         return level | {f"Ratios of {s}": _in_words(s) for s in adjusted_services(facility)}
 
-    form = Form(typed(request))
+    form = Form(posted_or_draft(request))
     form.rely_on(read, lock=facility)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         restored = restore_ratios(actor=actor, facility=facility, now=timezone.now())
-        said = f"The plan’s ratios apply again to {counted(len(restored), 'service')}."
-        return Saved(reverse("surge", args=[code]), said if restored else "No ratio was adjusted.")
+        said = f"The plan’s ratios apply again to {count_noun(len(restored), 'service')}."
+        return SaveResult(
+            reverse("surge", args=[code]), said if restored else "No ratio was adjusted."
+        )
 
     services = [(each, _in_words(each)) for each in adjusted_services(facility)]
     context = {"place": facility, "form": form, "services": services}

@@ -6,7 +6,7 @@ from datetime import datetime
 from django.urls import reverse
 from django.utils import timezone
 
-from alerts.kinds import Kind
+from alerts.kinds import AlertKind
 from alerts.services.events import Event, announce, last_states
 from bscet.models import BedPlan
 from bscet.queries import House, house_of, state_of, units_by_facility
@@ -14,9 +14,9 @@ from bscet.rules.response import known_sum
 from facilities.access import Actor
 from facilities.db.outages import is_outage
 from facilities.models import Facility
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
-from facilities.timestamped_values import figures_of
+from facilities.timestamped_values import unpack_values
 from hospital.status import HospitalStatus
 from surge.queries import WorksheetStatus, status_of
 from surgeplan.models import SurgePlan
@@ -24,15 +24,15 @@ from surgeplan.queries import plan_of
 from surgeplan.rules.levels import LEVELS
 from surgeplan.rules.triggers import (
     DELAYS,
-    Census,
     Trigger,
+    TriggerCensus,
     census_triggers,
     delay_trigger,
     recommended,
 )
 
 # Nobody subscribes to this. It goes to those who can act on it.
-TRIGGER = Kind("trigger", "Surge trigger", "", {})
+TRIGGER = AlertKind("trigger", "Surge trigger", "", {})
 
 
 def triggers_of(facility: Facility, now: datetime) -> list[Trigger]:
@@ -71,7 +71,7 @@ def _recommended_levels(found: Sequence[HospitalStatus], now: datetime) -> dict[
 
 
 def _triggers(plan: SurgePlan, house: House, sheet: WorksheetStatus) -> list[Trigger]:
-    facility, now, delays = house.facility, house.now, figures_of(plan.delays)
+    facility, now, delays = house.facility, house.now, unpack_values(plan.delays)
     surge_beds = planned_surge_beds(house) if plan.surge_beds is None else plan.surge_beds
     return [
         *(delay_trigger(name, delays.get(name), now) for name in DELAYS),
@@ -87,7 +87,7 @@ def planned_surge_beds(house: House) -> int | None:
     )
 
 
-def recommending() -> list[int]:
+def facilities_with_triggers() -> list[int]:
     """The facilities with a trigger standing, which the clock alone can outdate."""
     return [pk for pk, state in last_states(TRIGGER).items() if state]
 
@@ -95,12 +95,14 @@ def recommending() -> list[int]:
 def announce_triggers(facilities: Iterable[Facility], now: datetime) -> None:
     """Tell those who can act when the recommended level rises. The caller holds the locks."""
     held = [facility for facility in facilities if facility.active]
-    before, staff = last_states(TRIGGER, [f.pk for f in held]), Staff(held)
+    before, staff = last_states(TRIGGER, [f.pk for f in held]), StaffDirectory(held)
     events = [_event(f, triggers_of(f, now), int(before.get(f.pk) or 0), staff) for f in held]
     announce(actor=Actor.system(), events=events, now=now)
 
 
-def _event(facility: Facility, triggers: Sequence[Trigger], before: int, staff: Staff) -> Event:
+def _event(
+    facility: Facility, triggers: Sequence[Trigger], before: int, staff: StaffDirectory
+) -> Event:
     level, people = recommended(triggers), []
     if level > max(before, plan_of(facility).level or 0):
         people = staff.at(facility, SUPERVISOR)
@@ -119,7 +121,7 @@ def _event(facility: Facility, triggers: Sequence[Trigger], before: int, staff: 
     )
 
 
-def _census(house: House, worksheet: WorksheetStatus) -> Census | None:
+def _census(house: House, worksheet: WorksheetStatus) -> TriggerCensus | None:
     """The larger of the two counts, unless a whole census was taken after the worksheet."""
     units, sheet = _by_units(house), _by_worksheet(worksheet)
     if units is None or sheet is None:
@@ -129,7 +131,7 @@ def _census(house: House, worksheet: WorksheetStatus) -> Census | None:
     return sheet if sheet.patients > units.patients else units
 
 
-def _by_units(house: House) -> Census | None:
+def _by_units(house: House) -> TriggerCensus | None:
     in_use = [unit for unit in house.units if unit.in_use]
     fresh = [
         (unit.count.occupied, unit.observed_at)
@@ -140,14 +142,16 @@ def _by_units(house: House) -> Census | None:
         return None
     whole = len(fresh) == len(in_use)
     source = "by the census" if whole else f"in {len(fresh)} of {len(in_use)} units"
-    return Census(sum(count for count, _ in fresh), whole, source, min(at for _, at in fresh))
+    return TriggerCensus(
+        sum(count for count, _ in fresh), whole, source, min(at for _, at in fresh)
+    )
 
 
-def _by_worksheet(sheet: WorksheetStatus) -> Census | None:
+def _by_worksheet(sheet: WorksheetStatus) -> TriggerCensus | None:
     """It counts only adults in med-surg and intensive care, so it is never the whole."""
     if sheet.report is None or sheet.stale:
         return None
     adults = known_sum([sheet.report.counts.medsurg_occupied, sheet.report.counts.icu_occupied])
     if adults is None:
         return None
-    return Census(adults, False, "by the worksheet", sheet.report.observed_at)
+    return TriggerCensus(adults, False, "by the worksheet", sheet.report.observed_at)

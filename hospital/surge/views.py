@@ -16,11 +16,11 @@ from facilities.access import actor_of
 from facilities.db import locks
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.web.forms.base import Saved, save_button
-from facilities.web.pages import always_new, live_page
+from facilities.web.forms.base import SaveResult, save_button
+from facilities.web.pages import live_page, unique_version
 from hospital.status import status_of
 from hospital.surge import after_action
-from hospital.surge.incident import checklists, likely_status, notified, untold
+from hospital.surge.incident import checklists, likely_status, not_notified, notified
 from hospital.surge.ratios import left_adjusted
 from hospital.surge.triggers import triggers_of
 from statewide.rules.terms import ELEMENTS
@@ -38,7 +38,10 @@ def overview(request: HttpRequest, code: str) -> HttpResponseBase:
     facility = actor.facility(code, Permission.VIEW_HISTORY)
 
     def read() -> dict[str, Any]:
-        triggers, real = triggers_of(facility, now), queries.running(facility, drill=False)
+        triggers, real = (
+            triggers_of(facility, now),
+            queries.running_activation(facility, drill=False),
+        )
         level = recommended(triggers)
         accommodations = history_of(actor, facility, Accommodation.objects).filter(
             discarded_at=None
@@ -56,7 +59,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponseBase:
             "because": "; ".join(f"{t.label}: {t.figures}" for t in triggers if t.met)[:500],
             "real": real,
             "left_adjusted": left_adjusted(facility),
-            "running_drill": queries.running(facility, drill=True),
+            "running_drill": queries.running_activation(facility, drill=True),
             "past": queries.activations(actor, facility)
             .exclude(ended_at=None)
             .prefetch_related("changes")[:20],
@@ -82,7 +85,7 @@ def incident(request: HttpRequest, code: str, pk: int) -> HttpResponseBase:
             "last": activation.changes.select_related("reported_by").latest("id"),
             "checklists": checklists(activation),
             "notified": notified(activation),
-            "untold": untold(activation) if activation.level else [],
+            "untold": not_notified(activation) if activation.level else [],
             "status": status,
             "left_adjusted": [] if activation.drill else left_adjusted(facility),
             "offered": [
@@ -94,7 +97,7 @@ def incident(request: HttpRequest, code: str, pk: int) -> HttpResponseBase:
                 facility=facility, drill=activation.drill, outcome=""
             ),
             "offered_keys": [key for key in offered if key in ELEMENTS],
-            "real": queries.running(facility, drill=False) if activation.drill else None,
+            "real": queries.running_activation(facility, drill=False) if activation.drill else None,
             "resources": activation.resource_requests.select_related("facility").order_by("-id"),
         }
 
@@ -111,8 +114,8 @@ def take_likely_status(request: HttpRequest, code: str, pk: int) -> HttpResponse
         raise BadRequest("A drill changes no status.")
     page = activation.get_absolute_url()
 
-    def act() -> Saved:
-        locks.lock([facility.pk])
+    def act() -> SaveResult:
+        locks.lock_facilities([facility.pk])
         activation.refresh_from_db()
         values = likely_status(activation, status_of(facility, now).standing)
         if not (
@@ -122,7 +125,7 @@ def take_likely_status(request: HttpRequest, code: str, pk: int) -> HttpResponse
         ):
             raise ValidationError("Nothing was set: the level or the status had changed.")
         report = report_status(actor=actor, facility=facility, values=values, now=now)
-        return Saved(page, f"Saved. {'. '.join(describe(report, facility))}.")
+        return SaveResult(page, f"Saved. {'. '.join(describe(report, facility))}.")
 
     return save_button(request, act=transaction.atomic(act), back_to=page)
 
@@ -189,7 +192,7 @@ def _live(request: HttpRequest, name: str, read: Callable[[], dict[str, Any]]) -
         request,
         page=f"surgeplan/{name}.html",
         part=f"surgeplan/_{name}.html",
-        version=always_new(),  # deliveries and ages change with no journal entry
+        version=unique_version(),  # deliveries and ages change with no journal entry
         now=timezone.now(),
         read=read,
     )

@@ -10,15 +10,15 @@ from rest_framework.response import Response
 
 from facilities.counts import parse_count
 from facilities.models import Facility
-from facilities.queries import on_board
+from facilities.queries import active_facilities_in
 from facilities.roles import Permission
-from facilities.web.api.fields import local
+from facilities.web.api.fields import local_time
 from facilities.web.api.views import ApiView
-from hospital.rules.free_beds import Figure
+from hospital.rules.free_beds import BedFigure
 from hospital.status import statuses
 from incidents.find_bed.forms import QuestionForm
 from incidents.find_bed.rules.needs import BED_TYPES
-from incidents.find_bed.search import Answer, Candidate, find_beds
+from incidents.find_bed.search import BedSearchResult, Candidate, find_beds
 
 LISTS = ("offered", "call_to_confirm", "left_out")
 LIMIT = 50
@@ -132,11 +132,11 @@ class FindBed(ApiView):
             limit = parse_count(request.query_params.get("limit", LIMIT))
         except ValueError as error:
             raise ValidationError({"limit": str(error)}) from error
-        answer = find_beds(statuses(on_board(actor, region), now), form.question(), now)
+        answer = find_beds(statuses(active_facilities_in(actor, region), now), form.question(), now)
         return Response(answer_json(answer, now.astimezone(region.zone), limit))
 
 
-def answer_json(answer: Answer[Candidate], now: datetime, limit: int) -> dict[str, object]:
+def answer_json(answer: BedSearchResult[Candidate], now: datetime, limit: int) -> dict[str, object]:
     question = answer.question
     lists: dict[str, list[Candidate]] = {name: getattr(answer, name) for name in LISTS}
     return {
@@ -168,20 +168,20 @@ def _candidate(candidate: Candidate) -> dict[str, object]:
         "strain": {
             "steps": strain.steps,
             "reason": strain.says,
-            "observed_at": local(strain.observed_at, facility),
+            "observed_at": local_time(strain.observed_at, facility),
             "current": strain.current,
         },
         "ambulances": {
             "state": ems.state,
             "services": list(ems.services),
             "reason": ems.reason,
-            "observed_at": local(ems.observed_at, facility),
+            "observed_at": local_time(ems.observed_at, facility),
         },
         "specialties": [
             {
                 "specialty": each.specialty.key,
                 "status": each.current.status,
-                "observed_at": local(each.current.observed_at, facility),
+                "observed_at": local_time(each.current.observed_at, facility),
             }
             for each in candidate.specialties
             if each.current
@@ -190,11 +190,11 @@ def _candidate(candidate: Candidate) -> dict[str, object]:
     }
 
 
-def _figure(figure: Figure, facility: Facility) -> dict[str, object]:
+def _figure(figure: BedFigure, facility: Facility) -> dict[str, object]:
     return {
         "free": figure.beds,
         "source": figure.source,
-        "observed_at": local(figure.observed_at, facility),
+        "observed_at": local_time(figure.observed_at, facility),
         "stale": figure.stale,
         "units_not_counted": figure.uncounted,
         "boarders": figure.boarders,

@@ -14,7 +14,7 @@ from facilities.models import Facility, Region
 from facilities.queries import home_facility
 from facilities.web.forms.fields import CountField
 from incidents.find_bed.rules.needs import ALWAYS_ASKED, BED_TYPES
-from incidents.find_bed.search import Question
+from incidents.find_bed.search import BedQuery
 
 NOWHERE = "/"  # No code can be this. An empty value would drop out of the page's address.
 
@@ -29,8 +29,8 @@ class QuestionForm(forms.Form):
 
     def __init__(self, query: QueryDict, actor: Actor, region: Region) -> None:
         given, home = query.copy(), home_facility(actor)
-        given.setdefault("bed_type", Question.bed_type)
-        given.setdefault("patients", str(Question.patients))
+        given.setdefault("bed_type", BedQuery.bed_type)
+        given.setdefault("patients", str(BedQuery.patients))
         given.setdefault("start", home.code if home else NOWHERE)
         super().__init__(given, use_required_attribute=False)
         self._actor, self._region = actor, region
@@ -70,10 +70,10 @@ class QuestionForm(forms.Form):
                 self.add_error(name, "Give only one.")
         return super().clean()
 
-    def question(self) -> Question:
+    def question(self) -> BedQuery:
         given = self.cleaned_data
         asked = {key: name for key, name in self._specialties.items() if key in given["specialty"]}
-        return Question(given["bed_type"], given["patients"], asked, given["start"])
+        return BedQuery(given["bed_type"], given["patients"], asked, given["start"])
 
 
 def _specialties(region: Region) -> dict[str, str]:

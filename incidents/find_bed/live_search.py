@@ -9,17 +9,17 @@ from facilities.db.idempotency import digest
 from facilities.models import Facility
 from hospital.snapshots.queries import derive, first_change
 from hospital.status import HospitalStatus, statuses
-from incidents.find_bed.search import Answer, Candidate, Question, Verdict, judge, rank
+from incidents.find_bed.search import BedQuery, BedSearchResult, Candidate, Verdict, judge, rank
 
 Either = Candidate | Verdict
 
 
 def search(
     facilities: QuerySet[Facility],
-    question: Question,
+    question: BedQuery,
     now: datetime,
-    shown: Callable[[Answer[Either]], Iterable[Either]],
-) -> tuple[Answer[Either], datetime]:
+    shown: Callable[[BedSearchResult[Either]], Iterable[Either]],
+) -> tuple[BedSearchResult[Either], datetime]:
     """Return the answer, and when the clock outdates it. All that `shown` yields are candidates.
 
     The others are ranked by cached verdicts. A hospital may turn out to have changed when it is

@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from edimpact.rules.specialties import Availability
-from facilities.wording import age, counted, near
+from facilities.wording import count_noun, format_age, format_short_time
 from hospital.ems import CLOSED
 from hospital.notices import TAKES_A_CALL
-from hospital.rules.free_beds import Free
+from hospital.rules.free_beds import FreeBeds
 from hospital.status import HospitalStatus
-from incidents.find_bed.rules.needs import TRAUMA, Need, Touch, meaning
+from incidents.find_bed.rules.needs import TRAUMA, Need, Relevance, parse_service
 
 CLOSES_SOON = timedelta(hours=4)
 # What registries put in the trauma level of a hospital that has none.
@@ -28,13 +28,13 @@ STARTING = Obstacle("starting_hospital", "The patients start here", bars=True)
 UNREADABLE = Obstacle("status_unreadable", "Its reports cannot be read")
 
 
-def of_ambulances(status: HospitalStatus, need: Need, now: datetime) -> Iterator[Obstacle]:
+def ambulance_obstacles(status: HospitalStatus, need: Need, now: datetime) -> Iterator[Obstacle]:
     ems = status.ems
-    said = f", reported {age(ems.observed_at, now)}" if ems.observed_at else ""
+    said = f", reported {format_age(ems.observed_at, now)}" if ems.observed_at else ""
     if ems.state == CLOSED:
         yield Obstacle("closed", f"Closed{said}. {ems.reason}", bars=True)
         return
-    end = near(ems.until, now, status.facility.zone) if ems.until else ""
+    end = format_short_time(ems.until, now, status.facility.zone) if ems.until else ""
     lasts = end and (f" that expired unconfirmed at {end}" if ems.expired else f" until {end}")
     if ems.state == "full":
         yield Obstacle("full_diversion", f"Full diversion{lasts}{said}", bars=True)
@@ -51,34 +51,35 @@ def of_ambulances(status: HospitalStatus, need: Need, now: datetime) -> Iterator
         yield Obstacle("status_overdue", "Its clinical or facility status is overdue")
 
 
-def of_statuses(status: HospitalStatus, now: datetime) -> Iterator[Obstacle]:
+def status_obstacles(status: HospitalStatus, now: datetime) -> Iterator[Obstacle]:
     for key, values in TAKES_A_CALL.items():
         shown = status.standing.shown(key)
         if shown.value in values and shown.observed_at:
-            said = f"{shown.label} status: {shown.value}, reported {age(shown.observed_at, now)}"
+            reported = format_age(shown.observed_at, now)
+            said = f"{shown.label} status: {shown.value}, reported {reported}"
             yield Obstacle(key, said)
 
 
-def of_beds(free: Free | None, now: datetime) -> Iterator[Obstacle]:
+def bed_obstacles(free: FreeBeds | None, now: datetime) -> Iterator[Obstacle]:
     if free is None:
         yield Obstacle("beds_not_reported", "It has given no figure for these beds")
         return
     figure = free.figure
-    when = age(figure.observed_at, now)
+    when = format_age(figure.observed_at, now)
     if figure.stale:
         yield Obstacle("beds_stale", f"Its {figure.label} is too old, from {when}")
     elif figure.uncounted:
-        left = counted(figure.uncounted, "open unit")
+        left = count_noun(figure.uncounted, "open unit")
         yield Obstacle("beds_partial", f"Its census leaves out {left}")
     elif free.disputed:
         yield Obstacle("beds_disputed", f"Its {free.dispute}")
     elif not figure.beds:
-        boarders = f", after {counted(figure.boarders, 'boarder')}" if figure.boarders else ""
+        boarders = f", after {count_noun(figure.boarders, 'boarder')}" if figure.boarders else ""
         said = f"No free bed by its {figure.label} of {when}{boarders}"
         yield Obstacle("no_beds", said, bars=True)
 
 
-def of_specialties(
+def specialty_obstacles(
     status: HospitalStatus, asked: Mapping[str, str], need: Need, now: datetime
 ) -> Iterator[Obstacle]:
     listed = {each.specialty.key: each for each in services_of(status)}
@@ -108,18 +109,18 @@ def is_trauma_center(level: str) -> bool:
 def is_for_children(level: str) -> bool:
     """A hospital with two levels has both listed, as in "Level I, Level II Pediatric"."""
     parts = re.split(r"[,;/&]|\band\b", level.casefold())
-    children = all("pediatric" in meaning(part).subjects for part in parts if part.strip())
+    children = all("pediatric" in parse_service(part).subjects for part in parts if part.strip())
     return children and "adult" not in level.casefold()
 
 
 def _of_special(
     services: tuple[str, ...], comment: str, need: Need, when: str
 ) -> Iterator[Obstacle]:
-    touch = max(map(need.diverted_by, services), default=Touch.PERHAPS)
+    touch = max(map(need.diverted_by, services), default=Relevance.PERHAPS)
     said = f"Special diversion for {', '.join(services)}"
-    if touch is Touch.YES:
+    if touch is Relevance.YES:
         yield Obstacle("special_diversion", said + when, bars=True)
-    elif touch is Touch.PERHAPS or need.named_in(comment):
+    elif touch is Relevance.PERHAPS or need.named_in(comment):
         yield Obstacle("diversion_unclear", f"{said} may cover these patients")
 
 
@@ -128,14 +129,16 @@ def _of_specialty(each: Availability, status: HospitalStatus, now: datetime) -> 
     if spell is None:
         yield Obstacle("specialty_not_reported", f"It has never reported on {name}")
         return
-    end = near(spell.end, now, zone) if spell.end else ""
+    end = format_short_time(spell.end, now, zone) if spell.end else ""
     if each.unusual:
         lasts = end and (f", unconfirmed since {end}" if each.expired else f" until {end}")
-        said = f"{name} closed{lasts}, reported {age(spell.observed_at, now)}"
+        said = f"{name} closed{lasts}, reported {format_age(spell.observed_at, now)}"
         yield Obstacle("specialty_closed", said, bars=True)
     elif each.expired:
         yield Obstacle("specialty_expired", f"{name} was open{end and f' only until {end}'}")
     elif (plan := each.planned) and plan.status != spell.status and plan.begin - now <= CLOSES_SOON:
-        yield Obstacle("specialty_closing", f"{name} closes at {near(plan.begin, now, zone)}")
+        yield Obstacle(
+            "specialty_closing", f"{name} closes at {format_short_time(plan.begin, now, zone)}"
+        )
     elif spell.end and spell.end - now <= CLOSES_SOON:
         yield Obstacle("specialty_closing", f"{name} is open only until {end}")

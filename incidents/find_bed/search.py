@@ -11,19 +11,19 @@ from bscet.rules.units import MEDSURG
 from edimpact.rules.specialties import Availability
 from facilities.models import Facility
 from facilities.neighbors import miles
-from facilities.phone_numbers import dial
-from hospital.free_beds import free_of
-from hospital.rules.free_beds import Free
+from facilities.phone_numbers import dialable_number
+from hospital.free_beds import free_beds_of
+from hospital.rules.free_beds import FreeBeds
 from hospital.status import HospitalStatus
 from incidents.find_bed import obstacles
 from incidents.find_bed.obstacles import Obstacle
 from incidents.find_bed.rules.needs import BED_TYPES, Need
-from incidents.find_bed.rules.ranking import Option, split
+from incidents.find_bed.rules.ranking import RankedOption, split_patients
 from incidents.find_bed.strain import Strain, strain_of
 
 
 @dataclass(frozen=True)
-class Question:
+class BedQuery:
     bed_type: str = MEDSURG
     patients: int = 1
     specialties: Mapping[str, str] = field(default_factory=dict)  # names, by key
@@ -44,9 +44,9 @@ class Question:
 
 @dataclass(frozen=True)
 class Candidate:
-    question: Question
+    question: BedQuery
     status: HospitalStatus
-    free: Free | None
+    free: FreeBeds | None
     strain: Strain
     miles: float | None  # to a tenth, so that the rank follows from what is shown
     obstacles: list[Obstacle]
@@ -72,9 +72,9 @@ class Candidate:
         return any(obstacle.bars for obstacle in self.obstacles)
 
     @cached_property
-    def option(self) -> Option:
+    def option(self) -> RankedOption:
         away = None if self.miles is None else Fraction(round(10 * self.miles), 10)
-        return Option(self.beds, self.strain.steps, away)
+        return RankedOption(self.beds, self.strain.steps, away)
 
     @property
     def score(self) -> float:
@@ -93,7 +93,7 @@ class Candidate:
 
     @property
     def dial(self) -> str:
-        return dial(self.facility.phone)
+        return dialable_number(self.facility.phone)
 
 
 class Verdict(NamedTuple):
@@ -105,13 +105,13 @@ class Verdict(NamedTuple):
     clear: bool
     miles: float | None
     beds: int
-    option: Option
+    option: RankedOption
 
 
 Judged = TypeVar("Judged", bound=Candidate | Verdict)
 
 
-class Share(NamedTuple, Generic[Judged]):
+class Allocation(NamedTuple, Generic[Judged]):
     candidate: Judged
     patients: int
 
@@ -121,12 +121,12 @@ class Share(NamedTuple, Generic[Judged]):
 
 
 @dataclass(frozen=True)
-class Answer(Generic[Judged]):
-    question: Question
+class BedSearchResult(Generic[Judged]):
+    question: BedQuery
     offered: list[Judged]
     call_to_confirm: list[Judged]
     left_out: list[Judged]
-    split: list[Share[Judged]]
+    split: list[Allocation[Judged]]
 
     @property
     def beds(self) -> int:
@@ -142,35 +142,35 @@ class Answer(Generic[Judged]):
 
 
 def find_beds(
-    statuses: Iterable[HospitalStatus], question: Question, now: datetime
-) -> Answer[Candidate]:
+    statuses: Iterable[HospitalStatus], question: BedQuery, now: datetime
+) -> BedSearchResult[Candidate]:
     return rank([judge(status, question, now) for status in statuses], question)
 
 
-def rank(hospitals: Iterable[Judged], question: Question) -> Answer[Judged]:
+def rank(hospitals: Iterable[Judged], question: BedQuery) -> BedSearchResult[Judged]:
     judged = sorted(hospitals, key=lambda each: each.by_name)
     left_out = [each for each in judged if each.barred]
     left_out.sort(key=lambda each: (each.miles is None, each.miles or 0))
     ranked = [each for each in judged if not each.barred]
     ranked.sort(key=lambda each: each.option.order(question.patients))
     offered = [each for each in ranked if each.clear]
-    shares = split([each.option for each in offered], question.patients)
-    return Answer(
+    shares = split_patients([each.option for each in offered], question.patients)
+    return BedSearchResult(
         question,
         offered=offered,
         call_to_confirm=[each for each in ranked if not each.clear],
         left_out=left_out,
-        split=[Share(*pair) for pair in zip(offered, shares, strict=True) if pair[1]],
+        split=[Allocation(*pair) for pair in zip(offered, shares, strict=True) if pair[1]],
     )
 
 
-def judge(status: HospitalStatus, question: Question, now: datetime) -> Candidate:
-    start, need, free = question.start, question.need, free_of(status, question.bed_type)
+def judge(status: HospitalStatus, question: BedQuery, now: datetime) -> Candidate:
+    start, need, free = question.start, question.need, free_beds_of(status, question.bed_type)
     found = [
-        *obstacles.of_ambulances(status, need, now),
-        *obstacles.of_statuses(status, now),
-        *obstacles.of_specialties(status, question.specialties, need, now),
-        *obstacles.of_beds(free, now),
+        *obstacles.ambulance_obstacles(status, need, now),
+        *obstacles.status_obstacles(status, now),
+        *obstacles.specialty_obstacles(status, question.specialties, need, now),
+        *obstacles.bed_obstacles(free, now),
     ]
     if status.error:
         found = [obstacles.UNREADABLE]

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from hospital.free_beds import free_of as free_of
 from hospital.status import HospitalStatus
 from incidents.find_bed.rules.ranking import STRAINS
 

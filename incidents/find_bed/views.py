@@ -9,14 +9,14 @@ from django.views.decorators.http import require_safe
 
 from edimpact.queries import disasters_for
 from facilities.access import actor_of
-from facilities.queries import ancestors, on_board
+from facilities.queries import active_facilities_in, ancestors
 from facilities.roles import Permission
-from facilities.web.etags import version_of
-from facilities.web.pages import live_page, page_of
+from facilities.web.etags import facilities_version
+from facilities.web.pages import live_page, paginate
 from incidents.find_bed.forms import QuestionForm
 from incidents.find_bed.live_search import Either, search
 from incidents.find_bed.rules import ranking
-from incidents.find_bed.search import Answer
+from incidents.find_bed.search import BedSearchResult
 
 PAGE = "incidents/find_bed/find.html"
 # Each list, and how much of it stands beside the others. Alone, it is paged.
@@ -28,7 +28,7 @@ ROWS = 100
 def find_bed(request: HttpRequest, slug: str) -> HttpResponseBase:
     actor, now = actor_of(request), timezone.now()
     region = actor.region(slug, Permission.VIEW_STATUS)
-    facilities, disasters = on_board(actor, region), disasters_for(actor, region)
+    facilities, disasters = active_facilities_in(actor, region), disasters_for(actor, region)
     form = QuestionForm(request.GET, actor, region)
     context = {"place": region, "form": form, "disasters": disasters, "filters": True}
     if "HX-Request" not in request.headers:
@@ -58,22 +58,22 @@ def find_bed(request: HttpRequest, slug: str) -> HttpResponseBase:
         request,
         page=PAGE,
         part="incidents/find_bed/_answer.html",
-        version=version_of(facilities, actor, *also),
+        version=facilities_version(facilities, actor, *also),
         now=now,
         read=read,
     )
 
 
-def _shown(request: HttpRequest, answer: Answer[Either]) -> Iterator[Either]:
+def _shown(request: HttpRequest, answer: BedSearchResult[Either]) -> Iterator[Either]:
     lists = _lists(request, answer)
     for name in LISTS:
         yield from lists.get(name, ())
     yield from (share.candidate for share in answer.split)
 
 
-def _lists(request: HttpRequest, answer: Answer[Either]) -> dict[str, Any]:
+def _lists(request: HttpRequest, answer: BedSearchResult[Either]) -> dict[str, Any]:
     show = request.GET.get("show", "")
     if show in LISTS:
-        page = page_of(request, getattr(answer, show), ROWS)
+        page = paginate(request, getattr(answer, show), ROWS)
         return {"show": show, "page": page, show: page, "before": page.start_index() - 1}
     return {"before": 0, **{name: getattr(answer, name)[:most] for name, most in LISTS.items()}}

@@ -15,8 +15,8 @@ from rest_framework.response import Response
 from facilities.models import Region
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.web.api.fields import Strict
-from facilities.web.api.filters import TrueOrFalse
+from facilities.web.api.fields import StrictSerializer
+from facilities.web.api.filters import StrictBooleanFilter
 from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 from facilities.web.downloads import MEDIA_TYPES, Format, download
 from incidents.polls import exports, queries, reminders, rules, services
@@ -29,8 +29,8 @@ tagged = extend_schema(tags=["Polls"])
 class PollFilter(filters.FilterSet):  # type: ignore[misc]
     through, open_by_default = "", False
 
-    open = TrueOrFalse(help_text="By default, both open and closed.")
-    drill = TrueOrFalse(help_text="By default, false.")
+    open = StrictBooleanFilter(help_text="By default, both open and closed.")
+    drill = StrictBooleanFilter(help_text="By default, false.")
 
     def filter_queryset(self, queryset: Any) -> Any:
         given, is_open = self.form.cleaned_data, queries.still_open(timezone.now(), self.through)
@@ -43,21 +43,23 @@ class PollFilter(filters.FilterSet):  # type: ignore[misc]
 class FacilityPollFilter(PollFilter):
     through, open_by_default = "poll__", True
 
-    open = TrueOrFalse(help_text="By default, true.")
+    open = StrictBooleanFilter(help_text="By default, true.")
 
 
 class PollView(ApiView):
     def results(self, region: Region, poll: Poll) -> dict[str, Any]:
-        polled, now = queries.polled(self.actor, region, poll), timezone.now()
+        polled, now = queries.polled_hospitals(self.actor, region, poll), timezone.now()
         rows = list(polled)
-        return shapes.results_json(poll, rows, queries.turning_away(poll, polled, now), now)
+        return shapes.results_json(
+            poll, rows, queries.unavailable_since_answering(poll, polled, now), now
+        )
 
     def run(self, slug: str, pk: int, service: Callable[..., object]) -> Response:
         region = self.actor.region(slug, Permission.POLL)
         poll = queries.poll_in(self.actor, region, pk)
 
         def store() -> dict[str, Any]:
-            self.body(Strict)
+            self.body(StrictSerializer)
             service(actor=self.actor, poll=poll, now=timezone.now())
             return self.results(region, queries.poll_in(self.actor, region, pk))
 
@@ -91,7 +93,9 @@ class Polls(PollView):
     def _ask(self, region: Region) -> dict[str, Any]:
         body, now = self.body(shapes.PollInputSerializer), timezone.now()
         body.setdefault("due_at", now + timedelta(minutes=body.pop("minutes", rules.USUAL_MINUTES)))
-        return self.results(region, services.ask(actor=self.actor, region=region, now=now, **body))
+        return self.results(
+            region, services.create_poll(actor=self.actor, region=region, now=now, **body)
+        )
 
 
 @tagged
@@ -116,7 +120,7 @@ class Chase(PollView):
     @_acts
     def post(self, request: Request, slug: str, pk: int) -> Response:
         """Remind the hospitals that have not answered, at most once a minute."""
-        return self.run(slug, pk, reminders.chase_now)
+        return self.run(slug, pk, reminders.remind_now)
 
 
 @tagged
@@ -124,7 +128,7 @@ class Close(PollView):
     @_acts
     def post(self, request: Request, slug: str, pk: int) -> Response:
         """Take no more answers, and chase nobody."""
-        return self.run(slug, pk, services.close)
+        return self.run(slug, pk, services.close_poll)
 
 
 def download_view(format: Format) -> type[ApiView]:
@@ -143,7 +147,7 @@ def download_view(format: Format) -> type[ApiView]:
             poll = queries.poll_in(self.actor, region, pk)
             asked_at = poll.asked_at.astimezone(region.zone)
             name = f"{'drill' * poll.drill} {slug[:60]} poll {pk} {asked_at:%Y-%m-%d %H%M}"
-            sheets = exports.sheets(self.actor, region, poll, timezone.now())
+            sheets = exports.poll_sheets(self.actor, region, poll, timezone.now())
             return download(*sheets, name=name, format=format)
 
     return Download
@@ -158,7 +162,7 @@ class FacilityPolls(ApiView):
     def get(self, request: Request, code: str) -> Response:
         """The open polls that this hospital was asked. Drills are under `drill=true`."""
         facility, now = self.actor.facility(code, Permission.VIEW_HISTORY), timezone.now()
-        rows = queries.put_to(self.actor, facility)
+        rows = queries.polls_asked_of(self.actor, facility)
         return self.listed(rows, lambda row: shapes.facility_poll_json(row, now))
 
 
@@ -185,7 +189,7 @@ class Answers(ApiView):
 
     def _row(self, code: str, pk: int, permission: Permission) -> PolledHospital:
         facility = self.actor.facility(code, permission)
-        return get_object_or_404(queries.put_to(self.actor, facility), poll=pk)
+        return get_object_or_404(queries.polls_asked_of(self.actor, facility), poll=pk)
 
     def _answer(self, row: PolledHospital) -> dict[str, Any]:
         body, poll, facility = self.body(shapes.PollAnswerInputSerializer), row.poll, row.facility
@@ -195,5 +199,7 @@ class Answers(ApiView):
             by_key = {key: [said] for key, said in error.problems.items()}
             raise serializers.ValidationError({"values": by_key}) from error
         now = timezone.now()
-        stored = services.answer(actor=self.actor, poll=poll, facility=facility, now=now, **body)
+        stored = services.answer_poll(
+            actor=self.actor, poll=poll, facility=facility, now=now, **body
+        )
         return shapes.answer_json(stored, poll, facility)

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from facilities.access import Actor
 from facilities.models import Region
-from facilities.wording import counted, day_and_clock
+from facilities.wording import count_noun, format_datetime
 from incidents.polls import queries
 from incidents.polls.models import Poll, PollAnswer, PolledHospital
 from sheets.writing import Cell, Column, Sheet
@@ -18,21 +18,25 @@ _ANSWER = (
 )
 
 
-def sheets(actor: Actor, region: Region, poll: Poll, now: datetime) -> list[Sheet]:
-    polled = queries.polled(actor, region, poll)
+def poll_sheets(actor: Actor, region: Region, poll: Poll, now: datetime) -> list[Sheet]:
+    polled = queries.polled_hospitals(actor, region, poll)
     rows = list(polled)
-    away = {pk: each.state for pk, each in queries.turning_away(poll, polled, now).items()}
+    away = {
+        pk: each.state
+        for pk, each in queries.unavailable_since_answering(poll, polled, now).items()
+    }
     results, zone = queries.results_from(poll, rows), region.zone
     about = [
         f"{poll}, {region}",
         *([poll.message] if poll.message else []),
-        f"Asked {day_and_clock(poll.asked_at, zone)}. Due {day_and_clock(poll.due_at, zone)}.",
+        f"Asked {format_datetime(poll.asked_at, zone)}. Due {format_datetime(poll.due_at, zone)}.",
         f"{results.coverage.answered:,} of {results.coverage.asked:,} had answered by "
-        f"{day_and_clock(now, zone)}. An empty cell is not a zero. Times are each hospital’s own.",
+        f"{format_datetime(now, zone)}. An empty cell is not a zero. "
+        "Times are each hospital’s own.",
     ]
     if away:
         about.append(
-            f"The totals include {counted(len(away), 'hospital')} now closed or on diversion: "
+            f"The totals include {count_noun(len(away), 'hospital')} now closed or on diversion: "
             "see turning_away."
         )
     questions = [
@@ -100,7 +104,7 @@ def _cells(poll: Poll, answer: PollAnswer | None, zone: ZoneInfo) -> list[Cell]:
     ]
 
 
-def _totals(results: queries.Results) -> Iterator[list[Cell]]:
+def _totals(results: queries.PollResults) -> Iterator[list[Cell]]:
     for total in results.totals:
         covers = (total.answered, results.coverage.asked)
         for word, count in total.counts.items():

@@ -7,19 +7,19 @@ from django.db.models import Count
 
 from facilities.access import Actor
 from facilities.models import Region
-from facilities.queries import on_board
+from facilities.queries import active_facilities_in
 from facilities.web.forms.base import ChangesForm, Form
 from facilities.web.forms.choices import ManyChoicesField
-from facilities.web.forms.fields import CommentField, CountField, explained
-from facilities.wording import counted
+from facilities.web.forms.fields import CommentField, CountField, choice_label
+from facilities.wording import count_noun
 from incidents.polls import rules
 from incidents.polls.models import Poll, PolledHospital
-from incidents.polls.services import doubts_about
+from incidents.polls.services import plausibility_warnings
 from statewide.rules.terms import BEDS
 
 DEADLINES = {
     **{minutes: f"{minutes} minutes" for minutes in (5, 10, 15, 30)},
-    **{hours * 60: counted(hours, "hour") for hours in (1, 2, 4, 8, 24, 72)},
+    **{hours * 60: count_noun(hours, "hour") for hours in (1, 2, 4, 8, 24, 72)},
 }
 MOST_BOXES = 300  # in a larger region, hospitals are chosen by their codes
 EVERYONE, CHOSEN = "*", "+"  # neither can be a region's slug
@@ -39,7 +39,7 @@ class CodesField(forms.CharField):
 class AskForm(Form):
     kind = forms.ChoiceField(
         label="What to ask",
-        choices=[(key, explained(kind.label, kind.means)) for key, kind in rules.KINDS.items()],
+        choices=[(key, choice_label(kind.label, kind.means)) for key, kind in rules.KINDS.items()],
         initial="mci",
         widget=forms.RadioSelect,
     )
@@ -67,13 +67,13 @@ class AskForm(Form):
 
     def __init__(self, data: Any, *, actor: Actor, region: Region) -> None:
         super().__init__(data)
-        self._active = active = on_board(actor, region)
+        self._active = active = active_facilities_in(actor, region)
         within: Counter[int] = Counter()
         for path, count in active.order_by().values_list("region__path").annotate(Count("pk")):
             within.update(dict.fromkeys(map(int, path.strip("/").split("/")), count))
         self.hospitals = within[region.pk]
         below = [
-            (each.slug, f"{each} ({counted(within[each.pk], 'hospital')})")
+            (each.slug, f"{each} ({count_noun(within[each.pk], 'hospital')})")
             for each in region.branch().exclude(pk=region.pk)
             if within[each.pk]
         ]
@@ -215,4 +215,6 @@ class AnswerForm(ChangesForm):
         return {key: value for key, value in self.values().items() if key in self.changed_data}
 
     def clean(self) -> None:
-        self.doubts = doubts_about(self._polled.poll, self._polled.facility, self.changed_values())
+        self.doubts = plausibility_warnings(
+            self._polled.poll, self._polled.facility, self.changed_values()
+        )

@@ -7,9 +7,9 @@ from django.db import models
 from django.urls import reverse
 
 from facilities.models import Facility, Person, Record, Region
-from facilities.phone_numbers import dial
+from facilities.phone_numbers import dialable_number
 from incidents.polls.rules import CLOSES_AFTER, Question
-from surgeplan.models import marked
+from surgeplan.models import with_drill_mark
 
 
 class Poll(models.Model):
@@ -37,7 +37,7 @@ class Poll(models.Model):
         ]
 
     def __str__(self) -> str:
-        return marked(self.title, self.drill)
+        return with_drill_mark(self.title, self.drill)
 
     def get_absolute_url(self) -> str:
         return reverse("poll", args=[self.region.slug, self.pk])
@@ -105,7 +105,7 @@ class PolledHospital(models.Model):
 
     @property
     def dial(self) -> str:
-        return dial(self.facility.phone)
+        return dialable_number(self.facility.phone)
 
     @property
     def worded(self) -> list[tuple[Question, str]]:

@@ -9,17 +9,17 @@ from alerts.services import Message
 from facilities import wording
 from facilities.access import Actor
 from facilities.models import Facility, Person, Place
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.roles import ROLES, Permission
 from incidents.polls.models import Poll
 from incidents.polls.rules import KINDS
-from surgeplan.services import recording
+from surgeplan.services import notifications
 
 MOST_LISTED = 50
 _ANSWER = [role for role in ROLES.values() if Permission.REPORT in role.permissions]
 
 
-def note(
+def log_poll_action(
     actor: Actor,
     poll: Poll,
     place: Place,
@@ -28,24 +28,26 @@ def note(
     data: Mapping[str, object],
     now: datetime,
 ) -> None:
-    recording.note(actor, place, action, summary, {"poll": poll.pk, **data}, now, drill=poll.drill)
+    notifications.log(
+        actor, place, action, summary, {"poll": poll.pk, **data}, now, drill=poll.drill
+    )
 
 
-def alert(
+def notify_hospitals(
     poll: Poll, facilities: Sequence[Facility], now: datetime, *, chase: str = ""
 ) -> list[Facility]:
     """Tell everyone who can answer at each hospital, and return the hospitals that have someone.
 
     `chase` names the occasion of a reminder.
     """
-    staff = Staff(facilities)
+    staff = StaffDirectory(facilities)
     reached = {each: people for each in facilities if (people := staff.at(each, *_ANSWER))}
     requests = [_request(poll, *each, now, chase) for each in reached.items()]
-    recording.tell_all(requests, now, drill=poll.drill)
+    notifications.notify_all(requests, now, drill=poll.drill)
     return list(reached)
 
 
-def name_the_silent(poll: Poll, silent: Sequence[Facility], now: datetime) -> None:
+def notify_asker_of_unanswered(poll: Poll, silent: Sequence[Facility], now: datetime) -> None:
     """Give whoever asked a list to call."""
     asker = poll.asked_by
     if not (silent and asker and asker.is_active):
@@ -55,23 +57,23 @@ def name_the_silent(poll: Poll, silent: Sequence[Facility], now: datetime) -> No
     lines = [", ".join(filter(None, [each.name, each.phone])) for each in silent[:MOST_LISTED]]
     if len(silent) > MOST_LISTED:
         lines.append(f"and {len(silent) - MOST_LISTED:,} more")
-    due = wording.day_and_clock(poll.due_at, poll.region.zone)
+    due = wording.format_datetime(poll.due_at, poll.region.zone)
     message = Message(
         f"poll:{poll.pk}:silent",
-        subject=f"No answer from {wording.counted(len(silent), 'hospital')}: {poll.title}",
+        subject=f"No answer from {wording.count_noun(len(silent), 'hospital')}: {poll.title}",
         body=f"“{poll.title}” was due {due}. No answer has come from:\n\n{_list(lines)}",
         link=poll.get_absolute_url(),
         link_text="See the answers now",
         people=[asker],
     )
-    recording.tell(message, now, drill=poll.drill)
+    notifications.notify(message, now, drill=poll.drill)
 
 
 def _request(
     poll: Poll, facility: Facility, people: list[Person], now: datetime, chase: str
 ) -> Message:
-    due = wording.near(poll.due_at, now, facility.zone)
-    dated = wording.day_and_clock(poll.due_at, facility.zone)
+    due = wording.format_short_time(poll.due_at, now, facility.zone)
+    dated = wording.format_datetime(poll.due_at, facility.zone)
     if now >= poll.due_at:
         lead, when = "Overdue", f"The answer was due {dated}, and is still wanted."
     else:

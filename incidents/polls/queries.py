@@ -12,8 +12,8 @@ from facilities.models import Facility, Region
 from facilities.roles import Permission
 from hospital.ems import CLOSED, Ems, ems
 from incidents.polls.models import Poll, PollAnswer, PolledHospital
-from incidents.polls.rules import CLOSES_AFTER, Total, add_up
-from statewide.queries import Standings
+from incidents.polls.rules import CLOSES_AFTER, QuestionTotal, total_answers
+from statewide.queries import StatewideStatuses
 
 
 def still_open(now: datetime, through: str = "") -> Q:
@@ -36,7 +36,7 @@ def poll_in(actor: Actor, region: Region, pk: int) -> Poll:
     return get_object_or_404(polls_in(actor, region), pk=pk)
 
 
-def polled(actor: Actor, region: Region, poll: Poll) -> QuerySet[PolledHospital]:
+def polled_hospitals(actor: Actor, region: Region, poll: Poll) -> QuerySet[PolledHospital]:
     """The poll's hospitals that are in the region. They share `poll`, so it is read once."""
     actor.require(Permission.VIEW_HISTORY, region)
     rows = poll.hospitals.filter(facility__region__in=region.branch())
@@ -50,7 +50,7 @@ def answers_to(actor: Actor, region: Region, poll: Poll) -> QuerySet[PollAnswer]
     return answers.select_related("facility", "reported_by").order_by("id")
 
 
-class Coverage(NamedTuple):
+class PollCoverage(NamedTuple):
     asked: int = 0
     answered: int = 0
 
@@ -59,39 +59,43 @@ class Coverage(NamedTuple):
         return self.asked - self.answered
 
 
-def coverages(actor: Actor, region: Region, polls: list[Poll]) -> dict[int, Coverage]:
+def coverages(actor: Actor, region: Region, polls: list[Poll]) -> dict[int, PollCoverage]:
     rows = _polled_in(actor, region).filter(poll__in=polls).values_list("poll")
     counted = rows.annotate(asked=Count("pk"), answered=Count("answer"))
-    found = {pk: Coverage(asked, answered) for pk, asked, answered in counted}
-    return {poll.pk: found.get(poll.pk, Coverage()) for poll in polls}
+    found = {pk: PollCoverage(asked, answered) for pk, asked, answered in counted}
+    return {poll.pk: found.get(poll.pk, PollCoverage()) for poll in polls}
 
 
-class Results(NamedTuple):
-    coverage: Coverage
-    totals: list[Total]
+class PollResults(NamedTuple):
+    coverage: PollCoverage
+    totals: list[QuestionTotal]
     oldest: datetime | None  # of the answers that the totals hold
 
 
-def results_of(poll: Poll, rows: QuerySet[PolledHospital]) -> Results:
+def results_of(poll: Poll, rows: QuerySet[PolledHospital]) -> PollResults:
     found = list(rows.order_by().values_list("answer__values", "answer__observed_at"))
     return _results(poll, len(found), [(values, at) for values, at in found if at])
 
 
-def results_from(poll: Poll, rows: list[PolledHospital]) -> Results:
+def results_from(poll: Poll, rows: list[PolledHospital]) -> PollResults:
     """For rows that are shown whole. A second read could hold an answer that they lack."""
     answers = [(row.answer.values, row.answer.observed_at) for row in rows if row.answer]
     return _results(poll, len(rows), answers)
 
 
-def _results(poll: Poll, asked: int, answers: list[tuple[dict[str, object], datetime]]) -> Results:
-    return Results(
-        Coverage(asked, len(answers)),
-        add_up(poll.questions, [values for values, _ in answers]),
+def _results(
+    poll: Poll, asked: int, answers: list[tuple[dict[str, object], datetime]]
+) -> PollResults:
+    return PollResults(
+        PollCoverage(asked, len(answers)),
+        total_answers(poll.questions, [values for values, _ in answers]),
         min((at for _, at in answers), default=None),
     )
 
 
-def turning_away(poll: Poll, rows: QuerySet[PolledHospital], now: datetime) -> dict[int, Ems]:
+def unavailable_since_answering(
+    poll: Poll, rows: QuerySet[PolledHospital], now: datetime
+) -> dict[int, Ems]:
     """By facility id, those that offered room but are now closed, diverting or inactive.
 
     Closing the poll does not end this, since that is when its totals are acted on.
@@ -99,7 +103,7 @@ def turning_away(poll: Poll, rows: QuerySet[PolledHospital], now: datetime) -> d
     if now >= poll.due_at + CLOSES_AFTER or not any(each.standard for each in poll.questions):
         return {}
     answered = Facility.objects.filter(pk__in=rows.exclude(answer=None).values("facility"))
-    standings = Standings(answered, now)
+    standings = StatewideStatuses(answered, now)
     disasters = {each.facility_id: each for each in open_disasters(answered)}
     found = {
         each.pk: ems(standings.of(each), disasters.get(each.pk)) if each.active else Ems(CLOSED)
@@ -108,14 +112,14 @@ def turning_away(poll: Poll, rows: QuerySet[PolledHospital], now: datetime) -> d
     return {pk: each for pk, each in found.items() if each.state in (CLOSED, "full", "special")}
 
 
-def put_to(actor: Actor, facility: Facility) -> QuerySet[PolledHospital]:
+def polls_asked_of(actor: Actor, facility: Facility) -> QuerySet[PolledHospital]:
     """The polls that a hospital was asked, each with its own answer alone."""
     actor.require(Permission.VIEW_HISTORY, facility)
     rows = PolledHospital.objects.filter(facility=facility).order_by("-id")
     return rows.select_related("facility", "poll__region", "poll__asked_by", "answer__reported_by")
 
 
-def awaiting(actor: Actor, now: datetime) -> QuerySet[PolledHospital]:
+def unanswered_polls(actor: Actor, now: datetime) -> QuerySet[PolledHospital]:
     """The open polls that the actor's own hospitals have not answered, the most pressing first."""
     own = [
         grant.facility

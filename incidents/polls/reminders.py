@@ -12,20 +12,24 @@ from facilities import clock_skew, fault_isolation
 from facilities.access import Actor
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.wording import counted
+from facilities.wording import count_noun
 from incidents.polls import rules
 from incidents.polls.models import Poll
-from incidents.polls.notifications import alert, name_the_silent, note
+from incidents.polls.notifications import (
+    log_poll_action,
+    notify_asker_of_unanswered,
+    notify_hospitals,
+)
 from incidents.polls.queries import still_open
-from incidents.polls.services import hold
+from incidents.polls.services import lock_poll
 
 
-def chase_due(*, now: datetime) -> None:
+def send_due_reminders(*, now: datetime) -> None:
     """Running it twice sends nothing twice. After an outage, only the latest reminder goes."""
     unfinished = Q(stage__lt=rules.LAST_STAGE) | Q(due_at__gt=now - rules.LAST_CHASE_AFTER)
     polls = Poll.objects.filter(still_open(now), unfinished).order_by("id")
     due = [poll for poll in polls if _stage_to_enter(poll, now) is not None]
-    advanced = fault_isolation.confine_each(
+    advanced = fault_isolation.run_each_isolated(
         "chase_polls", due, lambda poll: _advance(poll, now)
     ).results
     failures = {facility: error for each in advanced for facility, error in each.items()}
@@ -33,14 +37,14 @@ def chase_due(*, now: datetime) -> None:
     def show(facility: Facility) -> None:
         raise failures[facility]
 
-    fault_isolation.confine_each("chase_polls.hospitals", failures, show)
+    fault_isolation.run_each_isolated("chase_polls.hospitals", failures, show)
 
 
 @transaction.atomic
-def chase_now(*, actor: Actor, poll: Poll, now: datetime) -> list[Facility]:
+def remind_now(*, actor: Actor, poll: Poll, now: datetime) -> list[Facility]:
     """Returns the hospitals that were reminded."""
     actor.require(Permission.POLL, poll.region)
-    poll = hold(poll)
+    poll = lock_poll(poll)
     if not poll.is_open(now):
         raise ValidationError("This poll is closed.")
     if not (silent := _silent(poll)):
@@ -49,22 +53,22 @@ def chase_now(*, actor: Actor, poll: Poll, now: datetime) -> list[Facility]:
         raise ValidationError("They were chased less than a minute ago.")
     if not (reached := _chase(poll, silent, f"at-{now.timestamp():.0f}", now)):
         raise ValidationError("Nobody at those hospitals has an account to alert. Call them.")
-    summary = f"Chased {counted(len(reached), 'hospital')}: {poll.title}"
-    note(actor, poll, poll.region, "poll.chased", summary, {}, now)
+    summary = f"Chased {count_noun(len(reached), 'hospital')}: {poll.title}"
+    log_poll_action(actor, poll, poll.region, "poll.chased", summary, {}, now)
     return reached
 
 
 def _stage_to_enter(poll: Poll, now: datetime) -> int | None:
     """A later stage, or an earlier one if the poll was chased while the clock was fast."""
-    stage = rules.chase_stage(poll.asked_at, poll.due_at, now)
-    furthest = rules.chase_stage(poll.asked_at, poll.due_at, now + clock_skew.TOLERANCE)
+    stage = rules.reminder_stage(poll.asked_at, poll.due_at, now)
+    furthest = rules.reminder_stage(poll.asked_at, poll.due_at, now + clock_skew.TOLERANCE)
     return None if stage <= poll.stage <= furthest else stage
 
 
 @transaction.atomic
 def _advance(poll: Poll, now: datetime) -> dict[Facility, Exception]:
     """Return the hospitals that could not be reminded, for which the next sweep tries again."""
-    poll, failures = hold(poll), {}
+    poll, failures = lock_poll(poll), {}
     stage = _stage_to_enter(poll, now)
     if stage is None or not poll.is_open(now):
         return {}
@@ -72,7 +76,7 @@ def _advance(poll: Poll, now: datetime) -> dict[Facility, Exception]:
         silent = _silent(poll)
         failures = fault_isolation.isolate(silent, partial(_remind, poll, stage, now)).failures
         if poll.stage < rules.AT_THE_DEADLINE <= stage:
-            name_the_silent(poll, silent, now)
+            notify_asker_of_unanswered(poll, silent, now)
     if not failures:
         poll.stage = stage
         poll.save(update_fields=["stage"])
@@ -81,7 +85,7 @@ def _advance(poll: Poll, now: datetime) -> dict[Facility, Exception]:
 
 @transaction.atomic
 def _remind(poll: Poll, stage: int, now: datetime, silent: Sequence[Facility]) -> None:
-    began = rules.chase_times(poll.asked_at, poll.due_at)[stage - 1]
+    began = rules.reminder_times(poll.asked_at, poll.due_at)[stage - 1]
     done = poll.hospitals.filter(chased_at__range=(began, now + clock_skew.TOLERANCE))
     reminded = set(done.values_list("facility", flat=True))
     _chase(poll, [each for each in silent if each.pk not in reminded], f"stage-{stage}", now)
@@ -94,7 +98,7 @@ def _silent(poll: Poll) -> list[Facility]:
 
 
 def _chase(poll: Poll, silent: list[Facility], occasion: str, now: datetime) -> list[Facility]:
-    reached = alert(poll, silent, now, chase=occasion)
+    reached = notify_hospitals(poll, silent, now, chase=occasion)
     if reached:
         # A locked row is being answered. If that hangs, it must not hold up the others.
         free = poll.hospitals.filter(facility__in=reached).select_for_update(skip_locked=True)

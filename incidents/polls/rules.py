@@ -12,7 +12,7 @@ from statewide.rules.terms import BEDS, MCI
 Value = int | bool | str
 
 
-class Kind(NamedTuple):
+class PollKind(NamedTuple):
     label: str
     means: str
     asks: str  # what stands over its standard questions
@@ -20,19 +20,19 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "mci": Kind(
+    "mci": PollKind(
         "Mass casualty",
         "Red, yellow, green and black patients that each ED can take",
         "Casualties that your ED can take now",
         MCI,
     ),
-    "beds": Kind(
+    "beds": PollKind(
         "Beds by type",
         "Patients that each hospital can admit",
         "Patients that you can admit now",
         BEDS,
     ),
-    "custom": Kind("Own questions", "A number, yes or no, a choice, or text", "", {}),
+    "custom": PollKind("Own questions", "A number, yes or no, a choice, or text", "", {}),
 }
 TYPES = {"number": "A number", "yes_no": "Yes or no", "choice": "One of a list", "text": "Text"}
 
@@ -48,7 +48,7 @@ LONGEST = timedelta(days=7)
 LAST_CHASE_AFTER = timedelta(minutes=15)  # the deadline
 CLOSES_AFTER = timedelta(hours=12)  # the deadline, unless someone closes it sooner
 BETWEEN_CHASES = timedelta(minutes=1)
-AT_THE_DEADLINE = 2  # the stage, as `chase_stage` numbers them
+AT_THE_DEADLINE = 2  # the stage, as `reminder_stage` numbers them
 LAST_STAGE = 3
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -171,7 +171,7 @@ def _read(question: Question, value: object) -> Value:
     return value
 
 
-def unlikely(values: Mapping[str, object], licensed_beds: int | None) -> list[str]:
+def implausible_counts(values: Mapping[str, object], licensed_beds: int | None) -> list[str]:
     """The counts of patients who would need more beds than the hospital has in all."""
     return [
         key
@@ -180,20 +180,22 @@ def unlikely(values: Mapping[str, object], licensed_beds: int | None) -> list[st
     ]
 
 
-class Total(NamedTuple):
+class QuestionTotal(NamedTuple):
     question: Question
     answered: int  # the hospitals that it covers
     sum: int | None  # of a number. None until one is given.
     counts: dict[str, int]  # of each option, by its word
 
 
-def add_up(questions: Sequence[Question], answers: Sequence[Mapping[str, Any]]) -> list[Total]:
+def total_answers(
+    questions: Sequence[Question], answers: Sequence[Mapping[str, Any]]
+) -> list[QuestionTotal]:
     totals = []
     for question in questions:
         given = [answer[question.key] for answer in answers if question.key in answer]
         picked = Counter(given)
         totals.append(
-            Total(
+            QuestionTotal(
                 question,
                 len(given),
                 sum(given) if given and question.type == "number" else None,
@@ -203,10 +205,10 @@ def add_up(questions: Sequence[Question], answers: Sequence[Mapping[str, Any]]) 
     return totals
 
 
-def chase_times(asked_at: datetime, due_at: datetime) -> tuple[datetime, ...]:
+def reminder_times(asked_at: datetime, due_at: datetime) -> tuple[datetime, ...]:
     """Halfway, at the deadline, and once after it."""
     return asked_at + (due_at - asked_at) / 2, due_at, due_at + LAST_CHASE_AFTER
 
 
-def chase_stage(asked_at: datetime, due_at: datetime, now: datetime) -> int:
-    return sum(moment <= now for moment in chase_times(asked_at, due_at))
+def reminder_stage(asked_at: datetime, due_at: datetime, now: datetime) -> int:
+    return sum(moment <= now for moment in reminder_times(asked_at, due_at))

@@ -12,16 +12,16 @@ from facilities.web.api.fields import (
     LongListField,
     MomentField,
     RecordSerializer,
-    Strict,
+    StrictSerializer,
     WarningSerializer,
-    local,
+    local_time,
     observed_at_field,
     record_json,
 )
 from hospital.ems import Ems
 from incidents.polls import rules
 from incidents.polls.models import Poll, PollAnswer, PolledHospital
-from incidents.polls.queries import Coverage, results_from
+from incidents.polls.queries import PollCoverage, results_from
 from statewide.rules.terms import BEDS
 
 KINDS = list(rules.KINDS)
@@ -30,7 +30,7 @@ MOST_NAMED = 10_000
 _VALUES = "By question key: a count, true or false, one of the choices, or text."
 
 
-class PollQuestionInputSerializer(Strict):
+class PollQuestionInputSerializer(StrictSerializer):
     label = serializers.CharField(max_length=rules.LONGEST_LABEL)  # type: ignore[assignment]
     type = serializers.ChoiceField(TYPES)
     choices = serializers.ListField(
@@ -61,7 +61,7 @@ def _flat(problems: Any) -> list[str]:
     return [str(each) for each in problems]
 
 
-class PollInputSerializer(Strict):
+class PollInputSerializer(StrictSerializer):
     kind = serializers.ChoiceField(KINDS)
     bed_types = serializers.ListField(
         child=serializers.ChoiceField(list(BEDS)),
@@ -97,7 +97,7 @@ class PollInputSerializer(Strict):
         return attrs
 
 
-class PollAnswerInputSerializer(Strict):
+class PollAnswerInputSerializer(StrictSerializer):
     values = serializers.DictField(allow_empty=False, help_text=_VALUES)
     comment = CommentField(required=False, allow_blank=True)
     observed_at = observed_at_field()
@@ -185,7 +185,7 @@ def facility_poll_json(row: PolledHospital, now: datetime) -> dict[str, Any]:
     return _asking(row.poll, row.facility.zone, now) | {"answer": _standing(row)}
 
 
-def poll_json(poll: Poll, coverage: Coverage, now: datetime) -> dict[str, Any]:
+def poll_json(poll: Poll, coverage: PollCoverage, now: datetime) -> dict[str, Any]:
     return _asking(poll, poll.region.zone, now) | coverage._asdict()
 
 
@@ -202,7 +202,7 @@ def results_json(
             {
                 **{name: getattr(row.facility, name) for name in ("code", "name", "phone")},
                 **{name: getattr(row, name) for name in ("alerted", "chases", "late")},
-                "chased_at": local(row.chased_at, row.facility),
+                "chased_at": local_time(row.chased_at, row.facility),
                 "answer": _standing(row),
                 "turning_away": states.get(row.facility_id),
             }

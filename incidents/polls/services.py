@@ -13,21 +13,21 @@ from django.utils import timezone
 from facilities import clock_skew, journal
 from facilities.access import Actor
 from facilities.db import locks
-from facilities.db.bulk_insert import insert
+from facilities.db.bulk_insert import bulk_insert
 from facilities.models import Facility, Region
-from facilities.plausibility import Doubt
-from facilities.queries import on_board
-from facilities.reporting import begin_report, observed, outranks
+from facilities.plausibility import PlausibilityWarning
+from facilities.queries import active_facilities_in
+from facilities.reporting import begin_report, observation_time, outranks
 from facilities.roles import Permission
-from facilities.wording import counted, near
+from facilities.wording import count_noun, format_short_time
 from incidents.polls import rules
 from incidents.polls.models import Poll, PollAnswer, PolledHospital
-from incidents.polls.notifications import alert, note
+from incidents.polls.notifications import log_poll_action, notify_hospitals
 from statewide.services import report_status
 
 
 @transaction.atomic
-def ask(
+def create_poll(
     *,
     actor: Actor,
     region: Region,
@@ -61,18 +61,18 @@ def ask(
         asked_at=now,
         due_at=due_at,
     )
-    alerted = {each.pk for each in alert(poll, chosen, now)}
-    insert([PolledHospital(poll=poll, facility=f, alerted=f.pk in alerted) for f in chosen])
+    alerted = {each.pk for each in notify_hospitals(poll, chosen, now)}
+    bulk_insert([PolledHospital(poll=poll, facility=f, alerted=f.pk in alerted) for f in chosen])
     # So that it appears on open pages, which at a hospital whose row is stuck learn of it later.
     # The locks come last, since writing a state's messages takes longer than a save waits.
     journal.restamp(locks.lock_unless_stuck(ids))
-    summary = f"Asked {counted(len(chosen), 'hospital')}: {poll.title}"
-    note(actor, poll, region, "poll.asked", summary, {}, now)
+    summary = f"Asked {count_noun(len(chosen), 'hospital')}: {poll.title}"
+    log_poll_action(actor, poll, region, "poll.asked", summary, {}, now)
     return poll
 
 
 @transaction.atomic
-def answer(
+def answer_poll(
     *,
     actor: Actor,
     poll: Poll,
@@ -87,14 +87,14 @@ def answer(
     with _refusing():
         given = rules.read_answer(row.poll.questions, values)
     before = row.answer
-    at = observed(observed_at, now, before.observed_at if before else None)
+    at = observation_time(observed_at, now, before.observed_at if before else None)
     stored = _store(actor, row, given, comment, at, now)
     _update_status(actor, stored, given, observed_at)
     return stored
 
 
 @transaction.atomic
-def amend(
+def amend_answer(
     *,
     actor: Actor,
     poll: Poll,
@@ -111,7 +111,7 @@ def amend(
     row = _open_row(actor, poll, facility, now)
     with _refusing():
         given = rules.read_answer(row.poll.questions, changes)
-    before, at = row.answer, observed(observed_at, now)
+    before, at = row.answer, observation_time(observed_at, now)
     kept = {k: v for k, v in before.values.items() if k not in changes} if before else {}
     if before:
         comment = before.comment if comment is None else comment
@@ -120,7 +120,7 @@ def amend(
         # An answer has one age, which is that of its oldest figure.
         if not any(each.key in kept for each in row.poll.questions if each.type != "text"):
             at = before.observed_at if outranks(before.observed_at, at, now) else at
-        elif clock_skew.from_the_future(before.observed_at, now):
+        elif clock_skew.is_future_dated(before.observed_at, now):
             at = min(at, row.poll.asked_at)
         else:
             at = before.observed_at
@@ -130,11 +130,11 @@ def amend(
 
 
 @transaction.atomic
-def close(*, actor: Actor, poll: Poll, now: datetime) -> Poll:
+def close_poll(*, actor: Actor, poll: Poll, now: datetime) -> Poll:
     """Take no more answers, and chase nobody."""
     actor.require(Permission.POLL, poll.region)
     locked = locks.lock_unless_stuck(poll.hospitals.values_list("facility", flat=True))
-    poll = hold(poll)
+    poll = lock_poll(poll)
     if not poll.is_open(now):
         raise ValidationError("This poll is already closed.")
     # An answer that got the lock first may have read its clock later.
@@ -143,17 +143,19 @@ def close(*, actor: Actor, poll: Poll, now: datetime) -> Poll:
     poll.closed_at = now
     poll.save(update_fields=["closed_at"])
     journal.restamp(locked)
-    note(actor, poll, poll.region, "poll.closed", f"Closed “{poll.title}”", {}, now)
+    log_poll_action(actor, poll, poll.region, "poll.closed", f"Closed “{poll.title}”", {}, now)
     return poll
 
 
-def hold(poll: Poll) -> Poll:
+def lock_poll(poll: Poll) -> Poll:
     """Make those who close or chase it take turns. Hospitals' locks, if any, are taken first."""
     return Poll.objects.select_for_update(no_key=True).get(pk=poll.pk)
 
 
-def doubts_about(poll: Poll, facility: Facility, values: Mapping[str, object]) -> list[Doubt]:
-    doubted = rules.unlikely(values, facility.licensed_beds)
+def plausibility_warnings(
+    poll: Poll, facility: Facility, values: Mapping[str, object]
+) -> list[PlausibilityWarning]:
+    doubted = rules.implausible_counts(values, facility.licensed_beds)
     return [
         {
             "field": each.key,
@@ -166,7 +168,7 @@ def doubts_about(poll: Poll, facility: Facility, values: Mapping[str, object]) -
     ]
 
 
-_NOT_NEWEST: Doubt = {
+_NOT_NEWEST: PlausibilityWarning = {
     "field": "observed_at",
     "code": "not_newest",
     "message": "A later answer stands, so this one is kept only as history.",
@@ -181,7 +183,7 @@ def _open_row(actor: Actor, poll: Poll, facility: Facility, now: datetime) -> Po
     if row is None:
         raise ValidationError(f"{facility} was not asked this poll.")
     if not row.poll.is_open(now):
-        closed = near(row.poll.closes_at, now, facility.zone)
+        closed = format_short_time(row.poll.closes_at, now, facility.zone)
         raise ValidationError(f"This poll closed at {closed}, so the answer was not saved.")
     row.facility = facility
     return row
@@ -206,7 +208,10 @@ def _store(
         comment=" ".join(comment.split()),
         late=now > poll.due_at,
         on_behalf=actor.person is not None and not actor.works_at(facility),
-        warnings=[*doubts_about(poll, facility, values), *([_NOT_NEWEST] if overtaken else [])],
+        warnings=[
+            *plausibility_warnings(poll, facility, values),
+            *([_NOT_NEWEST] if overtaken else []),
+        ],
         observed_at=at,
         reported_at=now,
         reported_by=actor.person,
@@ -217,7 +222,7 @@ def _store(
     asked = [each for each in poll.questions if each.key in values]
     said = "; ".join(f"{each.label} {each.worded(values[each.key])}" for each in asked)
     summary = f"{'Changed the answer to' if before else 'Answered'} “{poll.title}”: {said}"
-    note(actor, poll, facility, "poll.answered", summary, {"id": stored.pk}, now)
+    log_poll_action(actor, poll, facility, "poll.answered", summary, {"id": stored.pk}, now)
     return stored
 
 
@@ -246,7 +251,7 @@ def _chosen(
         if below is None:
             raise ValidationError({"sub_region": f"There is no such region in {region}."})
         region = below
-    active = dict(on_board(actor, region).values_list("code", "pk"))
+    active = dict(active_facilities_in(actor, region).values_list("code", "pk"))
     if codes is None:
         if not active:
             raise ValidationError(f"{region} has no active hospital to ask.")

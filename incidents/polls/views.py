@@ -9,18 +9,18 @@ from django.views.decorators.http import require_POST, require_safe
 
 from facilities.access import Actor, actor_of
 from facilities.models import Facility, Region
-from facilities.queries import members
+from facilities.queries import facilities_in
 from facilities.roles import Permission
 from facilities.search import search_facilities
-from facilities.web.etags import version_of
-from facilities.web.forms.base import Form, Saved, save, save_button
-from facilities.web.forms.session_drafts import typed
-from facilities.web.pages import form_page, live_page, page_of, search_of
-from facilities.wording import counted
+from facilities.web.etags import facilities_version
+from facilities.web.forms.base import Form, SaveResult, save, save_button
+from facilities.web.forms.session_drafts import posted_or_draft
+from facilities.web.pages import form_page, live_page, paginate, search_text
+from facilities.wording import count_noun
 from incidents.polls import queries, reminders, rules, services
 from incidents.polls.forms import AnswerForm, AskForm
 from incidents.polls.models import Poll
-from surgeplan.models import marked
+from surgeplan.models import with_drill_mark
 
 PAGE = 100
 LISTED = 20
@@ -34,7 +34,7 @@ def region_polls(request: HttpRequest, slug: str) -> HttpResponseBase:
     def read() -> dict[str, Any]:
         polls = queries.polls_in(actor, region)
         running = list(polls.filter(queries.still_open(now)).order_by("drill", "-id"))
-        page = page_of(request, polls.exclude(queries.still_open(now)), LISTED)
+        page = paginate(request, polls.exclude(queries.still_open(now)), LISTED)
         covered = queries.coverages(actor, region, [*running, *page])
         return {
             "place": region,
@@ -48,7 +48,7 @@ def region_polls(request: HttpRequest, slug: str) -> HttpResponseBase:
         request,
         page="incidents/polls/list.html",
         part="incidents/polls/_region.html",
-        version=version_of(members(actor, region), actor, request.GET.get("page")),
+        version=facilities_version(facilities_in(actor, region), actor, request.GET.get("page")),
         now=now,
         read=read,
     )
@@ -60,11 +60,11 @@ def hospital_polls(request: HttpRequest, code: str) -> HttpResponseBase:
     facility = actor.facility(code, Permission.VIEW_HISTORY)
 
     def read() -> dict[str, Any]:
-        rows, is_open = queries.put_to(actor, facility), queries.still_open(now, "poll__")
+        rows, is_open = queries.polls_asked_of(actor, facility), queries.still_open(now, "poll__")
         return {
             "place": facility,
             "running": rows.filter(is_open).order_by("poll__drill", "-id"),
-            "page": page_of(request, rows.exclude(is_open), LISTED),
+            "page": paginate(request, rows.exclude(is_open), LISTED),
             "filters": True,
         }
 
@@ -72,7 +72,9 @@ def hospital_polls(request: HttpRequest, code: str) -> HttpResponseBase:
         request,
         page="incidents/polls/list.html",
         part="incidents/polls/_hospital.html",
-        version=version_of(Facility.objects.filter(pk=facility.pk), actor, request.GET.get("page")),
+        version=facilities_version(
+            Facility.objects.filter(pk=facility.pk), actor, request.GET.get("page")
+        ),
         now=now,
         read=read,
     )
@@ -81,19 +83,19 @@ def hospital_polls(request: HttpRequest, code: str) -> HttpResponseBase:
 def ask(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
     region = actor.region(slug, Permission.POLL)
-    form = AskForm(typed(request), actor=actor, region=region)
+    form = AskForm(posted_or_draft(request), actor=actor, region=region)
     if (like := request.GET.get("like", "")).isdecimal():
         earlier = queries.poll_in(actor, region, int(like[:18]))
-        rows = queries.polled(actor, region, earlier).filter(facility__active=True)
+        rows = queries.polled_hospitals(actor, region, earlier).filter(facility__active=True)
         form.open_like(earlier, list(rows.values_list("facility__code", flat=True)))
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         now = timezone.now()
-        poll = services.ask(actor=actor, region=region, now=now, **form.asking_for(now))
-        said = f"Asked {counted(poll.hospitals.count(), 'hospital')}."
+        poll = services.create_poll(actor=actor, region=region, now=now, **form.asking_for(now))
+        said = f"Asked {count_noun(poll.hospitals.count(), 'hospital')}."
         if untold := poll.hospitals.filter(alerted=False).count():
             said += f" Call the {untold:,} with nobody to alert."
-        return Saved(poll.get_absolute_url(), marked(said, poll.drill))
+        return SaveResult(poll.get_absolute_url(), with_drill_mark(said, poll.drill))
 
     context = {"place": region, "form": form}
     return save(request, form, act=act) or render(request, "incidents/polls/ask.html", context)
@@ -104,16 +106,16 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
     actor, now = actor_of(request), timezone.now()
     region = actor.region(slug, Permission.VIEW_HISTORY)
     poll = queries.poll_in(actor, region, pk)
-    search = search_of(request)
+    search = search_text(request)
 
     def read() -> dict[str, Any]:
-        rows = queries.polled(actor, region, poll)
+        rows = queries.polled_hospitals(actor, region, poll)
         asked = Facility.objects.filter(pk__in=rows.values("facility"))
         found = rows.filter(facility__in=search_facilities(asked, search)) if search else rows
         silent_first = Case(When(answer=None, then=0), default=1)
-        page = page_of(request, found.order_by(silent_first, "facility__name", "id"), PAGE)
-        chases = rules.chase_times(poll.asked_at, poll.due_at)
-        away = queries.turning_away(poll, rows, now)
+        page = paginate(request, found.order_by(silent_first, "facility__name", "id"), PAGE)
+        chases = rules.reminder_times(poll.asked_at, poll.due_at)
+        away = queries.unavailable_since_answering(poll, rows, now)
         is_whole = poll.region.path.startswith(region.path)
         return {
             "place": region,
@@ -139,7 +141,7 @@ def results(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
         request,
         page="incidents/polls/results.html",
         part="incidents/polls/_results.html",
-        version=version_of(members(actor, region), actor, *state),
+        version=facilities_version(facilities_in(actor, region), actor, *state),
         now=now,
         read=read,
     )
@@ -151,9 +153,11 @@ def chase(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     _, poll = _to_run(actor, slug, pk)
     page = reverse("poll", args=[slug, pk])
 
-    def act() -> Saved:
-        reached = reminders.chase_now(actor=actor, poll=poll, now=timezone.now())
-        return Saved(page, marked(f"Chased {counted(len(reached), 'hospital')}.", poll.drill))
+    def act() -> SaveResult:
+        reached = reminders.remind_now(actor=actor, poll=poll, now=timezone.now())
+        return SaveResult(
+            page, with_drill_mark(f"Chased {count_noun(len(reached), 'hospital')}.", poll.drill)
+        )
 
     return save_button(request, act=act, back_to=page)
 
@@ -163,16 +167,18 @@ def close(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     region, poll = _to_run(actor, slug, pk)
     if request.method == "GET" and not poll.is_open(timezone.now()):
         return redirect("poll", slug, pk)
-    form = Form(typed(request))
+    form = Form(posted_or_draft(request))
 
-    def act() -> Saved:
-        services.close(actor=actor, poll=poll, now=timezone.now())
-        return Saved(reverse("poll", args=[slug, pk]), marked("The poll is closed.", poll.drill))
+    def act() -> SaveResult:
+        services.close_poll(actor=actor, poll=poll, now=timezone.now())
+        return SaveResult(
+            reverse("poll", args=[slug, pk]), with_drill_mark("The poll is closed.", poll.drill)
+        )
 
     return save(request, form, act=act) or form_page(
         request,
         form,
-        title=marked(f"Close “{poll.title}”", poll.drill),
+        title=with_drill_mark(f"Close “{poll.title}”", poll.drill),
         intro="It will take no more answers, and nobody will be chased. It cannot be reopened.",
         button="Close the poll",
         place=region,
@@ -182,13 +188,13 @@ def close(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
 def answer(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
-    polled = get_object_or_404(queries.put_to(actor, facility), poll=pk)
+    polled = get_object_or_404(queries.polls_asked_of(actor, facility), poll=pk)
     poll, on_behalf = polled.poll, not actor.works_at(facility)
-    form = AnswerForm(typed(request), polled=polled)
+    form = AnswerForm(posted_or_draft(request), polled=polled)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         changes, typed_at = form.changed_values(), form.typed_at(now)
-        stored = services.amend(
+        stored = services.amend_answer(
             actor=actor,
             poll=poll,
             facility=facility,
@@ -208,7 +214,7 @@ def answer(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         if on_behalf:
             seen_from = poll.region if actor.may(Permission.POLL, poll.region) else facility.region
             then = reverse("poll", args=[seen_from.slug, pk])
-        return Saved(then, marked(said, poll.drill))
+        return SaveResult(then, with_drill_mark(said, poll.drill))
 
     context = {
         "place": facility,

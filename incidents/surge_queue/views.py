@@ -12,18 +12,18 @@ from django.views.decorators.http import require_safe
 from facilities.access import actor_of
 from facilities.db import locks
 from facilities.models import Facility
-from facilities.queries import members, on_board
+from facilities.queries import active_facilities_in, facilities_in
 from facilities.roles import Permission
-from facilities.web.etags import version_of
-from facilities.web.forms.base import Form, Saved, save
+from facilities.web.etags import facilities_version
+from facilities.web.forms.base import Form, SaveResult, save
 from facilities.web.forms.choices import ManyChoicesField
 from facilities.web.forms.conflicts import Conflict
 from facilities.web.forms.fields import CommentField
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import form_page, live_page
-from facilities.wording import counted
+from facilities.wording import count_noun
 from surgeplan.forms import level_field
-from surgeplan.models import Activation, LevelRequest, ResourceRequest, marked
+from surgeplan.models import Activation, LevelRequest, ResourceRequest, with_drill_mark
 from surgeplan.rules.levels import LEVELS, name_of
 from surgeplan.services.activations import change_levels
 
@@ -72,14 +72,14 @@ class ManyLevelsForm(Form):
 
 
 def _named(facility: Facility, drill: bool) -> str:
-    return marked(f"{facility.name} ({facility.code})", drill)
+    return with_drill_mark(f"{facility.name} ({facility.code})", drill)
 
 
 @require_safe
 def queue(request: HttpRequest, slug: str) -> HttpResponseBase:
     actor = actor_of(request)
     region = actor.region(slug, Permission.VIEW_HISTORY)
-    facilities = members(actor, region)
+    facilities = facilities_in(actor, region)
 
     def read() -> dict[str, Any]:
         running = Activation.objects.filter(facility__in=facilities, ended_at=None)
@@ -99,7 +99,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponseBase:
         request,
         page="incidents/surge_queue/queue.html",
         part="incidents/surge_queue/_queue.html",
-        version=version_of(facilities, actor),
+        version=facilities_version(facilities, actor),
         now=timezone.now(),
         read=read,
     )
@@ -108,21 +108,25 @@ def queue(request: HttpRequest, slug: str) -> HttpResponseBase:
 def activate_many(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
     region = actor.region(slug, Permission.ACTIVATE_REGION)
-    form = ManyLevelsForm(typed(request), facilities=list(on_board(actor, region)))
+    form = ManyLevelsForm(
+        posted_or_draft(request), facilities=list(active_facilities_in(actor, region))
+    )
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         given = {name: form.cleaned_data[name] for name in ("level", "reason", "drill")}
         held = locks.lock_unless_stuck(facility.pk for facility in form.chosen())
         free = [facility for facility in form.chosen() if facility.pk in held]
         stuck = [facility.name for facility in form.chosen() if facility.pk not in held]
         changes = change_levels(actor=actor, facilities=free, now=timezone.now(), **given)
         did = f"Set {name_of(given['level'])} at" if given["level"] else "Stood down"
-        said = marked(f"{did} {counted(len(changes), 'hospital')}.", given["drill"])
+        said = with_drill_mark(f"{did} {count_noun(len(changes), 'hospital')}.", given["drill"])
         if stuck:
             said += f" Not changed: {', '.join(stuck)}. The database is busy there, so try again."
         elif not changes:
-            said = marked("Nothing was changed: every hospital was there already.", given["drill"])
-        return Saved(reverse("surge_queue", args=[slug]), said)
+            said = with_drill_mark(
+                "Nothing was changed: every hospital was there already.", given["drill"]
+            )
+        return SaveResult(reverse("surge_queue", args=[slug]), said)
 
     return save(request, form, act=act) or form_page(
         request,

@@ -11,16 +11,16 @@ from rest_framework.response import Response
 
 from facilities.access import Actor, person_of
 from facilities.models import Region
-from facilities.queries import on_board
+from facilities.queries import active_facilities_in
 from facilities.roles import Permission
 from facilities.web.api.views import ApiView
-from facilities.web.etags import unless_unchanged
+from facilities.web.etags import conditional_response
 from hospital.api import FacilityStatusSerializer
 from hospital.snapshots.content import API, Snapshot
 from hospital.snapshots.queries import first_change, load_texts, read_snapshots, text_ref
 from regional.board.etags import board_version
 from regional.board.ordering import worst_first
-from regional.board.totals import Summary, summarize
+from regional.board.totals import BoardSummary, summarize
 from surge.api.serializers import ColorCountsSerializer, TotalsSerializer, total_json
 
 
@@ -60,7 +60,7 @@ class RegionStatusSerializer(serializers.Serializer[Any]):
     facilities = FacilityStatusSerializer(many=True)
 
 
-def summary_json(summary: Summary) -> dict[str, object]:
+def summary_json(summary: BoardSummary) -> dict[str, object]:
     totals = summary.totals
     return {
         "facilities": summary.facilities,
@@ -89,7 +89,9 @@ def _encoded_statuses(
     """
     anonymous, named = API.columns
     usual = named if actor.may(Permission.VIEW_HISTORY, region) else anonymous
-    found = worst_first(read_snapshots(on_board(actor, region), API, now, preload=usual))
+    found = worst_first(
+        read_snapshots(active_facilities_in(actor, region), API, now, preload=usual)
+    )
     own: set[int] = set()
     if usual == anonymous:
         own = set(actor.facilities(Permission.VIEW_HISTORY).values_list("pk", flat=True))
@@ -117,4 +119,4 @@ class RegionStatus(ApiView):
             return Response(body), first_change(found, now)
 
         version = board_version(person_of(request), slug)
-        return unless_unchanged(request, version=version, now=now, build=build)
+        return conditional_response(request, version=version, now=now, build=build)

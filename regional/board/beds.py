@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bscet.rules.units import ADULT_ICU, BED_TYPES, MEDSURG, TIERS
-from hospital.board_entry import Part, on_offer
+from hospital.board_entry import BedShare, beds_on_offer
 from hospital.ems import CLOSED
 from hospital.status import HospitalStatus
 from regional.board.totals import BedTotal, bed_total
@@ -15,8 +15,8 @@ class PlanShare(NamedTuple):
 
     closed: bool  # to ambulances, which leaves it out of the totals
     types: list[str]  # of the beds in its plan
-    free: dict[str, Part]  # by bed type
-    holds: Part | None
+    free: dict[str, BedShare]  # by bed type
+    holds: BedShare | None
     reserve: list[int]  # by tier
     in_part: bool  # whether only some of its units are counted
 
@@ -53,8 +53,8 @@ def bed_line(status: HospitalStatus) -> BedLine:
         plan = PlanShare(
             closed=status.ems.state == CLOSED,
             types=list(offer.types),
-            free={kind: part for kind in BED_TYPES if (part := on_offer(status, kind))},
-            holds=None if offer.holds is None else Part(offer.holds, offer.holds_whole),
+            free={kind: part for kind in BED_TYPES if (part := beds_on_offer(status, kind))},
+            holds=None if offer.holds is None else BedShare(offer.holds, offer.holds_whole),
             reserve=[offer.reserve[tier] for tier in TIERS],
             in_part=0 < offer.counted < offer.units,
         )

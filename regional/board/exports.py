@@ -7,11 +7,11 @@ from typing import Any
 from rest_framework import serializers
 
 from facilities.models import Region
-from facilities.queries import on_board
-from facilities.web.download_filters import Asked
-from facilities.wording import counted, day_and_clock
+from facilities.queries import active_facilities_in
+from facilities.web.download_filters import DownloadRequest
+from facilities.wording import count_noun, format_datetime
 from hospital.filters import FILTERS
-from hospital.free_beds import free_of
+from hospital.free_beds import free_beds_of
 from hospital.instruments import ed_impact, statewide, worksheet
 from hospital.instruments.board_cells import (
     NOT_REPORTED,
@@ -24,9 +24,9 @@ from hospital.instruments.registry import INSTRUMENTS
 from hospital.notices import notices
 from hospital.prefill import TYPES
 from hospital.status import HospitalStatus, statuses
-from regional.board.filtering import select
+from regional.board.filtering import filter_statuses
 from regional.board.ordering import worst_first
-from sheets.writing import Cell, Column, Filled, Sheet
+from sheets.writing import Cell, ColoredCell, Column, Sheet
 from statewide.rules.terms import BEDS
 
 _BEDS = ("beds_adult_icu", "beds_medsurg")
@@ -63,16 +63,16 @@ def columns_for(region: Region) -> list[Column]:
     return list({column.header: column for column in (*COLUMNS, *declared)}.values())
 
 
-def board(asked: Asked) -> list[Sheet]:
+def board_sheets(asked: DownloadRequest) -> list[Sheet]:
     region, now = asked.place, asked.now
     assert isinstance(region, Region)
-    found = statuses(on_board(asked.actor, region), now)
-    shown = worst_first(select(found, search=asked.q, show=asked.show))
+    found = statuses(active_facilities_in(asked.actor, region), now)
+    shown = worst_first(filter_statuses(found, search=asked.q, show=asked.show))
     filters = [FILTERS[asked.show].label] if asked.show else []
     filters += [f"Search for “{asked.q}”"] if asked.q else []
-    extent = f"{len(shown):,} of {counted(len(found), 'hospital')}, the worst first"
+    extent = f"{len(shown):,} of {count_noun(len(found), 'hospital')}, the worst first"
     about = [
-        f"{region} board, as of {day_and_clock(now, region.zone)}",
+        f"{region} board, as of {format_datetime(now, region.zone)}",
         f"{'. '.join([extent, *filters])}. “Was” marks a stale figure. Ages are as of that time.",
     ]
     columns = columns_for(region)
@@ -93,7 +93,7 @@ def row_of(
 def _unreadable_cells(status: HospitalStatus) -> dict[str, Cell]:
     declared = (each.export_columns(status.facility.region) for each in INSTRUMENTS)
     headers = ["overdue", "ambulances", *_BEDS, *(each[0].header for each in declared if each)]
-    return dict.fromkeys(headers, Filled(status.ems.label, "gray"))
+    return dict.fromkeys(headers, ColoredCell(status.ems.label, "gray"))
 
 
 def _cells(status: HospitalStatus, now: datetime) -> dict[str, Cell]:
@@ -102,7 +102,7 @@ def _cells(status: HospitalStatus, now: datetime) -> dict[str, Cell]:
     for instrument in INSTRUMENTS:
         cells |= instrument.export_cells(status, now)
     late = status.overdue_names
-    cells["overdue"] = Filled(f"Overdue: {late}", "gray") if late else "No"
+    cells["overdue"] = ColoredCell(f"Overdue: {late}", "gray") if late else "No"
     cells["ambulances"], cells["ambulances_detail"] = _ambulances(status)
     cells |= age_cells("ambulances", status.ems.observed_at, now, zone)
     cells["status"] = "; ".join(
@@ -123,8 +123,8 @@ def _ambulances(status: HospitalStatus) -> tuple[Cell, Cell]:
     detail = [", ".join(ems.services), ems.reason]
     if ems.until:
         since = "Unconfirmed since" if ems.expired else "Until"
-        detail.append(f"{since} {day_and_clock(ems.until, status.facility.zone)}")
-    expired = Filled(f"{ems.label}, expired", "gray")
+        detail.append(f"{since} {format_datetime(ems.until, status.facility.zone)}")
+    expired = ColoredCell(f"{ems.label}, expired", "gray")
     word = expired if ems.expired else toned_unless_stale(ems.label, ems.tone, ems.unconfirmed)
     return word, "; ".join(filter(None, detail))
 
@@ -133,33 +133,35 @@ def _exceptions(status: HospitalStatus) -> Iterator[str]:
     if level := status.surge.active:
         yield f"Surge {level.name}"
     for words, _, moment, _ in notices(status):
-        yield f"{words} {day_and_clock(moment, status.facility.zone)}" if moment else words
+        yield f"{words} {format_datetime(moment, status.facility.zone)}" if moment else words
 
 
 def _beds(status: HospitalStatus, key: str) -> tuple[Cell, datetime | None]:
-    free = free_of(status, key)
+    free = free_beds_of(status, key)
     if free is None or free.figure.beds is None:
         counts = status.offer.types.get(TYPES[key]) if status.offer else None
-        return Filled("Census stale", "gray") if counts and counts.stale else NOT_REPORTED, None
+        return ColoredCell(
+            "Census stale", "gray"
+        ) if counts and counts.stale else NOT_REPORTED, None
     figure = free.figure
     if free.disputed:
-        return Filled("Disputed", "gray"), figure.observed_at
+        return ColoredCell("Disputed", "gray"), figure.observed_at
     return was(figure.beds) if figure.stale else figure.beds, figure.observed_at
 
 
 def _source(status: HospitalStatus, key: str) -> Cell:
-    free = free_of(status, key)
+    free = free_beds_of(status, key)
     return free.figure.label.capitalize() if free else None
 
 
 def _left_out(status: HospitalStatus) -> Iterator[str]:
     for key in _BEDS:
-        if (free := free_of(status, key)) is None:
+        if (free := free_beds_of(status, key)) is None:
             continue
         if free.disputed:
             yield f"{BEDS[key]}: its {free.dispute}"
         if free.figure.uncounted:
-            yield f"{BEDS[key]}: {counted(free.figure.uncounted, 'unit')} not counted"
+            yield f"{BEDS[key]}: {count_noun(free.figure.uncounted, 'unit')} not counted"
         if free.figure.holds_note:
             yield free.figure.holds_note.capitalize()
 

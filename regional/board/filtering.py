@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from django.db.models import QuerySet
 
 from facilities.models import Facility
-from facilities.search import matching, search_facilities
+from facilities.search import matching_ids, search_facilities
 from hospital.filters import FILTERS
 from hospital.snapshots.content import Listed, Snapshot, entry_of
 from hospital.status import HospitalStatus
 
 
-def select(statuses: Sequence[HospitalStatus], *, search: str, show: str) -> list[HospitalStatus]:
-    matches = matching((status.facility for status in statuses), search)
+def filter_statuses(
+    statuses: Sequence[HospitalStatus], *, search: str, show: str
+) -> list[HospitalStatus]:
+    matches = matching_ids((status.facility for status in statuses), search)
     return _filtered([status for status in statuses if status.facility.pk in matches], show)
 
 

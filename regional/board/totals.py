@@ -10,14 +10,14 @@ from django.db.models import QuerySet
 from edimpact.rules.scorecard import CATEGORIES
 from facilities.db.compiled_queries import compiled_query
 from facilities.models import Region
-from hospital.board_entry import UNCONFIRMED, Part
+from hospital.board_entry import UNCONFIRMED, BedShare
 from hospital.ems import STATES
 from hospital.instruments.registry import INSTRUMENTS
 from hospital.snapshots.content import OnBoard, entry_of
 from statewide.rules.terms import BEDS
-from surge.rules.scoring import read
+from surge.rules.scoring import read_component
 from surge.rules.tables import COMPONENTS, Color
-from surge.rules.totals import Total, Totals
+from surge.rules.totals import ComponentTotal, WorksheetTotals
 
 
 class BedTotal(NamedTuple):
@@ -26,19 +26,19 @@ class BedTotal(NamedTuple):
     in_part: int  # how many of those are not counted whole
 
 
-def bed_total(parts: Sequence[Part]) -> BedTotal:
+def bed_total(parts: Sequence[BedShare]) -> BedTotal:
     beds = sum(each.beds for each in parts) if parts else None
     return BedTotal(beds, len(parts), sum(not each.whole for each in parts))
 
 
 @dataclass(frozen=True)
-class Summary:
+class BoardSummary:
     facilities: int
     overdue: int
     never_reported: int
     diverting: int  # or closed, confirmed or not
     unusual: int  # those with a status that is not normal
-    totals: Totals  # of the worksheets that are not stale
+    totals: WorksheetTotals  # of the worksheets that are not stale
     ems: dict[str, int]  # by state. One that is expired, stale or never reported is unconfirmed.
     ed_impact: dict[str, int]  # by category, of the scores that are not stale
     beds: dict[str, BedTotal]  # by type, of the counts that are not stale
@@ -55,13 +55,13 @@ class Summary:
         return self.facilities - self.totals.reporting
 
 
-def summarize(statuses: Sequence[OnBoard]) -> Summary:
+def summarize(statuses: Sequence[OnBoard]) -> BoardSummary:
     sums: defaultdict[str, int] = defaultdict(int)
     for each in statuses:
         for name, number in entry_of(each).tallies.items():
             sums[name] += number
     tallies = _instrument_tallies(sums)
-    return Summary(
+    return BoardSummary(
         facilities=len(statuses),
         overdue=sums["overdue"],
         never_reported=sums["never_reported"],
@@ -77,7 +77,7 @@ def summarize(statuses: Sequence[OnBoard]) -> Summary:
     )
 
 
-def by_sub_region(region: Region, statuses: Sequence[OnBoard]) -> list[tuple[Region, Summary]]:
+def by_sub_region(region: Region, statuses: Sequence[OnBoard]) -> list[tuple[Region, BoardSummary]]:
     members = defaultdict(list)
     for each in statuses:
         child_id = entry_of(each).region_path.removeprefix(region.path).partition("/")[0]
@@ -99,15 +99,15 @@ def _instrument_tallies(sums: Mapping[str, int]) -> dict[str, Counter[str]]:
     return tallies
 
 
-def _worksheet_totals(sums: Mapping[str, int]) -> Totals:
+def _worksheet_totals(sums: Mapping[str, int]) -> WorksheetTotals:
     components = []
     for component in COMPONENTS:
         known = sums[f"{component.key}.facilities"]
         count = sums[f"{component.key}.count"] if known else None
         capacity = sums[f"{component.key}.capacity"] if known else None
-        components.append(Total(read(component, count, capacity), known))
+        components.append(ComponentTotal(read_component(component, count, capacity), known))
     colors = {color: sums[f"color.{color}"] for color in reversed(Color)}
-    return Totals(colors, sums["color.incomplete"], tuple(components))
+    return WorksheetTotals(colors, sums["color.incomplete"], tuple(components))
 
 
 def _beds(sums: Mapping[str, int], key: str) -> BedTotal:

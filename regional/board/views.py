@@ -17,12 +17,12 @@ from bscet.views.dashboard import live_dashboard
 from edimpact.queries import disasters_for, open_disasters
 from facilities.access import Actor, actor_of, person_of
 from facilities.models import Facility, Region
-from facilities.queries import home_region, on_board
+from facilities.queries import active_facilities_in, home_region
 from facilities.roles import Permission
-from facilities.web.etags import version_of
+from facilities.web.etags import facilities_version
 from facilities.web.fragments import Rows, render_part
 from facilities.web.live import delta_page
-from facilities.web.pages import page_of, search_of
+from facilities.web.pages import paginate, search_text
 from hospital.filters import FILTERS
 from hospital.rows import render_beds_row
 from hospital.snapshots.content import BOARD, DISPATCH, WALL, Snapshot
@@ -45,12 +45,12 @@ Content = Callable[[Region, QuerySet[Facility], datetime], dict[str, Any]]
 
 @require_safe
 def board(request: HttpRequest, slug: str) -> HttpResponseBase:
-    search, show = search_of(request), request.GET.get("show", "")
+    search, show = search_text(request), request.GET.get("show", "")
 
     def content(region: Region, facilities: QuerySet[Facility], now: datetime) -> dict[str, Any]:
         found = read_snapshots(facilities, BOARD, now)
         shown = worst_first(select_snapshots(found, facilities, search=search, show=show))
-        page = page_of(request, shown, ROWS)
+        page = paginate(request, shown, ROWS)
         with_city, with_region = BOARD.columns
         refs = [
             text_ref(each, with_city if each.entry.region_path == region.path else with_region)
@@ -72,12 +72,12 @@ def board(request: HttpRequest, slug: str) -> HttpResponseBase:
 @require_safe
 def dispatch(request: HttpRequest, slug: str) -> HttpResponseBase:
     """Show who is open, for what, and until when."""
-    search = search_of(request)
+    search = search_text(request)
 
     def content(region: Region, facilities: QuerySet[Facility], now: datetime) -> dict[str, Any]:
         found = read_snapshots(facilities, DISPATCH, now)
         shown = for_dispatch(select_snapshots(found, facilities, search=search, show=""))
-        page = page_of(request, shown, ROWS)
+        page = paginate(request, shown, ROWS)
         rows = lazy_rows([text_ref(each, *DISPATCH.columns) for each in page], DISPATCH)
         return _totals(found, now) | {"rows": rows, "page": page, "search": search, "filters": True}
 
@@ -91,7 +91,7 @@ def beds(request: HttpRequest, slug: str) -> HttpResponseBase:
     def content(region: Region, facilities: QuerySet[Facility], now: datetime) -> dict[str, Any]:
         lines = derive(facilities, "bed_line", bed_line, now).values()
         table = summarize_beds([each.value for each in lines])
-        page = page_of(request, [line.facility_id for line in table.rows], ROWS)
+        page = paginate(request, [line.facility_id for line in table.rows], ROWS)
 
         def row(status: HospitalStatus) -> str:
             return render_beds_row(status, table.types) if status.offer else ""
@@ -121,13 +121,13 @@ def display(request: HttpRequest, key: str) -> HttpResponseBase:
     place, actor = display_for(key).place, Actor.system()
     if isinstance(place, Facility):
         return live_dashboard(request, actor, place, wall=True)
-    facilities, now = on_board(actor, place), timezone.now()
+    facilities, now = active_facilities_in(actor, place), timezone.now()
 
     def read() -> dict[str, Any]:
         disasters = open_disasters(facilities)
         return {**_render(request, "wall", _tiles, now, place), "disasters": disasters}
 
-    version = version_of(facilities, actor, request.get_full_path())
+    version = facilities_version(facilities, actor, request.get_full_path())
     return delta_page(request, page="regional/wall.html", version=version, now=now, read=read)
 
 
@@ -184,7 +184,7 @@ def _render(
     context = {
         "now": now,
         "place": region,
-        **content(region, on_board(Actor.system(), region), now),
+        **content(region, active_facilities_in(Actor.system(), region), now),
     }
     part = render_part(request, f"regional/_{name}.html", context, context.pop("rows"))
     return {**context, "part": part}

@@ -19,24 +19,24 @@ from regional.models import Display
 @transaction.atomic
 def add_display(*, actor: Actor, place: Place, name: str, now: datetime) -> str:
     """Return the link, which cannot be shown again."""
-    actor.require(keeper_of(place), place)
+    actor.require(permission_to_manage(place), place)
     key = secrets.token_hex(20)
     display = Display(name=name, key_hash=digest(key), created_at=now, **at_place(place))
     display.clean_fields(exclude=["facility", "region", "revoked_at"])
     display.save()
-    journal.note(actor, place, "display.added", f"Made the display link “{name}”", {}, now)
+    journal.log(actor, place, "display.added", f"Made the display link “{name}”", {}, now)
     return settings.SURGEBOARD_URL + reverse("display", args=[key])
 
 
 @transaction.atomic
 def revoke_display(*, actor: Actor, display: Display, now: datetime) -> None:
-    actor.require(keeper_of(display.place), display.place)
+    actor.require(permission_to_manage(display.place), display.place)
     if Display.objects.filter(pk=display.pk, revoked_at=None).update(revoked_at=now):
         summary = f"Revoked the display link “{display}”"
-        journal.note(actor, display.place, "display.revoked", summary, {}, now)
+        journal.log(actor, display.place, "display.revoked", summary, {}, now)
 
 
-def keeper_of(place: Place) -> Permission:
+def permission_to_manage(place: Place) -> Permission:
     return Permission.PLAN_BEDS if isinstance(place, Facility) else Permission.MANAGE
 
 

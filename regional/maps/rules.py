@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 
-def middle(longitudes: Iterable[float]) -> float:
+def center_longitude(longitudes: Iterable[float]) -> float:
     """The middle of the narrowest band of longitude that holds them all."""
     ordered = sorted(longitudes)
     if not ordered:
         return 0
     gaps = pairwise([ordered[-1] - 360, *ordered])
     east, west = max(gaps, key=lambda gap: gap[1] - gap[0])
-    return beside((west + east + 360) / 2, 0)
+    return longitude_near((west + east + 360) / 2, 0)
 
 
-def beside(longitude: float, center: float) -> float:
+def longitude_near(longitude: float, center: float) -> float:
     """The same meridian, named within half a turn of `center`. Guam is -215 beside Kansas."""
     return longitude + 360 * round((center - longitude) / 360)

@@ -13,13 +13,15 @@ _ADDRESS = re.compile(
 _PLACEHOLDER = re.compile(r"\{([xyzr]|-y)\}")
 
 
-class Tiles(NamedTuple):
+class TileSource(NamedTuple):
     address: str
     origins: tuple[str, ...]  # those that the map's page may load pictures from
     attribution: str
 
 
-def tiles_at(address: str, attribution: str = "", *, secure: bool = False) -> Tiles | None:
+def parse_tile_source(
+    address: str, attribution: str = "", *, secure: bool = False
+) -> TileSource | None:
     """None for no address. A refusal does not repeat the address, which may hold a key."""
     address = address.strip()
     if not address:
@@ -35,4 +37,4 @@ def tiles_at(address: str, attribution: str = "", *, secure: bool = False) -> Ti
     if secure and found["scheme"] == "http":
         raise ValueError("must start with https://, as SURGEBOARD_URL does, or browsers block it")
     origins = {found["origin"].replace("{s}", letter) for letter in SUBDOMAINS}
-    return Tiles(address, tuple(sorted(origins)), attribution.strip())
+    return TileSource(address, tuple(sorted(origins)), attribution.strip())

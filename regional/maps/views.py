@@ -9,17 +9,17 @@ from django.views.decorators.http import require_safe
 
 from edimpact.queries import disasters_for
 from facilities.access import actor_of
-from facilities.phone_numbers import dial
-from facilities.queries import on_board
+from facilities.phone_numbers import dialable_number
+from facilities.queries import active_facilities_in
 from facilities.roles import Permission
-from facilities.web.etags import version_of
-from facilities.web.pages import live_page, page_of, search_of
+from facilities.web.etags import facilities_version
+from facilities.web.pages import live_page, paginate, search_text
 from hospital.filters import FILTERS
 from hospital.snapshots.content import MAP
 from hospital.snapshots.queries import first_change, read_snapshots
 from hospital.status import status_of, statuses
 from regional.board.filtering import select_snapshots
-from regional.maps import marks
+from regional.maps import markers
 
 UNPLACED = 25  # on one page of the list beside the map
 
@@ -34,14 +34,14 @@ def region_map(request: HttpRequest, slug: str) -> HttpResponseBase:
 def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
     actor, now = actor_of(request), timezone.now()
     region = actor.region(slug, Permission.VIEW_STATUS)
-    facilities, disasters = on_board(actor, region), disasters_for(actor, region)
-    search, show = search_of(request), request.GET.get("show", "")
+    facilities, disasters = active_facilities_in(actor, region), disasters_for(actor, region)
+    search, show = search_text(request), request.GET.get("show", "")
 
     def read() -> dict[str, Any]:
         found = read_snapshots(facilities, MAP, now, preload="map_marker")
-        shown = marks.in_order(select_snapshots(found, facilities, search=search, show=show))
-        page = page_of(
-            request, [s.facility_id for s in shown if marks.marker(s).latitude is None], UNPLACED
+        shown = markers.in_map_order(select_snapshots(found, facilities, search=search, show=show))
+        page = paginate(
+            request, [s.facility_id for s in shown if markers.marker(s).latitude is None], UNPLACED
         )
         listed = {s.facility.pk: s for s in statuses(facilities.filter(pk__in=list(page)), now)}
         return {
@@ -50,16 +50,18 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
             "changes_at": first_change(found, now),
             "hospitals": len(found),
             "matching": len(shown),
-            "chart": marks.chart(shown, found) | {"asked": [search, show]},
+            "chart": markers.map_data(shown, found) | {"asked": [search, show]},
             "page": page,
             "unplaced": [
-                (listed[pk], dial(listed[pk].facility.phone)) for pk in page if pk in listed
+                (listed[pk], dialable_number(listed[pk].facility.phone))
+                for pk in page
+                if pk in listed
             ],
             "filters": FILTERS,
             "search": search,
             "show": show,
-            "signs": marks.SIGNS,
-            "levels": marks.LEVELS,
+            "signs": markers.SIGNS,
+            "levels": markers.LEVELS,
             "tiles": settings.MAP_TILES,
         }
 
@@ -68,7 +70,7 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
         request,
         page="regional/maps/map.html",
         part="regional/maps/_map.html",
-        version=version_of(facilities, actor, request.get_full_path(), heading),
+        version=facilities_version(facilities, actor, request.get_full_path(), heading),
         now=now,
         read=read,
     )
@@ -77,5 +79,9 @@ def _map(request: HttpRequest, slug: str) -> HttpResponseBase:
 @require_safe
 def popup(request: HttpRequest, code: str) -> HttpResponse:
     facility, now = actor_of(request).facility(code, Permission.VIEW_STATUS), timezone.now()
-    context = {"status": status_of(facility, now), "dial": dial(facility.phone), "now": now}
+    context = {
+        "status": status_of(facility, now),
+        "dial": dialable_number(facility.phone),
+        "now": now,
+    }
     return render(request, "regional/maps/_popup.html", context)

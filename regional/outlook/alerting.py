@@ -11,8 +11,8 @@ from facilities.access import Actor
 from facilities.models import Facility
 from facilities.web.url_patterns import place_url
 from regional.models import Outlook
-from regional.outlook.rules.forecaster import Point, Prospect
-from regional.outlook.rules.marks import OCCUPANCIES, RANKS, to_announce
+from regional.outlook.rules.forecaster import ForecastPoint, SeriesForecast
+from regional.outlook.rules.marks import OCCUPANCIES, RANKS, color_to_announce
 from surge.rules.tables import Color
 
 CAVEAT = "This is a forecast from past worksheets, not a report. The board shows how things stand."
@@ -33,16 +33,16 @@ def announce_outlooks(outlooks: Sequence[Outlook], now: datetime) -> None:
         announce(actor=Actor.system(), events=news, now=now)
 
 
-def _event(facility: Facility, prospects: Sequence[Prospect], last_state: str) -> Event:
+def _event(facility: Facility, prospects: Sequence[SeriesForecast], last_state: str) -> Event:
     told = {key: Color(color) for key, color in (p.split(":") for p in last_state.split())}
-    points: dict[str, list[Point]] = defaultdict(list)
+    points: dict[str, list[ForecastPoint]] = defaultdict(list)
     for prospect in prospects:
         for point in prospect.points:
             points[point.component].append(point)
     # A component with no forecast stays as it was told, so silence never reads as a recovery.
     colors: dict[str, Color | None] = {key: told.get(key) for key in OCCUPANCIES}
     for key, ahead in points.items():
-        colors[key] = to_announce(key, [point.forecast for point in ahead], told.get(key))
+        colors[key] = color_to_announce(key, [point.forecast for point in ahead], told.get(key))
     peaks = [max(ahead, key=lambda point: point.forecast.percent) for ahead in points.values()]
     changes = [
         _change(key, colors[key], told.get(key)) for key in points if colors[key] != told.get(key)
@@ -65,10 +65,10 @@ def _change(component: str, color: Color | None, told: Color | None) -> str:
     return f"{label} is no longer likely to reach {'red' if color else 'orange'}"
 
 
-def _line(peak: Point) -> str:
+def _line(peak: ForecastPoint) -> str:
     (percent, low, high), (day, period) = peak.forecast, peak.collection
     mark = f", likely {peak.likely}" if peak.likely else ""
     return (
         f"{OCCUPANCIES[peak.component].label}: forecast to peak at {percent}% on "
-        f"{wording.day(day)} {period.upper()}{mark} (80% range {low:.0f} to {high:.0f}%)"
+        f"{wording.format_day(day)} {period.upper()}{mark} (80% range {low:.0f} to {high:.0f}%)"
     )

@@ -9,9 +9,9 @@ from rest_framework.response import Response
 from facilities.roles import Permission
 from facilities.web.api.views import ApiView
 from regional.outlook import queries
-from regional.outlook.rules.forecaster import State
+from regional.outlook.rules.accuracy import Record
+from regional.outlook.rules.forecaster import SeriesState
 from regional.outlook.rules.marks import OCCUPANCIES
-from regional.outlook.rules.record import Record
 from surge.api.serializers import COLORS
 from surge.models import PERIODS
 
@@ -32,7 +32,7 @@ class ForecastSerializer(serializers.Serializer[Any]):
 class OutlookSeriesSerializer(serializers.Serializer[Any]):
     component = serializers.ChoiceField(list(OCCUPANCIES))
     period = serializers.ChoiceField(PERIODS)
-    state = serializers.CharField(help_text=f"One of {', '.join(State)}.")
+    state = serializers.CharField(help_text=f"One of {', '.join(SeriesState)}.")
     reports = serializers.IntegerField(help_text="How many it has learned from.")
     last_date = serializers.DateField(allow_null=True)
     facilities = serializers.IntegerField(allow_null=True, help_text="In a region's last total.")
@@ -49,7 +49,7 @@ class BacktestSerializer(serializers.Serializer[Any]):
 
 class OutlookSerializer(serializers.Serializer[Any]):
     state = serializers.CharField(
-        help_text=f"One of {', '.join(queries.Standing)}. Only the first has forecasts."
+        help_text=f"One of {', '.join(queries.OutlookState)}. Only the first has forecasts."
     )
     reason = serializers.CharField(allow_null=True, help_text="Why there are none.")
     computed_at = serializers.DateTimeField(allow_null=True)
@@ -70,7 +70,7 @@ class RegionOutlookSerializer(OutlookSerializer):
     facilities_backtest = BacktestSerializer(many=True)
 
 
-def outlook_json(shown: queries.Shown, record: Record) -> dict[str, object]:
+def outlook_json(shown: queries.DisplayedOutlook, record: Record) -> dict[str, object]:
     return {
         "state": shown.standing,
         "reason": shown.reason,
@@ -124,7 +124,7 @@ class FacilityOutlook(ApiView):
         """A forecast of occupancy for the next three days, and its record. It is not a report."""
         facility = self.actor.facility(code, Permission.VIEW_HISTORY)
         shown = queries.outlook_of(self.actor, facility, timezone.now())
-        return Response(outlook_json(shown, queries.record_of(self.actor, facility)))
+        return Response(outlook_json(shown, queries.accuracy_of(self.actor, facility)))
 
 
 @extend_schema(tags=["Outlook"])
@@ -136,12 +136,15 @@ class RegionOutlook(ApiView):
         """A forecast of the region's total occupancy, and the mark of each hospital in it."""
         actor, now = self.actor, timezone.now()
         region = actor.region(slug, Permission.VIEW_HISTORY)
-        shown, marks = queries.outlook_of(actor, region, now), queries.marked(actor, region, now)
+        shown, marks = (
+            queries.outlook_of(actor, region, now),
+            queries.worst_marks(actor, region, now),
+        )
         return Response(
             {
-                **outlook_json(shown, queries.record_of(actor, region)),
+                **outlook_json(shown, queries.accuracy_of(actor, region)),
                 "updating": shown.updating,
                 "facilities": [{"code": code, "likely": color} for code, color in marks],
-                "facilities_backtest": record_json(queries.record_of_hospitals(actor, region)),
+                "facilities_backtest": record_json(queries.accuracy_of_hospitals(actor, region)),
             }
         )

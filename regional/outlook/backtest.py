@@ -5,24 +5,26 @@ from typing import NamedTuple
 
 from facilities.access import Actor
 from facilities.models import Facility, Region
-from facilities.queries import members
+from facilities.queries import facilities_in
 from facilities.roles import Permission
 from regional.outlook import history
 from regional.outlook.rules.forecaster import Forecaster, Occupancy
-from regional.outlook.rules.method import Check
+from regional.outlook.rules.method import ForecastCheck
 
 
 class Trial(NamedTuple):
     facility: Facility
     outcome: Occupancy
-    check: Check
+    check: ForecastCheck
 
 
 def trials(actor: Actor, region: Region) -> Iterator[Trial]:
     """It stores nothing, and holds one hospital's history at a time."""
     actor.require(Permission.VIEW_HISTORY, region)
-    for facility in members(actor, region).filter(current_worksheet__isnull=False).order_by("code"):
+    for facility in (
+        facilities_in(actor, region).filter(current_worksheet__isnull=False).order_by("code")
+    ):
         forecaster = Forecaster()
-        for occupancy in history.of_place(facility):
+        for occupancy in history.place_history(facility):
             for check in forecaster.take(occupancy):
                 yield Trial(facility, occupancy, check)

@@ -3,29 +3,38 @@
 from collections.abc import Sequence
 
 from facilities.schedule import Collection
-from facilities.web.charts import Chart, Series, collections_until, dates_of, in_periods_of, label
-from regional.outlook.rules.forecaster import Occupancy, Point
+from facilities.web.charts import (
+    Chart,
+    ChartSeries,
+    collection_label,
+    collections_until,
+    dates_of,
+    in_periods_of,
+)
+from regional.outlook.rules.forecaster import ForecastPoint, Occupancy
 from regional.outlook.rules.marks import OCCUPANCIES
 from surge.charts import OCCUPANCY as COLORS
-from surge.rules.scoring import Reading, read
+from surge.rules.scoring import Reading, read_component
 from surge.rules.tables import Component
 
 SPAN = 34  # collections: two weeks, and three days
 Reported = dict[Collection, dict[str, Reading]]
 
 
-def span_of(points: Sequence[Point]) -> list[Collection]:
+def span_of(points: Sequence[ForecastPoint]) -> list[Collection]:
     return collections_until(max(point.collection for point in points), SPAN)
 
 
 def readings(history: Sequence[Occupancy]) -> Reported:
     reported: Reported = {}
     for collection, key, patients, capacity, _ in history:
-        reported.setdefault(collection, {})[key] = read(OCCUPANCIES[key], patients, capacity)
+        reported.setdefault(collection, {})[key] = read_component(
+            OCCUPANCIES[key], patients, capacity
+        )
     return reported
 
 
-def outlook_charts(points: Sequence[Point], reported: Reported) -> list[Chart]:
+def outlook_charts(points: Sequence[ForecastPoint], reported: Reported) -> list[Chart]:
     return [
         _chart(component, span_of(points), ahead, reported)
         for key, component in OCCUPANCIES.items()
@@ -34,7 +43,10 @@ def outlook_charts(points: Sequence[Point], reported: Reported) -> list[Chart]:
 
 
 def _chart(
-    component: Component, span: list[Collection], points: Sequence[Point], reported: Reported
+    component: Component,
+    span: list[Collection],
+    points: Sequence[ForecastPoint],
+    reported: Reported,
 ) -> Chart:
     key, bands = component.key, component.bands
     ahead = {point.collection: point.forecast for point in points}
@@ -44,7 +56,7 @@ def _chart(
         if key in found and (percent := found[key].percent) is not None
     }
     dates, span = dates_of(span), in_periods_of(span, [*ahead, *past])
-    series: list[Series] = [
+    series: list[ChartSeries] = [
         {"label": "Reported", "values": [past.get(c) for c in span], "color": COLORS[key]},
         {
             "label": "Forecast and range",
@@ -64,7 +76,7 @@ def _chart(
         "title": component.label,
         "dates": dates,
         "kind": "line",
-        "labels": [label(collection) for collection in span],
+        "labels": [collection_label(collection) for collection in span],
         "series": series,
         "unit": "%",
         "limits": (low, high),

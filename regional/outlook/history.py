@@ -19,12 +19,12 @@ After = Mapping[int, Collection | None]
 _COUNTS = [name for each in OCCUPANCIES.values() for name in (each.count, each.capacity)]
 
 
-def of_place(place: Place, after: Collection | None = None) -> list[Occupancy]:
-    read = of_hospitals if isinstance(place, Facility) else of_regions
+def place_history(place: Place, after: Collection | None = None) -> list[Occupancy]:
+    read = hospital_histories if isinstance(place, Facility) else region_histories
     return [occupancy for _, occupancy in read({place.pk: after})]
 
 
-def of_hospitals(after: After) -> Iterator[tuple[int, Occupancy]]:
+def hospital_histories(after: After) -> Iterator[tuple[int, Occupancy]]:
     """Each hospital's in order, in one query."""
     rows = Worksheet.objects.filter(_later("facility", after), superseded=False).values_list(
         "facility", "date", "period", *_COUNTS
@@ -37,7 +37,7 @@ def of_hospitals(after: After) -> Iterator[tuple[int, Occupancy]]:
                 yield pk, Occupancy(collection, key, patients, capacity)
 
 
-def of_regions(after: After) -> Iterator[tuple[int, Occupancy]]:
+def region_histories(after: After) -> Iterator[tuple[int, Occupancy]]:
     rollups = Rollup.objects.filter(_later("region", after), reporting__gt=0)
     rows = rollups.order_by("region", "date", "period")
     for pk, day, period, totals in rows.values_list("region", "date", "period", "occupancy"):

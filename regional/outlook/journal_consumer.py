@@ -14,13 +14,15 @@ NO_COLLECTION = "9999-12-31:pm"  # something changed, but nothing that was learn
 _MARKED = ["due_at", "changed_from", "imported", "turn"]
 
 
-class Change(NamedTuple):
+class HistoryChange(NamedTuple):
     since: str
     imported: bool
 
 
-def follow_journal(*, now: datetime) -> None:
-    fault_isolation.follow("look_ahead.journal", CURSOR, lambda entries: _handle(entries, now))
+def consume_journal(*, now: datetime) -> None:
+    fault_isolation.consume_journal(
+        "look_ahead.journal", CURSOR, lambda entries: _handle(entries, now)
+    )
 
 
 def _handle(entries: Sequence[JournalEntry], now: datetime) -> None:
@@ -28,21 +30,21 @@ def _handle(entries: Sequence[JournalEntry], now: datetime) -> None:
     facilities = Facility.objects.select_related("region").in_bulk(
         {entry.facility_id for entry in entries if entry.facility_id}
     )
-    hospitals: dict[int, Change] = {}
-    regions: dict[int, Change] = {}
+    hospitals: dict[int, HistoryChange] = {}
+    regions: dict[int, HistoryChange] = {}
     for entry in entries:
         facility = facilities[entry.facility_id or 0]
         above = facility.region.lineage
         if entry.action.startswith("worksheet."):
             scheduled = entry.data["period"] in (AM, PM)
             since = f"{entry.data['date']}:{entry.data['period']}" if scheduled else NO_COLLECTION
-            change = Change(since, bool(entry.data.get("imported")))
+            change = HistoryChange(since, bool(entry.data.get("imported")))
             _add(hospitals, [facility.pk], change)
             _add(regions, above if scheduled else [], change)
         else:
-            _add(hospitals, [facility.pk], Change(NO_COLLECTION, imported=False))
+            _add(hospitals, [facility.pk], HistoryChange(NO_COLLECTION, imported=False))
             if {"region", "active"} & set(entry.data):
-                change = Change(str(facility.schedule.current(entry.at)), imported=False)
+                change = HistoryChange(str(facility.schedule.current(entry.at)), imported=False)
                 _add(regions, [*above, *_was_under(entry)], change)
     _mark("facility", hospitals, now)
     _mark("region", regions, now)
@@ -55,13 +57,15 @@ def _was_under(entry: JournalEntry) -> list[int]:
     return [pk for region in Region.objects.filter(slug=moved[0]) for pk in region.lineage]
 
 
-def _add(changes: dict[int, Change], ids: Sequence[int], change: Change) -> None:
+def _add(changes: dict[int, HistoryChange], ids: Sequence[int], change: HistoryChange) -> None:
     for pk in ids:
         known = changes.get(pk, change)
-        changes[pk] = Change(min(known.since, change.since), known.imported and change.imported)
+        changes[pk] = HistoryChange(
+            min(known.since, change.since), known.imported and change.imported
+        )
 
 
-def _mark(field: str, changes: dict[int, Change], now: datetime) -> None:
+def _mark(field: str, changes: dict[int, HistoryChange], now: datetime) -> None:
     """The follower's cursor is held, and every writer of outlooks takes it first."""
     stored = Outlook.objects.filter(**{f"{field}__in": changes}).values_list(field, *_MARKED)
     before = {pk: rest for pk, *rest in stored}

@@ -8,48 +8,48 @@ from django.db.models import BooleanField, Case, F, Q, QuerySet, Sum, When
 
 from facilities.access import Actor
 from facilities.models import Facility, Place, Region
-from facilities.queries import members
+from facilities.queries import facilities_in
 from facilities.roles import Permission
 from regional.models import Outlook, OutlookTally
-from regional.outlook.rules.forecaster import Point, Prospect, State
+from regional.outlook.rules.accuracy import AccuracyTally, Record
+from regional.outlook.rules.forecaster import ForecastPoint, SeriesForecast, SeriesState
 from regional.outlook.rules.marks import OCCUPANCIES, worst, worst_of
 from regional.outlook.rules.method import REPORTS_NEEDED, SILENT_DAYS
-from regional.outlook.rules.record import Record, Tally
 from surge.rules.tables import Color, Component
 
 GRACE = timedelta(minutes=15)  # for the worker to move every outlook on after a collection is due
 
 
-class Standing(StrEnum):
+class OutlookState(StrEnum):
     CURRENT = "current"
     OUTDATED = "outdated"
-    TOO_LITTLE = State.TOO_LITTLE.value
-    TOO_OLD = State.TOO_OLD.value
-    NO_BEDS = State.NO_BEDS.value
+    TOO_LITTLE = SeriesState.TOO_LITTLE.value
+    TOO_OLD = SeriesState.TOO_OLD.value
+    NO_BEDS = SeriesState.NO_BEDS.value
     INACTIVE = "inactive"
 
 
 REASONS = {
-    Standing.OUTDATED: "The forecast is out of date, and is being worked out again.",
-    Standing.TOO_LITTLE: (
+    OutlookState.OUTDATED: "The forecast is out of date, and is being worked out again.",
+    OutlookState.TOO_LITTLE: (
         f"Too little history for a forecast. It needs {REPORTS_NEEDED} AM or "
         f"{REPORTS_NEEDED} PM worksheets."
     ),
-    Standing.TOO_OLD: (
+    OutlookState.TOO_OLD: (
         f"The history is too old for a forecast. It needs a worksheet from the last {SILENT_DAYS} "
         "days."
     ),
-    Standing.NO_BEDS: "No beds were last reported, so there is no forecast.",
-    Standing.INACTIVE: "An inactive hospital has no forecast.",
+    OutlookState.NO_BEDS: "No beds were last reported, so there is no forecast.",
+    OutlookState.INACTIVE: "An inactive hospital has no forecast.",
 }
 
 
 @dataclass(frozen=True)
-class Shown:
+class DisplayedOutlook:
     place: Place
-    standing: Standing
+    standing: OutlookState
     computed_at: datetime | None = None
-    prospects: list[Prospect] = field(default_factory=list)
+    prospects: list[SeriesForecast] = field(default_factory=list)
     updating: bool = False  # a region's newest reports are not in it yet
 
     @property
@@ -57,7 +57,7 @@ class Shown:
         return REASONS.get(self.standing)
 
     @property
-    def points(self) -> list[Point]:
+    def points(self) -> list[ForecastPoint]:
         points = [point for prospect in self.prospects for point in prospect.points]
         return sorted(points, key=lambda point: point.collection)
 
@@ -66,63 +66,67 @@ class Shown:
         return worst(*(point.likely for point in self.points))
 
     @property
-    def peaks(self) -> list[tuple[Component, Point | None]]:
+    def peaks(self) -> list[tuple[Component, ForecastPoint | None]]:
         """The highest forecast of each component."""
         falling = sorted(self.points, key=lambda point: -point.forecast.percent)
         highest = {point.component: point for point in reversed(falling)}
         return [(component, highest.get(key)) for key, component in OCCUPANCIES.items()]
 
 
-def outlook_of(actor: Actor, place: Place, now: datetime) -> Shown:
+def outlook_of(actor: Actor, place: Place, now: datetime) -> DisplayedOutlook:
     actor.require(Permission.VIEW_HISTORY, place)
     if isinstance(place, Facility):
-        return shown(_with_outlooks(Facility.objects.filter(pk=place.pk), now).get())
+        return displayed_outlook(_with_outlooks(Facility.objects.filter(pk=place.pk), now).get())
     outlook = Outlook.objects.filter(region=place).defer("learned").first()
     if outlook is None or outlook.computed_at is None:
-        reported = members(actor, place).filter(current_worksheet__isnull=False).exists()
-        return Shown(place, Standing.OUTDATED if reported else Standing.TOO_LITTLE)
+        reported = facilities_in(actor, place).filter(current_worksheet__isnull=False).exists()
+        return DisplayedOutlook(
+            place, OutlookState.OUTDATED if reported else OutlookState.TOO_LITTLE
+        )
     # Without the second test, a region would claim too little history just after its import.
     if (outlook.due_at and outlook.due_at <= now - GRACE) or (
         outlook.changed_from and outlook.rank is None
     ):
-        return Shown(place, Standing.OUTDATED, outlook.computed_at)
+        return DisplayedOutlook(place, OutlookState.OUTDATED, outlook.computed_at)
     return _read(place, outlook)
 
 
-def hospitals(actor: Actor, region: Region, now: datetime) -> QuerySet[Facility]:
+def hospitals_by_outlook(actor: Actor, region: Region, now: datetime) -> QuerySet[Facility]:
     """A region's active hospitals, the worst outlook first. Pass each to `shown`."""
     actor.require(Permission.VIEW_HISTORY, region)
-    found = _with_outlooks(members(actor, region).filter(active=True), now)
+    found = _with_outlooks(facilities_in(actor, region).filter(active=True), now)
     return found.order_by(F("rank").desc(nulls_last=True), "name", "id")
 
 
-def marked(actor: Actor, region: Region, now: datetime) -> list[tuple[str, Color | None]]:
+def worst_marks(actor: Actor, region: Region, now: datetime) -> list[tuple[str, Color | None]]:
     """The code and the worst mark of each hospital that has a current forecast."""
-    ranked = hospitals(actor, region, now).values_list(F("code"), F("rank"))
+    ranked = hospitals_by_outlook(actor, region, now).values_list(F("code"), F("rank"))
     return [(code, worst_of(rank)) for code, rank in ranked if rank is not None]
 
 
-def shown(facility: Facility) -> Shown:
-    """For a facility that came from `hospitals`."""
+def displayed_outlook(facility: Facility) -> DisplayedOutlook:
+    """For a facility that came from `hospitals_by_outlook`."""
     is_current, worksheet = vars(facility)["is_current"], vars(facility)["worksheet"]
     if not facility.active:
-        return Shown(facility, Standing.INACTIVE)
+        return DisplayedOutlook(facility, OutlookState.INACTIVE)
     if worksheet is None:
-        return Shown(facility, Standing.TOO_LITTLE)
+        return DisplayedOutlook(facility, OutlookState.TOO_LITTLE)
     if not is_current:
         outlook = getattr(facility, "outlook", None)
-        return Shown(facility, Standing.OUTDATED, outlook.computed_at if outlook else None)
+        return DisplayedOutlook(
+            facility, OutlookState.OUTDATED, outlook.computed_at if outlook else None
+        )
     return _read(facility, facility.outlook)
 
 
-def record_of(actor: Actor, place: Place) -> Record:
+def accuracy_of(actor: Actor, place: Place) -> Record:
     actor.require(Permission.VIEW_HISTORY, place)
     if isinstance(place, Facility):
         return _added(Q(outlook__facility=place))
     return _added(Q(outlook__region=place))
 
 
-def record_of_hospitals(actor: Actor, region: Region) -> Record:
+def accuracy_of_hospitals(actor: Actor, region: Region) -> Record:
     """What `surgeboard backtest` prints for the region."""
     actor.require(Permission.VIEW_HISTORY, region)
     return _added(Q(outlook__facility__region__path__startswith=region.path))
@@ -136,7 +140,7 @@ def in_order(record: Record) -> Record:
 def _added(whose: Q) -> Record:
     lines = OutlookTally.objects.filter(whose).values_list("component", "days_ahead")
     sums = lines.annotate(Sum("checked"), Sum("errors"), Sum("last_value_errors"), Sum("held"))
-    return in_order({(key, days): Tally(*rest) for key, days, *rest in sums})
+    return in_order({(key, days): AccuracyTally(*rest) for key, days, *rest in sums})
 
 
 def _with_outlooks(facilities: QuerySet[Facility], now: datetime) -> QuerySet[Facility]:
@@ -156,12 +160,18 @@ def _with_outlooks(facilities: QuerySet[Facility], now: datetime) -> QuerySet[Fa
     )
 
 
-def _read(place: Place, outlook: Outlook) -> Shown:
-    prospects = [Prospect.load(each) for each in outlook.prospects]
+def _read(place: Place, outlook: Outlook) -> DisplayedOutlook:
+    prospects = [SeriesForecast.load(each) for each in outlook.prospects]
     states = {prospect.state for prospect in prospects}
-    if State.FORECAST in states:
-        standing = Standing.CURRENT
+    if SeriesState.FORECAST in states:
+        standing = OutlookState.CURRENT
     else:
-        reasons = (s for s in (State.TOO_OLD, State.TOO_LITTLE, State.NO_BEDS) if s in states)
-        standing = Standing(next(reasons, State.TOO_LITTLE))
-    return Shown(place, standing, outlook.computed_at, prospects, bool(outlook.changed_from))
+        reasons = (
+            s
+            for s in (SeriesState.TOO_OLD, SeriesState.TOO_LITTLE, SeriesState.NO_BEDS)
+            if s in states
+        )
+        standing = OutlookState(next(reasons, SeriesState.TOO_LITTLE))
+    return DisplayedOutlook(
+        place, standing, outlook.computed_at, prospects, bool(outlook.changed_from)
+    )

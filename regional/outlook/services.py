@@ -9,14 +9,14 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 
 from facilities import fault_isolation, journal
-from facilities.db.bulk_insert import insert
-from facilities.db.locks import alone_at
-from facilities.db.pacing import Pace
+from facilities.db.bulk_insert import bulk_insert
+from facilities.db.locks import try_advisory_lock
+from facilities.db.pacing import WritePacer
 from facilities.models import Facility, JournalCursor
 from regional.models import Outlook, OutlookTally, PendingRollup
 from regional.outlook import history
 from regional.outlook.alerting import announce_outlooks
-from regional.outlook.journal_consumer import CURSOR, follow_journal
+from regional.outlook.journal_consumer import CURSOR, consume_journal
 from regional.outlook.rules.forecaster import Forecaster, Occupancy, next_due
 from regional.outlook.rules.marks import OCCUPANCIES, severity, worst
 from regional.rollups.services import CURSOR as ROLLUP_CURSOR
@@ -50,16 +50,16 @@ class _Worked(NamedTuple):
 
 def refresh_outlooks(*, now: datetime, seconds: float = TURN_SECONDS) -> bool:
     """Work for about so many seconds, and return whether more is waiting."""
-    with alone_at("outlook") as alone:
+    with try_advisory_lock("outlook") as alone:
         if not alone:
             return True  # the run that has the lock may have read the journal before this change
-        pace, until = Pace(), time.monotonic() + seconds
+        pace, until = WritePacer(), time.monotonic() + seconds
         failed: list[Outlook] = []
         # Only once a turn, or in a rush it would go on with a few hospitals at a time.
-        follow_journal(now=now)
+        consume_journal(now=now)
         while True:
             if not (_refresh_hospitals(now, failed) or _refresh_regions(now, failed)):
-                fault_isolation.clear(_JOB, apart_from=failed)
+                fault_isolation.clear_faults(_JOB, apart_from=failed)
                 return False
             if time.monotonic() >= until:
                 return True
@@ -85,10 +85,10 @@ def _refresh_hospitals(now: datetime, failed: list[Outlook]) -> bool:
         by_id = found.in_bulk([outlook.pk for outlook in some])
         for outlook in by_id.values():
             outlook.worksheet_id = outlook.current
-        _store(_work_out([by_id[each.pk] for each in some], history.of_hospitals, now), now)
+        _store(_work_out([by_id[each.pk] for each in some], history.hospital_histories, now), now)
 
     due = _due(now, failed).filter(region=None).only("facility", "region")[:BATCH]
-    failed += fault_isolation.confine(_JOB, due, refresh, complete=False).failures
+    failed += fault_isolation.run_isolated(_JOB, due, refresh, complete=False).failures
     return bool(due)
 
 
@@ -107,14 +107,14 @@ def _refresh_regions(now: datetime, failed: list[Outlook]) -> bool:
         found = Outlook.objects.filter(pk__in=[outlook.pk for outlook in some])
         outlooks = list(found.select_related("region"))
         unsettled = {each.pk: each.changed_from for each in outlooks if each.pk in waiting}
-        worked = _work_out(outlooks, history.of_regions, now)
+        worked = _work_out(outlooks, history.region_histories, now)
         for outlook, _, _ in worked:
             if unsettled.get(outlook.pk):
                 outlook.due_at, outlook.changed_from = now, unsettled[outlook.pk]
         _store(worked, now)
 
     ready = Outlook.objects.filter(pk__in=ids).only("facility", "region")
-    failed += fault_isolation.confine(_JOB, ready, refresh, complete=False).failures
+    failed += fault_isolation.run_isolated(_JOB, ready, refresh, complete=False).failures
     return bool(ids)
 
 
@@ -155,7 +155,7 @@ def _store(worked: Sequence[_Worked], now: datetime) -> None:
     if not worked:
         return
     with transaction.atomic():
-        journal.take_turn(CURSOR)
+        journal.lock_cursor(CURSOR)
         stored = Outlook.objects.filter(pk__in=[each.outlook.pk for each in worked])
         turns = dict(stored.values_list("pk", "turn"))
         worked = [each for each in worked if each.outlook.turn == turns[each.outlook.pk]]
@@ -171,7 +171,7 @@ def _store(worked: Sequence[_Worked], now: datetime) -> None:
             outlook.learned = {}
         _update(moved_on, _RESULTS)
         OutlookTally.objects.filter(outlook__in=[each.outlook for each in learned]).delete()
-        insert([line for each in learned for line in _tallies(each)])
+        bulk_insert([line for each in learned for line in _tallies(each)])
 
 
 def _update(outlooks: Sequence[Outlook], fields: Sequence[str]) -> None:

@@ -10,12 +10,12 @@ from facilities.access import actor_of
 from facilities.models import Region
 from facilities.roles import Permission
 from facilities.schedule import Collection
-from facilities.web.pages import page_of, place_at
+from facilities.web.pages import paginate, place_at
 from regional.outlook import charts, history, queries
-from regional.outlook.rules.forecaster import Coverage, Point
+from regional.outlook.rules.accuracy import Record
+from regional.outlook.rules.forecaster import CoverageFilter, ForecastPoint
 from regional.outlook.rules.marks import OCCUPANCIES
 from regional.outlook.rules.method import REPORTS_NEEDED
-from regional.outlook.rules.record import Record
 
 
 @require_safe
@@ -34,21 +34,21 @@ def outlook(request: HttpRequest, **key: str) -> HttpResponse:
             for each in OCCUPANCIES.values()
             if shown.prospects
         ],
-        "record": _lines(queries.record_of(actor, place)),
+        "record": _lines(queries.accuracy_of(actor, place)),
         **(_figures(shown) if shown.points else {}),
     }
     if isinstance(place, Region):
-        context["page"] = page = page_of(request, queries.hospitals(actor, place, now))
-        context["hospitals"] = [queries.shown(facility) for facility in page]
-        context["hospitals_record"] = _lines(queries.record_of_hospitals(actor, place))
+        context["page"] = page = paginate(request, queries.hospitals_by_outlook(actor, place, now))
+        context["hospitals"] = [queries.displayed_outlook(facility) for facility in page]
+        context["hospitals_record"] = _lines(queries.accuracy_of_hospitals(actor, place))
     return render(request, "regional/outlook/outlook.html", context)
 
 
-def _figures(shown: queries.Shown) -> dict[str, Any]:
-    points, coverage = shown.points, Coverage()
-    recent = history.of_place(shown.place, after=charts.span_of(points)[0].previous)
+def _figures(shown: queries.DisplayedOutlook) -> dict[str, Any]:
+    points, coverage = shown.points, CoverageFilter()
+    recent = history.place_history(shown.place, after=charts.span_of(points)[0].previous)
     reported = charts.readings([each for each in recent if coverage.is_enough(each)])
-    ahead: dict[Collection, dict[str, Point]] = defaultdict(dict)
+    ahead: dict[Collection, dict[str, ForecastPoint]] = defaultdict(dict)
     for point in points:
         ahead[point.collection][point.component] = point
     columns = [each for each in OCCUPANCIES.values() if any(each.key in c for c in ahead.values())]

@@ -15,14 +15,14 @@ from facilities.access import actor_of
 from facilities.models import Facility, Place
 from facilities.roles import Permission
 from facilities.search import search_facilities
-from facilities.web.download_filters import Asked
+from facilities.web.download_filters import DownloadRequest
 from facilities.web.downloads import MEDIA_TYPES, Format, download
 from regional.reports.forms import DatesForm
 from sheets.writing import Sheet
 
 
 @dataclass(frozen=True)
-class Asking:
+class ReportRequest:
     request: HttpRequest
     place: Place
     title: str
@@ -30,14 +30,16 @@ class Asking:
     now: datetime
 
     @classmethod
-    def of(cls, request: HttpRequest, place: Place, title: str, form: type[DatesForm]) -> "Asking":
+    def of(
+        cls, request: HttpRequest, place: Place, title: str, form: type[DatesForm]
+    ) -> "ReportRequest":
         now = timezone.now()
         return cls(request, place, title, form(request.GET, now.astimezone(place.zone).date()), now)
 
     @property
     def hospitals(self) -> QuerySet[Facility]:
         """By name, active or not."""
-        asked = Asked(actor_of(self.request), self.place, self.now)
+        asked = DownloadRequest(actor_of(self.request), self.place, self.now)
         return search_facilities(asked.facilities(Permission.VIEW_HISTORY), self._search)
 
     @property
@@ -47,7 +49,7 @@ class Asking:
 
     @property
     def about(self) -> list[str]:
-        made = f"Made {wording.day_and_clock(self.now, self.place.zone)}"
+        made = f"Made {wording.format_datetime(self.now, self.place.zone)}"
         matching = f", for hospitals matching “{self._search}”" if self._search else ""
         return [f"{self.title}: {self.place}, {self.form.dates}", made + matching]
 

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
 
-from facilities.web.charts import label
-from hospital.history_sheets import HOSPITAL, toned
+from facilities.web.charts import collection_label
+from hospital.history_sheets import HOSPITAL, colored_cell
 from regional.models import Rollup
 from regional.reports import heat
-from regional.reports.histories import Hospitals
-from regional.reports.rules.dates import Dates
+from regional.reports.queries import Hospitals
+from regional.reports.rules.dates import DateRange
 from regional.reports.rules.measures import Amounts
-from regional.reports.tallies import Report
+from regional.reports.tallies import HospitalReport
 from regional.rollups.queries import totals_of
 from regional.rollups.totals import TIMELINESS
 from sheets.writing import Cell, Column, Sheet
@@ -22,7 +22,11 @@ _HUNDREDTH = Decimal("0.01")
 
 
 def tally_sheet(
-    report: Report, hospitals: Hospitals, dates: Dates, about: Sequence[str], now: datetime
+    report: HospitalReport,
+    hospitals: Hospitals,
+    dates: DateRange,
+    about: Sequence[str],
+    now: datetime,
 ) -> Sheet:
     measure = report.measure
     columns = [
@@ -52,30 +56,30 @@ def tally_sheet(
 
 
 def heat_grid(
-    hospitals: Hospitals, dates: Dates, shown: str, about: Sequence[str], now: datetime
+    hospitals: Hospitals, dates: DateRange, shown: str, about: Sequence[str], now: datetime
 ) -> Sheet:
     """For reading: a row for each hospital, as on the page."""
 
-    def cell(square: heat.Square) -> Cell:
+    def cell(square: heat.HeatCell) -> Cell:
         said = square.word if square.figure is None else f"{square.word} {square.figure}"
-        return toned(said, square.color)
+        return colored_cell(said, square.color)
 
     rows = (
         [hospital.code, hospital.name, *map(cell, squares)]
         for batch in _batches(hospitals, dates)
-        for hospital, squares in heat.rows(batch, dates, shown, now)
+        for hospital, squares in heat.heat_rows(batch, dates, shown, now)
     )
-    columns = [*HOSPITAL, *(Column(label(each), 12) for each in dates.collections)]
+    columns = [*HOSPITAL, *(Column(collection_label(each), 12) for each in dates.collections)]
     return Sheet("Heat map", columns, rows, about, len(HOSPITAL))
 
 
-def heat_list(hospitals: Hospitals, dates: Dates, shown: str, now: datetime) -> Sheet:
+def heat_list(hospitals: Hospitals, dates: DateRange, shown: str, now: datetime) -> Sheet:
     """For working on: a row for each collection that a hospital reported or missed."""
     collections = dates.collections
     rows = (
         [hospital.code, hospital.name, *collection, square.word, square.figure]
         for batch in _batches(hospitals, dates)
-        for hospital, squares in heat.rows(batch, dates, shown, now)
+        for hospital, squares in heat.heat_rows(batch, dates, shown, now)
         for collection, square in zip(collections, squares, strict=True)
         if square != heat.NOT_DUE
     )
@@ -95,13 +99,13 @@ def trend_sheet(rollups: Iterable[Rollup], about: Sequence[str]) -> Sheet:
         cells += [rollup.colors[color] for color in colors]
         for total in totals_of(rollup):
             read = total.reading
-            color = toned(read.color.value, read.color) if read.color else None
+            color = colored_cell(read.color.value, read.color) if read.color else None
             cells += [read.percent, color, read.count, read.capacity, total.facilities]
         return cells
 
     return Sheet("Trend", [Column("date", 11), *map(Column, names)], map(row, rollups), about, 2)
 
 
-def _batches(hospitals: Hospitals, dates: Dates) -> Iterator[Hospitals]:
+def _batches(hospitals: Hospitals, dates: DateRange) -> Iterator[Hospitals]:
     size = min(BATCH // dates.days, 1000)
     return (hospitals[start : start + size] for start in range(0, len(hospitals), size))

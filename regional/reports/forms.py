@@ -10,7 +10,7 @@ from facilities.schedule import DAY
 from facilities.web.download_filters import BACKWARDS
 from facilities.web.forms.fields import DayField
 from regional.reports.heat import SHOWN
-from regional.reports.rules.dates import MOST_DAYS, Dates, presets
+from regional.reports.rules.dates import MOST_DAYS, DateRange, presets
 from surge.rules.timing import EARLIEST
 
 
@@ -36,7 +36,9 @@ class DatesForm(forms.Form):
         if self.errors:
             return self.cleaned_data
         last = min(last or self.today, self.today)
-        dates = Dates(first or max(Dates.until(last, self.usual_days).first, EARLIEST), last)
+        dates = DateRange(
+            first or max(DateRange.until(last, self.usual_days).first, EARLIEST), last
+        )
         if dates.days < 1:
             self.add_error("date_to", BACKWARDS)
         elif dates.days > self.most_days:
@@ -48,19 +50,19 @@ class DatesForm(forms.Form):
         return self.cleaned_data
 
     @property
-    def presets(self) -> list[tuple[str, Dates]]:
+    def presets(self) -> list[tuple[str, DateRange]]:
         return [each for each in presets(self.today).items() if each[1].days <= self.most_days]
 
     @property
-    def earlier(self) -> Dates | None:
-        before = Dates.until(self.dates.first - DAY, self.dates.days)
+    def earlier(self) -> DateRange | None:
+        before = DateRange.until(self.dates.first - DAY, self.dates.days)
         return before if before.first >= EARLIEST else None
 
     @property
-    def later(self) -> Dates | None:
+    def later(self) -> DateRange | None:
         days = self.dates.days
         last = min(self.dates.last + days * DAY, self.today)
-        return Dates.until(last, days) if last > self.dates.last else None
+        return DateRange.until(last, days) if last > self.dates.last else None
 
 
 class HospitalsForm(DatesForm):

@@ -9,11 +9,11 @@ from django.utils.safestring import SafeString, mark_safe
 
 from facilities.models import Facility
 from facilities.schedule import Collection
-from regional.reports import histories
-from regional.reports.histories import Hospitals
+from regional.reports import queries
+from regional.reports.queries import Hospitals
 from regional.reports.rules.compliance import MISSED
-from regional.reports.rules.dates import Dates
-from surge.rules.scoring import State, read, score
+from regional.reports.rules.dates import DateRange
+from surge.rules.scoring import ReadingState, read_component, score
 from surge.rules.tables import COMPONENTS, Counts
 
 INDICATOR = "indicator"
@@ -21,7 +21,7 @@ SHOWN = {INDICATOR: "Surge indicator", **{each.key: each.label for each in COMPO
 _COMPONENTS = {each.key: each for each in COMPONENTS}
 
 
-class Square(NamedTuple):
+class HeatCell(NamedTuple):
     mark: str
     word: str
     color: str = ""
@@ -35,14 +35,14 @@ class Square(NamedTuple):
         return mark_safe(f'<td class="{self.color}">{mark}{figure}</td>')
 
 
-NOT_REPORTED = Square("×", "missed")
-NOT_DUE = Square("·", "not due")
-INCOMPLETE = Square("?", "incomplete")
-NO_UNIT = Square("–", "no such unit")
+NOT_REPORTED = HeatCell("×", "missed")
+NOT_DUE = HeatCell("·", "not due")
+INCOMPLETE = HeatCell("?", "incomplete")
+NO_UNIT = HeatCell("–", "no such unit")
 
 
-def _colored(color: str, figure: Decimal | None = None) -> Square:
-    return Square(color[0].upper(), color, color, figure)
+def _colored(color: str, figure: Decimal | None = None) -> HeatCell:
+    return HeatCell(color[0].upper(), color, color, figure)
 
 
 KEY = (
@@ -51,26 +51,30 @@ KEY = (
 )
 
 
-def rows(
-    hospitals: Hospitals, dates: Dates, shown: str, now: datetime
-) -> Iterator[tuple[Facility, list[Square]]]:
+def heat_rows(
+    hospitals: Hospitals, dates: DateRange, shown: str, now: datetime
+) -> Iterator[tuple[Facility, list[HeatCell]]]:
     """Each hospital, with a square for each collection."""
     reported = {
         (pk, Collection(day, period)): _square(Counts(*counts), shown)
-        for pk, day, period, *counts in histories.worksheets(hospitals, dates, *Counts._fields)
+        for pk, day, period, *counts in queries.worksheets(hospitals, dates, *Counts._fields)
     }
     collections = dates.collections
-    for each, outcomes in zip(hospitals, histories.outcomes(hospitals, dates, now), strict=True):
+    for each, outcomes in zip(
+        hospitals, queries.collection_outcomes(hospitals, dates, now), strict=True
+    ):
         blanks = (NOT_REPORTED if outcome == MISSED else NOT_DUE for outcome in outcomes)
         pairs = zip(collections, blanks, strict=True)
         yield each, [reported.get((each.pk, collection), blank) for collection, blank in pairs]
 
 
-def _square(counts: Counts, shown: str) -> Square:
+def _square(counts: Counts, shown: str) -> HeatCell:
     if component := _COMPONENTS.get(shown):
-        reading = read(component, counts.get(component.count), counts.get(component.capacity))
+        reading = read_component(
+            component, counts.get(component.count), counts.get(component.capacity)
+        )
         if reading.color:
             return _colored(reading.color.value, reading.percent)
-        return INCOMPLETE if reading.state is State.UNKNOWN else NO_UNIT
+        return INCOMPLETE if reading.state is ReadingState.UNKNOWN else NO_UNIT
     indicator = score(counts).indicator
     return _colored(indicator.color.value, indicator.value) if indicator else INCOMPLETE

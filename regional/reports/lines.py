@@ -3,17 +3,17 @@
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from regional.reports.rules.measures import Amounts, Figure, Measure
+from regional.reports.rules.measures import Amounts, MeasureColumn, ReportMeasure
 
 _TENTH = Decimal("0.1")
 
 
-class Line(NamedTuple):
+class ReportLine(NamedTuple):
     cells: list[tuple[str, str | None]]  # each figure's label and text
     bar: list[tuple[str, str, str]]  # each part's color, start and width, in percent
 
 
-def line(measure: Measure, amounts: Amounts) -> Line | None:
+def report_line(measure: ReportMeasure, amounts: Amounts) -> ReportLine | None:
     """None if nothing was counted."""
     whole = sum(amounts.values())
     if not whole:
@@ -23,14 +23,14 @@ def line(measure: Measure, amounts: Amounts) -> Line | None:
         if width := 100 * amounts.get(part.key, 0) / whole:
             bar.append((part.color, f"{start:.2f}", f"{width:.2f}"))
             start += width
-    return Line([(f.label, _text(measure, f, amounts)) for f in measure.figures], bar)
+    return ReportLine([(f.label, _text(measure, f, amounts)) for f in measure.figures], bar)
 
 
-def hours(seconds: int) -> str:
+def format_hours(seconds: int) -> str:
     return _tenths(Decimal(seconds) / 3600)
 
 
-def _text(measure: Measure, figure: Figure, amounts: Amounts) -> str | None:
+def _text(measure: ReportMeasure, figure: MeasureColumn, amounts: Amounts) -> str | None:
     value = measure.exact(figure, amounts)
     if value is None:
         return None

@@ -7,19 +7,19 @@ from datetime import datetime
 from functools import cache, cached_property, partial
 
 from facilities.models import Facility
-from facilities.web.charts import Chart, Series
-from regional.reports import histories
-from regional.reports.histories import Hospitals
+from facilities.web.charts import Chart, ChartSeries
+from regional.reports import queries
+from regional.reports.queries import Hospitals
 from regional.reports.rules import measures
-from regional.reports.rules.dates import Dates
-from regional.reports.rules.measures import Figure, Measure
-from regional.reports.rules.spells import Spell, seconds_between
+from regional.reports.rules.dates import DateRange
+from regional.reports.rules.intervals import Interval, seconds_between
+from regional.reports.rules.measures import MeasureColumn, ReportMeasure
 
 ByStretch = dict[str, list[int]]  # for each kind, its amount in each stretch
 
 
 @dataclass(frozen=True)
-class Tally:
+class HospitalTally:
     hospital: Facility
     by_stretch: ByStretch
 
@@ -29,29 +29,33 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Report:
+class HospitalReport:
     key: str  # in the names of its files
-    measure: Measure
-    read: Callable[[Hospitals, Dates, datetime], Iterator[ByStretch]]
+    measure: ReportMeasure
+    read: Callable[[Hospitals, DateRange, datetime], Iterator[ByStretch]]
     # The hospitals times the days that one page adds up. Past it, a page reads only its own rows.
     at_once: int
 
-    def tallies(self, hospitals: Hospitals, dates: Dates, now: datetime) -> list[Tally]:
-        return list(map(Tally, hospitals, self.read(hospitals, dates, now))) if hospitals else []
+    def tallies(self, hospitals: Hospitals, dates: DateRange, now: datetime) -> list[HospitalTally]:
+        return (
+            list(map(HospitalTally, hospitals, self.read(hospitals, dates, now)))
+            if hospitals
+            else []
+        )
 
 
-def _collections(hospitals: Hospitals, dates: Dates, now: datetime) -> Iterator[ByStretch]:
+def _collections(hospitals: Hospitals, dates: DateRange, now: datetime) -> Iterator[ByStretch]:
     stretches = dates.stretches
     width = 2 * stretches[0].days
-    for outcomes in histories.outcomes(hospitals, dates, now):
+    for outcomes in queries.collection_outcomes(hospitals, dates, now):
         pieces = [outcomes[n * width : (n + 1) * width] for n in range(len(stretches))]
         yield {kind: [piece.count(kind) for piece in pieces] for kind in set(outcomes) if kind}
 
 
 def _seconds(
-    read: Callable[[Hospitals, Dates, datetime], Iterator[list[Spell]]],
+    read: Callable[[Hospitals, DateRange, datetime], Iterator[list[Interval]]],
     hospitals: Hospitals,
-    dates: Dates,
+    dates: DateRange,
     now: datetime,
 ) -> Iterator[ByStretch]:
     edges = cache(lambda zone: [*(each.start(zone) for each in dates.stretches), dates.end(zone)])
@@ -59,12 +63,18 @@ def _seconds(
         yield seconds_between(spells, edges(hospital.zone))
 
 
-COMPLIANCE = Report("compliance", measures.COMPLIANCE, _collections, 200_000)
-DIVERSION = Report("diversion", measures.DIVERSION, partial(_seconds, histories.ems_spells), 45_000)
-IMPACT = Report("ed-impact", measures.IMPACT, partial(_seconds, histories.impact_spells), 45_000)
+COMPLIANCE = HospitalReport("compliance", measures.COMPLIANCE, _collections, 200_000)
+DIVERSION = HospitalReport(
+    "diversion", measures.DIVERSION, partial(_seconds, queries.ems_intervals), 45_000
+)
+IMPACT = HospitalReport(
+    "ed-impact", measures.IMPACT, partial(_seconds, queries.impact_intervals), 45_000
+)
 
 
-def over_time(tallies: Iterable[Tally], dates: Dates) -> list[tuple[Dates, dict[str, int]]]:
+def over_time(
+    tallies: Iterable[HospitalTally], dates: DateRange
+) -> list[tuple[DateRange, dict[str, int]]]:
     """All the hospitals together, in each stretch."""
     by_kind = defaultdict(list)
     for tally in tallies:
@@ -77,19 +87,21 @@ def over_time(tallies: Iterable[Tally], dates: Dates) -> list[tuple[Dates, dict[
     ]
 
 
-def total(tallies: Iterable[Tally]) -> Counter[str]:
+def total(tallies: Iterable[HospitalTally]) -> Counter[str]:
     amounts: Counter[str] = Counter()
     for tally in tallies:
         amounts.update(tally.amounts)
     return amounts
 
 
-def chart(measure: Measure, stretches: list[tuple[Dates, dict[str, int]]], dates: Dates) -> Chart:
+def chart(
+    measure: ReportMeasure, stretches: list[tuple[DateRange, dict[str, int]]], dates: DateRange
+) -> Chart:
     def values(key: str) -> list[float | None]:
-        exact = (measure.exact(Figure(key, "", (key,)), amounts) for _, amounts in stretches)
+        exact = (measure.exact(MeasureColumn(key, "", (key,)), amounts) for _, amounts in stretches)
         return [None if value is None else round(float(value), 2) for value in exact]
 
-    series: list[Series] = [
+    series: list[ChartSeries] = [
         {"label": part.label, "values": values(part.key), "color": part.color}
         for part in measure.parts
         if part.charted

@@ -8,10 +8,10 @@ from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
 from facilities.roles import Permission
-from regional.reports.base_views import Asking
+from regional.reports.base_views import ReportRequest
 from regional.reports.exports import trend_sheet
 from regional.reports.forms import DatesForm
-from regional.reports.rules.dates import Dates
+from regional.reports.rules.dates import DateRange
 from regional.rollups import queries
 from regional.rollups.charts import component_charts, trend_charts
 from surge.rules.timing import EARLIEST
@@ -25,7 +25,7 @@ def trend(request: HttpRequest, slug: str) -> HttpResponseBase:
     region = actor.region(slug, Permission.VIEW_HISTORY)
     schedule = region.schedule()
     form = DatesForm(_dated(request.GET, schedule.today(now)), schedule.today(now))
-    asking = Asking(request, region, "Trend", form, now)
+    asking = ReportRequest(request, region, "Trend", form, now)
     if not form.is_valid():
         return asking.refusal()
     dates, stored = form.dates, queries.rollups(actor, region)
@@ -60,5 +60,5 @@ def _dated(asked: QueryDict, today: date) -> QueryDict:
     return QueryDict(urlencode({"date_from": dates.first, "date_to": dates.last}))
 
 
-def _until(last: date, days: int) -> Dates:
-    return Dates(max(Dates.until(last, days).first, EARLIEST), last)
+def _until(last: date, days: int) -> DateRange:
+    return DateRange(max(DateRange.until(last, days).first, EARLIEST), last)

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from facilities.roles import Permission
 from facilities.schedule import AM, PM
-from facilities.web.api.filters import DatedFilter
+from facilities.web.api.filters import DateRangeFilter
 from facilities.web.api.views import ApiView
 from regional.models import Rollup
 from regional.rollups import queries
@@ -36,7 +36,7 @@ class RollupSerializer(serializers.Serializer[Any]):
     computed_at = serializers.DateTimeField()
 
 
-class RollupFilter(DatedFilter):
+class RollupFilter(DateRangeFilter):
     period = filters.ChoiceFilter(choices=[(AM, AM), (PM, PM)])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import ceil, floor
 
 from facilities.schedule import Collection
-from facilities.web.charts import Chart, Series, dates_of, in_periods_of, label
+from facilities.web.charts import Chart, ChartSeries, collection_label, dates_of, in_periods_of
 from regional.models import Rollup
 from regional.rollups.queries import totals_of
 from surge.charts import occupancy_charts
@@ -21,7 +21,7 @@ def trend_charts(span: Sequence[Collection], rollups: Mapping[Collection, Rollup
     def counted(name: str) -> list[float | None]:
         return [rollups[c].colors[name] if c in rollups else None for c in span]
 
-    series: list[Series] = [
+    series: list[ChartSeries] = [
         {"label": color.capitalize(), "values": counted(color), "color": color}
         for color in reversed(Color)
     ]
@@ -34,7 +34,7 @@ def trend_charts(span: Sequence[Collection], rollups: Mapping[Collection, Rollup
         "title": "Hospitals by surge indicator",
         "dates": dates,
         "kind": "stack",
-        "labels": [label(collection) for collection in span],
+        "labels": [collection_label(collection) for collection in span],
         "series": series,
     }
     readings = {c: [total.reading for total in totals_of(r)] for c, r in rollups.items()}
@@ -65,7 +65,7 @@ def component_charts(
                 "title": component.label,
                 "dates": dates,
                 "kind": "line",
-                "labels": [label(collection) for collection in span],
+                "labels": [collection_label(collection) for collection in span],
                 "series": [{"label": component.label, "values": values, "color": "series-1"}],
                 "unit": "%",
                 "limits": (low, high),

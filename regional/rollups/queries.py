@@ -4,9 +4,9 @@ from facilities.access import Actor
 from facilities.models import Region
 from facilities.roles import Permission
 from regional.models import Rollup
-from surge.rules.scoring import read
+from surge.rules.scoring import read_component
 from surge.rules.tables import COMPONENTS
-from surge.rules.totals import Total
+from surge.rules.totals import ComponentTotal
 
 
 def rollups(actor: Actor, region: Region) -> QuerySet[Rollup]:
@@ -14,6 +14,9 @@ def rollups(actor: Actor, region: Region) -> QuerySet[Rollup]:
     return Rollup.objects.filter(region=region).order_by("-date", "-period")
 
 
-def totals_of(rollup: Rollup) -> list[Total]:
+def totals_of(rollup: Rollup) -> list[ComponentTotal]:
     stored = [(component, rollup.occupancy[component.key]) for component in COMPONENTS]
-    return [Total(read(c, t["count"], t["capacity"]), t["facilities"]) for c, t in stored]
+    return [
+        ComponentTotal(read_component(c, t["count"], t["capacity"]), t["facilities"])
+        for c, t in stored
+    ]

@@ -10,12 +10,12 @@ from django.utils import timezone
 
 from facilities import fault_isolation, journal
 from facilities.clock_skew import TOLERANCE
-from facilities.db.locks import alone_at
-from facilities.db.pacing import Pace
+from facilities.db.locks import try_advisory_lock
+from facilities.db.pacing import WritePacer
 from facilities.models import Facility, JournalEntry, Region
 from facilities.schedule import AM, PM, Collection
 from regional.models import PendingRollup, Rollup
-from regional.rollups.totals import sum_up
+from regional.rollups.totals import compute_rollups
 from surge.models import CurrentWorksheet, RunningImport
 
 CURSOR = "rollups"
@@ -28,34 +28,34 @@ Slot = tuple[int, Collection]  # a top region's id, and a collection
 
 def roll_up_changes(*, now: datetime) -> bool:
     """Redo each roll-up that is pending, and return whether there was any."""
-    fault_isolation.follow(
+    fault_isolation.consume_journal(
         "roll_up.journal", CURSOR, lambda entries: _mark_again(_touched_by(entries))
     )
     if slots := _never_rolled_up(now):
         with transaction.atomic():
-            journal.take_turn(CURSOR)
+            journal.lock_cursor(CURSOR)
             _mark(slots)
-    pace, worked = Pace(), False
+    pace, worked = WritePacer(), False
     failed: list[PendingRollup] = []
     # A worker that finds another at work leaves it the rest, and is free to send alerts.
     while pending := _next_pending(now, failed):
-        with alone_at("rollups") as alone:
+        with try_advisory_lock("rollups") as alone:
             if not alone:
                 return worked
-            outcome = fault_isolation.confine_each(
+            outcome = fault_isolation.run_each_isolated(
                 "roll_up", [pending], lambda each: _redo(each, now), complete=False
             )
             failed += outcome.failures
             worked = worked or bool(outcome.results)
             pace.give_way()
-    fault_isolation.clear("roll_up", apart_from=failed)
+    fault_isolation.clear_faults("roll_up", apart_from=failed)
     return worked
 
 
 @transaction.atomic
 def redo_early_rollups(*, now: datetime) -> None:
     """Drop those made while the clock was fast, and mark those whose collection has begun."""
-    journal.take_turn(CURSOR)
+    journal.lock_cursor(CURSOR)
     early = Rollup.objects.filter(computed_at__gt=now + TOLERANCE)
     tops = early.filter(region__parent=None).select_related("region")
     begun = {
@@ -83,7 +83,7 @@ def _redo(pending: PendingRollup, now: datetime) -> None:
     The reading and the arithmetic come before the lock, which reports may be waiting for.
     """
     top, slot = pending.region, {"date": pending.date, "period": pending.period}
-    rollups = sum_up(top, pending.collection, now)
+    rollups = compute_rollups(top, pending.collection, now)
     with transaction.atomic():
         mark = PendingRollup.objects.select_for_update().filter(region=top, **slot).first()
         if mark is None:
@@ -172,7 +172,7 @@ def _never_rolled_up(now: datetime) -> set[Slot]:
             collection = collection.previous
         return slots
 
-    found = fault_isolation.confine_each(
+    found = fault_isolation.run_each_isolated(
         "roll_up.schedule", Region.objects.filter(parent=None), recent
     )
     expected = set[Slot]().union(*found.results)

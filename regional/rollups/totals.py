@@ -10,7 +10,7 @@ from facilities.models import ActiveSpan, Facility, Region
 from facilities.schedule import AM, Collection
 from regional.models import Rollup
 from surge.models import Worksheet
-from surge.rules.scoring import Score, score
+from surge.rules.scoring import WorksheetScore, score
 from surge.rules.tables import Counts
 from surge.rules.totals import totals
 
@@ -21,7 +21,7 @@ Span = tuple[datetime, datetime | None]  # when a facility became active, and wh
 
 
 class _Report(NamedTuple):
-    score: Score
+    score: WorksheetScore
     timeliness: str
 
 
@@ -33,7 +33,7 @@ class _Window(NamedTuple):
     closes_at: datetime
 
 
-def sum_up(top: Region, collection: Collection, now: datetime) -> list[Rollup]:
+def compute_rollups(top: Region, collection: Collection, now: datetime) -> list[Rollup]:
     """Return the unsaved roll-ups. Rows are read as tuples, since a country has thousands."""
 
     @cache

@@ -2,27 +2,27 @@
 
 from collections import Counter
 
-from facilities.web.charts import Chart, Series
-from facilities.wording import day_and_clock
+from facilities.web.charts import Chart, ChartSeries
+from facilities.wording import format_datetime
 from hospital.filters import color_of
-from regional.situation.queries import Scene
+from regional.situation.queries import RegionState
 from surge.rules.tables import COMPONENTS, Color
 
 Tally = Counter[Color | None]
 
 
-def by_component(scene: Scene) -> Chart:
+def by_component(scene: RegionState) -> Chart:
     scores = [status.worksheet.fresh_score for status in scene.hospitals]
     tallies = {"Indicator": _indicators(scene)} | {
         component.label: Counter(score.readings[index].color if score else None for score in scores)
         for index, component in enumerate(COMPONENTS)
     }
-    return _chart("Hospitals by color", day_and_clock(scene.at, scene.region.zone), tallies)
+    return _chart("Hospitals by color", format_datetime(scene.at, scene.region.zone), tallies)
 
 
-def against_before(now: Scene, before: Scene) -> Chart:
+def against_before(now: RegionState, before: RegionState) -> Chart:
     tallies = {"Last collection": _indicators(before), "This report": _indicators(now)}
-    dates = " and ".join(day_and_clock(scene.at, now.region.zone) for scene in (before, now))
+    dates = " and ".join(format_datetime(scene.at, now.region.zone) for scene in (before, now))
     return _chart("Hospitals by surge indicator", dates, tallies)
 
 
@@ -34,12 +34,12 @@ def rows_of(chart: Chart) -> list[tuple[str, list[float | None]]]:
     ]
 
 
-def _indicators(scene: Scene) -> Tally:
+def _indicators(scene: RegionState) -> Tally:
     return Counter(map(color_of, scene.hospitals))
 
 
 def _chart(title: str, dates: str, tallies: dict[str, Tally]) -> Chart:
-    series: list[Series] = [
+    series: list[ChartSeries] = [
         {
             "label": color.capitalize() if color else "No color",
             "values": [tally[color] for tally in tallies.values()],

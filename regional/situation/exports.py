@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from facilities.wording import counted, day_and_clock
+from facilities.wording import count_noun, format_datetime
 from hospital.status import HospitalStatus
 from regional.board.exports import columns_for, row_of
-from regional.situation.queries import Scene
+from regional.situation.queries import RegionState
 from regional.situation.report import Situation
 from sheets.writing import Cell, Column, Sheet
 
@@ -28,11 +28,11 @@ _SITUATION = (
 )
 
 
-def board_sheet(scene: Scene, shown: Sequence[HospitalStatus]) -> Sheet:
+def board_sheet(scene: RegionState, shown: Sequence[HospitalStatus]) -> Sheet:
     region, at = scene.region, scene.at
     about = [
-        f"PAST BOARD, NOT LIVE: {region} as it stood on {day_and_clock(at, region.zone)}",
-        f"{len(shown):,} of {counted(len(scene.hospitals), 'hospital')}, the worst first. "
+        f"PAST BOARD, NOT LIVE: {region} as it stood on {format_datetime(at, region.zone)}",
+        f"{len(shown):,} of {count_noun(len(scene.hospitals), 'hospital')}, the worst first. "
         "“Was” marks a figure that was stale. Ages are as of that time.",
     ]
     live, as_of = columns_for(region), at.astimezone(region.zone)
@@ -58,7 +58,7 @@ def _rows(situation: Situation) -> Iterator[list[Cell]]:
         for label, unit, now, before, change in lines:
             this, last = (now.value, unit, now.covers, now.of), before[:3]
             partly = [
-                f"{counted(figure.in_part, 'hospital')} counted only in part{when}"
+                f"{count_noun(figure.in_part, 'hospital')} counted only in part{when}"
                 for figure, when in ((now, ""), (before, " then"))
                 if figure.in_part
             ]

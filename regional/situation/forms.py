@@ -8,7 +8,7 @@ from django.http import QueryDict
 from facilities.models import Region
 from facilities.reporting import EARLIEST_YEAR
 from facilities.schedule import AM, PM, Collection
-from regional.situation.rules import moments_at, on_the_clock
+from regional.situation.rules import moments_at, wall_time
 from regional.situation.timetable import timetable_of
 
 FUTURE = "This is in the future. Choose a time that has passed."
@@ -63,7 +63,7 @@ class MomentForm(forms.Form):
 
     def _closing(self, given: datetime | None, period: str) -> datetime:
         given = given or self._now
-        day = (on_the_clock(given, self._region.zone) if given.tzinfo else given).date()
+        day = (wall_time(given, self._region.zone) if given.tzinfo else given).date()
         collection = Collection(day, period)
         timetable = timetable_of(self._region, self._region.schedule().due_at(collection))
         if timetable.own.opens_at(collection) > self._now:

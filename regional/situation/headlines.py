@@ -5,13 +5,13 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from hospital.board_entry import UNCONFIRMED, Part, ems_group, on_offer
+from hospital.board_entry import UNCONFIRMED, BedShare, beds_on_offer, ems_group
 from hospital.ems import CLOSED
 from hospital.filters import color_of
 from hospital.status import HospitalStatus
-from regional.situation.queries import Scene
+from regional.situation.queries import RegionState
 from statewide.rules.terms import BEDS
-from surge.rules.scoring import State, read
+from surge.rules.scoring import ReadingState, read_component
 from surge.rules.tables import COMPONENTS, Color
 
 T = TypeVar("T")
@@ -20,7 +20,7 @@ _OCCUPANCY = ("ed_volume", "ed_boarding", "medsurg_volume", "icu_volume")
 _ALWAYS = ("beds_adult_icu", "beds_medsurg")
 
 
-class Figure(NamedTuple):
+class HeadlineFigure(NamedTuple):
     value: Number | None  # None if no hospital has a current figure
     covers: int
     of: int
@@ -30,8 +30,8 @@ class Figure(NamedTuple):
 class Headline(NamedTuple):
     label: str
     unit: str
-    now: Figure
-    before: Figure
+    now: HeadlineFigure
+    before: HeadlineFigure
     change: Number | None
 
     @property
@@ -48,7 +48,7 @@ class Headline(NamedTuple):
             return "Unknown" if self.change is None else "Same"
         return f"{self.change:+,}{' pts' if self.unit else ''}".replace("-", "\N{MINUS SIGN}")
 
-    def _in_words(self, figure: Figure) -> str:
+    def _in_words(self, figure: HeadlineFigure) -> str:
         if figure.value is None:
             return "Unknown"
         return f"{figure.value:,}{self.unit}{'+' if figure.in_part else ''}"
@@ -79,7 +79,7 @@ _COUNTED: dict[str, Callable[[HospitalStatus], bool | None]] = {
 }
 
 
-def hospitals(now: Scene, before: Scene) -> Iterator[Headline]:
+def hospitals(now: RegionState, before: RegionState) -> Iterator[Headline]:
     """A red hospital that falls silent is left out of the change, or it would read as recovered."""
     for label, says in _COUNTED.items():
         this, last = _known(now, says), _known(before, says)
@@ -87,7 +87,7 @@ def hospitals(now: Scene, before: Scene) -> Iterator[Headline]:
         yield Headline(label, "", _figure(this, now, sum), _figure(last, before, sum), change)
 
 
-def occupancy(now: Scene, before: Scene) -> Iterator[Headline]:
+def occupancy(now: RegionState, before: RegionState) -> Iterator[Headline]:
     for index, component in enumerate(COMPONENTS):
         if component.key in _OCCUPANCY:
             add = partial(_percent, index)
@@ -96,9 +96,9 @@ def occupancy(now: Scene, before: Scene) -> Iterator[Headline]:
             yield Headline(component.label, "%", *figures, _change(this, last, add))
 
 
-def free_beds(now: Scene, before: Scene) -> Iterator[Headline]:
+def free_beds(now: RegionState, before: RegionState) -> Iterator[Headline]:
     for key, label in BEDS.items():
-        this, last = (_known(scene, partial(on_offer, field=key)) for scene in (now, before))
+        this, last = (_known(scene, partial(beds_on_offer, field=key)) for scene in (now, before))
         if key in _ALWAYS or this or last:
             # A unit whose census goes stale would otherwise read as a loss of its beds.
             change = _change(_whole(this), _whole(last), _total)
@@ -107,35 +107,39 @@ def free_beds(now: Scene, before: Scene) -> Iterator[Headline]:
 
 def _counts(index: int, status: HospitalStatus) -> tuple[int, int] | None:
     score = status.worksheet.fresh_score
-    if score is None or (reading := score.readings[index]).state is State.UNKNOWN:
+    if score is None or (reading := score.readings[index]).state is ReadingState.UNKNOWN:
         return None
     return reading.count or 0, reading.capacity or 0
 
 
 def _percent(index: int, counts: list[tuple[int, int]]) -> Decimal | None:
     patients, beds = map(sum, zip(*counts, strict=True))
-    return read(COMPONENTS[index], patients, beds).percent
+    return read_component(COMPONENTS[index], patients, beds).percent
 
 
-def _total(parts: list[Part]) -> int:
+def _total(parts: list[BedShare]) -> int:
     return sum(each.beds for each in parts)
 
 
-def _whole(parts: dict[int, Part]) -> dict[int, Part]:
+def _whole(parts: dict[int, BedShare]) -> dict[int, BedShare]:
     return {pk: each for pk, each in parts.items() if each.whole and not each.disputed}
 
 
-def _beds(parts: dict[int, Part], scene: Scene) -> Figure:
+def _beds(parts: dict[int, BedShare], scene: RegionState) -> HeadlineFigure:
     return _figure(parts, scene, _total)._replace(in_part=len(parts) - len(_whole(parts)))
 
 
-def _known(scene: Scene, says: Callable[[HospitalStatus], T | None]) -> dict[int, T]:
+def _known(scene: RegionState, says: Callable[[HospitalStatus], T | None]) -> dict[int, T]:
     readable = (status for status in scene.hospitals if not status.error)
     return {s.facility.pk: said for s in readable if (said := says(s)) is not None}
 
 
-def _figure(known: dict[int, T], scene: Scene, add: Callable[[list[T]], Number | None]) -> Figure:
-    return Figure(add(list(known.values())) if known else None, len(known), len(scene.hospitals))
+def _figure(
+    known: dict[int, T], scene: RegionState, add: Callable[[list[T]], Number | None]
+) -> HeadlineFigure:
+    return HeadlineFigure(
+        add(list(known.values())) if known else None, len(known), len(scene.hospitals)
+    )
 
 
 def _change(

@@ -14,21 +14,21 @@ from alerts.services import Message, send, unsent
 from facilities import fault_isolation, journal
 from facilities.access import Actor
 from facilities.models import Grant, Region
-from facilities.queries import on_board
+from facilities.queries import active_facilities_in
 from facilities.roles import Permission
 from facilities.schedule import Collection
 from facilities.web.url_patterns import place_url
 from regional.models import SituationReader
-from regional.situation.queries import scene_now
+from regional.situation.queries import current_state
 from regional.situation.report import Situation, situation_of
-from regional.situation.rules import address
+from regional.situation.rules import moment_query
 from regional.situation.timetable import timetable_of
 
 _LONGEST_DETAIL = 120
 
 
 @transaction.atomic
-def choose_mail(*, actor: Actor, region: Region, wanted: bool, now: datetime) -> None:
+def set_subscription(*, actor: Actor, region: Region, wanted: bool, now: datetime) -> None:
     actor.require(Permission.VIEW_HISTORY, region)
     whose = {"person": actor.person, "region": region}
     if wanted:
@@ -37,10 +37,10 @@ def choose_mail(*, actor: Actor, region: Region, wanted: bool, now: datetime) ->
         changed = bool(SituationReader.objects.filter(**whose).delete()[0])
     if changed:
         summary = f"{'Asked for' if wanted else 'Stopped'} the situation reports of {region}"
-        journal.note(actor, region, "alerts.chosen", summary, {"situation": wanted}, now)
+        journal.log(actor, region, "alerts.chosen", summary, {"situation": wanted}, now)
 
 
-def is_mailed(actor: Actor, region: Region) -> bool:
+def is_subscribed(actor: Actor, region: Region) -> bool:
     return SituationReader.objects.filter(person=actor.person, region=region).exists()
 
 
@@ -54,7 +54,7 @@ def mail_reports(*, now: datetime) -> None:
         if waiting := {key: keyed[key] for key in unsent(keyed)}:
             _mail_if_ready(region, collection, waiting, now)
 
-    fault_isolation.confine_each("mail_situations", readers, mail)
+    fault_isolation.run_each_isolated("mail_situations", readers, mail)
 
 
 def _readers() -> dict[Region, list[SituationReader]]:
@@ -78,7 +78,7 @@ def _mail_if_ready(
     region: Region, collection: Collection, waiting: dict[str, SituationReader], now: datetime
 ) -> None:
     actor = Actor.system()
-    hospitals = on_board(actor, region)
+    hospitals = active_facilities_in(actor, region)
     reported = Q(current_worksheet__last_date__gt=collection.date) | Q(
         current_worksheet__last_date=collection.date,
         current_worksheet__last_period__gte=collection.period,
@@ -92,14 +92,14 @@ def _mail_if_ready(
     waiting = {key: reader for key, reader in waiting.items() if reader.since <= closes_at}
     if not waiting or (now < closes_at and not complete) or not hospitals.exists():
         return
-    situation = situation_of(actor, scene_now(actor, region, now), timetable)
+    situation = situation_of(actor, current_state(actor, region, now), timetable)
     body = "\n".join(_lines(situation))
     messages = [
         Message(
             key,
             subject=f"{region} situation report, {situation.title}",
             body=body,
-            link=f"{place_url('situation', region)}?{urlencode(address(now, region.zone))}",
+            link=f"{place_url('situation', region)}?{urlencode(moment_query(now, region.zone))}",
             link_text="Print this report, or stop these mails",
             people=[reader.person],
             muted={reader.person: [APPRISE]},  # it is too long for a pager

@@ -7,21 +7,21 @@ from functools import cached_property
 from edimpact.models import InternalDisaster
 from facilities.access import Actor
 from facilities.models import Region
-from facilities.queries import members, on_board
+from facilities.queries import active_facilities_in, facilities_in
 from facilities.roles import Permission
 from hospital.past import past_statuses
 from hospital.status import HospitalStatus, statuses
-from regional.board.totals import Summary, summarize
+from regional.board.totals import BoardSummary, summarize
 
 
 @dataclass(frozen=True)
-class Scene:
+class RegionState:
     region: Region
     at: datetime
     hospitals: list[HospitalStatus]
 
     @cached_property
-    def summary(self) -> Summary:
+    def summary(self) -> BoardSummary:
         return summarize(self.hospitals)
 
     @property
@@ -38,11 +38,13 @@ class Scene:
         return sorted(found, key=lambda disaster: disaster.observed_at, reverse=True)
 
 
-def scene_now(actor: Actor, region: Region, now: datetime) -> Scene:
+def current_state(actor: Actor, region: Region, now: datetime) -> RegionState:
     actor.require(Permission.VIEW_HISTORY, region)
-    return Scene(region, now, statuses(on_board(actor, region), now))
+    return RegionState(region, now, statuses(active_facilities_in(actor, region), now))
 
 
-def scene_at(actor: Actor, region: Region, at: datetime, *, imported: bool = True) -> Scene:
+def state_at(actor: Actor, region: Region, at: datetime, *, imported: bool = True) -> RegionState:
     actor.require(Permission.VIEW_HISTORY, region)
-    return Scene(region, at, past_statuses(members(actor, region), at, imported=imported))
+    return RegionState(
+        region, at, past_statuses(facilities_in(actor, region), at, imported=imported)
+    )

@@ -8,7 +8,7 @@ from facilities.access import Actor
 from facilities.schedule import Collection
 from regional.situation import headlines
 from regional.situation.headlines import Headline
-from regional.situation.queries import Scene, scene_at
+from regional.situation.queries import RegionState, state_at
 from regional.situation.rosters import Roster, has_reported, rosters
 from regional.situation.timetable import Timetable
 
@@ -16,12 +16,13 @@ from regional.situation.timetable import Timetable
 @dataclass(frozen=True)
 class Situation:
     collection: Collection  # the one that had opened last
-    scene: Scene
-    before: Scene  # as the one before it closed
+    scene: RegionState
+    before: RegionState  # as the one before it closed
 
     @property
     def title(self) -> str:
-        return f"{self.collection.period.upper()} collection of {wording.day(self.collection.date)}"
+        day = wording.format_day(self.collection.date)
+        return f"{self.collection.period.upper()} collection of {day}"
 
     @property
     def reported(self) -> int:
@@ -42,21 +43,25 @@ class Situation:
     @property
     def lead(self) -> str:
         """What the figures rest on, said the same on the page, in a file and in a mail."""
-        zone, total = self.scene.region.zone, wording.counted(len(self.scene.hospitals), "hospital")
+        zone, total = (
+            self.scene.region.zone,
+            wording.count_noun(len(self.scene.hospitals), "hospital"),
+        )
         said = (
-            f"As of {wording.day_and_clock(self.scene.at, zone)}, {self.reported:,} of {total} had "
-            f"reported. Change is since {wording.day_and_clock(self.before.at, zone)}."
+            f"As of {wording.format_datetime(self.scene.at, zone)}, {self.reported:,} of "
+            f"{total} had reported. "
+            f"Change is since {wording.format_datetime(self.before.at, zone)}."
         )
         if unreadable := sum(bool(status.error) for status in self.scene.hospitals):
-            said += f" The reports of {wording.counted(unreadable, 'hospital')} cannot be read."
+            said += f" The reports of {wording.count_noun(unreadable, 'hospital')} cannot be read."
         if imported := self.scene.imported + self.before.imported:
-            said += f" It counts {wording.counted(imported, 'worksheet')} imported later."
+            said += f" It counts {wording.count_noun(imported, 'worksheet')} imported later."
         return said
 
 
 def situation_of(
-    actor: Actor, scene: Scene, timetable: Timetable, *, imported: bool = True
+    actor: Actor, scene: RegionState, timetable: Timetable, *, imported: bool = True
 ) -> Situation:
     collection = timetable.own.current(scene.at)
     closed_at = timetable.closes_at(collection.previous)
-    return Situation(collection, scene, scene_at(actor, scene.region, closed_at, imported=imported))
+    return Situation(collection, scene, state_at(actor, scene.region, closed_at, imported=imported))

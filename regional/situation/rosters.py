@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 from facilities.models import Facility
 from facilities.schedule import Collection
-from facilities.wording import age, counted, near
+from facilities.wording import count_noun, format_age, format_short_time
 from hospital.ems import CLOSED
 from hospital.filters import color_of
 from hospital.status import HospitalStatus
 from regional.board.ordering import worst_first
-from regional.situation.queries import Scene
+from regional.situation.queries import RegionState
 from surge.rules.tables import Color
 
 MOST_NAMED = 6  # in each list, so that the report stays on one page
 
 
-class Named(NamedTuple):
+class RosterEntry(NamedTuple):
     facility: Facility
     detail: str
 
@@ -25,12 +25,12 @@ class Named(NamedTuple):
 class Roster(NamedTuple):
     title: str
     show: str  # the board's filter that holds the whole list
-    everyone: list[Named]
+    everyone: list[RosterEntry]
     unknown: int = 0  # hospitals that could belong here, for all that anyone knows
     unconfirmed: int = 0  # those named here that the totals leave out
 
     @property
-    def first(self) -> list[Named]:
+    def first(self) -> list[RosterEntry]:
         return self.everyone[:MOST_NAMED]
 
     @property
@@ -40,7 +40,7 @@ class Roster(NamedTuple):
     @property
     def if_empty(self) -> str:
         return (
-            f"None known, with no current figure from {counted(self.unknown, 'hospital')}"
+            f"None known, with no current figure from {count_noun(self.unknown, 'hospital')}"
             if self.unknown
             else "None"
         )
@@ -56,12 +56,12 @@ def has_reported(status: HospitalStatus, collection: Collection) -> bool:
     )
 
 
-def rosters(collection: Collection, now: Scene, before: Scene) -> list[Roster]:
+def rosters(collection: Collection, now: RegionState, before: RegionState) -> list[Roster]:
     ranked = worst_first(now.hospitals)
     colors = {status.facility.pk: color_of(status) for status in before.hospitals}
 
-    def named(detail: Callable[[HospitalStatus], str | None]) -> list[Named]:
-        return [Named(s.facility, said) for s in ranked if (said := detail(s)) is not None]
+    def named(detail: Callable[[HospitalStatus], str | None]) -> list[RosterEntry]:
+        return [RosterEntry(s.facility, said) for s in ranked if (said := detail(s)) is not None]
 
     unconfirmed = sum(status.ems.unconfirmed for status in ranked)
     lapsed = sum(status.ems.unconfirmed and bool(status.ems.tone) for status in ranked)
@@ -107,7 +107,7 @@ def _diverting(status: HospitalStatus, at: datetime) -> str | None:
         said = f"Unconfirmed, was {ems.label.lower()}"
     else:
         said = (
-            f"{ems.label} until {near(ems.until, at, status.facility.zone)}"
+            f"{ems.label} until {format_short_time(ems.until, at, status.facility.zone)}"
             if ems.until
             else ems.label
         )
@@ -134,7 +134,9 @@ def _worse(status: HospitalStatus, was: Color | None) -> str | None:
 def _level(status: HospitalStatus, at: datetime) -> str | None:
     level, since = status.surge.active, status.surge.since
     return (
-        f"{level.name} since {near(since, at, status.facility.zone)}" if level and since else None
+        f"{level.name} since {format_short_time(since, at, status.facility.zone)}"
+        if level and since
+        else None
     )
 
 
@@ -145,5 +147,5 @@ def _silent(status: HospitalStatus, collection: Collection, at: datetime) -> str
     if status.error:
         return ", ".join(filter(None, ["Its reports cannot be read", status.facility.phone]))
     state = "Overdue" if sheet.overdue else "Due" if sheet.due else "Not due yet"
-    last = f"last {age(sheet.report.observed_at, at)}" if sheet.report else "never reported"
+    last = f"last {format_age(sheet.report.observed_at, at)}" if sheet.report else "never reported"
     return ", ".join(filter(None, [state, last, status.facility.phone]))

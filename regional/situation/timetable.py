@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from facilities.models import Facility, Region
 from facilities.schedule import Collection, Schedule
 from facilities.validators import time_zone_names
-from hospital.past import regions_as_then
+from hospital.past import regions_as_of
 
 # However far west a hospital is, the wait for it ends this long before the next collection opens.
 LAST_CALL = timedelta(minutes=15)
@@ -39,7 +39,7 @@ class Timetable:
 def timetable_of(region: Region, at: datetime) -> Timetable:
     members = Facility.objects.filter(active=True, region__path__startswith=region.path)
     kept = members.order_by().values_list("region", "time_zone").distinct()
-    then = regions_as_then(region.branch(), at)
+    then = regions_as_of(region.branch(), at)
     known = time_zone_names()  # a hospital with any other shows as unreadable
     schedules = (then[pk].schedule(ZoneInfo(z)) for pk, z in kept if pk in then and z in known)
     return Timetable(then[region.pk].schedule(), frozenset(schedules))

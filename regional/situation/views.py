@@ -13,19 +13,19 @@ from facilities.access import actor_of, person_of
 from facilities.reporting import EARLIEST_YEAR
 from facilities.roles import Permission
 from facilities.web.downloads import MEDIA_TYPES, Format, download
-from facilities.web.forms.base import Saved, save_button
-from facilities.web.pages import page_of, search_of
+from facilities.web.forms.base import SaveResult, save_button
+from facilities.web.pages import paginate, search_text
 from hospital.filters import FILTERS
-from regional.board.filtering import select
+from regional.board.filtering import filter_statuses
 from regional.board.ordering import worst_first
 from regional.board.totals import by_sub_region
 from regional.board.views import ROWS
 from regional.situation import charts, exports
 from regional.situation.forms import MomentForm
-from regional.situation.notifications import choose_mail, is_mailed
-from regional.situation.queries import scene_at, scene_now
+from regional.situation.notifications import is_subscribed, set_subscription
+from regional.situation.queries import current_state, state_at
 from regional.situation.report import situation_of
-from regional.situation.rules import address, twin
+from regional.situation.rules import moment_query, other_fold
 from regional.situation.timetable import Timetable, timetable_of
 from sheets.writing import Sheet
 from surge.rules.tables import COMPONENTS
@@ -33,13 +33,13 @@ from surge.rules.tables import COMPONENTS
 HOUR = timedelta(hours=1)
 
 
-class Step(NamedTuple):
+class TimeLink(NamedTuple):
     label: str
     earlier: bool
     query: str
 
 
-class Visit:
+class SituationRequest:
     """The region and the moment that a request asks for, and the way to other moments."""
 
     def __init__(self, request: HttpRequest, slug: str) -> None:
@@ -55,9 +55,9 @@ class Visit:
     def query(self, moment: datetime, /, **more: str) -> str:
         kept = {"reported_only": "" if self.imported else "1", **more}
         given = {name: value for name, value in kept.items() if value}
-        return urlencode(address(moment, self.region.zone) | given)
+        return urlencode(moment_query(moment, self.region.zone) | given)
 
-    def steps(self, at: datetime, timetable: Timetable, **more: str) -> list[Step]:
+    def steps(self, at: datetime, timetable: Timetable, **more: str) -> list[TimeLink]:
         moments = [
             ("Collection", timetable.before(at)),
             ("Hour", at - HOUR),
@@ -65,7 +65,7 @@ class Visit:
             ("Collection", timetable.after(at)),
         ]
         return [
-            Step(label, moment < at, self.query(moment, **more))
+            TimeLink(label, moment < at, self.query(moment, **more))
             for label, moment in moments
             if moment <= self.now and moment.astimezone(self.region.zone).year >= EARLIEST_YEAR
         ]
@@ -80,10 +80,10 @@ class Visit:
         context |= {"place": self.region, "form": self.form, "reported_only": not self.imported}
         context["typed"] = {"at": self.request.GET.get("at", "")}
         if at:
-            other = twin(at, self.region.zone)
+            other = other_fold(at, self.region.zone)
             context |= {
                 "now": at,  # which the board's templates count ages from
-                "typed": address(at.replace(second=0, microsecond=0), self.region.zone),
+                "typed": moment_query(at.replace(second=0, microsecond=0), self.region.zone),
                 "moment": self.query(at),
                 "twin": (other, self.query(other)) if other and other <= self.now else None,
             }
@@ -93,15 +93,15 @@ class Visit:
 
 @require_safe
 def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
-    visit = Visit(request, slug)
-    search, show = search_of(request), request.GET.get("show", "")
+    visit = SituationRequest(request, slug)
+    search, show = search_text(request), request.GET.get("show", "")
     filtering = {"search": search, "show": show, "filters": FILTERS}
     if not visit.valid:
         return visit.page("past_board", None, **filtering)
     timetable = timetable_of(visit.region, visit.form.moment or visit.now)
     at = visit.form.moment or timetable.before(visit.now)
-    scene = scene_at(visit.actor, visit.region, at, imported=visit.imported)
-    shown = worst_first(select(scene.hospitals, search=search, show=show))
+    scene = state_at(visit.actor, visit.region, at, imported=visit.imported)
+    shown = worst_first(filter_statuses(scene.hospitals, search=search, show=show))
     if visit.format:
         return visit.file(exports.board_sheet(scene, shown), "past board", at)
     chart = charts.by_component(scene)
@@ -113,7 +113,7 @@ def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
         summary=scene.summary,
         disasters=scene.disasters,
         sub_regions=by_sub_region(visit.region, scene.hospitals),
-        page=page_of(request, shown, ROWS),
+        page=paginate(request, shown, ROWS),
         components=COMPONENTS,
         charts=[chart],
         figures=charts.rows_of(chart),
@@ -127,15 +127,15 @@ def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
 
 @require_safe
 def situation(request: HttpRequest, slug: str) -> HttpResponseBase:
-    visit = Visit(request, slug)
+    visit = SituationRequest(request, slug)
     if not visit.valid:
         return visit.page("situation", None)
     actor, region, at = visit.actor, visit.region, visit.form.moment or visit.now
     past, timetable = at < visit.now, timetable_of(region, at)
     scene = (
-        scene_at(actor, region, at, imported=visit.imported)
+        state_at(actor, region, at, imported=visit.imported)
         if past
-        else scene_now(actor, region, at)
+        else current_state(actor, region, at)
     )
     report = situation_of(actor, scene, timetable, imported=visit.imported)
     if visit.format:
@@ -149,7 +149,7 @@ def situation(request: HttpRequest, slug: str) -> HttpResponseBase:
         charts=[chart],
         figures=charts.rows_of(chart),
         steps=visit.steps(at, timetable),
-        mailed=is_mailed(actor, region),
+        mailed=is_subscribed(actor, region),
         reachable=bool(settings.MAIL_SERVER and person_of(request).email),
     )
 
@@ -160,9 +160,9 @@ def mail(request: HttpRequest, slug: str) -> HttpResponse:
     region, wanted = actor.region(slug, Permission.VIEW_HISTORY), "start" in request.POST
     page = reverse("situation", args=[slug])
 
-    def act() -> Saved:
-        choose_mail(actor=actor, region=region, wanted=wanted, now=timezone.now())
+    def act() -> SaveResult:
+        set_subscription(actor=actor, region=region, wanted=wanted, now=timezone.now())
         said = "get this report after each collection" if wanted else "no longer get this report"
-        return Saved(page, f"You will {said}.")
+        return SaveResult(page, f"You will {said}.")
 
     return save_button(request, act=act, back_to=page)

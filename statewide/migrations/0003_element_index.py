@@ -1,4 +1,5 @@
 from datetime import timedelta
+from typing import Any
 
 import django.db.models.deletion
 from django.conf import settings
@@ -7,13 +8,14 @@ from django.db import migrations, models
 SPAN = timedelta(days=14)
 
 
-def index_every_report(apps, schema_editor):
+def index_every_report(apps: Any, schema_editor: Any) -> None:
     """Give each element of each report a mark that covers it, a facility at a time."""
     reports = apps.get_model("statewide", "StatusReport").objects
     mark_model = apps.get_model("statewide", "ElementMark")
     for pk in list(apps.get_model("facilities", "Facility").objects.values_list("pk", flat=True)):
         own = reports.filter(facility=pk).order_by("observed_at", "id")
-        marks, last = [], {}
+        marks = []
+        last: dict[str, Any] = {}
         for stored, observed_at, reported_at in own.values_list(
             "stored", "observed_at", "reported_at"
         ):

@@ -24,7 +24,9 @@ class StatusError(ValueError):
         self.problems = problems
 
 
-def settle(standing: Mapping[str, Any], given: Mapping[str, Any], observed_at: datetime) -> Values:
+def resolve_report(
+    standing: Mapping[str, Any], given: Mapping[str, Any], observed_at: datetime
+) -> Values:
     """The values that a report sets: those given, and what goes with them. Or raise StatusError."""
     values, problems = dict(given), dict[str, str]()
     for element in ELEMENTS.values():

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 
 
-class Clash(NamedTuple):
+class ContradictionRule(NamedTuple):
     key: str
     values: tuple[str, ...]
     other: str  # the element that is most likely the wrong one
@@ -15,30 +15,30 @@ class Clash(NamedTuple):
 
 
 CLASHES = (
-    Clash(
+    ContradictionRule(
         *("facility_status", ("evacuating", "closed"), "diversion", "open"),
         "The facility is {}, but diversion says open. It is closed to ambulances all the same.",
     ),
-    Clash(
+    ContradictionRule(
         *("facility_status", ("closed",), "clinical", "normal"),
         "The facility is closed, but the clinical status says normal.",
     ),
-    Clash(
+    ContradictionRule(
         *("facility_status", ("evacuating",), "emergency_operations", "inactive"),
         "The facility is evacuating, but emergency operations are inactive.",
     ),
-    Clash(
+    ContradictionRule(
         *("clinical", ("full",), "diversion", "open"),
         "The clinical status is full, but diversion says open, so ambulances will still come.",
     ),
-    Clash(
+    ContradictionRule(
         *("eoc", ("activated",), "emergency_operations", "inactive"),
         "The operations center is activated, but emergency operations are inactive.",
     ),
 )
 
 
-def contradictions(values: Mapping[str, Any]) -> list[Doubt]:
+def contradictions(values: Mapping[str, Any]) -> list[PlausibilityWarning]:
     return [
         {
             "field": clash.other,

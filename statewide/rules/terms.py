@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Term(NamedTuple):
+class StatusTerm(NamedTuple):
     label: str
     means: str
     tone: str = ""  # the color that it takes on a board. A normal one has none.
@@ -12,7 +12,7 @@ class Term(NamedTuple):
 class Element(NamedTuple):
     key: str
     label: str
-    terms: dict[str, Term]
+    terms: dict[str, StatusTerm]
     companions: tuple[str, ...] = ()  # what goes with it, and is cleared when it is normal
 
     @property
@@ -22,8 +22,8 @@ class Element(NamedTuple):
 
 def _adequacy(key: str, label: str, what: str) -> Element:
     terms = {
-        "adequate": Term("Adequate", f"There {what} for present needs"),
-        "insufficient": Term("Insufficient", "Present needs are not being met", "orange"),
+        "adequate": StatusTerm("Adequate", f"There {what} for present needs"),
+        "insufficient": StatusTerm("Insufficient", "Present needs are not being met", "orange"),
     }
     return Element(key, label, terms)
 
@@ -32,11 +32,11 @@ DIVERSION = Element(
     "diversion",
     "Diversion",
     {
-        "open": Term("Open", "Any ambulance may come"),
-        "special": Term(
+        "open": StatusTerm("Open", "Any ambulance may come"),
+        "special": StatusTerm(
             "Special diversion", "Take patients who need some services elsewhere", "yellow"
         ),
-        "full": Term(
+        "full": StatusTerm(
             "Full diversion", "At capacity: take all patients elsewhere if you can", "orange"
         ),
     },
@@ -46,20 +46,24 @@ CLINICAL = Element(
     "clinical",
     "Clinical",
     {
-        "normal": Term("Normal", "Care is being given as usual"),
-        "level_1": Term("Level 1", "Working at the first level of surge", "yellow"),
-        "level_2": Term("Level 2", "Working at the second level of surge", "orange"),
-        "full": Term("Full", "More patients could not be cared for acceptably", "red"),
+        "normal": StatusTerm("Normal", "Care is being given as usual"),
+        "level_1": StatusTerm("Level 1", "Working at the first level of surge", "yellow"),
+        "level_2": StatusTerm("Level 2", "Working at the second level of surge", "orange"),
+        "full": StatusTerm("Full", "More patients could not be cared for acceptably", "red"),
     },
 )
 FACILITY = Element(
     "facility_status",
     "Facility",
     {
-        "normal": Term("Normal", "Nothing is wrong with the building or its systems"),
-        "compromised": Term("Compromised", "Damaged, contaminated or on backup systems", "orange"),
-        "evacuating": Term("Evacuating", "Moving some or all patients out. Closes to EMS.", "red"),
-        "closed": Term("Closed", "Not able to give care. Closes to EMS.", "red"),
+        "normal": StatusTerm("Normal", "Nothing is wrong with the building or its systems"),
+        "compromised": StatusTerm(
+            "Compromised", "Damaged, contaminated or on backup systems", "orange"
+        ),
+        "evacuating": StatusTerm(
+            "Evacuating", "Moving some or all patients out. Closes to EMS.", "red"
+        ),
+        "closed": StatusTerm("Closed", "Not able to give care. Closes to EMS.", "red"),
     },
     ("facility_comment",),
 )
@@ -67,19 +71,23 @@ SECURITY = Element(
     "security",
     "Security",
     {
-        "normal": Term("Normal", "Routine procedures"),
-        "elevated": Term("Elevated", "Extra measures against a possible threat", "yellow"),
-        "restricted_access": Term("Restricted access", "Entry only for set reasons", "orange"),
-        "lockdown": Term("Lockdown", "Entry and exit are stopped for safety", "red"),
-        "quarantine": Term("Quarantine", "Entry and exit are stopped for public health", "red"),
+        "normal": StatusTerm("Normal", "Routine procedures"),
+        "elevated": StatusTerm("Elevated", "Extra measures against a possible threat", "yellow"),
+        "restricted_access": StatusTerm(
+            "Restricted access", "Entry only for set reasons", "orange"
+        ),
+        "lockdown": StatusTerm("Lockdown", "Entry and exit are stopped for safety", "red"),
+        "quarantine": StatusTerm(
+            "Quarantine", "Entry and exit are stopped for public health", "red"
+        ),
     },
 )
 EMERGENCY = Element(
     "emergency_operations",
     "Emergency operations",
     {
-        "inactive": Term("Inactive", "The emergency operations plan is not in use"),
-        "active": Term("Active", "The emergency operations plan is in use", "orange"),
+        "inactive": StatusTerm("Inactive", "The emergency operations plan is not in use"),
+        "active": StatusTerm("Active", "The emergency operations plan is in use", "orange"),
     },
     ("emergency_comment",),
 )
@@ -87,27 +95,29 @@ EOC = Element(
     "eoc",
     "Operations center",
     {
-        "inactive": Term("Inactive", "The emergency operations center is not staffed"),
-        "activated": Term("Activated", "The emergency operations center is staffed", "yellow"),
+        "inactive": StatusTerm("Inactive", "The emergency operations center is not staffed"),
+        "activated": StatusTerm(
+            "Activated", "The emergency operations center is staffed", "yellow"
+        ),
     },
 )
 DECON = Element(
     "decon",
     "Decontamination",
     {
-        "inactive": Term("Inactive", "Not set up"),
-        "open": Term("Open", "Set up, with room for more patients"),
-        "full": Term("Full", "Working at its limit", "orange"),
-        "exceeded": Term("Exceeded", "More patients than it can handle", "red"),
+        "inactive": StatusTerm("Inactive", "Not set up"),
+        "open": StatusTerm("Open", "Set up, with room for more patients"),
+        "full": StatusTerm("Full", "Working at its limit", "orange"),
+        "exceeded": StatusTerm("Exceeded", "More patients than it can handle", "red"),
     },
 )
 MORGUE = Element(
     "morgue",
     "Morgue",
     {
-        "open": Term("Open", "There is room"),
-        "full": Term("Full", "Every place is taken", "orange"),
-        "exceeded": Term("Exceeded", "More places are needed than there are", "red"),
+        "open": StatusTerm("Open", "There is room"),
+        "full": StatusTerm("Full", "Every place is taken", "orange"),
+        "exceeded": StatusTerm("Exceeded", "More places are needed than there are", "red"),
     },
 )
 

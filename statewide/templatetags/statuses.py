@@ -7,18 +7,18 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from statewide import wording
-from statewide.rules.standing import Shown, Standing
+from statewide.rules.status import DisplayedElement, StatewideStatus
 
 register = template.Library()
 
 
 @register.filter
-def any_reported(rows: Iterable[Shown]) -> bool:
+def any_reported(rows: Iterable[DisplayedElement]) -> bool:
     return any(shown.observed_at for shown in rows)
 
 
 @register.filter
-def usual(standing: Standing) -> SafeString:
+def usual(standing: StatewideStatus) -> SafeString:
     said, missing = wording.usual(standing)
     if said == wording.NOT_REPORTED:
         return format_html('<span class="none">{}</span>', said)

@@ -8,20 +8,20 @@ from facilities.models import Facility
 from facilities.web.api.fields import (
     CountField,
     RecordSerializer,
-    Strict,
+    StrictSerializer,
     WarningSerializer,
     observed_at_field,
 )
 from surge.models import PERIODS
-from surge.queries import Report
+from surge.queries import WorksheetSummary
 from surge.rules.ranges import Ranges
-from surge.rules.scoring import Reading, State
+from surge.rules.scoring import Reading, ReadingState
 from surge.rules.tables import CAPACITIES, COMPONENTS, COUNTS, Color
 
 COLORS = [color.value for color in Color]
 
 
-class WorksheetInputSerializer(Strict):
+class WorksheetInputSerializer(StrictSerializer):
     date = serializers.DateField(
         required=False, allow_null=True, help_text="By default, today at the facility."
     )
@@ -49,7 +49,7 @@ class CapacitiesSerializer(serializers.Serializer[Any]):
 class ComponentSerializer(serializers.Serializer[Any]):
     percent = serializers.FloatField(allow_null=True)
     color = serializers.ChoiceField(COLORS, allow_null=True)
-    state = serializers.ChoiceField([state.value for state in State])
+    state = serializers.ChoiceField([state.value for state in ReadingState])
 
 
 class ComponentsSerializer(serializers.Serializer[Any]):
@@ -97,7 +97,9 @@ class RangesSerializer(serializers.Serializer[Any]):
         return super().get_fields() | {n: serializers.IntegerField(allow_null=True) for n in names}
 
 
-def worksheet_json(report: Report, facility: Facility, *, named: bool = True) -> dict[str, object]:
+def worksheet_json(
+    report: WorksheetSummary, facility: Facility, *, named: bool = True
+) -> dict[str, object]:
     indicator, zone = report.score.indicator, facility.zone
     return {
         "id": report.id,

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from facilities.models import Facility
 from facilities.roles import Permission
-from facilities.web.api.filters import DatedFilter, TrueOrFalse
+from facilities.web.api.filters import DateRangeFilter, StrictBooleanFilter
 from facilities.web.api.views import IDEMPOTENCY_KEY, ApiView
 from surge import queries
 from surge.api.serializers import (
@@ -22,18 +22,18 @@ from surge.api.serializers import (
     ranges_json,
     worksheet_json,
 )
-from surge.drafting import correction_of
+from surge.drafting import WorksheetEntry, correction_of
 from surge.misdated import MISDATED
 from surge.models import PERIODS, Worksheet
-from surge.queries import Report
+from surge.queries import WorksheetSummary
 from surge.rules.ranges import number_table
 from surge.rules.tables import Counts
-from surge.services import Entry, record_worksheet
+from surge.services import record_worksheet
 
 
-class WorksheetFilter(DatedFilter):
+class WorksheetFilter(DateRangeFilter):
     period = filters.ChoiceFilter(choices=PERIODS)
-    history = TrueOrFalse(
+    history = StrictBooleanFilter(
         method=lambda worksheets, name, value: worksheets, help_text="Include superseded records."
     )
 
@@ -53,7 +53,7 @@ class Worksheets(ApiView):
         facility = self.actor.facility(code, Permission.VIEW_HISTORY)
         return self.listed(
             queries.worksheets(self.actor, facility),
-            lambda worksheet: worksheet_json(Report.of(worksheet), facility),
+            lambda worksheet: worksheet_json(WorksheetSummary.of(worksheet), facility),
         )
 
     @extend_schema(
@@ -70,14 +70,14 @@ class Worksheets(ApiView):
         values = self.body(WorksheetInputSerializer)
         counts = Counts(*(values.pop(name) for name in Counts._fields))
         corrects = values.pop("corrects", None)
-        entry = Entry(facility, counts=counts, **values)
+        entry = WorksheetEntry(facility, counts=counts, **values)
         if corrects:
             entry = correction_of(_corrected(entry, corrects), counts, entry.observed_at)
         worksheet = record_worksheet(actor=self.actor, entry=entry, now=timezone.now())
-        return worksheet_json(Report.of(worksheet), facility)
+        return worksheet_json(WorksheetSummary.of(worksheet), facility)
 
 
-def _corrected(entry: Entry, pk: int) -> Worksheet:
+def _corrected(entry: WorksheetEntry, pk: int) -> Worksheet:
     found = entry.facility.worksheets.filter(pk=pk).first()
     if found is None:
         said = "This facility has no such worksheet."

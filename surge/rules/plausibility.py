@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from surge.rules.tables import CAPACITIES, COMPONENTS, COUNTS, Counts
 
 # Each count, and the count that it is normally part of.
@@ -17,7 +17,7 @@ LARGE_MEDSURG_BEDS = 50
 LARGE_MEDSURG_MOVE = 20
 
 
-def doubts(counts: Counts, previous: Counts | None) -> list[Doubt]:
+def plausibility_warnings(counts: Counts, previous: Counts | None) -> list[PlausibilityWarning]:
     previous = previous or Counts()
     found = [
         *_above_whole(counts),
@@ -28,7 +28,7 @@ def doubts(counts: Counts, previous: Counts | None) -> list[Doubt]:
     return sorted(found, key=lambda doubt: Counts._fields.index(doubt["field"]))
 
 
-def _above_whole(counts: Counts) -> Iterator[Doubt]:
+def _above_whole(counts: Counts) -> Iterator[PlausibilityWarning]:
     for name, whole_name in PART_OF.items():
         count, whole = counts.get(name), counts.get(whole_name)
         if count is not None and whole is not None and count > whole:
@@ -36,7 +36,7 @@ def _above_whole(counts: Counts) -> Iterator[Doubt]:
             yield _doubt(name, "above_occupied", said)
 
 
-def _above_capacity(counts: Counts) -> Iterator[Doubt]:
+def _above_capacity(counts: Counts) -> Iterator[PlausibilityWarning]:
     for component in COMPONENTS:
         count, capacity = counts.get(component.count), counts.get(component.capacity)
         if count is None or capacity is None or count <= 2 * capacity:
@@ -49,14 +49,14 @@ def _above_capacity(counts: Counts) -> Iterator[Doubt]:
             yield _doubt(component.count, "above_twice_capacity", said)
 
 
-def _moved(counts: Counts, previous: Counts) -> Iterator[Doubt]:
+def _moved(counts: Counts, previous: Counts) -> Iterator[PlausibilityWarning]:
     for name in CAPACITIES:
         now, before = counts.get(name), previous.get(name)
         if now is not None and before is not None and 2 * abs(now - before) > before:
             yield _doubt(name, "capacity_moved", f"{now}, but the last report had {before}.")
 
 
-def _medsurg_moved(counts: Counts, previous: Counts) -> Iterator[Doubt]:
+def _medsurg_moved(counts: Counts, previous: Counts) -> Iterator[PlausibilityWarning]:
     now, before = counts.medsurg_occupied, previous.medsurg_occupied
     if now is None or before is None:
         return
@@ -65,7 +65,7 @@ def _medsurg_moved(counts: Counts, previous: Counts) -> Iterator[Doubt]:
         yield _doubt("medsurg_occupied", "count_moved", f"{now}, but the last report had {before}.")
 
 
-def _doubt(name: str, code: str, said: str) -> Doubt:
+def _doubt(name: str, code: str, said: str) -> PlausibilityWarning:
     return {"field": name, "code": code, "message": f"{COUNTS[name].label}: {said}"}
 
 

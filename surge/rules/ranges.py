@@ -6,7 +6,7 @@ from surge.rules.tables import COMPONENTS, Color, Component, Counts
 
 
 @dataclass(frozen=True)
-class Span:
+class BandRange:
     """The counts in one band. Both ends are None if it holds no whole number."""
 
     color: Color
@@ -18,7 +18,7 @@ class Span:
 class Ranges:
     component: Component
     capacity: int | None
-    spans: tuple[Span, ...]
+    spans: tuple[BandRange, ...]
 
 
 def number_table(capacities: Counts) -> list[Ranges]:
@@ -27,7 +27,7 @@ def number_table(capacities: Counts) -> list[Ranges]:
 
 def ranges(component: Component, capacity: int | None) -> Ranges:
     if capacity is None:
-        return Ranges(component, None, tuple(Span(color) for color in Color))
+        return Ranges(component, None, tuple(BandRange(color) for color in Color))
     bands = component.bands
     yellow = -(-bands.yellow_from * capacity // 100)
     orange = -(-bands.orange_from * capacity // 100)
@@ -38,10 +38,10 @@ def ranges(component: Component, capacity: int | None) -> Ranges:
         _span(Color.GREEN, 0, yellow),
         _span(Color.YELLOW, yellow, orange),
         _span(Color.ORANGE, orange, orange_end),
-        Span(Color.RED, red),
+        BandRange(Color.RED, red),
     )
     return Ranges(component, capacity, spans)
 
 
-def _span(color: Color, start: int, stop: int) -> Span:
-    return Span(color, start, stop - 1) if start < stop else Span(color)
+def _span(color: Color, start: int, stop: int) -> BandRange:
+    return BandRange(color, start, stop - 1) if start < stop else BandRange(color)

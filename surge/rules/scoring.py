@@ -20,7 +20,7 @@ from surge.rules.tables import (
 )
 
 
-class State(StrEnum):
+class ReadingState(StrEnum):
     SCORED = "scored"
     NOT_APPLICABLE = "not_applicable"
     UNKNOWN = "unknown"
@@ -33,13 +33,13 @@ class Reading:
     component: Component
     count: int | None
     capacity: int | None
-    state: State
+    state: ReadingState
     color: Color | None = None
     percent: Decimal | None = None  # for display: see `shown_percent`
 
 
 @dataclass(frozen=True)
-class Part:
+class IndicatorPart:
     """The ED's or the inpatient side's share of the value."""
 
     label: str
@@ -57,14 +57,14 @@ class Part:
 
 @dataclass(frozen=True)
 class Indicator:
-    parts: tuple[Part, Part]
+    parts: tuple[IndicatorPart, IndicatorPart]
     exact: Fraction
     value: Decimal
     color: Color
 
 
 @dataclass(frozen=True, slots=True)
-class Score:
+class WorksheetScore:
     readings: tuple[Reading, ...]
     indicator: Indicator | None  # None while any count is unknown
 
@@ -73,23 +73,25 @@ class Score:
         return [reading for reading in self.readings if reading.color is Color.RED]
 
 
-def score(counts: Counts) -> Score:
-    readings = tuple(read(c, counts.get(c.count), counts.get(c.capacity)) for c in COMPONENTS)
+def score(counts: Counts) -> WorksheetScore:
+    readings = tuple(
+        read_component(c, counts.get(c.count), counts.get(c.capacity)) for c in COMPONENTS
+    )
     if None in counts:
-        return Score(readings, None)
-    return Score(readings, indicator(tuple(reading.color for reading in readings)))
+        return WorksheetScore(readings, None)
+    return WorksheetScore(readings, indicator(tuple(reading.color for reading in readings)))
 
 
-def read(component: Component, count: int | None, capacity: int | None) -> Reading:
+def read_component(component: Component, count: int | None, capacity: int | None) -> Reading:
     if count is None or capacity is None:
-        return Reading(component, count, capacity, State.UNKNOWN)
+        return Reading(component, count, capacity, ReadingState.UNKNOWN)
     if capacity == 0:
         if count == 0:
-            return Reading(component, count, capacity, State.NOT_APPLICABLE)
-        return Reading(component, count, capacity, State.SCORED, Color.RED)
+            return Reading(component, count, capacity, ReadingState.NOT_APPLICABLE)
+        return Reading(component, count, capacity, ReadingState.SCORED, Color.RED)
     color = component.bands.color(count, capacity)
     percent = shown_percent(component.bands, count, capacity)
-    return Reading(component, count, capacity, State.SCORED, color, percent)
+    return Reading(component, count, capacity, ReadingState.SCORED, color, percent)
 
 
 @cache  # there are only 5 ** 6 arguments, and a board scores thousands of worksheets
@@ -102,7 +104,7 @@ def indicator(colors: tuple[Color | None, ...]) -> Indicator | None:
         weights = Fraction(bool(ed)), Fraction(bool(inpatient))
     else:
         return None
-    parts = Part("ED", ed, weights[0]), Part("Inpatient", inpatient, weights[1])
+    parts = IndicatorPart("ED", ed, weights[0]), IndicatorPart("Inpatient", inpatient, weights[1])
     exact = parts[0].weighted + parts[1].weighted
     color = next(color for color, lowest in INDICATOR_FROM.items() if exact >= lowest)
     return Indicator(parts, exact, two_decimals(exact), color)

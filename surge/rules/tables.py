@@ -42,21 +42,23 @@ class Counts(NamedTuple):
         return Counts(*(old if new is None else new for new, old in zip(self, stored, strict=True)))
 
 
-class Term(NamedTuple):
+class CountTerm(NamedTuple):
     label: str
     means: str
 
 
 COUNTS = {
-    "ed_spaces": Term("ED spaces", "All treatment spaces in service, occupied or not"),
-    "ed_occupied": Term("ED patients", "Including hallways, overflow and boarders"),
-    "ed_boarding": Term("Boarders", "ED patients waiting for an inpatient bed"),
-    "ed_intubated": Term("Intubated in the ED", "Intubated patients who are still in the ED"),
-    "medsurg_beds": Term("Med-surg beds", "Adult beds in service, with opened surge beds"),
-    "medsurg_occupied": Term("Med-surg patients", "Adults in med-surg beds or overflow"),
-    "icu_beds": Term("Critical care beds", "Adult beds in service, with opened surge beds"),
-    "icu_occupied": Term("Critical care patients", "Adults in critical care beds or overflow"),
-    "icu_intubated": Term("Intubated inpatients", "Adults on any unit, but not those in the ED"),
+    "ed_spaces": CountTerm("ED spaces", "All treatment spaces in service, occupied or not"),
+    "ed_occupied": CountTerm("ED patients", "Including hallways, overflow and boarders"),
+    "ed_boarding": CountTerm("Boarders", "ED patients waiting for an inpatient bed"),
+    "ed_intubated": CountTerm("Intubated in the ED", "Intubated patients who are still in the ED"),
+    "medsurg_beds": CountTerm("Med-surg beds", "Adult beds in service, with opened surge beds"),
+    "medsurg_occupied": CountTerm("Med-surg patients", "Adults in med-surg beds or overflow"),
+    "icu_beds": CountTerm("Critical care beds", "Adult beds in service, with opened surge beds"),
+    "icu_occupied": CountTerm("Critical care patients", "Adults in critical care beds or overflow"),
+    "icu_intubated": CountTerm(
+        "Intubated inpatients", "Adults on any unit, but not those in the ED"
+    ),
 }
 CAPACITIES = ("ed_spaces", "medsurg_beds", "icu_beds")
 

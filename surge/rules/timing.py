@@ -21,7 +21,7 @@ class Timing(NamedTuple):
     observed_at: datetime
 
 
-def settle(
+def resolve_timing(
     schedule: Schedule,
     *,
     period: str,

@@ -7,15 +7,15 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from facilities.corrections import time_change
+from facilities.corrections import describe_time_change
 from surge.models import Worksheet
-from surge.rules.scoring import Reading, Score, State, two_decimals
+from surge.rules.scoring import Reading, ReadingState, WorksheetScore, two_decimals
 from surge.rules.tables import COUNTS, Color
 
 register = template.Library()
 register.filter(two_decimals)
 
-_UNSCORED = {State.UNKNOWN: "Unknown", State.NOT_APPLICABLE: "No such unit"}
+_UNSCORED = {ReadingState.UNKNOWN: "Unknown", ReadingState.NOT_APPLICABLE: "No such unit"}
 
 
 @register.filter
@@ -34,7 +34,7 @@ def reading(shown: Reading, stale: bool = False) -> SafeString:
 
 
 @register.filter
-def indicator(score: Score, stale: bool = False) -> SafeString:
+def indicator(score: WorksheetScore, stale: bool = False) -> SafeString:
     found = score.indicator
     if found is None:
         return mark_safe('<span class="chip unknown">Incomplete</span>')
@@ -52,7 +52,7 @@ def corrections(worksheet: Worksheet) -> list[tuple[str, object, object]]:
     pairs = zip(COUNTS.values(), before.counts, worksheet.counts, strict=True)
     return [
         *((term.label, old, new) for term, old, new in pairs if old != new),
-        *time_change(before.observed_at, worksheet.observed_at, worksheet.facility.zone),
+        *describe_time_change(before.observed_at, worksheet.observed_at, worksheet.facility.zone),
     ]
 
 

@@ -6,17 +6,17 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
-from facilities.corrections import also_corrected, sibling_of
+from facilities.corrections import describe_sibling_correction, sibling_of
 from facilities.roles import Permission
-from facilities.web.forms.base import Saved, save
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.inactive import inactive_page
 from surge import queries
 from surge.forms import WorksheetForm, typed_counts
+from surge.importing.superseded import adds_nothing
 from surge.rules.scoring import score
 from surge.rules.timing import EXTRA
 from surge.services import record_worksheet
-from surge.superseded import adds_nothing
 
 
 def report(request: HttpRequest, code: str) -> HttpResponse:
@@ -25,7 +25,7 @@ def report(request: HttpRequest, code: str) -> HttpResponse:
         return page
     unscheduled = request.GET.get("period") == EXTRA
     form = WorksheetForm(
-        typed(request), facility=facility, now=timezone.now(), unscheduled=unscheduled
+        posted_or_draft(request), facility=facility, now=timezone.now(), unscheduled=unscheduled
     )
     return _enter(request, form)
 
@@ -36,7 +36,7 @@ def correct(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     worksheet = get_object_or_404(queries.worksheets(actor, facility), pk=pk)
     if page := inactive_page(request, facility):
         return page
-    data, standing = typed(request), queries.versions(actor, worksheet)[0]
+    data, standing = posted_or_draft(request), queries.versions(actor, worksheet)[0]
     if data is None and standing.misdated:
         return redirect(standing)
     if data is None and worksheet.superseded:
@@ -53,16 +53,16 @@ def preview(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def _enter(request: HttpRequest, form: WorksheetForm) -> HttpResponse:
-    def act() -> Saved:
+    def act() -> SaveResult:
         entry, before = form.entry(), form.correcting
         if before and adds_nothing(before, entry.counts, entry.observed_at):
-            return Saved(before.get_absolute_url(), "Nothing was changed.")
+            return SaveResult(before.get_absolute_url(), "Nothing was changed.")
         worksheet = record_worksheet(actor=actor_of(request), entry=entry, now=form.now)
         if worksheet.is_correction:
-            said = [f"Corrected the {worksheet}.", also_corrected(worksheet, form.now)]
+            said = [f"Corrected the {worksheet}.", describe_sibling_correction(worksheet, form.now)]
         else:
             said = [f"Saved the {worksheet}.", *form.filing_notes()]
-        return Saved(worksheet.get_absolute_url(), " ".join(filter(None, said)))
+        return SaveResult(worksheet.get_absolute_url(), " ".join(filter(None, said)))
 
     if saved := save(request, form, act=act):
         return saved

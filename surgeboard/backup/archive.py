@@ -30,7 +30,7 @@ class BackupError(Exception):
 
 
 @dataclass(frozen=True)
-class Table:
+class ArchivedTable:
     name: str
     columns: list[str]
     rows: int
@@ -44,7 +44,7 @@ class Manifest:
     database: str
     key_mark: str  # tells whether a secret key is the same one, and nothing more
     migrations: list[Migration]
-    tables: list[Table]
+    tables: list[ArchivedTable]
     format: str = FORMAT
     version: int = VERSION
 
@@ -53,7 +53,7 @@ class Manifest:
         return sum(table.rows for table in self.tables)
 
 
-class Writer:
+class ArchiveWriter:
     def __init__(self, members: ZipFile) -> None:
         self._members = members
 
@@ -79,7 +79,7 @@ class Writer:
         self._members.writestr(MANIFEST, orjson.dumps(manifest, option=orjson.OPT_INDENT_2))
 
 
-class Reader:
+class ArchiveReader:
     def __init__(self, members: ZipFile, path: Path) -> None:
         self._members, self._path = members, path
         self.manifest = self._read_manifest()
@@ -94,7 +94,7 @@ class Reader:
                 if (count, checksum.hexdigest()) != (table.rows, table.sha256):
                     raise BadZipFile
 
-    def batches(self, table: Table) -> Iterator[list[list[Any]]]:
+    def batches(self, table: ArchivedTable) -> Iterator[list[list[Any]]]:
         with self._reading(table.name), self._members.open(_member(table.name)) as member:
             while lines := member.readlines(CHUNK):
                 yield list(map(orjson.loads, lines))
@@ -114,7 +114,7 @@ class Reader:
                 database=given["database"],
                 key_mark=given["key_mark"],
                 migrations=[(app, name) for app, name in given["migrations"]],
-                tables=[Table(**table) for table in given["tables"]],
+                tables=[ArchivedTable(**table) for table in given["tables"]],
             )
 
     @contextmanager
@@ -126,7 +126,7 @@ class Reader:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Writer]:
+def open_for_writing(path: Path) -> Iterator[ArchiveWriter]:
     """The file appears whole or not at all, and only its owner can read it."""
     handle, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".partial")
     draft = Path(name)
@@ -134,7 +134,7 @@ def writing(path: Path) -> Iterator[Writer]:
         with os.fdopen(handle, "wb") as file:
             # The fastest level keeps the snapshot short, and the server's processor free.
             with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as members:
-                yield Writer(members)
+                yield ArchiveWriter(members)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
@@ -149,7 +149,7 @@ def writing(path: Path) -> Iterator[Writer]:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Reader]:
+def open_for_reading(path: Path) -> Iterator[ArchiveReader]:
     if not path.is_file():
         raise BackupError(f"There is no file at {path}.")
     with path.open("rb") as file:
@@ -160,7 +160,7 @@ def reading(path: Path) -> Iterator[Reader]:
             fault = "cut short or damaged" if is_zip else "not a Surgeboard backup"
             raise BackupError(f"{path} is {fault}.") from error
         with members:
-            yield Reader(members, path)
+            yield ArchiveReader(members, path)
 
 
 def _member(table: str) -> str:

@@ -130,7 +130,7 @@ def engine() -> Engine:
     return Sqlite() if connection.vendor == "sqlite" else Postgres()
 
 
-def counts_its_ids(model: type[Model]) -> bool:
+def has_auto_id(model: type[Model]) -> bool:
     return isinstance(model._meta.pk, AutoField)
 
 

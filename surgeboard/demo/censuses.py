@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from bscet.models import CensusRound, HouseCount, Unit
 from bscet.queries import state_of, units_of
-from bscet.services.census import Counted, call_round, record_censuses, record_holds
+from bscet.services.census import CensusEntry, call_round, record_censuses, record_holds
 from bscet.services.plan import approve_ratios, editing_plan, set_thresholds
 from facilities.access import Actor
 from facilities.models import Facility
@@ -136,7 +136,7 @@ def _count_units(
 ) -> None:
     facility, scripted = stage.facility(hospital.code), censuses(hospital, sheet, now)
     # A unit that a visitor added, renamed or opened is theirs to count.
-    if counted := [Counted(u.pk, scripted[u.name]) for u in units if u.name in scripted]:
+    if counted := [CensusEntry(u.pk, scripted[u.name]) for u in units if u.name in scripted]:
         by = stage.on_duty(facility, REPORTER, now.date())
         record_censuses(actor=by, facility=facility, counts=counted, now=now)
 

@@ -1,16 +1,16 @@
 """The rest of a check-in, made to agree with its worksheet."""
 
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from surge.rules.tables import Counts
 from surgeboard.demo.hospitals import Hospital
 from surgeboard.demo.pressure import dice
 
 
-def figures(hospital: Hospital, counts: Counts, occasion: object) -> Figures:
+def figures(hospital: Hospital, counts: Counts, occasion: object) -> ImpactFigures:
     chance = dice("impact", hospital.code, occasion)
     beds = counts.ed_spaces or 0
     crowding = (counts.ed_occupied or 0) / beds
-    return Figures(
+    return ImpactFigures(
         ed_beds=beds,
         boarders=counts.ed_boarding or 0,
         waiting=max(0, round(beds * (1.2 * crowding - 0.8 + chance.uniform(-0.05, 0.05)))),

@@ -8,10 +8,10 @@ from edimpact.services.impact import record_impact
 from facilities.access import Actor
 from facilities.schedule import Collection
 from statewide.models import StatusReport
-from statewide.queries import standing_of
+from statewide.queries import statewide_status_of
 from statewide.rules.terms import ELEMENTS
 from statewide.services import report_status
-from surge.services import Entry
+from surge.drafting import WorksheetEntry
 from surgeboard.demo.check_in_script import figures, room
 from surgeboard.demo.hospitals import BY_CODE
 from surgeboard.demo.situations import EXPIRED, LASTING, NEVER_CONFIRMS
@@ -20,12 +20,14 @@ from surgeboard.demo.stage import Stage
 HISTORY = timedelta(days=2)  # each day of it adds about a second to the demo's start
 
 
-def complete(stage: Stage, by: Actor, entry: Entry, collection: Collection, at: datetime) -> None:
+def complete(
+    stage: Stage, by: Actor, entry: WorksheetEntry, collection: Collection, at: datetime
+) -> None:
     first_day = stage.started_on - HISTORY
     if collection.date < first_day:
         return
     facility, hospital = entry.facility, BY_CODE[entry.facility.code]
-    standing = standing_of(facility, at)
+    standing = statewide_status_of(facility, at)
     if not stage.visited(ImpactScore, facility, collection):
         holding = [s for s in LASTING if s.code == hospital.code and s.holds(standing)]
         scored = figures(hospital, entry.counts, collection)._replace(

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 
 from bscet.queries import house_of
-from bscet.readiness import Binder
+from bscet.readiness import ReadinessSheets
 from bscet.rules.lists import TEAMS
 from bscet.rules.sheets import HEAD, SHEETS, Row
 from bscet.services.committee import change_sheet, hold_meeting
@@ -40,7 +40,7 @@ STOCK = {"Ciprofloxacin": (600, 600), "Doxycycline": (1000, 640), "Atropine": (1
 
 def fill_sheets(stage: Stage, now: datetime) -> None:
     facility = stage.facility(HOME.code)
-    by, binder = manager(stage, facility), Binder(facility, house_of(facility, now).units)
+    by, binder = manager(stage, facility), ReadinessSheets(facility, house_of(facility, now).units)
     areas = {area.name: str(area.id) for area in binder.areas}
     day = (facility.schedule.today(now) - timedelta(days=9)).isoformat()
     assessed = {"assessor": f"{MEMBERS[-1][0]}, facilities engineer", "date": day}
@@ -94,7 +94,7 @@ def meet(stage: Stage, now: datetime) -> None:
     facility, sheet = stage.facility(HOME.code), SHEETS["response"]
     by = manager(stage, facility)
     meeting = hold_meeting(actor=by, facility=facility, notes=NOTES, now=now)
-    steps = list(Binder(facility, ()).rows(sheet))[:STEPS_DONE]
+    steps = list(ReadinessSheets(facility, ()).rows(sheet))[:STEPS_DONE]
     done = {row_id: {"done": True} for row_id in steps}
     change_sheet(
         actor=by, facility=facility, sheet=sheet, scope=f"m{meeting.pk}", changes=done, now=now

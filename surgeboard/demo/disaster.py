@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from alerts.models import Acknowledgment
-from alerts.services.answers import acknowledge
+from alerts.services.deliveries import acknowledge
 from alerts.services.recipients import add_agency
 from edimpact.services.disasters import declare_disaster, end_disaster
 from facilities.access import Actor

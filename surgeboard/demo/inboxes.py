@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from alerts.models import Delivery, Notice
 from alerts.queries import inbox
-from alerts.services.answers import mark_read
+from alerts.services.deliveries import mark_read
 from facilities.models import Person
 from surgeboard.demo.logins import USERNAMES
 from surgeplan.models import Activation

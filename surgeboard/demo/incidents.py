@@ -10,7 +10,7 @@ from facilities.access import Actor
 from facilities.models import Facility, Person
 from facilities.roles import REPORTER, SUPERVISOR
 from statewide.models import StatusReport
-from statewide.queries import standing_of
+from statewide.queries import statewide_status_of
 from statewide.services import report_status
 from surgeboard.demo.censuses import manager
 from surgeboard.demo.hospitals import HOME
@@ -18,11 +18,11 @@ from surgeboard.demo.pressure import dice
 from surgeboard.demo.situations import HOUR, IN_A_SURGE
 from surgeboard.demo.stage import Stage
 from surgeplan.models import DelayReport, ResourceRequest
-from surgeplan.queries import running
+from surgeplan.queries import running_activation
 from surgeplan.services.accommodations import record_decision, save_draft
 from surgeplan.services.activations import change_level, tick
 from surgeplan.services.plan import record_delays
-from surgeplan.services.requests import answer, request_level, request_resource
+from surgeplan.services.requests import answer_request, request_level, request_resource
 
 RENEWED_AFTER = 0.75 * HOUR
 NEEDED_IN = 12 * HOUR
@@ -53,7 +53,7 @@ class Scene:
         change_level(level=level, reason=reason, drill=self.drill, **self.by(self.supervisor))
 
     def tick(self, *steps: str) -> None:
-        activation = running(self.facility, self.drill)
+        activation = running_activation(self.facility, self.drill)
         assert activation is not None
         for step in steps:
             by = self.supervisor if "activation" in step or "scope" in step else self.nurse
@@ -78,7 +78,7 @@ class Scene:
     def supply(self, said: str) -> None:
         asked = ResourceRequest.objects.get(facility=self.facility, outcome="")
         coordinator = Actor(Person.objects.get(username="coordinator"), "page")
-        answer(actor=coordinator, asked=asked, outcome="filled", said=said, now=self.now)
+        answer_request(actor=coordinator, asked=asked, outcome="filled", said=said, now=self.now)
 
     def ask_for_level(self, level: int, reason: str) -> None:
         request_level(level=level, reason=reason, **self.by(self.supervisor))
@@ -174,7 +174,7 @@ def keep_up(stage: Stage, now: datetime) -> None:
     for hospital, facility in stage.hospitals():
         if hospital == HOME:
             _keep_delays(Scene(hospital.code, stage, now))
-        elif hospital.code == IN_A_SURGE and running(facility, drill=False):
+        elif hospital.code == IN_A_SURGE and running_activation(facility, drill=False):
             scene = Scene(hospital.code, stage, now)
             _keep_delays(scene)
             _keep_status(scene)
@@ -192,7 +192,7 @@ def _keep_delays(scene: Scene) -> None:
 
 def _keep_status(scene: Scene) -> None:
     facility, now = scene.facility, scene.now
-    standing = standing_of(facility, now)
+    standing = statewide_status_of(facility, now)
     # To confirm a visitor's diversion after its end would extend it.
     if standing.expired and scene.stage.visited(
         StatusReport, facility, facility.schedule.current(now)
@@ -209,5 +209,5 @@ def _keep_asking(scene: Scene) -> None:
     )
     for asked in lapsed:
         if not scene.stage.by_a_visitor(asked):
-            answer(actor=scene.supervisor, asked=asked, outcome="withdrawn", now=scene.now)
+            answer_request(actor=scene.supervisor, asked=asked, outcome="withdrawn", now=scene.now)
             scene.ask(asked.what, asked.quantity)

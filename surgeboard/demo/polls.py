@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from random import Random
 
 from facilities.access import Actor
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.roles import REPORTER
 from incidents.polls import services
 from incidents.polls.models import PolledHospital
@@ -30,7 +30,7 @@ SUPPLIES = (
 
 def ask_about_supplies(stage: Stage, now: datetime) -> None:
     by = _coordinator(stage)
-    poll = services.ask(
+    poll = services.create_poll(
         actor=by,
         region=stage.region,
         kind="custom",
@@ -43,11 +43,11 @@ def ask_about_supplies(stage: Stage, now: datetime) -> None:
     for row in poll.hospitals.select_related("facility").order_by("id"):
         late = row.facility.code == ANSWERS_WHEN_CHASED
         _answer(stage, row, now + (17 * MINUTE if late else _delay(row)))
-    services.close(actor=by, poll=poll, now=now + 20 * MINUTE)
+    services.close_poll(actor=by, poll=poll, now=now + 20 * MINUTE)
 
 
 def start_drill(stage: Stage, now: datetime) -> None:
-    services.ask(
+    services.create_poll(
         actor=_coordinator(stage),
         region=stage.region,
         kind="mci",
@@ -78,7 +78,7 @@ STORY = ((5.5 * HOUR, ask_about_supplies), (6 * MINUTE, start_drill))
 
 def _coordinator(stage: Stage) -> Actor:
     home = stage.facility(HOME.code)
-    return Actor(Staff([home]).coordinators(home)[0], "page")
+    return Actor(StaffDirectory([home]).coordinators(home)[0], "page")
 
 
 def _delay(row: PolledHospital) -> timedelta:
@@ -88,7 +88,7 @@ def _delay(row: PolledHospital) -> timedelta:
 def _answer(stage: Stage, row: PolledHospital, now: datetime) -> None:
     poll = row.poll
     hospital, roll = BY_CODE[row.facility.code], dice("poll", poll.pk, row.facility.code)
-    services.answer(
+    services.answer_poll(
         actor=stage.on_duty(row.facility, REPORTER, now.date()),
         poll=poll,
         facility=row.facility,

@@ -12,7 +12,7 @@ from edimpact.models import ImpactScore
 from edimpact.rules.scorecard import VERSION, score
 from statewide.element_index import index_report
 from statewide.models import StatusReport, encode
-from statewide.rules.standing import REOPENED
+from statewide.rules.status import REOPENED
 from surge.models import Worksheet
 from surgeboard.demo.check_in_script import figures
 from surgeboard.demo.check_ins import HISTORY

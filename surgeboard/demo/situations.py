@@ -3,7 +3,7 @@
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from statewide.rules.standing import Standing
+from statewide.rules.status import StatewideStatus
 from surgeboard.demo.hospitals import HOME
 
 HOUR = timedelta(hours=1)
@@ -16,7 +16,7 @@ class Situation(NamedTuple):
     lasts: timedelta | None = None  # of a diversion, each time that it is declared or extended
     disruptions: tuple[str, ...] = ()  # what the ED's score declares while it holds
 
-    def holds(self, standing: Standing) -> bool:
+    def holds(self, standing: StatewideStatus) -> bool:
         return all(standing.value(key) == value for key, value in self.values.items())
 
 

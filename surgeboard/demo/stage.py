@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from facilities.access import Actor
 from facilities.models import Facility, Person, Record, Region
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.roles import Role
 from facilities.schedule import Collection
 from surgeboard.demo.hospitals import HOSPITALS, REGION_SLUG, Hospital
@@ -23,7 +23,7 @@ class Stage:
         )
         active = Actor.system().facilities().filter(active=True)
         self._facilities = active.in_bulk([each.code for each in HOSPITALS], field_name="code")
-        self._staff = Staff(self._facilities.values())
+        self._staff = StaffDirectory(self._facilities.values())
         visitors = Person.objects.filter(Q(username__in=USERNAMES) | Q(last_login__isnull=False))
         self._visitors = set(visitors.values_list("pk", flat=True))
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from facilities.access import Actor
 from facilities.roles import REPORTER
 from statewide.models import StatusReport
-from statewide.queries import Standings
+from statewide.queries import StatewideStatuses
 from statewide.services import report_status
 from surgeboard.demo.situations import EXPIRED, HOUR, LASTING, NEVER_CONFIRMS, Situation
 from surgeboard.demo.stage import Stage
@@ -28,7 +28,7 @@ def begin(situation: Situation, stage: Stage, now: datetime) -> None:
 
 
 def keep_up(stage: Stage, now: datetime) -> None:
-    standings = Standings(Actor.system().facilities(), now)
+    standings = StatewideStatuses(Actor.system().facilities(), now)
     for hospital, facility in stage.hospitals():
         if stage.visited(StatusReport, facility, facility.schedule.current(now)):
             continue

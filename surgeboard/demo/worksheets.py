@@ -10,9 +10,10 @@ from facilities.access import Actor
 from facilities.models import JournalEntry
 from facilities.roles import REPORTER
 from facilities.schedule import Collection
+from surge.drafting import WorksheetEntry
 from surge.models import CurrentWorksheet, Worksheet
 from surge.rules.timing import EXTRA
-from surge.services import Entry, record_worksheet, record_worksheets
+from surge.services import record_worksheet, record_worksheets
 from surgeboard.demo import check_ins
 from surgeboard.demo.hospitals import HOME
 from surgeboard.demo.stage import Stage
@@ -22,7 +23,7 @@ from surgeboard.demo.worksheet_script import script
 class Report(NamedTuple):
     at: datetime
     by: Actor
-    entry: Entry
+    entry: WorksheetEntry
     collection: Collection
     late: bool
     follow_up: bool  # a correction, or an unscheduled report
@@ -61,7 +62,7 @@ def _unreported(stage: Stage, now: datetime) -> Iterator[Report]:
                     yield Report(
                         at,
                         by,
-                        Entry(facility, period, counts, day),
+                        WorksheetEntry(facility, period, counts, day),
                         collection,
                         late=at >= schedule.overdue_at(collection),
                         follow_up=correction or period == EXTRA,

@@ -7,8 +7,8 @@ from django.core.management import BaseCommand, CommandParser
 
 from facilities.db import disk_space
 from facilities.management.base import migrate
-from surgeboard.embedded.heap import share_one_heap
-from surgeboard.embedded.web import Address, WebServer, adopt, listen
+from surgeboard.embedded.malloc import limit_malloc_arenas
+from surgeboard.embedded.web import Address, WebServer, adopt_address, listen
 from surgeboard.embedded.worker import worker_and_beat
 
 
@@ -23,7 +23,7 @@ class ServerCommand(BaseCommand):
         raise NotImplementedError
 
     def serve(self, wanted: Address) -> None:
-        share_one_heap()
+        limit_malloc_arenas()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.default_int_handler)
         # The port comes first, so that one in use is reported before any slow work.
@@ -31,7 +31,7 @@ class ServerCommand(BaseCommand):
             address = wanted._replace(port=listener.getsockname()[1])
             disk_space.manage_reserve()
             migrate()
-            adopt(address)
+            adopt_address(address)
             greeting = self.prepare(address)
             server = WebServer(listener)
             with worker_and_beat():

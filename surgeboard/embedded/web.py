@@ -59,7 +59,7 @@ def has_public_address() -> bool:
     return bool(os.environ.get("SURGEBOARD_URL"))
 
 
-def adopt(address: Address) -> None:
+def adopt_address(address: Address) -> None:
     """Answer at this address and, unless SURGEBOARD_URL names another, write it in links."""
     try:
         settings.DATA_DIR.remember_address(address.url)

@@ -5,7 +5,7 @@ from django.conf import settings
 from facilities.services.first_start import setup_link
 
 
-def advice() -> list[str]:
+def setup_advice() -> list[str]:
     lines = []
     if not settings.MAIL_SERVER:
         lines += ["", "Mail is off, so reminders reach only the inbox. EMAIL_URL turns it on."]

@@ -20,7 +20,7 @@ class Alarm(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Failing:
+class FailingSubject:
     """All the faults of one hospital, region, poll or webhook."""
 
     name: str
@@ -49,12 +49,12 @@ class Failing:
         return bool(self.errors) or seen_for >= LASTING_LOCK
 
 
-def failing() -> list[Failing]:
+def failing_subjects() -> list[FailingSubject]:
     """Return the subjects that have faults, the longest-standing first."""
     by_name = defaultdict(list)
     for fault in Fault.objects.order_by("first_at", "id"):
         by_name[fault.subject_name].append(fault)
-    return [Failing(name, faults) for name, faults in by_name.items()]
+    return [FailingSubject(name, faults) for name, faults in by_name.items()]
 
 
 def most_urgent(now: datetime) -> Alarm | None:
@@ -64,7 +64,7 @@ def most_urgent(now: datetime) -> Alarm | None:
 
 
 def _stopped(now: datetime) -> Alarm | None:
-    pulses = heartbeats.pulses(heartbeats.watched_tasks(), now)
+    pulses = heartbeats.task_health(heartbeats.watched_tasks(), now)
     stopped = [pulse.beat.task for pulse in pulses if pulse.stopped]
     if any(pulse.ahead for pulse in pulses):
         return Alarm("A server’s clock is wrong, or was.", "Reminders may go at the wrong time.")
@@ -78,7 +78,7 @@ def _stopped(now: datetime) -> Alarm | None:
 
 
 def _failing() -> Alarm | None:
-    lasting = [each for each in failing() if each.lasting]
+    lasting = [each for each in failing_subjects() if each.lasting]
     if not lasting:
         return None
     first, *others = lasting

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import F, Min
 
-from facilities.clock_skew import from_the_future, is_stale
+from facilities.clock_skew import is_future_dated, is_stale
 from facilities.models import Person
 from surgeboard.models import Heartbeat
 
@@ -18,7 +18,7 @@ REMINDERS = (SWEEP, "surge.tasks.chase_worksheets", "alerts.tasks.deliver_due")
 PATIENCE = timedelta(minutes=5)  # longer than a restart, or a busy minute
 
 
-class Pulse(NamedTuple):
+class TaskHealth(NamedTuple):
     beat: Heartbeat
     stopped: bool
     ahead: bool = False  # its last success is dated in the future, so it proves nothing
@@ -45,7 +45,7 @@ def record_failure(*, task: str, error: BaseException, now: datetime) -> None:
     _record(task, failed_at=now, failures=F("failures") + 1, error=type(error).__name__)
 
 
-def pulses(tasks: tuple[str, ...], now: datetime) -> list[Pulse]:
+def task_health(tasks: tuple[str, ...], now: datetime) -> list[TaskHealth]:
     stored = Heartbeat.objects.in_bulk(tasks)
     beats = [stored.get(task) or Heartbeat(task) for task in tasks]
     start = now if all(beat.succeeded_at for beat in beats) else _expected_since(now)
@@ -54,11 +54,11 @@ def pulses(tasks: tuple[str, ...], now: datetime) -> list[Pulse]:
 
 def reminders_have_stopped(now: datetime) -> bool:
     """Return whether the sweep or any task that it starts has stopped."""
-    return any(pulse.stopped for pulse in pulses(watched_tasks(), now))
+    return any(pulse.stopped for pulse in task_health(watched_tasks(), now))
 
 
-def _pulse(beat: Heartbeat, since: datetime, now: datetime) -> Pulse:
-    return Pulse(beat, is_stale(since, PATIENCE, now), from_the_future(since, now))
+def _pulse(beat: Heartbeat, since: datetime, now: datetime) -> TaskHealth:
+    return TaskHealth(beat, is_stale(since, PATIENCE, now), is_future_dated(since, now))
 
 
 def _record(task: str, **values: object) -> None:
@@ -73,4 +73,4 @@ def _expected_since(now: datetime) -> datetime:
     set_up: datetime = Person.objects.aggregate(first=Min("date_joined"))["first"] or now
     upgrades = MigrationRecorder.Migration.objects.order_by("-applied")
     moments = [set_up, *upgrades.values_list("applied", flat=True)[:1]]
-    return max((each for each in moments if not from_the_future(each, now)), default=set_up)
+    return max((each for each in moments if not is_future_dated(each, now)), default=set_up)

@@ -12,8 +12,8 @@ from facilities.db import disk_space
 from facilities.models import JournalCursor, JournalEntry
 from regional.outlook.journal_consumer import CURSOR as OUTLOOK
 from surgeboard.monitoring import heartbeats
-from surgeboard.monitoring.alarms import Failing, failing
-from surgeboard.monitoring.heartbeats import Pulse
+from surgeboard.monitoring.alarms import FailingSubject, failing_subjects
+from surgeboard.monitoring.heartbeats import TaskHealth
 
 CHANNELS = {EMAIL: "Email", APPRISE: "Chat, SMS and pagers", WEBHOOK: "Webhooks"}
 FOLLOWERS = {"conditions": "Alerts", "rollups": "Roll-ups", OUTLOOK: "Outlook"}
@@ -21,7 +21,7 @@ LONG_WAIT = timedelta(minutes=10)  # a message has then had several tries
 
 
 @dataclass(frozen=True)
-class Queue:
+class QueueDepth:
     """Messages of one kind of channel, or journal entries that one follower has yet to read."""
 
     key: str
@@ -38,10 +38,10 @@ class Queue:
 
 @dataclass(frozen=True)
 class Health:
-    pulses: list[Pulse]  # the sweep's own comes first
-    outbox: list[Queue]
-    followers: list[Queue]
-    failing: list[Failing] = field(default_factory=list)
+    pulses: list[TaskHealth]  # the sweep's own comes first
+    outbox: list[QueueDepth]
+    followers: list[QueueDepth]
+    failing: list[FailingSubject] = field(default_factory=list)
     disk_is_full: bool = False
 
     @property
@@ -50,11 +50,11 @@ class Health:
 
 
 def health(now: datetime) -> Health:
-    pulses = heartbeats.pulses(heartbeats.watched_tasks(), now)
-    return Health(pulses, _outbox(now), _followers(now), failing(), disk_space.is_full())
+    pulses = heartbeats.task_health(heartbeats.watched_tasks(), now)
+    return Health(pulses, _outbox(now), _followers(now), failing_subjects(), disk_space.is_full())
 
 
-def _outbox(now: datetime) -> list[Queue]:
+def _outbox(now: datetime) -> list[QueueDepth]:
     waiting, failed = Q(state=Delivery.State.WAITING), Q(state=Delivery.State.FAILED)
     by_channel = (
         waiting_or_failed()
@@ -73,17 +73,17 @@ def _outbox(now: datetime) -> list[Queue]:
         held, lost, times = zip((0, 0, None), *rows[kind], strict=True)
         oldest = min(filter(None, times), default=None)
         label = CHANNELS.get(kind, kind)
-        queues.append(Queue(kind, label, sum(held), _since(oldest, now), oldest, sum(lost)))
+        queues.append(QueueDepth(kind, label, sum(held), _since(oldest, now), oldest, sum(lost)))
     return queues
 
 
-def _followers(now: datetime) -> list[Queue]:
+def _followers(now: datetime) -> list[QueueDepth]:
     read = dict(JournalCursor.objects.filter(name__in=FOLLOWERS).values_list("name", "position"))
     queues = []
     for name, label in FOLLOWERS.items():
         unread = JournalEntry.objects.filter(Q(position__gt=read.get(name, 0)) | Q(position=None))
         count, oldest = unread.aggregate(count=Count("pk"), oldest=Min("at")).values()
-        queues.append(Queue(name, label, count, _since(oldest, now), oldest))
+        queues.append(QueueDepth(name, label, count, _since(oldest, now), oldest))
     return queues
 
 

@@ -63,7 +63,7 @@ HOURLY = timedelta(hours=1)
 SHIFT_HOURS = 8
 
 
-def needs(before: int, after: int) -> Permission:
+def permission_needed(before: int, after: int) -> Permission:
     """The authority for a change of level, where 0 is none."""
     return LEVELS[max(before, after, 1)].needs
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from facilities.clock_skew import is_stale
-from facilities.timestamped_values import Figure
+from facilities.timestamped_values import TimestampedValue
 
 LONGEST_DELAY = 30  # minutes
 DELAY_LASTS = timedelta(hours=2)  # a delay says little about the ED after this
@@ -15,7 +15,7 @@ DELAYS = {
 }
 
 
-class Census(NamedTuple):
+class TriggerCensus(NamedTuple):
     patients: int
     whole: bool  # otherwise the hospital has at least this many
     source: str
@@ -30,7 +30,7 @@ class Trigger(NamedTuple):
     observed_at: datetime | None = None
 
 
-def delay_trigger(name: str, delay: Figure | None, now: datetime) -> Trigger:
+def delay_trigger(name: str, delay: TimestampedValue | None, now: datetime) -> Trigger:
     label = f"{DELAYS[name][0]} over {LONGEST_DELAY} minutes"
     if delay is None:
         return Trigger(1, label, None, "Not recorded")
@@ -42,7 +42,7 @@ def delay_trigger(name: str, delay: Figure | None, now: datetime) -> Trigger:
 
 
 def census_triggers(
-    census: Census | None, licensed: int | None, surge: int | None
+    census: TriggerCensus | None, licensed: int | None, surge: int | None
 ) -> list[Trigger]:
     labels = "Census above licensed beds", "Census above licensed plus surge beds"
     if census is None or licensed is None:
@@ -72,7 +72,7 @@ def recommended(triggers: Sequence[Trigger]) -> int:
     return max((trigger.level for trigger in triggers if trigger.met), default=0)
 
 
-def _above(census: Census, beds: int) -> bool | None:
+def _above(census: TriggerCensus, beds: int) -> bool | None:
     """Part of a census can show that a limit is passed, but never that it is not."""
     if census.patients > beds:
         return True

@@ -12,7 +12,7 @@ from facilities import fault_isolation, journal, wording
 from facilities.access import Actor
 from facilities.db import locks
 from facilities.models import Facility
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.roles import SUPERVISOR, Permission
 from facilities.services.changes import apply_changes
 from surgeplan.models import Accommodation
@@ -45,7 +45,7 @@ def save_draft(
             raise ValidationError({"other": "Describe the other fact that you ticked."})
         record.save()
         summary = f"{'Edited' if draft else 'Drafted'} a {record}"
-        journal.note(
+        journal.log(
             actor, facility, "accommodation.drafted", summary, {"id": record.pk, **changed}, now
         )
     return record
@@ -70,7 +70,7 @@ def record_decision(
     if granted:
         record.starts_at, record.ends_at = _term(starts_at, ends_at, now)
     record.save()
-    journal.note(actor, facility, "accommodation.decided", _decided(record), {"id": record.pk}, now)
+    journal.log(actor, facility, "accommodation.decided", _decided(record), {"id": record.pk}, now)
     return record
 
 
@@ -94,7 +94,7 @@ def correct_decision(
             record.end_corrected_at = now
         record.save()
         summary, data = f"Corrected: {_decided(record)}", {"id": record.pk, **changed}
-        journal.note(actor, record.facility, "accommodation.decided", summary, data, now)
+        journal.log(actor, record.facility, "accommodation.decided", summary, data, now)
     return bool(changed)
 
 
@@ -105,10 +105,10 @@ def discard_draft(*, actor: Actor, draft: Accommodation, now: datetime) -> None:
     record.discarded_at = now
     record.save()
     summary = f"Discarded the draft of a {record}"
-    journal.note(actor, record.facility, "accommodation.discarded", summary, {"id": record.pk}, now)
+    journal.log(actor, record.facility, "accommodation.discarded", summary, {"id": record.pk}, now)
 
 
-def watch_terms(*, now: datetime) -> None:
+def send_expiry_reminders(*, now: datetime) -> None:
     """Remind each hospital before its permission ends, and say when it has."""
     near = Accommodation.objects.filter(
         granted=True, ends_at__range=(now - CATCH_UP, now + WARNED_BEFORE), facility__active=True
@@ -116,22 +116,22 @@ def watch_terms(*, now: datetime) -> None:
 
     def remind(facilities: Sequence[Facility]) -> None:
         records = near.filter(facility__in=facilities).select_related("facility__region")
-        staff = Staff(facilities)
+        staff = StaffDirectory(facilities)
         reminders = (_reminder(record, staff, now) for record in records)
         send(messages=[message for message in reminders if message], now=now)
 
     holders = Facility.objects.filter(pk__in=near.values("facility")).select_related("region")
-    fault_isolation.confine("watch_accommodations", holders, remind)
+    fault_isolation.run_isolated("watch_accommodations", holders, remind)
 
 
-def _reminder(record: Accommodation, staff: Staff, now: datetime) -> Message | None:
+def _reminder(record: Accommodation, staff: StaffDirectory, now: datetime) -> Message | None:
     facility, starts_at, ends_at = record.facility, record.starts_at, record.ends_at
     assert starts_at and ends_at
     if now < ends_at - min(WARNED_BEFORE, (ends_at - starts_at) / 4):
         return None
     verb = "ended" if now >= ends_at else "ends"
-    when = wording.day_and_clock(ends_at, facility.zone)
-    said = f"permission for {wording.counted(record.beds, 'more bed')} {verb} {when}"
+    when = wording.format_datetime(ends_at, facility.zone)
+    said = f"permission for {wording.count_noun(record.beds, 'more bed')} {verb} {when}"
     corrected = f":{ends_at.timestamp():.0f}" if record.end_corrected_at else ""
     return Message(
         key=f"accommodation.{verb}:{record.pk}{corrected}",
@@ -146,12 +146,12 @@ def _reminder(record: Accommodation, staff: Staff, now: datetime) -> Message | N
 def _decided(record: Accommodation) -> str:
     said = f"{record.given_by} {'granted' if record.granted else 'refused'} the {record}"
     if record.ends_at:
-        said += f", until {wording.day_and_clock(record.ends_at, record.facility.zone)}"
+        said += f", until {wording.format_datetime(record.ends_at, record.facility.zone)}"
     return said
 
 
 def _locked(actor: Actor, facility: Facility, record: Accommodation | None) -> Accommodation | None:
-    actor.require(Permission.MANAGE, locks.lock([facility.pk])[facility.pk])
+    actor.require(Permission.MANAGE, locks.lock_facilities([facility.pk])[facility.pk])
     return record and Accommodation.objects.get(pk=record.pk, facility=facility)
 
 

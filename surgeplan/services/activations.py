@@ -15,17 +15,17 @@ from facilities.access import Actor
 from facilities.db import locks
 from facilities.models import Facility
 from facilities.neighbors import nearest
-from facilities.queries import Staff
-from facilities.reporting import observed, outranks
+from facilities.queries import StaffDirectory
+from facilities.reporting import observation_time, outranks
 from facilities.roles import SUPERVISOR, VIEWER, Permission
 from surgeplan.models import Activation, LevelChange, LevelRequest, SurgePlan, Tick
-from surgeplan.queries import notice_key, plan_of, running
-from surgeplan.rules.levels import COMMAND_CENTER_FROM, LEVELS, name_of, needs
-from surgeplan.services.recording import coordinators, note, tell
+from surgeplan.queries import notice_key, plan_of, running_activation
+from surgeplan.rules.levels import COMMAND_CENTER_FROM, LEVELS, name_of, permission_needed
+from surgeplan.services.notifications import coordinators, log, notify
 from surgeplan.services.requests import withdraw_drill_requests, withdraw_level_requests
 
 
-class OvertakenError(ValidationError):
+class LevelConflictError(ValidationError):
     """The level is no longer the one that the person saw."""
 
 
@@ -46,17 +46,19 @@ def change_level(
 
     `seen` is the level that the person's page showed.
     """
-    facility = locks.lock([facility.pk])[facility.pk]
-    activation = running(facility, drill)
+    facility = locks.lock_facilities([facility.pk])[facility.pk]
+    activation = running_activation(facility, drill)
     before = activation.level if activation else 0
-    actor.require(Permission.ACTIVATE if level == before else needs(before, level), facility)
+    actor.require(
+        Permission.ACTIVATE if level == before else permission_needed(before, level), facility
+    )
     if seen not in (None, before):
-        raise OvertakenError(f"Someone has changed the level. It is now: {name_of(before)}.")
+        raise LevelConflictError(f"Someone has changed the level. It is now: {name_of(before)}.")
     _check(facility, activation, level, reason, commander or "")
     # Past activations count too, or a backdated one could start inside the one before it.
     earlier = LevelChange.objects.filter(facility=facility, activation__drill=drill)
     last = earlier.order_by("id").values_list("observed_at", flat=True).last()
-    at = observed(observed_at, now, last)
+    at = observation_time(observed_at, now, last)
     if last and outranks(last, at, now):
         raise ValidationError({"observed_at": "This is before the last change of level."})
     if not level:
@@ -88,7 +90,7 @@ def change_level(
     )
     did = _in_words(before, level, activation)
     data = {"id": change.pk, "activation": activation.pk, "level": level}
-    note(actor, facility, "level.changed", f"{did}: {reason}", data, now, drill=drill)
+    log(actor, facility, "level.changed", f"{did}: {reason}", data, now, drill=drill)
     if level != before:
         _settle(actor, change, now)
         _tell(change, before, did, now)
@@ -107,9 +109,9 @@ def change_levels(
 ) -> list[LevelChange]:
     """For a health officer: all or none. A hospital that is at the level already is left alone."""
     changes = []
-    for facility in locks.lock(facility.pk for facility in facilities).values():
+    for facility in locks.lock_facilities(facility.pk for facility in facilities).values():
         actor.require(Permission.ACTIVATE_REGION, facility)
-        activation = running(facility, drill)
+        activation = running_activation(facility, drill)
         if level != (activation.level if activation else 0):
             changes.append(
                 change_level(
@@ -130,7 +132,7 @@ def tick(
     observed_at: datetime | None = None,
 ) -> None:
     """Ticking a step that is ticked already changes nothing, so the first to do it keeps it."""
-    facility = locks.lock([activation.facility_id])[activation.facility_id]
+    facility = locks.lock_facilities([activation.facility_id])[activation.facility_id]
     actor.require(Permission.REPORT, facility)
     activation.refresh_from_db()
     if not activation.level:
@@ -140,14 +142,14 @@ def tick(
     if step not in steps:
         raise ValidationError("This step is not on the checklist.")
     if done:
-        doer = {"at": observed(observed_at, now), "by": actor.person}
+        doer = {"at": observation_time(observed_at, now), "by": actor.person}
         changed = Tick.objects.get_or_create(activation=activation, step=step, defaults=doer)[1]
     else:
         changed = bool(Tick.objects.filter(activation=activation, step=step).delete()[0])
     if changed:
         summary = f"{'Done' if done else 'Not done after all'}: {steps[step]}"
         data = {"activation": activation.pk, "step": step, "done": done}
-        note(actor, facility, "checklist.ticked", summary, data, now, drill=activation.drill)
+        log(actor, facility, "checklist.ticked", summary, data, now, drill=activation.drill)
 
 
 def _check(
@@ -188,7 +190,7 @@ def _settle(actor: Actor, change: LevelChange, now: datetime) -> None:
 
 def _real_or_not(activation: Activation) -> str:
     """With a drill and an incident running at once, news of one is easily taken for the other."""
-    other = running(activation.facility, not activation.drill)
+    other = running_activation(activation.facility, not activation.drill)
     if not activation.drill:
         return "This is not a drill." if other else ""
     still = f" The real {name_of(other.level)} is still active." if other else ""
@@ -199,7 +201,7 @@ def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
     facility, activation = change.facility, change.activation
     rank = max(before, change.level)
     around = list(nearest(facility.region.facilities.filter(active=True), facility))
-    staff = Staff([facility, *around])
+    staff = StaffDirectory([facility, *around])
     always = [
         *staff.at(facility, SUPERVISOR),
         *staff.over(facility, VIEWER),
@@ -210,7 +212,7 @@ def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
     level = activation.definition
     subject = f"{facility}: {did[0].lower()}{did[1:]} of its surge plan"
     lines = [
-        f"{subject}, {wording.day_and_clock(change.observed_at, facility.zone)}.",
+        f"{subject}, {wording.format_datetime(change.observed_at, facility.zone)}.",
         _real_or_not(activation),
         f"{level.means}." if level else "",
         f"Reason: {change.reason}",
@@ -228,4 +230,4 @@ def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
         muted=muted,
         agencies=list(agencies_over(facility.region).filter(dispatches=True)),
     )
-    tell(message, now, drill=activation.drill)
+    notify(message, now, drill=activation.drill)

@@ -11,7 +11,7 @@ from facilities import journal, timestamped_values
 from facilities.access import Actor
 from facilities.db import locks
 from facilities.models import Facility
-from facilities.reporting import begin_report, observed
+from facilities.reporting import begin_report, observation_time
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
 from surgeplan.models import DelayReport, SurgePlan
@@ -35,14 +35,14 @@ def record_delays(
     if not minutes:
         raise ValidationError("Give at least one delay.")
     plan = plan_of(facility)
-    at = observed(observed_at, now, timestamped_values.newest(plan.delays))
+    at = observation_time(observed_at, now, timestamped_values.newest(plan.delays))
     report = DelayReport.objects.create(
         facility=facility, observed_at=at, reported_at=now, reported_by=actor.person, **minutes
     )
-    plan.delays = timestamped_values.updated(plan.delays, minutes, at, now)
+    plan.delays = timestamped_values.merge_values(plan.delays, minutes, at, now)
     plan.save()
     summary = "; ".join(f"{DELAYS[name][0]}: {value} minutes" for name, value in minutes.items())
-    journal.note(actor, facility, "delay.reported", summary, {"id": report.pk}, now)
+    journal.log(actor, facility, "delay.reported", summary, {"id": report.pk}, now)
     return report
 
 
@@ -68,7 +68,7 @@ def change_checklist(
         plan.edited.setdefault(str(level), {}).update({k: new for k, (_, new) in changed.items()})
         plan.save()
         summary = f"Edited the {name_of(level)} checklist"
-        journal.note(actor, facility, "surge_plan.edited", summary, changed, now)
+        journal.log(actor, facility, "surge_plan.edited", summary, changed, now)
 
 
 @transaction.atomic
@@ -87,7 +87,7 @@ def change_settings(
         plan.clean_fields(exclude=[f.name for f in plan._meta.fields if f.name not in checked])
         plan.save()
         summary = f"Changed the surge plan’s {name_fields(changed).replace('own ', '')}"
-        journal.note(actor, facility, "surge_plan.changed", summary, changed, now)
+        journal.log(actor, facility, "surge_plan.changed", summary, changed, now)
 
 
 def _refuse_overwriting(standing: Lists, seen: Lists, wanted: Lists) -> None:
@@ -103,6 +103,6 @@ def _refuse_overwriting(standing: Lists, seen: Lists, wanted: Lists) -> None:
 
 
 def _held(actor: Actor, facility: Facility) -> SurgePlan:
-    facility = locks.lock([facility.pk])[facility.pk]
+    facility = locks.lock_facilities([facility.pk])[facility.pk]
     actor.require(Permission.MANAGE, facility)
     return plan_of(facility)

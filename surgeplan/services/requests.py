@@ -12,13 +12,13 @@ from facilities import wording
 from facilities.access import Actor
 from facilities.db import locks
 from facilities.models import Facility, Person
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from facilities.reporting import begin_report
 from facilities.roles import HEALTH_OFFICER, SUPERVISOR, Permission
 from surgeplan.models import Activation, LevelRequest, ResourceRequest
-from surgeplan.queries import running
+from surgeplan.queries import running_activation
 from surgeplan.rules.levels import LEVELS
-from surgeplan.services.recording import coordinators, note, tell
+from surgeplan.services.notifications import coordinators, log, notify
 
 NEEDED_WITHIN = timedelta(days=90)
 
@@ -41,8 +41,8 @@ def request_level(
         facility=facility, level=level, reason=reason, drill=drill, **_stamp(actor, now)
     )
     data = {"id": asked.pk, "activation": activation and activation.pk}
-    note(actor, facility, "level.requested", f"Requested {asked}: {reason}", data, now, drill=drill)
-    officers = Staff([facility]).over(facility, HEALTH_OFFICER)
+    log(actor, facility, "level.requested", f"Requested {asked}: {reason}", data, now, drill=drill)
+    officers = StaffDirectory([facility]).over(facility, HEALTH_OFFICER)
     unanswerable = "" if officers else "\nThe region has no health officer to answer this."
     message = Message(
         key=f"level.request:{asked.pk}",
@@ -52,7 +52,7 @@ def request_level(
         link_text="Answer the request",
         people=officers or coordinators(facility),
     )
-    tell(message, now, drill=drill)
+    notify(message, now, drill=drill)
     return asked
 
 
@@ -84,11 +84,9 @@ def request_resource(
         needed_by=needed_by,
         **_stamp(actor, now),
     )
-    by = wording.day_and_clock(needed_by, facility.zone)
+    by = wording.format_datetime(needed_by, facility.zone)
     data = {"id": asked.pk, "activation": activation and activation.pk}
-    note(
-        actor, facility, "resource.requested", f"Requested {asked} by {by}", data, now, drill=drill
-    )
+    log(actor, facility, "resource.requested", f"Requested {asked} by {by}", data, now, drill=drill)
     message = Message(
         key=f"resource.request:{asked.pk}",
         subject=f"{facility} needs {asked}",
@@ -97,12 +95,12 @@ def request_resource(
         link_text="Answer the request",
         people=coordinators(facility),
     )
-    tell(message, now, drill=drill)
+    notify(message, now, drill=drill)
     return asked
 
 
 @transaction.atomic
-def answer(
+def answer_request(
     *,
     actor: Actor,
     asked: LevelRequest | ResourceRequest,
@@ -111,7 +109,7 @@ def answer(
     said: str = "",
 ) -> None:
     """A request for a level is granted by activating it, and not here."""
-    facility = locks.lock([asked.facility_id])[asked.facility_id]
+    facility = locks.lock_facilities([asked.facility_id])[asked.facility_id]
     allowed = _outcomes(asked)
     if outcome not in allowed:
         raise ValidationError("That is not an answer to this request.")
@@ -124,11 +122,13 @@ def answer(
 
     kind = "level" if isinstance(asked, LevelRequest) else "resource"
     activation = (
-        asked.activation if isinstance(asked, ResourceRequest) else running(facility, asked.drill)
+        asked.activation
+        if isinstance(asked, ResourceRequest)
+        else running_activation(facility, asked.drill)
     )
     summary = f"The request for {asked} is {outcome}" + (f": {said}" if said else "")
     data = {"id": asked.pk, "activation": activation and activation.pk}
-    note(actor, facility, f"{kind}.{outcome}", summary, data, now, drill=asked.drill)
+    log(actor, facility, f"{kind}.{outcome}", summary, data, now, drill=asked.drill)
     people = list(_asked_of(asked)) if outcome == "withdrawn" else []
     if outcome != "withdrawn" or actor.person != asked.reported_by:
         people += _askers(asked)
@@ -140,7 +140,7 @@ def answer(
         link_text="See the hospital’s requests",
         people=people,
     )
-    tell(message, now, drill=asked.drill)
+    notify(message, now, drill=asked.drill)
 
 
 def withdraw_level_requests(
@@ -149,16 +149,18 @@ def withdraw_level_requests(
     """Just before standing down, so that each withdrawal is on the incident's timeline."""
     waiting = LevelRequest.objects.filter(facility=facility, drill=drill, outcome="")
     for asked in waiting.order_by("id"):
-        answer(actor=actor, asked=asked, outcome="withdrawn", said="Stood down", now=now)
+        answer_request(actor=actor, asked=asked, outcome="withdrawn", said="Stood down", now=now)
 
 
 def withdraw_drill_requests(*, actor: Actor, drill: Activation, now: datetime) -> None:
     """For the transaction that ends a drill, so that the queue is left with real needs alone."""
     for asked in drill.resource_requests.filter(outcome="").order_by("id"):
-        answer(actor=actor, asked=asked, outcome="withdrawn", said="The drill has ended", now=now)
+        answer_request(
+            actor=actor, asked=asked, outcome="withdrawn", said="The drill has ended", now=now
+        )
 
 
-def answers_to(actor: Actor, asked: LevelRequest | ResourceRequest) -> list[str]:
+def allowed_answers(actor: Actor, asked: LevelRequest | ResourceRequest) -> list[str]:
     """The answers that this person may give. Someone who may give none is refused."""
     found = [key for key, needed in _outcomes(asked).items() if actor.may(needed, asked.facility)]
     if not found:
@@ -177,7 +179,7 @@ def _outcomes(asked: LevelRequest | ResourceRequest) -> dict[str, Permission]:
 
 
 def _running(facility: Facility, drill: bool) -> Activation | None:
-    activation = running(facility, drill)
+    activation = running_activation(facility, drill)
     if drill and activation is None:
         raise ValidationError("The drill has ended.")
     return activation
@@ -186,14 +188,14 @@ def _running(facility: Facility, drill: bool) -> Activation | None:
 def _asked_of(asked: LevelRequest | ResourceRequest) -> Sequence[Person]:
     facility = asked.facility
     if isinstance(asked, LevelRequest):
-        return Staff([facility]).over(facility, HEALTH_OFFICER) or coordinators(facility)
+        return StaffDirectory([facility]).over(facility, HEALTH_OFFICER) or coordinators(facility)
     return coordinators(facility)
 
 
 def _askers(asked: LevelRequest | ResourceRequest) -> list[Person]:
     """The supervisors, and whoever asked unless they have since left the hospital."""
     facility, asker = asked.facility, asked.reported_by
-    people = Staff([facility]).at(facility, SUPERVISOR)
+    people = StaffDirectory([facility]).at(facility, SUPERVISOR)
     if asker and asker.is_active and Actor(asker, "system").may(Permission.VIEW_HISTORY, facility):
         people.append(asker)
     return people

@@ -6,18 +6,18 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from alerts.told import told_sentence
+from alerts.recipient_wording import recipients_sentence
 from facilities.access import actor_of
 from facilities.models import Facility
-from facilities.plausibility import Doubt
+from facilities.plausibility import PlausibilityWarning
 from facilities.roles import Permission
-from facilities.web.forms.base import Form, Saved, save, save_button
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import Form, SaveResult, save, save_button
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import form_page
 from surgeplan.forms import DelaysForm, LevelForm, LevelRequestForm
-from surgeplan.models import LevelRequest, marked
-from surgeplan.queries import level_in_words, running
-from surgeplan.rules.levels import LEVELS, name_of, needs
+from surgeplan.models import LevelRequest, with_drill_mark
+from surgeplan.queries import level_in_words, running_activation
+from surgeplan.rules.levels import LEVELS, name_of, permission_needed
 from surgeplan.services import activations
 from surgeplan.services.plan import record_delays
 from surgeplan.services.requests import request_level
@@ -26,9 +26,9 @@ from surgeplan.services.requests import request_level
 def delays(request: HttpRequest, code: str) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.REPORT)
-    form = DelaysForm(typed(request))
+    form = DelaysForm(posted_or_draft(request))
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         now = timezone.now()
         typed_at = form.typed_at(now)
         record_delays(
@@ -38,7 +38,7 @@ def delays(request: HttpRequest, code: str) -> HttpResponse:
             observed_at=typed_at if typed_at < now else None,
             now=now,
         )
-        return Saved(reverse("surge", args=[code]), "Recorded the delays.")
+        return SaveResult(reverse("surge", args=[code]), "Recorded the delays.")
 
     return save(request, form, act=act) or form_page(
         request,
@@ -54,17 +54,19 @@ def delays(request: HttpRequest, code: str) -> HttpResponse:
 def change(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.ACTIVATE)
-    activation = running(facility, drill)
+    activation = running_activation(facility, drill)
     before = activation.level if activation else 0
     choices = [*LEVELS, 0] if activation else list(LEVELS)
-    offered = [n for n in choices if n == before or actor.may(needs(before, n), facility)]
+    offered = [
+        n for n in choices if n == before or actor.may(permission_needed(before, n), facility)
+    ]
     own = str(actor.person) if actor.works_at(facility) else ""
     initial = {
         "level": request.GET.get("level"),
         "reason": request.GET.get("reason", "")[:500],
         "commander": activation.commander if activation else own,
     }
-    form = LevelForm(typed(request), levels=offered, initial=initial)
+    form = LevelForm(posted_or_draft(request), levels=offered, initial=initial)
     form.rely_on(lambda: level_in_words(facility, drill), lock=facility)
     lapsed = _lapsed_request(request, facility, drill)
     if lapsed and form.is_valid() and form.cleaned_data["level"] == lapsed.level:
@@ -72,7 +74,7 @@ def change(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse
         shown = any(each.label.endswith(f"for {lapsed}") for each in form.conflicts())
         form.doubts = [] if shown else [_no_longer_asked(lapsed)]
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         given = form.answers()
         if activation and "commander" not in form.changed_data:
             del given["commander"]  # a page left open must not undo a handover
@@ -81,10 +83,10 @@ def change(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse
         ).activation
         if done.level == before:
             said = f"{done.commander} is now the incident commander."
-            return Saved(done.get_absolute_url(), marked(said, drill))
+            return SaveResult(done.get_absolute_url(), with_drill_mark(said, drill))
         if done.level:
-            return Saved(done.get_absolute_url(), f"{done} is active.")
-        return Saved(reverse("after_action", args=[code, done.pk]), f"{done}.")
+            return SaveResult(done.get_absolute_url(), f"{done} is active.")
+        return SaveResult(reverse("after_action", args=[code, done.pk]), f"{done}.")
 
     intro = f"{name_of(before)} is active. To hand over command, choose it again." if before else ""
     if before and offered == [before]:
@@ -106,16 +108,18 @@ def ask(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.ACTIVATE)
     form = LevelRequestForm(
-        typed(request), initial={k: request.GET.get(k) for k in ("level", "reason")}
+        posted_or_draft(request), initial={k: request.GET.get(k) for k in ("level", "reason")}
     )
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         asked = request_level(
             actor=actor, facility=facility, drill=drill, now=timezone.now(), **form.answers()
         )
-        sent = told_sentence(f"level.request:{asked.pk}", otherwise="Call the health officer.")
+        sent = recipients_sentence(
+            f"level.request:{asked.pk}", otherwise="Call the health officer."
+        )
         said = f"Requested {asked}. It is not active until a health officer activates it. {sent}"
-        return Saved(reverse("surge", args=[code]), marked(said, drill))
+        return SaveResult(reverse("surge", args=[code]), with_drill_mark(said, drill))
 
     return save(request, form, act=act) or form_page(
         request,
@@ -134,7 +138,7 @@ def tick(request: HttpRequest, code: str, pk: int) -> HttpResponse:
     step, done = request.POST.get("step", ""), "undo" not in request.POST
     page = activation.get_absolute_url()
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         now = timezone.now()
         pressed_at = Form(request.POST).typed_at(now)  # earlier, if it waited for a connection
         activations.tick(
@@ -145,7 +149,7 @@ def tick(request: HttpRequest, code: str, pk: int) -> HttpResponse:
             observed_at=pressed_at,
             now=now,
         )
-        return Saved(page, "")  # the tick itself shows
+        return SaveResult(page, "")  # the tick itself shows
 
     return save_button(request, act=act, back_to=page)
 
@@ -159,6 +163,6 @@ def _lapsed_request(request: HttpRequest, facility: Facility, drill: bool) -> Le
     return asked.filter(outcome__in=["withdrawn", "declined"]).first()
 
 
-def _no_longer_asked(lapsed: LevelRequest) -> Doubt:
+def _no_longer_asked(lapsed: LevelRequest) -> PlausibilityWarning:
     said = f"The request for {lapsed} no longer stands. {lapsed.standing}"
     return {"field": "level_0", "code": "request_lapsed", "message": said}

@@ -8,8 +8,8 @@ from django.views.decorators.http import require_safe
 
 from facilities.access import actor_of
 from facilities.roles import Permission
-from facilities.web.forms.base import Saved, save
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import form_page
 from surgeplan.forms import ChecklistForm, PlanSettingsForm
 from surgeplan.queries import plan_of
@@ -36,9 +36,9 @@ def edit_level(request: HttpRequest, code: str, level: int) -> HttpResponse:
     facility = actor.facility(code, Permission.MANAGE)
     if level not in LEVELS:
         raise Http404
-    form = ChecklistForm(typed(request), plan=plan_of(facility), level=level)
+    form = ChecklistForm(posted_or_draft(request), plan=plan_of(facility), level=level)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         change_checklist(
             actor=actor,
             facility=facility,
@@ -47,7 +47,7 @@ def edit_level(request: HttpRequest, code: str, level: int) -> HttpResponse:
             seen=form.seen(),
             now=timezone.now(),
         )
-        return Saved(reverse("surge_plan", args=[code]), "Saved the checklist.")
+        return SaveResult(reverse("surge_plan", args=[code]), "Saved the checklist.")
 
     return save(request, form, act=act) or form_page(
         request,
@@ -62,9 +62,9 @@ def edit_level(request: HttpRequest, code: str, level: int) -> HttpResponse:
 def edit_settings(request: HttpRequest, code: str) -> HttpResponse:
     actor = actor_of(request)
     facility = actor.facility(code, Permission.MANAGE)
-    form = PlanSettingsForm(typed(request), plan=plan_of(facility))
+    form = PlanSettingsForm(posted_or_draft(request), plan=plan_of(facility))
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         change_settings(
             actor=actor,
             facility=facility,
@@ -72,7 +72,7 @@ def edit_settings(request: HttpRequest, code: str) -> HttpResponse:
             seen=form.seen(),
             now=timezone.now(),
         )
-        return Saved(reverse("surge_plan", args=[code]), "Saved.")
+        return SaveResult(reverse("surge_plan", args=[code]), "Saved.")
 
     return save(request, form, act=act) or form_page(
         request,

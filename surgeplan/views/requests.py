@@ -9,31 +9,31 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from alerts.told import told_sentence
+from alerts.recipient_wording import recipients_sentence
 from facilities.access import actor_of
 from facilities.queries import history_of
 from facilities.roles import Permission
-from facilities.web.forms.base import Form, Saved, save
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import Form, SaveResult, save
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import form_page
-from facilities.wording import counted
+from facilities.wording import count_noun
 from surgeplan.forms import AccommodationForm, AnswerForm, DecisionForm, ResourceForm
-from surgeplan.models import Accommodation, LevelRequest, ResourceRequest, marked
+from surgeplan.models import Accommodation, LevelRequest, ResourceRequest, with_drill_mark
 from surgeplan.rules.checklists import FACTS
 from surgeplan.services import accommodations, requests
-from surgeplan.services.recording import coordinators
+from surgeplan.services.notifications import coordinators
 
 
 def ask_for_resource(request: HttpRequest, code: str, drill: bool = False) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
-    form = ResourceForm(typed(request), initial={"needed_by": now + timedelta(hours=4)})
+    form = ResourceForm(posted_or_draft(request), initial={"needed_by": now + timedelta(hours=4)})
 
     told = "The region has no coordinator to tell, so ask for it by phone as well."
     if coordinators(facility):
         told = "The region’s coordinator is told at once."
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         asked = requests.request_resource(
             actor=actor, facility=facility, drill=drill, now=now, **form.answers()
         )
@@ -42,8 +42,8 @@ def ask_for_resource(request: HttpRequest, code: str, drill: bool = False) -> Ht
             if asked.activation
             else reverse("surge", args=[code])
         )
-        sent = told_sentence(f"resource.request:{asked.pk}", otherwise="Ask for it by phone.")
-        return Saved(then, marked(f"Requested {asked}. {sent}", drill))
+        sent = recipients_sentence(f"resource.request:{asked.pk}", otherwise="Ask for it by phone.")
+        return SaveResult(then, with_drill_mark(f"Requested {asked}. {sent}", drill))
 
     with timezone.override(facility.zone):
         return save(request, form, act=act) or form_page(
@@ -65,19 +65,21 @@ def answer(request: HttpRequest, code: str, pk: int, for_level: bool = False) ->
         asked = get_object_or_404(LevelRequest, facility=facility, pk=pk)
     else:
         asked = get_object_or_404(ResourceRequest, facility=facility, pk=pk)
-    outcomes = requests.answers_to(actor, asked)
-    form = AnswerForm(typed(request), outcomes=outcomes)
+    outcomes = requests.allowed_answers(actor, asked)
+    form = AnswerForm(posted_or_draft(request), outcomes=outcomes)
     over = actor.regions(Permission.SUPPLY).filter(pk__in=facility.region.lineage)
     region = over.order_by("path").first()
     then = reverse("surge_queue", args=[region.slug]) if region else reverse("surge", args=[code])
     if asked.outcome and not form.is_bound:
         said = f"The request for {asked} has been {asked.outcome} already."
-        messages.info(request, marked(said, asked.drill))
+        messages.info(request, with_drill_mark(said, asked.drill))
         return redirect(then)
 
-    def act() -> Saved:
-        requests.answer(actor=actor, asked=asked, now=now, **form.answers())
-        return Saved(then, marked(f"The request for {asked} is {asked.outcome}.", asked.drill))
+    def act() -> SaveResult:
+        requests.answer_request(actor=actor, asked=asked, now=now, **form.answers())
+        return SaveResult(
+            then, with_drill_mark(f"The request for {asked} is {asked.outcome}.", asked.drill)
+        )
 
     return save(request, form, act=act) or form_page(
         request,
@@ -95,14 +97,14 @@ def draft_accommodation(request: HttpRequest, code: str, pk: int | None = None) 
     draft = None if pk is None else get_object_or_404(Accommodation, facility=facility, pk=pk)
     if draft and not draft.is_draft and request.method == "GET":
         return redirect(draft)
-    form = AccommodationForm(typed(request), draft=draft)
+    form = AccommodationForm(posted_or_draft(request), draft=draft)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         values = form.changes() if draft else form.answers()
         saved = accommodations.save_draft(
             actor=actor, facility=facility, draft=draft, values=values, now=timezone.now()
         )
-        return Saved(saved.get_absolute_url(), "Saved. Print it for signature.")
+        return SaveResult(saved.get_absolute_url(), "Saved. Print it for signature.")
 
     return save(request, form, act=act) or form_page(
         request,
@@ -137,19 +139,19 @@ def decide_accommodation(request: HttpRequest, code: str, pk: int) -> HttpRespon
         return redirect(record)
     correcting = record.granted is not None
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         now, then = timezone.now(), record.get_absolute_url()
         if not correcting:
             accommodations.record_decision(actor=actor, draft=record, now=now, **form.answers())
-            return Saved(then, "Recorded the decision.")
+            return SaveResult(then, "Recorded the decision.")
         differs = accommodations.correct_decision(
             actor=actor, decided=record, changes=form.changes(), now=now
         )
-        return Saved(then, "Corrected the decision." if differs else "Nothing was changed.")
+        return SaveResult(then, "Corrected the decision." if differs else "Nothing was changed.")
 
     kept = "The journal keeps what it said before. " if correcting else ""
     with timezone.override(facility.zone):
-        form = DecisionForm(typed(request), record=record)
+        form = DecisionForm(posted_or_draft(request), record=record)
         form.rely_on(lambda: _drafted(pk), lock=facility)
         return save(request, form, act=act) or form_page(
             request,
@@ -167,18 +169,18 @@ def discard_accommodation(request: HttpRequest, code: str, pk: int) -> HttpRespo
     draft = get_object_or_404(Accommodation, facility=facility, pk=pk)
     if not draft.is_draft and request.method == "GET":
         return redirect(draft)
-    form = Form(typed(request))
+    form = Form(posted_or_draft(request))
     form.rely_on(lambda: _drafted(pk), lock=facility)
 
-    def act() -> Saved:
+    def act() -> SaveResult:
         accommodations.discard_draft(actor=actor, draft=draft, now=timezone.now())
-        return Saved(reverse("surge", args=[code]), f"Discarded the draft of a {draft}.")
+        return SaveResult(reverse("surge", args=[code]), f"Discarded the draft of a {draft}.")
 
     return save(request, form, act=act) or form_page(
         request,
         form,
         title="Discard this draft?",
-        intro=f"The request to {draft.office} for {counted(draft.beds, 'more bed')} will leave "
+        intro=f"The request to {draft.office} for {count_noun(draft.beds, 'more bed')} will leave "
         "the list, and can no longer be edited or decided.",
         button="Discard the draft",
         place=facility,

@@ -3,7 +3,7 @@
 import pytest
 
 from alerts.models import Delivery, Notice
-from alerts.texts import text_message
+from alerts.sms import text_message
 from hospital.tasks import watch_clock
 from tests.alerts.telling import declare, follow, heard, set_status
 from tests.cast import at

@@ -5,16 +5,21 @@ from django.utils import timezone
 
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.tasks import deliver
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from facilities.access import Actor
 from facilities.services.people import revoke_role, set_active
 from hospital.tasks import watch_journal
-from surge.services import Entry, record_worksheets
+from surge.drafting import WorksheetEntry
+from surge.services import record_worksheets
 from tests.alerts.telling import declare, end, follow, heard, score_ed, set_status
 from tests.cast import OVERRUN, QUIET, STRAINED, at, make_person, pages_as, report
 from tests.reading import submit, text_of
 
-CALM, BUSY, SWAMPED = Figures(20, 0, 0, 0, 0), Figures(20, 10, 11, 0, 0), Figures(20, 10, 11, 2, 3)
+CALM, BUSY, SWAMPED = (
+    ImpactFigures(20, 0, 0, 0, 0),
+    ImpactFigures(20, 10, 11, 0, 0),
+    ImpactFigures(20, 10, 11, 2, 3),
+)
 YESTERDAY = date(2027, 1, 11)
 
 
@@ -72,7 +77,7 @@ def test_facility_status_alerts_on_change_and_recovery(hospital, nurse, dispatch
 def test_imports_back_fills_and_older_corrections_alert_nobody(hospital, supervisor):
     report(hospital, OVERRUN, period="pm", date=date(2027, 1, 4))
     score_ed(hospital, SWAMPED, at("10:00", "2027-01-04"))
-    entries = [Entry(hospital, "am", OVERRUN)]
+    entries = [WorksheetEntry(hospital, "am", OVERRUN)]
     record_worksheets(actor=Actor.operator(), entries=entries, now=timezone.now(), imported=True)
     report(hospital, STRAINED, period="pm", date=YESTERDAY)
     report(hospital, OVERRUN, period="pm", date=YESTERDAY)

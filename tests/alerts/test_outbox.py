@@ -9,7 +9,7 @@ from alerts import channels, leases, outbox, tasks
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.queries import inbox, unread_count
 from alerts.services import Message, send
-from alerts.services.answers import mark_read
+from alerts.services.deliveries import mark_read
 from tests.cast import at, at_once
 
 pytestmark = pytest.mark.usefixtures("db", "clock")

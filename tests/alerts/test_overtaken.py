@@ -23,12 +23,12 @@ from facilities.services.password_links import set_password_link
 from facilities.services.people import change_person, revoke_role, set_active
 from hospital.tasks import watch_clock, watch_journal
 from incidents.polls import services as polls
-from incidents.polls.reminders import chase_due
-from statewide import endings
-from surge.reminders import chase
+from incidents.polls.reminders import send_due_reminders
+from statewide import diversion_expiry
+from surge.reminders import send_due_reminders as chase
 from surgeplan.services.activations import change_level
 from surgeplan.services.plan import record_delays
-from surgeplan.services.requests import answer, request_resource
+from surgeplan.services.requests import answer_request, request_resource
 from tests.alerts.telling import declare, give_pager, list_agency, set_status
 from tests.cast import at, make_facility, make_person, pages_as, report
 from tests.reading import text_of
@@ -58,7 +58,9 @@ def reasons():
 
 
 def ask(region):
-    return polls.ask(region=region, kind="custom", questions=COTS, due_at=at("11:26"), **acting())
+    return polls.create_poll(
+        region=region, kind="custom", questions=COTS, due_at=at("11:26"), **acting()
+    )
 
 
 def test_news_that_is_days_late_says_when_it_was_written(hospital, nurse, got, mail_server, clock):
@@ -187,7 +189,7 @@ def test_a_reminder_of_a_diversions_end_goes_only_while_that_end_is_ahead(
 ):
     set_status(hospital, diversion="full", diversion_until=at("11:00"))
     clock(at("10:50"))
-    endings.watch(now=timezone.now())
+    diversion_expiry.process_ending_diversions(now=timezone.now())
     set_status(hospital, diversion="full", diversion_until=at(end))
     clock(at(sent_at))
 
@@ -209,7 +211,7 @@ def test_a_poll_that_has_closed_is_dropped(hospital, nurse, got, clock):
 
 
 def test_a_poll_goes_only_to_hospitals_that_have_not_answered(hospital, nurse, neighbor, got):
-    polls.answer(poll=ask(hospital.region), facility=hospital, values={"q1": 4}, **acting())
+    polls.answer_poll(poll=ask(hospital.region), facility=hospital, values={"q1": 4}, **acting())
 
     assert (len(got(nurse)), len(got(neighbor))) == (0, 1)
 
@@ -217,7 +219,7 @@ def test_a_poll_goes_only_to_hospitals_that_have_not_answered(hospital, nurse, n
 def test_a_polls_reminder_replaces_its_request(hospital, nurse, got, clock):
     ask(hospital.region)
     clock(at("11:27"))
-    chase_due(now=timezone.now())
+    send_due_reminders(now=timezone.now())
 
     assert [subject.partition(":")[0] for subject in got(nurse)] == ["Overdue"]
 
@@ -227,11 +229,11 @@ def test_the_list_of_silent_hospitals_goes_only_while_one_is_silent(
     hospital, coordinator, got, clock, answered, mails
 ):
     asking = acting() | {"actor": Actor(coordinator, "page"), "due_at": at("11:26")}
-    poll = polls.ask(region=hospital.region, kind="custom", questions=COTS, **asking)
+    poll = polls.create_poll(region=hospital.region, kind="custom", questions=COTS, **asking)
     clock(at("11:27"))
-    chase_due(now=timezone.now())
+    send_due_reminders(now=timezone.now())
     if answered:
-        polls.answer(poll=poll, facility=hospital, values={"q1": 4}, **acting())
+        polls.answer_poll(poll=poll, facility=hospital, values={"q1": 4}, **acting())
 
     assert len(got(coordinator, "No answer from")) == mails
 
@@ -251,7 +253,9 @@ def test_only_the_last_census_round_is_called_and_only_that_day(
 def test_a_request_that_has_been_filled_is_dropped(hospital, supervisor, coordinator, got):
     need = {"facility": hospital, "quantity": 9, "needed_by": FRIDAY}
     request_resource(what="Blankets", **need, **acting())
-    answer(asked=request_resource(what="Cots", **need, **acting()), outcome="filled", **acting())
+    answer_request(
+        asked=request_resource(what="Cots", **need, **acting()), outcome="filled", **acting()
+    )
 
     assert [("Blankets" in subject) for subject in got(coordinator)] == [True]
     assert len(got(supervisor, "is filled")) == 1

@@ -10,14 +10,14 @@ from edimpact.services.disasters import declare_disaster, end_disaster
 from facilities.access import Actor
 from facilities.models import Person
 from facilities.web.url_patterns import place_url
-from surge.reminders import chase
+from surge.reminders import send_due_reminders
 from tests.alerts.telling import declare, end, heard, list_agency
 from tests.cast import make_person, pages_as
 from tests.reading import fields_of, submit, text_of
 
 
 def test_with_mail_off_a_reminder_waits_in_the_inbox_until_it_is_seen(nurse, neighbor):
-    chase(now=timezone.now())
+    send_due_reminders(now=timezone.now())
     pages = pages_as(nurse)
     assert "Inbox 1 unread" in text_of(pages.get("/hospitals/0042/"))
 

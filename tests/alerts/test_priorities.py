@@ -12,7 +12,7 @@ from django.utils import timezone
 from alerts import outbox, tasks
 from alerts.models import EMAIL, Delivery, Notice
 from alerts.services import Message, send
-from surge.reminders import chase
+from surge.reminders import send_due_reminders
 from tests.alerts.telling import declare, set_status
 from tests.cast import OVERRUN, at, make_person, report
 
@@ -21,7 +21,7 @@ PATIENCE = 120  # seconds: only so that a test that is going to fail ends
 
 def queue_reminders(count):
     """The real reminder of each hospital that is due, copied to many addresses."""
-    chase(now=timezone.now())
+    send_due_reminders(now=timezone.now())
     first = Delivery.objects.filter(channel=EMAIL).earliest("id")
     same = {name: getattr(first, name) for name in ("notice", "priority", "next_attempt_at")}
     Delivery.objects.bulk_create(
@@ -36,7 +36,7 @@ def subjects(mail_server):
 def test_critical_alerts_go_first_then_changes_of_status_then_reminders(
     hospital, next_door, nurse, coordinator, mail_server
 ):
-    chase(now=timezone.now())
+    send_due_reminders(now=timezone.now())
     report(next_door, OVERRUN)
     set_status(hospital, diversion="full")
     declare(next_door)

@@ -72,10 +72,10 @@ def test_a_slow_sender_asks_for_more_time(monkeypatch):
     monkeypatch.setattr(leases, "RENEW_SECONDS", 0.01)
     monkeypatch.setattr(leases, "_keeper", None)
 
-    with leases.kept(Delivery(pk=7)):
+    with leases.renewing_lease(Delivery(pk=7)):
         assert asked.wait(60)
 
-    assert (renewed[0], leases.in_hand()) == ([7], [])
+    assert (renewed[0], leases.held_delivery_ids()) == ([7], [])
 
 
 def test_renewing_extends_a_lease_and_revives_none(mail_server, clock):

@@ -10,7 +10,7 @@ from django.utils import timezone
 from alerts import channels, outbox, retries
 from alerts.models import EMAIL, Delivery, Priority
 from alerts.services import Message, send
-from alerts.services.answers import retry
+from alerts.services.deliveries import retry
 from facilities.access import Actor
 from tests.alerts.telling import declare
 
@@ -101,7 +101,7 @@ def test_a_refused_critical_alert_is_tried_longest(hospital, coordinator, mail_s
     def tried_for(priority):
         delivery.priority, delivery.attempts, delivery.refusals = priority, 1, 0
         total = timedelta()
-        while not (setback := retries.setback(delivery, error, timezone.now())).give_up:
+        while not (setback := retries.decide_retry(delivery, error, timezone.now())).give_up:
             delivery.attempts, delivery.refusals = delivery.attempts + 1, delivery.refusals + 1
             total += setback.pause
         return total // timedelta(minutes=1)

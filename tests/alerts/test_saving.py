@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import pytest
 from django.utils import timezone
 
-from alerts.audience import in_force
+from alerts.audience import effective_preference
 from alerts.models import Agency, AppriseAddress, Notice, Webhook
 from alerts.webhooks import journal_consumer
 from facilities.access import Actor
@@ -95,7 +95,7 @@ def test_a_choice_made_in_another_tab_survives_a_page_left_open(hospital, nurse)
 
     pages.post(FOLLOW, left_open | {"overdue": 1})
 
-    wish = in_force(Actor(nurse, "page"), hospital)
+    wish = effective_preference(Actor(nurse, "page"), hospital)
     assert (wish.levels["diversion"], wish.levels["overdue"], wish.muted) == (1, 1, ["email"])
 
 

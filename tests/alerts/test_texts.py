@@ -9,14 +9,14 @@ from apprise.plugins.smseagle import NotifySMSEagle
 from django.test import Client
 from django.utils import timezone
 
-from alerts import outbox, pagers
+from alerts import apprise_client, outbox
 from alerts.forms import AddressForm
 from alerts.models import Acknowledgment, Delivery
 from alerts.services import Message, send
-from alerts.services.answers import acknowledge
-from alerts.texts import text_message
+from alerts.services.deliveries import acknowledge
+from alerts.sms import text_message
 from facilities.access import Actor
-from surge.reminders import chase
+from surge.reminders import send_due_reminders
 from surgeplan.services.requests import request_resource
 from tests.alerts.telling import declare, give_pager, list_agency, set_status
 from tests.cast import at, change_facility
@@ -98,7 +98,7 @@ def test_a_late_text_says_when_it_was_true(hospital, nurse, pager_service, clock
 
 def test_a_reminder_is_one_text_with_its_link(hospital, nurse, pager_service, keep_trying):
     pager = give_pager(nurse, pager_service.gateway(FIRST))
-    chase(now=timezone.now())
+    send_due_reminders(now=timezone.now())
     keep_trying(1, pager.channel)
 
     [text] = texts(pager_service)
@@ -177,7 +177,7 @@ def test_a_receiver_that_never_answers_in_time_gets_only_a_few_repeats(
 
 def test_a_slow_receiver_is_waited_for_unless_its_address_says_otherwise():
     def waits(options):
-        return pagers._load(f"json://127.0.0.1:1/{options}")[0].socket_read_timeout
+        return apprise_client._load(f"json://127.0.0.1:1/{options}")[0].socket_read_timeout
 
     assert [waits(""), waits("?rto=4")] == [15, URLBase.socket_read_timeout]
 
@@ -196,7 +196,7 @@ def test_an_address_that_is_down_is_tried_for_days_and_then_given_up(hospital, k
 def test_every_piece_of_a_split_message_is_sent(pager_service):
     url = pager_service.gateway(FIRST) + "?overflow=split"
 
-    assert pagers.notify(url, title="", body="word " * 400, critical=False)
+    assert apprise_client.notify(url, title="", body="word " * 400, critical=False)
     assert "".join(texts(pager_service)).count("word") == 400
 
 
@@ -208,8 +208,10 @@ def test_a_bug_in_a_plugin_is_logged_with_its_traceback_and_no_credential(
 
     monkeypatch.setattr(NotifySMSEagle, "send", broken_send)
 
-    assert not pagers.notify(pager_service.gateway(FIRST), title="", body="News", critical=False)
-    [bug] = [record for record in caplog.records if record.name == pagers.__name__]
+    assert not apprise_client.notify(
+        pager_service.gateway(FIRST), title="", body="News", critical=False
+    )
+    [bug] = [record for record in caplog.records if record.name == apprise_client.__name__]
     assert "KeyError" in str(bug.exc_info[1])
     assert "in broken_send" in caplog.text
     assert "s3cret" not in caplog.text
@@ -223,9 +225,9 @@ def test_each_example_on_the_form_is_an_address_that_apprise_reads():
     }
     examples = re.findall(r"(\w+)://…", AddressForm.base_fields["url"].help_text)
 
-    assert [pagers.service_of(whole[scheme]) for scheme in examples] == [
+    assert [apprise_client.service_of(whole[scheme]) for scheme in examples] == [
         "Power Automate / Workflows (for MSTeams)",
         "Slack",
         "Twilio",
     ]
-    assert [pagers.text_length(url) for url in whole.values()] == [None, None, 160]
+    assert [apprise_client.text_length(url) for url in whole.values()] == [None, None, 160]

@@ -1,14 +1,14 @@
 from django.utils import timezone
 
+from alerts.recipient_wording import recipients_sentence
 from alerts.services import Message, send
-from alerts.told import told_sentence
 from tests.alerts.telling import give_pager, list_agency
 from tests.cast import make_person
 
 
 def said(**recipients):
     send(messages=[Message("round", "Count", "Count now.", **recipients)], now=timezone.now())
-    return told_sentence("round", otherwise="Call them.")
+    return recipients_sentence("round", otherwise="Call them.")
 
 
 def test_an_agency_is_not_told_while_mail_is_off(region):

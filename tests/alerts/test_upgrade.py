@@ -7,7 +7,7 @@ from django.utils import timezone
 from alerts import outbox
 from alerts.models import EMAIL, Delivery, Priority
 from hospital.tasks import watch_journal
-from surge.reminders import chase
+from surge.reminders import send_due_reminders
 from tests.alerts.telling import heard, set_status
 from tests.cast import at
 
@@ -16,7 +16,7 @@ from tests.cast import at
 def test_they_go_out_in_order_after_the_upgrade_and_an_extension_is_announced(
     hospital, next_door, neighbor, coordinator, dispatcher, mail_server, request, monkeypatch
 ):
-    chase(now=timezone.now())
+    send_due_reminders(now=timezone.now())
     request.getfixturevalue("records")
     watch_journal()
     mails = Delivery.objects.filter(channel=EMAIL)

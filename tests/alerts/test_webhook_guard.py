@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from alerts.webhooks.guard import ForbiddenError, is_public, reachable, target_of
+from alerts.webhooks.ssrf_guard import ForbiddenError, is_public, reachable, target_of
 
 NOT_PUBLIC_V4 = [
     *("0.0.0.0", "0.1.2.3", "10.0.0.1", "127.0.0.1", "127.9.9.9", "172.16.0.1", "192.168.1.1"),

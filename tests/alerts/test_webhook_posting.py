@@ -7,7 +7,7 @@ from ipaddress import ip_address, ip_network
 
 import pytest
 
-from alerts.webhooks import guard, posting
+from alerts.webhooks import http_client, ssrf_guard
 from tests.alerts.receiver import receiving
 from tests.mail_server import free_port
 
@@ -22,12 +22,12 @@ def looked_up(monkeypatch):
         names.append(host)
         return [ip_address("127.0.0.1")]
 
-    monkeypatch.setattr(posting, "resolve", resolve)
+    monkeypatch.setattr(http_client, "resolve", resolve)
     return names
 
 
 def post(url, allowed=LOOPBACK):
-    return posting.post(url, b"{}", {}, allowed)
+    return http_client.post(url, b"{}", {}, allowed)
 
 
 def test_a_name_is_looked_up_once_and_no_proxy_is_used(receiver, looked_up, monkeypatch):
@@ -44,7 +44,7 @@ def test_a_name_is_looked_up_once_and_no_proxy_is_used(receiver, looked_up, monk
 @pytest.mark.parametrize("host", ["hooks.test", "127.0.0.1"])
 def test_loopback_is_not_reached_unless_it_is_allowed(receiver, host):
     answer = post(f"http://{host}:{receiver.server_port}/", [ip_network("127.0.0.2")])
-    assert (answer, receiver.got) == ((None, guard.NOT_PUBLIC), [])
+    assert (answer, receiver.got) == ((None, ssrf_guard.NOT_PUBLIC), [])
 
 
 @pytest.mark.parametrize("status", [301, 302, 307, 308])
@@ -61,14 +61,14 @@ def test_a_server_that_drips_is_cut_off(receiver, monkeypatch, start):
         while not receiver.released.wait(0.02):
             stream.write(b"a")
 
-    monkeypatch.setattr(posting, "DEADLINE_SECONDS", 0.3)
+    monkeypatch.setattr(http_client, "DEADLINE_SECONDS", 0.3)
     receiver.behave = drip
     assert post(receiver.url) == (None, "No answer within 0.3 seconds")
 
 
 def test_a_resolver_that_hangs_is_not_waited_for(receiver, monkeypatch):
-    monkeypatch.setattr(posting, "DEADLINE_SECONDS", 0.1)
-    monkeypatch.setattr(posting, "resolve", lambda host: receiver.released.wait())
+    monkeypatch.setattr(http_client, "DEADLINE_SECONDS", 0.1)
+    monkeypatch.setattr(http_client, "resolve", lambda host: receiver.released.wait())
     assert post("https://hooks.test/") == (None, "No answer within 0.1 seconds")
 
 
@@ -87,7 +87,7 @@ def test_a_closed_port_and_an_unknown_name_are_told_apart(monkeypatch):
     def unknown(host):
         raise socket.gaierror
 
-    monkeypatch.setattr(posting, "resolve", unknown)
+    monkeypatch.setattr(http_client, "resolve", unknown)
     assert post(f"http://127.0.0.1:{free_port()}/") == (None, "Connection refused")
     assert post("https://hooks.test/") == (None, "The host’s name was not found")
 

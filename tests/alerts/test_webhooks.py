@@ -213,7 +213,9 @@ def test_a_files_rows_become_one_change_for_each_hospital(
     note(hospital, "worksheet.reported", "Before", imported=False)
     journal.write(
         *(
-            journal.entry(place=place, summary=f"{place.code} {n}", data={"imported": True}, **row)
+            journal.build_entry(
+                place=place, summary=f"{place.code} {n}", data={"imported": True}, **row
+            )
             for n in range(500)
             for place in (hospital, next_door)
         )

@@ -15,7 +15,7 @@ from rest_framework.views import APIView
 from bscet.models import Unit
 from bscet.rules.units import MOST_UNITS
 from facilities.web import request_limits
-from facilities.web.api.fields import Strict, check_lengths
+from facilities.web.api.fields import StrictSerializer, check_lengths
 from facilities.web.forms.choices import ManyChoicesField
 from incidents.polls.serializers import MOST_NAMED
 from tests.bscet.example import load_example
@@ -148,11 +148,11 @@ def test_every_route_refuses_too_many_parameters(described, send):
         serializers.ListField(),
         serializers.JSONField(),
         serializers.MultipleChoiceField(choices=["x"]),
-        Strict(many=True),
+        StrictSerializer(many=True),
     ],
 )
 def test_a_list_that_states_no_limit_gets_one(field):
-    body = type("Body", (Strict,), {"things": field})()
+    body = type("Body", (StrictSerializer,), {"things": field})()
     check_lengths(body, {"things": ["x"] * 100})
     with pytest.raises(serializers.ValidationError, match="no more than 100 elements"):
         check_lengths(body, {"things": ["x"] * 101})

@@ -5,7 +5,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from regional.rollups.services import roll_up_changes
-from surge.reminders import chase
+from surge.reminders import send_due_reminders
 from tests.browser.checks import PHONE, assert_accessible
 from tests.browser.conftest import DESKTOP
 from tests.cast import OVERRUN, STRAINED, make_facility, make_region, pages_as, report
@@ -18,7 +18,7 @@ def test_every_page_passes_axe(visit, records, next_door, region, administrator,
     report(next_door, OVERRUN, "am", date=date(2027, 1, 11))
     report(make_facility("1", "Overrun", make_region("North", region)), OVERRUN)
     make_facility("2", "Silent", region)
-    chase(now=timezone.now())
+    send_due_reminders(now=timezone.now())
     roll_up_changes(now=timezone.now())
 
     page = visit(size=size)

@@ -186,11 +186,11 @@ def test_the_browser_words_times_as_the_server_does(visit, db):
     for case in table:
         moment, now = map(datetime.fromisoformat, (case["moment"], case["now"]))
         zone = ZoneInfo(case["zone"])
-        assert wording.age(moment, now) == case["age"], case
-        assert wording.near(moment, now, zone) == case["near"], case
+        assert wording.format_age(moment, now) == case["age"], case
+        assert wording.format_short_time(moment, now, zone) == case["near"], case
         html = age_element(moment, zone) + near_element(moment, zone) + as_of_element(moment, zone)
         given.append([html, now.timestamp() * 1000, (moment.timestamp() + 420) * 1000])
-        case["as_of"] = wording.clock(moment + timedelta(minutes=7), zone)
+        case["as_of"] = wording.format_time(moment + timedelta(minutes=7), zone)
 
     said = visit(timezone_id="Australia/Adelaide").evaluate(
         """async (given) => {

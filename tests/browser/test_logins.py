@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from facilities.logins.config import Limits
+from facilities.logins.config import SessionLimits
 from tests.browser.checks import PHONE, assert_accessible
 from tests.cast import PASSWORD
 from tests.facilities.logins.provider import Provider
@@ -39,7 +39,7 @@ def test_a_nurse_signs_on_and_sets_up_a_required_code(visit, provider, nurse, re
 
 
 def test_a_board_left_alone_says_that_its_login_ended(visit, settings, clock, nurse):
-    settings.LOGIN_LIMITS = Limits(idle_minutes=30)
+    settings.LOGIN_LIMITS = SessionLimits(idle_minutes=30)
     page = visit(nurse, "/regions/harbor/")
     clock(later(minutes=31))
     expect(page.locator("#connection")).to_contain_text("Your login has ended.")

@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from regional.maps.tiles import tiles_at
+from regional.maps.tiles import parse_tile_source
 from tests.browser.checks import PHONE, assert_accessible
 from tests.browser.conftest import DESKTOP
 from tests.cast import OVERRUN, STRAINED, at, make_facility, report
@@ -45,7 +45,7 @@ def tile_server(settings):
     with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
         server.referers, server.status = set(), 200
         address = f"http://127.0.0.1:{server.server_port}/{{z}}/{{x}}/{{y}}.svg"
-        settings.MAP_TILES = tiles_at(address, "© Example Maps")
+        settings.MAP_TILES = parse_tile_source(address, "© Example Maps")
         threading.Thread(target=server.serve_forever).start()
         yield server
         server.shutdown()

@@ -7,7 +7,8 @@ from facilities.access import Actor
 from facilities.services.registry import FacilityChange, save_facilities
 from statewide.rules.terms import BEDS
 from statewide.services import report_status
-from surge.services import Entry, record_worksheets
+from surge.drafting import WorksheetEntry
+from surge.services import record_worksheets
 from surgeplan.services.activations import change_level
 from tests.browser.checks import PHONE, assert_accessible
 from tests.cast import OVERRUN, QUIET, at, report
@@ -43,7 +44,7 @@ def test_the_report_on_300_hospitals_prints_on_one_page(visit, region, coordinat
         s.facility for s in save_facilities(actor=SERVER, changes=changes, now=at("09:00"))
     ]
     for period, counts, moment in ("am", QUIET, at("10:05")), ("pm", OVERRUN, at("16:05")):
-        entries = [Entry(hospital, period, counts) for hospital in hospitals[20:]]
+        entries = [WorksheetEntry(hospital, period, counts) for hospital in hospitals[20:]]
         record_worksheets(actor=SERVER, entries=entries, now=moment)
     clock(at("16:40"))
     closed = {"facility_status": "evacuating", "facility_comment": "Smoke in the east wing. " * 9}

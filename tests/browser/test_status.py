@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from edimpact.models import ImpactScore
 from facilities.access import Actor
 from regional.displays.services import add_display, revoke_display
-from statewide.queries import standing_of
+from statewide.queries import statewide_status_of
 from statewide.services import report_status
 from tests.browser.checks import PHONE, assert_accessible, type_each
 from tests.cast import QUIET, at, make_facility, report
@@ -40,7 +40,7 @@ def test_a_usual_check_in_on_a_phone_is_nine_numbers_and_one_submit(
     expect(page.get_by_text("Saved the AM worksheet")).to_be_visible()
     assert_accessible(page)
     assert (ImpactScore.objects.get().ed_beds, ImpactScore.objects.get().boarders) == (40, 6)
-    assert standing_of(hospital, timezone.now()).confirmed_at == at("10:05")
+    assert statewide_status_of(hospital, timezone.now()).confirmed_at == at("10:05")
 
 
 def test_the_check_in_points_out_a_contradiction(visit, usual_day, nurse, hospital):
@@ -57,7 +57,7 @@ def test_the_check_in_points_out_a_contradiction(visit, usual_day, nurse, hospit
     assert_accessible(page)
     page.get_by_role("button", name="Yes").click()
     expect(page.get_by_role("heading", name="Ambulances: Closed")).to_be_visible()
-    assert standing_of(hospital, timezone.now()).value("diversion") == "open"
+    assert statewide_status_of(hospital, timezone.now()).value("diversion") == "open"
 
 
 def test_going_on_and_off_diversion_takes_two_taps_each(visit, usual_day, nurse, dispatcher):

@@ -3,7 +3,7 @@
 from django.utils import timezone
 
 from bscet.queries import house_of, units_of
-from bscet.services.census import Counted, record_census, record_holds
+from bscet.services.census import CensusEntry, record_census, record_holds
 from bscet.services.plan import editing_plan
 from facilities.access import Actor
 
@@ -25,7 +25,7 @@ def plan_units(facility, *names, baseline=14, additional=0, tier=1, bed_type="me
 
 
 def count(facility, name, occupied, **more):
-    counted = Counted(name, {"occupied": occupied, **more})
+    counted = CensusEntry(name, {"occupied": occupied, **more})
     return record_census(counted=counted, **as_server(facility))
 
 

@@ -3,7 +3,7 @@
 from django.utils import timezone
 
 from bscet.queries import units_of
-from bscet.services.census import Counted, record_censuses
+from bscet.services.census import CensusEntry, record_censuses
 from bscet.services.plan import RATIOS, UNIT_FIELDS, editing_plan
 from facilities.access import Actor
 from tests.cast import cases
@@ -25,7 +25,7 @@ def load_example(facility, counted=True):
             plan.save_unit(None, {"name": row["name"], "service_id": service_id, **beds})
     if counted:
         counts = [
-            Counted(row.pop("unit"), {name: int(count) for name, count in row.items()})
+            CensusEntry(row.pop("unit"), {name: int(count) for name, count in row.items()})
             for row in cases("bscet-census.csv")
         ]
         record_censuses(counts=counts, **server)

@@ -6,7 +6,7 @@ from django.utils import timezone
 from bscet import trend
 from bscet.models import Census, CensusRound, HouseCount
 from bscet.rules.census import FIELDS
-from bscet.rules.units import Count
+from bscet.rules.units import UnitCount
 from bscet.services.opening import close_unit
 from bscet.services.plan import editing_plan
 from tests.alerts.telling import heard
@@ -98,7 +98,7 @@ def test_an_unknown_unit_is_an_error_on_its_field(api, next_door, name):
 def test_left_out_blocked_and_additional_beds_stay_and_the_rest_are_zero(hospital, api):
     count(hospital, "2L", **dict.fromkeys(FIELDS, 2) | {"occupied": 9})
     post(api, "census", unit=" 2l ", occupied=8)
-    assert state(hospital, "2L").count == Count(8, blocked=2, additional_open=2)
+    assert state(hospital, "2L").count == UnitCount(8, blocked=2, additional_open=2)
 
 
 def test_only_a_bed_manager_changes_additional_beds(hospital, api, pages, manager, rows):
@@ -107,7 +107,7 @@ def test_only_a_bed_manager_changes_additional_beds(hospital, api, pages, manage
     assert [send(api, additional_open=n).status_code for n in (0, 4, 3)] == [403, 403, 201]
     submit(pages, page_of(hospital, "2L"), occupied=8, additional_open=0)
     submit(pages, GRID, **{rows[0] + "occupied": 7, rows[0] + "additional_open": 0})
-    assert state(hospital, "2L").count == Count(7, additional_open=3)
+    assert state(hospital, "2L").count == UnitCount(7, additional_open=3)
 
 
 def test_an_unlikely_count_is_asked_about_and_then_kept(hospital, pages, api):
@@ -137,8 +137,8 @@ def test_a_form_left_open_undoes_nobodys_change(hospital, manager, rows, in_grid
     count(hospital, "3L", 6, blocked=1)
     refused = pages.post(url, opened | {prefix + "occupied": "nine"})
     pages.post(url, fields_of(refused) | {prefix + "occupied": 9})
-    assert state(hospital, "2L").count == Count(9, blocked=4, additional_open=2)
-    assert state(hospital, "3L").count == Count(6, blocked=1)
+    assert state(hospital, "2L").count == UnitCount(9, blocked=4, additional_open=2)
+    assert state(hospital, "3L").count == UnitCount(6, blocked=1)
 
 
 def test_the_grid_saves_units_and_holds_and_a_row_left_alone_keeps_its_age(
@@ -169,7 +169,7 @@ def test_the_grid_says_when_a_counted_unit_has_left_the_plan(hospital, pages, ro
     told = pages.post(GRID, typed)
     assert "has left the plan" in text_of(told)
     pages.post(GRID, fields_of(told))
-    assert state(hospital, "3L").count == Count(4)
+    assert state(hospital, "3L").count == UnitCount(4)
 
 
 @pytest.mark.parametrize("was", ['{"occupied": "3"}', "[]", "7", "{"])

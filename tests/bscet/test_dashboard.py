@@ -4,7 +4,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from bscet import trend
-from bscet.services.census import Counted, record_census, record_censuses
+from bscet.services.census import CensusEntry, record_census, record_censuses
 from bscet.services.opening import close_unit
 from tests.bscet.counting import API, BEDS, as_server, count, holds, offered, plan_units
 from tests.cast import api_as, at, pages_as
@@ -15,7 +15,7 @@ def test_the_query_count_is_the_same_for_20_units_and_200(hospital, nurse):
     pages, found = pages_as(nurse), []
     for numbers in range(20), range(20, 200):
         units = plan_units(hospital, *map(str, numbers))
-        counts = [Counted(unit.pk, {"occupied": 9}) for unit in units]
+        counts = [CensusEntry(unit.pk, {"occupied": 9}) for unit in units]
         record_censuses(counts=counts, **as_server(hospital))
         pages.get(BEDS)
         with CaptureQueriesContext(connection) as queries:
@@ -98,7 +98,7 @@ def test_the_trend_ends_on_a_report_that_waited_for_the_lock(hospital, clock):
     began = as_server(hospital)
     clock(at("10:05:01"))
     count(hospital, "2L", 9)
-    record_census(counted=Counted("3L", {"occupied": 10}), **began)
+    record_census(counted=CensusEntry("3L", {"occupied": 10}), **began)
     assert line(hospital)[-1] == 9
 
 

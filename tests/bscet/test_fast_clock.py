@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from bscet import trend
 from bscet.past import PastOffers
-from bscet.services.census import Counted, record_census
+from bscet.services.census import CensusEntry, record_census
 from facilities.models import Facility
 from hospital.tasks import watch_clock
 from tests.bscet.counting import (
@@ -68,7 +68,7 @@ def test_a_count_that_waited_outranks_them_but_not_a_true_one(hospital, clock):
     watch_clock()
     clock(at("17:00"))
     for moment, patients, standing in ("09:00", 11, 5), ("16:00", 12, 12):
-        counted = Counted("2L", {"occupied": patients}, at(moment))
+        counted = CensusEntry("2L", {"occupied": patients}, at(moment))
         record_census(counted=counted, **as_server(hospital))
         assert state(hospital, "2L").count.occupied == standing
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from bscet.models import Census, TrendPoint, Unit
 from bscet.rules.planner import GROUPS, propose
-from bscet.rules.units import Count, ServicePlan
+from bscet.rules.units import ServicePlan, UnitCount
 from facilities.models import JournalEntry
 from tests.bscet.counting import BEDS, holds
 from tests.bscet.example import load_example
@@ -35,7 +35,7 @@ def incidents(draw):
         kind = draw(st.sampled_from(KINDS))
         service = ServicePlan(pk, f"S{pk}", 1 + up_to(2), kind, draw(st.booleans()), 5, 8)
         baseline, additional, patients = up_to(20), up_to(6), up_to(24)
-        count = Count(patients, up_to(patients), 0, 0, 0, up_to(baseline), up_to(additional))
+        count = UnitCount(patients, up_to(patients), 0, 0, 0, up_to(baseline), up_to(additional))
         count, is_open = count if up_to(3) else None, draw(st.booleans())
         stale = bool(count and (is_open or patients)) and up_to(5) == 5
         units.append(unit(count, baseline, additional, service, is_open, stale, pk))
@@ -54,7 +54,7 @@ def placed_in(proposal):
 def room_in(area):
     if area.stale or (area.is_open and not area.count):
         return 0
-    count = area.count or Count(0)
+    count = area.count or UnitCount(0)
     staying = count.occupied - count.discharges + count.blocked
     return max(0, area.baseline + area.additional - staying)
 
@@ -100,7 +100,7 @@ def test_an_unapproved_area_is_used_only_when_approved_ones_that_suit_are_full(i
 
 def test_steps_come_in_order_with_their_windows_and_staff():
     units = [
-        unit(Count(18, discharges=3), baseline=20, additional=4),
+        unit(UnitCount(18, discharges=3), baseline=20, additional=4),
         unit(None, 35, service=PACU, is_open=False, pk=2),
         unit(None, 25, service=HALL, is_open=False, pk=3),
     ]
@@ -116,7 +116,7 @@ def test_steps_come_in_order_with_their_windows_and_staff():
 
 
 def test_holds_and_critical_patients_are_placed_first():
-    units = [unit(Count(10)), unit(Count(11), service=ICU, pk=2)]
+    units = [unit(UnitCount(10)), unit(UnitCount(11), service=ICU, pk=2)]
     proposal = propose(units, {"holds": 3, "general": 3, "critical": 2, "monitored": 2})
     assert [each.patients for each in placements(proposal)] == [
         {"holds": 3, "general": 1},
@@ -125,7 +125,7 @@ def test_holds_and_critical_patients_are_placed_first():
 
 
 def test_a_closed_area_whose_patients_were_counted_long_ago_is_left_out_and_named():
-    area = unit(Count(9, discharges=9), service=WARD, is_open=False, stale=True)
+    area = unit(UnitCount(9, discharges=9), service=WARD, is_open=False, stale=True)
     proposal = propose([area], {"general": 5})
     assert (proposal.short, proposal.left_out) == (5, [area])
 

@@ -6,12 +6,12 @@ from django.utils import timezone
 from bscet import trend
 from bscet.models import Census
 from bscet.queries import house_of
-from bscet.rules.units import Count
+from bscet.rules.units import UnitCount
 from bscet.services.census import call_round
 from bscet.services.opening import close_unit
 from bscet.services.plan import editing_plan
 from facilities.models import JournalEntry
-from hospital.free_beds import free_of
+from hospital.free_beds import free_beds_of
 from hospital.status import status_of
 from tests.bscet.counting import (
     BEDS,
@@ -46,7 +46,7 @@ class Page:
 
 
 def free_beds(hospital):
-    return free_of(status_of(hospital, timezone.now()), "medsurg").figure.beds
+    return free_beds_of(status_of(hospital, timezone.now()), "medsurg").figure.beds
 
 
 @pytest.fixture(autouse=True)
@@ -64,7 +64,7 @@ def page(request, hospital, manager, ward):
 def test_correcting_the_patients_keeps_the_rest(hospital, page):
     count(hospital, "2L", 19, discharges=3, transfers_in=1, blocked=1)
     page.send(occupied=18)
-    assert state(hospital, "2L").count == Count(18, 3, transfers_in=1, blocked=1)
+    assert state(hospital, "2L").count == UnitCount(18, 3, transfers_in=1, blocked=1)
 
 
 def test_adding_beds_keeps_the_count_and_its_age(hospital, page, clock):
@@ -72,7 +72,7 @@ def test_adding_beds_keeps_the_count_and_its_age(hospital, page, clock):
     clock(at("14:00"))
     page.send(additional_open=4)
     unit = state(hospital, "2L")
-    assert (unit.count, unit.observed_at) == (Count(19, 3, additional_open=4), at("10:05"))
+    assert (unit.count, unit.observed_at) == (UnitCount(19, 3, additional_open=4), at("10:05"))
     assert unit.available == 5
 
 
@@ -85,7 +85,7 @@ def test_a_form_sent_untouched_stores_nothing(hospital, page):
 def test_a_figure_that_is_cleared_is_zero(hospital, page):
     count(hospital, "2L", 19, discharges=3, blocked=1)
     page.send(occupied=16, discharges="", blocked="")
-    assert state(hospital, "2L").count == Count(16)
+    assert state(hospital, "2L").count == UnitCount(16)
 
 
 def test_a_later_count_asks_before_it_renews_the_discharges(hospital, page, clock):
@@ -94,7 +94,7 @@ def test_a_later_count_asks_before_it_renews_the_discharges(hospital, page, cloc
     asked = page.send(occupied=16)
     assert "2L still shows 3 confirmed discharges from its last count" in text_of(asked)
     page.send(fields_of(asked))
-    assert state(hospital, "2L").count == Count(16, 3)
+    assert state(hospital, "2L").count == UnitCount(16, 3)
 
 
 def test_a_stale_count_lends_no_patients_or_discharges(hospital, page, clock):
@@ -102,7 +102,7 @@ def test_a_stale_count_lends_no_patients_or_discharges(hospital, page, clock):
     clock(at("18:06"))
     assert "There is a problem" in text_of(page.send(additional_open=4))
     page.send(occupied=16)
-    assert state(hospital, "2L").count == Count(16, blocked=1)
+    assert state(hospital, "2L").count == UnitCount(16, blocked=1)
 
 
 def test_going_stale_while_the_form_is_open_drops_nothing_that_it_showed(hospital, page, clock):
@@ -111,7 +111,7 @@ def test_going_stale_while_the_form_is_open_drops_nothing_that_it_showed(hospita
     opened = page.open()
     clock(at("18:06"))
     page.send(opened, occupied=16)
-    assert state(hospital, "2L").count == Count(16, transfers_in=2)
+    assert state(hospital, "2L").count == UnitCount(16, transfers_in=2)
 
 
 def test_a_colleagues_discharges_survive_and_a_clash_is_asked_about(hospital, page):
@@ -119,7 +119,7 @@ def test_a_colleagues_discharges_survive_and_a_clash_is_asked_about(hospital, pa
     count(hospital, "2L", 19, discharges=3)
     page.send(first, occupied=18)
     assert "Now: 3 Yours: 1" in text_of(page.send(second, occupied=17, discharges=1))
-    assert state(hospital, "2L").count == Count(18, 3)
+    assert state(hospital, "2L").count == UnitCount(18, 3)
 
 
 def test_a_count_that_waited_is_dated_when_it_was_typed(hospital, page):
@@ -131,7 +131,7 @@ def test_a_count_that_waited_says_so_when_a_later_one_stands(hospital, page):
     opened = page.open()
     count(hospital, "2L", 19)
     assert "A later count stands for 2L" in text_of(page.send(opened | AN_HOUR_AGO, occupied=9))
-    assert state(hospital, "2L").count == Count(19)
+    assert state(hospital, "2L").count == UnitCount(19)
 
 
 @pytest.mark.parametrize("url", [GRID, BEDS + "census/holds/"])
@@ -228,7 +228,7 @@ def test_an_empty_area_opens_again_without_its_old_transfers(hospital, manager):
     count(hospital, "2L", 0, transfers_in=3)
     close_unit(unit="2L", **as_server(hospital))
     submit(pages_as(manager), page_of(hospital, "2L") + "open/", occupied=2)
-    assert state(hospital, "2L").count == Count(2)
+    assert state(hospital, "2L").count == UnitCount(2)
 
 
 def test_the_preview_says_that_its_unit_was_removed(hospital, manager, ward):

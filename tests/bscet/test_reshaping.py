@@ -5,7 +5,7 @@ import pytest
 from bscet.models import Service, Unit
 from bscet.past import PastOffers
 from bscet.queries import units_of
-from bscet.readiness import Binder
+from bscet.readiness import ReadinessSheets
 from bscet.rules.sheets import SHEETS
 from facilities.models import Facility, JournalEntry
 from tests.bscet.counting import API, BEDS, cells, count, post, state
@@ -154,7 +154,7 @@ class TestIsolationRooms:
         return ward
 
     def rooms(self, hospital):
-        rows = Binder(hospital, [state(hospital, "2L")]).rows(SHEETS["isolation"])
+        rows = ReadinessSheets(hospital, [state(hospital, "2L")]).rows(SHEETS["isolation"])
         return [row.get("room") for row in rows.values()]
 
     def test_the_room_that_goes_is_chosen(self, hospital, pages, ward):

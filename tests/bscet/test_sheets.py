@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from bscet.models import Meeting, SheetRecord, Unit
 from bscet.queries import house_of
-from bscet.readiness import Binder
+from bscet.readiness import ReadinessSheets
 from bscet.rules.sheets import HEAD, SHEETS
 from tests.bscet.counting import plan_units
 from tests.cast import api_as, at, at_once, pages_as
@@ -98,7 +98,7 @@ def test_the_cache_shows_what_is_below_par(pages):
 def test_gaps_name_what_is_lacking_with_critical_needs_first(pages, area, hospital):
     def gaps():
         [state] = house_of(hospital, timezone.now()).units
-        return Binder(hospital, [state]).readiness_of(state).gaps
+        return ReadinessSheets(hospital, [state]).readiness_of(state).gaps
 
     assert gaps() == ["Not approved", "52 items not assessed"]
     edit(pages, f"needs/{area.pk}", {"r6-critical": "on"})

@@ -2,9 +2,10 @@ from datetime import timedelta
 
 import pytest
 
-from bscet.rules.offer import Figure, Offer, briefs, reserve
+from bscet.rules.offer import Offer, reserve, unit_digests
 from bscet.rules.response import response_tool
-from bscet.rules.units import Count, ServicePlan, UnitState, is_stale
+from bscet.rules.units import ServicePlan, UnitCount, UnitState, is_stale
+from facilities.timestamped_values import TimestampedValue
 from tests.cast import at
 
 NOW, LONG_AGO = at("10:00"), at("01:00")
@@ -21,7 +22,7 @@ def unit(count, baseline=14, additional=0, service=WARD, is_open=True, stale=Fal
 
 
 def offer(*units, **house):
-    return Offer(briefs(units), house, reserve(units), NOW)
+    return Offer(unit_digests(units), house, reserve(units), NOW)
 
 
 def total(*units):
@@ -31,13 +32,13 @@ def total(*units):
 @pytest.mark.parametrize(
     ("count", "available", "over", "vacant"),
     [
-        (Count(9, blocked=4), 1, 0, 9),
-        (Count(0), 14, 0, 18),
-        (Count(14, discharges=3), 0, 0, 7),
-        (Count(12, potential_discharges=5, transfers_in=2, transfers_out=1), 2, 0, 6),
-        (Count(15, additional_open=3), 2, 0, 3),
-        (Count(20), 0, 6, -2),
-        (Count(12, blocked=4), 0, 0, 6),
+        (UnitCount(9, blocked=4), 1, 0, 9),
+        (UnitCount(0), 14, 0, 18),
+        (UnitCount(14, discharges=3), 0, 0, 7),
+        (UnitCount(12, potential_discharges=5, transfers_in=2, transfers_out=1), 2, 0, 6),
+        (UnitCount(15, additional_open=3), 2, 0, 3),
+        (UnitCount(20), 0, 6, -2),
+        (UnitCount(12, blocked=4), 0, 0, 6),
         (None, None, 0, None),
     ],
 )
@@ -47,7 +48,7 @@ def test_available_now_stands_beside_the_sources_vacant(count, available, over, 
 
 
 def test_the_bar_puts_each_bed_in_one_part():
-    counted = unit(Count(9, discharges=2, blocked=4, additional_open=1), additional=4).bar
+    counted = unit(UnitCount(9, discharges=2, blocked=4, additional_open=1), additional=4).bar
     assert list(counted) == ["occupied", "leaving", "blocked", "free", "unknown", "unopened"]
     assert list(counted.values()) == [7, 2, 4, 2, 0, 3]
     assert list(unit(None, additional=4).bar.values()) == [0, 0, 0, 0, 14, 4]
@@ -59,18 +60,18 @@ def test_a_census_is_stale_only_when_over_8_hours_old():
 
 
 def test_an_overfull_unit_takes_no_beds_from_another():
-    units = unit(Count(20)), unit(Count(10))
+    units = unit(UnitCount(20)), unit(UnitCount(10))
     assert (total(*units).available, offer(*units).available) == (4, 4)
 
 
 def test_staff_is_rounded_up_by_service_for_open_beds_and_at_maximum():
-    line = total(*[unit(Count(0), baseline=21, additional=9, aiir=2)] * 3)
+    line = total(*[unit(UnitCount(0), baseline=21, additional=9, aiir=2)] * 3)
     assert (line.rns_now, line.rns, line.extenders_now, line.extenders) == (4, 5, 4, 5)
     assert (line.max_capacity, line.aiir_beds) == (90, 6)
 
 
 def test_uncounted_and_stale_units_add_no_available_beds():
-    line = total(unit(Count(10)), unit(None), unit(Count(2), stale=True))
+    line = total(unit(UnitCount(10)), unit(None), unit(UnitCount(2), stale=True))
     assert (line.available, line.vacant) == (4, 16)
     assert (line.units, line.counted, line.stale) == (3, 2, 1)
 
@@ -83,7 +84,7 @@ def test_an_empty_closed_area_does_not_make_an_uncounted_house_look_empty(servic
 
 
 def test_patients_in_a_closed_area_are_counted_and_it_offers_no_beds():
-    units = unit(Count(10)), unit(Count(3), service=PACU, is_open=False)
+    units = unit(UnitCount(10)), unit(UnitCount(3), service=PACU, is_open=False)
     assert (total(*units).census, total(*units).available) == (13, 4)
     medsurg = offer(*units).types["medsurg"]
     assert (medsurg.occupied, medsurg.in_service, medsurg.available) == (13, 14, 4)
@@ -91,18 +92,24 @@ def test_patients_in_a_closed_area_are_counted_and_it_offers_no_beds():
 
 
 def test_a_type_with_only_a_closed_area_has_no_beds_and_is_no_count_of_the_house():
-    found = offer(unit(None), unit(Count(3), service=ICU, is_open=False))
+    found = offer(unit(None), unit(UnitCount(3), service=ICU, is_open=False))
     assert (found.types["adult_icu"].available, found.available) == (0, None)
 
 
 @pytest.mark.parametrize(("holds", "left"), [(0, 4), (3, 1), (9, 0)])
 def test_holds_come_off_med_surg_alone(holds, left):
-    found = offer(unit(Count(10)), unit(Count(12), service=ICU), ed_holds=Figure(holds, NOW))
+    found = offer(
+        unit(UnitCount(10)), unit(UnitCount(12), service=ICU), ed_holds=TimestampedValue(holds, NOW)
+    )
     assert (found.types["medsurg"].available, found.types["adult_icu"].available) == (left, 2)
 
 
 def test_stale_holds_are_unknown_and_not_subtracted():
-    found = offer(unit(Count(10)), ed_holds=Figure(3, LONG_AGO))
+    found = offer(unit(UnitCount(10)), ed_holds=TimestampedValue(3, LONG_AGO))
     assert (found.holds, found.available) == (None, 4)
-    found = offer(unit(Count(10)), ed_holds=Figure(3, LONG_AGO), or_holds=Figure(1, NOW))
+    found = offer(
+        unit(UnitCount(10)),
+        ed_holds=TimestampedValue(3, LONG_AGO),
+        or_holds=TimestampedValue(1, NOW),
+    )
     assert (found.holds, found.holds_whole, found.available) == (1, False, 3)

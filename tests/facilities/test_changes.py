@@ -33,7 +33,7 @@ SPELLED_OUT = {
 
 
 def note(place, action="status.reported", summary="Noted", **data):
-    journal.note(Actor.system(), place, action, summary, data, timezone.now())
+    journal.log(Actor.system(), place, action, summary, data, timezone.now())
 
 
 def changes(api, **query):

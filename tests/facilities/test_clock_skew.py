@@ -1,16 +1,16 @@
 from datetime import timedelta
 
 from facilities import clock_skew
-from facilities.reporting import observed, outranks
+from facilities.reporting import observation_time, outranks
 from tests.cast import at
 
 
 def test_a_report_that_waited_for_the_lock_is_still_the_later_word(clock):
-    assert observed(None, at("10:04:58"), newest=at("10:05")) == at("10:05")
+    assert observation_time(None, at("10:04:58"), newest=at("10:05")) == at("10:05")
 
 
 def test_a_new_report_does_not_take_the_time_of_one_from_the_future(clock):
-    assert observed(None, at("10:05"), newest=at("16:05")) == at("10:05")
+    assert observation_time(None, at("10:05"), newest=at("16:05")) == at("10:05")
 
 
 def test_only_a_believable_later_record_outranks_a_new_one(clock):

@@ -25,37 +25,37 @@ def codes(broken=()):
 
 
 def test_the_others_are_done_and_the_culprit_is_logged_and_stored(hospitals, caplog):
-    outcome = fault_isolation.confine("job", hospitals, codes(hospitals[2:3]))
+    outcome = fault_isolation.run_isolated("job", hospitals, codes(hospitals[2:3]))
     assert outcome.results == ["H0", "H1", "H3", "H4"]
     assert list(outcome.failures) == [hospitals[2]]
     assert "job failed for Hospital 2" in caplog.text
     assert "Traceback" in caplog.text
     fault = Fault.objects.get()
     assert (fault.subject_name, fault.error, fault.locked) == ("Hospital 2", "KeyError", False)
-    assert list(fault_isolation.failing("job", Facility.objects.all())) == [hospitals[2]]
-    assert not fault_isolation.failing("job", Region.objects.all())
+    assert list(fault_isolation.failed_subjects("job", Facility.objects.all())) == [hospitals[2]]
+    assert not fault_isolation.failed_subjects("job", Region.objects.all())
 
 
 def test_a_fault_names_the_line_of_the_product_that_raised(hospital):
-    fault_isolation.confine_each("job", [hospital], lambda each: locks.lock(None))
+    fault_isolation.run_each_isolated("job", [hospital], lambda each: locks.lock_facilities(None))
     assert Fault.objects.get().error.startswith("TypeError in facilities.db.locks, line ")
 
 
 def test_a_lasting_fault_keeps_its_start_and_is_logged_once_a_minute(hospital, clock, caplog):
     for time in ("10:05:00", "10:05:01", "10:06:00"):
         clock(at(time))
-        fault_isolation.confine("job", [hospital], codes([hospital]))
+        fault_isolation.run_isolated("job", [hospital], codes([hospital]))
     fault = Fault.objects.get()
     assert (fault.first_at, fault.last_at) == (at("10:05"), at("10:06"))
     assert len(caplog.records) == 2
 
 
 def test_a_fault_is_cleared_by_success_or_when_nothing_is_due(hospitals):
-    fault_isolation.confine("job", hospitals, codes(hospitals[:2]))
-    fault_isolation.confine("another", [], codes())
-    fault_isolation.confine("job", hospitals[:1], codes(), complete=False)
+    fault_isolation.run_isolated("job", hospitals, codes(hospitals[:2]))
+    fault_isolation.run_isolated("another", [], codes())
+    fault_isolation.run_isolated("job", hospitals[:1], codes(), complete=False)
     assert Fault.objects.get().subject_name == "Hospital 1"
-    fault_isolation.confine("job", [], codes())
+    fault_isolation.run_isolated("job", [], codes())
     assert not Fault.objects.exists()
 
 
@@ -67,7 +67,7 @@ def test_a_database_error_undoes_only_its_own_subject(hospitals):
             row.update(code="H0")
 
     with transaction.atomic():
-        fault_isolation.confine_each("job", hospitals, rename)
+        fault_isolation.run_each_isolated("job", hospitals, rename)
     assert Facility.objects.exclude(name="Renamed").get() == hospitals[1]
     assert Fault.objects.get().error == "IntegrityError"
 
@@ -77,7 +77,7 @@ def test_an_outage_is_blamed_on_no_hospital(hospitals):
         raise InterfaceError("connection already closed")
 
     with pytest.raises(InterfaceError):
-        fault_isolation.confine("job", hospitals, work)
+        fault_isolation.run_isolated("job", hospitals, work)
     assert not Fault.objects.exists()
 
 
@@ -93,7 +93,7 @@ def test_one_hospital_is_locked_at_a_time(transactional_db, hospitals):
     def locked_meanwhile(some):
         return at_once(locks.locked_facility_ids)
 
-    outcome = fault_isolation.confine("job", hospitals, locked_meanwhile, lock=True)
+    outcome = fault_isolation.run_isolated("job", hospitals, locked_meanwhile, lock=True)
     assert outcome.results == [{each.pk} for each in hospitals]
 
 
@@ -108,10 +108,10 @@ def test_no_row_is_tried_while_none_can_be_locked(
 @needs_row_locks
 def test_an_advisory_lock_that_cannot_be_released_ends_with_its_connection(transactional_db):
     def is_free():
-        with locks.alone_at("job") as alone:
+        with locks.try_advisory_lock("job") as alone:
             return alone
 
-    with pytest.raises(InternalError), locks.alone_at("job"):
+    with pytest.raises(InternalError), locks.try_advisory_lock("job"):
         assert at_once(is_free) == [False]
         connection.cursor().execute("BEGIN; SELECT 1 / 0")
     wait_for(lambda: at_once(is_free) == [True], lambda: "still locked")
@@ -122,11 +122,14 @@ def test_an_advisory_lock_that_cannot_be_released_ends_with_its_connection(trans
 def test_a_held_row_is_passed_over_until_it_is_free(transactional_db, hospitals, lock):
     @transaction.atomic
     def work(some):
-        locks.lock(each.pk for each in some)
+        locks.lock_facilities(each.pk for each in some)
         return codes()(some)
 
     with held(hospitals[1]):
-        assert fault_isolation.confine("job", hospitals[:2], work, lock=lock).results == ["H0"]
+        assert fault_isolation.run_isolated("job", hospitals[:2], work, lock=lock).results == ["H0"]
     assert Fault.objects.get().locked
-    assert fault_isolation.confine("job", hospitals[:2], work, lock=lock).results == ["H0", "H1"]
+    assert fault_isolation.run_isolated("job", hospitals[:2], work, lock=lock).results == [
+        "H0",
+        "H1",
+    ]
     assert not Fault.objects.exists()

@@ -12,8 +12,8 @@ from django.urls import path
 from django.utils import timezone
 
 from facilities.models import Facility, Region
-from facilities.web.forms.base import ChangesForm, Form, Saved, save, save_button
-from facilities.web.forms.session_drafts import typed
+from facilities.web.forms.base import ChangesForm, Form, SaveResult, save, save_button
+from facilities.web.forms.session_drafts import posted_or_draft
 from facilities.web.pages import form_page
 from surgeboard.urls import urlpatterns as product
 from tests.cast import at, at_once, change_facility, make_region, pages_as
@@ -34,14 +34,14 @@ class Paragraph(ChangesForm):
 
 def edit(request):
     facility = Facility.objects.get()
-    form = Details(typed(request))
+    form = Details(posted_or_draft(request))
     form.open_on({"name": facility.name, "phone": facility.phone, "active": facility.active})
     form.rely_on(lambda: {"Code": Facility.objects.get().code}, lock=facility)
 
     def act():
         change_facility(facility, **form.changes())
         make_region(f"Save {Region.objects.count()}")
-        return Saved("/places/", "Stored.")
+        return SaveResult("/places/", "Stored.")
 
     return save(request, form, act=act) or form_page(request, form, title="Edit", button="Save")
 
@@ -53,7 +53,7 @@ def remove(request, pk):
         if "refuse" in request.POST:
             raise ValidationError("It is in use.")
         Region.objects.filter(pk=region.pk)._raw_delete("default")
-        return Saved("/places/", "Removed.")
+        return SaveResult("/places/", "Removed.")
 
     return save_button(request, act=act, back_to="/account/")
 
@@ -132,7 +132,9 @@ def test_a_change_to_what_a_form_relies_on_is_asked_about(desk, opened, hospital
 
 
 def test_a_change_made_just_before_the_lock_is_taken_is_noticed(desk, opened, monkeypatch):
-    monkeypatch.setattr("facilities.db.locks.lock", lambda ids: Facility.objects.update(code="7"))
+    monkeypatch.setattr(
+        "facilities.db.locks.lock_facilities", lambda ids: Facility.objects.update(code="7")
+    )
     assert "Was: 0042 Now: 7" in text_of(desk.post("/edit/", opened))
     assert saves() == 0
 

@@ -2,7 +2,7 @@ from datetime import date
 
 from django.forms import model_to_dict
 
-from facilities.db.bulk_insert import insert, insert_unless_duplicate, update_by_pk, upsert
+from facilities.db.bulk_insert import bulk_insert, insert_unless_duplicate, update_by_pk, upsert
 from facilities.models import JournalEntry, Receipt
 from tests.cast import at
 
@@ -24,7 +24,7 @@ def test_records_are_stored_as_bulk_create_stores_them_and_know_their_ids(hospit
         found = JournalEntry.objects.in_bulk([record.pk for record in records])
         return [model_to_dict(found[record.pk], exclude=["id"]) for record in records]
 
-    insert(inserted := entries())
+    bulk_insert(inserted := entries())
 
     assert stored(inserted) == stored(JournalEntry.objects.bulk_create(entries()))
 
@@ -41,7 +41,7 @@ def test_a_duplicate_is_left_out_and_the_transaction_goes_on(nurse):
 
 
 def test_an_upsert_changes_the_row_that_has_the_key_and_adds_the_rest(nurse):
-    insert([old := receipt(nurse, "a", "old")])
+    bulk_insert([old := receipt(nurse, "a", "old")])
 
     upsert([receipt(nurse, "a", "new"), receipt(nurse, "b", "added")], unique=["person", "key"])
 
@@ -50,7 +50,7 @@ def test_an_upsert_changes_the_row_that_has_the_key_and_adds_the_rest(nurse):
 
 
 def test_an_update_reaches_every_row_that_is_named_and_no_other(nurse):
-    insert(receipts := [receipt(nurse, str(number), "old") for number in range(1100)])
+    bulk_insert(receipts := [receipt(nurse, str(number), "old") for number in range(1100)])
 
     update_by_pk(Receipt, [each.pk for each in receipts[1:]], answer="new", created_at=at("11:00"))
 

@@ -21,12 +21,14 @@ several_writers = pytest.mark.skipif(
 
 def note(*summaries):
     common = {"actor": Actor.system(), "place": None, "action": "test.noted", "data": {}}
-    journal.write(*(journal.entry(summary=s, now=timezone.now(), **common) for s in summaries))
+    journal.write(
+        *(journal.build_entry(summary=s, now=timezone.now(), **common) for s in summaries)
+    )
 
 
 def unread(name="reader"):
     seen = []
-    journal.follow(name, lambda entries: seen.extend(entry.summary for entry in entries))
+    journal.consume(name, lambda entries: seen.extend(entry.summary for entry in entries))
     return seen
 
 
@@ -47,7 +49,7 @@ def test_a_follower_that_fails_is_undone_and_gets_the_entries_again():
 
     note("a")
     with pytest.raises(RuntimeError):
-        journal.follow("reader", fail)
+        journal.consume("reader", fail)
 
     assert unread() == ["a"]
 
@@ -60,7 +62,7 @@ def test_following_with_nothing_new_writes_nothing(django_assert_num_queries):
         unread()
 
 
-@pytest.mark.parametrize("follow", [journal.follow, journal.follow_at_least_once])
+@pytest.mark.parametrize("follow", [journal.consume, journal.follow_at_least_once])
 def test_a_run_ends_though_entries_keep_coming(follow):
     seen = []
 
@@ -150,7 +152,7 @@ def test_a_note_about_someone_at_two_hospitals_does_not_deadlock_a_batch(hospita
 
     def batch():
         with transaction.atomic(), connection.cursor() as cursor:
-            locks.lock([hospital.pk])
+            locks.lock_facilities([hospital.pk])
             begun.set()
             for _ in range(3000):
                 cursor.execute(
@@ -160,7 +162,7 @@ def test_a_note_about_someone_at_two_hospitals_does_not_deadlock_a_batch(hospita
                 if cursor.fetchone():
                     break
                 time.sleep(0.01)
-            return len(locks.lock([hospital.pk, next_door.pk]))
+            return len(locks.lock_facilities([hospital.pk, next_door.pk]))
 
     def note_about_them():
         begun.wait(30)

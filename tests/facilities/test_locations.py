@@ -4,7 +4,7 @@ import pytest
 from django.core.management import call_command
 
 from facilities.locations.areas import AREAS
-from facilities.locations.plausibility import Location, question_point
+from facilities.locations.plausibility import Location, check_coordinates
 from facilities.locations.states import STATES
 from facilities.locations.time_zones import same_clock
 from facilities.locations.zone_lookup import zone_at
@@ -142,7 +142,7 @@ def test_they_do_not_replace_good_ones(load, cells):
     ],
 )
 def test_which_points_are_questioned(state, latitude, longitude, zone, said):
-    unlikely = question_point(Location(state, latitude=latitude, longitude=longitude), zone)
+    unlikely = check_coordinates(Location(state, latitude=latitude, longitude=longitude), zone)
     assert said in unlikely.message if said else unlikely is None
 
 

@@ -4,14 +4,14 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from facilities.db.idempotency import REMEMBERED_FOR, KeyReusedError, once
+from facilities.db.idempotency import RECEIPT_LIFETIME, KeyReusedError, run_idempotently
 from facilities.tasks import forget_expired
 from surge.models import Worksheet
 from tests.cast import at, at_once, report
 
 
 def submit(person, hospital, period="extra"):
-    return once(
+    return run_idempotently(
         person=person,
         key="the key",
         request=period,
@@ -49,6 +49,6 @@ def test_a_key_is_forgotten_in_time(nurse, hospital, clock):
     first = submit(nurse, hospital)
 
     for extra_days, remembered in [(0, True), (1, False)]:
-        clock(at("10:05") + REMEMBERED_FOR + timedelta(days=extra_days))
+        clock(at("10:05") + RECEIPT_LIFETIME + timedelta(days=extra_days))
         forget_expired()
         assert (submit(nurse, hospital) == first) is remembered

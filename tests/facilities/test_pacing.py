@@ -25,7 +25,7 @@ def test_long_work_leaves_gaps_only_where_they_let_a_writer_in(
     monkeypatch.setattr(pacing, "connection", database)
     monkeypatch.setattr(pacing, "_data_version", lambda: min(len(slept), other_writers))
     worked = 0
-    pace = pacing.Pace()
+    pace = pacing.WritePacer()
 
     for _ in range(5):
         worked += 0.6 * pacing.STRETCH

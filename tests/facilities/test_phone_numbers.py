@@ -1,6 +1,6 @@
 import pytest
 
-from facilities.phone_numbers import dial
+from facilities.phone_numbers import dialable_number
 
 
 @pytest.mark.parametrize(
@@ -20,4 +20,4 @@ from facilities.phone_numbers import dial
     ],
 )
 def test_only_what_is_plainly_one_number_is_dialed(phone, dialed):
-    assert dial(phone) == dialed
+    assert dialable_number(phone) == dialed

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from facilities.schedule import Collection, Schedule, minutes_to_chase
+from facilities.schedule import Collection, Schedule, minutes_between_collections
 from tests.cast import NEW_YORK, at
 
 SCHEDULE = Schedule(NEW_YORK)
@@ -58,5 +58,5 @@ def test_a_time_that_the_clocks_skip_or_repeat_falls_once():
 
 
 def test_the_time_to_chase_is_the_shorter_gap():
-    assert minutes_to_chase(time(10), time(16)) == 300
-    assert minutes_to_chase(time(1), time(22)) == 120
+    assert minutes_between_collections(time(10), time(16)) == 300
+    assert minutes_between_collections(time(1), time(22)) == 120

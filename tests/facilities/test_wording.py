@@ -20,15 +20,15 @@ from tests.cast import NEW_YORK, at
     ],
 )
 def test_an_age_is_coarser_as_it_grows(minutes, said):
-    assert wording.age(at("10:05") - timedelta(minutes=minutes), at("10:05")) == said
+    assert wording.format_age(at("10:05") - timedelta(minutes=minutes), at("10:05")) == said
 
 
 def test_a_time_is_local_and_names_its_zone():
     evening = at("22:05", "2027-07-04").astimezone(UTC)
 
-    assert wording.day_and_clock(evening, NEW_YORK) == "Jul 4, 2027, 22:05 EDT"
-    assert wording.day(evening.date()) == "Mon, Jul 5"
+    assert wording.format_datetime(evening, NEW_YORK) == "Jul 4, 2027, 22:05 EDT"
+    assert wording.format_day(evening.date()) == "Mon, Jul 5"
 
 
 def test_a_noun_agrees_with_its_number():
-    assert [wording.counted(n, "bed") for n in (0, 1, 1200)] == ["0 beds", "1 bed", "1,200 beds"]
+    assert [wording.count_noun(n, "bed") for n in (0, 1, 1200)] == ["0 beds", "1 bed", "1,200 beds"]

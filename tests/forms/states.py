@@ -87,7 +87,7 @@ def failed_mail(*_):
 
 def silent_hospital(records, _):
     asked, server = records["polls"], Actor.operator()
-    poll = polls.ask(
+    poll = polls.create_poll(
         actor=server, region=asked.region, kind="mci", due_at=asked.due_at, now=timezone.now()
     )
     return {"polls": poll}

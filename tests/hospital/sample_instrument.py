@@ -58,7 +58,7 @@ class CotsCheckIn(CheckInPart):
     def save(self, answer, *, actor, facility, observed_at, now):
         if answer is not None:
             facility = begin_report(actor, facility)
-            journal.note(actor, facility, "cots.reported", f"{answer} cots", {"cots": answer}, now)
+            journal.log(actor, facility, "cots.reported", f"{answer} cots", {"cots": answer}, now)
         return answer
 
     def summary(self, stored, facility):

@@ -6,20 +6,21 @@ from datetime import time, timedelta
 
 from django.core.exceptions import ValidationError
 
-from bscet.services.census import Counted, record_census, record_holds
+from bscet.services.census import CensusEntry, record_census, record_holds
 from bscet.services.opening import close_unit, open_unit
 from bscet.services.plan import editing_plan
 from edimpact.queries import specialties_of
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.disasters import declare_disaster, end_disaster
 from edimpact.services.impact import record_impact
 from edimpact.services.specialties import add_specialty, remove_specialty, report_specialty
 from facilities.access import Actor
 from facilities.services.regions import change_region
 from facilities.services.registry import save_facility
-from statewide.endings import watch
+from statewide.diversion_expiry import process_ending_diversions
 from statewide.services import report_status
-from surge.services import Entry, record_worksheet, record_worksheets
+from surge.drafting import WorksheetEntry
+from surge.services import record_worksheet, record_worksheets
 from surgeplan.services.activations import change_level
 from surgeplan.services.plan import change_settings
 from tests.cast import OVERRUN, QUIET, STRAINED
@@ -69,10 +70,10 @@ class Story:
         current = self.facility.schedule.current(self.now)
         day, period = self.pick(current, current, current.previous, current.previous.previous)
         counts = self.pick(QUIET, STRAINED, OVERRUN)._replace(ed_occupied=self.dice.randrange(60))
-        return Entry(self.facility, period, counts, day)
+        return WorksheetEntry(self.facility, period, counts, day)
 
     def worksheet(self):
-        extra = Entry(self.facility, "extra", STRAINED, observed_at=self.perhaps_earlier())
+        extra = WorksheetEntry(self.facility, "extra", STRAINED, observed_at=self.perhaps_earlier())
         record_worksheet(actor=ACTOR, entry=self.pick(*[self.entry()] * 4, extra), now=self.now)
 
     def late_file(self):
@@ -85,10 +86,10 @@ class Story:
         report_status(values={}, still_correct=[self.pick("statuses", "beds")], **self.here)
 
     def sweep(self):
-        watch(now=self.now)
+        process_ending_diversions(now=self.now)
 
     def score(self):
-        figures = Figures(20, *(self.dice.randrange(14) for _ in range(4)))
+        figures = ImpactFigures(20, *(self.dice.randrange(14) for _ in range(4)))
         record_impact(figures=figures, observed_at=self.perhaps_earlier(), **self.here)
 
     def disaster(self):
@@ -144,7 +145,7 @@ class Story:
                 plan.save_unit(unit, {"name": self.unit(), "service_id": service.pk, **sized})
 
     def census(self):
-        counted = Counted(self.unit(), {"occupied": self.pick(0, 0, 7)}, self.perhaps_earlier())
+        counted = CensusEntry(self.unit(), {"occupied": self.pick(0, 0, 7)}, self.perhaps_earlier())
         record_census(counted=counted, **self.here)
 
     def switch(self):
@@ -152,7 +153,7 @@ class Story:
         try:
             open_unit(unit=unit, census={"occupied": 0}, **self.here)
         except ValidationError:
-            record_census(counted=Counted(unit, {"occupied": 0}), **self.here)
+            record_census(counted=CensusEntry(unit, {"occupied": 0}), **self.here)
             close_unit(unit=unit, **self.here)
 
     def holds(self):

@@ -5,14 +5,14 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from edimpact.models import ImpactScore
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from facilities.access import Actor
 from facilities.models import JournalEntry
 from facilities.web.forms.idempotency import AGE_FIELD
 from hospital.services import check_in
 from statewide.models import StatusReport
+from surge.drafting import WorksheetEntry
 from surge.models import CurrentWorksheet, Worksheet
-from surge.services import Entry
 from tests.cast import QUIET, STRAINED, api_as, at, at_once, change_facility, pages_as, report
 from tests.reading import fields_of, submit, text_of
 from tests.statewide.acting import HOME, NORMAL, current, post, say, standing
@@ -90,8 +90,8 @@ def test_a_refusal_of_the_last_part_takes_back_the_others(hospital):
     with pytest.raises(ValidationError):
         check_in(
             actor=Actor.operator(),
-            entry=Entry(hospital, "am", QUIET),
-            figures=Figures(**CALM),
+            entry=WorksheetEntry(hospital, "am", QUIET),
+            figures=ImpactFigures(**CALM),
             changes={"diversion": "special"},
             now=timezone.now(),
         )
@@ -184,11 +184,13 @@ def test_it_is_dated_when_it_is_typed_however_late(pages, clock, typed, day, per
 
 def test_the_service_dates_it_now_too_but_a_back_fill_keeps_its_collections_time(hospital, clock):
     clock(at("13:00"))
-    given = {"actor": Actor.operator(), "figures": Figures(**CALM), "changes": {}}
-    check_in(entry=Entry(hospital, "am", QUIET), now=timezone.now(), **given)
+    given = {"actor": Actor.operator(), "figures": ImpactFigures(**CALM), "changes": {}}
+    check_in(entry=WorksheetEntry(hospital, "am", QUIET), now=timezone.now(), **given)
     assert newest() == (12, "am", at("13:00"), at("13:00"))
 
-    check_in(entry=Entry(hospital, "am", QUIET, date(2027, 1, 11)), now=timezone.now(), **given)
+    check_in(
+        entry=WorksheetEntry(hospital, "am", QUIET, date(2027, 1, 11)), now=timezone.now(), **given
+    )
     assert newest() == (11, "am", *[at("10:00", "2027-01-11")] * 2)
 
 

@@ -5,12 +5,12 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from edimpact.models import ImpactScore
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.impact import record_impact
 from facilities.access import Actor
 from facilities.models import JournalEntry
 from hospital.past import past_statuses
-from hospital.status import alone
+from hospital.status import as_queryset
 from statewide.services import report_status
 from surge.models import Worksheet
 from tests.alerts.telling import follow, heard
@@ -166,7 +166,7 @@ def test_a_check_in_with_an_earlier_worksheet_than_score_is_still_one(api, hospi
     """Older databases hold check-ins like this one, dated 10:00 and 10:05."""
     given = {"actor": Actor(nurse, "page"), "facility": hospital, "now": timezone.now()}
     report(hospital, COUNTS, by=nurse)
-    record_impact(figures=Figures(**SCORE), **given)
+    record_impact(figures=ImpactFigures(**SCORE), **given)
     report_status(values=NORMAL, **given)
     clock(at("11:00"))
 
@@ -185,7 +185,7 @@ def test_reports_and_downloads_have_the_correction_and_the_past_board_what_was_s
     [hours] = rows_of(coordinator, "/regions/harbor/reports/ed-impact/", file="csv")
     assert (float(hours["normal_hours"]), float(hours["moderate_hours"] or 0)) == (1, 0)
     assert [row["boarders"] for row in rows_of(coordinator, API + "ed-impact.csv")] == ["2"]
-    past = [past_statuses(alone(hospital), at(moment))[0] for moment in ("10:10", "10:30")]
+    past = [past_statuses(as_queryset(hospital), at(moment))[0] for moment in ("10:10", "10:30")]
     assert [status.ed.impact.boarders for status in past] == [22, 2]
     assert JournalEntry.objects.filter(action="ed_impact.corrected").count() == 1
 

@@ -6,15 +6,16 @@ import pytest
 from django.utils import timezone
 
 from alerts.models import Notice
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from facilities.access import Actor
 from facilities.schedule import Collection
 from hospital.past import past_statuses
-from hospital.status import alone, status_of
+from hospital.status import as_queryset, status_of
 from hospital.tasks import watch_clock, watch_journal
-from regional.rollups.totals import sum_up
+from regional.rollups.totals import compute_rollups
 from regional.situation.rosters import has_reported
-from surge.services import Entry, record_worksheets
+from surge.drafting import WorksheetEntry
+from surge.services import record_worksheets
 from surge.tasks import chase_worksheets
 from tests.alerts.telling import follow, score_ed
 from tests.cast import QUIET, at, change_facility, make_facility, make_person, pages_as, report
@@ -61,7 +62,7 @@ def test_the_board_and_the_reports_agree_on_what_is_owed(region, coordinator, cl
     facility = make_facility("7", "Annex", region)
     clock(at("11:00"))
     [row] = rows_of(coordinator, "/regions/harbor/reports/", file="csv")
-    rollup = sum_up(region.parent, MORNING, timezone.now())[0]
+    rollup = compute_rollups(region.parent, MORNING, timezone.now())[0]
 
     assert bool(overdue(facility)) == owed
     assert int(row["missed"] or 0) == rollup.facilities == owed
@@ -81,7 +82,7 @@ def test_a_reactivated_hospital_has_until_its_first_collection_to_renew_everythi
 ):
     report(hospital)
     say(hospital, **NORMAL)
-    score_ed(hospital, Figures(20, 0, 0, 0, 0))
+    score_ed(hospital, ImpactFigures(20, 0, 0, 0, 0))
     change_facility(hospital, active=False)
     clock(at("12:00", "2027-01-20"))
     change_facility(hospital, active=True)
@@ -103,10 +104,10 @@ def test_its_first_report_is_not_late_but_a_back_fill_is(newcomer):
 
 
 def test_the_past_board_excuses_it_too_and_shows_gaps_in_its_imported_history(newcomer, clock):
-    history = [Entry(newcomer, "am", QUIET, date(2027, 1, 11))]
+    history = [WorksheetEntry(newcomer, "am", QUIET, date(2027, 1, 11))]
     record_worksheets(actor=Actor.operator(), entries=history, now=timezone.now(), imported=True)
     clock(at("18:00", "2027-01-20"))
 
     moments = at("17:00", "2027-01-11"), at("13:00"), at("17:00")
-    late = [past_statuses(alone(newcomer), moment)[0].overdue for moment in moments]
+    late = [past_statuses(as_queryset(newcomer), moment)[0].overdue for moment in moments]
     assert late == [["worksheet"], [], ["worksheet"]]

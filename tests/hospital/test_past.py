@@ -9,9 +9,10 @@ from facilities.access import Actor
 from facilities.models import JournalEntry
 from hospital.past import past_statuses
 from hospital.status import statuses
-from statewide.endings import watch
+from statewide.diversion_expiry import process_ending_diversions
 from statewide.services import report_status
-from surge.services import Entry, record_worksheets
+from surge.drafting import WorksheetEntry
+from surge.services import record_worksheets
 from tests.cast import OVERRUN, QUIET, STRAINED, at, change_facility, make_facility, report
 from tests.hospital.story import ACTOR, Story
 
@@ -57,7 +58,7 @@ def test_the_past_equals_what_was_live_at_each_moment(seed, state, region, hospi
 
 
 def load(facility, counts, day=LAST_YEAR):
-    entry = Entry(facility, "am", counts, day)
+    entry = WorksheetEntry(facility, "am", counts, day)
     record_worksheets(actor=ACTOR, entries=[entry], now=timezone.now(), imported=True)
 
 
@@ -112,7 +113,7 @@ def test_a_reopening_keeps_the_age_of_the_hospitals_last_word(hospital, region, 
     type(region).objects.update(reopen_diversions=True)
     now = timezone.now()
     report_status(actor=ACTOR, facility=hospital, values={"diversion": "full"}, now=now)
-    watch(now=now + timedelta(hours=2, minutes=1))
+    process_ending_diversions(now=now + timedelta(hours=2, minutes=1))
     [status] = past_statuses(everyone(), now + later)
     assert (status.ems.state, status.ems.observed_at) == ("open", now)
 

@@ -1,7 +1,7 @@
 import pytest
 from django.utils import timezone
 
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from facilities.access import Actor
 from facilities.services.regions import change_region
 from hospital import alerting
@@ -11,7 +11,7 @@ from surge.tasks import chase_worksheets
 from tests.alerts.telling import declare, end, follow, heard, score_ed, set_status
 from tests.cast import at, at_once, change_facility, report
 
-CALM = Figures(20, 0, 0, 0, 0)
+CALM = ImpactFigures(20, 0, 0, 0, 0)
 FULL = "on full diversion until Jan 12, 2027, 12:05 EST"
 EXPIRED = "its full diversion expired at 12:05 EST and is unconfirmed"
 OPEN = "open to ambulances"

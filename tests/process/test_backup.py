@@ -16,7 +16,7 @@ from facilities.db.outages import OUTAGES
 from facilities.models import JournalEntry, Region
 from surge.models import Worksheet
 from surgeboard.backup import schema
-from surgeboard.backup.taking import back_up
+from surgeboard.backup.create import back_up
 from tests.cast import ROOT, at_once, make_region, report
 from tests.surgeboard.backup import contents as script
 from tests.surgeboard.backup.contents import contents

@@ -12,10 +12,11 @@ from django.utils import timezone
 
 from alerts.services.sending import Message, send
 from edimpact.services.disasters import declare_disaster
-from incidents.polls.services import ask
+from incidents.polls.services import create_poll
 from regional.displays.services import add_display
 from statewide.services import report_status
-from surge.services import Entry, record_worksheets
+from surge.drafting import WorksheetEntry
+from surge.services import record_worksheets
 from tests.bscet.example import load_example
 from tests.cast import (
     OVERRUN,
@@ -84,7 +85,9 @@ def test_deltas_add_up_to_a_new_page_through_a_random_story(state, region, hospi
 def test_a_refresh_after_one_report_among_200_is_under_5_kb(region, dispatcher):
     hospitals = [make_facility(f"{n:04}", f"General Hospital {n}", region) for n in range(200)]
     entries = [
-        Entry(each, "am", (QUIET, STRAINED)[n % 2]._replace(ed_occupied=n % 37), at("10:05").date())
+        WorksheetEntry(
+            each, "am", (QUIET, STRAINED)[n % 2]._replace(ed_occupied=n % 37), at("10:05").date()
+        )
         for n, each in enumerate(hospitals)
     ]
     record_worksheets(actor=ACTOR, entries=entries, now=timezone.now())
@@ -165,7 +168,9 @@ def test_a_poll_reaches_an_open_board_with_its_next_change(region, hospital, nex
     page = OpenPage(pages_as(nurse), BOARD)
     page.refresh()
     now, cots = timezone.now(), [{"label": "Spare cots", "type": "number"}]
-    ask(actor=ACTOR, region=region, kind="custom", questions=cots, due_at=at("11:00"), now=now)
+    create_poll(
+        actor=ACTOR, region=region, kind="custom", questions=cots, due_at=at("11:00"), now=now
+    )
     report(next_door)
     assert "Answer the poll" in page.refresh().text
 

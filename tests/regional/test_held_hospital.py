@@ -26,6 +26,8 @@ def test_a_level_is_set_for_the_rest_and_the_stuck_one_is_named(hospital, next_d
 
 def test_a_poll_can_be_closed(hospital, region):
     by, now = Actor.operator(), timezone.now()
-    poll = polls.ask(actor=by, region=region, kind="mci", due_at=now + timedelta(hours=1), now=now)
+    poll = polls.create_poll(
+        actor=by, region=region, kind="mci", due_at=now + timedelta(hours=1), now=now
+    )
     with held(hospital):
-        assert polls.close(actor=by, poll=poll, now=now).closed_at == now
+        assert polls.close_poll(actor=by, poll=poll, now=now).closed_at == now

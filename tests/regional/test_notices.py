@@ -2,9 +2,9 @@
 
 import pytest
 
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.impact import record_impact
-from hospital.map_marker import words_of
+from hospital.map_marker import marker_label
 from hospital.status import status_of
 from tests.bscet.counting import as_server
 from tests.cast import at, pages_as, report
@@ -16,7 +16,7 @@ NORMAL = {"diversion": "open", "clinical": "normal", "facility_status": "normal"
 
 
 def score(facility, *disruptions):
-    record_impact(figures=Figures(20, 0, 0, 0, 0, disruptions), **as_server(facility))
+    record_impact(figures=ImpactFigures(20, 0, 0, 0, 0, disruptions), **as_server(facility))
 
 
 @pytest.fixture(autouse=True)
@@ -46,7 +46,9 @@ def test_an_open_hospital_with_a_limit_does_not_take_all_patients(nurse, next_do
     assert names(view) == ["St. Anne", "Mercy General"]
     assert f"Not all patients{said}" in text_of(view)
     assert (text_of(view).count("All patients"), text_of(view).count(said)) == (1, 1)
-    assert words_of(status_of(next_door, at("10:05"))) == "Open, but not to all patients. Green."
+    assert (
+        marker_label(status_of(next_door, at("10:05"))) == "Open, but not to all patients. Green."
+    )
     for address in "/hospitals/0042/", "/regions/harbor/", "/regions/harbor/wall/":
         assert said in text_of(pages.get(address))
 

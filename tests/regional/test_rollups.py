@@ -6,14 +6,15 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.db.locks import alone_at
+from facilities.db.locks import try_advisory_lock
 from regional.models import PendingRollup, Rollup
 from regional.rollups import services
 from regional.tasks import roll_up
+from surge.drafting import WorksheetEntry
 from surge.models import RunningImport
-from surge.rules.scoring import read
+from surge.rules.scoring import read_component
 from surge.rules.tables import ED, Counts
-from surge.services import Entry, record_worksheets
+from surge.services import record_worksheets
 from tests.cast import (
     OVERRUN,
     QUIET,
@@ -40,7 +41,7 @@ def coverage(*where):
 
 
 def load(facility, day, period="am", counts=QUIET):
-    entries = [Entry(facility, period, counts, day)]
+    entries = [WorksheetEntry(facility, period, counts, day)]
     record_worksheets(actor=Actor.operator(), entries=entries, now=timezone.now(), imported=True)
 
 
@@ -53,7 +54,7 @@ def test_counts_are_added_then_divided_and_the_silent_are_named(region, hospital
 
     volume = rollup.occupancy["ed_volume"]
     assert volume == {"count": 19, "capacity": 110, "facilities": 2}
-    assert str(read(ED[0], volume["count"], volume["capacity"]).percent) == "17.3"
+    assert str(read_component(ED[0], volume["count"], volume["capacity"]).percent) == "17.3"
     assert (rollup.reporting, rollup.facilities) == (2, 3)
     assert rollup.colors == {"red": 0, "orange": 0, "yellow": 0, "green": 2, "incomplete": 0}
     assert rollup.timeliness == {
@@ -224,7 +225,7 @@ def test_workers_and_reports_at_once_end_with_every_report_counted(region):
 @pytest.mark.django_db(transaction=True)
 def test_a_worker_leaves_the_roll_ups_to_one_that_is_at_them(region, hospital):
     report(hospital)
-    with alone_at("rollups"):
+    with try_advisory_lock("rollups"):
         at_once(roll_up)
     assert not Rollup.objects.exists()
     assert coverage(region) == (1, 1)

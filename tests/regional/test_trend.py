@@ -7,8 +7,9 @@ from django.utils import timezone
 
 from facilities.access import Actor
 from regional.rollups.services import roll_up_changes
+from surge.drafting import WorksheetEntry
 from surge.rules.tables import Counts
-from surge.services import Entry, record_worksheets
+from surge.services import record_worksheets
 from tests.cast import pages_as, report
 from tests.exchange.exports.fetching import part, rows_of
 from tests.reading import text_of
@@ -20,7 +21,7 @@ TREND = "/regions/harbor/trend/"
 def pages(coordinator, hospital):
     """Three mornings of ICU counts, imported from over a year ago."""
     counts = Counts(icu_beds=20, icu_occupied=10)
-    entries = [Entry(hospital, "am", counts, date(2025, 11, day)) for day in (5, 6, 7)]
+    entries = [WorksheetEntry(hospital, "am", counts, date(2025, 11, day)) for day in (5, 6, 7)]
     record_worksheets(actor=Actor.operator(), entries=entries, now=timezone.now(), imported=True)
     roll_up_changes(now=timezone.now())
     return pages_as(coordinator)

@@ -19,14 +19,14 @@ from alerts.webhooks.services import send_test
 from bscet.services.opening import open_unit
 from edimpact.services.specialties import add_specialty
 from exchange.uploads import services as uploads
-from exchange.uploads.jobs import run_if_small
+from exchange.uploads.jobs import process_if_small
 from exchange.uploads.kinds import FACILITIES
 from facilities.access import Actor
 from facilities.services.tokens import issue_token
 from regional.displays.services import add_display
 from regional.outlook.services import refresh_outlooks
 from regional.rollups.services import roll_up_changes
-from regional.situation.notifications import choose_mail
+from regional.situation.notifications import set_subscription
 from surgeboard.monitoring import heartbeats
 from surgeplan.services.activations import tick
 from tests import cast, conftest
@@ -64,7 +64,7 @@ def tell(folder):
     open_unit(actor=server, facility=hospital, unit="PACU", census={"occupied": 2}, now=now)
     add_specialty(actor=server, region=region, name="Hand surgery", kind="service", now=now)
     subscribe(actor=as_nurse, place=hospital, levels={"diversion": 1}, muted=[], now=now)
-    choose_mail(actor=as_administrator, region=region, wanted=True, now=now)
+    set_subscription(actor=as_administrator, region=region, wanted=True, now=now)
     send_test(actor=as_administrator, webhook=records["webhooks"], now=now)
     Attempt.objects.create(push=Push.objects.get(), at=now, status=503, outcome="Unavailable")
     EmailAddress.objects.create(user=nurse, email=nurse.email, primary=True)
@@ -100,16 +100,16 @@ def tell(folder):
 
 def _import_hospitals(actor, region):
     now, data = timezone.now(), HOSPITALS.encode()
-    upload = uploads.receive(
+    upload = uploads.receive_upload(
         actor=actor, place=region, kind=FACILITIES, name="list.csv", data=data, showing="", now=now
     )
     uploads.confirm_columns(upload=upload, mapping=upload.mapping, answers={}, now=now)
     upload.refresh_from_db()
-    run_if_small(upload)
+    process_if_small(upload)
     upload.refresh_from_db()
     assert uploads.apply(upload=upload, revision=upload.revision, skip_invalid=False, now=now)
     upload.refresh_from_db()
-    run_if_small(upload)
+    process_if_small(upload)
     return upload
 
 

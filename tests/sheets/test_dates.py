@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sheets.dates import parse_date, parse_datetime, parse_moment, settle_order
+from sheets.dates import infer_date_order, parse_date, parse_datetime, parse_moment
 from sheets.problems import SheetError
 from tests.cast import NEW_YORK
 
@@ -58,7 +58,7 @@ def test_a_time_that_happened_twice_needs_its_offset():
     ],
 )
 def test_the_whole_column_settles_the_order(cells, order):
-    assert settle_order(cells) == order
+    assert infer_date_order(cells) == order
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_the_whole_column_settles_the_order(cells, order):
 )
 def test_the_order_is_never_guessed(cells, cause):
     with pytest.raises(SheetError, match=cause):
-        settle_order(cells)
+        infer_date_order(cells)
 
 
 PIECES = [
@@ -98,4 +98,4 @@ PIECES = [
 @given(st.text() | st.lists(st.sampled_from(PIECES)).map("".join))
 def test_any_text_gives_a_moment_or_a_message(text):
     with suppress(SheetError):
-        parse_moment(text, settle_order([text]))
+        parse_moment(text, infer_date_order([text]))

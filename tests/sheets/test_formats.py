@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 from sheets.cells import MERGED, NOT_CALCULATED
-from sheets.headers import Layout
+from sheets.headers import FileLayout
 from sheets.problems import SheetError
 from sheets.table import read_table
 from tests.sheets.books import rewritten
 
-LAYOUT = Layout(required=("code",), optional=("name", "bed_count"))
+LAYOUT = FileLayout(required=("code",), optional=("name", "bed_count"))
 XLS, ODS = (Path(__file__).with_name(f"beds.{ending}").read_bytes() for ending in ("xls", "ods"))
 
 

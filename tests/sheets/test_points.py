@@ -1,6 +1,6 @@
 import pytest
 
-from sheets.points import parse_point
+from sheets.coordinates import parse_point
 
 
 @pytest.mark.parametrize(

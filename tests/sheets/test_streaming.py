@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from sheets import writing_xlsx
-from sheets.writing import Column, Filled, Formula, Sheet
+from sheets.writing import ColoredCell, Column, Formula, Sheet
 from sheets.writing_xlsx import write_xlsx
 from sheets.writing_xlsx_stream import xlsx_pieces
 
@@ -19,7 +19,12 @@ COLUMNS = [Column("code", 8, "@"), Column("day"), Column("color", choices=["red"
 def rows(count):
     for n in range(count):
         text = f"<sheetData/> & {n} é " * (n % 3)
-        yield [text or None, date(2027, 1, 1 + n % 28), Filled("Red", "red"), Formula("=1+1", n)]
+        yield [
+            text or None,
+            date(2027, 1, 1 + n % 28),
+            ColoredCell("Red", "red"),
+            Formula("=1+1", n),
+        ]
 
 
 def sheets(count):

@@ -1,15 +1,17 @@
 import pytest
 
-from sheets.headers import Layout, Source
+from sheets.headers import FileLayout, KnownSource
 from sheets.problems import SheetError
 from sheets.survey import Survey, survey
 from sheets.table import read_table
 
-LAYOUT = Layout(
+LAYOUT = FileLayout(
     required=("code", "date"),
     optional=("beds",),
     aliases={"code": ("Site ID", "CCN")},
-    sources=(Source("the state’s list", ("PFI", "Staffed"), {"code": "PFI", "beds": "Staffed"}),),
+    sources=(
+        KnownSource("the state’s list", ("PFI", "Staffed"), {"code": "PFI", "beds": "Staffed"}),
+    ),
 )
 
 

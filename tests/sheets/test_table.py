@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sheets import limits
-from sheets.headers import Layout
+from sheets.headers import FileLayout
 from sheets.problems import SheetError
 from sheets.table import read_table
 
-LAYOUT = Layout(required=("code",), optional=("name", "bed_count"))
+LAYOUT = FileLayout(required=("code",), optional=("name", "bed_count"))
 CLEAN = 'code,name,bed_count\n007,"Hôpital Anne, Est",155\n8,St. Luke’s,\n'
 CELLS = [("007", "Hôpital Anne, Est", "155"), ("8", "St. Luke’s", "")]
 

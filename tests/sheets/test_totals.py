@@ -1,9 +1,9 @@
 import pytest
 
-from sheets.headers import Layout
+from sheets.headers import FileLayout
 from sheets.table import read_table
 
-LAYOUT = Layout(required=("code", "name"), optional=("beds",), names=("name", "code"))
+LAYOUT = FileLayout(required=("code", "name"), optional=("beds",), names=("name", "code"))
 
 
 def read(row):

@@ -12,15 +12,15 @@ from hypothesis import strategies as st
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from sheets import grid, limits
-from sheets.headers import Layout
-from sheets.isolation import isolated
+from sheets.child_process import run_in_subprocess
+from sheets.headers import FileLayout
 from sheets.problems import SheetError
-from sheets.records import Review
+from sheets.records import RowReview
 from sheets.survey import survey
 from sheets.table import read_table
 from tests.sheets.books import SHEET, rewritten, workbook
 
-LAYOUT = Layout(required=("code",), optional=("name", "beds"))
+LAYOUT = FileLayout(required=("code",), optional=("name", "beds"))
 HEADER = ["code", "name", "beds"]
 ROWS = [HEADER, [7, "Mercy", 155], [8, "St. Anne", 20]]
 MORNING = moment.fromisoformat("2025-11-07 10:05")
@@ -37,7 +37,7 @@ def cells(data, **options):
 
 
 def complaints(data):
-    records = list(Review(read_table(data, LAYOUT)).records())
+    records = list(RowReview(read_table(data, LAYOUT)).records())
     for record in records:
         for field in LAYOUT.fields:
             record.read(field, str)
@@ -197,9 +197,9 @@ def test_the_remedy_comes_back_from_the_reading_process():
 
 def test_a_reader_that_dies_is_a_refusal_and_a_bug_is_not():
     with pytest.raises(SheetError, match="damaged"):
-        isolated(os.abort)
+        run_in_subprocess(os.abort)
     with pytest.raises(RuntimeError, match="ValueError"):
-        isolated(partial(int, "x"))
+        run_in_subprocess(partial(int, "x"))
 
 
 WHOLE = workbook(*ROWS, [MORNING, "#REF!", "=1+1"], change=lambda s: s.merge_cells("B2:B3"))

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from sheets import writing_xlsx
-from sheets.writing import BROKEN_OFF, Column, Filled, Formula, Sheet, csv_pieces
+from sheets.writing import BROKEN_OFF, ColoredCell, Column, Formula, Sheet, csv_chunks
 from sheets.writing_xlsx import CELL_LENGTH, CUT_SHORT, write_xlsx
 
 NEW_YORK = ZoneInfo("America/New_York")
@@ -21,7 +21,7 @@ def one_column(cells, **options):
 
 
 def from_csv(sheet):
-    text = b"".join(csv_pieces(sheet)).decode()
+    text = b"".join(csv_chunks(sheet)).decode()
     assert text.startswith("\ufeffvalue\r\n")
     return [row[0] for row in csv.reader(io.StringIO(text, newline=""))][1:]
 
@@ -38,7 +38,7 @@ def from_xlsx(sheet, **options):
 
 def test_csv_disarms_text_and_leaves_numbers():
     assert from_csv(one_column(FORMULAS)) == [f"'{text}" for text in FORMULAS]
-    cells = [-2, Decimal("-0.50"), 0, None, True, "'tis", "a=b", Filled("=red", "red")]
+    cells = [-2, Decimal("-0.50"), 0, None, True, "'tis", "a=b", ColoredCell("=red", "red")]
     assert from_csv(one_column(cells)) == ["-2", "-0.50", "0", "", "yes", "'tis", "a=b", "'=red"]
 
 
@@ -72,7 +72,9 @@ def test_a_formula_comes_with_its_value():
 
 
 def test_a_workbook_is_set_up_for_reading_and_printing():
-    tab = workbook(one_column([Filled("Red", "red")], about=["Harbor"], frozen_columns=1)).active
+    tab = workbook(
+        one_column([ColoredCell("Red", "red")], about=["Harbor"], frozen_columns=1)
+    ).active
     assert (tab["A1"].value, tab["A2"].font.b, tab.freeze_panes) == ("Harbor", True, "B3")
     assert (tab["A3"].value, tab["A3"].fill.fgColor.rgb) == ("Red", "FFC2231E")
     assert (tab.auto_filter.ref, tab.print_title_rows) == ("A2:A3", "$2:$2")
@@ -115,7 +117,7 @@ def test_any_title_makes_a_tab():
 
 
 def test_csv_starts_before_its_rows_end():
-    assert next(csv_pieces(one_column(count()))).endswith(b"\r\n")
+    assert next(csv_chunks(one_column(count()))).endswith(b"\r\n")
 
 
 def test_a_file_that_breaks_off_says_so():
@@ -123,7 +125,7 @@ def test_a_file_that_breaks_off_says_so():
         yield 1
         raise OSError("gone")
 
-    pieces = csv_pieces(one_column(cells()))
+    pieces = csv_chunks(one_column(cells()))
     assert next(pieces).decode().splitlines()[1:] == ["1", BROKEN_OFF]
     with pytest.raises(OSError, match="gone"):
         next(pieces)

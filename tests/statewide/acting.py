@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from facilities.access import Actor
 from facilities.services.regions import change_region
-from statewide.queries import standing_of
+from statewide.queries import statewide_status_of
 from statewide.services import report_status
 
 HOME = "/hospitals/0042/"
@@ -20,7 +20,7 @@ def say(facility, **values):
 
 def standing(facility):
     facility.refresh_from_db()
-    return standing_of(facility, timezone.now())
+    return statewide_status_of(facility, timezone.now())
 
 
 def choose(region, **values):

@@ -3,7 +3,7 @@
 import pytest
 
 from hospital.past import past_statuses
-from hospital.status import alone
+from hospital.status import as_queryset
 from hospital.tasks import watch_clock
 from statewide.services import reopen
 from tests.cast import at, report
@@ -42,7 +42,7 @@ def test_new_reports_stand_and_still_do_when_the_clock_catches_up(api, hospital,
         assert (status["ems"], status["ems_stale"]) == ("full", False)
         assert status["free_beds"]["medsurg"]["beds"] == 0
         assert helipad(api) == ("open", False, None)
-    [then] = past_statuses(alone(hospital), at("16:06"))
+    [then] = past_statuses(as_queryset(hospital), at("16:06"))
     assert (then.ems.state, then.ed.unusual_specialties) == ("full", [])
 
 
@@ -69,7 +69,7 @@ def test_those_that_nobody_replaces_stay_stale_when_the_clock_catches_up(
     assert (status["ems_stale"], status["overdue"][-1]) == (True, "status")
     assert status["free_beds"]["medsurg"]["stale"]
     assert helipad(api) == ("closed", True, None)
-    [then] = past_statuses(alone(hospital), at("16:06"))
+    [then] = past_statuses(as_queryset(hospital), at("16:06"))
     assert "clock was wrong" in text_of(pages.get(HOME + "status/"))
     assert (then.ems.stale, then.ed.unusual_specialties[0].expired) == (True, True)
 

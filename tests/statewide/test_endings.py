@@ -2,7 +2,7 @@ import pytest
 from django.utils import timezone
 
 from alerts.models import Notice
-from statewide.endings import watch
+from statewide.diversion_expiry import process_ending_diversions
 from statewide.models import StatusReport
 from tests.cast import at
 from tests.reading import text_of
@@ -16,7 +16,7 @@ def reopening(region, hospital):
 
 
 def sweep():
-    watch(now=timezone.now())
+    process_ending_diversions(now=timezone.now())
 
 
 def history():

@@ -1,12 +1,12 @@
 import pytest
 
-from surge.rules.plausibility import doubts
+from surge.rules.plausibility import plausibility_warnings
 from surge.rules.tables import Counts
 from tests.cast import QUIET
 
 
 def codes(counts, previous=None):
-    return [(doubt["field"], doubt["code"]) for doubt in doubts(counts, previous)]
+    return [(doubt["field"], doubt["code"]) for doubt in plausibility_warnings(counts, previous)]
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_a_blank_is_never_compared_as_zero():
 def test_doubts_name_their_figures_in_the_order_of_the_form():
     counts = QUIET._replace(ed_spaces=4, ed_occupied=9, icu_intubated=13)
 
-    assert [doubt["message"] for doubt in doubts(counts, QUIET)] == [
+    assert [doubt["message"] for doubt in plausibility_warnings(counts, QUIET)] == [
         "ED spaces: 4, but the last report had 40.",
         "ED patients: 9 is more than twice the 4 ED spaces.",
         "Intubated inpatients: 13 is more than the 12 critical care patients.",

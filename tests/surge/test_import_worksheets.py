@@ -8,10 +8,11 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.importing.outcome import Change, Example
+from facilities.importing.outcome import ExampleRow, FieldChange
 from facilities.models import JournalEntry, Region
 from sheets.table import read_table
-from surge import importing, loading
+from surge.importing import loader
+from surge.importing import worksheets as importing
 from surge.models import CurrentWorksheet, RunningImport, Worksheet
 from surge.rules.tables import Counts
 from tests.cast import OVERRUN, QUIET, at, at_once, make_facility, report
@@ -32,7 +33,7 @@ def load(tmp_path, hospital):
 
 @pytest.fixture
 def one_at_a_time(monkeypatch):
-    monkeypatch.setattr(loading, "BATCH", 1)
+    monkeypatch.setattr(loader, "BATCH", 1)
 
 
 def run(rows, **options):
@@ -249,10 +250,10 @@ def test_the_examples_are_the_files_first_rows_with_what_they_change(hospital, n
     examples = run("\n".join([*history, "0042,2027-01-12,am,1200,0"]), dry_run=True).examples
 
     assert [example.row for example in examples] == [*range(2, 52), 62]
-    assert examples[0] == Example(2, "St. Anne (0043), AM worksheet of Dec 1, 2026")
+    assert examples[0] == ExampleRow(2, "St. Anne (0043), AM worksheet of Dec 1, 2026")
     assert examples[-1].changes == (
-        Change("Critical care beds", "", "1,200"),
-        Change("Critical care patients", "12", "0"),
+        FieldChange("Critical care beds", "", "1,200"),
+        FieldChange("Critical care patients", "12", "0"),
     )
 
 
@@ -285,7 +286,7 @@ def test_a_report_is_saved_between_batches_and_is_kept(hospital, nurse, one_at_a
 def test_an_interrupted_import_says_what_it_stored_and_a_second_run_completes_it(
     load, one_at_a_time, monkeypatch, capsys, cause
 ):
-    record = loading.record_worksheets
+    record = loader.record_worksheets
 
     def fail_in_the_third(**arguments):
         results = record(**arguments)
@@ -294,7 +295,7 @@ def test_an_interrupted_import_says_what_it_stored_and_a_second_run_completes_it
         return results
 
     with monkeypatch.context() as patch:
-        patch.setattr(loading, "record_worksheets", fail_in_the_third)
+        patch.setattr(loader, "record_worksheets", fail_in_the_third)
         with pytest.raises(CommandError, match="storing at least 2 of 3 worksheets"):
             load(THREE_DAYS)
     assert CurrentWorksheet.objects.get().last_date == date(2027, 1, 11)

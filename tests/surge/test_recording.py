@@ -10,10 +10,11 @@ from facilities import journal
 from facilities.access import Actor
 from facilities.models import JournalEntry
 from facilities.services.regions import change_region
+from surge.drafting import WorksheetEntry
 from surge.models import Worksheet
 from surge.queries import status_of
 from surge.rules.tables import Counts
-from surge.services import Entry, record_worksheets
+from surge.services import record_worksheets
 from tests.cast import OVERRUN, QUIET, STRAINED, at, at_once, change_facility, make_facility, report
 
 MONDAY, TUESDAY = date(2027, 1, 11), date(2027, 1, 12)
@@ -197,15 +198,15 @@ def test_a_moved_capacity_is_judged_against_the_report_before(hospital):
 def test_an_import_fills_in_and_never_blanks_a_stored_count(hospital):
     report(hospital)
 
-    [merged] = load(Entry(hospital, "am", Counts(icu_occupied=19)))
+    [merged] = load(WorksheetEntry(hospital, "am", Counts(icu_occupied=19)))
 
     assert merged.counts == QUIET._replace(icu_occupied=19)
 
 
 def test_importing_again_changes_nothing(hospital):
     entries = [
-        Entry(hospital, "pm", Counts(icu_beds=20), MONDAY),
-        Entry(hospital, "extra", QUIET, observed_at=at("03:00")),
+        WorksheetEntry(hospital, "pm", Counts(icu_beds=20), MONDAY),
+        WorksheetEntry(hospital, "extra", QUIET, observed_at=at("03:00")),
     ]
     assert [worksheet.on_time for worksheet in load(*entries)] == [None, None]
 
@@ -215,10 +216,10 @@ def test_importing_again_changes_nothing(hospital):
 
 def test_a_batch_in_any_order_keeps_the_valid_entries_and_shows_the_newest(hospital):
     newest, unopened, oldest, repeated = load(
-        Entry(hospital, "am", STRAINED),
-        Entry(hospital, "pm", QUIET),
-        Entry(hospital, "am", QUIET, MONDAY),
-        Entry(hospital, "am", OVERRUN),
+        WorksheetEntry(hospital, "am", STRAINED),
+        WorksheetEntry(hospital, "pm", QUIET),
+        WorksheetEntry(hospital, "am", QUIET, MONDAY),
+        WorksheetEntry(hospital, "am", OVERRUN),
     )
 
     assert list(unopened.message_dict) == list(repeated.message_dict) == ["period"]
@@ -230,7 +231,13 @@ def test_a_batch_takes_a_fixed_number_of_queries(region):
     def queries(codes):
         facilities = [make_facility(code, code, region) for code in codes]
         with CaptureQueriesContext(connection) as captured:
-            load(*(Entry(f, period, QUIET, MONDAY) for f in facilities for period in ("am", "pm")))
+            load(
+                *(
+                    WorksheetEntry(f, period, QUIET, MONDAY)
+                    for f in facilities
+                    for period in ("am", "pm")
+                )
+            )
         return len(captured)
 
     assert queries("a") == queries("bcdefghijk") == 11
@@ -257,7 +264,7 @@ def test_the_same_worksheet_at_once_leaves_one_current_record(hospital, nurse):
 @pytest.mark.django_db(transaction=True)
 def test_batches_in_opposite_orders_both_get_through(hospital, next_door):
     def batch(period, *facilities):
-        return lambda: load(*(Entry(f, period, QUIET, MONDAY) for f in facilities))
+        return lambda: load(*(WorksheetEntry(f, period, QUIET, MONDAY) for f in facilities))
 
     at_once(batch("am", hospital, next_door), batch("pm", next_door, hospital))
 

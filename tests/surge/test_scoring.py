@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from facilities.counts import MAX_COUNT
-from surge.rules.ranges import Span, number_table, ranges
-from surge.rules.scoring import State, indicator, read, score
+from surge.rules.ranges import BandRange, number_table, ranges
+from surge.rules.scoring import ReadingState, indicator, read_component, score
 from surge.rules.tables import COMPONENTS, Color, Counts
 from surge.rules.totals import totals
 from tests.cast import OVERRUN, QUIET, STRAINED, cases
@@ -69,21 +69,21 @@ def test_the_number_table_agrees_with_scoring(component, capacity, anywhere):
             for span in spans
             if span.first <= count and (span.last is None or count <= span.last)
         ]
-        color = read(component, count, capacity).color
+        color = read_component(component, count, capacity).color
         assert holding == ([color] if color else [])
 
 
 def test_the_number_table_is_empty_where_a_capacity_is_unknown():
     table = {row.component.key: row for row in number_table(Counts(ed_spaces=20))}
 
-    assert table["ed_volume"].spans[-1] == Span(Color.RED, 21)
-    assert table["icu_volume"].spans == tuple(Span(color) for color in Color)
+    assert table["ed_volume"].spans[-1] == BandRange(Color.RED, 21)
+    assert table["icu_volume"].spans == tuple(BandRange(color) for color in Color)
 
 
 @given(components, st.integers(1, 300) | st.integers(2000, MAX_COUNT))
 def test_a_shown_percent_never_reads_as_another_band(component, capacity):
     for count in near_the_edges(component.bands, capacity):
-        reading, exact = read(component, count, capacity), Fraction(100 * count, capacity)
+        reading, exact = read_component(component, count, capacity), Fraction(100 * count, capacity)
 
         assert reading.color == color_of_percent(component.bands, exact)
         assert reading.color == color_of_percent(component.bands, reading.percent)
@@ -102,7 +102,7 @@ def test_a_shown_percent_never_reads_as_another_band(component, capacity):
     ],
 )
 def test_a_percent_is_shown_to_one_decimal(count, capacity, shown):
-    assert str(read(BY_KEY["medsurg_volume"], count, capacity).percent) == shown
+    assert str(read_component(BY_KEY["medsurg_volume"], count, capacity).percent) == shown
 
 
 def test_two_decimals_never_change_the_color_where_one_would():
@@ -133,9 +133,9 @@ def test_a_freestanding_ed_has_all_the_weight():
 
 
 def test_patients_with_no_beds_are_red_with_no_percent():
-    reading = read(BY_KEY["icu_volume"], 1, 0)
+    reading = read_component(BY_KEY["icu_volume"], 1, 0)
 
-    assert (reading.state, reading.color, reading.percent) == (State.SCORED, Color.RED, None)
+    assert (reading.state, reading.color, reading.percent) == (ReadingState.SCORED, Color.RED, None)
 
 
 def test_a_blank_is_unknown_and_leaves_the_rest_scored():
@@ -179,5 +179,5 @@ def test_a_total_covers_only_those_who_gave_both_of_its_counts():
 
 def test_a_total_of_nobody_is_unknown_and_not_zero():
     assert {(t.reading.state, t.reading.count) for t in totals([]).components} == {
-        (State.UNKNOWN, None)
+        (ReadingState.UNKNOWN, None)
     }

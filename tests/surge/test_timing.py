@@ -3,7 +3,7 @@ from datetime import date, time
 import pytest
 
 from facilities.schedule import Collection, Schedule
-from surge.rules.timing import Expectation, TimingError, settle
+from surge.rules.timing import Expectation, TimingError, resolve_timing
 from tests.cast import NEW_YORK, at
 
 SCHEDULE = Schedule(NEW_YORK)
@@ -11,7 +11,7 @@ MONDAY, TUESDAY, WEDNESDAY = (date(2027, 1, day) for day in (11, 12, 13))
 
 
 def settled(period, now, day=None, observed_at=None, schedule=SCHEDULE):
-    return settle(schedule, period=period, day=day, observed_at=observed_at, now=now)
+    return resolve_timing(schedule, period=period, day=day, observed_at=observed_at, now=now)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
-from surgeboard.limits import Allowances
+from surgeboard.rate_limits import TokenBucketLimiter
 
 
 def stop_refills(monkeypatch):
     """No allowance is earned back, however slowly the test runs."""
-    spend = Allowances.spend
-    monkeypatch.setattr(Allowances, "spend", lambda self, caller, now: spend(self, caller, 0))
+    spend = TokenBucketLimiter.spend
+    monkeypatch.setattr(
+        TokenBucketLimiter, "spend", lambda self, caller, now: spend(self, caller, 0)
+    )

@@ -6,7 +6,7 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from exchange.uploads.kinds import kinds_for
-from exchange.uploads.services import receive
+from exchange.uploads.services import receive_upload
 from facilities.access import Actor
 from regional.displays.services import add_display
 
@@ -34,7 +34,7 @@ def with_keys(records):
     actor = Actor(nurse, "page")
     kind = kinds_for(actor, hospital)["census"]
     data = b"Unit,Census\n2L,4\n"
-    sent = receive(
+    sent = receive_upload(
         actor=actor, place=hospital, kind=kind, name="a.csv", data=data, showing="", now=now
     )
     link = add_display(actor=Actor.operator(), place=hospital.region, name="Hall", now=now)

@@ -10,7 +10,7 @@ from django.core.management import CommandError, call_command, get_commands
 from facilities.services.first_start import setup_link
 from surgeboard import cli
 from surgeboard.data_dir import DataDir
-from surgeboard.embedded.web import Address, adopt, listen
+from surgeboard.embedded.web import Address, adopt_address, listen
 from surgeboard.management.commands import serve
 from tests.cast import ROOT
 
@@ -58,7 +58,7 @@ def test_the_demo_refuses_a_real_database():
 def test_the_address_served_is_answered_and_linked_to(
     no_public_address, settings, host, url, allowed
 ):
-    adopt(Address(host, 8001))
+    adopt_address(Address(host, 8001))
     assert settings.SURGEBOARD_URL == settings.DATA_DIR.last_address() == url
     assert allowed in settings.ALLOWED_HOSTS
 

@@ -72,7 +72,7 @@ def test_a_reminder_that_the_fast_clock_took_for_old_is_sent(sweep, clock, nurse
 def test_a_poll_that_was_chased_early_is_chased_on_time(sweep, clock, region, nurse):
     cots = [{"label": "Spare cots", "type": "number"}]
     asked = {"region": region, "kind": "custom", "questions": cots, "due_at": at("11:05")}
-    polls.ask(actor=Actor.operator(), now=timezone.now(), **asked)
+    polls.create_poll(actor=Actor.operator(), now=timezone.now(), **asked)
     for moment, times in ("11:05", 1), ("10:06", 1), ("11:05", 2):
         clock(at(moment))
         sweep()
@@ -100,7 +100,7 @@ def test_a_board_drawn_by_the_fast_clock_is_drawn_again(sweep, clock, hospital, 
 
 
 def test_a_lockout_lasts_no_longer_for_the_correction(sweep, clock):
-    limit = throttle.Limit("guesses", 1, timedelta(minutes=5))
+    limit = throttle.RateLimit("guesses", 1, timedelta(minutes=5))
     clock(at("16:05"))
     sweep()
     assert throttle.allows(limit, timezone.now())

@@ -18,7 +18,7 @@ from facilities.models.faults import Fault
 from facilities.services.regions import change_region
 from hospital import alerting
 from regional.models import Outlook, Rollup
-from regional.situation.notifications import choose_mail
+from regional.situation.notifications import set_subscription
 from statewide.models import CurrentStatus
 from statewide.services import report_status
 from surgeboard import bulkhead
@@ -55,7 +55,9 @@ def no_task_failed():
 
 
 def test_every_swept_task_confines_its_failures(sweep, records, monkeypatch):
-    monkeypatch.setattr(fault_isolation, "confine", confine := Mock(wraps=fault_isolation.confine))
+    monkeypatch.setattr(
+        fault_isolation, "run_isolated", confine := Mock(wraps=fault_isolation.run_isolated)
+    )
     sweep()
     confining = {call.args[0].partition(".")[0] for call in confine.call_args_list}
     swept = {name.rpartition(".")[2] for name in heartbeats.swept_tasks()}
@@ -145,7 +147,7 @@ def test_a_locked_table_makes_a_board_unavailable_and_blames_no_hospital(
 
 
 def test_a_lock_that_a_backup_recorded_is_cleared_on_any_database(sweep, hospital):
-    fault_isolation.confine("watch_locks", [hospital], Mock(side_effect=TimeoutError))
+    fault_isolation.run_isolated("watch_locks", [hospital], Mock(side_effect=TimeoutError))
     sweep()
     assert not Fault.objects.exists()
 
@@ -168,7 +170,9 @@ def test_a_damaged_region_stops_nothing_for_another(
     sweep, hospital, far_away, coordinator, outsider
 ):
     for person, region in (outsider, far_away.region), (coordinator, hospital.region):
-        choose_mail(actor=Actor(person, "page"), region=region, wanted=True, now=timezone.now())
+        set_subscription(
+            actor=Actor(person, "page"), region=region, wanted=True, now=timezone.now()
+        )
     report(far_away, period="extra")
     report(hospital)
     Region.objects.filter(pk=far_away.region_id).update(time_zone="Nowhere/Land")

@@ -10,16 +10,16 @@ from django.db.models import F
 from django.utils import timezone
 
 from alerts.models import Acknowledgment
-from alerts.queries import awaited_from, inbox, unread_count
+from alerts.queries import inbox, pending_acknowledgments, unread_count
 from bscet.models import Census, Meeting
 from bscet.queries import house_of
-from bscet.readiness import Binder
+from bscet.readiness import ReadinessSheets
 from bscet.rules.sheets import SHEETS, shortfall
-from bscet.services.census import Counted, call_round, record_census, record_holds
+from bscet.services.census import CensusEntry, call_round, record_census, record_holds
 from bscet.services.opening import open_unit
 from bscet.trend import chart, hourly
 from edimpact.models import InternalDisaster
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.disasters import declare_disaster
 from edimpact.services.impact import record_impact
 from facilities.access import Actor
@@ -209,7 +209,7 @@ def test_what_a_visitor_changes_stands_for_the_collection(demo, clock):
     visitor = {"actor": Actor(Person.objects.get(username="coordinator"), "page")}
     visitor |= {"facility": Facility.objects.get(code="0102"), "now": timezone.now()}
     report_status(values={"diversion": "open", "beds_medsurg": 77}, **visitor)
-    scored = record_impact(figures=Figures(96, 0, 0, 0, 0), **visitor)
+    scored = record_impact(figures=ImpactFigures(96, 0, 0, 0, 0), **visitor)
     declare_disaster(cause="Fire", **visitor)
     officer = visitor | {"actor": Actor(Person.objects.get(username="officer"), "page")}
     change_level(level=0, reason="Over", **officer)
@@ -240,7 +240,7 @@ def test_the_committee_starts_in_the_middle_of_a_round(demo):
     assert all(available["values"][:-2] + holds["values"])
     assert partly["values"][-1]
 
-    binder = Binder(home.facility, home.units)
+    binder = ReadinessSheets(home.facility, home.units)
     ready = [binder.readiness_of(area) for area in binder.areas]
     assert sum(each.approved and not each.gaps for each in ready) == 2
     assert sum(bool(each.lacking) for each in ready) == 1
@@ -254,7 +254,7 @@ def test_units_answer_a_visitors_round_and_leave_their_counts_alone(demo, clock)
     visitor = {"actor": Actor(Person.objects.get(username="beds"), "page")}
     visitor |= {"facility": facility(HOME), "now": timezone.now()}
     call_round(**visitor)
-    counted = record_census(counted=Counted("3 East", {"occupied": 7}), **visitor)
+    counted = record_census(counted=CensusEntry("3 East", {"occupied": 7}), **visitor)
     record_holds(values={"ed_holds": 40}, **visitor)
     area = open_unit(unit="PACU", census={"occupied": 0}, **visitor)
     assert house().unit(area.pk).available == 16
@@ -303,4 +303,4 @@ def test_it_starts_with_one_of_each_exception_and_quiet_inboxes(demo):
     for person in Person.objects.filter(username__in=USERNAMES):
         assert 1 <= inbox(person).count() <= 30
         assert unread_count(person) <= 4
-        assert not awaited_from(person).exists()
+        assert not pending_acknowledgments(person).exists()

@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from sheets.limits import MAX_BYTES
 from surge.models import Worksheet
-from surgeboard.limits import Allowances, limit_from
+from surgeboard.rate_limits import TokenBucketLimiter, limit_from
 from tests.cast import QUIET, api_as, pages_as
 from tests.reading import text_of
 
@@ -17,8 +17,10 @@ WORKSHEETS = "/api/v1/facilities/0042/worksheets/"
 def two_a_minute(settings, monkeypatch):
     """A client is a web process of its own, so callers who share one share a client."""
     settings.REQUESTS_PER_MINUTE = 2
-    spend = Allowances.spend
-    monkeypatch.setattr(Allowances, "spend", lambda self, caller, now: spend(self, caller, 0))
+    spend = TokenBucketLimiter.spend
+    monkeypatch.setattr(
+        TokenBucketLimiter, "spend", lambda self, caller, now: spend(self, caller, 0)
+    )
     return Client()
 
 
@@ -27,19 +29,19 @@ def statuses(client, path, times=3, **headers):
 
 
 def test_an_allowance_is_earned_back_evenly_and_not_hoarded():
-    allowances = Allowances(6)
+    allowances = TokenBucketLimiter(6)
     assert [allowances.spend("a", 0) for _ in range(8)] == [0] * 6 + [10, 10]
     assert [allowances.spend("a", now) for now in (9, 10, 10)] == [1, 0, 10]
     assert [allowances.spend("a", 9999) for _ in range(7)] == [0] * 6 + [10]
 
 
 def test_the_quietest_caller_is_forgotten_first():
-    allowances = Allowances(1, most_callers=2)
+    allowances = TokenBucketLimiter(1, most_callers=2)
     assert [allowances.spend(caller, 0) for caller in "abacab"] == [0, 0, 60, 0, 60, 0]
 
 
 def test_by_default_200_boards_of_one_account_and_a_burst_of_6000_get_through(settings):
-    allowances = Allowances(settings.REQUESTS_PER_MINUTE)
+    allowances = TokenBucketLimiter(settings.REQUESTS_PER_MINUTE)
     assert not any(allowances.spend("boards", now) for now in range(0, 600, 4) for _ in range(200))
     assert not any(allowances.spend("bed system", 0) for _ in range(6000))
 

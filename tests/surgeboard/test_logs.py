@@ -12,7 +12,7 @@ from facilities.access import Actor
 from facilities.services.password_links import set_password_link
 from facilities.services.tokens import issue_token
 from regional.displays.services import add_display
-from surgeboard.logs import DiscreetFormatter
+from surgeboard.log_redaction import RedactingFormatter
 from tests.cast import api_as, pages_as
 
 logger = logging.getLogger("some.library")
@@ -26,8 +26,8 @@ def log(monkeypatch):
     monkeypatch.setenv("REDIS_URL", "redis://:queue-secret@redis.invalid")
     monkeypatch.setenv("SURGEBOARD_OIDC_ISSUER", "https://login.invalid/staff")
     [handler] = [each for each in logging.getLogger().handlers if each.name == "stderr"]
-    assert isinstance(handler.formatter, DiscreetFormatter)
-    monkeypatch.setattr(handler, "formatter", DiscreetFormatter())
+    assert isinstance(handler.formatter, RedactingFormatter)
+    monkeypatch.setattr(handler, "formatter", RedactingFormatter())
     monkeypatch.setattr(handler, "stream", io.StringIO())
     return handler.stream.getvalue
 

@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from benchmarks import long_history_data as data
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.impact import record_impact
 from facilities.access import Actor
 from facilities.models import Facility, Person
@@ -61,7 +61,9 @@ def steps_with(days):
                 steps[address] = steps_of(read)
         here = {"actor": Actor.operator(), "facility": Facility.objects.get(code="h2"), "now": now}
         steps["a status"] = steps_of(lambda: report_status(values={"mci_red": 1}, **here))
-        steps["a score"] = steps_of(lambda: record_impact(figures=Figures(40, 4, 16, 2, 0), **here))
+        steps["a score"] = steps_of(
+            lambda: record_impact(figures=ImpactFigures(40, 4, 16, 2, 0), **here)
+        )
         transaction.set_rollback(True)
     return steps
 

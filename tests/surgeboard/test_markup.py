@@ -20,17 +20,17 @@ from bscet.services.committee import change_sheet, hold_meeting
 from edimpact.services.disasters import declare_disaster
 from edimpact.services.specialties import add_specialty, report_specialty
 from exchange.uploads.kinds import kinds_for
-from exchange.uploads.services import receive
+from exchange.uploads.services import receive_upload
 from facilities.access import Actor
 from facilities.models import Facility, Person
 from incidents.polls import services as polls
-from regional.situation.notifications import choose_mail, mail_reports
+from regional.situation.notifications import mail_reports, set_subscription
 from statewide.services import report_status
-from surge.reminders import chase
+from surge.reminders import send_due_reminders
 from surgeplan.services.accommodations import record_decision, save_draft
 from surgeplan.services.activations import change_level
 from surgeplan.services.plan import change_checklist, change_settings
-from surgeplan.services.requests import answer, request_level, request_resource
+from surgeplan.services.requests import answer_request, request_level, request_resource
 from tests.cast import OVERRUN, at, pages_as, report
 from tests.surgeboard.routes import filled, patterns, with_keys
 from tests.surgeboard.text_fields import HOLDING_TYPED, OTHER, TYPED, in_the_models, listed
@@ -68,8 +68,8 @@ def type_into_services(records, person):
     change_settings(values={"own_contacts": [text]}, **here)
     change_level(level=0, reason=text, drill=True, **here)
     asked = request_resource(what=text, quantity=1, needed_by=later, **here)
-    answer(asked=asked, outcome="withdrawn", said=text, **by)
-    answer(asked=records["level-requests"], outcome="withdrawn", said=text, **by)
+    answer_request(asked=asked, outcome="withdrawn", said=text, **by)
+    answer_request(asked=records["level-requests"], outcome="withdrawn", said=text, **by)
     change_level(level=0, reason=text, **here)
     incident = change_level(level=3, reason=text, commander=text, **here).activation
     draft = {"office": text, "contact": text, "problem": text, "beds": 1}
@@ -82,14 +82,14 @@ def type_into_services(records, person):
         {"label": text, "type": "text"},
         {"label": f"{text}?", "type": "choice", "choices": [text, "No"]},
     ]
-    poll = polls.ask(
+    poll = polls.create_poll(
         region=region, kind="custom", questions=questions, message=text, due_at=later, **by
     )
-    polls.answer(poll=poll, values={"q1": text, "q2": text}, comment=text, **here)
+    polls.answer_poll(poll=poll, values={"q1": text, "q2": text}, comment=text, **here)
     data = f"Unit,Census,{text}\n{text},4,{text}\n".encode()
     census = kinds_for(actor, hospital)["census"]
-    sent = receive(place=hospital, kind=census, name=text, data=data, showing="", **by)
-    choose_mail(region=region, wanted=True, **by)
+    sent = receive_upload(place=hospital, kind=census, name=text, data=data, showing="", **by)
+    set_subscription(region=region, wanted=True, **by)
     return records | {
         "polls": poll,
         "level-requests": request_level(level=4, reason=text, **here),
@@ -160,7 +160,7 @@ def test_markup_stays_text_everywhere(records, next_door, administrator, clock, 
         assert "<zz" in str(list(held)), f"Put markup into {label}.{name}."
 
     clock(at("10:59"))
-    chase(now=timezone.now())
+    send_due_reminders(now=timezone.now())
     mail_reports(now=timezone.now())
     outbox.deliver(EMAIL, timezone.now)
     assert sum("<zz" in message["Subject"] for message in mail_server.messages) > 5

@@ -5,7 +5,7 @@ from django.utils import timezone
 from alerts.models import Notice
 from facilities.models import JournalEntry
 from facilities.models.faults import Fault
-from facilities.queries import Staff
+from facilities.queries import StaffDirectory
 from surgeplan.models import Accommodation
 from surgeplan.tasks import watch_accommodations
 from surgeplan.topics import PermissionEnding
@@ -149,14 +149,14 @@ def test_one_hospitals_failure_stops_no_other_reminder(drafter, next_door, clock
     twin.pk, twin.facility = None, next_door
     twin.save()
     make_person("next", "supervisor", next_door)
-    at_hospital = Staff.at
+    at_hospital = StaffDirectory.at
 
     def damaged(self, facility, *roles):
         return 1 / 0 if facility.code == "0042" else at_hospital(self, facility, *roles)
 
     clock(at("13:00", "2027-01-18"))
     with monkeypatch.context() as patch:
-        patch.setattr(Staff, "at", damaged)
+        patch.setattr(StaffDirectory, "at", damaged)
         assert [subject.partition(":")[0] for subject in reminders()] == ["St. Anne"]
     assert Fault.objects.get().subject_name == "Mercy General"
     assert (len(reminders()), Fault.objects.count()) == (2, 0)

@@ -7,7 +7,7 @@ from edimpact.services.specialties import report_specialty
 from facilities.access import Actor
 from statewide.services import report_status
 from surgeplan.services.activations import change_level, tick
-from surgeplan.services.requests import answer, request_level, request_resource
+from surgeplan.services.requests import answer_request, request_level, request_resource
 from tests.bscet.example import load_example
 from tests.cast import OVERRUN, QUIET, at, pages_as, report
 from tests.reading import text_of
@@ -45,14 +45,14 @@ def day(hospital, next_door, clock):
     real, drill = move(hospital, 1, "<b>Bus</b> crash"), move(hospital, 2, "Practice", drill=True)
     move(next_door, 1, "Next door")
     clock(at("11:10"))
-    do(answer, asked=earlier, outcome="filled")
+    do(answer_request, asked=earlier, outcome="filled")
     do(tick, activation=real, step="1-activation-0", done=True)
     do(tick, activation=drill, step="2-scope-0", done=True)
     do(report_status, facility=hospital, values={"diversion": "full"})
     do(report_specialty, facility=hospital, specialty="helipad", status="closed")
     do(open_unit, facility=hospital, unit="PACU", census={"occupied": 2})
-    do(answer, asked=ask(hospital, "Cots"), outcome="filled")
-    do(answer, asked=ask(hospital, "Practice tents", drill=True), outcome="declined")
+    do(answer_request, asked=ask(hospital, "Cots"), outcome="filled")
+    do(answer_request, asked=ask(hospital, "Practice tents", drill=True), outcome="declined")
     clock(at("12:00"))
     move(hospital, 2)
     move(hospital, 0, "Over")
@@ -87,7 +87,7 @@ def test_a_drills_timeline_holds_nothing_real(day, nurse, neighbor):
 
 def test_the_request_that_led_to_an_activation_opens_its_report(hospital, nurse, clock):
     declined = do(request_level, facility=hospital, level=3, reason="Too soon")
-    do(answer, asked=declined, outcome="declined")
+    do(answer_request, asked=declined, outcome="declined")
     do(request_level, facility=hospital, level=3, reason="No beds")
     clock(at("10:30"))
     timeline = read(nurse, move(hospital, 3, "Agreed")).context["timeline"]

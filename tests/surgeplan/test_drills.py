@@ -8,7 +8,7 @@ from alerts.tasks import deliver
 from facilities.access import Actor
 from facilities.models import JournalEntry
 from surgeplan.services.activations import tick
-from surgeplan.services.requests import answer, request_level, request_resource
+from surgeplan.services.requests import answer_request, request_level, request_resource
 from tests.alerts.telling import list_agency, set_status
 from tests.bscet.example import load_example
 from tests.cast import api_as, at, make_person, pages_as, report
@@ -24,8 +24,8 @@ def rehearse(hospital, by):
     tick(activation=drill, step="call-0", done=True, **acting)
     cots = request_resource(what="Cots", quantity=9, needed_by=at("15:00"), **asking)
     level = request_level(level=3, reason="More are coming", **asking)
-    answer(actor=Actor.operator(), asked=cots, outcome="filled", now=timezone.now())
-    answer(actor=Actor.operator(), asked=level, outcome="declined", now=timezone.now())
+    answer_request(actor=Actor.operator(), asked=cots, outcome="filled", now=timezone.now())
+    answer_request(actor=Actor.operator(), asked=level, outcome="declined", now=timezone.now())
     set_level(hospital, 4, drill=True)
     sweep()
     return drill

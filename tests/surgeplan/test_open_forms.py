@@ -11,7 +11,7 @@ from facilities.access import Actor
 from surgeplan.models import Accommodation, Activation, DelayReport, LevelRequest
 from surgeplan.queries import plan_of
 from surgeplan.services.plan import change_settings
-from surgeplan.services.requests import answer, request_level
+from surgeplan.services.requests import answer_request, request_level
 from tests.cast import at, change_facility, make_person, pages_as, report
 from tests.reading import fields_of, submit, text_of
 from tests.surgeplan.activating import set_level, url
@@ -39,7 +39,9 @@ def activate(officer, hospital, supervisor):
 
 
 def withdraw(person):
-    answer(asked=LevelRequest.objects.get(), outcome="withdrawn", said="It eased", **by(person))
+    answer_request(
+        asked=LevelRequest.objects.get(), outcome="withdrawn", said="It eased", **by(person)
+    )
 
 
 def test_a_request_that_stands_is_granted_with_no_question(officer, activate):

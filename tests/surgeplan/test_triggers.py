@@ -1,7 +1,7 @@
 import pytest
 from django.utils import timezone
 
-from bscet.services.census import Counted, record_censuses
+from bscet.services.census import CensusEntry, record_censuses
 from facilities.access import Actor
 from hospital.surge.triggers import triggers_of
 from surgeplan.models import Activation
@@ -18,7 +18,7 @@ RECOMMENDED = "Level {} of the surge plan is recommended".format
 
 
 def count(facility, unit, occupied):
-    counts = [Counted(unit, {"occupied": occupied})]
+    counts = [CensusEntry(unit, {"occupied": occupied})]
     record_censuses(actor=Actor.operator(), facility=facility, counts=counts, now=timezone.now())
     sweep()
 

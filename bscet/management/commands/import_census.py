@@ -4,7 +4,7 @@ from django.core.management import CommandParser
 
 from bscet.importing.census import LAYOUT, import_census
 from bscet.importing.command import HospitalImportCommand
-from facilities.importing.outcome import Outcome, Progress
+from facilities.importing.outcome import ImportOutcome, Progress
 from sheets.dates import DATE_ORDERS
 from sheets.table import Table
 
@@ -23,7 +23,9 @@ class Command(HospitalImportCommand):
             help="how to read 01/02/2025, if the file's other dates do not settle it",
         )
 
-    def run_import(self, table: Table, progress: Progress, options: dict[str, Any]) -> Outcome:
+    def run_import(
+        self, table: Table, progress: Progress, options: dict[str, Any]
+    ) -> ImportOutcome:
         order = options["date_order"]
         return import_census(
             table=table, date_order=order, progress=progress, **self.arguments(options)

@@ -2,7 +2,7 @@ from typing import Any
 
 from bscet.importing.command import HospitalImportCommand
 from bscet.importing.units import LAYOUT, import_units
-from facilities.importing.outcome import Outcome, Progress
+from facilities.importing.outcome import ImportOutcome, Progress
 from sheets.table import Table
 
 
@@ -11,5 +11,7 @@ class Command(HospitalImportCommand):
     layout = LAYOUT
     noun = ("unit", "units")
 
-    def run_import(self, table: Table, progress: Progress, options: dict[str, Any]) -> Outcome:
+    def run_import(
+        self, table: Table, progress: Progress, options: dict[str, Any]
+    ) -> ImportOutcome:
         return import_units(table=table, progress=progress, **self.arguments(options))

@@ -13,7 +13,7 @@ from django.utils.crypto import constant_time_compare
 from django.views.decorators.http import require_GET
 
 from facilities.logins import oidc, sso_invitations
-from facilities.logins.config import Provider
+from facilities.logins.config import OidcProvider
 from facilities.logins.identities import person_for
 
 logger = logging.getLogger(__name__)
@@ -28,8 +28,12 @@ _UNKNOWN = (
 
 @login_not_required
 @require_GET  # a link, because the CSP's form-action would stop a form's redirect to the provider
-def leave(request: HttpRequest) -> HttpResponse:
-    provider, attempt, then = _provider(), oidc.Attempt.new(), get_next_redirect_url(request)
+def start_login(request: HttpRequest) -> HttpResponse:
+    provider, attempt, then = (
+        _provider(),
+        oidc.AuthorizationRequest.new(),
+        get_next_redirect_url(request),
+    )
     if request.user.is_authenticated:
         return HttpResponseRedirect(then or reverse("start"))
     try:
@@ -43,12 +47,12 @@ def leave(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 @require_GET
-def come_back(request: HttpRequest) -> HttpResponse:
+def callback(request: HttpRequest) -> HttpResponse:
     provider, now = _provider(), timezone.now()
     if _PENDING not in request.session:
         return _refuse(request, _FAILED, None)
     kept, then, left_at = request.session.pop(_PENDING)
-    attempt, code = oidc.Attempt(*kept), request.GET.get("code")
+    attempt, code = oidc.AuthorizationRequest(*kept), request.GET.get("code")
     is_ours = constant_time_compare(request.GET.get("state", ""), attempt.state)
     if not is_ours or now.timestamp() - left_at > _SECONDS:
         return _refuse(request, _FAILED, then)
@@ -74,7 +78,7 @@ def come_back(request: HttpRequest) -> HttpResponse:
     return response
 
 
-def _provider() -> Provider:
+def _provider() -> OidcProvider:
     if settings.SSO_PROVIDER is None:
         raise Http404
     return settings.SSO_PROVIDER

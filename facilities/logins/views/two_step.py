@@ -20,9 +20,9 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from facilities.access import actor_of, person_of
 from facilities.logins import forms, session_expiry, two_step
-from facilities.logins.audit import note_own
-from facilities.validation_errors import refusal_shown
-from facilities.web.forms.session_drafts import draft_kept
+from facilities.logins.audit import log_own_action
+from facilities.validation_errors import errors_as_messages
+from facilities.web.forms.session_drafts import preserving_draft
 
 
 @require_safe
@@ -35,7 +35,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     return render(request, "mfa/index.html", context)
 
 
-class GiveCode(base.AuthenticateView):  # type: ignore[misc]
+class AuthenticateView(base.AuthenticateView):  # type: ignore[misc]
     form_class = forms.CodeForm
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -44,26 +44,26 @@ class GiveCode(base.AuthenticateView):  # type: ignore[misc]
         return super().post(request, *args, **kwargs)
 
 
-class GiveCodeAgain(base.ReauthenticateView):  # type: ignore[misc]
+class ReauthenticateCodeView(base.ReauthenticateView):  # type: ignore[misc]
     form_class = forms.CodeAgainForm
 
 
-class GivePasswordAgain(ReauthenticateView):  # type: ignore[misc]
+class ReauthenticatePasswordView(ReauthenticateView):  # type: ignore[misc]
     form_class = forms.PasswordAgainForm
 
 
-class SetUp(totp.ActivateTOTPView):  # type: ignore[misc]
+class SetUpView(totp.ActivateTOTPView):  # type: ignore[misc]
     form_class = forms.FirstCodeForm
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         person = person_of(request)
         if person.has_two_step:
             return redirect("mfa_index")
-        if not person.has_usable_password() and not session_expiry.is_fresh(
+        if not person.has_usable_password() and not session_expiry.is_recently_authenticated(
             request, timezone.now()
         ):
             # With single sign-on alone, only a new login can show who is at the keyboard.
-            with draft_kept(request):
+            with preserving_draft(request):
                 get_adapter().logout(request)
             messages.info(request, "Log in again to set up two-step login.")
             return redirect_to_login(request.path)
@@ -83,12 +83,12 @@ class SetUp(totp.ActivateTOTPView):  # type: ignore[misc]
         return response
 
 
-class RenewCodes(recovery.GenerateRecoveryCodesView):  # type: ignore[misc]
+class RenewCodesView(recovery.GenerateRecoveryCodesView):  # type: ignore[misc]
     @transaction.atomic
     def form_valid(self, form: Any) -> Any:
         person = person_of(self.request)
         summary = f"{person} made new recovery codes"
-        note_own(self.request, person, "two_step.renewed", summary, timezone.now())
+        log_own_action(self.request, person, "two_step.renewed", summary, timezone.now())
         return super().form_valid(form)
 
 
@@ -101,7 +101,7 @@ def turn_off(request: HttpRequest) -> HttpResponse:
     if request.method == "GET":
         context = {"required": two_step.is_required(actor)}
         return render(request, "mfa/totp/deactivate_form.html", context)
-    with refusal_shown(request):
+    with errors_as_messages(request):
         two_step.remove(actor=actor, person=person, now=timezone.now())
         update_session_auth_hash(request, person)
         messages.success(request, "Your app and recovery codes no longer work.")

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from facilities.access import Actor
 from facilities.importing.columns import LAYOUT
-from facilities.importing.outcome import Outcome, Progress
+from facilities.importing.outcome import ImportOutcome, Progress
 from facilities.importing.registry import import_facilities
 from facilities.locations.zone_lookup import parse_zone
 from facilities.management.import_command import ImportCommand
@@ -25,7 +25,9 @@ class Command(ImportCommand):
             "--time-zone", metavar="TZ", help="for new facilities whose zone is not in the file"
         )
 
-    def run_import(self, table: Table, progress: Progress, options: dict[str, Any]) -> Outcome:
+    def run_import(
+        self, table: Table, progress: Progress, options: dict[str, Any]
+    ) -> ImportOutcome:
         if not re.fullmatch(r"[-\w]+", options["region"], re.ASCII):
             raise CommandError("--region: Use letters, digits and hyphens, as in new-york.")
         try:

@@ -18,7 +18,7 @@ from facilities.web.request_limits import MOST_ERRORS, shortened
 logger = logging.getLogger(__name__)
 
 
-def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+def api_exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
     """Give a service's refusal the same form as a serializer's."""
     if isinstance(error, OUTAGES):
         logger.error("The database did not answer: %s", error)

@@ -14,7 +14,7 @@ from facilities.validators import MAX_COMMENT
 from facilities.web.request_limits import MOST_ERRORS, MOST_ITEMS
 
 
-class Strict(serializers.Serializer[Any]):
+class StrictSerializer(serializers.Serializer[Any]):
     """Refuses a field that it does not know, so that a misspelled one is not lost."""
 
     def to_internal_value(self, data: Any) -> Any:
@@ -144,13 +144,13 @@ def record_json(record: Record, facility: Facility, *, named: bool = True) -> di
     return {
         "id": record.pk,
         "facility": facility.code,
-        "observed_at": local(record.observed_at, facility),
-        "reported_at": local(record.reported_at, facility),
+        "observed_at": local_time(record.observed_at, facility),
+        "reported_at": local_time(record.reported_at, facility),
         "reported_by": record.reported_by.username if named and record.reported_by else None,
     }
 
 
-def local(moment: datetime | None, facility: Facility) -> datetime | None:
+def local_time(moment: datetime | None, facility: Facility) -> datetime | None:
     return moment and moment.astimezone(facility.zone)
 
 

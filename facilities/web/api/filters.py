@@ -7,7 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 
 
 @extend_schema_field(bool)
-class TrueOrFalse(filters.TypedChoiceFilter):  # type: ignore[misc]
+class StrictBooleanFilter(filters.TypedChoiceFilter):  # type: ignore[misc]
     """The stock BooleanFilter ignores a value that it cannot read. This one refuses it."""
 
     def __init__(self, **options: Any) -> None:
@@ -16,7 +16,7 @@ class TrueOrFalse(filters.TypedChoiceFilter):  # type: ignore[misc]
         super().__init__(choices=choices, coerce=yes.__contains__, **options)
 
 
-class DatedFilter(filters.FilterSet):  # type: ignore[misc]
+class DateRangeFilter(filters.FilterSet):  # type: ignore[misc]
     date = filters.DateFilter()
     date_from = filters.DateFilter("date", "gte", help_text="This date and later.")
     date_to = filters.DateFilter("date", "lte", help_text="This date and earlier.")

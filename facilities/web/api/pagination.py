@@ -8,7 +8,7 @@ from rest_framework.pagination import CursorPagination
 from rest_framework.response import Response
 
 
-class Pages(CursorPagination):
+class OrderedCursorPagination(CursorPagination):
     """Pages in the queryset's own order. A cursor keeps its place while records are added."""
 
     page_size = 500

@@ -38,7 +38,7 @@ BODY_ERRORS = {
 }
 
 
-class Described(AutoSchema):
+class CommonAutoSchema(AutoSchema):
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         errors = ERRORS if self.method == "GET" else ERRORS | BODY_ERRORS
         describe: Any = self._get_response_for_code

@@ -17,10 +17,10 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from facilities.access import Actor, actor_of, person_of
-from facilities.db.idempotency import once
+from facilities.db.idempotency import run_idempotently
 from facilities.web.api.encoding import encode
 from facilities.web.api.fields import check_lengths
-from facilities.web.api.schema import Described
+from facilities.web.api.schema import CommonAutoSchema
 
 IDEMPOTENCY_KEY = OpenApiParameter(
     "Idempotency-Key",
@@ -31,7 +31,7 @@ IDEMPOTENCY_KEY = OpenApiParameter(
 
 class ApiView(GenericAPIView[Any]):
     query_names: tuple[str, ...] = ()  # what a GET reads itself, beside its filters and paging
-    schema = Described()
+    schema = CommonAutoSchema()
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """Ignore `Accept`, since a route has one format and its errors are JSON."""
@@ -72,7 +72,7 @@ class ApiView(GenericAPIView[Any]):
         key = self.request.headers.get("Idempotency-Key")
         if not key:
             return Response(store(), status=201)
-        answer = once(
+        answer = run_idempotently(
             person=person_of(self.request),
             key=key,
             request=(self.request.path, sorted(self.request.data.items())),

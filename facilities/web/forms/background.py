@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonRes
 from django.views.decorators.http import require_safe
 
 from facilities.web.forms import idempotency
-from facilities.web.forms.idempotency import KEY_FIELD, Answer
+from facilities.web.forms.idempotency import KEY_FIELD, StoredResponse
 
 # On a request it asks for a background save. On an answer it says whether the form was saved,
 # which also tells this site's answer from that of a proxy or a guest network.
@@ -27,13 +27,13 @@ def mark_saved(request: HttpRequest) -> None:
     vars(request)[_SAVED_MARK] = True
 
 
-def redirect_after(request: HttpRequest, answer: Answer) -> HttpResponse:
+def redirect_after(request: HttpRequest, answer: StoredResponse) -> HttpResponse:
     mark_saved(request)
     messages.success(request, answer.words)
     return HttpResponseRedirect(answer.then)
 
 
-def middleware(get_response: Handler) -> Handler:
+def background_save_middleware(get_response: Handler) -> Handler:
     """Hands a redirect to the script, which would otherwise follow it and use up its messages."""
 
     def respond(request: HttpRequest) -> HttpResponse:
@@ -61,7 +61,7 @@ def was_saved(request: HttpRequest) -> HttpResponse:
     receipt = next(filter(None, receipts), None)
     if receipt is None:
         return JsonResponse({"saved": False})
-    return JsonResponse({"saved": True, "said": idempotency.answer_in(receipt).message})
+    return JsonResponse({"saved": True, "said": idempotency.stored_response(receipt).message})
 
 
 def _repeat_of_a_removal(request: HttpRequest) -> HttpResponse | None:
@@ -70,6 +70,6 @@ def _repeat_of_a_removal(request: HttpRequest) -> HttpResponse | None:
         return None
     for key in (request.POST.get(KEY_FIELD, ""), idempotency.button_key(request.POST)):
         receipt = idempotency.receipt_for(request, request.path, key)
-        if receipt and idempotency.has_same_answers(request, receipt):
-            return redirect_after(request, idempotency.answer_in(receipt))
+        if receipt and idempotency.has_same_data(request, receipt):
+            return redirect_after(request, idempotency.stored_response(receipt))
     return None

@@ -16,12 +16,12 @@ from facilities.db import disk_space
 from facilities.db.idempotency import KeyReusedError, digest
 from facilities.db.outages import OUTAGES, RETRY_AFTER
 from facilities.models import Receipt
-from facilities.plausibility import Doubt
-from facilities.validation_errors import by_field, refusal_shown
+from facilities.plausibility import PlausibilityWarning
+from facilities.validation_errors import errors_as_messages, errors_by_field
 from facilities.web.forms import idempotency
 from facilities.web.forms.background import is_background_save, mark_saved, redirect_after
 from facilities.web.forms.conflicts import Conflict, Precondition, merge_field
-from facilities.web.forms.idempotency import AGE_FIELD, KEY_FIELD, WAIT_FIELD, Answer
+from facilities.web.forms.idempotency import AGE_FIELD, KEY_FIELD, WAIT_FIELD, StoredResponse
 
 logger = logging.getLogger(__name__)
 
@@ -37,11 +37,11 @@ class Form(forms.Form):
     # The idempotency key. It tells a double click from the same answers given again later.
     showing = forms.CharField(widget=forms.HiddenInput, required=False, initial=idempotency.new_key)
 
-    doubts: Sequence[Doubt] = ()  # set by clean()
+    doubts: Sequence[PlausibilityWarning] = ()  # set by clean()
     # `save` puts the page's questions on its first form, each with the key that says yes to it.
-    asking: Sequence[tuple[str, Doubt]] = ()
+    asking: Sequence[tuple[str, PlausibilityWarning]] = ()
     conflicting: Sequence[tuple[str, Conflict]] = ()
-    saved_before: Answer | None = None
+    saved_before: StoredResponse | None = None
     # The name and value of the button that was pressed, for a form whose buttons differ. The
     # button under a question sends them again.
     pressed: tuple[str, str] | None = None
@@ -84,7 +84,7 @@ class Form(forms.Form):
 
     def refuse(self, error: ValidationError) -> None:
         """Show a service's refusal on its field, or at the top if the form has no such field."""
-        for name, said in by_field(error).items():
+        for name, said in errors_by_field(error).items():
             visible = name in self.fields and not self[name].is_hidden
             self.add_error(name if visible else None, ValidationError(said))
 
@@ -119,7 +119,7 @@ class ChangesForm(Form):
         return {name: value for name, value in self.answers().items() if name in self.changed_data}
 
 
-class Saved(NamedTuple):
+class SaveResult(NamedTuple):
     then: str  # the page to show next
     message: str
 
@@ -131,7 +131,7 @@ class _UnansweredError(Exception):
 def save(
     request: HttpRequest,
     *parts: Form,
-    act: Callable[[], Saved],
+    act: Callable[[], SaveResult],
     show: Callable[[], HttpResponse] | None = None,
 ) -> HttpResponse | None:
     """Call `act` once if the page's forms are valid, and redirect. None means: show them again.
@@ -147,7 +147,7 @@ def save(
 
     # A receipt has a transaction of its own, which any error here rolls back.
     @transaction.atomic(savepoint=not idempotency.leaves_receipt(request, key))
-    def checked_act() -> Saved:
+    def checked_act() -> SaveResult:
         nonlocal acted
         if _ask(request, parts, locked=True):
             raise _UnansweredError
@@ -160,7 +160,7 @@ def save(
             return _repeat(request, parts, receipt)
         if _ask(request, parts) or not all(valid):
             return None
-        answer = idempotency.act_once(request, key, checked_act)
+        answer = idempotency.save_idempotently(request, key, checked_act)
     except KeyReusedError:
         return _repeat(request, parts, idempotency.receipt_for(request, request.path, key))
     except _UnansweredError:
@@ -181,13 +181,15 @@ def save(
     return redirect_after(request, answer)
 
 
-def save_button(request: HttpRequest, *, act: Callable[[], Saved], back_to: str) -> HttpResponse:
+def save_button(
+    request: HttpRequest, *, act: Callable[[], SaveResult], back_to: str
+) -> HttpResponse:
     """`save` for a button with no fields. A refusal is shown on the page at `back_to`."""
     key = idempotency.button_key(request.POST)
     if receipt := idempotency.receipt_for(request, request.path, key):
-        return redirect_after(request, idempotency.answer_in(receipt))
-    with refusal_shown(request):
-        return redirect_after(request, idempotency.act_once(request, key, act))
+        return redirect_after(request, idempotency.stored_response(receipt))
+    with errors_as_messages(request):
+        return redirect_after(request, idempotency.save_idempotently(request, key, act))
     return HttpResponseRedirect(back_to)
 
 
@@ -211,8 +213,8 @@ def _repeat(
 ) -> HttpResponse | None:
     """Handle a repeated POST: the same answers get the first reply, and changed ones a question."""
     assert receipt is not None
-    answer = idempotency.answer_in(receipt)
-    if idempotency.has_same_answers(request, receipt):
+    answer = idempotency.stored_response(receipt)
+    if idempotency.has_same_data(request, receipt):
         return redirect_after(request, answer)
     key = idempotency.new_key()
     for form in parts:

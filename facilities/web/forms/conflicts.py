@@ -36,7 +36,7 @@ class Precondition:
     def read_under_lock(self) -> None:
         """Read it again, and keep others from changing it until the transaction ends."""
         if isinstance(self._lock, Facility):
-            locks.lock([self._lock.pk])
+            locks.lock_facilities([self._lock.pk])
         elif self._lock is not None:
             rows = type(self._lock)._base_manager.filter(pk=self._lock.pk)
             list(rows.select_for_update(no_key=True).values("pk"))
@@ -79,7 +79,9 @@ def merge_field(data: QueryDict, bound: forms.BoundField) -> Conflict | None:
         return None
     if not _differs(field, stored, bound.data):
         return None  # both made the same change
-    return Conflict(str(bound.label), *(in_words(field, each) for each in (was, now, bound.data)))
+    return Conflict(
+        str(bound.label), *(display_value(field, each) for each in (was, now, bound.data))
+    )
 
 
 def _differs(field: forms.Field, stored: Any, sent: Any) -> bool:
@@ -89,12 +91,12 @@ def _differs(field: forms.Field, stored: Any, sent: Any) -> bool:
     return field.has_changed(stored, sent)
 
 
-def in_words(field: forms.Field, sent: Any) -> str:
+def display_value(field: forms.Field, sent: Any) -> str:
     """A value as a browser sends it, in the words that the form shows for it."""
     if isinstance(field, forms.BooleanField):
         return "yes" if field.to_python(sent) else "no"
     if isinstance(sent, list):
-        return ", ".join(in_words(field, each) for each in sent) or "none"
+        return ", ".join(display_value(field, each) for each in sent) or "none"
     if sent in (None, ""):
         return BLANK
     choices: list[tuple[object, object]] = list(flatten_choices(getattr(field, "choices", ())))

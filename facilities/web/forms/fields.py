@@ -73,7 +73,7 @@ class CommentField(forms.CharField):
         super().__init__(max_length=MAX_COMMENT, **options)
 
 
-def explained(term: str, means: str) -> SafeString:
+def choice_label(term: str, means: str) -> SafeString:
     """The label of a choice, with its one-line meaning."""
     return format_html("<b>{}</b> <small>{}</small>", term, means)
 

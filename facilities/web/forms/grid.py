@@ -13,9 +13,9 @@ from django.http import QueryDict
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from facilities.validation_errors import by_field
+from facilities.validation_errors import errors_by_field
 from facilities.web.forms.base import Form
-from facilities.web.forms.conflicts import Conflict, in_words, json_object
+from facilities.web.forms.conflicts import Conflict, display_value, json_object
 
 HEAD = "head"  # the id of a row whose cells stand above the table
 REMOVALS = ("remove", "removed")  # the columns that take a row away
@@ -34,7 +34,7 @@ class GridRow(NamedTuple):
     about: Any = None  # whatever the page shows beside its cells
 
 
-class ShownRow(NamedTuple):
+class RenderedRow(NamedTuple):
     label: str
     was: forms.BoundField
     cells: list[forms.BoundField]
@@ -92,10 +92,10 @@ class GridForm(Form):
     def _opened_with(self, row_id: str) -> dict[str, Any] | None:
         return json_object(self.data.get(f"{row_id}-was", ""))
 
-    def body(self) -> list[ShownRow]:
+    def body(self) -> list[RenderedRow]:
         return [self._shown(row) for row in self._rows if row.id != HEAD]
 
-    def heading(self) -> ShownRow:
+    def heading(self) -> RenderedRow:
         return self._shown(next(row for row in self._rows if row.id == HEAD))
 
     @cached_property
@@ -103,10 +103,10 @@ class GridForm(Form):
         widest = max((row.columns for row in self._rows if row.id != HEAD), key=len, default={})
         return [str(make().label) for make in widest.values()]
 
-    def _shown(self, row: GridRow) -> ShownRow:
+    def _shown(self, row: GridRow) -> RenderedRow:
         cells = [self[f"{row.id}-{key}"] for key in row.columns]
         padding = range(len(self.headings) - len(cells))
-        return ShownRow(row.label, self[f"{row.id}-was"], cells, padding, row.about)
+        return RenderedRow(row.label, self[f"{row.id}-was"], cells, padding, row.about)
 
     def changes(self) -> dict[str, dict[str, Any]]:
         """By row id, the cells that differ from what the page opened with."""
@@ -129,7 +129,9 @@ class GridForm(Form):
             raise self.for_row(row_id, error) from error
 
     def for_row(self, row_id: str, error: ValidationError) -> ValidationError:
-        return ValidationError({f"{row_id}-{name}": said for name, said in by_field(error).items()})
+        return ValidationError(
+            {f"{row_id}-{name}": said for name, said in errors_by_field(error).items()}
+        )
 
     def _add(self, row: GridRow, key: str, field: forms.Field, value: Any) -> None:
         name = f"{row.id}-{key}"
@@ -158,7 +160,7 @@ class GridForm(Form):
                 data[f"{row.id}-{key}"] = was[key] = stored
                 data[f"{row.id}-was"] = json.dumps(was)
             elif typed != stored and key in was:
-                words = (in_words(field, each) for each in (was[key], stored, typed))
+                words = (display_value(field, each) for each in (was[key], stored, typed))
                 self._field_conflicts = [*self._field_conflicts, Conflict(str(field.label), *words)]
         for field in fields.values():
             field.required = field.required and bool(changed)

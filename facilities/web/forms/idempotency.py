@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from facilities import wording
 from facilities.access import person_of
-from facilities.db.idempotency import digest, find_receipt, once
+from facilities.db.idempotency import digest, find_receipt, run_idempotently
 from facilities.models import Receipt
 
 KEY_FIELD = "showing"
@@ -23,7 +23,7 @@ WAIT_FIELD = "saved_seconds_ago"
 _NOT_ANSWERS = ("csrfmiddlewaretoken", "confirmed", AGE_FIELD, WAIT_FIELD)
 
 
-class Answer(NamedTuple):
+class StoredResponse(NamedTuple):
     """The redirect and message that a save answered with. A repeat gets the same."""
 
     then: str
@@ -60,29 +60,33 @@ def receipt_for(request: HttpRequest, path: str, key: str) -> Receipt | None:
     return find_receipt(person_of(request), digest(path, key))
 
 
-def has_same_answers(request: HttpRequest, receipt: Receipt) -> bool:
+def has_same_data(request: HttpRequest, receipt: Receipt) -> bool:
     return receipt.fingerprint == digest(_answers(request.POST))
 
 
-def answer_in(receipt: Receipt) -> Answer:
+def stored_response(receipt: Receipt) -> StoredResponse:
     then, message = json.loads(receipt.answer)
     now = timezone.now()
     recent = now - receipt.created_at < timedelta(minutes=1)
-    return Answer(then, message, "" if recent else wording.age(receipt.created_at, now))
+    return StoredResponse(
+        then, message, "" if recent else wording.format_age(receipt.created_at, now)
+    )
 
 
-def act_once(request: HttpRequest, key: str, act: Callable[[], tuple[str, str]]) -> Answer:
+def save_idempotently(
+    request: HttpRequest, key: str, act: Callable[[], tuple[str, str]]
+) -> StoredResponse:
     """Call `act` once for this key. Raise `KeyReusedError` if it was used for other answers."""
     if not leaves_receipt(request, key):
-        return Answer(*act())
-    answer = once(
+        return StoredResponse(*act())
+    answer = run_idempotently(
         person=person_of(request),
         key=digest(request.path, key),
         request=_answers(request.POST),
         act=lambda: json.dumps(act()),
         now=timezone.now(),
     )
-    return Answer(*json.loads(answer))
+    return StoredResponse(*json.loads(answer))
 
 
 def button_key(sent: QueryDict) -> str:

@@ -20,18 +20,18 @@ _SECRET = re.compile("password|^url$")  # an Apprise address holds credentials
 TWO_STEP_PATH = "/accounts/two-step/"
 
 
-def typed(request: HttpRequest) -> QueryDict | None:
+def posted_or_draft(request: HttpRequest) -> QueryDict | None:
     """Return the data to bind a form to: this POST's, or a draft that an expired login left."""
     if request.method == "POST":
         return request.POST
-    draft = take_draft(request)
+    draft = pop_draft(request)
     if not draft or time.time() - draft["at"] > DRAFT_SECONDS:
         return None
     messages.warning(request, "Not saved yet: your login had expired. Check this and save again.")
     return QueryDict(draft["data"])
 
 
-def may_be_kept(request: HttpRequest) -> bool:
+def can_save_draft(request: HttpRequest) -> bool:
     """Whether this request sent a form with no secret in it."""
     if request.method != "POST" or request.path.startswith(TWO_STEP_PATH):
         return False
@@ -39,7 +39,7 @@ def may_be_kept(request: HttpRequest) -> bool:
 
 
 @contextmanager
-def draft_kept(request: HttpRequest) -> Iterator[None]:
+def preserving_draft(request: HttpRequest) -> Iterator[None]:
     """Keep the draft across a logout that the person did not ask for, which empties the session."""
     draft = request.session.get(_DRAFT)
     yield
@@ -47,8 +47,8 @@ def draft_kept(request: HttpRequest) -> Iterator[None]:
         request.session[_DRAFT] = draft
 
 
-def keep_draft(request: HttpRequest) -> bool:
-    if not may_be_kept(request):
+def save_draft(request: HttpRequest) -> bool:
+    if not can_save_draft(request):
         return False
     data = request.POST.urlencode()
     if len(data) > DRAFT_MAX_CHARACTERS:
@@ -64,7 +64,7 @@ def keep_draft(request: HttpRequest) -> bool:
     return True
 
 
-def take_draft(request: HttpRequest) -> dict[str, Any] | None:
+def pop_draft(request: HttpRequest) -> dict[str, Any] | None:
     """Remove and return this page's draft, unless it belongs to someone else on this browser."""
     draft: dict[str, Any] | None = request.session.get(_DRAFT)
     if not draft or draft["path"] != request.path:

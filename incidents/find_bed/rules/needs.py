@@ -76,13 +76,13 @@ TRAUMA = "trauma"
 ALWAYS_ASKED = {TRAUMA: "Trauma", "stroke": "Stroke", "stemi": "STEMI"}
 
 
-class Touch(IntEnum):
+class Relevance(IntEnum):
     NO = 0
     PERHAPS = 1
     YES = 2
 
 
-class Meaning(NamedTuple):
+class ServiceMeaning(NamedTuple):
     subjects: frozenset[str]
     strange: frozenset[str]  # words that no table here has
 
@@ -93,7 +93,7 @@ class Meaning(NamedTuple):
 
 class Need:
     def __init__(self, bed_type: str, specialty_names: Iterable[str] = ()) -> None:
-        named = [meaning(name) for name in specialty_names]
+        named = [parse_service(name) for name in specialty_names]
         of_bed = frozenset(BED_TYPES[bed_type].subjects.split())
         self._subjects = of_bed.union(*(each.subjects for each in named))
         self._words = frozenset[str]().union(*(each.strange for each in named))
@@ -101,32 +101,34 @@ class Need:
         self._near = {BROAD}.union(*related)
         self._understood = all(each.understood for each in named)
 
-    def diverted_by(self, service: str) -> Touch:
+    def diverted_by(self, service: str) -> Relevance:
         """NO only where every word on both sides is known, and none of them is related."""
-        said = meaning(service)
+        said = parse_service(service)
         if self.named_in(service) or EVERYTHING in said.subjects:
-            return Touch.YES
+            return Relevance.YES
         ruled_out = said.understood and self._understood and not said.subjects & self._near
-        return Touch.NO if ruled_out else Touch.PERHAPS
+        return Relevance.NO if ruled_out else Relevance.PERHAPS
 
     def leans_on(self, specialty: str) -> bool:
         """Whether its closure matters though nobody asked for it, as CT's does for a stroke."""
-        return self.named_in(specialty) or bool(meaning(specialty).subjects & self._near & SCANS)
+        return self.named_in(specialty) or bool(
+            parse_service(specialty).subjects & self._near & SCANS
+        )
 
     def named_in(self, text: str) -> bool:
-        said = meaning(text)
+        said = parse_service(text)
         return bool(said.subjects & self._subjects or said.strange & self._words)
 
 
 @lru_cache(maxsize=1024)
-def meaning(text: str) -> Meaning:
+def parse_service(text: str) -> ServiceMeaning:
     subjects, strange = set(), set()
     for word in _words(text):
         if found := {subject for subject, words in WORDS.items() if _among(word, words)}:
             subjects |= found
         elif not _among(word, FILLER):
             strange.add(word)
-    return Meaning(frozenset(subjects), frozenset(strange))
+    return ServiceMeaning(frozenset(subjects), frozenset(strange))
 
 
 def _words(text: str) -> list[str]:

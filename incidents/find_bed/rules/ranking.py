@@ -13,7 +13,7 @@ NEARLY_AS_GOOD = 15
 SHARED_AMONG = 8
 
 
-class Option(NamedTuple):
+class RankedOption(NamedTuple):
     beds: int
     strain: int
     miles: Fraction | None
@@ -28,7 +28,7 @@ class Option(NamedTuple):
         return not self.beds, self.miles is None, self.score(patients)
 
 
-def split(ranked: Sequence[Option], patients: int) -> list[int]:
+def split_patients(ranked: Sequence[RankedOption], patients: int) -> list[int]:
     """The patients for each hospital. Those that no bed is left for are in nobody's share."""
     if sum(option.beds for option in ranked) <= patients:
         return [option.beds for option in ranked]
@@ -44,7 +44,7 @@ def split(ranked: Sequence[Option], patients: int) -> list[int]:
     return shares
 
 
-def _sharing(ranked: Sequence[Option], patients: int) -> int:
+def _sharing(ranked: Sequence[RankedOption], patients: int) -> int:
     """How many hospitals, from the top, share the patients."""
     first, beds = ranked[0], 0
     for place, option in enumerate(ranked):

@@ -8,12 +8,12 @@ from django.core.management import CommandError, CommandParser
 
 from facilities.access import Actor
 from facilities.management.base import DatabaseCommand
-from facilities.wording import counted
+from facilities.wording import count_noun
 from regional.outlook.backtest import trials
 from regional.outlook.queries import in_order
+from regional.outlook.rules.accuracy import AccuracyTally, Record
 from regional.outlook.rules.method import REPORTS_NEEDED
-from regional.outlook.rules.record import Record, Tally
-from sheets.writing import Cell, Column, Sheet, csv_pieces
+from sheets.writing import Cell, Column, Sheet, csv_chunks
 
 COLUMNS = ("facility", "date", "period", "component", "days_ahead", "percent", "low", "high")
 LINE = "{:<16}{:>10}{:>11}{:>8}{:>24}{:>12}"
@@ -31,7 +31,7 @@ class Command(DatabaseCommand):
         region = actor.regions().filter(slug=slug).first()
         if region is None:
             raise CommandError(f"No region has the slug {slug}.")
-        record: Record = defaultdict(Tally)
+        record: Record = defaultdict(AccuracyTally)
         hospitals, days = set(), set()
 
         def rows() -> Iterator[Sequence[Cell]]:
@@ -52,7 +52,7 @@ class Command(DatabaseCommand):
             )
             return
         self.stdout.write(
-            f"{region}: {counted(len(hospitals), 'hospital')}, {min(days)} to {max(days)}.\n"
+            f"{region}: {count_noun(len(hospitals), 'hospital')}, {min(days)} to {max(days)}.\n"
             "Each forecast used only earlier worksheets. Errors are means, in points of occupancy."
         )
         self._print(record)
@@ -68,7 +68,7 @@ class Command(DatabaseCommand):
 
 def _save(rows: Iterable[Sequence[Cell]], path: Path) -> None:
     """The file is for programs, so it has no byte-order mark."""
-    pieces = csv_pieces(Sheet("Back-test", [Column(name) for name in COLUMNS], rows))
+    pieces = csv_chunks(Sheet("Back-test", [Column(name) for name in COLUMNS], rows))
     try:
         with Path(path).open("wb") as file:
             file.write(next(pieces).removeprefix(BOM_UTF8))

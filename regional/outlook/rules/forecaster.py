@@ -8,17 +8,17 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from facilities.schedule import AM, DAY, PM, Collection, Schedule
-from regional.outlook.rules.marks import OCCUPANCIES, likely
+from regional.outlook.rules.accuracy import AccuracyTally, Record
+from regional.outlook.rules.marks import OCCUPANCIES, likely_color
 from regional.outlook.rules.method import (
     DAYS_AHEAD,
     FORGOTTEN_DAYS,
     REPORTS_NEEDED,
     VERSION,
-    Check,
     Forecast,
-    Series,
+    ForecastCheck,
+    SeriesModel,
 )
-from regional.outlook.rules.record import Record, Tally
 from surge.rules.tables import Color
 
 # A region's total counts when it covers this share of the beds that its last few totals covered.
@@ -39,14 +39,14 @@ class Occupancy(NamedTuple):
         return f"{self.component}:{self.collection.period}"
 
 
-class State(StrEnum):
+class SeriesState(StrEnum):
     FORECAST = "forecast"
     TOO_LITTLE = "too_little_history"
     TOO_OLD = "history_too_old"
     NO_BEDS = "no_beds"
 
 
-class Point(NamedTuple):
+class ForecastPoint(NamedTuple):
     component: str
     collection: Collection
     days_ahead: int
@@ -54,15 +54,15 @@ class Point(NamedTuple):
 
     @property
     def likely(self) -> Color | None:
-        return likely(self.component, self.forecast.percent)
+        return likely_color(self.component, self.forecast.percent)
 
 
-class Prospect(NamedTuple):
+class SeriesForecast(NamedTuple):
     """One series' next three days, or why it has none."""
 
     component: str
     period: str
-    state: State
+    state: SeriesState
     reports: int
     last_date: date | None
     hospitals: int | None
@@ -70,19 +70,21 @@ class Prospect(NamedTuple):
     forecasts: list[Forecast]
 
     @property
-    def points(self) -> list[Point]:
+    def points(self) -> list[ForecastPoint]:
         return [
-            Point(self.component, Collection(self.made_on + days * DAY, self.period), days, each)
+            ForecastPoint(
+                self.component, Collection(self.made_on + days * DAY, self.period), days, each
+            )
             for days, each in zip(DAYS_AHEAD, self.forecasts, strict=False)
         ]
 
     @classmethod
-    def load(cls, dumped: list[Any]) -> "Prospect":
+    def load(cls, dumped: list[Any]) -> "SeriesForecast":
         component, period, state, reports, last_date, hospitals, made_on, forecasts = dumped
         return cls(
             component,
             period,
-            State(state),
+            SeriesState(state),
             reports,
             date.fromisoformat(last_date) if last_date else None,
             hospitals,
@@ -91,7 +93,7 @@ class Prospect(NamedTuple):
         )
 
 
-class Coverage:
+class CoverageFilter:
     """A total of a few hospitals, as early in a collection, says nothing of the whole region."""
 
     def __init__(self) -> None:
@@ -109,12 +111,12 @@ class Coverage:
 class Forecaster:
     def __init__(self) -> None:
         self.read_to: Collection | None = None
-        self.record: Record = defaultdict(Tally)
-        self._series: dict[str, Series] = {}
-        self._coverage = Coverage()
+        self.record: Record = defaultdict(AccuracyTally)
+        self._series: dict[str, SeriesModel] = {}
+        self._coverage = CoverageFilter()
         self._hospitals: dict[str, int] = {}
 
-    def take(self, occupancy: Occupancy) -> list[Check]:
+    def take(self, occupancy: Occupancy) -> list[ForecastCheck]:
         """Learn from the next report, and return the forecasts that had been made for it."""
         self.read_to, component, patients, capacity, hospitals = occupancy
         if not self._coverage.is_enough(occupancy):
@@ -124,13 +126,13 @@ class Forecaster:
             self._hospitals[key] = hospitals
         series = self._series.get(key)
         if series is None or day - series.day > FORGOTTEN_DAYS:
-            series = self._series[key] = Series()
+            series = self._series[key] = SeriesModel()
         checks = series.take(day, patients, capacity)
         for check in checks:
             self.record[component, check.days_ahead].count(check)
         return checks
 
-    def prospects(self, schedule: Schedule, now: datetime) -> Iterator[Prospect]:
+    def prospects(self, schedule: Schedule, now: datetime) -> Iterator[SeriesForecast]:
         """The next three collections of each series that has ever been reported."""
         due = next_due(schedule, now).previous
         passed = {each.period: each.date for each in (due, due.previous)}
@@ -139,18 +141,20 @@ class Forecaster:
                 if f"{component}:{period}" in self._series:
                     yield self._prospect(component, period, passed[period])
 
-    def _prospect(self, component: str, period: str, passed: date) -> Prospect:
+    def _prospect(self, component: str, period: str, passed: date) -> SeriesForecast:
         key = f"{component}:{period}"
         series = self._series[key]
         today = max(passed.toordinal(), series.day)  # a report may come before it is due
         basis = series.basis(today) if series.has_beds else None
         if basis:
-            state = State.FORECAST
+            state = SeriesState.FORECAST
         elif not series.has_beds:
-            state = State.NO_BEDS
+            state = SeriesState.NO_BEDS
         else:
-            state = State.TOO_LITTLE if series.reports < REPORTS_NEEDED else State.TOO_OLD
-        return Prospect(
+            state = (
+                SeriesState.TOO_LITTLE if series.reports < REPORTS_NEEDED else SeriesState.TOO_OLD
+            )
+        return SeriesForecast(
             component,
             period,
             state,
@@ -181,8 +185,10 @@ class Forecaster:
         if dumped.get("version") == VERSION and dumped["read_to"]:
             day, period = dumped["read_to"]
             loaded.read_to = Collection(date.fromisoformat(day), period)
-            loaded.record |= {(key, days): Tally(*sums) for key, days, *sums in dumped["record"]}
-            loaded._series = {key: Series.load(each) for key, each in dumped["series"].items()}
+            loaded.record |= {
+                (key, days): AccuracyTally(*sums) for key, days, *sums in dumped["record"]
+            }
+            loaded._series = {key: SeriesModel.load(each) for key, each in dumped["series"].items()}
             loaded._coverage.capacities = dumped["capacities"]
             loaded._hospitals = dumped["hospitals"]
         return loaded

@@ -11,7 +11,7 @@ RANKS = {None: 0, Color.ORANGE: 1, Color.RED: 2}
 EASED_BY = 0.5
 
 
-def likely(component: str, percent: float) -> Color | None:
+def likely_color(component: str, percent: float) -> Color | None:
     """A forecast is the middle of its outcomes, so one in a band is even odds or more of it."""
     color = OCCUPANCIES[component].bands.color(round(10 * percent), 1000)
     return color if color in RANKS else None
@@ -30,9 +30,11 @@ def worst_of(severity: int) -> Color | None:
     return next(color for color, rank in RANKS.items() if rank == severity // 10)
 
 
-def to_announce(component: str, forecasts: Sequence[Forecast], told: Color | None) -> Color | None:
+def color_to_announce(
+    component: str, forecasts: Sequence[Forecast], told: Color | None
+) -> Color | None:
     """It rises with the mark but falls later, so a forecast that hovers at an edge alerts once."""
-    marked = worst(*(likely(component, each.percent) for each in forecasts))
+    marked = worst(*(likely_color(component, each.percent) for each in forecasts))
     near = (each.percent + EASED_BY * (each.high - each.percent) for each in forecasts)
-    possible = worst(*(likely(component, percent) for percent in near))
+    possible = worst(*(likely_color(component, percent) for percent in near))
     return worst(marked, min(told, possible, key=RANKS.__getitem__))

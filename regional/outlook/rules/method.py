@@ -46,7 +46,7 @@ class Forecast(NamedTuple):
     high: float
 
 
-class Check(NamedTuple):
+class ForecastCheck(NamedTuple):
     """A forecast beside what was then reported."""
 
     days_ahead: int
@@ -59,7 +59,7 @@ class Check(NamedTuple):
         return self.forecast.low <= self.reported <= self.forecast.high
 
 
-class Basis(NamedTuple):
+class ModelState(NamedTuple):
     """All that was known after one report."""
 
     day: int
@@ -87,7 +87,7 @@ class Basis(NamedTuple):
 
 
 @dataclass(slots=True)
-class Range:
+class ErrorRange:
     """How far off the forecasts for one lead have been."""
 
     checked: int = 0
@@ -104,7 +104,7 @@ class Range:
 
 
 @dataclass(slots=True)
-class Series:
+class SeriesModel:
     day: int = 0  # of the last report with beds
     reports: int = 0
     has_beds: bool = True
@@ -119,10 +119,10 @@ class Series:
     deviated: float = 0.0
     own_errors: float = 0.0
     last_value_errors: float = 0.0
-    ranges: list[Range] = field(default_factory=lambda: [Range() for _ in DAYS_AHEAD])
-    bases: list[Basis] = field(default_factory=list)  # the last few, the newest first
+    ranges: list[ErrorRange] = field(default_factory=lambda: [ErrorRange() for _ in DAYS_AHEAD])
+    bases: list[ModelState] = field(default_factory=list)  # the last few, the newest first
 
-    def take(self, day: int, count: int, capacity: int) -> list[Check]:
+    def take(self, day: int, count: int, capacity: int) -> list[ForecastCheck]:
         """Learn from a later day's report, and return the forecasts that had been shown for it."""
         if day <= self.day:
             raise ValueError("A series takes each day once, and in order.")
@@ -141,10 +141,10 @@ class Series:
             # No range is narrower than one patient, however still the series has been.
             margins = [max(margin, 50 / capacity, 0.1) for margin in self._margins()]
             known = (self.level, self.weekdays, self.deviation, self._carry(), self._leaning())
-            self.bases = [Basis(day, self.reports, percent, *known, margins), *self.bases[:2]]
+            self.bases = [ModelState(day, self.reports, percent, *known, margins), *self.bases[:2]]
         return checks
 
-    def basis(self, today: int) -> Basis | None:
+    def basis(self, today: int) -> ModelState | None:
         """What a forecast made on this day rests on, if there is enough and it is recent."""
         for basis in self.bases:
             if basis.day <= today:
@@ -152,7 +152,7 @@ class Series:
                 return basis if is_enough else None
         return None
 
-    def _check(self, day: int, percent: float) -> list[Check]:
+    def _check(self, day: int, percent: float) -> list[ForecastCheck]:
         limit, made = self._outlier(), {}
         self.own_errors *= LEANING_MEMORY
         self.last_value_errors *= LEANING_MEMORY
@@ -165,7 +165,7 @@ class Series:
                 self.own_errors += min(abs(percent - basis.expected(day)), limit)
                 self.last_value_errors += min(abs(percent - basis.percent), limit)
         return [
-            Check(ahead, made[shown.day], shown.percent, percent)
+            ForecastCheck(ahead, made[shown.day], shown.percent, percent)
             for ahead in DAYS_AHEAD
             if (shown := self.basis(day - ahead))
         ]
@@ -225,10 +225,10 @@ class Series:
         return plain | {"ranges": [(r.checked, r.error, r.reach) for r in self.ranges]}
 
     @classmethod
-    def load(cls, dumped: dict[str, Any]) -> "Series":
+    def load(cls, dumped: dict[str, Any]) -> "SeriesModel":
         series = cls(**dumped)
-        series.ranges = [Range(*each) for each in dumped["ranges"]]
-        series.bases = [Basis(*each) for each in dumped["bases"]]
+        series.ranges = [ErrorRange(*each) for each in dumped["ranges"]]
+        series.bases = [ModelState(*each) for each in dumped["bases"]]
         return series
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from facilities.schedule import Collection, Schedule
-from regional.reports.rules.spells import Span
+from regional.reports.rules.intervals import Span
 
 ON_TIME, LATE, MISSED, IMPORTED = "on_time", "late", "missed", "imported"
 

@@ -5,26 +5,26 @@ from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
 from facilities.schedule import AM, DAY, PM, Collection
-from facilities.wording import full_date
+from facilities.wording import format_date
 
 MOST_DAYS = 366
 DAILY_UP_TO = 31  # days. A longer report is charted by the week.
 
 
 @dataclass(frozen=True)
-class Dates:
+class DateRange:
     """Both ends are included."""
 
     first: date
     last: date
 
     @classmethod
-    def until(cls, last: date, days: int) -> "Dates":
+    def until(cls, last: date, days: int) -> "DateRange":
         return cls(last - (days - 1) * DAY, last)
 
     def __str__(self) -> str:
         ends = dict.fromkeys((self.first, self.last))
-        return " to ".join(map(full_date, ends))
+        return " to ".join(map(format_date, ends))
 
     @property
     def days(self) -> int:
@@ -40,13 +40,13 @@ class Dates:
         return self.days > DAILY_UP_TO
 
     @property
-    def stretches(self) -> list["Dates"]:
+    def stretches(self) -> list["DateRange"]:
         return self.split(7 if self.weekly else 1)
 
-    def split(self, days: int) -> list["Dates"]:
+    def split(self, days: int) -> list["DateRange"]:
         """The last piece may be shorter."""
         starts = (self.first + n * DAY for n in range(0, self.days, days))
-        return [Dates(start, min(start + (days - 1) * DAY, self.last)) for start in starts]
+        return [DateRange(start, min(start + (days - 1) * DAY, self.last)) for start in starts]
 
     def start(self, zone: ZoneInfo) -> datetime:
         return _midnight(self.first, zone)
@@ -55,14 +55,14 @@ class Dates:
         return _midnight(self.last + DAY, zone)
 
 
-def presets(today: date) -> dict[str, Dates]:
+def presets(today: date) -> dict[str, DateRange]:
     last_month = today.replace(day=1) - DAY
     return {
-        "7 days": Dates.until(today, 7),
-        "30 days": Dates.until(today, 30),
-        "Last month": Dates(last_month.replace(day=1), last_month),
-        "90 days": Dates.until(today, 90),
-        "1 year": Dates.until(today, 365),
+        "7 days": DateRange.until(today, 7),
+        "30 days": DateRange.until(today, 30),
+        "Last month": DateRange(last_month.replace(day=1), last_month),
+        "90 days": DateRange.until(today, 90),
+        "1 year": DateRange.until(today, 365),
     }
 
 

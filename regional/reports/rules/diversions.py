@@ -9,12 +9,12 @@ from itertools import zip_longest
 from operator import attrgetter
 from typing import NamedTuple
 
-from regional.reports.rules.spells import Step
+from regional.reports.rules.intervals import Step
 
 OPEN, EXPIRED, CLOSED, DISASTER = "open", "expired", "closed", "disaster"
 
 
-class Word(NamedTuple):
+class DiversionReport(NamedTuple):
     """What one report said of diversion."""
 
     id: int
@@ -25,7 +25,11 @@ class Word(NamedTuple):
 
 
 def diversion_steps(
-    words: Iterable[Word], *, lasts: timedelta, reopens: bool, standing_until: datetime | None
+    words: Iterable[DiversionReport],
+    *,
+    lasts: timedelta,
+    reopens: bool,
+    standing_until: datetime | None,
 ) -> list[Step]:
     """`lasts` is how long "open" is believed. `standing_until` is the end that boards now read."""
     said, reopened = _as_entered(sorted(words), reopens)
@@ -35,7 +39,7 @@ def diversion_steps(
 
 
 def is_self_contained(
-    words: Iterable[Word], *, since: datetime, start: datetime, longest: timedelta
+    words: Iterable[DiversionReport], *, since: datetime, start: datetime, longest: timedelta
 ) -> bool:
     """Return whether the words observed from `since` on give the true steps from `start` on.
 
@@ -46,7 +50,7 @@ def is_self_contained(
     entered = sorted(words)
     ends = {word.until for word in entered}
 
-    def is_own_status(word: Word) -> bool:
+    def is_own_status(word: DiversionReport) -> bool:
         if word.kind == OPEN and not word.by_a_person:
             return word.at >= since + longest and word.at not in ends
         return word.kind is not None
@@ -60,13 +64,15 @@ def is_self_contained(
     return False
 
 
-def _as_entered(words: Sequence[Word], reopens: bool) -> tuple[list[Word], set[datetime]]:
+def _as_entered(
+    words: Sequence[DiversionReport], reopens: bool
+) -> tuple[list[DiversionReport], set[datetime]]:
     """The hospital's own words that still count, and the ends at which it was reopened."""
-    said: list[Word] = []
+    said: list[DiversionReport] = []
     reopened: set[datetime] = set()
     kind: str | None = None
     said_at: datetime | None = None
-    end: Word | None = None  # the word whose end stands
+    end: DiversionReport | None = None  # the word whose end stands
     for word in words:
         until = end.until if end else None
         if until and not word.by_a_person and word.kind == OPEN and word.at == until:
@@ -91,8 +97,10 @@ def _as_entered(words: Sequence[Word], reopens: bool) -> tuple[list[Word], set[d
     return said, reopened
 
 
-def _steps(said: Sequence[Word], lasts: timedelta, reopened: set[datetime]) -> Iterator[Step]:
-    last: Word | None = None
+def _steps(
+    said: Sequence[DiversionReport], lasts: timedelta, reopened: set[datetime]
+) -> Iterator[Step]:
+    last: DiversionReport | None = None
     for word, following in zip_longest(said, said[1:]):
         last = word if word.kind else last
         if last is None:

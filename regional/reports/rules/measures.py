@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from regional.reports.rules.compliance import IMPORTED, LATE, MISSED, ON_TIME
 from regional.reports.rules.diversions import CLOSED, DISASTER, EXPIRED, OPEN
-from regional.reports.rules.spells import UNKNOWN
+from regional.reports.rules.intervals import UNKNOWN
 
 Amounts = Mapping[str, int]  # collections or seconds, by kind
 
 
-class Part(NamedTuple):
+class MeasurePart(NamedTuple):
     key: str
     label: str
     color: str  # the name of a design token
@@ -20,7 +20,7 @@ class Part(NamedTuple):
     charted: bool = True
 
 
-class Figure(NamedTuple):
+class MeasureColumn(NamedTuple):
     """A column: the sum of some parts, or with `of` their percent of others."""
 
     key: str
@@ -30,18 +30,18 @@ class Figure(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Measure:
+class ReportMeasure:
     title: str
-    parts: tuple[Part, ...]
-    headlines: tuple[Figure, ...]  # hospitals are ranked by the first
+    parts: tuple[MeasurePart, ...]
+    headlines: tuple[MeasureColumn, ...]  # hospitals are ranked by the first
     in_hours: bool = True
     more_is_worse: bool = True
 
     @property
-    def figures(self) -> list[Figure]:
-        return [*self.headlines, *(Figure(p.key, p.label, (p.key,)) for p in self.parts)]
+    def figures(self) -> list[MeasureColumn]:
+        return [*self.headlines, *(MeasureColumn(p.key, p.label, (p.key,)) for p in self.parts)]
 
-    def exact(self, figure: Figure, amounts: Amounts) -> Decimal | None:
+    def exact(self, figure: MeasureColumn, amounts: Amounts) -> Decimal | None:
         """None where there is nothing to go on, which is not the same as zero."""
         amount = Decimal(sum(amounts.get(key, 0) for key in figure.parts))
         if figure.of:
@@ -62,43 +62,47 @@ class Measure:
 _DIVERTED = ("full", "special", CLOSED, DISASTER)
 _SCORED = ("high", "moderate", "normal")
 
-COMPLIANCE = Measure(
+COMPLIANCE = ReportMeasure(
     "Reporting compliance",
     (
-        Part(ON_TIME, "On time", "series-1", "First reported before it became overdue."),
-        Part(LATE, "Late", "series-2", "First reported after that. A correction changes neither."),
-        Part(MISSED, "Missed", "ink", "Overdue, and still not reported."),
-        Part(IMPORTED, "Imported", "line", "History from a file, which is not in the rate."),
+        MeasurePart(ON_TIME, "On time", "series-1", "First reported before it became overdue."),
+        MeasurePart(
+            LATE, "Late", "series-2", "First reported after that. A correction changes neither."
+        ),
+        MeasurePart(MISSED, "Missed", "ink", "Overdue, and still not reported."),
+        MeasurePart(IMPORTED, "Imported", "line", "History from a file, which is not in the rate."),
     ),
-    (Figure("on_time_percent", "On-time rate", (ON_TIME,), (ON_TIME, LATE, MISSED)),),
+    (MeasureColumn("on_time_percent", "On-time rate", (ON_TIME,), (ON_TIME, LATE, MISSED)),),
     in_hours=False,
     more_is_worse=False,
 )
-DIVERSION = Measure(
+DIVERSION = ReportMeasure(
     "Diversion hours",
     (
-        Part("full", "Full", "red", "On full diversion, with any extensions."),
-        Part("special", "Special", "yellow", "On diversion for some services."),
-        Part(CLOSED, "Closed", "ink", "The facility was closed or evacuating."),
-        Part(DISASTER, "Disaster", "series-2", "An internal disaster was declared."),
-        Part(
+        MeasurePart("full", "Full", "red", "On full diversion, with any extensions."),
+        MeasurePart("special", "Special", "yellow", "On diversion for some services."),
+        MeasurePart(CLOSED, "Closed", "ink", "The facility was closed or evacuating."),
+        MeasurePart(DISASTER, "Disaster", "series-2", "An internal disaster was declared."),
+        MeasurePart(
             EXPIRED, "Expired", "muted", "Past a diversion’s end, with no word. Not in the total."
         ),
-        Part(OPEN, "Open", "green", "Reported open, or reopened by the region’s rule.", False),
-        Part(UNKNOWN, "Unknown", "line", "Never reported, or last open and overdue.", False),
+        MeasurePart(
+            OPEN, "Open", "green", "Reported open, or reopened by the region’s rule.", False
+        ),
+        MeasurePart(UNKNOWN, "Unknown", "line", "Never reported, or last open and overdue.", False),
     ),
-    (Figure("diverted", "Total diverted", _DIVERTED),),
+    (MeasureColumn("diverted", "Total diverted", _DIVERTED),),
 )
-IMPACT = Measure(
+IMPACT = ReportMeasure(
     "ED impact hours",
     (
-        Part("high", "High", "red", "The last score was 4 to 6."),
-        Part("moderate", "Moderate", "yellow", "The last score was 2 or 3."),
-        Part("normal", "Normal", "green", "The last score was 0 or 1."),
-        Part(UNKNOWN, "Unknown", "line", "Never scored, or the last score was overdue."),
+        MeasurePart("high", "High", "red", "The last score was 4 to 6."),
+        MeasurePart("moderate", "Moderate", "yellow", "The last score was 2 or 3."),
+        MeasurePart("normal", "Normal", "green", "The last score was 0 or 1."),
+        MeasurePart(UNKNOWN, "Unknown", "line", "Never scored, or the last score was overdue."),
     ),
     (
-        Figure("impacted", "High or moderate", _SCORED[:2]),
-        Figure("impacted_percent", "Share of scored hours", _SCORED[:2], _SCORED),
+        MeasureColumn("impacted", "High or moderate", _SCORED[:2]),
+        MeasureColumn("impacted_percent", "Share of scored hours", _SCORED[:2], _SCORED),
     ),
 )

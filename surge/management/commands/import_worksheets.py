@@ -5,12 +5,12 @@ from django.db import Error
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.importing.outcome import Outcome, Progress
+from facilities.importing.outcome import ImportOutcome, Progress
 from facilities.management.import_command import ImportCommand
 from facilities.schedule import AM, PM
 from sheets.dates import DATE_ORDERS, MIDNIGHTS
 from sheets.table import Table
-from surge.importing import LAYOUT, import_worksheets
+from surge.importing.worksheets import LAYOUT, import_worksheets
 
 
 class Command(ImportCommand):
@@ -48,7 +48,9 @@ class Command(ImportCommand):
             cause = f"The database failed: {error}" if isinstance(error, Error) else "Interrupted."
             raise CommandError("\n".join([cause, *notes])) from error
 
-    def run_import(self, table: Table, progress: Progress, options: dict[str, Any]) -> Outcome:
+    def run_import(
+        self, table: Table, progress: Progress, options: dict[str, Any]
+    ) -> ImportOutcome:
         actor, slug = Actor.operator(), options["region"]
         region = actor.regions().filter(slug=slug).first() if slug else None
         if slug and region is None:

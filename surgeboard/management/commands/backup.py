@@ -6,10 +6,10 @@ from django.db import connection
 from django.utils import timezone
 
 from facilities.management.base import migrate
-from facilities.wording import counted
+from facilities.wording import count_noun
 from surgeboard.backup import schema
 from surgeboard.backup.archive import BackupError
-from surgeboard.backup.taking import back_up
+from surgeboard.backup.create import back_up
 
 
 class Command(BaseCommand):
@@ -25,7 +25,7 @@ class Command(BaseCommand):
             manifest = back_up(path=options["file"], now=timezone.now())
         except BackupError as error:
             raise CommandError(str(error)) from error
-        self.stdout.write(f"Backed up {counted(manifest.rows, 'record')} to {options['file']}")
+        self.stdout.write(f"Backed up {count_noun(manifest.rows, 'record')} to {options['file']}")
         self.stdout.write(
             "It holds credentials, so keep it private. Keep a copy of the secret key apart from "
             "it: two-step logins need that, and it is not in the backup."

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from facilities.management.base import migrate
-from surgeboard.management.advice import advice
+from surgeboard.management.advice import setup_advice
 
 
 class Command(BaseCommand):
@@ -11,4 +11,4 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         migrate()
-        self.stdout.write("\n".join(["The database is up to date.", *advice()]))
+        self.stdout.write("\n".join(["The database is up to date.", *setup_advice()]))

@@ -6,11 +6,11 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 from django.utils import timezone
 
-from facilities.wording import age, counted
+from facilities.wording import count_noun, format_age
 from surgeboard.backup import archive, schema
 from surgeboard.backup.archive import BackupError, Manifest
-from surgeboard.backup.restoring import Restored, check, restore
-from surgeboard.backup.taking import key_mark
+from surgeboard.backup.create import key_fingerprint
+from surgeboard.backup.restore import RestoreResult, check, restore
 
 
 class Command(BaseCommand):
@@ -25,12 +25,12 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
-            with archive.reading(options["file"]) as file:
+            with archive.open_for_reading(options["file"]) as file:
                 models, manifest = check(file), file.manifest
                 self.stdout.write(
-                    f"The backup is whole: {counted(manifest.rows, 'record')}, taken "
+                    f"The backup is whole: {count_noun(manifest.rows, 'record')}, taken "
                     f"{manifest.taken_at:%Y-%m-%d %H:%M} UTC "
-                    f"({age(manifest.taken_at, timezone.now())})."
+                    f"({format_age(manifest.taken_at, timezone.now())})."
                 )
                 if options["dry_run"]:
                     return
@@ -57,16 +57,16 @@ class Command(BaseCommand):
         return True
 
 
-def _outcome(manifest: Manifest, restored: Restored) -> list[str]:
+def _outcome(manifest: Manifest, restored: RestoreResult) -> list[str]:
     lines = ["Restored. Any password, role or token changed since the backup is as it was then."]
     if restored.migrated:
-        lines.append(f"It was then upgraded, by {counted(restored.migrated, 'migration')}.")
+        lines.append(f"It was then upgraded, by {count_noun(restored.migrated, 'migration')}.")
     if restored.held_back:
         lines.append(
-            f"Held back {counted(restored.held_back, 'waiting message')}, which may be out of "
+            f"Held back {count_noun(restored.held_back, 'waiting message')}, which may be out of "
             "date or sent already. Retry any that are still wanted under Outbox."
         )
-    if manifest.key_mark != key_mark():
+    if manifest.key_mark != key_fingerprint():
         lines.append(
             "The secret key here is a different one. Until the old one is put back (SECRET_KEY, or "
             "secret_key in the data folder), two-step codes cannot be checked, and logins and "

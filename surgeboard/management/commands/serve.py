@@ -5,7 +5,7 @@ from django.core.management import CommandParser
 
 from surgeboard.embedded.command import ServerCommand
 from surgeboard.embedded.web import EVERY_INTERFACE, LOOPBACK, Address, has_public_address
-from surgeboard.management.advice import advice
+from surgeboard.management.advice import setup_advice
 
 
 class Command(ServerCommand):
@@ -30,4 +30,4 @@ class Command(ServerCommand):
                 "Other computers are refused until SURGEBOARD_URL names the address that they use,",
                 f"such as SURGEBOARD_URL=http://surge.example.org:{address.port}",
             ]
-        return [*lines, *advice()]
+        return [*lines, *setup_advice()]

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from bscet.models import Unit
-from bscet.services.census import Counted, record_censuses
+from bscet.services.census import CensusEntry, record_censuses
 from facilities.access import Actor
 from tests.bscet.example import load_example
 from tests.cast import at, cases
@@ -15,7 +15,7 @@ ADDRESS = HOSPITAL + "response-tool.xlsx"
 
 
 def count(hospital, unit, when=None, **values):
-    counts = [Counted(unit, values, when)]
+    counts = [CensusEntry(unit, values, when)]
     record_censuses(actor=Actor.operator(), facility=hospital, counts=counts, now=timezone.now())
 
 

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.logins.config import Limits, limits_from
+from facilities.logins.config import SessionLimits, limits_from
 from facilities.models import Facility
 from facilities.services.people import set_active
 from regional.displays.services import add_display
@@ -175,6 +175,6 @@ def test_reactivating_revives_no_login_or_token(nurse):
 
 
 def test_the_limits_are_whole_numbers():
-    assert limits_from({"SURGEBOARD_IDLE_MINUTES": "0"}) == Limits(idle_minutes=0, hours=12)
+    assert limits_from({"SURGEBOARD_IDLE_MINUTES": "0"}) == SessionLimits(idle_minutes=0, hours=12)
     with pytest.raises(ImproperlyConfigured, match="SURGEBOARD_LOGIN_HOURS must be a whole"):
         limits_from({"SURGEBOARD_LOGIN_HOURS": "-1"})

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from alerts.models import Delivery
 from facilities.logins import throttle
-from facilities.logins.credentials import try_password
+from facilities.logins.credentials import check_password_throttled
 from facilities.models import Attempts, JournalEntry
 from facilities.tasks import forget_expired
 from tests.cast import PASSWORD, at_once
@@ -42,7 +42,7 @@ def test_a_name_that_nobody_has_is_treated_alike_and_not_kept(nurse, clock):
 
 def test_an_address_with_many_failures_is_slowed_and_never_shut_out(nurse, supervisor, rf):
     for number in range(100):
-        try_password(rf.post(LOGIN), f"name{number}", lambda: False, timezone.now())
+        check_password_throttled(rf.post(LOGIN), f"name{number}", lambda: False, timezone.now())
     assert HELD in guess("supervisor", 4)
     for _ in range(3):
         assert is_in(log_in("nurse"))
@@ -56,7 +56,7 @@ def test_guesses_from_many_addresses_do_not_keep_someone_off_their_workstation(
         log_in(name, browser=workstation).post("/accounts/logout/")
     for number in range(50):
         request = rf.post(LOGIN, REMOTE_ADDR=f"192.0.2.{number}")
-        try_password(request, "nurse", lambda: False, timezone.now())
+        check_password_throttled(request, "nurse", lambda: False, timezone.now())
     assert HELD in log_in("nurse").page.text
     assert is_in(log_in("nurse", browser=workstation))
     assert noted("login.failed", "login.blocked") == [
@@ -90,5 +90,5 @@ def test_reset_mail_is_limited_for_each_person(nurse, supervisor, mail_server):
 
 @pytest.mark.django_db(transaction=True)
 def test_tries_sent_together_cannot_pass_the_limit():
-    limit = throttle.Limit("together", 3, throttle.HOUR)
+    limit = throttle.RateLimit("together", 3, throttle.HOUR)
     assert sum(at_once(*[lambda: throttle.allows(limit, timezone.now())] * 6)) == 3

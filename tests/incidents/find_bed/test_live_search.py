@@ -5,7 +5,7 @@ from django.utils import timezone
 from facilities.models import Facility
 from hospital.status import statuses
 from incidents.find_bed.live_search import search
-from incidents.find_bed.search import Candidate, Question, Verdict, find_beds
+from incidents.find_bed.search import BedQuery, Candidate, Verdict, find_beds
 from statewide.models import CurrentStatus
 from tests.cast import at
 from tests.incidents.find_bed.asking import open_hospital, say, specialty
@@ -30,7 +30,7 @@ def test_it_agrees_with_a_full_search_and_reads_only_what_is_shown(region, hospi
     )
     for facility, values in changes:
         say(facility, **values)
-        for question in Question(), Question("adult_icu"), Question(patients=30, start=dune):
+        for question in BedQuery(), BedQuery("adult_icu"), BedQuery(patients=30, start=dune):
             whole = find_beds(
                 statuses(Facility.objects.all(), timezone.now()), question, at("10:05")
             )
@@ -42,7 +42,7 @@ def test_it_agrees_with_a_full_search_and_reads_only_what_is_shown(region, hospi
 
 def test_a_specialty_comes_to_close_soon_with_no_report(region, clock):
     specialty(open_hospital(region, "Bay"), "ct_scanner", "open", end=at("14:07"))
-    question = Question(specialties={"ct_scanner": "CT scanner"})
+    question = BedQuery(specialties={"ct_scanner": "CT scanner"})
     assert names(ask(question)) == [["bay"], [], []]
     clock(at("10:08"))
     assert names(ask(question)) == [[], ["bay"], []]
@@ -50,6 +50,6 @@ def test_a_specialty_comes_to_close_soon_with_no_report(region, clock):
 
 def test_a_hospital_that_changes_as_it_is_read_is_ranked_again(region):
     bay = open_hospital(region, "Bay")
-    assert names(ask(Question())) == [["bay"], [], []]
+    assert names(ask(BedQuery())) == [["bay"], [], []]
     CurrentStatus.objects.filter(facility=bay).delete()  # which leaves its stamp as it was
-    assert names(ask(Question(), lambda answer: answer.offered)) == [[], ["bay"], []]
+    assert names(ask(BedQuery(), lambda answer: answer.offered)) == [[], ["bay"], []]

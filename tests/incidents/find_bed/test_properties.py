@@ -6,15 +6,15 @@ from typing import NamedTuple
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
-from bscet.rules.offer import Brief, Offer
+from bscet.rules.offer import Offer, UnitDigest
 from edimpact.models import CurrentEd, InternalDisaster
-from edimpact.queries import EdStatus, pack
-from edimpact.rules.specialties import STARTS_WITH, Spell
+from edimpact.queries import EdStatus, pack_periods
+from edimpact.rules.specialties import STARTS_WITH, SpecialtyPeriod
 from facilities.models import Facility, Region
 from hospital.status import HospitalStatus
-from incidents.find_bed.search import Question, find_beds
-from statewide.rules.standing import Held, Standing
-from surge.queries import Report, WorksheetStatus
+from incidents.find_bed.search import BedQuery, find_beds
+from statewide.rules.status import ElementValue, StatewideStatus
+from surge.queries import WorksheetStatus, WorksheetSummary
 from surge.rules.scoring import score
 from surge.rules.tables import Counts
 from surgeplan.queries import SurgeLevel
@@ -71,29 +71,37 @@ def build(number, facts, bed_type):
         values["diversion_until"] = NOW - HOUR if facts.expired else NOW + HOUR
         values["diversion_services"] = facts.services if facts.diversion == "special" else []
     said = NOW - facts.status_age * HOUR
-    held = {key: Held(value, said, said, 1) for key, value in values.items() if value}
+    held = {key: ElementValue(value, said, said, 1) for key, value in values.items() if value}
     if facts.count:
-        held[f"beds_{bed_type}"] = Held(facts.count[0], NOW - facts.count[1] * HOUR, said, 1)
+        held[f"beds_{bed_type}"] = ElementValue(
+            facts.count[0], NOW - facts.count[1] * HOUR, said, 1
+        )
     offer = report = None
     if facts.census:
-        units = [Brief(bed_type, True, 20, 20 - facts.census[0], NOW - facts.census[1] * HOUR)]
-        units += [Brief(bed_type, True, 20, None, None)] * facts.uncounted_unit
+        units = [UnitDigest(bed_type, True, 20, 20 - facts.census[0], NOW - facts.census[1] * HOUR)]
+        units += [UnitDigest(bed_type, True, 20, None, None)] * facts.uncounted_unit
         offer = Offer(units, {}, {}, NOW)
     if facts.worksheet:
         taken, when = 20 - facts.worksheet[0], NOW - facts.worksheet[1] * HOUR
         counts = Counts(40, 20, 1, 0, 20, taken, 20, taken, 3)
-        report = Report(1, None, "am", when, when, None, None, False, [], counts, score(counts))
+        report = WorksheetSummary(
+            1, None, "am", when, when, None, None, False, [], counts, score(counts)
+        )
     stale = bool(facts.worksheet) and facts.worksheet[1] > 24
     disaster = InternalDisaster(facility=facility, cause="Fire", observed_at=NOW)
     ed = CurrentEd(
         facility=facility,
         disaster=disaster if facts.disaster else None,
-        specialties={"ct_scanner": pack([Spell(facts.ct, said, None, said)] if facts.ct else [])},
+        specialties={
+            "ct_scanner": pack_periods(
+                [SpecialtyPeriod(facts.ct, said, None, said)] if facts.ct else []
+            )
+        },
     )
     return HospitalStatus(
         facility,
         WorksheetStatus(report, None, False, stale, stale),
-        Standing(held, interval=24 * HOUR, reopens=False, now=NOW),
+        StatewideStatus(held, interval=24 * HOUR, reopens=False, now=NOW),
         EdStatus(facility, ed, STARTS_WITH, NOW),
         offer,
         SurgeLevel(),
@@ -105,7 +113,7 @@ def searches(draw):
     region = draw(st.lists(FACTS, min_size=3, max_size=8))
     bed_type = draw(st.sampled_from(list(COVERS)))
     statuses = [build(number, facts, bed_type) for number, facts in enumerate(region)]
-    question = Question(
+    question = BedQuery(
         bed_type,
         patients=draw(st.integers(1, 25)),
         specialties=draw(mostly({}, {"ct_scanner": "CT scanner"})),

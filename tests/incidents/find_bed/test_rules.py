@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hospital.rules.free_beds import Figure, free_beds, from_worksheet
+from hospital.rules.free_beds import BedFigure, free_beds, from_worksheet
 from incidents.find_bed.obstacles import is_trauma_center
-from incidents.find_bed.rules.needs import Need, Touch, meaning
-from incidents.find_bed.rules.ranking import Option, split
+from incidents.find_bed.rules.needs import Need, Relevance, parse_service
+from incidents.find_bed.rules.ranking import RankedOption, split_patients
 from statewide.rules.terms import USUAL_SERVICES
 from tests.cast import at
 
@@ -18,35 +18,35 @@ NOW, HOUR = at("10:05"), timedelta(hours=1)
 @pytest.mark.parametrize(
     ("service", "bed_type", "specialty", "touch"),
     [
-        ("Critical care", "adult_icu", None, Touch.YES),
-        ("I.C.U.", "adult_icu", None, Touch.YES),
-        ("ventilated patients", "adult_icu", None, Touch.YES),
-        ("Critical care", "peds_icu", None, Touch.YES),
-        ("PICU", "peds_icu", None, Touch.YES),
-        ("Pédiatrie", "peds", None, Touch.YES),
-        ("Behavioral health", "psych", None, Touch.YES),
-        ("Med/Surg", "medsurg", None, Touch.YES),
-        ("OR", "medsurg", None, Touch.YES),
-        ("All admissions", "burn", None, Touch.YES),
-        ("L & D", "obstetric", None, Touch.YES),
-        ("Obstetrics", "medsurg", "L&D/OB", Touch.YES),
-        ("CAT scan", "medsurg", "CT scanner", Touch.YES),
-        ("Cath lab", "medsurg", "STEMI", Touch.YES),
-        ("hyperbaric", "medsurg", "Hyperbaric chamber", Touch.YES),
-        ("CT", "medsurg", "Stroke", Touch.PERHAPS),
-        ("Trauma", "burn", None, Touch.PERHAPS),
-        ("Medical", "adult_icu", None, Touch.PERHAPS),
-        ("Dialysis", "medsurg", None, Touch.PERHAPS),
-        ("Critcal care", "adult_icu", None, Touch.PERHAPS),
-        ("Trauma only", "medsurg", None, Touch.PERHAPS),
-        ("non-trauma", "medsurg", None, Touch.PERHAPS),
-        ("Beds", "medsurg", None, Touch.PERHAPS),
-        ("重症", "adult_icu", None, Touch.PERHAPS),
-        ("???", "medsurg", None, Touch.PERHAPS),
-        ("Stroke", "medsurg", "Thrombolysis", Touch.PERHAPS),
-        ("Trauma", "medsurg", None, Touch.NO),
-        ("Psychiatry", "adult_icu", "CT scanner", Touch.NO),
-        ("Med-surg beds", "adult_icu", None, Touch.NO),
+        ("Critical care", "adult_icu", None, Relevance.YES),
+        ("I.C.U.", "adult_icu", None, Relevance.YES),
+        ("ventilated patients", "adult_icu", None, Relevance.YES),
+        ("Critical care", "peds_icu", None, Relevance.YES),
+        ("PICU", "peds_icu", None, Relevance.YES),
+        ("Pédiatrie", "peds", None, Relevance.YES),
+        ("Behavioral health", "psych", None, Relevance.YES),
+        ("Med/Surg", "medsurg", None, Relevance.YES),
+        ("OR", "medsurg", None, Relevance.YES),
+        ("All admissions", "burn", None, Relevance.YES),
+        ("L & D", "obstetric", None, Relevance.YES),
+        ("Obstetrics", "medsurg", "L&D/OB", Relevance.YES),
+        ("CAT scan", "medsurg", "CT scanner", Relevance.YES),
+        ("Cath lab", "medsurg", "STEMI", Relevance.YES),
+        ("hyperbaric", "medsurg", "Hyperbaric chamber", Relevance.YES),
+        ("CT", "medsurg", "Stroke", Relevance.PERHAPS),
+        ("Trauma", "burn", None, Relevance.PERHAPS),
+        ("Medical", "adult_icu", None, Relevance.PERHAPS),
+        ("Dialysis", "medsurg", None, Relevance.PERHAPS),
+        ("Critcal care", "adult_icu", None, Relevance.PERHAPS),
+        ("Trauma only", "medsurg", None, Relevance.PERHAPS),
+        ("non-trauma", "medsurg", None, Relevance.PERHAPS),
+        ("Beds", "medsurg", None, Relevance.PERHAPS),
+        ("重症", "adult_icu", None, Relevance.PERHAPS),
+        ("???", "medsurg", None, Relevance.PERHAPS),
+        ("Stroke", "medsurg", "Thrombolysis", Relevance.PERHAPS),
+        ("Trauma", "medsurg", None, Relevance.NO),
+        ("Psychiatry", "adult_icu", "CT scanner", Relevance.NO),
+        ("Med-surg beds", "adult_icu", None, Relevance.NO),
     ],
 )
 def test_a_diverted_service_is_matched_generously(service, bed_type, specialty, touch):
@@ -54,11 +54,11 @@ def test_a_diverted_service_is_matched_generously(service, bed_type, specialty, 
 
 
 def test_every_service_that_the_diversion_form_offers_is_understood():
-    assert [name for name in USUAL_SERVICES if not meaning(name).understood] == []
+    assert [name for name in USUAL_SERVICES if not parse_service(name).understood] == []
 
 
 def counted(beds, hours_ago, **more):
-    return Figure("status", beds, NOW - hours_ago * HOUR, **more)
+    return BedFigure("status", beds, NOW - hours_ago * HOUR, **more)
 
 
 def sheet(empty, hours_ago, boarders=0, stale=False):
@@ -90,7 +90,7 @@ def test_which_figure_gives_the_free_beds(count, worksheet, source, beds, reliab
 
 
 def test_the_score_is_miles_plus_strain_plus_few_beds():
-    assert Option(beds=3, strain=2, miles=Fraction(4)).score(1) == Fraction("16.5")
+    assert RankedOption(beds=3, strain=2, miles=Fraction(4)).score(1) == Fraction("16.5")
 
 
 @pytest.mark.parametrize(
@@ -106,16 +106,18 @@ def test_the_score_is_miles_plus_strain_plus_few_beds():
     ],
 )
 def test_a_split_evens_the_load_among_the_best(options, patients, shares):
-    assert split([Option(*each) for each in options], patients) == shares
+    assert split_patients([RankedOption(*each) for each in options], patients) == shares
 
 
-OPTIONS = st.builds(Option, st.integers(0, 30), st.integers(0, 3), st.none() | st.integers(0, 60))
+OPTIONS = st.builds(
+    RankedOption, st.integers(0, 30), st.integers(0, 3), st.none() | st.integers(0, 60)
+)
 
 
 @given(st.lists(OPTIONS, max_size=12), st.integers(1, 150))
 def test_a_split_places_all_that_it_can_and_no_move_would_even_it(options, patients):
     ranked = sorted(options, key=lambda option: option.order(patients))
-    shares = list(zip(ranked, split(ranked, patients), strict=True))
+    shares = list(zip(ranked, split_patients(ranked, patients), strict=True))
     assert all(0 <= share <= option.beds for option, share in shares)
     assert sum(share for _, share in shares) == min(patients, sum(o.beds for o in options))
     used = [(option, share, option.beds * (4 - option.strain)) for option, share in shares if share]

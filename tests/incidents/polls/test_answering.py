@@ -5,7 +5,7 @@ from alerts.models import Notice
 from facilities.models import JournalEntry
 from incidents.polls import services
 from incidents.polls.models import Poll, PollAnswer
-from incidents.polls.reminders import chase_now
+from incidents.polls.reminders import remind_now
 from incidents.tasks import chase_polls
 from statewide.models import StatusReport
 from tests.cast import api_as, at, at_once, change_facility, make_facility, make_person, make_region
@@ -109,7 +109,7 @@ def test_a_drill_changes_no_status_or_feed_and_marks_every_message(
 
     poll = ask(region, coordinator, drill=True)
     answer(poll, hospital, by=nurse)
-    chase_now(poll=poll, **as_person(coordinator))
+    remind_now(poll=poll, **as_person(coordinator))
     for feed, was in zip(feeds[1:], before[1:], strict=True):
         assert api.get(feed).json()["results"] == was["results"]
     assert api.get(feeds[0]).json() == before[0]
@@ -193,7 +193,7 @@ def test_a_close_that_waited_for_an_answer_is_stamped_after_it(region, hospital,
     poll, closing = ask(region), as_person(None)  # it reads the clock, and then waits for locks
     clock(at("10:06"))
     stored = answer(poll, hospital)
-    assert services.close(poll=poll, **closing).closed_at == stored.reported_at
+    assert services.close_poll(poll=poll, **closing).closed_at == stored.reported_at
 
 
 def test_an_answer_from_the_future_outranks_none_and_moves_no_close(region, hospital, clock):

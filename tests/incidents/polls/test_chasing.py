@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from facilities.models import Facility
 from facilities.models.faults import Fault
 from incidents.polls.models import Poll
-from incidents.polls.reminders import chase_now
+from incidents.polls.reminders import remind_now
 from incidents.tasks import chase_polls
 from tests.cast import at, change_facility, make_person
 from tests.held_locks import held, needs_row_locks
@@ -57,24 +57,24 @@ def test_a_closed_poll_or_an_inactive_hospital_is_not_chased(
 
 def test_chase_now_goes_at_most_once_a_minute(region, hospital, nurse, coordinator, clock):
     poll = ask(region)
-    assert chase_now(poll=poll, **as_person(coordinator)) == [hospital]
+    assert remind_now(poll=poll, **as_person(coordinator)) == [hospital]
     with pytest.raises(ValidationError, match="less than a minute"):
-        chase_now(poll=poll, **as_person(coordinator))
+        remind_now(poll=poll, **as_person(coordinator))
     clock(at("10:06"))
-    chase_now(poll=poll, **as_person(coordinator))
+    remind_now(poll=poll, **as_person(coordinator))
     assert (len(told(nurse)), poll.hospitals.get().chases) == (3, 2)
     answer(poll, hospital)
     with pytest.raises(ValidationError, match="has answered"):
-        chase_now(poll=poll, **as_person(coordinator))
+        remind_now(poll=poll, **as_person(coordinator))
 
 
 def test_a_hospital_with_nobody_to_tell_never_counts_as_chased(region, hospital, coordinator):
     poll = ask(region)
     with pytest.raises(ValidationError, match="Call them"):
-        chase_now(poll=poll, **as_person(coordinator))
+        remind_now(poll=poll, **as_person(coordinator))
     assert poll.hospitals.values_list("alerted", "chases").get() == (False, 0)
     make_person("new", "reporter", hospital)
-    chase_now(poll=poll, **as_person(coordinator))
+    remind_now(poll=poll, **as_person(coordinator))
     assert poll.hospitals.values_list("alerted", "chases").get() == (True, 1)
 
 
@@ -93,9 +93,9 @@ def test_a_poll_chased_on_a_fast_clock_is_chased_at_its_true_times(region, nurse
 def test_a_chase_on_a_fast_clock_blocks_no_other(region, nurse, hospital, clock):
     poll = ask(region)
     clock(at("16:05"))
-    chase_now(poll=poll, **as_person(None))
+    remind_now(poll=poll, **as_person(None))
     clock(at("10:06"))
-    assert chase_now(poll=poll, **as_person(None)) == [hospital]
+    assert remind_now(poll=poll, **as_person(None)) == [hospital]
 
 
 def test_a_damaged_poll_keeps_no_other_from_being_chased(region, nurse, clock):

@@ -15,6 +15,6 @@ def test_a_hospital_whose_row_is_held_keeps_no_poll_from_going_out(
     cots = [{"label": "Spare cots", "type": "number"}]
     asked = {"region": region, "kind": "custom", "questions": cots, "due_at": at("11:05")}
     with held(hospital), database_timeouts(lock=1):
-        poll = services.ask(actor=Actor.operator(), now=timezone.now(), **asked)
+        poll = services.create_poll(actor=Actor.operator(), now=timezone.now(), **asked)
     assert poll.hospitals.count() == 2
     assert all("Spare cots" in heard(person)[-1] for person in (nurse, neighbor))

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from incidents.polls.rules import PollError, add_up, questions_for, read_answer
+from incidents.polls.rules import PollError, questions_for, read_answer, total_answers
 from tests.incidents.polls.polling import OWN
 
 QUESTIONS = questions_for("custom", None, OWN)
@@ -61,12 +61,12 @@ def test_an_impossible_value_is_refused_on_its_question(key, value):
 
 
 def test_options_are_counted_with_those_that_nobody_picked():
-    totals = add_up(QUESTIONS, [{"q2": False, "q3": "Low"}, {"q2": False}])
+    totals = total_answers(QUESTIONS, [{"q2": False, "q3": "Low"}, {"q2": False}])
     assert [each.counts for each in totals[1:3]] == [{"Yes": 0, "No": 2}, {"Low": 1, "Enough": 0}]
 
 
 @given(st.lists(st.none() | st.integers(0, 99_999), max_size=8))
 def test_a_total_covers_only_those_who_gave_the_number(counts):
-    total = add_up(QUESTIONS, [read_answer(QUESTIONS, {"q1": each}) for each in counts])[0]
+    total = total_answers(QUESTIONS, [read_answer(QUESTIONS, {"q1": each}) for each in counts])[0]
     assert total.answered == len(counts) - counts.count(None)
     assert total.sum == (sum(filter(None, counts)) if total.answered else None)

@@ -26,5 +26,5 @@ def test_no_hospital_is_locked_while_a_polls_messages_are_written(
     monkeypatch.setattr(services, "alert", alert)
     cots = [{"label": "Spare cots", "type": "number"}]
     asked = {"region": region, "kind": "custom", "questions": cots, "due_at": at("11:05")}
-    services.ask(actor=Actor.operator(), now=timezone.now(), **asked)
+    services.create_poll(actor=Actor.operator(), now=timezone.now(), **asked)
     assert free == [{hospital.pk}]

@@ -11,8 +11,8 @@ from django.utils import timezone
 from edimpact.services.disasters import declare_disaster
 from facilities.access import Actor
 from hospital.filters import FILTERS
-from regional.maps.marks import LEVELS, SIGNS
-from regional.maps.tiles import tiles_at
+from regional.maps.markers import LEVELS, SIGNS
+from regional.maps.tiles import parse_tile_source
 from tests.cast import OVERRUN, QUIET, STRAINED, at, change_facility, pages_as, report
 from tests.reading import text_of
 from tests.regional.boards import names
@@ -122,7 +122,9 @@ def test_only_the_map_may_load_the_tiles(pages, settings):
 
     usual = policy("/regions/harbor/")
     assert policy(MAP) == usual
-    settings.MAP_TILES = tiles_at("https://tiles.example.org/{z}/{x}/{y}.png", "<b>Ours</b>")
+    settings.MAP_TILES = parse_tile_source(
+        "https://tiles.example.org/{z}/{x}/{y}.png", "<b>Ours</b>"
+    )
     assert policy(MAP) - usual == {"https://tiles.example.org"}
     assert policy("/regions/harbor/") == usual
     assert "&lt;b&gt;Ours" in pages.get(MAP).text

@@ -2,13 +2,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regional.maps.rules import beside, middle
-from regional.maps.tiles import tiles_at
+from regional.maps.rules import center_longitude, longitude_near
+from regional.maps.tiles import parse_tile_source
 
 
 def spread(longitudes):
-    center = middle(longitudes)
-    return [beside(each, center) for each in longitudes]
+    center = center_longitude(longitudes)
+    return [longitude_near(each, center) for each in longitudes]
 
 
 def test_a_region_across_the_date_line_stays_in_one_piece():
@@ -16,7 +16,7 @@ def test_a_region_across_the_date_line_stays_in_one_piece():
     assert spread([178, -179, 177]) == [178, 181, 177]
     assert spread([-3, 2]) == [-3, 2]
     assert spread([-74]) == [-74]
-    assert middle([]) == 0
+    assert center_longitude([]) == 0
 
 
 @given(st.lists(st.integers(-180, 180), min_size=1, max_size=8))
@@ -36,7 +36,7 @@ def test_no_other_cut_of_the_globe_is_narrower(longitudes):
     ],
 )
 def test_a_tile_address_names_its_hosts(address, origins):
-    assert list(tiles_at(address).origins) == origins
+    assert list(parse_tile_source(address).origins) == origins
 
 
 @pytest.mark.parametrize(
@@ -54,5 +54,5 @@ def test_a_tile_address_names_its_hosts(address, origins):
 )
 def test_a_wrong_tile_address_is_refused_and_not_repeated(address, said):
     with pytest.raises(ValueError, match=said) as refusal:
-        tiles_at(address, secure=True)
+        parse_tile_source(address, secure=True)
     assert "secret" not in str(refusal.value)

@@ -8,8 +8,9 @@ from facilities.access import Actor
 from regional.outlook.queries import outlook_of
 from regional.outlook.services import refresh_outlooks
 from regional.rollups.services import roll_up_changes
+from surge.drafting import WorksheetEntry
 from surge.rules.tables import Counts
-from surge.services import Entry, record_worksheets
+from surge.services import record_worksheets
 
 TODAY = date(2027, 1, 12)
 
@@ -25,7 +26,7 @@ def wavy(days, around=70):
 def load(facility, patients, *, until=TODAY, period="am", beds=100, imported=True):
     """One worksheet a day, ending on `until`. None is a day with none."""
     entries = [
-        Entry(facility, period, ward(count, beds), until - timedelta(days=ago))
+        WorksheetEntry(facility, period, ward(count, beds), until - timedelta(days=ago))
         for ago, count in enumerate(reversed(patients))
         if count is not None
     ]

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from facilities.schedule import Collection, Schedule
-from regional.outlook.rules.forecaster import Forecaster, Occupancy, State
-from regional.outlook.rules.marks import likely, to_announce
+from regional.outlook.rules.forecaster import Forecaster, Occupancy, SeriesState
+from regional.outlook.rules.marks import color_to_announce, likely_color
 from regional.outlook.rules.method import Forecast
 from tests.cast import NEW_YORK, at
 from tests.regional.outlook.past import TODAY, wavy
@@ -86,22 +86,22 @@ def test_what_another_version_learned_is_dropped():
 @pytest.mark.parametrize(
     ("values", "state"),
     [
-        (wavy(13), State.TOO_LITTLE),
-        (wavy(14), State.FORECAST),
-        ([*wavy(20), None, None, None], State.FORECAST),
-        ([*wavy(20), None, None, None, None], State.TOO_OLD),
-        ([*wavy(20), *[None] * 10, 70], State.FORECAST),
-        ([*wavy(20), *[None] * 30, 70], State.TOO_LITTLE),
-        ([*wavy(20), (0, 0)], State.NO_BEDS),
-        ([*wavy(20), (3, 0)], State.NO_BEDS),
-        ([*wavy(20), (0, 0), 70], State.FORECAST),
-        ([(0, 0)] * 20, State.NO_BEDS),
+        (wavy(13), SeriesState.TOO_LITTLE),
+        (wavy(14), SeriesState.FORECAST),
+        ([*wavy(20), None, None, None], SeriesState.FORECAST),
+        ([*wavy(20), None, None, None, None], SeriesState.TOO_OLD),
+        ([*wavy(20), *[None] * 10, 70], SeriesState.FORECAST),
+        ([*wavy(20), *[None] * 30, 70], SeriesState.TOO_LITTLE),
+        ([*wavy(20), (0, 0)], SeriesState.NO_BEDS),
+        ([*wavy(20), (3, 0)], SeriesState.NO_BEDS),
+        ([*wavy(20), (0, 0), 70], SeriesState.FORECAST),
+        ([(0, 0)] * 20, SeriesState.NO_BEDS),
     ],
 )
 def test_it_forecasts_only_from_enough_recent_reports_of_a_unit_with_beds(values, state):
     found = prospect(values)
     assert found.state == state
-    assert len(found.points) == (3 if state == State.FORECAST else 0)
+    assert len(found.points) == (3 if state == SeriesState.FORECAST else 0)
 
 
 def test_the_three_days_run_from_each_periods_last_collection():
@@ -194,12 +194,12 @@ def test_a_regions_total_of_a_few_hospitals_is_left_out():
     ],
 )
 def test_the_mark_follows_the_worksheets_bands(component, percent, color):
-    assert likely(component, percent) == color
+    assert likely_color(component, percent) == color
 
 
 def test_a_forecast_that_hovers_at_an_edge_is_announced_once():
     told, said = None, []
     for percent in (89, 90, 89, 91, 88, 96, 94, 92, 88, 87.9, 89):
-        told = to_announce("icu_volume", [Forecast(percent, percent - 4, percent + 4)], told)
+        told = color_to_announce("icu_volume", [Forecast(percent, percent - 4, percent + 4)], told)
         said.append(told)
     assert said == [None, *["orange"] * 4, "red", "red", "orange", "orange", None, None]

@@ -6,8 +6,8 @@ from datetime import date
 
 import pytest
 
-from regional.outlook.rules.method import Series
-from regional.outlook.rules.record import Tally
+from regional.outlook.rules.accuracy import AccuracyTally
+from regional.outlook.rules.method import SeriesModel
 from tests.cast import shared_file
 
 
@@ -34,11 +34,11 @@ def tallies(rows, least_beds):
         counts = [count.replace(",", "") for count in counts]
         if all(map(str.isdigit, counts)):
             reports[code][day.toordinal()] = tuple(map(int, counts))
-    half, found = min(days) + (max(days) - min(days) + 1) // 2, defaultdict(Tally)
+    half, found = min(days) + (max(days) - min(days) + 1) // 2, defaultdict(AccuracyTally)
     for reported in reports.values():
         counted = {day: n / beds for day, (n, beds) in reported.items() if beds >= least_beds}
         if len(counted) >= 0.8 * len(days) and len(set(counted.values())) > 1:
-            series = Series()
+            series = SeriesModel()
             for day in sorted(reported):
                 for check in series.take(day, *reported[day]):
                     if day >= half and day in counted and day - check.days_ahead in counted:

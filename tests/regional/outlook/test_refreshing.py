@@ -9,11 +9,11 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from facilities.access import Actor
-from facilities.db.locks import alone_at
+from facilities.db.locks import try_advisory_lock
 from regional.models import Outlook
 from regional.outlook import history, services
-from regional.outlook.journal_consumer import follow_journal
-from regional.outlook.queries import record_of_hospitals
+from regional.outlook.journal_consumer import consume_journal
+from regional.outlook.queries import accuracy_of_hospitals
 from regional.outlook.services import refresh_outlooks
 from regional.tasks import look_ahead
 from surge.models import RunningImport
@@ -59,13 +59,13 @@ def test_reports_one_by_one_and_a_correction_give_what_the_same_history_gives(
 def test_a_new_report_reads_no_history(hospital, monkeypatch):
     load(hospital, wavy(20), until=TODAY - DAY)
     look_ahead()
-    read, of_hospitals = [], history.of_hospitals
+    read, of_hospitals = [], history.hospital_histories
 
     def noting(after):
         read.extend(found := list(of_hospitals(after)))
         return found
 
-    monkeypatch.setattr(history, "of_hospitals", noting)
+    monkeypatch.setattr(history, "hospital_histories", noting)
     report(hospital, ward(70))
     look_ahead()
     assert [each.collection.date for _, each in read] == [TODAY]
@@ -124,7 +124,7 @@ def test_a_result_from_figures_since_corrected_is_not_stored(hospital, monkeypat
     def after_a_correction(worked, now):
         if not raced:
             raced.append(report(hospital, ward(20), date=TODAY - DAY))
-            follow_journal(now=now)
+            consume_journal(now=now)
         store(worked, now)
 
     monkeypatch.setattr(services, "_store", after_a_correction)
@@ -135,7 +135,7 @@ def test_a_result_from_figures_since_corrected_is_not_stored(hospital, monkeypat
 @pytest.mark.django_db(transaction=True)
 def test_only_one_worker_is_taken_up_at_a_time(hospital):
     load(hospital, [70] * 15)
-    with alone_at("outlook"):
+    with try_advisory_lock("outlook"):
         at_once(look_ahead)
     assert not Outlook.objects.exists()
     at_once(look_ahead, look_ahead)
@@ -252,7 +252,7 @@ def test_the_backtest_lists_what_was_shown_live_and_prints_the_pages_record(
 
     said = capsys.readouterr().out
     assert "Harbor: 1 hospital, 2027-01-13 to 2027-01-15." in said
-    tally = record_of_hospitals(Actor.system(), region)["medsurg_volume", 1]
+    tally = accuracy_of_hospitals(Actor.system(), region)["medsurg_volume", 1]
     assert tally.last_value_error == round((80 - wavy(14)[-1] + 20 + 15) / 3, 2)
     errors = f"{tally.error:.2f}", f"{tally.last_value_error:.2f}"
     line = ["medsurg_volume", "1", "3", *errors, f"{tally.coverage}%"]

@@ -10,21 +10,21 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from edimpact.queries import ed_of
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.disasters import declare_disaster, end_disaster
 from edimpact.services.impact import record_impact
 from facilities.access import Actor
 from facilities.models import Region
 from hospital.ems import ems
-from hospital.status import alone
-from regional.reports.histories import ems_spells, impact_spells
-from regional.reports.rules.dates import Dates
-from statewide.queries import standing_of
+from hospital.status import as_queryset
+from regional.reports.queries import ems_intervals, impact_intervals
+from regional.reports.rules.dates import DateRange
+from statewide.queries import statewide_status_of
 from statewide.services import reopen, report_status
 from tests.cast import at
 
 START = at("18:00", "2027-11-06").astimezone(UTC)  # the clocks go back that night
-DATES = Dates(date(2027, 11, 6), date(2027, 11, 20))
+DATES = DateRange(date(2027, 11, 6), date(2027, 11, 20))
 HOUR, MOMENT = timedelta(hours=1), timedelta(seconds=1)
 SAID = {
     "open": {"diversion": "open"},
@@ -66,7 +66,7 @@ def do(doing, length, back, actor, facility, now):
 
 def on_the_board(facility, now):
     disaster = ed_of(facility, now).disaster
-    shown = ems(standing_of(facility, now), disaster)
+    shown = ems(statewide_status_of(facility, now), disaster)
     if disaster or shown.expired:
         return "disaster" if disaster else "expired"
     unknown = shown.state is None or (shown.state == "open" and shown.stale)
@@ -80,7 +80,7 @@ def kind_at(spells, moment):
 
 def with_settings(hospital, **values):
     Region.objects.update(**values)
-    return alone(hospital).get()
+    return as_queryset(hospital).get()
 
 
 @pytest.mark.parametrize("reopens", [False, True])
@@ -96,7 +96,7 @@ def test_each_past_hour_is_what_the_board_showed_then(hospital, supervisor, reop
                 shown[moment] = on_the_board(facility, moment)
             now += wait * HOUR
             do(*step, Actor(supervisor, "page"), facility, now)
-        [spells] = ems_spells([facility], DATES, now)
+        [spells] = ems_intervals([facility], DATES, now)
         assert {moment: kind_at(spells, moment) for moment in shown} == shown
         transaction.set_rollback(True)
 
@@ -117,13 +117,13 @@ def test_back_dated_history_ends_as_the_board_stands_whatever_the_dates(
         for wait, *step in story:
             now += wait * HOUR
             do(*step, Actor(supervisor, "page"), facility, now)
-        [whole] = ems_spells([facility], DATES, now + 14 * HOUR)
+        [whole] = ems_intervals([facility], DATES, now + 14 * HOUR)
         for moment in (now + hours * HOUR + MOMENT for hours in (0, 1, 3, 7, 13)):
             assert kind_at(whole, moment) == on_the_board(facility, moment)
         for day in DATES.split(1)[:3]:
             start, end = day.start(facility.zone), day.end(facility.zone)
             cut = [s._replace(start=max(s.start, start), end=min(s.end, end)) for s in whole]
-            [found] = ems_spells([facility], day, now + 14 * HOUR)
+            [found] = ems_intervals([facility], day, now + 14 * HOUR)
             assert found == [spell for spell in cut if spell.start < spell.end]
         transaction.set_rollback(True)
 
@@ -134,7 +134,11 @@ def test_back_dated_history_ends_as_the_board_stands_whatever_the_dates(
     story=st.lists(st.tuples(st.sampled_from([0, 1, 5, 19]), st.integers(0, 2)), max_size=5),
 )
 def test_each_hour_of_ed_impact_is_what_the_board_showed(hospital, hours, story):
-    levels = Figures(20, 0, 0, 0, 0), Figures(20, 10, 11, 0, 0), Figures(20, 10, 11, 2, 3)
+    levels = (
+        ImpactFigures(20, 0, 0, 0, 0),
+        ImpactFigures(20, 10, 11, 0, 0),
+        ImpactFigures(20, 10, 11, 2, 3),
+    )
     with transaction.atomic():
         facility = with_settings(hospital, ed_impact_hours=hours)
         now, shown = START, {}
@@ -144,6 +148,6 @@ def test_each_hour_of_ed_impact_is_what_the_board_showed(hospital, hours, story)
                 shown[moment] = fresh.status if fresh else "unknown"
             now += wait * HOUR
             record_impact(actor=Actor.operator(), facility=facility, figures=levels[level], now=now)
-        [spells] = impact_spells([facility], DATES, now)
+        [spells] = impact_intervals([facility], DATES, now)
         assert {moment: kind_at(spells, moment) for moment in shown} == shown
         transaction.set_rollback(True)

@@ -4,9 +4,10 @@ import pytest
 from django.utils import timezone
 
 from facilities.access import Actor
-from regional.reports.lines import line
+from regional.reports.lines import report_line
 from regional.reports.rules.measures import COMPLIANCE
-from surge.services import Entry, record_worksheets
+from surge.drafting import WorksheetEntry
+from surge.services import record_worksheets
 from tests.cast import QUIET, STRAINED, at, change_facility, make_facility, pages_as, report
 from tests.exchange.exports.fetching import rows_of
 
@@ -44,7 +45,7 @@ def test_corrections_and_unscheduled_reports_change_nothing(counts, hospital, cl
 
 
 def test_history_from_before_joining_is_no_mark_against_it(counts, hospital, coordinator):
-    entries = [Entry(hospital, "am", QUIET, date(2027, 1, day)) for day in (3, 5)]
+    entries = [WorksheetEntry(hospital, "am", QUIET, date(2027, 1, day)) for day in (3, 5)]
     record_worksheets(actor=Actor.operator(), entries=entries, now=timezone.now(), imported=True)
     report(hospital, date=date(2027, 1, 10))
     report(hospital)
@@ -102,4 +103,4 @@ def test_a_long_report_is_charted_by_the_week(hospital, coordinator, clock):
 
 
 def test_nearly_always_is_not_shown_as_always():
-    assert line(COMPLIANCE, {"on_time": 9999, "late": 1}).cells[0][1] == ">99.9%"
+    assert report_line(COMPLIANCE, {"on_time": 9999, "late": 1}).cells[0][1] == ">99.9%"

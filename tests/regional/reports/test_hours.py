@@ -3,12 +3,12 @@ from datetime import UTC, timedelta
 import pytest
 from django.utils import timezone
 
-from edimpact.rules.scorecard import Figures
+from edimpact.rules.scorecard import ImpactFigures
 from edimpact.services.disasters import declare_disaster, end_disaster
 from edimpact.services.impact import record_impact
 from facilities.access import Actor
 from facilities.services.regions import change_region
-from statewide.endings import watch
+from statewide.diversion_expiry import process_ending_diversions
 from statewide.services import report_status
 from tests.cast import at, change_facility, make_facility, pages_as
 from tests.exchange.exports.fetching import rows_of
@@ -16,7 +16,7 @@ from tests.reading import text_of
 
 DIVERSION, IMPACT = (f"/regions/harbor/reports/{each}/" for each in ("diversion", "ed-impact"))
 TUESDAY, WEDNESDAY, THURSDAY = "2027-01-12", "2027-01-13", "2027-01-14"
-HIGH, NORMAL = Figures(20, 10, 11, 2, 3), Figures(20, 0, 0, 0, 0)
+HIGH, NORMAL = ImpactFigures(20, 10, 11, 2, 3), ImpactFigures(20, 0, 0, 0, 0)
 
 
 @pytest.fixture
@@ -98,7 +98,7 @@ def test_changing_the_rule_on_reopening_rewrites_no_ended_diversion(say, hours, 
     before = hours(THURSDAY)
     assert before == {"diverted": 2, "full": 2, "open": 22}
     assert hours(WEDNESDAY)["expired"] == 3
-    watch(now=timezone.now())
+    process_ending_diversions(now=timezone.now())
     reopening(region, False)
     assert hours(THURSDAY) == before
 

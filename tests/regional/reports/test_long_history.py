@@ -6,16 +6,16 @@ from datetime import timedelta
 import pytest
 
 from facilities.access import Actor
-from regional.reports import histories
-from regional.reports.rules.dates import Dates
-from regional.reports.rules.diversions import Word, diversion_steps, is_self_contained
-from regional.reports.rules.spells import spells
+from regional.reports import queries
+from regional.reports.rules.dates import DateRange
+from regional.reports.rules.diversions import DiversionReport, diversion_steps, is_self_contained
+from regional.reports.rules.intervals import merge_layers
 from statewide.models import StatusReport
 from tests.regional.reports.test_agreement import DOINGS, HOUR, START, do, with_settings
 
 
 def every_word(facility_ids, start, end):
-    reports = histories._read(StatusReport.objects.all()).values()
+    reports = queries._read(StatusReport.objects.all()).values()
     return {pk: [each.word for each in reports if each.is_a_word] for pk in facility_ids}
 
 
@@ -29,13 +29,13 @@ def test_the_report_is_that_of_the_whole_history(hospital, supervisor, monkeypat
         actor = pick([Actor(supervisor, "page"), Actor.operator()])
         do(pick(DOINGS), pick([None, 1, 12, 100, 700]), back, actor, facility, now)
         moments.append(now - back * HOUR)
-    asked = [Dates(at.date(), at.date() + timedelta(days=pick([0, 20]))) for at in moments[::3]]
+    asked = [DateRange(at.date(), at.date() + timedelta(days=pick([0, 20]))) for at in moments[::3]]
 
     def reports():
-        return [list(histories.ems_spells([facility], dates, now)) for dates in asked]
+        return [list(queries.ems_intervals([facility], dates, now)) for dates in asked]
 
     found = reports()
-    monkeypatch.setattr(histories, "_words_to_replay", every_word)
+    monkeypatch.setattr(queries, "_words_to_replay", every_word)
     assert found == reports()
 
 
@@ -44,7 +44,7 @@ def test_a_word_from_after_the_dates_still_overtakes_one_entered_later(hospital,
     for doing, hours, back in ("open", 0, 0), ("open", 2400, 0), ("full", 2500, 2499):
         do(doing, 2, back, actor, facility, START + hours * HOUR)
     day = START.astimezone(facility.zone).date()
-    [found] = histories.ems_spells([facility], Dates(day, day), START + 3000 * HOUR)
+    [found] = queries.ems_intervals([facility], DateRange(day, day), START + 3000 * HOUR)
     assert [spell.kind for spell in found[-3:]] == ["open", "full", "open"]
 
 
@@ -55,14 +55,14 @@ def random_words(dice, longest):
         at = now - dice.choice([0, 0, 0, 1, 3, 12]) * HOUR
         kind = dice.choice(["open", "full", "special", None])
         until = None if kind == "open" else at + dice.randint(1, longest) * HOUR
-        words.append(Word(number, at, kind, until, dice.random() < 0.6))
+        words.append(DiversionReport(number, at, kind, until, dice.random() < 0.6))
     return words
 
 
 def test_words_that_are_self_contained_give_the_same_spells_as_all():
     def spells_from(words):
         steps = diversion_steps(words, lasts=6 * HOUR, reopens=True, standing_until=None)
-        return spells([steps], [], start, START + 60 * HOUR)
+        return merge_layers([steps], [], start, START + 60 * HOUR)
 
     dice, answers = random.Random(0), set()
     for _ in range(6000):

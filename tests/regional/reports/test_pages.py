@@ -11,8 +11,9 @@ from facilities.access import Actor
 from regional.reports import exports, tallies
 from regional.reports.views import by_hospital
 from statewide.services import report_status
+from surge.drafting import WorksheetEntry
 from surge.rules.tables import Counts
-from surge.services import Entry, record_worksheets
+from surge.services import record_worksheets
 from tests.cast import OVERRUN, QUIET, at, make_facility, pages_as, report
 from tests.exchange.exports.fetching import fetch, rows_of, workbook_of
 from tests.reading import text_of
@@ -99,7 +100,9 @@ def test_a_search_narrows_the_page_and_its_file(coordinator, hospital, next_door
 def four_collections(hospital, clock):
     report(hospital, OVERRUN)
     clock(at("10:10", "2027-01-13"))
-    entries = [Entry(hospital, "pm", Counts(icu_beds=20, icu_occupied=17), date(2027, 1, 11))]
+    entries = [
+        WorksheetEntry(hospital, "pm", Counts(icu_beds=20, icu_occupied=17), date(2027, 1, 11))
+    ]
     record_worksheets(actor=Actor.operator(), entries=entries, now=timezone.now(), imported=True)
 
 

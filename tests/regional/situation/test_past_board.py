@@ -10,7 +10,8 @@ from python_calamine import CalamineWorkbook
 from edimpact.services.disasters import declare_disaster, end_disaster
 from facilities.access import Actor
 from facilities.services.regions import change_region
-from surge.services import Entry, record_worksheets
+from surge.drafting import WorksheetEntry
+from surge.services import record_worksheets
 from tests.cast import OVERRUN, QUIET, at, make_facility, make_region, pages_as, report
 from tests.hospital.story import Story
 from tests.reading import markup_of, text_of
@@ -112,7 +113,7 @@ def test_overdue_follows_the_schedule_of_then(state, hospital, coordinator, cloc
 
 
 def test_imported_history_is_marked_on_the_page_and_in_files(hospital, coordinator):
-    entries = [Entry(hospital, "am", OVERRUN, date(2026, 2, 3))]
+    entries = [WorksheetEntry(hospital, "am", OVERRUN, date(2026, 2, 3))]
     record_worksheets(actor=Actor.operator(), entries=entries, now=at("10:05"), imported=True)
     report(hospital, QUIET)
     pages, then = pages_as(coordinator), {"at": "2026-02-03T11:00"}

@@ -22,7 +22,7 @@ from hospital.models import StatusSnapshot
 from hospital.tasks import watch_clock
 from surge.models import Worksheet
 from surgeboard.backup import archive, rows, schema
-from surgeboard.backup.restoring import HELD_BACK
+from surgeboard.backup.restore import HELD_BACK
 from tests.cast import OVERRUN, api_as, at, make_region, report
 from tests.facilities.logins.steps import log_in
 from tests.surgeboard.backup.contents import contents, every_model
@@ -198,7 +198,7 @@ def test_a_bad_file_is_named_and_changes_nothing(hospital, file):
 def test_a_failure_part_way_changes_nothing(hospital, file):
     run("backup", file)
     orphans = file.with_name("orphans.zip")
-    with archive.reading(file) as source, archive.writing(orphans) as copy:
+    with archive.open_for_reading(file) as source, archive.open_for_writing(orphans) as copy:
         tables = []
         for table in source.manifest.tables:
             kept = [] if table.name == Region._meta.db_table else source.batches(table)

@@ -1,0 +1,1 @@
+"""Importing worksheet history from a file."""
