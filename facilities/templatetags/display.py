@@ -16,12 +16,12 @@ from facilities.web import fragments, time_elements, url_patterns
 from facilities.web.forms.idempotency import KEY_FIELD, new_key
 
 register = template.Library()
-register.filter(wording.format_age)
-register.filter(wording.format_time)
-register.filter(wording.count_noun)
-register.filter(wording.format_day)
-register.filter(wording.format_datetime)
-register.simple_tag(wording.format_short_time)
+register.filter("age", wording.format_age)
+register.filter("clock", wording.format_time)
+register.filter("counted", wording.count_noun)
+register.filter("day", wording.format_day)
+register.filter("day_and_clock", wording.format_datetime)
+register.simple_tag(wording.format_short_time, name="near")
 register.simple_tag(time_elements.as_of_element, name="as_of")
 register.simple_tag(url_patterns.place_url)
 
