@@ -66,8 +66,8 @@ def watch_journal(*, now: datetime) -> None:
         states = {pk: alert_state(found[pk]) for pk in found.keys() & watched}
         changed = unannounced(states) | failed.get(_ALERTS, set())
         _announce_locked(_ALERTS, changed, found, now, batch=1, complete=False)
-        due = with_new_recommendation([found[pk] for pk in found.keys() & triggering], now)
-        _trigger_locked(_TRIGGERS, due | failed.get(_TRIGGERS, set()), now, complete=False)
+        due = _triggers_to_check(triggering, found, now) | failed.get(_TRIGGERS, set())
+        _trigger_locked(_TRIGGERS, due, now, complete=False)
         for pk, status in found.items():
             if pk in to_store or len(to_store) < STORED_AT_ONCE:
                 to_store[pk] = status
@@ -81,8 +81,7 @@ def watch_journal(*, now: datetime) -> None:
 
     journal.follow_at_least_once(_CURSOR, handle, batch=journal.BATCH)
     if failed := _failed_before():
-        every = set[int]().union(*failed.values())
-        follow_up(every, every, [], failed)
+        follow_up(set[int]().union(*failed.values()), set(), [], failed)
     snapshots.store_after_reports(list(to_store.values()))
 
 
@@ -120,8 +119,20 @@ def watch_clock(*, now: datetime) -> None:
 
 def _watch_triggers(now: datetime) -> None:
     """Check each standing recommendation, since the figures behind it go stale with the clock."""
-    found = _read("watch_clock.recommended", facilities_with_triggers(), now)
-    _trigger_locked("watch_clock.triggers", with_new_recommendation(list(found.values()), now), now)
+    ids = set(facilities_with_triggers())
+    found = _read("watch_clock.recommended", ids, now)
+    _trigger_locked("watch_clock.triggers", _triggers_to_check(ids, found, now), now)
+
+
+def _triggers_to_check(
+    ids: set[int], found: Mapping[int, HospitalStatus], now: datetime
+) -> set[int]:
+    """Return those of the facilities whose recommended level may have changed.
+
+    That includes each whose status could not be read, since a trigger needs only part of it.
+    """
+    unread = active_facilities().filter(pk__in=ids - found.keys()).values_list("pk", flat=True)
+    return {*unread, *with_new_recommendation([found[pk] for pk in ids & found.keys()], now)}
 
 
 def _failed_before() -> dict[str, set[int]]:
@@ -136,10 +147,10 @@ def _failed_before() -> dict[str, set[int]]:
 def _read(
     job: str, ids: Collection[int], now: datetime, *, complete: bool = True
 ) -> dict[int, HospitalStatus]:
-    """Leave out a status that cannot be read, from whose blanks nothing may be announced."""
+    """Return the statuses by id. One that cannot be read is left out, and stored as a fault."""
     outcome = fault_isolation.run_isolated(
         job,
-        _named(ids),
+        _facilities(ids),
         lambda some: read_statuses(some, now),
         batch=READ_AT_ONCE,
         complete=complete,
@@ -174,7 +185,7 @@ def _announce_locked(
         _announce(standing, moment)
 
     outcome: IsolationResult[Facility, None] = fault_isolation.run_isolated(
-        job, _named(ids), run, lock=True, batch=batch, complete=complete
+        job, _facilities(ids), run, lock=True, batch=batch, complete=complete
     )
     return {facility.pk for facility in outcome.failures}
 
@@ -186,10 +197,10 @@ def _trigger_locked(
         held = Facility.objects.filter(pk=one.pk).select_related("region")
         announce_triggers(held, max(now, timezone.now()))
 
-    fault_isolation.run_each_isolated(job, _named(ids), run, lock=True, complete=complete)
+    fault_isolation.run_each_isolated(job, _facilities(ids), run, lock=True, complete=complete)
 
 
-def _named(ids: Collection[int]) -> list[Facility]:
+def _facilities(ids: Collection[int]) -> list[Facility]:
     return list(Facility.objects.filter(pk__in=ids).only("name", "stamp").order_by("pk"))
 
 
@@ -203,7 +214,7 @@ def _may_trigger(entry: JournalEntry) -> bool:
 
 
 def _is_history(entry: JournalEntry) -> bool:
-    """A census from a file may be the present one. Worksheets from a file are history."""
+    """Return whether it is an imported worksheet. An imported census may be the present one."""
     return entry.action.startswith("worksheet.") and bool(entry.data.get("imported"))
 
 
