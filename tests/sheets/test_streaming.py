@@ -8,7 +8,7 @@ from zipfile import BadZipFile, ZipFile
 import openpyxl
 import pytest
 
-from sheets import writing_xlsx
+from sheets import workbook, writing_xlsx
 from sheets.writing import ColoredCell, Column, Formula, Sheet
 from sheets.writing_xlsx import write_xlsx
 from sheets.writing_xlsx_stream import xlsx_pieces
@@ -51,6 +51,18 @@ def test_it_equals_the_workbook_that_is_written_whole(count, monkeypatch):
     whole = io.BytesIO()
     write_xlsx(sheets(count), whole)
     assert contents(b"".join(xlsx_pieces(sheets(count)))) == contents(whole.getvalue())
+
+
+def test_the_importer_reads_it_as_it_does_the_whole_one():
+    def cells(data):
+        book = workbook.Workbook(data)
+        return [list(workbook.WorkbookSheet(book, name).rows()) for name in book.visible]
+
+    whole = io.BytesIO()
+    write_xlsx(sheets(700), whole)
+    streamed = cells(b"".join(xlsx_pieces(sheets(700))))
+    assert streamed == cells(whole.getvalue())
+    assert len(streamed[0]) == 702
 
 
 def test_pieces_come_while_rows_are_still_unread():
