@@ -1,8 +1,8 @@
 """Confining a failure to the hospital, region, poll or webhook that caused it.
 
-A sweep or follower passes its subjects to `confine` or `run_each_isolated`. A subject that fails is
-logged, stored as a `Fault` for administrators to see, and cleared when it next succeeds. A reader
-that must not write, such as a board, uses `isolate`.
+A sweep or follower passes its subjects to `run_isolated` or `run_each_isolated`. A subject that
+fails is logged, stored as a `Fault` for administrators to see, and cleared when it next succeeds.
+A reader that must not write, such as a board, uses `isolate`.
 """
 
 import logging
@@ -66,7 +66,7 @@ def isolate(
 
 @contextmanager
 def raising_failures() -> Iterator[None]:
-    """Make `isolate` raise any failure, for work that `confine` already halves and logs."""
+    """Make `isolate` raise any failure, for work that `run_isolated` already halves and logs."""
     outer = _raising.set(True)
     try:
         yield
@@ -85,13 +85,14 @@ def run_isolated(
 ) -> IsolationResult[S, R]:
     """Do what `isolate` does, and keep the job's stored faults up to date.
 
-    `job` is the task's function name, with ".step" added if the task confines more than once.
+    `job` is the task's function name, with ".step" added if the task calls this more than once.
     `work` gets at most `batch` subjects at a time, and must be safe to repeat. With `lock`, the
     subjects are facilities, and `work` runs in a transaction that holds their locks. A save waits
     for that transaction, so `batch` is then 1 unless it is given.
 
     A sweep passes all that is due, so it retries by itself and faults of other subjects are
-    cleared. A caller that passes only some says `complete=False`, and retries with `failing`.
+    cleared. A caller that passes only some says `complete=False`, and retries the
+    `failed_subjects`.
     """
     subjects = list(dict.fromkeys(subjects))
     if not subjects and not complete:
@@ -123,7 +124,7 @@ def run_each_isolated(
     lock: bool = False,
     complete: bool = True,
 ) -> IsolationResult[S, R]:
-    """Do what `confine` does, for work that takes one subject at a time."""
+    """Do what `run_isolated` does, for work that takes one subject at a time."""
     return run_isolated(
         job, subjects, lambda one: [work(*one)], lock=lock, batch=1, complete=complete
     )
@@ -148,7 +149,7 @@ def consume_journal(
 
 
 def clear_faults(job: str, *, apart_from: Iterable[Model]) -> None:
-    """Drop the faults of subjects that are gone, after a run in several calls of `confine`."""
+    """Drop the faults of subjects that are gone, after several calls of `run_isolated`."""
     kept = set(map(_key, apart_from))
     stored = Fault.objects.filter(job=job).values_list("pk", "subject_type", "subject_id")
     if gone := [pk for pk, kind, subject_id in stored if (kind, subject_id) not in kept]:

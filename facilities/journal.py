@@ -79,7 +79,7 @@ def log(
 
 
 def restamp(facility_ids: Iterable[int]) -> None:
-    """Tell open boards that something about these facilities has changed."""
+    """Give these facilities a new stamp, which outdates their snapshots and boards' ETags."""
     update_by_pk(Facility, facility_ids, stamp=secrets.randbits(40))
 
 
@@ -130,7 +130,7 @@ def follow_at_least_once(
 
 
 def newest_position() -> int:
-    """Every entry committed so far stands at or before this, and every later one will follow it."""
+    """Return the last committed entry's position. One that commits later gets a higher one."""
     _number_committed()
     return position_of(_NUMBERING)
 
@@ -141,7 +141,7 @@ def position_of(name: str) -> int:
 
 
 def _between(after: int, through: int) -> QuerySet[JournalEntry]:
-    """With both bounds, PostgreSQL uses the index even if the table has never been analyzed."""
+    # With both bounds, PostgreSQL uses the index even if the table has never been analyzed.
     unread = JournalEntry.objects.filter(position__gt=after, position__lte=through)
     return unread.order_by("position")
 
@@ -151,8 +151,9 @@ def _reached(entries: Sequence[JournalEntry], newest: int) -> int:
 
 
 def _number_committed() -> None:
-    """Positions appear in order, because each run commits before the next can take its turn.
+    """Give a position to each committed entry that has none.
 
+    Positions become visible in order, because each run commits before the next gets the lock.
     An entry that commits during a run is numbered by it if its id is in range, or else by the next.
     """
     waiting = JournalEntry.objects.filter(position=None)

@@ -49,7 +49,7 @@ def _advisory(function: str, job: str) -> bool:
 
 
 def _release(job: str) -> None:
-    """The connection outlives the task, so one that cannot give up its lock is closed."""
+    """Release the advisory lock, or else close the connection, which would go on holding it."""
     try:
         _advisory("pg_advisory_unlock", job)
     except Error:
@@ -58,7 +58,7 @@ def _release(job: str) -> None:
 
 
 def lock_facilities(facility_ids: Iterable[int]) -> dict[int, Facility]:
-    """Make writers to these facilities take turns, and return the facilities as they now stand."""
+    """Lock these facilities' rows until the transaction ends, and return them freshly read."""
     ids = list(set(facility_ids))
     # Locks are taken in id order, so that two batches cannot deadlock. The join is read apart,
     # because PostgreSQL drops a joined row whose region changed while it waited.
@@ -112,7 +112,7 @@ def locked_facility_ids() -> set[int]:
 
 
 def _any_row_may_be_locked() -> bool:
-    """Whoever locks or changes a row also holds a lock on its table, which PostgreSQL does list."""
+    """Return whether another session has a lock on the table, as any that locks a row must."""
     with connection.cursor() as cursor:
         cursor.execute(
             "SELECT 1 FROM pg_locks WHERE relation = %s::regclass AND mode <> 'AccessShareLock'"

@@ -1,4 +1,4 @@
-"""Long work that writes, in transactions that a waiting report can get between."""
+"""Pauses between a long job's transactions, so that a waiting save gets SQLite's write lock."""
 
 import time
 
@@ -32,7 +32,7 @@ class WritePacer:
 
 
 def _data_version() -> int:
-    """A number that changes when another connection commits."""
+    """Return a number that changes when another connection commits."""
     with connection.cursor() as cursor:
         cursor.execute("PRAGMA data_version")
         return int(cursor.fetchone()[0])
