@@ -1,7 +1,8 @@
 """Alerts that need more than one instrument, or that the clock alone can cause.
 
 A status is worked out once, with no lock, for both its alerts and its snapshot. Only a hospital
-that has something to announce is locked.
+that has something to announce is locked. `diversion_alerts`, `overdue_alerts` and `surge.triggers`
+in this package word the alerts.
 """
 
 from collections import defaultdict
@@ -10,19 +11,18 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from alerts import kinds
-from alerts.services import Message, send
-from alerts.services.events import Event, announce, closure_recipients, last_states
-from facilities import fault_isolation, journal, wording
+from alerts.services import send
+from alerts.services.events import announce
+from facilities import fault_isolation, journal
 from facilities.access import Actor
 from facilities.fault_isolation import IsolationResult
-from facilities.models import Facility, JournalEntry, Person
+from facilities.models import Facility, JournalEntry
 from facilities.models.faults import Fault
 from facilities.queries import StaffDirectory
-from facilities.roles import SUPERVISOR
 from hospital.alert_state import alert_state, unannounced
-from hospital.ems import CLOSED
+from hospital.diversion_alerts import diversion_event
 from hospital.instruments.registry import INSTRUMENTS
+from hospital.overdue_alerts import overdue_events, overdue_reminders
 from hospital.snapshots import services as snapshots
 from hospital.snapshots.queries import unswept
 from hospital.snapshots.services import active_facilities, read_statuses
@@ -48,7 +48,6 @@ _TRIGGERING = (
     "facility.changed",
     "surge_plan.",
 )
-_RANKS = {None: 0, "open": 0, "special": 1, "full": 2, CLOSED: 2}
 
 
 def watch_journal(*, now: datetime) -> None:
@@ -94,7 +93,8 @@ def watch_clock(*, now: datetime) -> None:
 
     def remind(some: Sequence[Facility]) -> None:
         staff = StaffDirectory(some)
-        send(messages=[m for facility in some for m in _reminders(late[facility], staff)], now=now)
+        messages = [each for facility in some for each in overdue_reminders(late[facility], staff)]
+        send(messages=messages, now=now)
 
     pending = unswept(active_facilities(), now)
     stored = {pk: snapshot for pk, snapshot in pending.items() if snapshot}
@@ -182,7 +182,8 @@ def _announce_locked(
                 outdated.append(facility)
         if outdated:
             standing += read_statuses(outdated, moment)
-        _announce(standing, moment)
+        events = [*map(diversion_event, standing), *overdue_events(standing)]
+        announce(actor=Actor.system(), events=events, now=moment)
 
     outcome: IsolationResult[Facility, None] = fault_isolation.run_isolated(
         job, _facilities(ids), run, lock=True, batch=batch, complete=complete
@@ -216,74 +217,3 @@ def _may_trigger(entry: JournalEntry) -> bool:
 def _is_history(entry: JournalEntry) -> bool:
     """Return whether it is an imported worksheet. An imported census may be the present one."""
     return entry.action.startswith("worksheet.") and bool(entry.data.get("imported"))
-
-
-def _announce(found: Sequence[HospitalStatus], now: datetime) -> None:
-    held = [status.facility for status in found]
-    staff, before = (
-        StaffDirectory(held),
-        last_states(kinds.OVERDUE, [facility.pk for facility in held]),
-    )
-    events = [_ems_event(status) for status in found]
-    for status in found:
-        was = before.get(status.facility.pk, "").split(",")
-        newly_late = set(status.overdue) - set(was)
-        events.append(_overdue_event(status, _chased(status.facility, newly_late, staff)))
-    announce(actor=Actor.system(), events=events, now=now)
-
-
-def _reminders(status: HospitalStatus, staff: StaffDirectory) -> list[Message]:
-    late = (each for each in INSTRUMENTS if each.key in status.overdue)
-    return [message for each in late if (message := each.reminder(status, staff))]
-
-
-def _chased(facility: Facility, newly_late: set[str], staff: StaffDirectory) -> list[Person]:
-    """Return those who get a reminder of this in the same minute, and so need no alert."""
-    # The ED impact score falls due with the worksheet, and one check-in takes both.
-    if newly_late - {"ed_impact"} == {"worksheet"}:
-        return staff.at(facility, SUPERVISOR)
-    return staff.reporters(facility) if newly_late == {"status"} else []
-
-
-def _ems_event(status: HospitalStatus) -> Event:
-    ems, zone = status.ems, status.facility.zone
-    what = ems.label.lower() + (f" for {', '.join(ems.services)}" if ems.services else "")
-    if ems.state is None:
-        headline = "no longer closed, but has not reported whether it takes ambulances"
-    elif ems.until is None:
-        headline = f"{what} to ambulances"
-    elif ems.expired:
-        headline = (
-            f"its {what} expired at {wording.format_time(ems.until, zone)} and is unconfirmed"
-        )
-    else:
-        headline = f"on {what} until {wording.format_datetime(ems.until, zone)}"
-    if ems.stale and ems.observed_at:
-        headline += f", as of {wording.format_datetime(ems.observed_at, zone)}"
-    about_the_end = ""
-    if ems.until and ems.expired:
-        about_the_end = f"It expired {wording.format_datetime(ems.until, zone)}."
-    elif ems.until:
-        about_the_end = "You will be told if it is extended, and when it ends or expires."
-    return Event(
-        status.facility,
-        kinds.DIVERSION,
-        state=alert_state(status).diversion,
-        rank=_RANKS[ems.state],
-        headline=headline,
-        detail="\n".join(filter(None, [ems.reason, about_the_end])),
-        already_told=closure_recipients(status.facility) if ems.state == CLOSED else (),
-        ends_at=ems.until,
-    )
-
-
-def _overdue_event(status: HospitalStatus, already_told: Sequence[Person]) -> Event:
-    names = status.overdue_names
-    return Event(
-        status.facility,
-        kinds.OVERDUE,
-        state=alert_state(status).overdue,
-        rank=int(bool(names)),
-        headline=f"overdue with its {names}" if names else "nothing is overdue any more",
-        already_told=already_told,
-    )
