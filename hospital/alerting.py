@@ -8,6 +8,7 @@ in this package word the alerts.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime
+from math import ceil
 
 from django.utils import timezone
 
@@ -33,7 +34,10 @@ from hospital.surge.triggers import (
     with_new_recommendation,
 )
 
-BATCH = 50  # facilities that a sweep locks at a time, for no longer than it takes to announce
+# A sweep locks one facility at a time, which costs over ten times as much as a batch. If more than
+# this many have news, as when a country's collection becomes overdue, it locks a few at a time.
+LOCKED_SINGLY = 100
+BATCH = 50  # the most that it then locks, for about 20 ms
 READ_AT_ONCE = 1000
 # A follower leaves any more snapshots to the sweep, so that a backlog delays no later alert.
 STORED_AT_ONCE = 300
@@ -104,7 +108,8 @@ def watch_clock(*, now: datetime) -> None:
     found = _read("watch_clock", wanted, now)
 
     changed = unannounced({pk: alert_state(each) for pk, each in found.items()})
-    failed = _announce_locked("watch_clock.alerts", changed, found, now, batch=BATCH)
+    batch = min(ceil(len(changed) / LOCKED_SINGLY), BATCH)
+    failed = _announce_locked("watch_clock.alerts", changed, found, now, batch=batch)
     _watch_triggers(now)
     late = {each.facility: each for each in found.values() if each.overdue}
     reminded: IsolationResult[Facility, None] = fault_isolation.run_isolated(
