@@ -1,3 +1,3 @@
-"""Who is told what: the outbox, its channels and the inbox."""
+"""Alerts and notifications: subscriptions, the outbox, its channels and the inbox."""
 
 import surgeboard.compat  # noqa: F401

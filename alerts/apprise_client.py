@@ -1,4 +1,4 @@
-"""All that Surgeboard asks of Apprise. Nothing that leaves here quotes an address."""
+"""A wrapper around Apprise. No result or log line from this module quotes an address."""
 
 import hashlib
 import logging
@@ -22,14 +22,17 @@ _raised: ContextVar[list[BaseException] | None] = ContextVar("raised", default=N
 
 
 class _ErrorCatcher(logging.Handler):
-    """Apprise catches every exception and returns False. It logs while it is handling each."""
+    """A log handler that collects the exceptions that Apprise swallows.
+
+    Apprise catches every exception and returns False, but it logs while it is handling each.
+    """
 
     def emit(self, record: logging.LogRecord) -> None:
         if (raised := _raised.get()) is not None and (error := sys.exc_info()[1]):
             raised.append(error)
 
 
-# Their warnings quote hosts and paths, which for many services are the credentials.
+# These libraries' warnings quote hosts and paths, which for many services are the credentials.
 for _name, _handler in ("apprise", _ErrorCatcher()), ("urllib3", logging.NullHandler()):
     logging.getLogger(_name).addHandler(_handler)
     logging.getLogger(_name).setLevel(logging.WARNING)
@@ -49,7 +52,7 @@ class SendResult(NamedTuple):
 
 
 def service_of(url: str) -> str | None:
-    """The name of the service, or None unless this is one address that Apprise knows."""
+    """Return the service's name, or None unless `url` is one address that Apprise knows."""
     loaded = _load(url)
     return str(loaded[0].service_name) if loaded else None
 
@@ -65,7 +68,7 @@ def text_length(url: str) -> int | None:
 
 
 def notify(url: str, *, title: str, body: str, critical: bool) -> bool:
-    """Whether the service took the message."""
+    """Send a message, and return whether the service accepted it."""
     return send(url, title=title, body=body, critical=critical).result is SendStatus.TAKEN
 
 
@@ -119,7 +122,10 @@ class _Recipients:
 
     @staticmethod
     def _name(key: object, per_message: bool) -> str:
-        """Icons and Apprise's own marker for a piece are no recipients. A key may be a token."""
+        """Return a hash of a recipient's key, since the key may be a token.
+
+        Icons and Apprise's own marker for a piece are not recipients, and get an empty string.
+        """
         if per_message or type(key) is object:
             return ""
         return hashlib.sha256(repr(key).encode()).hexdigest()[:16]

@@ -20,7 +20,7 @@ class AlertPreference(NamedTuple):
     place: Place
     levels: dict[str, int]
     muted: Collection[str] = ()
-    chosen: bool = False  # False while it is what the person's role starts with
+    chosen: bool = False  # False while the levels are the defaults of the person's role
 
 
 def merge_preferences(
@@ -39,7 +39,7 @@ def merge_preferences(
             levels[kind] = min(level, levels.get(kind, level))
     for each in subscriptions:
         key = (each.facility_id, each.region_id)
-        # A kind that was added after the choice was made starts as the role has it.
+        # A kind that was added after the person subscribed takes the role's default.
         levels = (found[key].levels if key in found else {}) | each.levels
         found[key] = AlertPreference(each.place, levels, each.muted, chosen=True)
     return found

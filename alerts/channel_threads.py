@@ -1,6 +1,7 @@
-"""A thread for each Apprise address or webhook at work, so one that hangs holds up only itself.
+"""One delivery thread for each busy Apprise address or webhook.
 
-Any fixed pool, Celery's among them, would be filled by enough addresses that hang.
+A channel that hangs then blocks only itself. Any fixed pool, Celery's among them, would be filled
+by enough addresses that hang.
 """
 
 import logging
@@ -12,27 +13,27 @@ from django.db import connection
 
 logger = logging.getLogger(__name__)
 
-# There can be more lanes than the database has connections.
-_database_turns = threading.Semaphore(4)
-_woken: dict[str, bool] = {}  # by lane at work: whether it has been asked to look again
+# Limits the threads that use the database, since there can be more of them than connections.
+_database_slots = threading.Semaphore(4)
+_run_again: dict[str, bool] = {}  # by channel with a thread: whether it must run again
 _guard = threading.Lock()
-stopping = threading.Event()  # while it is set, a lane begins no other message
+stopping = threading.Event()  # while it is set, no thread starts another message
 
 
 def start(channel: str, work: Callable[[], None]) -> None:
-    """Run `work` in the channel's lane, after any run that is under way."""
+    """Run `work` in the channel's thread, after any run that is under way."""
     with _guard:
-        if channel not in _woken:
-            _Lane(channel, work).start()
-        _woken[channel] = True
+        if channel not in _run_again:
+            _ChannelThread(channel, work).start()
+        _run_again[channel] = True
 
 
 def finish() -> None:
-    """Wait for each lane to end the send that it has under way. The rest stays in the outbox."""
+    """Wait for each thread to finish its current send. Other messages stay in the outbox."""
     stopping.set()
     try:
         for thread in threading.enumerate():
-            if isinstance(thread, _Lane):
+            if isinstance(thread, _ChannelThread):
                 thread.join()
     finally:
         stopping.clear()
@@ -40,27 +41,27 @@ def finish() -> None:
 
 @contextmanager
 def without_connection() -> Iterator[None]:
-    """Give up this lane's connection and its turn, while it waits on another server."""
-    if not isinstance(threading.current_thread(), _Lane):
+    """Close a channel thread's connection and free its slot while it waits on another server."""
+    if not isinstance(threading.current_thread(), _ChannelThread):
         yield
         return
     connection.close()
-    _database_turns.release()
+    _database_slots.release()
     try:
         yield
     finally:
-        _database_turns.acquire()
+        _database_slots.acquire()
 
 
-class _Lane(threading.Thread):
+class _ChannelThread(threading.Thread):
     def __init__(self, channel: str, work: Callable[[], None]) -> None:
         # Not a daemon: a stop between sending and marking would repeat the message.
         super().__init__(name=f"deliver-{channel}", daemon=False)
         self._channel, self._work = channel, work
 
     def run(self) -> None:
-        while self._is_wanted():
-            with _database_turns:
+        while self._should_run():
+            with _database_slots:
                 try:
                     self._work()
                 except Exception:
@@ -68,8 +69,8 @@ class _Lane(threading.Thread):
                 finally:
                     connection.close()
 
-    def _is_wanted(self) -> bool:
+    def _should_run(self) -> bool:
         with _guard:
-            if wanted := _woken.pop(self._channel):
-                _woken[self._channel] = False
+            if wanted := _run_again.pop(self._channel):
+                _run_again[self._channel] = False
             return wanted

@@ -1,4 +1,4 @@
-"""The ways that a message leaves Surgeboard."""
+"""The channels that deliver messages: email, Apprise and webhooks."""
 
 import re
 import smtplib
@@ -47,12 +47,18 @@ class AbandonedError(Exception):
 
 
 def open_channel(name: str) -> AbstractContextManager[Send]:
-    """Sending raises one of the errors above. An `OSError` means that the channel is down."""
+    """Return a context manager that yields the channel's send function.
+
+    That function raises the errors defined above. An `OSError` means that the channel is down.
+    """
     return CHANNELS[name.partition(":")[0]]()
 
 
 def subject_and_text(delivery: Delivery) -> tuple[str, str]:
-    """The subject and the text. After an outage, messages do not arrive in the order written."""
+    """Return a message's subject and text, with a warning if it is late or out of date.
+
+    After an outage, messages do not arrive in the order in which they were written.
+    """
     subject, text = delivery.notice.subject, text_of(delivery)
     if (caveat := caveat_of(delivery)).label:
         return sms.with_warning(f"{caveat.label}: ", subject), sms.with_warning(
@@ -99,9 +105,9 @@ def _email() -> Iterator[Send]:
                 subject, text, to=[delivery.address], headers=headers, connection=connection
             ).send()
         except smtplib.SMTPRecipientsRefused as error:
-            raise _objection(*next(iter(error.recipients.values())), to_address=True) from error
+            raise _smtp_error(*next(iter(error.recipients.values())), to_address=True) from error
         except smtplib.SMTPDataError as error:
-            raise _objection(error.smtp_code, error.smtp_error) from error
+            raise _smtp_error(error.smtp_code, error.smtp_error) from error
         except smtplib.SMTPServerDisconnected as error:
             # The server greeted us, so it may be only this address on which it hangs or hangs up.
             raise RefusedError(f"The mail server stopped answering. {error}") from error
@@ -124,7 +130,7 @@ def _connect(backend: BaseEmailBackend) -> None:
         smtp.ehlo_or_helo_if_needed()
 
 
-def _objection(code: int, reply: bytes | str, *, to_address: bool = False) -> Exception:
+def _smtp_error(code: int, reply: bytes | str, *, to_address: bool = False) -> Exception:
     said = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
     # Greylisting and rate limits answer in the 400s, most of all to the backlog of an outage.
     if code < 500:
@@ -163,7 +169,7 @@ def _apprise() -> Iterator[Send]:
 
 
 def _without_headline(body: str, subject: str) -> str:
-    """An alert's body starts with its subject, and a chat shows the two together."""
+    """Remove the subject from the start of an alert's body, since a chat shows both together."""
     return body.replace(f"{subject.removeprefix(CRITICAL_MARK)}.\n\n", "", 1)
 
 

@@ -1,3 +1,5 @@
+"""A Django email backend that writes to the outbox."""
+
 from collections.abc import Sequence
 from uuid import uuid4
 
@@ -10,7 +12,7 @@ from facilities.models import Person
 
 
 class OutboxBackend(BaseEmailBackend):
-    """Django's mail, which is invitations and password resets, goes through the outbox too."""
+    """Puts Django's own mail, such as invitations and password resets, in the outbox."""
 
     def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
         messages = [_message(mail, to) for mail in email_messages for to in mail.recipients()]
@@ -19,7 +21,10 @@ class OutboxBackend(BaseEmailBackend):
 
 
 def _message(mail: EmailMessage, to: str) -> Message:
-    """Name the person, so that the mail is dropped if their account changes while it waits."""
+    """Return the outbox message for one recipient of an email.
+
+    It names the person, so that it is dropped if their account changes while it waits.
+    """
     people = list(Person.objects.filter(email__iexact=to)[:1])
     return Message(
         f"mail:{uuid4()}",

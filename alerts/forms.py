@@ -1,3 +1,5 @@
+"""Forms for subscriptions, agencies and Apprise addresses."""
+
 from typing import Any
 
 from django import forms
@@ -48,7 +50,7 @@ class AgencyForm(Form):
 
 
 class SecretInput(forms.TextInput):
-    """Never sends back what was typed. A password field would attract a saved login."""
+    """A text input that never renders its value. A password input would attract a saved login."""
 
     def format_value(self, value: Any) -> None:
         return None

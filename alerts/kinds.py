@@ -1,4 +1,4 @@
-"""The kinds of event that people subscribe to, and what each role starts with."""
+"""The kinds of alert that people subscribe to, and each role's default subscriptions."""
 
 from typing import NamedTuple
 

@@ -1,7 +1,7 @@
-"""Keeping the lease on each message that this process is sending.
+"""Renewal of the lease on each message that this process is sending.
 
-A lease holds up its whole channel. It is short, so that a sender's death does too only briefly,
-and is renewed for as long as the sender lives.
+A lease blocks other senders from its whole channel. It is short, so that the channel is soon free
+if the sender dies, and a background thread renews it while the sender lives.
 """
 
 import logging
@@ -20,9 +20,9 @@ logger = logging.getLogger(__name__)
 
 LEASE = timedelta(seconds=15)
 RENEW_SECONDS = 3
-LONGEST_SEND_SECONDS = 180  # with each of its steps timing out. After that, another may try.
+LONGEST_SEND_SECONDS = 180  # allows for every step timing out. Then another may try.
 
-_since: dict[tuple[int, int], float] = {}  # by message and attempt: when it was taken in hand
+_since: dict[tuple[int, int], float] = {}  # by message and attempt: when its send began
 _guard = threading.Lock()
 _keeper: threading.Thread | None = None
 
@@ -34,7 +34,7 @@ def renewing_lease(delivery: Delivery) -> Iterator[None]:
     with _guard:
         _since[key] = time.monotonic()
         if not (_keeper and _keeper.is_alive()):
-            _keeper = threading.Thread(target=_keep, name="leases", daemon=True)
+            _keeper = threading.Thread(target=_renew_forever, name="leases", daemon=True)
             _keeper.start()
     try:
         yield
@@ -55,7 +55,7 @@ def renew(ids: list[int]) -> None:
     leased.update(leased_until=timezone.now() + LEASE)
 
 
-def _keep() -> None:
+def _renew_forever() -> None:
     while True:
         time.sleep(RENEW_SECONDS)
         if slow := held_delivery_ids(for_seconds=RENEW_SECONDS):

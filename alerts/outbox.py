@@ -1,4 +1,4 @@
-"""Emptying the outbox: claim with a lease, check, send, then mark as sent or try again later."""
+"""Delivery from the outbox: lease a message, review it, send it, then mark it sent or retry."""
 
 import logging
 from collections import defaultdict
@@ -66,7 +66,7 @@ class _Sending(NamedTuple):
 
 
 class _Run:
-    """One process's turn at a channel. Only the caller's thread uses the database."""
+    """One run of delivery on a channel. Only the caller's thread uses the database."""
 
     def __init__(
         self,
@@ -77,10 +77,10 @@ class _Run:
     ) -> None:
         self._channel, self._clock, self._idle, self._pool = channel, clock, senders, pool
         self._busy: dict[Future[Exception | None], _Sending] = {}
-        # Slow failures could otherwise fall due again in turn, and keep the rest waiting for ever.
+        # This run skips these. Slow failures could otherwise keep falling due, and starve the rest.
         self._failed: list[int] = []
         self._refused_in_a_row = 0
-        self._lookahead = ReminderPrefetch()
+        self._prefetch = ReminderPrefetch()
 
     def until(self, should_stop: Callable[[], bool]) -> bool:
         try:
@@ -104,12 +104,12 @@ class _Run:
             lease.enter_context(leases.renewing_lease(delivery))
             try:
                 if delivery.caveat is None:
-                    delivery.caveat = review(delivery, self._clock(), self._lookahead)
+                    delivery.caveat = review(delivery, self._clock(), self._prefetch)
             except UnwantedError as reason:
                 _drop(delivery, str(reason))
                 return True
             finally:
-                self._lookahead.remove(delivery)
+                self._prefetch.remove(delivery)
             sender = self._idle.pop()
             if self._pool:
                 outcome = self._pool.submit(_attempt, sender, delivery)
@@ -120,33 +120,33 @@ class _Run:
         return True
 
     def _claim_next(self) -> Delivery | None:
-        now, in_hand = self._clock(), [each.delivery for each in self._busy.values()]
-        expected = self._next_wanted_reminder(now, in_hand) if self._pool else None
-        if expected and _claim_prefetched(expected, now, in_hand):
+        now, in_flight = self._clock(), [each.delivery for each in self._busy.values()]
+        expected = self._next_wanted_reminder(now, in_flight) if self._pool else None
+        if expected and _claim_prefetched(expected, now, in_flight):
             return expected
-        delivery = _claim(self._channel, now, self._failed, in_hand)
+        delivery = _claim(self._channel, now, self._failed, in_flight)
         if (
             expected
             and delivery
             and delivery.priority == Priority.REMINDER
             and delivery != expected
         ):
-            self._lookahead.clear()  # the line has changed since it was read
+            self._prefetch.clear()  # the queue has changed since it was read
         return delivery
 
-    def _next_wanted_reminder(self, now: datetime, in_hand: list[Delivery]) -> Delivery | None:
+    def _next_wanted_reminder(self, now: datetime, in_flight: list[Delivery]) -> Delivery | None:
         """Return the next prefetched reminder that is to go, and drop those before it together.
 
         In a rush, many hospitals report before their reminders have left.
         """
         unwanted: dict[str, list[int]] = defaultdict(list)
-        while reminder := self._lookahead.next_reminder(now, self._failed, in_hand):
+        while reminder := self._prefetch.next_reminder(now, self._failed, in_flight):
             try:
-                reminder.caveat = review(reminder, now, self._lookahead)
+                reminder.caveat = review(reminder, now, self._prefetch)
                 break
             except UnwantedError as reason:
                 unwanted[str(reason)].append(reminder.pk)
-                self._lookahead.remove(reminder)
+                self._prefetch.remove(reminder)
         for why, ids in unwanted.items():
             unclaimed = _unfinished(ids).filter(leased_until=None)
             unclaimed.update(state=Delivery.State.DROPPED, last_error=why)
@@ -173,14 +173,14 @@ class _Run:
             logger.warning(said, delivery.pk, delivery.channel, cause)
         else:
             logger.error(said, delivery.pk, delivery.channel, cause, exc_info=error)
-        setback = retries.decide_retry(delivery, error, now)
+        decision = retries.decide_retry(delivery, error, now)
         if retries.is_outage(error) and (self._idle or self._busy):
             # The server may allow fewer connections than this run has, so another sender tries.
-            setback = setback._replace(pause=timedelta())
+            decision = decision._replace(pause=timedelta())
         else:
             self._failed.append(delivery.pk)
-        retry_during_outage(partial(_put_back, delivery, cause, setback, now))
-        if not (setback.counts or isinstance(error, DeferredError)):
+        retry_during_outage(partial(_put_back, delivery, cause, decision, now))
+        if not (decision.counts or isinstance(error, DeferredError)):
             self._refused_in_a_row += 1
 
 
@@ -197,7 +197,7 @@ def _waiting() -> QuerySet[Delivery]:
 
 
 def _unfinished(ids: list[int]) -> QuerySet[Delivery]:
-    """Select waiting messages by id. Naming their state might read the whole queue's index."""
+    """Select waiting messages by id. A filter on that state might read the queue's whole index."""
     finished = [state for state in Delivery.State if state != Delivery.State.WAITING]
     return Delivery.objects.filter(pk__in=ids).exclude(state__in=finished)
 
@@ -208,7 +208,7 @@ def _set_by_a_fast_clock(now: datetime) -> Q:
 
 @transaction.atomic
 def _claim(
-    channel: str, now: datetime, apart_from: list[int], in_hand: Collection[Delivery]
+    channel: str, now: datetime, apart_from: list[int], in_flight: Collection[Delivery]
 ) -> Delivery | None:
     """Lease the channel's most urgent message.
 
@@ -216,19 +216,19 @@ def _claim(
     goes on to any message that another found it could not claim.
     """
     journal.lock_cursor(f"outbox:{channel}")
-    mine = [each.pk for each in in_hand]
+    mine = [each.pk for each in in_flight]
     if _leased(channel, now) - set(mine):
         return None
     # Naming every priority makes SQLite read the index in order, whatever its statistics say.
     due = _waiting().filter(channel=channel, priority__in=Priority, next_attempt_at__lte=now)
     # Two messages to one address must not race, or the older could arrive last with no warning.
-    due = due.exclude(pk__in=apart_from + mine).exclude(address__in=[d.address for d in in_hand])
+    due = due.exclude(pk__in=apart_from + mine).exclude(address__in=[d.address for d in in_flight])
     first = due.order_by("priority", "next_attempt_at", "id").values_list("pk", "attempts").first()
     if first is None:
         return None
     pk, attempts = first
     claimed = _unfinished([pk])
-    # `_claim_prefetched` takes no turn, so another run may have got there since.
+    # `_claim_prefetched` does not take the channel's lock, so another run may have leased it since.
     if not claimed.filter(attempts=attempts).update(
         leased_until=now + LEASE, attempts=attempts + 1
     ):
@@ -236,7 +236,7 @@ def _claim(
     return claimed.select_related("notice", "acknowledgment", "person").first()
 
 
-def _claim_prefetched(delivery: Delivery, now: datetime, in_hand: Collection[Delivery]) -> bool:
+def _claim_prefetched(delivery: Delivery, now: datetime, in_flight: Collection[Delivery]) -> bool:
     """Lease a reminder of a backlog in one statement, where `_claim` takes five.
 
     It fails if the reminder has been tried since it was read, if a more urgent message is due, or
@@ -244,7 +244,7 @@ def _claim_prefetched(delivery: Delivery, now: datetime, in_hand: Collection[Del
     through the queue's index, which it takes to be empty while its statistics are old.
     """
     adapt, until = connection.ops.adapt_datetimefield_value, now + LEASE
-    mine = ", ".join(str(each.pk) for each in (delivery, *in_hand))
+    mine = ", ".join(str(each.pk) for each in (delivery, *in_flight))
     with connection.cursor() as cursor:
         cursor.execute(
             f"""
@@ -302,13 +302,13 @@ def _mark_sent(delivery: Delivery, now: datetime) -> None:
 
 
 def _put_back(
-    delivery: Delivery, cause: str, setback: retries.RetryDecision, now: datetime
+    delivery: Delivery, cause: str, decision: retries.RetryDecision, now: datetime
 ) -> None:
     with _erasing_secret(delivery.notice):
         _still_held(delivery).update(
-            state=Delivery.State.FAILED if setback.give_up else Delivery.State.WAITING,
-            next_attempt_at=now + setback.pause,
-            refusals=delivery.refusals + setback.counts,
+            state=Delivery.State.FAILED if decision.give_up else Delivery.State.WAITING,
+            next_attempt_at=now + decision.pause,
+            refusals=delivery.refusals + decision.counts,
             failing_since=delivery.failing_since or now,
             reached=delivery.reached,
             leased_until=None,

@@ -30,19 +30,19 @@ class ReminderPrefetch:
         self._upcoming: dict[int, Delivery] = {}  # those not yet claimed, in the order that they go
 
     def next_reminder(
-        self, now: datetime, apart_from: Collection[int], in_hand: Collection[Delivery]
+        self, now: datetime, apart_from: Collection[int], in_flight: Collection[Delivery]
     ) -> Delivery | None:
-        """Return the reminder that was next in line when the batch was read, if that is recent."""
+        """Return the next reminder in the prefetched batch, or None if that is stale or used up."""
         if not self._is_fresh(now):
             return None
-        busy = {each.address for each in in_hand}
+        busy = {each.address for each in in_flight}
         free = (
             d for d in self._upcoming.values() if d.address not in busy and d.pk not in apart_from
         )
         return next(free, None)
 
     def remove(self, delivery: Delivery) -> None:
-        """Take a message that has been claimed or dropped out of the line."""
+        """Remove a message that has been claimed or dropped from the prefetched batch."""
         self._upcoming.pop(delivery.pk, None)
 
     def clear(self) -> None:
@@ -85,7 +85,7 @@ class ReminderPrefetch:
             each.pk: (topics[each.notice_id], held.get(each.person_id or 0, [])) for each in batch
         }
         for kind, alike in kinds.items():
-            # Each is then read by itself, and the one that is at fault logs the error.
+            # If this fails, each topic reads its own data, and the one at fault logs the error.
             with suppress(Exception):
                 kind.prefetch(alike, now)
 

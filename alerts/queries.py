@@ -1,3 +1,5 @@
+"""Queries for the inbox, acknowledgments, agencies and the outbox's backlog."""
+
 from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
@@ -46,7 +48,10 @@ def pending_acknowledgments(person: Person) -> QuerySet[Acknowledgment]:
 
 
 def most_urgent_pending(person: Person) -> tuple[Acknowledgment | None, bool]:
-    """The newest awaited alert that stands, or else the newest, and whether it is replaced."""
+    """Return the pending acknowledgment to show first, and whether its alert is superseded.
+
+    That is the newest whose alert has not been superseded, or else the newest of all.
+    """
     newest = pending_acknowledgments(person).first()
     if newest is None:
         return None, False
@@ -55,7 +60,7 @@ def most_urgent_pending(person: Person) -> tuple[Acknowledgment | None, bool]:
     kind = Left(key, StrIndex(key, Value(":")))
     own = Delivery.objects.filter(notice=OuterRef(OuterRef("notice")), channel=INBOX)
     later = inbox(person).filter(
-        # A facility's alerts are written in turn, so only the inbox's later rows need be read.
+        # A facility's alerts are written under its lock, so only the inbox's later rows are read.
         pk__gt=Coalesce(Subquery(own.filter(address=str(person.pk)).values("pk")), 0),
         notice__gt=OuterRef("notice"),
         notice__key__startswith=Concat(
@@ -81,7 +86,7 @@ def acknowledgment_for(signed: str) -> Acknowledgment | None:
 
 
 def critical_alerts(actor: Actor, facility: Facility) -> QuerySet[Notice]:
-    """A facility's critical alerts, each with who was told, how, and whether they answered."""
+    """Return a facility's critical alerts, with their acknowledgments and deliveries."""
     actor.require(Permission.VIEW_HISTORY, facility)
     answers = Acknowledgment.objects.select_related("person", "agency").order_by("id")
     told = Prefetch("acknowledgments", answers.prefetch_related("deliveries"))
@@ -89,7 +94,7 @@ def critical_alerts(actor: Actor, facility: Facility) -> QuerySet[Notice]:
 
 
 def superseding_delivery(delivery: Delivery) -> Notice | None:
-    """The newest message since this one to the same address that replaces it."""
+    """Return the newest later notice to the same address that supersedes this one, if any."""
     successors = topic_of(delivery.notice).successors()
     if successors is None:
         return None
@@ -111,12 +116,12 @@ def notices_with_prefix(prefix: str) -> QuerySet[Notice]:
 
 
 def agencies_over(region: Region) -> QuerySet[Agency]:
-    """A region's agencies, and those of each region above it."""
+    """Return the active agencies of a region and of each region above it."""
     return Agency.objects.filter(region__in=region.lineage, active=True).select_related("region")
 
 
 def last_tests(routes: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Delivery]:
-    """The newest test on each (channel, address)."""
+    """Return the newest test message on each (channel, address)."""
     wanted = Q(pk__in=[])
     for channel, address in routes:
         wanted |= Q(by=channel, address=address)
@@ -141,13 +146,13 @@ def waiting_or_failed() -> QuerySet[Delivery]:
 
 
 def undelivered(actor: Actor) -> QuerySet[Delivery]:
-    """Apart from webhooks' messages, which are in their own logs."""
+    """Return the waiting and failed messages, except webhooks', which have their own logs."""
     actor.require_administrator()
     return waiting_or_failed().exclude(channel__startswith=WEBHOOK)
 
 
 def dropped(actor: Actor) -> QuerySet[Delivery]:
-    """The messages that were no longer wanted when their turn came, the newest first."""
+    """Return the messages that were dropped instead of sent, the newest first."""
     actor.require_administrator()
     found = Delivery.objects.filter(NOT_SENT, state=Delivery.State.DROPPED)
     return found.select_related("notice", "person").order_by("-id")

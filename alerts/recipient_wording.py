@@ -1,4 +1,4 @@
-"""Who a message was written for. A page that says that someone was told takes its words here."""
+"""The sentence with which a page says who was sent a message."""
 
 from alerts.models import EMAIL, INBOX, Agency, AppriseAddress, Delivery
 from facilities.models import Person
@@ -26,7 +26,7 @@ def recipients_sentence(key: str, *, otherwise: str) -> str:
 
 
 def _agencies(deliveries: list[Delivery]) -> list[str]:
-    """The names of those among the recipients who have no account."""
+    """Return the names of the recipients who have no account."""
     others = [each for each in deliveries if not each.person]
     emails = {each.address: each.address for each in others if each.channel == EMAIL}
     emails |= Agency.objects.filter(email__in=emails, active=True).values_list("email", "name")

@@ -1,4 +1,4 @@
-"""What follows a failed try: whether it counts against the message, and when the next one is."""
+"""The retry policy: whether a failure counts against a message, and when to try it again."""
 
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -27,7 +27,7 @@ LIMITS = {
 
 class RetryDecision(NamedTuple):
     pause: timedelta
-    counts: bool = False  # as a refusal of this message, and not of all
+    counts: bool = False  # toward this message's limit of refusals
     give_up: bool = False
 
 
@@ -57,7 +57,10 @@ def decide_retry(delivery: Delivery, error: Exception, now: datetime) -> RetryDe
 
 
 def _counts(delivery: Delivery, error: Exception) -> bool:
-    """A refusal or a bug is the message's own only if there is a sign that the channel works."""
+    """Return whether a failure counts toward giving up on the message.
+
+    A refusal or a bug is blamed on the message only if there is a sign that the channel works.
+    """
     if is_outage(error) or isinstance(error, DeferredError):
         return False
     if delivery.channel.startswith(WEBHOOK):  # its receiver would have a gap

@@ -69,7 +69,7 @@ def caveat_of(delivery: Delivery) -> Caveat:
 
 
 def why_not_a_recipient(actor: Actor, topic: Topic) -> str:
-    """Return why a person is no longer a recipient of a message, or nothing if they still are."""
+    """Return why a person is no longer a recipient of a message, or "" if they still are."""
     if actor.person and not actor.person.is_active:
         return DEACTIVATED
     return "" if topic.is_for(actor) else "Their role has been removed."
@@ -116,7 +116,10 @@ def _wrong_recipient(delivery: Delivery, topic: Topic, actor: Actor) -> str:
 
 
 def _readdress(delivery: Delivery, person: Person) -> str:
-    """Send it to the person's new email. A password link is tied to the old one."""
+    """Readdress a delivery to the person's new email, or return the reason to drop it.
+
+    A password link is dropped, because it is tied to the old email.
+    """
     email = person.email.lower()
     copies = delivery.notice.deliveries.filter(channel=EMAIL, address=email)
     if not email or delivery.notice.secret or copies.exists():

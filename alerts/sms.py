@@ -1,4 +1,4 @@
-"""A message in the length of one SMS: what, where, and a short link."""
+"""Shortening a message to fit one SMS: the place, the news and a short link."""
 
 import unicodedata
 
@@ -30,13 +30,13 @@ def text_message(delivery: Delivery, length: int) -> str:
 
 
 def with_warning(warning: str, words: str) -> str:
-    """Put a warning before a message's words, but after the mark of a drill, which comes first."""
+    """Prefix a message with a warning. A drill's mark stays in front of it."""
     mark = DRILL_MARK if words.startswith(DRILL_MARK) else ""
     return mark + warning + words.removeprefix(mark)
 
 
 def _links(delivery: Delivery) -> list[str]:
-    """Return the endings that the text could have, the most useful first."""
+    """Return the links that could end the text, the most useful first."""
     site = settings.SURGEBOARD_URL
     if delivery.acknowledgment:
         return [f" {site}{delivery.acknowledgment.get_short_url()}"]
@@ -51,7 +51,7 @@ def _plain(character: str) -> str:
 
 
 def _shortened(words: str, room: int) -> str:
-    """Cut before the colon first, so that a long name does not push out the news."""
+    """Shorten a subject to `room` characters, cutting the place's name before the news."""
     if len(words) <= room:
         return words
     if words.startswith(DRILL_MARK):
@@ -62,7 +62,7 @@ def _shortened(words: str, room: int) -> str:
 
 
 def _cut_middle(words: str, room: int) -> str:
-    """Keep a name's end, which is often all that tells one campus from another."""
+    """Shorten a name in the middle. Its end is often all that tells one campus from another."""
     if len(words) <= room:
         return words
     kept = room // 3

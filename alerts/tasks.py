@@ -1,3 +1,5 @@
+"""Celery tasks that deliver messages and feed webhooks."""
+
 import time
 
 from celery import shared_task
@@ -17,7 +19,7 @@ TURN_SECONDS = 5
 @shared_task
 def deliver(channel: str) -> None:
     if channel != EMAIL:
-        channel_threads.start(channel, lambda: _work_lane(channel))
+        channel_threads.start(channel, lambda: _deliver_in_thread(channel))
     elif deliver.request.called_directly:
         outbox.deliver(channel, timezone.now)
     else:
@@ -40,11 +42,14 @@ def feed_webhooks() -> None:
 @worker_shutdown.connect
 @worker_process_shutdown.connect
 def _finish_sending(**details: object) -> None:
-    """A prefork worker's child ends with `os._exit`, which waits for no thread."""
+    """Wait for the sends under way when a worker stops.
+
+    A prefork worker's child ends with `os._exit`, which waits for no thread.
+    """
     channel_threads.finish()
 
 
-def _work_lane(channel: str) -> None:
+def _deliver_in_thread(channel: str) -> None:
     stopped = outbox.deliver(channel, timezone.now, channel_threads.stopping.is_set)
     if channel.startswith(WEBHOOK) and not stopped:
         queue_on_commit("alerts.tasks.feed_webhooks")  # changes may have waited behind that message

@@ -25,7 +25,7 @@ from facilities.services.invitations import WHY_CLOSED, read_link
 
 
 class Topic:
-    """One message, seen as its kind. A key with no registered name gets these defaults."""
+    """The delivery rules of one kind of message. An unregistered key gets these defaults."""
 
     priority: ClassVar = Priority.NORMAL
     # A reminder or a request is dropped once it is overtaken. News is sent anyway, and marked.
@@ -41,10 +41,10 @@ class Topic:
 
     @classmethod
     def prefetch(cls, topics: Sequence[Self], now: datetime) -> None:
-        """Read for many messages at once what each would otherwise read by itself."""
+        """Load in bulk what each of these topics would otherwise query for itself."""
 
     def id_at(self, index: int) -> int:
-        """Return one of the key's ids, or 0, which is no record's."""
+        """Return the id at `index` in the key, or 0, which matches no record."""
         part = "".join(self.parts[index : index + 1])
         return int(part) if part.isdecimal() else 0
 
@@ -57,7 +57,7 @@ class Topic:
         return self.place is None or actor.may(self.needs, self.place)
 
     def overtaken(self, now: datetime) -> str:
-        """Return a sentence on what has made the message untrue or needless, if anything has."""
+        """Return a sentence saying why the message is out of date or needless, or else ""."""
         return ""
 
     def successors(self) -> Q | None:

@@ -98,7 +98,7 @@ class Actor:
         return any(grant.facility_id == facility.pk for grant in self.grants)
 
     def grantable_roles(self, place: Place) -> list[Role]:
-        """The roles that the actor may give and take away at `place`."""
+        """Return the roles that the actor may give and take away at `place`."""
         fitting = [
             role
             for role in ROLES.values()
@@ -117,10 +117,10 @@ class Actor:
         return [role for role in fitting if role.rank <= rank]
 
     def manages(self, person: Person) -> bool:
-        """Whether the actor could have given this person every role that they hold.
+        """Return whether the actor could have given this person every role that they hold.
 
-        Setting someone's password or email hands over all their roles, so nothing less will do.
-        Someone with no role left goes by the last that they held.
+        Setting someone's password or email hands over all their roles, so nothing less will do. For
+        someone with no role left, the last that they held counts.
         """
         if self.unrestricted:
             return True
@@ -132,16 +132,16 @@ class Actor:
         )
 
     def may_give_at_once(self, person: Person, place: Place) -> bool:
-        """Whether the person can have a role at `place` without being asked.
+        """Return whether the person can be given a role at `place` without an invitation.
 
-        A role puts someone within reach of all who manage its place. So they must be there
-        already, or be wholly the actor's to manage.
+        A role makes someone visible to all who manage its place. So they must already have a role
+        there, or the actor must manage all their roles.
         """
         return self.manages(person) or person.grants.filter(**at_place(place)).exists()
 
     @cached_property
     def _reach(self) -> dict[Permission, tuple[set[int], tuple[str, ...]]]:
-        """For each permission, the facilities and the regions' paths at which it is held."""
+        """Return, for each permission, the facility ids and region paths at which it is held."""
         reach = {}
         for permission in Permission:
             held = [g for g in self.grants if permission in g.definition.permissions]

@@ -15,7 +15,7 @@ def is_future_dated(moment: datetime, now: datetime) -> bool:
 
 
 def outranks(stored: datetime, new: datetime, now: datetime) -> bool:
-    """Return whether a stored record is a later word than a new one, given both their times."""
+    """Return whether a stored record supersedes a new one, given both their times."""
     return stored > new and not is_future_dated(stored, now)
 
 

@@ -17,7 +17,7 @@ from facilities.access import Actor
 
 
 class Sibling(NamedTuple):
-    """The other instrument's standing record from the same check-in."""
+    """The other instrument's current record from the same check-in."""
 
     name: str
     url: str

@@ -11,7 +11,7 @@ _NUMBER = re.compile(
 
 
 def parse_count(value: object) -> int:
-    """Return the count that `value` spells, or raise ValueError with a message for its field."""
+    """Parse a count, or raise ValueError with a message for its field."""
     text = str(value).strip() if isinstance(value, str | int | float) else ""
     match = _NUMBER.fullmatch(text)
     if not match or not (match["whole"] or match["part"]):

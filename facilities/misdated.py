@@ -24,7 +24,7 @@ def sweep_misdated(
     *,
     actions: Collection[str],
 ) -> None:
-    """Call `mark`, holding its lock, for each facility with unmarked records from the future.
+    """Call `mark`, under the facility's lock, for each with unmarked future-dated records.
 
     `actions` are those of the journal entries that are written with such records.
     Only records at most a day ahead count, so that a clock which is reset to 1970 marks nothing.

@@ -1,4 +1,4 @@
-"""The hospitals around one."""
+"""Finding the hospitals nearest to a facility."""
 
 import math
 
@@ -17,14 +17,14 @@ def with_neighbors(actor: Actor, facility: Facility) -> QuerySet[Facility]:
 
 
 def nearest(facilities: QuerySet[Facility], to: Facility) -> QuerySet[Facility]:
-    """The closest few. Those with no coordinates come last."""
+    """Return the few facilities closest to `to`. Those with no coordinates are chosen last."""
     away = {other.pk: miles(to, other) for other in facilities.exclude(pk=to.pk)}
     closest = sorted(away, key=lambda pk: (away[pk] is None, away[pk] or 0))
     return facilities.filter(pk__in=closest[:SHOWN])
 
 
 def miles(one: Facility, other: Facility) -> float | None:
-    """In a straight line."""
+    """Return the great-circle distance, or None if either facility has no coordinates."""
     degrees = (one.latitude, one.longitude, other.latitude, other.longitude)
     known = [math.radians(each) for each in degrees if each is not None]
     if len(known) < len(degrees):

@@ -1,4 +1,4 @@
-"""A phone number, as typed into the registry, as something that a phone can dial."""
+"""Conversion of the registry's phone numbers for `tel:` links."""
 
 import re
 
@@ -9,7 +9,10 @@ _NUMBER = re.compile(
 
 
 def dialable_number(phone: str) -> str:
-    """What follows tel:. Empty unless it is plainly one number: two must not run together."""
+    """Return the number for a `tel:` link, or "" unless the text is plainly one number.
+
+    Two numbers must not be run together.
+    """
     found = _NUMBER.fullmatch(phone.strip())
     if not found:
         return ""

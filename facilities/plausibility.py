@@ -1,4 +1,4 @@
-"""Something that may be true but is unlikely. It gets "is this right?", and is never refused."""
+"""The warning for a value that is unlikely but may be true. It is questioned, never refused."""
 
 from typing import TypedDict
 

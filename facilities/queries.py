@@ -1,3 +1,5 @@
+"""Queries for places, people, roles, invitations and the journal."""
+
 from collections import defaultdict
 from collections.abc import Iterable
 from heapq import nlargest
@@ -33,24 +35,24 @@ _MOST_MERGED = 5000  # journal entries of each place that are merged in memory
 
 
 def facilities_in(actor: Actor, region: Region) -> QuerySet[Facility]:
-    """The facilities in a region and below it, active or not."""
+    """Return the facilities in a region and below it, active or not."""
     return actor.facilities().filter(region__path__startswith=region.path)
 
 
 def ancestors(actor: Actor, region: Region) -> list[Region]:
-    """The regions above this one that the actor can see, from the top down."""
+    """Return the regions above this one that the actor can see, from the top down."""
     above = region.lineage[:-1]
     return list(actor.regions().filter(pk__in=above).order_by("path")) if above else []
 
 
 def home_facility(actor: Actor) -> Facility | None:
-    """The first active hospital that the actor works at."""
+    """Return the first active hospital that the actor works at."""
     held = (grant.facility for grant in actor.grants)
     return next((facility for facility in held if facility and facility.active), None)
 
 
 def home_region(actor: Actor) -> Region | None:
-    """The widest region that the actor has a role in, or else their hospital's."""
+    """Return the widest region that the actor has a role in, or else their hospital's."""
     if held := [grant.region for grant in actor.grants if grant.region]:
         return min(held, key=lambda region: len(region.lineage))
     facility = home_facility(actor)
@@ -98,7 +100,7 @@ def _newest_entry_ids(actor: Actor, place: Place, count: int) -> list[int]:
 
 
 def grants_at(actor: Actor, place: Place) -> QuerySet[Grant]:
-    """The roles held at a facility, or anywhere in a region."""
+    """Return the roles held at a facility, or anywhere in a region."""
     grants = Grant.objects.filter(_within(actor, place))
     grants = grants.select_related("person", "facility__region", "region")
     return grants.order_by("person__full_name", "person__username", "id")
@@ -109,7 +111,7 @@ def grants_in_reach(actor: Actor) -> QuerySet[Grant]:
 
 
 def invitations_at(actor: Actor, place: Place) -> QuerySet[Invitation]:
-    """Those that are waiting, have lapsed or were declined, the newest first."""
+    """Return a place's waiting, lapsed and declined invitations, the newest first."""
     listed = ["", Invitation.Outcome.DECLINED]
     found = Invitation.objects.filter(_within(actor, place), outcome__in=listed)
     return found.select_related("facility__region", "region", "sent_by").order_by("-sent_at", "-id")
@@ -121,7 +123,10 @@ def invitations_in_reach(actor: Actor) -> QuerySet[Invitation]:
 
 
 def people_with_no_role(actor: Actor, place: Place | None = None) -> QuerySet[Person]:
-    """Those whose last role was at `place`, the active first. Administrators can list them all."""
+    """Return the people with no role whose last was at `place`, the active ones first.
+
+    With no `place` it returns all of them, which only an administrator may ask for.
+    """
     found = Person.objects.filter(grants=None)
     if place is None:
         actor.require_administrator()
@@ -132,7 +137,7 @@ def people_with_no_role(actor: Actor, place: Place | None = None) -> QuerySet[Pe
 
 
 def people_in_reach(actor: Actor) -> QuerySet[Person]:
-    """Those who hold a role at a place that the actor manages, or whose last role was there."""
+    """Return the people whose role, or else last role, is at a place that the actor manages."""
     if actor.unrestricted:
         return Person.objects.all()
     here = _managed_by(actor)
@@ -142,7 +147,7 @@ def people_in_reach(actor: Actor) -> QuerySet[Person]:
 
 
 def people_by_login_name(*logins: str) -> Q:
-    """People log in by username or by email, so either kind of name can match either field."""
+    """Return a filter for people whose username or email is one of `logins`. Either logs in."""
     condition = Q(pk__in=[])
     for login in filter(None, logins):
         condition |= Q(username__iexact=login) | Q(email__iexact=login)
@@ -150,7 +155,7 @@ def people_by_login_name(*logins: str) -> Q:
 
 
 def _within(actor: Actor, place: Place) -> Q:
-    """Selects the rows at a facility, or anywhere in a region, for someone who manages it."""
+    """Return a filter for rows at a facility or anywhere in a region. The actor must manage it."""
     actor.require(Permission.MANAGE, place)
     if isinstance(place, Facility):
         return Q(facility=place)
@@ -163,7 +168,7 @@ def _managed_by(actor: Actor) -> Q:
 
 
 def history_of(actor: Actor, facility: Facility, records: Manager[R]) -> QuerySet[R]:
-    """A facility's reports of one kind, the newest first."""
+    """Return a facility's reports of one kind, the newest first."""
     actor.require(Permission.VIEW_HISTORY, facility)
     mine = records.filter(facility=facility).select_related("reported_by")
     return mine.order_by("-observed_at", "-id")
@@ -186,16 +191,16 @@ class StaffDirectory:
         return [p for role in roles for p in self._held.get((facility.pk, None, role.key), [])]
 
     def reporters(self, facility: Facility) -> list[Person]:
-        """Those who are reminded to report."""
+        """Return the people who are reminded to report."""
         return self.at(facility, REPORTER) or self.at(facility, BED_MANAGER, SUPERVISOR)
 
     def coordinators(self, facility: Facility) -> list[Person]:
-        """Those who answer for it in the region: its coordinators, or else its health officers."""
+        """Return the coordinators over a facility, or else the health officers."""
         found = self.over(facility, COORDINATOR) or self.over(facility, HEALTH_OFFICER)
         return list(dict.fromkeys(found))
 
     def over(self, facility: Facility, *roles: Role) -> list[Person]:
-        """Those who hold one of the roles in the facility's region, or in any above it."""
+        """Return the people who hold one of the roles in the facility's region, or above it."""
         return [
             person
             for region_id in facility.region.lineage

@@ -17,7 +17,7 @@ EARLIEST_YEAR = 2000
 def begin_report(
     actor: Actor, facility: Facility, permission: Permission = Permission.REPORT
 ) -> Facility:
-    """Hold the facility until the transaction ends, and return it as it now stands."""
+    """Lock the facility, check that the actor may report for it, and return it freshly read."""
     facility = locks.lock_facilities([facility.pk])[facility.pk]
     actor.require(permission, facility)
     if not facility.active:
@@ -28,11 +28,11 @@ def begin_report(
 def observation_time(
     given: datetime | None, now: datetime, newest: datetime | None = None
 ) -> datetime:
-    """When a report was observed. `newest` is the time of the report that now stands.
+    """Return when a report was observed: `given` once it is validated, or by default `now`.
 
-    A report that waited for the lock read its clock before the one that got in ahead of it.
-    It is still the later word, and must not be filed as history. It never takes the time of a
-    record from the future.
+    `newest` is the time of the current report. A report that waited for the lock read its clock
+    before the one that got in ahead of it. It is still the later report and must not be filed as
+    history, so it takes `newest`, unless that is dated in the future.
     """
     if given is None:
         return newest if newest and outranks(newest, now, now) else now

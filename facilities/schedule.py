@@ -30,7 +30,10 @@ class Collection(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """All moments are returned in UTC, where adding minutes is safe across a clock change."""
+    """A facility's collection times.
+
+    All moments are returned in UTC, where adding minutes is safe across a clock change.
+    """
 
     zone: ZoneInfo
     am_time: time = time(10)
@@ -45,11 +48,11 @@ class Schedule:
         return datetime.combine(day, clock, self.zone).astimezone(UTC)
 
     def clock(self, moment: datetime) -> time:
-        """The time of day to the minute, as a form shows it."""
+        """Return the local time of day to the minute, as a form shows it."""
         return moment.astimezone(self.zone).time().replace(second=0, microsecond=0, fold=0)
 
     def nearest(self, clock: time, moment: datetime, now: datetime) -> datetime:
-        """That time of day, on the day of a moment or just across midnight from it."""
+        """Return the time `clock` on the day of `moment`, or just across midnight from it."""
         day = self.today(moment)
         same_day = self.at(day, clock)
         across = (self.at(other, clock) for other in (day - DAY, day + DAY))
@@ -70,19 +73,19 @@ class Schedule:
         return self.due_at(collection) + self.escalate_after
 
     def current(self, now: datetime) -> Collection:
-        """The collection that opened last."""
+        """Return the collection that opened last."""
         return self._last_due_by(now + OPENS_BEFORE)
 
     def required(self, now: datetime) -> Collection:
-        """The last collection whose grace period has run out."""
+        """Return the last collection whose grace period has run out."""
         return self._last_due_by(now - self.overdue_after)
 
     def first_owed(self, joined_at: datetime) -> Collection:
-        """The first collection that a facility could report on time after it joined."""
+        """Return the first collection that a facility could report on time after it joined."""
         return self.required(joined_at).next
 
     def next_change(self, now: datetime) -> datetime:
-        """The next moment at which a collection opens, falls due or becomes overdue."""
+        """Return the next moment at which a collection opens, falls due or becomes overdue."""
         current = self.current(now)
         moments = (self.due_at(current), self.overdue_at(current), self.opens_at(current.next))
         return min(moment for moment in moments if moment > now)
@@ -95,6 +98,6 @@ class Schedule:
 
 
 def minutes_between_collections(am_time: time, pm_time: time) -> int:
-    """The shortest time from one collection falling due to the next one opening."""
+    """Return the fewest minutes from one collection falling due to the next one opening."""
     gap = (pm_time.hour - am_time.hour) * 60 + pm_time.minute - am_time.minute
     return min(gap, 24 * 60 - gap) - OPENS_BEFORE // timedelta(minutes=1)

@@ -20,7 +20,7 @@ _WORD = re.compile(r"[^\W_]+")
 
 
 def matching_ids(facilities: Iterable[Facility], search: str) -> set[int]:
-    """The ids of those that have every word in their name, code, city, county or regions."""
+    """Return the ids of facilities with every word in their name, code, city, county or regions."""
     words = _WORD.findall(_plain(search)) or search.split()
     found = list(facilities)
     if not words or not found:
@@ -42,7 +42,7 @@ def matching_ids(facilities: Iterable[Facility], search: str) -> set[int]:
 
 
 def search_facilities(facilities: QuerySet[Facility], search: str) -> QuerySet[Facility]:
-    """The same as a filter. SQLite cannot ignore accents, so the matching is not done in SQL."""
+    """Filter a queryset by `matching_ids`. SQLite cannot ignore accents, so Python matches."""
     if not search.strip():
         return facilities
     candidates = Facility.objects.filter(pk__in=facilities.values("pk")).order_by()
@@ -61,7 +61,7 @@ def _plain(text: str) -> str:
 
 @lru_cache(maxsize=20_000)
 def _searchable(text: str) -> str:
-    """The text with its other spellings: "N.Y.U." is also "nyu", and "St." is also "saint"."""
+    """Return the text with its other spellings: "N.Y.U." is also "nyu", and "St." is "saint"."""
     plain = _plain(text)
     joined = ("".join(_WORD.findall(part)) for part in plain.split())
     others = (_OTHER_SPELLING.get(word, "") for word in _WORD.findall(plain))

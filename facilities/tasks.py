@@ -1,3 +1,5 @@
+"""The Celery task that deletes expired receipts, rate limit counters and sessions."""
+
 from celery import shared_task
 from django.contrib.sessions.models import Session
 from django.utils import timezone

@@ -28,7 +28,10 @@ def newest(stored: Stored) -> datetime | None:
 def merge_values(
     stored: Stored, values: Mapping[str, int], at: datetime, now: datetime | None = None
 ) -> Stored:
-    """A back-dated value does not displace a newer one, unless that is dated after `now`."""
+    """Return the stored values, updated with `values` as observed at `at`.
+
+    A back-dated value does not displace a newer one, unless that is dated after `now`.
+    """
     before = unpack_values(stored)
     return stored | {
         name: [value, at.isoformat()]

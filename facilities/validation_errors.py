@@ -1,4 +1,4 @@
-"""Reading and showing a service's refusal."""
+"""Helpers that read and show a service's `ValidationError`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,13 +9,13 @@ from django.http import HttpRequest
 
 
 def errors_by_field(error: ValidationError) -> dict[str, list[str]]:
-    """Its messages by field. Those that name no field are under the empty name."""
+    """Return an error's messages by field. Those that name no field are under the key ""."""
     return error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
 
 
 @contextmanager
 def errors_as_messages(request: HttpRequest) -> Iterator[None]:
-    """For a button with no form of its own: show a service's refusal on the next page."""
+    """Turn a `ValidationError` into a message on the next page, for a button with no form."""
     try:
         yield
     except ValidationError as error:

@@ -1,3 +1,5 @@
+"""Validators for codes, time zones and single lines of text."""
+
 import re
 from functools import cache
 from zoneinfo import available_timezones

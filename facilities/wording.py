@@ -8,27 +8,27 @@ from facilities.clock_skew import is_future_dated
 
 
 def format_time(moment: datetime, zone: ZoneInfo) -> str:
-    """10:05 EST"""
+    """Return a time as in "10:05 EST"."""
     return f"{moment.astimezone(zone):%H:%M %Z}"
 
 
 def format_day(value: date) -> str:
-    """Mon, Dec 21"""
+    """Return a day as in "Mon, Dec 21"."""
     return f"{value:%a, %b} {value.day}"
 
 
 def format_date(value: date) -> str:
-    """Dec 21, 2026"""
+    """Return a date as in "Dec 21, 2026"."""
     return f"{value:%b} {value.day}, {value.year}"
 
 
 def format_datetime(moment: datetime, zone: ZoneInfo) -> str:
-    """Dec 21, 2026, 10:05 EST"""
+    """Return a date and time as in "Dec 21, 2026, 10:05 EST"."""
     return f"{format_date(moment.astimezone(zone))}, {format_time(moment, zone)}"
 
 
 def format_short_time(moment: datetime, now: datetime, zone: ZoneInfo) -> str:
-    """The time alone if it is today, and otherwise with its day."""
+    """Return the time alone if it is today, and otherwise with its weekday or its date."""
     local = moment.astimezone(zone)
     if local.date() == now.astimezone(zone).date():
         return format_time(moment, zone)
@@ -58,5 +58,5 @@ def count_noun(number: int, noun: str) -> str:
 
 
 def join_with_and(items: Sequence[str]) -> str:
-    """a, b and c"""
+    """Join items as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

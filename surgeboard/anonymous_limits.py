@@ -13,14 +13,16 @@ from surgeboard.middleware import Handler, rate_limit_key, too_many_requests
 from surgeboard.rate_limits import TokenBucketLimiter
 
 NEVER_LIMITED = ("/healthz", "/metrics")
-PER_BROWSER = 60  # a minute, once its address has none left
-# How a token or a link that nobody has is answered, by the kind of caller.
+PER_BROWSER = 60  # requests a minute, once its address has used up its limit
+# The status that answers an unknown token or link, by the kind of caller.
 UNRECOGNIZED = {"token": 401, "link": 404}
 BUSY = "Too many requests with no login have come from this address. Try again in a moment."
 
 
 class AnonymousLimitsMiddleware:
-    """Counts by address. A whole hospital shares one, so that alone never shuts anyone out.
+    """Rate-limits anonymous requests by IP address.
+
+    A whole hospital shares one address, so that limit alone never shuts anyone out.
 
     A login, a token and a link that work are not counted, and a browser that keeps cookies has a
     small allowance of its own to log in with.

@@ -14,7 +14,7 @@ from facilities.db import disk_space
 from facilities.db.outages import is_lock_conflict
 from facilities.db.timeouts import database_timeouts
 
-# In seconds. A web process that freezes in a transaction loses its locks after the last.
+# In seconds. A web process that freezes in a transaction loses its locks after `idle_transaction`.
 TIMEOUTS = {"lock": 3, "statement": 60, "idle_transaction": 30}
 CROWDED_LOCK_WAIT = 1  # while another save for the same hospital is under way in this process
 TRIPPED_LOCK_WAIT = 0.01  # after one has timed out, until one succeeds
@@ -57,7 +57,7 @@ class CircuitBreaker:
 
 
 class _Watch(ExitStack):
-    """An execute wrapper for one request. It sees the errors that views turn into answers."""
+    """An execute wrapper that notes a request's database errors, even those that a view catches."""
 
     key = ""
     timed_out = False

@@ -1,4 +1,4 @@
-"""Putting right what background jobs stored while the clock was fast.
+"""Repair of what background jobs stored while the clock was fast.
 
 Reports stay as they were made. `facilities.clock_skew` says how those are read.
 """
@@ -39,7 +39,7 @@ _EXPIRIES = ((Attempts, "until"), (Upload, "leased_until"), (RunningImport, "exp
 
 
 def repair_if_set_back(*, now: datetime) -> None:
-    """Do nothing unless the last sweep is dated in the future."""
+    """Repair what a fast clock left behind, if the last sweep is dated in the future."""
     future = now + TOLERANCE
     last = Heartbeat.objects.filter(task=SWEEP, succeeded_at__gt=future).first()
     if last is None or last.succeeded_at is None:

@@ -1,4 +1,7 @@
-"""What stands around every page. Each part is read only if a template shows it."""
+"""Context for the base template: navigation, banners and the unread count.
+
+Each part is read only if a template shows it.
+"""
 
 from functools import cached_property
 
@@ -39,7 +42,10 @@ class BaseTemplateContext:
 
     @property
     def awaited_is_past(self) -> bool:
-        """An alert that nobody acknowledged must not go on saying that a hospital is closed."""
+        """Return whether the pending alert has been superseded.
+
+        An alert that nobody acknowledged must not go on saying that a hospital is closed.
+        """
         return self._pressing[1]
 
     @cached_property

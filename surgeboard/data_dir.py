@@ -33,7 +33,7 @@ class DataDir:
         return target.read_text().strip()
 
     def last_address(self) -> str | None:
-        """Where `serve` last listened, so that links printed by other commands work."""
+        """Return the URL at which `serve` last listened, for links that other commands print."""
         target = self.path / "address"
         return target.read_text().strip() if target.exists() else None
 

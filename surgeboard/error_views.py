@@ -12,7 +12,10 @@ from facilities.web.forms.session_drafts import can_save_draft
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    """With no database a form cannot be drawn again, so a bare page carries what was typed."""
+    """Return the 500 page, or in a database outage a 503 page that keeps what was typed.
+
+    With no database, the form itself cannot be rendered again.
+    """
     if not isinstance(sys.exception(), OUTAGES):
         return defaults.server_error(request)
     context = {

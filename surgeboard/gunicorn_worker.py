@@ -58,7 +58,7 @@ class PriorityPool:
 
 
 def _asks_for_refresh(sock: socket.socket) -> bool:
-    """Look at a request's headers without reading them. Encrypted ones are never a refresh."""
+    """Return whether a request is a refresh, by peeking at its headers. Under TLS it never is."""
     try:
         arrived = sock.recv(PEEKED_BYTES, socket.MSG_PEEK | socket.MSG_DONTWAIT)
     except (OSError, ValueError):  # A TLS socket raises the second.

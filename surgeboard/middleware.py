@@ -44,9 +44,9 @@ def isolation_headers_middleware(get_response: Handler) -> Handler:
 
 
 class LimitsMiddleware:
-    """Refuses too much or too often, and logs what a role was refused.
+    """Refuses requests that are too large or too frequent, and logs each 403.
 
-    It stands before the CSRF check, which reads the body.
+    It comes before the CSRF check, which reads the body.
     """
 
     def __init__(self, get_response: Handler) -> None:

@@ -1,3 +1,5 @@
+"""The heartbeats of background tasks."""
+
 from django.db import models
 
 

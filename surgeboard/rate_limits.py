@@ -1,4 +1,4 @@
-"""The operator's limits on requests, and the counting of a rate."""
+"""Request limits from the environment, and a token bucket rate limiter."""
 
 import math
 import os
@@ -10,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 
 def limit_from(name: str, default: int, *, least: int, may_be_off: bool = False) -> int:
-    """A limit from the environment. One so low that ordinary pages would fail is refused."""
+    """Read a limit from the environment, refusing one so low that ordinary pages would fail."""
     given = os.environ.get(name, "").strip() or str(default)
     if given.isdecimal() and (int(given) >= least or (may_be_off and int(given) == 0)):
         return int(given)
@@ -19,9 +19,9 @@ def limit_from(name: str, default: int, *, least: int, may_be_off: bool = False)
 
 
 class TokenBucketLimiter:
-    """Each caller may spend a minute's requests at once, and earns them back evenly.
+    """A token bucket for each caller, which holds a minute's requests and refills evenly.
 
-    They are counted in this process's memory, so that no outage can stop a report here.
+    The buckets are in this process's memory, so that no outage can stop a report here.
     """
 
     def __init__(self, per_minute: int, most_callers: int = 20_000) -> None:

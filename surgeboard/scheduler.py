@@ -11,7 +11,10 @@ STEP_SECONDS = 1  # a smaller correction only delays a task by as much
 
 
 class MonotonicScheduler(Scheduler):
-    """Celery's own waits until the clock is again past each task's last run, which may be hours."""
+    """A scheduler that runs every task at once when the clock is set back.
+
+    Celery's own waits until the clock is again past each task's last run, which may be hours.
+    """
 
     _offset: float | None = None  # of the clock from the monotonic one, at the last tick
 

@@ -29,7 +29,7 @@ class SessionStore(db.SessionStore):
         return key is not None and len(key) >= 8 and key.isascii() and key.isalnum()
 
     def _get_session_from_db(self) -> Session | None:
-        """This is Django's own lookup with its SQL compiled once, since every request makes it."""
+        """Look up the session as Django does, with compiled SQL, since every request does so."""
         if self.session_key and (found := _unexpired(self.session_key, timezone.now())):
             return found[0]
         self._session_key = None

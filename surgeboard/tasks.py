@@ -24,7 +24,7 @@ from surgeboard.monitoring import heartbeats
 
 logger = logging.getLogger(__name__)
 
-# In seconds. A worker that freezes in a transaction loses its locks after the last.
+# In seconds. A worker that freezes in a transaction loses its locks after `idle_transaction`.
 TIMEOUTS = {"lock": 10, "statement": 300, "idle_transaction": 60}
 # Followers also run after reports. Those runs are not recorded, which would cost a write each.
 _SWEPT = "swept"
@@ -65,7 +65,10 @@ def _close_old_connections(task: Any, **details: object) -> None:
 
 @worker_process_shutdown.connect
 def _send_pending_tasks(**details: object) -> None:
-    """A prefork worker's child ends with `os._exit`, which skips the flush at exit."""
+    """Send the debounced tasks that are still pending when a worker's child stops.
+
+    A prefork worker's child ends with `os._exit`, which skips the flush at exit.
+    """
     queueing.flush()
 
 

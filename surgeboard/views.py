@@ -1,3 +1,5 @@
+"""The start page's redirect, and the health check."""
+
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -15,7 +17,7 @@ from hospital.status import status_of
 
 @require_safe
 def start(request: HttpRequest) -> HttpResponse:
-    """Each role lands on its next task."""
+    """Redirect to the page where the person's role has its next task."""
     actor = actor_of(request)
     facility = home_facility(actor)
     regional = any(g.region and actor.may(Permission.REPORT, g.region) for g in actor.grants)

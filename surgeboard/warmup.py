@@ -76,7 +76,10 @@ def _compile_routes(resolver: URLResolver) -> None:
 
 
 def _warm_up_connection() -> None:
-    """A new connection reads a table's definition the first time that it plans a query of it."""
+    """Open this thread's connection, and load the tables' definitions and the time zones.
+
+    A new connection reads a table's definition the first time that it plans a query of it.
+    """
     quote = connection.ops.quote_name
     tables = (quote(model._meta.db_table) for model in apps.get_models())
     try:

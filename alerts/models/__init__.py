@@ -1,3 +1,5 @@
+"""The models of the alerts app."""
+
 from alerts.models.outbox import EMAIL, INBOX, Acknowledgment, Caveat, Delivery, Notice, Priority
 from alerts.models.recipients import APPRISE, Agency, AppriseAddress
 from alerts.models.subscriptions import Condition, Subscription

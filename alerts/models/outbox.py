@@ -1,3 +1,5 @@
+"""The outbox's models: notices, their deliveries and acknowledgments."""
+
 from typing import NamedTuple
 
 from django.core.signing import Signer
@@ -23,7 +25,7 @@ class Priority(models.IntegerChoices):
 
 
 class Caveat(NamedTuple):
-    """The warning on a message that is late or overtaken. On any other it is empty."""
+    """The warning on a message that is late or out of date. On any other it is empty."""
 
     label: str = ""  # starts the subject
     sentence: str = ""  # starts the body
@@ -31,7 +33,7 @@ class Caveat(NamedTuple):
 
 
 class Notice(models.Model):
-    """One thing to be said. Its key names the occasion, so saying it twice stores it once."""
+    """The content of one message. Its key is an idempotency key, so a repeat is stored once."""
 
     key = models.CharField(max_length=200, unique=True)
     subject = models.TextField()
@@ -51,7 +53,7 @@ class Notice(models.Model):
 
 
 class Acknowledgment(models.Model):
-    """One recipient's answer to a critical alert. It is awaited while `at` is empty."""
+    """One recipient's acknowledgment of a critical alert. It is pending while `at` is null."""
 
     SIGNER_SALT = "alerts.acknowledgment"
     SHORT_SIGNATURE = 12  # characters, which hold 72 bits
@@ -76,18 +78,18 @@ class Acknowledgment(models.Model):
         return str(self.person or self.agency)
 
     def get_absolute_url(self) -> str:
-        """A link that needs no login, for an agency or a pager."""
+        """Return a signed link that needs no login, for an agency or a pager."""
         signed = Signer(salt=self.SIGNER_SALT, sep=".").sign(str(self.pk))
         return reverse("acknowledge", args=[signed])
 
     def get_short_url(self) -> str:
-        """The same link with its signature cut short, for a text message."""
+        """Return the signed link with a truncated signature, for a text message."""
         signature = Signer(salt=self.SIGNER_SALT).signature(str(self.pk))
         return reverse("acknowledge", args=[f"{self.pk}.{signature[: self.SHORT_SIGNATURE]}"])
 
 
 class Delivery(models.Model):
-    """The outbox: one notice on its way to one address."""
+    """A row of the outbox: one notice to be sent to one address, on one channel."""
 
     class State(models.TextChoices):
         WAITING = "waiting"
@@ -107,7 +109,7 @@ class Delivery(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     refusals = models.PositiveIntegerField(default=0)  # the attempts that count toward giving up
     failing_since = models.DateTimeField(null=True)
-    # Hashes of an Apprise address's numbers or rooms that have it, while others have not.
+    # After a partial send to an Apprise address, hashes of the numbers or rooms that were reached.
     reached = models.JSONField(default=list)
     next_attempt_at = models.DateTimeField()
     leased_until = models.DateTimeField(null=True)

@@ -1,3 +1,5 @@
+"""Models for outside agencies and Apprise addresses."""
+
 from django.db import models
 
 from facilities.models import Person, Region
@@ -53,5 +55,5 @@ class AppriseAddress(models.Model):
 
     @property
     def channel(self) -> str:
-        """Each address is a channel of its own, since each can be down by itself."""
+        """Return this address's channel. Each has its own, since each can be down by itself."""
         return f"{APPRISE}:{self.pk}"

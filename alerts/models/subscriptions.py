@@ -1,10 +1,12 @@
+"""Models for subscriptions, and for the last state that was announced to subscribers."""
+
 from django.db import models
 
 from facilities.models import AtPlace, Facility, Person, Region
 
 
 class Subscription(AtPlace, models.Model):
-    """What a person has chosen for one place, in place of what their role starts with."""
+    """A person's choice of alerts for one place, which overrides their role's defaults."""
 
     person = models.ForeignKey(Person, on_delete=models.PROTECT, related_name="subscriptions")
     facility = models.ForeignKey(Facility, null=True, on_delete=models.PROTECT, related_name="+")
@@ -27,7 +29,7 @@ class Subscription(AtPlace, models.Model):
 
 
 class Condition(models.Model):
-    """What was last announced of a facility, so that only a change is announced."""
+    """A facility's last announced state of one kind, kept so that only changes are announced."""
 
     facility = models.ForeignKey(
         Facility, on_delete=models.PROTECT, related_name="+", db_index=False

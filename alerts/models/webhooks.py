@@ -1,3 +1,5 @@
+"""Models for webhooks, their messages and the log of attempts."""
+
 from urllib.parse import urlsplit
 
 from django.db import models
@@ -24,7 +26,7 @@ class Webhook(AtPlace, models.Model):
     rotations = models.PositiveIntegerField(default=0)
     old_secret = models.TextField(blank=True)
     old_secret_until = models.DateTimeField(null=True)
-    position = models.BigIntegerField()  # in the journal: all up to here has been stored or passed
+    position = models.BigIntegerField()  # in the journal: entries up to here are queued or skipped
     paused_because = models.TextField(blank=True)
     failing_since = models.DateTimeField(null=True)
     delivered_at = models.DateTimeField(null=True)

@@ -1,4 +1,4 @@
-"""What becomes of a message once it is stored: read, acknowledged or tried again."""
+"""Changes to stored messages: marking them read, acknowledging and retrying."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -21,9 +21,12 @@ def mark_read(*, person: Person, delivery_ids: Iterable[int], now: datetime) -> 
 
 @transaction.atomic
 def acknowledge(*, awaited: Acknowledgment, now: datetime) -> None:
-    """The signed link is the proof of who this is."""
+    """Record an acknowledgment, and drop its unsent deliveries.
+
+    It takes no actor, because the signed link proves who the recipient is.
+    """
     if Acknowledgment.objects.filter(pk=awaited.pk, at=None).update(at=now):
-        # One that a sender has in hand is checked again if that try fails.
+        # A delivery that is being sent is reviewed again if that attempt fails.
         unsent = awaited.deliveries.filter(state=Delivery.State.WAITING, leased_until=None)
         unsent.update(state=Delivery.State.DROPPED, last_error=ACKNOWLEDGED)
         notice = awaited.notice
@@ -35,7 +38,7 @@ def acknowledge(*, awaited: Acknowledgment, now: datetime) -> None:
 
 @transaction.atomic
 def retry(*, actor: Actor, which: Q, now: datetime) -> int:
-    """Try messages again at once, those that were given up too. Returns how many."""
+    """Retry undelivered messages at once, including failed ones, and return how many."""
     stuck = undelivered(actor).filter(which)
     stuck = stuck.exclude(notice__body="")  # a password link that has been erased
     for channel in set(stuck.values_list("channel", flat=True)):

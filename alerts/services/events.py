@@ -20,7 +20,7 @@ from facilities.models import Facility, Person
 
 @dataclass(frozen=True)
 class Event:
-    """How a facility stands in one respect. It is announced if `state` differs from the last."""
+    """A facility's state of one kind. It is announced if `state` differs from the last one."""
 
     facility: Facility
     kind: AlertKind
@@ -71,7 +71,7 @@ def announce(*, actor: Actor, events: Sequence[Event], now: datetime) -> None:
 
 
 def closure_recipients(facility: Facility) -> list[Person]:
-    """Return those who were sent a critical alert that still stands.
+    """Return the people who were sent a critical alert that is still in force.
 
     Each such alert says that the hospital is closed to ambulances, so they need no other.
     """
@@ -91,7 +91,7 @@ def _key(condition: Condition) -> str:
 
 
 def _moved(event: Event, before: Condition) -> str:
-    """Return the word for a change of the end alone, if that is what has happened."""
+    """Return "extended" or "shortened" if only the end time has changed, or else ""."""
     was, now_is = before.ends_at, event.ends_at
     if event.state != before.state or not (was and now_is) or was == now_is:
         return ""

@@ -1,4 +1,4 @@
-"""Keeping the lists of outside agencies and Apprise addresses, and trying them out."""
+"""Adding and removing outside agencies and Apprise addresses, and sending test messages."""
 
 from datetime import datetime, timedelta
 from uuid import uuid4
@@ -66,7 +66,10 @@ def remove_agency(*, actor: Actor, agency: Agency, now: datetime) -> None:
 def add_address(
     *, actor: Actor, name: str, url: str, owner: Recipient, now: datetime
 ) -> AppriseAddress:
-    """Only the administrator may, because an address makes the server connect to any host."""
+    """Add an Apprise address for a person or an agency.
+
+    Only the administrator may, because an address can make the server connect to any host.
+    """
     actor.require_administrator()
     service = apprise_client.service_of(url)
     if service is None:

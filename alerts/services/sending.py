@@ -41,7 +41,7 @@ class Message:
     agencies: Sequence[Agency] = ()
     emails: Sequence[str] = ()  # addresses that are neither a person's nor an agency's
     secret: bool = False  # goes by email alone, and is erased once it has gone
-    critical_at: Facility | None = None  # which then sees who has acknowledged it
+    critical_at: Facility | None = None  # marks it critical; this facility sees who acknowledges
     only: str = ""  # the one channel to use, for a test
 
     @property
@@ -145,7 +145,7 @@ def _routes(message: Message, pagers: Mapping[Recipient, list[AppriseAddress]]) 
 def _deliveries(
     message: Message, notice_id: int, routes: list[Route], now: datetime
 ) -> Iterator[Delivery]:
-    awaited = _await(message, notice_id, routes) if message.critical_at else {}
+    awaited = _create_acknowledgments(message, notice_id, routes) if message.critical_at else {}
     topic = topic_of(Notice(key=message.key))
     for channel, address, recipient in routes:
         delivery = Delivery(
@@ -162,7 +162,7 @@ def _deliveries(
         yield delivery
 
 
-def _await(
+def _create_acknowledgments(
     message: Message, notice_id: int, routes: list[Route]
 ) -> dict[Recipient | None, Acknowledgment]:
     reached = {route.recipient for route in routes}

@@ -1,4 +1,4 @@
-"""A region's agencies, and the administrator's Apprise addresses and outbox."""
+"""Pages for a region's agencies, and for the administrator's Apprise addresses and outbox."""
 
 from datetime import datetime
 from functools import partial
@@ -93,7 +93,8 @@ def _remove_agency(actor: Actor, found: Agency, now: datetime) -> SaveResult:
 def addresses(request: HttpRequest) -> HttpResponse:
     actor, now = actor_of(request), timezone.now()
     actor.require_administrator()
-    # Not typed(): the address holds credentials, which must not be kept as a draft.
+    # This avoids `posted_or_draft`: the address holds credentials, which must not be kept as a
+    # draft.
     form = AddressForm(request.POST if request.method == "POST" else None)
 
     def act() -> SaveResult:

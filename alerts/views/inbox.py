@@ -1,4 +1,4 @@
-"""The inbox, acknowledging, and seeing who has acknowledged."""
+"""Pages for the inbox, for acknowledging an alert, and for seeing who has acknowledged."""
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -21,7 +21,7 @@ from facilities.web.pagination import history_page
 def inbox(request: HttpRequest) -> HttpResponse:
     person = person_of(request)
     page = history_page(request, queries.inbox(person), 30)
-    # Read before they are marked, so that this one showing still sets the new ones apart.
+    # The rows are loaded before they are marked read, so this response still highlights new ones.
     shown = list(page)
     deliveries.mark_read(person=person, delivery_ids=[d.pk for d in shown], now=timezone.now())
     context = {"page": page, "deliveries": shown, "zone": actor_of(request).zone}
@@ -31,7 +31,10 @@ def inbox(request: HttpRequest) -> HttpResponse:
 @csrf_exempt  # the signed address is the secret, and a pager's browser may keep no cookies
 @login_not_required
 def acknowledge(request: HttpRequest, signed: str) -> HttpResponse:
-    """Opening the link changes nothing, because mail scanners open every link."""
+    """Show a critical alert, and acknowledge it on POST.
+
+    A GET changes nothing, because mail scanners open every link.
+    """
     awaited = queries.acknowledgment_for(signed)
     if awaited is None:
         raise Http404

@@ -1,4 +1,4 @@
-"""A person's own subscriptions and channels."""
+"""Pages for a person's own subscriptions and channels."""
 
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse

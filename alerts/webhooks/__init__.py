@@ -1,1 +1,1 @@
-"""Changes, pushed to other systems."""
+"""Webhooks, which push changes to other systems."""

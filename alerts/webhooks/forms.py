@@ -1,3 +1,5 @@
+"""The form that adds a webhook."""
+
 from django import forms
 from django.utils.html import format_html
 

@@ -1,4 +1,4 @@
-"""One POST, to an address that has been checked, within one deadline.
+"""The HTTP client for webhooks: one POST to a checked IP address, within one deadline.
 
 The socket is opened here and not by an HTTP client, which would look the name up again, and might
 follow a redirect or use a proxy.
@@ -81,7 +81,7 @@ def _exchange(
 
 
 def _resolve_by(deadline: float, host: str) -> list[ssrf_guard.Address]:
-    """The system's resolver takes no timeout, so it is waited for from outside."""
+    """Resolve a host by the deadline, in a thread, since the system's resolver has no timeout."""
     found: Future[list[ssrf_guard.Address]] = Future()
 
     def look_up() -> None:
@@ -107,7 +107,10 @@ def _connect(addresses: list[ssrf_guard.Address], port: int, deadline: float) ->
 
 @contextmanager
 def _cut_at(deadline: float, connected: socket.socket) -> Iterator[None]:
-    """A socket's own timeout starts again with each byte, so a slow drip would never end."""
+    """Shut the socket down if the block is still running at the deadline.
+
+    A socket's own timeout restarts with each byte, so a server that drips bytes would never hit it.
+    """
     connected.settimeout(_left(deadline))
     with connected.dup() as twin:  # TLS takes the original over
 

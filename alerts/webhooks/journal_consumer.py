@@ -1,7 +1,7 @@
-"""Turning the journal into messages.
+"""The journal consumer that queues webhooks' messages.
 
-A webhook keeps its own place in the journal, and gets its next message only when the last has been
-taken. So changes arrive in order, and a dead receiver holds one row of the outbox.
+A webhook keeps its own position in the journal, and gets its next message only when the last has
+been accepted. So changes arrive in order, and a dead receiver holds one row of the outbox.
 """
 
 from contextlib import suppress
@@ -20,7 +20,8 @@ from facilities.changes.actions import KIND_OF
 from facilities.models import JournalEntry
 
 CHANGES_A_MESSAGE = 100
-# Moving every idle webhook past each change elsewhere would cost a write apiece.
+# A webhook with nothing to send advances only once it is this many entries behind. Advancing every
+# idle webhook past each change elsewhere would cost a write apiece.
 WORTH_PASSING = 1000
 ROLE_LOST = "Its owner no longer manages this place."
 _IMPORTED = Q(data__has_key="imported") & Q(data__imported=True)
@@ -31,11 +32,11 @@ def consume_journal(*, now: datetime) -> None:
     webhooks = list(running.select_related("owner", "facility__region", "region"))
     newest = journal.newest_position() if webhooks else 0
     fault_isolation.run_each_isolated(
-        "feed_webhooks", webhooks, lambda each: _follow(each, newest, now)
+        "feed_webhooks", webhooks, lambda each: _advance(each, newest, now)
     )
 
 
-def _follow(webhook: Webhook, newest: int, now: datetime) -> None:
+def _advance(webhook: Webhook, newest: int, now: datetime) -> None:
     reader = queries.reader_for(webhook)
     if reader is None:
         with suppress(Http404):  # removed meanwhile
@@ -54,7 +55,7 @@ def _store_next(webhook: Webhook, reader: Actor, newest: int, now: datetime) -> 
     if not page.changes and newest - webhook.position < WORTH_PASSING:
         return
     with transaction.atomic():
-        # Of two followers that read the same changes, only one finds the position unmoved.
+        # Of two consumers that read the same changes, only one finds the position unmoved.
         unmoved = Webhook.objects.filter(
             pk=webhook.pk, position=webhook.position, paused_because=""
         )
@@ -63,7 +64,11 @@ def _store_next(webhook: Webhook, reader: Actor, newest: int, now: datetime) -> 
 
 
 def _wanted(webhook: Webhook, reader: Actor, newest: int) -> QuerySet[JournalEntry]:
-    """Of a file's rows only each hospital's last, so that live changes do not wait behind them."""
+    """Return the journal entries that a webhook is to be sent.
+
+    Of imported entries, only each hospital's last of each action is included, so that live changes
+    do not wait behind a file's rows.
+    """
     actions = [action for action, kind in KIND_OF.items() if kind.key in webhook.kinds]
     entries = feed.visible_entries(reader, [webhook.place]).filter(action__in=actions)
     imported = entries.filter(_IMPORTED, position__gt=webhook.position, position__lte=newest)

@@ -15,7 +15,10 @@ KEPT = 500  # in each webhook's log
 
 
 def enqueue(webhook: Webhook, changes: Sequence[Mapping[str, object]], now: datetime) -> None:
-    """In the caller's transaction, which holds the webhook's lock. With no changes it is a test."""
+    """Queue a message with these changes, or a test message if there are none.
+
+    Call it in a transaction that holds the webhook's lock.
+    """
     message_id = f"msg_{uuid4().hex}"
     body = {"type": "changes" if changes else "test", "timestamp": now, "data": changes}
     notice = Notice.objects.create(

@@ -1,3 +1,5 @@
+"""Queries for webhooks, their logs and their owners."""
+
 from django.db.models import Q, QuerySet
 
 from alerts.models import Push, Webhook
@@ -24,7 +26,7 @@ def log_of(webhook: Webhook) -> QuerySet[Push]:
 
 
 def reader_for(webhook: Webhook) -> Actor | None:
-    """Its owner, for as long as they could still make it."""
+    """Return the webhook's owner as an actor, or None if they are inactive or lost the role."""
     owner = Actor(webhook.owner, "system")
     return (
         owner if webhook.owner.is_active and owner.may(Permission.MANAGE, webhook.place) else None
@@ -32,7 +34,7 @@ def reader_for(webhook: Webhook) -> Actor | None:
 
 
 def people_to_notify(webhook: Webhook) -> list[Person]:
-    """Who should hear that it has stopped: its owner, or else the place's own managers."""
+    """Return whom to tell that a webhook has stopped: its owner, or else the place's managers."""
     if reader_for(webhook):
         return [webhook.owner]
     managing = [role.key for role in ROLES.values() if Permission.MANAGE in role.permissions]

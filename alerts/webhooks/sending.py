@@ -1,4 +1,4 @@
-"""One attempt at one message, and what follows from the answer."""
+"""Sending one webhook message, logging the attempt, and pausing a webhook that keeps failing."""
 
 from datetime import datetime, timedelta
 from http import HTTPStatus
@@ -37,7 +37,7 @@ def attempt(push: Push, body: bytes) -> WebhookResponse:
 
 @transaction.atomic
 def _record(push: Push, answer: WebhookResponse, now: datetime) -> str:
-    """Log the attempt. Returns the reason to pause, if there is one."""
+    """Log the attempt, and return the reason to pause the webhook, if there is one."""
     webhook = Webhook.objects.select_for_update().filter(pk=push.webhook_id).first()
     if webhook is None:
         return ""

@@ -1,4 +1,4 @@
-"""Adding a webhook, and all that a manager can do with it."""
+"""Adding, pausing, resuming, testing and removing webhooks, and rotating their secrets."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -34,7 +34,11 @@ def add_webhook(
     now: datetime,
     position: int | None = None,
 ) -> Webhook:
-    """A caller that is in a transaction reads the journal's `position` first, outside it."""
+    """Add a webhook, which is sent the changes that follow `position` in the journal.
+
+    The default is the newest position. A caller that is in a transaction must read that beforehand,
+    outside the transaction, and pass it in.
+    """
     actor.require(Permission.MANAGE, place)
     try:
         ssrf_guard.target_of(url, settings.WEBHOOK_ALLOWED_NETWORKS)
@@ -48,7 +52,7 @@ def add_webhook(
         url=url,
         kinds=list(kinds),
         secret=new_secret(),
-        # Before any lock is held, since it takes one.
+        # Reading the position takes a lock, so it is done before any other is held.
         position=journal.newest_position() if position is None else position,
         **at_place(place),
     )
@@ -63,33 +67,37 @@ def add_webhook(
         if others.count() >= MOST_AT_A_PLACE:
             raise ValidationError(f"{place} can have {MOST_AT_A_PLACE} webhooks. Remove one first.")
         webhook.save()
-        _note(actor, webhook, "webhook.added", "Added", now)
+        _log(actor, webhook, "webhook.added", "Added", now)
     return webhook
 
 
 @transaction.atomic
 def rotate_secret(*, actor: Actor, webhook: Webhook, seen: str, now: datetime) -> Webhook:
-    """`seen` keeps a reloaded page from retiring the secret that the receiver still uses."""
-    webhook = _hold(actor, webhook)
+    """Replace the signing secret. The old one also signs messages for `OLD_SECRET_LASTS`.
+
+    `seen` is the count of rotations that the page showed. It keeps a reloaded page from retiring
+    the secret that the receiver still uses.
+    """
+    webhook = _lock(actor, webhook)
     if seen != str(webhook.rotations):
         raise ValidationError("The secret has been replaced already. It cannot be shown again.")
     webhook.old_secret, webhook.old_secret_until = webhook.secret, now + OLD_SECRET_LASTS
     webhook.secret, webhook.rotations = new_secret(), webhook.rotations + 1
     webhook.save()
-    _note(actor, webhook, "webhook.rotated", "Replaced the secret of", now)
+    _log(actor, webhook, "webhook.rotated", "Replaced the secret of", now)
     return webhook
 
 
 @transaction.atomic
 def pause(*, actor: Actor, webhook: Webhook, because: str, now: datetime) -> None:
-    webhook = _hold(actor, webhook)
+    webhook = _lock(actor, webhook)
     if webhook.paused_because:
         return
     webhook.paused_because = because
     webhook.save()
     waiting = Delivery.objects.filter(channel=webhook.channel, state=Delivery.State.WAITING)
     waiting.update(state=Delivery.State.FAILED, leased_until=None)
-    _note(actor, webhook, "webhook.paused", "Paused", now)
+    _log(actor, webhook, "webhook.paused", "Paused", now)
     if actor.person is None:
         subject = f"{webhook.place}: the webhook “{webhook}” has stopped"
         message = Message(
@@ -105,27 +113,27 @@ def pause(*, actor: Actor, webhook: Webhook, because: str, now: datetime) -> Non
 
 @transaction.atomic
 def resume(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
-    """It goes on from where it stopped, and now depends on the role of whoever resumed it."""
-    webhook = _hold(actor, webhook)
+    """Resume a paused webhook from where it stopped. The actor becomes its owner."""
+    webhook = _lock(actor, webhook)
     if not webhook.paused_because:
         return
     webhook.owner, webhook.paused_because, webhook.failing_since = _person(actor), "", None
     webhook.save()
     pushes.retry_pushes(webhook, pushes.undelivered(webhook).filter(push__test=False), now)
-    _note(actor, webhook, "webhook.resumed", "Resumed", now)
+    _log(actor, webhook, "webhook.resumed", "Resumed", now)
 
 
 @transaction.atomic
 def remove_webhook(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
-    webhook = _hold(actor, webhook)
-    _note(actor, webhook, "webhook.removed", "Removed", now)
+    webhook = _lock(actor, webhook)
+    _log(actor, webhook, "webhook.removed", "Removed", now)
     pushes.delete_pushes(webhook.pushes.values_list("delivery__notice", flat=True))
     webhook.delete()
 
 
 @transaction.atomic
 def send_test(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
-    webhook = _hold_running(actor, webhook)
+    webhook = _lock_running(actor, webhook)
     since = now - timedelta(hours=1)
     recent = webhook.pushes.filter(test=True, delivery__notice__created_at__gt=since)
     if recent.count() >= TESTS_AN_HOUR:
@@ -135,20 +143,20 @@ def send_test(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
 
 @transaction.atomic
 def retry(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
-    webhook = _hold_running(actor, webhook)
+    webhook = _lock_running(actor, webhook)
     if not pushes.retry_pushes(webhook, pushes.undelivered(webhook).filter(push__test=False), now):
         raise ValidationError("Nothing is waiting.")
 
 
-def _hold(actor: Actor, webhook: Webhook) -> Webhook:
+def _lock(actor: Actor, webhook: Webhook) -> Webhook:
     actor.require(Permission.MANAGE, webhook.place)
-    # The facility first, as its journal entry will need it.
+    # Lock the facility before the webhook, since the journal entry will need that lock.
     locks.lock_facilities([webhook.facility_id] if webhook.facility_id else [])
     return get_object_or_404(Webhook.objects.select_for_update(), pk=webhook.pk)
 
 
-def _hold_running(actor: Actor, webhook: Webhook) -> Webhook:
-    webhook = _hold(actor, webhook)
+def _lock_running(actor: Actor, webhook: Webhook) -> Webhook:
+    webhook = _lock(actor, webhook)
     if webhook.paused_because:
         raise ValidationError(f"{webhook} is paused. Resume it first.")
     return webhook
@@ -160,6 +168,6 @@ def _person(actor: Actor) -> Person:
     return actor.person
 
 
-def _note(actor: Actor, webhook: Webhook, action: str, did: str, now: datetime) -> None:
+def _log(actor: Actor, webhook: Webhook, action: str, did: str, now: datetime) -> None:
     summary = f"{did} the webhook “{webhook}”"
     journal.log(actor, webhook.place, action, summary, {"id": webhook.pk}, now)

@@ -1,4 +1,4 @@
-"""Signatures, as the Standard Webhooks specification gives them."""
+"""Webhook signatures that follow the Standard Webhooks specification."""
 
 import hmac
 import secrets

@@ -1,4 +1,4 @@
-"""Which addresses a webhook may reach. Nothing here touches the network."""
+"""The SSRF guard, which decides what a webhook may connect to. It makes no network calls."""
 
 import re
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ NOT_ENCRYPTED = "Use https://. Plain http:// is only for networks that the opera
 
 
 class ForbiddenError(Exception):
-    """A webhook may not go there."""
+    """A webhook may not be sent to this URL or address."""
 
 
 class Target(NamedTuple):
@@ -54,7 +54,7 @@ def is_public(address: Address) -> bool:
 
 
 def reachable(addresses: Sequence[Address], allowed: Networks, *, secure: bool) -> list[Address]:
-    """Those of a host's addresses that may be connected to. It is an error if there are none."""
+    """Return the addresses that may be connected to. Raise `ForbiddenError` if there are none."""
     plain = [getattr(address, "ipv4_mapped", None) or address for address in addresses]
     kept = [
         address
@@ -67,7 +67,7 @@ def reachable(addresses: Sequence[Address], allowed: Networks, *, secure: bool) 
 
 
 def target_of(url: str, allowed: Networks) -> Target:
-    """Refuse all that can be refused without looking the name up."""
+    """Parse a webhook's URL, raising `ForbiddenError` for any fault that needs no DNS lookup."""
     malformed = ForbiddenError("Give a whole address, such as https://example.org/surgeboard.")
     try:
         parts = parse_url(url)

@@ -1,4 +1,4 @@
-"""A place's webhooks, and each one's log."""
+"""Pages for a place's webhooks, and for each one's log."""
 
 from functools import partial
 
@@ -22,7 +22,7 @@ from facilities.web.url_patterns import place_url
 
 def webhooks(request: HttpRequest, **key: str) -> HttpResponse:
     place, now = place_at(request, Permission.MANAGE, **key), timezone.now()
-    # Not typed(): the address may hold a key, which must not be kept as a draft.
+    # This avoids `posted_or_draft`: the address may hold a key, which must not be kept as a draft.
     form = WebhookForm(request.POST if request.method == "POST" else None)
     position = journal.newest_position() if form.is_bound else None
     added: list[Webhook] = []

@@ -1,4 +1,4 @@
-"""The journal as a feed."""
+"""The API route for the change feed."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Who may learn of each action in the journal. One that is not listed reaches nobody."""
+"""Who may see each of the journal's actions in the feed. An unlisted action is shown to nobody."""
 
 from typing import NamedTuple
 

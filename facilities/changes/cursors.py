@@ -1,7 +1,7 @@
-"""A reader's place in the journal.
+"""Cursors, which mark a reader's position in the change feed.
 
-It holds a mark of the entry that stood there. After a restore the journal grows past the same
-position with other entries, and a bare number would skip them unnoticed.
+A cursor includes a hash of the entry at its position. After a restore the journal grows past the
+same position with other entries, and a bare number would skip them unnoticed.
 """
 
 import re

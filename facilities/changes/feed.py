@@ -1,4 +1,4 @@
-"""The changes that someone may see, and how much of each."""
+"""The change feed: which journal entries an actor may see, and how much of each."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ class ChangesPage(NamedTuple):
 
 
 def visible_entries(actor: Actor, places: Iterable[Place] = ()) -> QuerySet[JournalEntry]:
-    """The entries that the actor may learn of, within each of `places`."""
+    """Return the entries that the actor may see, limited to those within each of `places`."""
     allowed = _held(actor, Permission.VIEW_STATUS) & Q(named__in=ON_THE_BOARD)
     for needs in {kind.needs for kind in KIND_OF.values()}:
         actions = [action for action, kind in KIND_OF.items() if kind.needs is needs]
@@ -40,7 +40,10 @@ def visible_entries(actor: Actor, places: Iterable[Place] = ()) -> QuerySet[Jour
 def read_changes(
     actor: Actor, entries: QuerySet[JournalEntry], *, after: int, through: int, limit: int
 ) -> ChangesPage:
-    """`through` is the newest position as read beforehand, so an empty page can move on to it."""
+    """Return a page of the changes that follow the position `after`.
+
+    `through` is the newest position, read beforehand, so that an empty page can advance to it.
+    """
     unread = entries.filter(position__gt=after, position__lte=through).order_by("position")
     found = list(unread.select_related("person", "facility__region", "region")[: limit + 1])
     changes = [_shown(actor, entry) for entry in found[:limit]]
@@ -66,7 +69,7 @@ def _at(facilities: QuerySet[Facility], regions: QuerySet[Region]) -> Q:
 
 
 def _left(regions: QuerySet[Region]) -> Q:
-    """A hospital's move out of these. A follower would otherwise keep its last status."""
+    """Match a hospital's move out of these regions, so that clients drop its last status."""
     return Q(named="facility.changed", old_region__in=regions.values("slug"))
 
 
@@ -76,7 +79,7 @@ def _shown(actor: Actor, entry: JournalEntry) -> dict[str, Any]:
     region = home and home.slug
     route = f"facilities/{facility.code}" if facility else f"regions/{region}"
     if facility and not actor.may(Permission.VIEW_STATUS, facility):
-        # It has moved out of sight. Where to is not told.
+        # The facility has moved out of the actor's view, so its new region is withheld.
         region = entry.data.get("region", [None])[0]
         route = f"regions/{region}"
     status_url = None

@@ -69,7 +69,7 @@ class _Statement(Generic[Row]):
     """The SQL of one function for one signature. Threads share it, and never change it."""
 
     def __init__(self, build: Callable[..., QuerySet[Any, Row]], signature: Signature) -> None:
-        """Compile it twice with different samples, to see which parameters are the arguments."""
+        """Compile the query twice with different samples, to see which parameters are arguments."""
         database, numbers = connections[DEFAULT_DB_ALIAS], count()
         samples, others = _samples(signature, numbers), _samples(signature, numbers)
         self._queryset = build(*samples)
@@ -85,7 +85,7 @@ class _Statement(Generic[Row]):
         self._converters = self._compiler.get_converters(columns)
 
     def fetch(self, database: BaseDatabaseWrapper, args: Sequence[object]) -> list[Row]:
-        """Give Django a compiler whose work is done. It runs the SQL and builds the rows."""
+        """Run the query and return its rows, by giving Django a compiler with the cached SQL."""
         parameters = self._bind(database, args)
         compiler: Any = copy(self._compiler)
         compiler.connection = database

@@ -1,4 +1,4 @@
-"""Knowing that the database's disk is full, and keeping enough of it back to start on one."""
+"""Detection of a full database disk, and a reserve file that lets the server start on one."""
 
 import logging
 import os
@@ -20,7 +20,7 @@ _refused_at: float | None = None
 
 
 def record_write_failure(error: BaseException) -> None:
-    """Remember a write that was refused for space, which is all that PostgreSQL tells a client."""
+    """Remember a write that failed for lack of space, PostgreSQL's only sign of a full disk."""
     global _refused_at
     if is_disk_full(error):
         _refused_at = time.monotonic()
@@ -39,7 +39,7 @@ def is_full() -> bool:
 
 
 def outage_cause() -> str:
-    """Return why the database just failed, as a clause for whoever was refused."""
+    """Return why the database just failed, as a clause for an error message."""
     return "the database’s disk is full" if is_full() else "the database is busy or out of reach"
 
 

@@ -1,4 +1,4 @@
-"""The facilities that a reader is given: a queryset for many, or a list of ids for a few.
+"""Types for a query's set of facilities: a queryset for many, or a list of ids for a few.
 
 A short list lets the reader's `compiled_query` reuse its SQL.
 """

@@ -26,10 +26,10 @@ def digest(*parts: object) -> str:
 def run_idempotently(
     *, person: Person, key: str, request: object, act: Callable[[], str], now: datetime
 ) -> str:
-    """Return the answer of `act`, calling it only the first time that this key is seen.
+    """Return the result of `act`, calling it only the first time that this key is seen.
 
-    A twin that arrives meanwhile waits on the receipt's unique index. If `act` raises, the
-    receipt is rolled back with it, and the key can be used again.
+    A concurrent duplicate waits on the receipt's unique index. If `act` raises, the receipt is
+    rolled back with it, and the key can be used again.
     """
     receipt = Receipt(person=person, key=digest(key), fingerprint=digest(request), created_at=now)
     if not insert_unless_duplicate(receipt):

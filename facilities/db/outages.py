@@ -1,4 +1,4 @@
-"""A database that is busy or out of reach, which is worth another try."""
+"""Classification of database errors, and retries while the database is busy or unreachable."""
 
 import time
 from collections.abc import Callable

@@ -155,8 +155,11 @@ def _send(call: Call, *, forced: bool) -> tuple[bool, float]:
     return ours, seconds - elapsed
 
 
-def _start_afresh() -> None:
-    """A forked process inherits no threads, and its parent sends what was pending."""
+def _reset_after_fork() -> None:
+    """Replace the debouncer after a fork.
+
+    A forked process inherits no threads, and its parent sends what was pending.
+    """
     global _debouncer
     _debouncer = Debouncer()
 
@@ -164,4 +167,4 @@ def _start_afresh() -> None:
 _debouncer = Debouncer()
 atexit.register(flush)
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_start_afresh)
+    os.register_at_fork(after_in_child=_reset_after_fork)

@@ -17,7 +17,10 @@ from facilities.web.forms.base import ChangesForm, Form
 
 
 class MatchingInvitationForm(InvitationForm):
-    """Asks before a role goes to an account in the inviter's reach. It looks at no other."""
+    """An invitation form that asks for confirmation if it matches an existing account.
+
+    It matches only accounts that the inviter may give a role without an invitation.
+    """
 
     matched: Person | None = None
 
@@ -67,7 +70,10 @@ class ResendForm(ChangesForm, PersonForm):
 
 
 class JoinForm(NewAccountForm):
-    """With an email that single sign-on has verified, it asks for no email and no password."""
+    """The form that accepts an invitation with a new account.
+
+    If single sign-on has verified an email, it asks for no email and no password.
+    """
 
     def __init__(self, data: Any, invitation: Invitation, verified_email: str = "") -> None:
         initial = {
@@ -88,7 +94,10 @@ class JoinForm(NewAccountForm):
 
 
 class AcceptForm(Form):
-    """The password shows that the account is this person's, and not just open on their screen."""
+    """The form that accepts an invitation with an existing account.
+
+    The password shows that the account is this person's, and not just open on their screen.
+    """
 
     password = forms.CharField(
         label="Your password",

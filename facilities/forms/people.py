@@ -1,3 +1,5 @@
+"""Forms for a person's details, an invitation and a new account."""
+
 from typing import Any
 
 from django import forms

@@ -1,3 +1,5 @@
+"""Forms for a facility's and a region's settings."""
+
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -70,7 +72,7 @@ class FacilityForm(ChangesForm):
             self.doubts = list(self._doubts(self.changes()))
 
     def _doubts(self, changes: Mapping[str, Any]) -> Iterator[PlausibilityWarning]:
-        """Only about what was changed, so that nobody is asked the same at every save."""
+        """Yield warnings about the changed fields only, so that they do not recur at every save."""
         facility, location = self._facility, Location.of(None, self.cleaned_data)
         zone = self.cleaned_data["time_zone"]
         region = self.cleaned_data.get("region") or (facility.region if facility else None)

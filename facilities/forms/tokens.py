@@ -1,3 +1,5 @@
+"""The form that makes an API token."""
+
 from django import forms
 
 from facilities.web.forms.base import Form

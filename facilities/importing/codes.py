@@ -9,7 +9,11 @@ from sheets.problems import quote, sample
 
 
 class CodeLookup:
-    """An exact code wins. Failing that, digits match in the region whatever their leading zeros."""
+    """Finds facilities by code.
+
+    An exact match wins. Failing that, a numeric code matches within the region, ignoring leading
+    zeros.
+    """
 
     def __init__(self, facilities: Iterable[Facility], region: Region | None) -> None:
         self._exact = {facility.code: facility for facility in facilities}
@@ -26,7 +30,10 @@ class CodeLookup:
         return self.known(text) or self.known(parse_identifier(text))
 
     def find(self, text: str) -> Facility | None:
-        """Raises ValueError if the code is mangled, or could mean two facilities."""
+        """Return the facility with this code, or None.
+
+        Raise ValueError if the code is mangled, or could mean two facilities.
+        """
         if facility := self.exactly(text):
             return facility
         code = parse_identifier(text)

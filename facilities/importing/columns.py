@@ -22,7 +22,10 @@ def parse_count_cell(text: str) -> int:
 
 
 def _fitting(model: type[Model], name: str, parse: Parser = str) -> Parser:
-    """Check as the model does, so that a row is refused before a region is made for it."""
+    """Return a parser that also applies the model field's validation.
+
+    A bad row is then refused before a region is made for it.
+    """
     field = model._meta.get_field(name)
     assert isinstance(field, Field)
 

@@ -1,7 +1,7 @@
-"""Other people's headers for the columns of a registry.
+"""Header aliases and known source files for the columns of a registry.
 
-None gives `region`: a file would then move hospitals out of the sub-regions that a coordinator
-has put them in, without anyone having asked.
+No alias maps to `region`: a file would then move hospitals out of the sub-regions that a
+coordinator has put them in, without anyone having asked.
 """
 
 from sheets.headers import KnownSource

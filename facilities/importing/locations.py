@@ -16,11 +16,11 @@ _KEPT = "Kept stated time zones that do not fit the location. Check them:"
 
 
 def check_point(values: dict[str, Any], stored: Facility | None, zone: str | None) -> str:
-    """Take a point that is unknown, or plainly a slip, out of a row's values. Returns a remark."""
+    """Remove unknown or plainly mistyped coordinates from a row's values, and return any remark."""
     location = Location.of(stored, values)
     given = not values.keys().isdisjoint({"latitude", "longitude"})
     unlikely = check_coordinates(location, zone) if given or "state" in values else None
-    # Over a stored 0, 0 it is saved, which clears both.
+    # If the stored point is 0, 0, the row's values are saved, which clears both coordinates.
     unknown = location.point is None and not (stored and stored.latitude == stored.longitude == 0)
     if given and (unknown or (unlikely and unlikely.is_slip)):
         values.pop("latitude", None)
@@ -30,7 +30,7 @@ def check_point(values: dict[str, Any], stored: Facility | None, zone: str | Non
 
 
 class ZoneChooser:
-    """Gives each row its zone, and keeps what the summary must say of that."""
+    """Chooses each row's time zone, and collects notes on the choices for the import's summary."""
 
     def __init__(self, guesser: ZoneGuesser, time_zone: str | None) -> None:
         self._guesser, self._time_zone = guesser, time_zone

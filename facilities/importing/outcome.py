@@ -64,7 +64,7 @@ class ImportOutcome:
             self.examples.append(ExampleRow(row, what))
 
     def count_changed(self, row: int, what: str, changed: Mapping[str, Sequence[object]]) -> None:
-        """`changed` has the old and the new value of each field."""
+        """Count a changed row. `changed` has the old and the new value of each field."""
         self.changed += 1
         if self.changed <= EXAMPLES:
             changes = (FieldChange(name, *map(_as_shown, pair)) for name, pair in changed.items())
@@ -83,7 +83,10 @@ def _as_shown(value: object) -> str:
 
 @contextmanager
 def all_or_nothing(outcome: ImportOutcome, *, dry_run: bool, skip_invalid: bool) -> Iterator[None]:
-    """A dry run does the work and undoes it, so it finds exactly what a real one would."""
+    """Run an import in a transaction, and roll it back if it is a dry run or is not acceptable.
+
+    A dry run does the work and undoes it, so it finds exactly what a real one would.
+    """
     with transaction.atomic():
         yield
         outcome.judge(skip_invalid=skip_invalid)
@@ -100,6 +103,6 @@ def with_progress(review: RowReview[Key], total: int, progress: Progress) -> Ite
 
 
 def refuse_row(review: RowReview[Key], record: ParsedRow, error: ValidationError) -> None:
-    """Put a service's refusal on the record's row and columns."""
+    """Record a service's `ValidationError` as problems of the row's columns."""
     for name, messages in errors_by_field(error).items():
         review.refuse(record, name, " ".join(messages))

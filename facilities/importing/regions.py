@@ -13,7 +13,7 @@ DEFAULT_ZONE = "America/New_York"
 
 
 class RegionResolver:
-    """The region that a file is imported into, and those below it by name."""
+    """Finds or creates the region that a file is imported into, and its sub-regions by name."""
 
     def __init__(self, *, actor: Actor, slug: str, time_zone: str | None, now: datetime) -> None:
         self._actor, self._slug, self._time_zone, self._now = actor, slug, time_zone, now
@@ -25,7 +25,7 @@ class RegionResolver:
                 self._named[region.name.casefold()].append(region)
 
     def find(self, name: str) -> Region | None:
-        """The sub-region of this name, or with no name the region itself, if it exists yet."""
+        """Return the sub-region of this name, or with no name the top region, if it exists yet."""
         if not name or self.top is None:
             return self.top
         found = self._named.get(name.casefold(), [])

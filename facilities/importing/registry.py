@@ -68,29 +68,32 @@ def import_facilities(
     skip_invalid: bool = False,
     progress: Progress = no_progress,
 ) -> ImportOutcome:
-    """`time_zone` is for new facilities and regions whose zone the file does not give."""
+    """Add or update a table's facilities, all or nothing, and return the outcome.
+
+    `time_zone` is for new facilities and regions whose zone the file does not give.
+    """
     table.require_rows()
     review: RowReview[str] = RowReview(table)
     outcome = ImportOutcome(len(table.rows), review.problems, [*table.notes])
     with all_or_nothing(outcome, dry_run=dry_run, skip_invalid=skip_invalid):
         journal.lock_cursor("registry")  # the plans hold only while nobody else adds a facility
-        placer = RegionResolver(actor=actor, slug=region_slug, time_zone=time_zone, now=now)
-        book = CodeLookup(actor.facilities(), placer.top)
-        # A region that is new has nobody in it to match by digits.
-        find = book.find if placer.top else book.exactly
+        resolver = RegionResolver(actor=actor, slug=region_slug, time_zone=time_zone, now=now)
+        lookup = CodeLookup(actor.facilities(), resolver.top)
+        # A new region has no facilities to match by digits.
+        find = lookup.find if resolver.top else lookup.exactly
         for record in with_progress(review, outcome.rows, progress):
             code = record.read(
                 "code",
                 lambda text: found.code if (found := find(text)) else parse_new_code(text),
                 required=True,
             )
-            _read_details(record, is_new=not (code and book.known(code)))
+            _read_details(record, is_new=not (code and lookup.known(code)))
             review.add(code, record)
 
         plans = []
         for code, record in review.agreed(lambda code: f"facility {quote(code)}").items():
             try:
-                plans.append(_plan(record, book.known(code), placer, time_zone))
+                plans.append(_plan(record, lookup.known(code), resolver, time_zone))
             except ValidationError as error:
                 refuse_row(review, record, error)
         if zeros := [p.record.number for p in plans if p.is_at_zero]:
@@ -103,9 +106,9 @@ def import_facilities(
         zones = ZoneChooser(ZoneGuesser(actor.facilities(), arriving), time_zone)
         for plan in plans:
             zones.choose(plan.values, plan.stored, plan.region)
-        placer.add_missing((plan.sub_region, plan.time_zone) for plan in plans)
-        outcome.notes += placer.notes
-        _store(actor, plans, placer, zones, review, outcome, progress, now)
+        resolver.add_missing((plan.sub_region, plan.time_zone) for plan in plans)
+        outcome.notes += resolver.notes
+        _store(actor, plans, resolver, zones, review, outcome, progress, now)
         outcome.notes += zones.notes()
     return outcome
 
@@ -121,13 +124,13 @@ def _read_details(record: ParsedRow, *, is_new: bool) -> None:
 
 
 def _plan(
-    record: ParsedRow, stored: Facility | None, placer: RegionResolver, time_zone: str | None
+    record: ParsedRow, stored: Facility | None, resolver: RegionResolver, time_zone: str | None
 ) -> _Plan:
     values = dict(record.values)
     values.pop("coordinates", None)
     sub_region = values.pop("region", "")
     try:
-        region = placer.find(sub_region) or placer.top
+        region = resolver.find(sub_region) or resolver.top
     except ValueError as error:
         raise ValidationError({"region": str(error)}) from error
 
@@ -152,7 +155,7 @@ def _plan(
 
 
 def _remarks(actor: Actor, plans: list[_Plan]) -> list[str]:
-    """A line for each row with unlikely coordinates, or with another hospital's former code."""
+    """Return a note for each row with unlikely coordinates, or another hospital's former code."""
     reused = reused_code_warnings(actor, {p.values["code"]: None for p in plans if not p.stored})
     lines = []
     for plan in plans:
@@ -166,7 +169,7 @@ def _remarks(actor: Actor, plans: list[_Plan]) -> list[str]:
 def _store(
     actor: Actor,
     plans: list[_Plan],
-    placer: RegionResolver,
+    resolver: RegionResolver,
     zones: ZoneChooser,
     review: RowReview[str],
     outcome: ImportOutcome,
@@ -179,7 +182,7 @@ def _store(
     for start in range(0, len(plans), BATCH):
         progress("Saving", start, len(plans))
         batch = plans[start : start + BATCH]
-        changes = [_change(plan, placer) for plan in batch]
+        changes = [_change(plan, resolver) for plan in batch]
         results = save_facilities(actor=actor, changes=changes, now=now)
         for plan, saved in zip(batch, results, strict=True):
             if isinstance(saved, ValidationError):
@@ -203,8 +206,8 @@ def _store(
     ]
 
 
-def _change(plan: _Plan, placer: RegionResolver) -> FacilityChange:
-    region = placer.find(plan.sub_region)
+def _change(plan: _Plan, resolver: RegionResolver) -> FacilityChange:
+    region = resolver.find(plan.sub_region)
     assert region
     if plan.stored and is_in_region(plan.stored, region):
         return FacilityChange(plan.stored, plan.values)

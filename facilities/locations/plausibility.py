@@ -1,4 +1,4 @@
-"""Whether a facility's coordinates could be right."""
+"""Plausibility checks of a facility's coordinates."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -28,13 +28,13 @@ class Location(NamedTuple):
 
     @classmethod
     def of(cls, facility: Facility | None, changes: Mapping[str, Any]) -> "Location":
-        """A facility's location, once the changes are made."""
+        """Return a facility's location as it would be after the changes."""
         stored = {name: getattr(facility, name) for name in cls._fields} if facility else {}
         return cls(**stored | {name: changes[name] for name in cls._fields if name in changes})
 
     @property
     def point(self) -> Coordinates | None:
-        """None for 0, 0 too, which is what a failed search for an address gives."""
+        """Return the coordinates, or None if missing or 0, 0, which a failed geocode gives."""
         if self.latitude is None or self.longitude is None or not (self.latitude or self.longitude):
             return None
         return Coordinates(self.latitude, self.longitude)
@@ -52,7 +52,10 @@ class UnlikelyPoint(NamedTuple):
 
 
 def check_coordinates(location: Location, zone: str | None) -> UnlikelyPoint | None:
-    """Why the point is unlikely, if it is. With no known state, it is held against `zone`."""
+    """Return why the coordinates are unlikely, or None if they are plausible.
+
+    They are checked against the state, or against `zone` if the state is not known.
+    """
     point, area = location.point, area_of(location.state)
     if point is None:
         return None
@@ -90,7 +93,7 @@ def check_coordinates(location: Location, zone: str | None) -> UnlikelyPoint | N
 
 @cache
 def is_abroad(zone: str) -> bool:
-    """Whether no known state keeps this zone's time, so that "WA" may be Western Australia."""
+    """Return whether no known state has this zone's offset, so "WA" may be Western Australia."""
     known = {_hours_ahead(each) for area in AREAS.values() for each in area.zones}
     return _hours_ahead(zone) not in {0, *known}  # UTC says nothing of where a region is
 

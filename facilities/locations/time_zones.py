@@ -27,14 +27,14 @@ class ZoneGuess(NamedTuple):
 
 
 class ZoneGuesser:
-    """Its evidence is the stored facilities, and others that are about to be stored."""
+    """Guesses time zones from a location, the stored facilities and those about to be stored."""
 
     def __init__(self, stored: QuerySet[Facility], arriving: Iterable[Location] = ()) -> None:
         self._stored, self._arriving = stored, list(arriving)
         self._states_in = cache(self._find_states_in)
 
     def guess(self, location: Location, region: Region | None) -> ZoneGuess | None:
-        """None if the location says nothing of the zone."""
+        """Return the likeliest time zone, or None if the location says nothing of it."""
         if zone := zone_of_point(location, region.time_zone if region else None):
             return ZoneGuess(zone, COORDINATES)
         if (area := area_of(location.state)) is None or (region and is_abroad(region.time_zone)):
@@ -44,7 +44,10 @@ class ZoneGuesser:
         return self._from_neighbors(location) or self._within(area, location, region)
 
     def revise(self, before: Location, after: Location, region: Region) -> ZoneGuess | None:
-        """A new guess, if the change is new evidence. Losing a point, or a wrong one, is not."""
+        """Return a new guess if the change of location is new evidence, or else None.
+
+        Losing the coordinates, or gaining unlikely ones, is not evidence.
+        """
         if before == after:
             return None
         guess = self.guess(after, region)
@@ -52,7 +55,10 @@ class ZoneGuesser:
         return None if guess and guess.basis != COORDINATES and same_address else guess
 
     def _from_neighbors(self, location: Location) -> ZoneGuess | None:
-        """The first kind of place whose hospitals agree, or else the first that has any."""
+        """Guess from hospitals in the same ZIP code, county or city.
+
+        The first of those whose hospitals agree is used, or else the first that has any.
+        """
         votes = []
         for key in _keys(location):
             zones = Counter(sorted(filter(None, (zone_at(*p) for p in self._points.get(key, ())))))
@@ -88,14 +94,14 @@ class ZoneGuesser:
 
 
 def zone_of_point(location: Location, home_zone: str | None) -> str | None:
-    """The zone at the coordinates, unless they are unknown or unlikely."""
+    """Return the time zone at the coordinates, unless they are unknown or unlikely."""
     if location.point is None or check_coordinates(location, home_zone):
         return None
     return zone_at(*location.point)
 
 
 def contradicts(location: Location, zone: str) -> str | None:
-    """The zone that the location is surely in, if that keeps another time than `zone`."""
+    """Return a time zone of the location if `zone` cannot be right for it, or else None."""
     if found := zone_of_point(location, zone):
         return None if same_clock(found, zone) else found
     area = area_of(location.state)
@@ -106,7 +112,7 @@ def contradicts(location: Location, zone: str) -> str | None:
 
 @cache
 def same_clock(one: str, other: str) -> bool:
-    """Whether two zones show the same time in winter and in summer, as Detroit and New York do."""
+    """Return whether two zones agree in winter and in summer, as Detroit and New York do."""
     days = (datetime(2026, 1, 15), datetime(2026, 7, 15))  # noqa: DTZ001
     return all(ZoneInfo(one).utcoffset(day) == ZoneInfo(other).utcoffset(day) for day in days)
 

@@ -21,7 +21,7 @@ def _tokens_with(digest: str) -> QuerySet[ApiToken]:
 
 class BearerAuthentication(TokenAuthentication):  # type: ignore[misc]
     def authenticate(self, request: Request) -> tuple[Person, ApiToken] | None:
-        """The scope is checked here, where no view's own permissions can leave it out."""
+        """Authenticate the token, and enforce a read-only scope here, where no view can omit it."""
         found: tuple[Person, ApiToken] | None = super().authenticate(request)
         if found and found[1].read_only and request.method not in SAFE_METHODS:
             request.META["REMOTE_USER"] = found[0].username  # for the log: DRF forgets who it was

@@ -50,7 +50,7 @@ def provider_from(environ: Mapping[str, str]) -> OidcProvider | None:
 
 
 def is_protected(url: str) -> bool:
-    """Whether what is sent there is encrypted, or never leaves this machine."""
+    """Return whether the URL is HTTPS, or HTTP to this machine."""
     try:
         parts = urlsplit(url)
     except ValueError:

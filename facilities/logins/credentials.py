@@ -1,4 +1,4 @@
-"""Checking a password or a code, within the limits and with failures in the journal."""
+"""Throttled checks of passwords and two-step codes, with failures logged in the journal."""
 
 from collections.abc import Callable
 from datetime import datetime

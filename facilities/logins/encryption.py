@@ -1,4 +1,4 @@
-"""Keeps authenticator secrets and recovery codes unreadable in the database and its backups."""
+"""Encryption of authenticator secrets and recovery codes in the database and its backups."""
 
 from base64 import urlsafe_b64encode
 

@@ -12,13 +12,17 @@ from facilities.logins.audit import log_login_event
 from facilities.logins.oidc import Identity
 from facilities.models import Person
 
-_TURN = "identities"  # two first logins must not both find a person unlinked
+_LOCK = "identities"  # two first logins must not both find a person unlinked
 
 
 @transaction.atomic
 def person_for(*, identity: Identity, now: datetime) -> Person | None:
-    """Match by verified email the first time, and by subject after, since emails get reassigned."""
-    journal.lock_cursor(_TURN)
+    """Return the active person with this identity, linking them to it on their first sign-on.
+
+    The first match is by verified email, and later ones are by subject, since emails get
+    reassigned.
+    """
+    journal.lock_cursor(_LOCK)
     key = f"{identity.issuer} {identity.subject}"
     if linked := Person.objects.filter(sso_identity=key).first():
         return linked if linked.is_active else None
@@ -39,7 +43,10 @@ def person_for(*, identity: Identity, now: datetime) -> Person | None:
 
 @transaction.atomic
 def unlink(*, actor: Actor, person: Person, now: datetime) -> None:
-    """End the person's logins. Their next single sign-on is matched by email again."""
+    """Unlink a person from single sign-on, and end their sessions.
+
+    Their next single sign-on is matched by email again.
+    """
     if not actor.manages(person):
         raise PermissionDenied(f"{person} holds a role that you do not manage.")
     linked = Person.objects.filter(pk=person.pk).exclude(sso_identity="")

@@ -36,7 +36,7 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         self, request: HttpRequest, view_func: Any, view_args: Any, view_kwargs: Any
     ) -> Any:
         # This comes first for public views too, because the API is one and takes a session cookie.
-        if not (_has_login(request) and _goes_on(request)):
+        if not (_has_login(request) and _login_continues(request)):
             return super().process_view(request, view_func, view_args, view_kwargs)
         if request.path.startswith(_BEFORE_TWO_STEP):
             return None
@@ -69,7 +69,10 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    """A form left open across a new login has an old token. Show it again, unsaved."""
+    """Handle a CSRF failure, showing the form again unsaved where that is safe.
+
+    A form left open across a new login has an old token.
+    """
     if is_background_save(request):
         # Only a script of this site can send that header, or read the token in the answer.
         if owner_of(request.POST) != str(request.user.pk):
@@ -104,7 +107,7 @@ def _may_be_unchanged(request: HttpRequest) -> bool:
     return asks and not request.path.startswith("/accounts/")
 
 
-def _goes_on(request: HttpRequest) -> bool:
+def _login_continues(request: HttpRequest) -> bool:
     """Return whether the login continues, and end it if it has passed a time limit."""
     now = timezone.now()
     limit = session_expiry.exceeded_limit(request, now)

@@ -1,4 +1,4 @@
-"""OpenID Connect's authorization code flow, with PKCE, as far as a checked identity."""
+"""OpenID Connect's authorization code flow with PKCE, which yields a verified identity."""
 
 import secrets
 from base64 import urlsafe_b64encode

@@ -17,7 +17,7 @@ def start_session(request: HttpRequest, now: datetime) -> None:
 
 
 def is_recently_authenticated(request: HttpRequest, now: datetime) -> bool:
-    """Whether the person proved who they are just now."""
+    """Return whether the person logged in within the last five minutes."""
     return bool(abs(now.timestamp() - request.session.get(_PROVED, 0)) < _FRESH_FOR)
 
 
@@ -44,7 +44,7 @@ def record_activity(request: HttpRequest, now: datetime) -> None:
 
 
 def is_background(request: HttpRequest) -> bool:
-    """Whether a script asked for this: a refresh, a preview, or a read of the API."""
+    """Return whether a script made this request: a refresh, a preview, or a read of the API."""
     return request.method in ("GET", "HEAD") and (
         "HTTP_HX_REQUEST" in request.META
         or request.META.get("HTTP_SEC_FETCH_MODE", "navigate") != "navigate"

@@ -18,9 +18,10 @@ _SECONDS = 600
 def lead_to_invitation(
     request: HttpRequest, identity: Identity, then: str | None, now: datetime
 ) -> str | None:
-    """The page of the invitation that they came from, or else of the newest sent to their email.
+    """Return the path of the invitation for an identity that has no account, if there is one.
 
-    The session keeps their identity for that page, where accepting makes the account.
+    That is the invitation that they came from, or else the newest sent to their email. The session
+    keeps their identity for that page, where accepting creates the account.
     """
     email = identity.verified_email.lower()
     linked = Q(sso_identity=f"{identity.issuer} {identity.subject}")
@@ -39,7 +40,7 @@ def lead_to_invitation(
 
 
 def identity_at(request: HttpRequest, now: datetime) -> Identity | None:
-    """The identity that was led to this page in the last few minutes."""
+    """Return the identity that `lead_to_invitation` stored for this page, unless it has expired."""
     kept = request.session.get(_KEY)
     if kept and kept["page"] == request.path and now.timestamp() - kept["at"] <= _SECONDS:
         return Identity(*kept["identity"])

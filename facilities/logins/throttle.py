@@ -1,4 +1,4 @@
-"""Limits on guessing. They count against an account, because a whole hospital shares an address."""
+"""Throttling of password and code guesses, by account, since a whole hospital shares an address."""
 
 import secrets
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class RateLimit(NamedTuple):
 
     @property
     def key(self) -> str:
-        # Keyed, because people type their password into the username field.
+        # The hash is keyed, because people type their password into the username field.
         return salted_hmac("attempts", f"{self.of} {self.within}", algorithm="sha256").hexdigest()
 
 
@@ -55,7 +55,7 @@ def count_attempt(limits: Sequence[RateLimit], now: datetime) -> None:
 
 
 def allows(limit: RateLimit, now: datetime) -> bool:
-    """Count one, if there is room for it."""
+    """Count an attempt and return True, or return False if the limit has been reached."""
     try:
         count_attempt([limit], now)
     except ThrottledError:
@@ -77,10 +77,14 @@ def reset_attempts(limits: Sequence[RateLimit]) -> None:
 def password_limits(
     request: HttpRequest, person: Person | None, name: str, now: datetime
 ) -> list[RateLimit]:
-    """A name that nobody has is limited in the same way, so a refusal does not give it away."""
+    """Return the rate limits that apply to a password attempt.
+
+    An unknown name is limited in the same way, so a refusal does not reveal that it is unknown.
+    """
     browser, known = _browser(request)
     if person and str(person.pk) in known:
-        # Its own count, so that guesses made elsewhere cannot keep someone off their workstation.
+        # A known browser has its own count, so that guesses made elsewhere cannot keep someone off
+        # their workstation.
         return [RateLimit(f"password {person.pk} in {browser}", 10, 5 * MINUTE)]
     account = f"password {person.pk}" if person else f"name {name.lower()}"
     address = address_limit(request)
@@ -90,7 +94,10 @@ def password_limits(
 
 
 def address_limit(request: HttpRequest) -> RateLimit:
-    """An address that passes this gets fewer tries at each account. It is never shut out."""
+    """Return the limit on failed attempts from the request's IP address.
+
+    An address that passes it gets fewer tries at each account, but is never shut out.
+    """
     return RateLimit(f"address {get_adapter().get_client_ip(request)}", 100, 15 * MINUTE)
 
 
@@ -117,12 +124,12 @@ def remember_browser(request: HttpRequest, response: HttpResponse, person: Perso
 
 
 def is_known_browser(request: HttpRequest) -> bool:
-    """Whether anyone has logged in with this browser before."""
+    """Return whether anyone has logged in with this browser before."""
     return bool(_browser(request)[1])
 
 
 def _browser(request: HttpRequest) -> tuple[str, list[str]]:
-    """This browser's random name, and the ids of those who have logged in with it."""
+    """Return this browser's random id, and the ids of the people who have logged in with it."""
     held = request.get_signed_cookie(_COOKIE, default="", max_age=_COOKIE_LIFE) or ""
     browser, *people = held.split(".")
     return browser, people

@@ -25,7 +25,7 @@ def is_required(actor: Actor) -> bool:
 
 
 def must_set_up(request: HttpRequest) -> bool:
-    """Whether the person must set it up before anything else. It is worked out once a request."""
+    """Return whether the person must set up two-step login first. It is cached on the request."""
     if _OWED not in vars(request):
         has_it = person_of(request).has_two_step
         vars(request)[_OWED] = not has_it and is_required(actor_of(request))
@@ -42,7 +42,10 @@ def record_added(*, person: Person, now: datetime) -> None:
 
 @transaction.atomic
 def remove(*, actor: Actor, person: Person, now: datetime) -> None:
-    """Forget the person's app and recovery codes. Where it is required, they set it up again."""
+    """Delete the person's authenticator and recovery codes, and end their sessions.
+
+    Where two-step login is required, they must set it up again.
+    """
     if person != actor.person and not actor.manages(person):
         raise PermissionDenied(f"{person} holds a role that you do not manage.")
     if not Authenticator.objects.filter(user=person).delete()[0]:

@@ -1,4 +1,4 @@
-"""What all of Surgeboard's commands share."""
+"""The base class and helpers of Surgeboard's management commands."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from filelock import FileLock
 
 
 class DatabaseCommand(BaseCommand):
-    """Prepares the embedded database, and turns a refusal into a plain message."""
+    """A command that prepares the database, and prints validation and permission errors plainly."""
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
@@ -29,7 +29,7 @@ class DatabaseCommand(BaseCommand):
 
 
 def migrate() -> None:
-    """Bring the database up to date. Commands that start together take turns."""
+    """Apply pending migrations under a lock, since several commands may start together."""
     if connection.vendor == "sqlite":
         with FileLock(f"{connection.settings_dict['NAME']}.lock"):
             _migrate_if_needed()

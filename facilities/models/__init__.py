@@ -1,3 +1,5 @@
+"""The models of the facilities app."""
+
 from facilities.models.attempts import Attempts
 from facilities.models.faults import Fault
 from facilities.models.invitations import Invitation

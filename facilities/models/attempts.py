@@ -1,8 +1,10 @@
+"""The counters behind login throttling."""
+
 from django.db import models
 
 
 class Attempts(models.Model):
-    """How often something was tried. Every web process shares the count, and none needs Redis."""
+    """A rate limit's counter. It is in the database, so web processes share it without Redis."""
 
     key = models.CharField(max_length=64, primary_key=True)
     count = models.IntegerField(default=0)

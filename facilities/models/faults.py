@@ -1,3 +1,5 @@
+"""The stored failures of background jobs."""
+
 from django.db import models
 
 

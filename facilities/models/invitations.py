@@ -1,3 +1,5 @@
+"""The model for invitations."""
+
 from datetime import datetime, timedelta
 
 from django.conf import settings
@@ -59,7 +61,7 @@ class Invitation(AtPlace, models.Model):
         return self.full_name or self.email or self.username
 
     def get_absolute_url(self) -> str:
-        """The secret link, for the invited person."""
+        """Return the secret link, for the invited person."""
         signed = Signer(salt=self.SIGNER_SALT, sep=".").sign(f"{self.pk}-{self.times_sent}")
         return reverse("join", args=[signed])
 

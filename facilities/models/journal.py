@@ -1,3 +1,5 @@
+"""Models for the journal and its cursors."""
+
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
@@ -6,7 +8,7 @@ from facilities.models.places import Facility, Region
 
 
 class JournalEntry(models.Model):
-    """Who changed what, when, and on whose behalf. Written in the transaction of the change."""
+    """A record of who changed what, when and for whom, written in the change's transaction."""
 
     at = models.DateTimeField()
     person = models.ForeignKey(Person, null=True, on_delete=models.PROTECT, related_name="+")
@@ -43,7 +45,7 @@ class JournalEntry(models.Model):
 
 
 class JournalCursor(models.Model):
-    """How far one follower has read."""
+    """The position up to which one follower has read. A row also serves as a named lock."""
 
     name = models.CharField(max_length=40, primary_key=True)
     position = models.BigIntegerField(default=0)

@@ -1,3 +1,5 @@
+"""Models for people, their roles and their API tokens."""
+
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.db.models.functions import Lower

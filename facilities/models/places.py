@@ -1,3 +1,5 @@
+"""Models for regions and facilities."""
+
 from datetime import time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -19,7 +21,7 @@ def _line(max_length: int, **options: Any) -> "models.CharField[str, str]":
 
 
 class Region(models.Model):
-    # A sub-region that follows its parent holds a copy of these, so reading them takes no walk.
+    # A sub-region that follows its parent holds a copy of these, so no ancestor need be read.
     INHERITED = (
         *("am_time", "pm_time", "overdue_minutes", "escalate_minutes"),
         *("status_hours", "ed_impact_hours", "reopen_diversions"),
@@ -72,7 +74,7 @@ class Region(models.Model):
 
     @property
     def lineage(self) -> list[int]:
-        """The ids of the top region, of each below it, and of this one."""
+        """Return the ids of the regions from the top one down to this one."""
         return [int(part) for part in self.path.strip("/").split("/")]
 
     @property
@@ -80,7 +82,7 @@ class Region(models.Model):
         return self.requires_two_step or self.inherits_two_step
 
     def branch(self) -> "models.QuerySet[Region]":
-        """This region and all below it."""
+        """Return this region and all the regions below it."""
         return Region.objects.filter(path__startswith=self.path)
 
     def schedule(self, zone: ZoneInfo | None = None) -> Schedule:
@@ -191,7 +193,7 @@ Place = Region | Facility
 
 
 class AtPlace:
-    """For a model that belongs to either a facility or a region."""
+    """A mixin for a model that belongs to either a facility or a region."""
 
     facility: Any
     region: Any
@@ -203,5 +205,5 @@ class AtPlace:
 
 
 def at_place(place: Place) -> dict[str, Any]:
-    """The field that puts such a model at a place, to create or filter by."""
+    """Return the keyword argument that creates or filters an `AtPlace` model at this place."""
     return {"facility" if isinstance(place, Facility) else "region": place}

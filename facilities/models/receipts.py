@@ -1,10 +1,12 @@
+"""The stored responses behind idempotency keys."""
+
 from django.db import models
 
 from facilities.models.people import Person
 
 
 class Receipt(models.Model):
-    """The answer to a request that carried a key, kept so that a repeat stores nothing new."""
+    """The response to a request with an idempotency key, kept so that a repeat stores nothing."""
 
     person = models.ForeignKey(Person, on_delete=models.PROTECT, related_name="+")
     key = models.CharField(max_length=64)

@@ -1,3 +1,5 @@
+"""The abstract base model of reports."""
+
 from django.db import models
 
 from facilities.models.people import Person
@@ -5,7 +7,7 @@ from facilities.models.places import Facility
 
 
 class Record(models.Model):
-    """What every report of a facility carries."""
+    """The fields that every report of a facility has."""
 
     facility = models.ForeignKey(
         Facility, on_delete=models.PROTECT, related_name="+", db_index=False

@@ -26,14 +26,20 @@ def mail_first_link(person: Person, role: Role, place: Place) -> None:
 
 
 def mail_link(person: Person, subject: str, **context: object) -> None:
-    """No manager sees a mailed link, so it outlasts a change in who manages the person."""
+    """Email a person a link that sets their password.
+
+    No manager sees a mailed link, so it outlasts a change in who manages the person.
+    """
     link = set_password_link(person, Actor.system())
     context |= {"person": person, "link": link, "site": settings.SURGEBOARD_URL}
     _mail(subject, "password_link", context, person.email)
 
 
 def mail_old_address(person: Person, old_email: str, changed_by: Person | None) -> None:
-    """The new address can reset the password, so the account's owner must hear of it."""
+    """Tell a person's old address that their email has changed.
+
+    The new address can reset the password, so the account's owner must hear of it.
+    """
     context = {"person": person, "by": changed_by}
     _mail("Your email in Surgeboard has changed", "email_changed", context, old_email)
 

@@ -1,3 +1,5 @@
+"""Helpers that apply changes to a record and describe them for the journal."""
+
 from collections.abc import Mapping
 
 from django.db import models

@@ -1,4 +1,4 @@
-"""From an empty database to an administrator and a first region."""
+"""First-time setup, which creates the administrator and the first region."""
 
 from datetime import datetime
 
@@ -16,7 +16,7 @@ from facilities.services.regions import add_region
 
 
 def setup_key() -> str | None:
-    """The secret in the set-up link. There is none once anyone has an account."""
+    """Return the secret in the set-up link, or None once anyone has an account."""
     if Person.objects.exists():
         return None
     return salted_hmac("surgeboard.first_start", "", algorithm="sha256").hexdigest()[:32]

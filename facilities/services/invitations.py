@@ -1,4 +1,4 @@
-"""Offering someone a role, and their answer.
+"""Sending, withdrawing, accepting and declining invitations to a role.
 
 Sending an invitation reads no account. Whoever holds its link makes a new account, or accepts
 with their own. An email or a username alone never does, since anyone can type those into theirs.
@@ -52,7 +52,7 @@ def state_of(invitation: Invitation, now: datetime) -> InvitationState:
 
 
 def read_link(signed: str, now: datetime) -> tuple[Invitation, InvitationState]:
-    """The invitation in a link, and how the link stands. A false one raises DoesNotExist."""
+    """Return a signed link's invitation and state. Raise `DoesNotExist` if the link is forged."""
     try:
         pk, times_sent = Signer(salt=Invitation.SIGNER_SALT, sep=".").unsign(signed).split("-")
     except BadSignature:
@@ -64,7 +64,7 @@ def read_link(signed: str, now: datetime) -> tuple[Invitation, InvitationState]:
 
 
 def pending_invitation_for(email: str, now: datetime) -> Invitation | None:
-    """The newest invitation to this email that can still be accepted."""
+    """Return the newest invitation to this email that can still be accepted."""
     sent = Invitation.objects.filter(email=email, outcome="").exclude(email="")
     newest_first = sent.order_by("-sent_at", "-id")
     return next(
@@ -107,7 +107,7 @@ def resend(
     full_name: str | None = None,
     email: str | None = None,
 ) -> None:
-    """Send it again with any corrections. Its time starts anew, and earlier links stop working."""
+    """Send an invitation again with any corrections. Its expiry restarts, and old links fail."""
     _lock_to_change(actor, invitation)
     if invitation.outcome == Invitation.Outcome.WITHDRAWN:
         raise ValidationError(WHY_CLOSED[InvitationState.WITHDRAWN])
@@ -124,12 +124,12 @@ def withdraw(*, actor: Actor, invitation: Invitation, now: datetime) -> None:
     if invitation.outcome != Invitation.Outcome.WITHDRAWN:
         summary = f"Withdrew the invitation to {invitation}"
         _close(invitation, Invitation.Outcome.WITHDRAWN)
-        _note(actor, invitation, "invitation.withdrawn", summary, now)
+        _log(actor, invitation, "invitation.withdrawn", summary, now)
 
 
 @transaction.atomic
 def accept(*, person: Person, signed: str, now: datetime) -> Invitation:
-    """Take the role with an account that exists. Nothing else about the account changes."""
+    """Accept an invitation with an existing account. Nothing else about the account changes."""
     invitation = _lock_to_answer(signed, now)
     if person == invitation.sent_by:
         raise ValidationError("You sent this invitation. Pass its link on.")
@@ -142,7 +142,7 @@ def accept(*, person: Person, signed: str, now: datetime) -> Invitation:
 def join(
     *, signed: str, username: str, email: str, full_name: str, password: str | None, now: datetime
 ) -> Person:
-    """Take the role with a new account. One that will use single sign-on needs no password."""
+    """Accept an invitation with a new account, which needs no password under single sign-on."""
     invitation = _lock_to_answer(signed, now)
     person = add_person(username=username, email=email, full_name=full_name)
     if password:
@@ -154,11 +154,14 @@ def join(
 
 @transaction.atomic
 def decline(*, signed: str, now: datetime) -> None:
-    """The journal does not name who declined, which would tell the inviter of their account."""
+    """Decline an invitation.
+
+    The journal does not name who declined, which would tell the inviter of their account.
+    """
     invitation = _lock_to_answer(signed, now)
     summary = f"The invitation to {invitation} was declined"
     _close(invitation, Invitation.Outcome.DECLINED)
-    _note(Actor.system(), invitation, "invitation.declined", summary, now)
+    _log(Actor.system(), invitation, "invitation.declined", summary, now)
 
 
 def _lock_to_change(actor: Actor, invitation: Invitation) -> None:
@@ -185,7 +188,7 @@ def _send(actor: Actor, invitation: Invitation, now: datetime) -> None:
     invitation.save()
     again = " again" if invitation.times_sent > 1 else ""
     summary = f"Invited {invitation}{again} to be a {invitation.definition.label.lower()}"
-    _note(actor, invitation, "invitation.sent", summary, now)
+    _log(actor, invitation, "invitation.sent", summary, now)
     if invitation.mailed:
         mail_invitation(invitation)
 
@@ -195,7 +198,7 @@ def _give(invitation: Invitation, person: Person, now: datetime) -> None:
     add_role(sender, person, invitation.definition, invitation.place, now)
     summary = f"{person} ({person.username}) accepted the invitation to {invitation}"
     _close(invitation, Invitation.Outcome.ACCEPTED)
-    _note(Actor(person, "page"), invitation, "invitation.accepted", summary, now)
+    _log(Actor(person, "page"), invitation, "invitation.accepted", summary, now)
 
 
 def _close(invitation: Invitation, outcome: str) -> None:
@@ -203,6 +206,6 @@ def _close(invitation: Invitation, outcome: str) -> None:
     invitation.save(update_fields=["outcome"])
 
 
-def _note(actor: Actor, invitation: Invitation, action: str, summary: str, now: datetime) -> None:
+def _log(actor: Actor, invitation: Invitation, action: str, summary: str, now: datetime) -> None:
     data = {"invitation": invitation.pk, "role": invitation.role, "email": invitation.email}
     journal.log(actor, invitation.place, action, summary, data, now)

@@ -9,7 +9,7 @@ from facilities.models import Person
 
 
 def set_password_link(person: Person, maker: Actor | None = None) -> str:
-    """A link that works once, for three days, and only while its maker manages the person.
+    """Return a link that works once, for three days, and only while its maker manages the person.
 
     With no maker, it works only while the person's roles stay the same.
     """

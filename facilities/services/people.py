@@ -20,8 +20,8 @@ from facilities.services import account_emails
 from facilities.services.changes import apply_changes, name_fields
 from facilities.services.password_links import set_password_link
 
-_TURN = "people"
-# Codes of refusals. `same_person` overrides the first.
+_LOCK = "people"
+# Codes of validation errors. `same_person` overrides the first.
 MAY_BE_ANOTHER, TAKEN = "may_be_another", "taken"
 
 
@@ -74,26 +74,29 @@ def give_role(*, actor: Actor, person: Person, role: Role, place: Place, now: da
 
 
 def add_role(actor: Actor, person: Person, role: Role, place: Place, now: datetime) -> bool:
-    """Store a role, and say whether it is new. The caller has the turn, and has checked who may."""
+    """Store a role, and return whether it is new.
+
+    The caller has called `lock_people`, and has checked the actor's permission.
+    """
     _require_active(person)
     _, granted = Grant.objects.get_or_create(person=person, role=role.key, **at_place(place))
     if granted:
         summary = f"Made {person} a {role.label.lower()}"
-        _note(actor, person, place, "role.granted", summary, now, role=role.key)
+        _log(actor, person, place, "role.granted", summary, now, role=role.key)
     return granted
 
 
 def lock_people() -> None:
-    """Make changes to people take turns.
+    """Take the lock that serializes changes to people, until the transaction ends.
 
-    Two must not both find a username free, nor both find that a person has another role left.
+    Two changes must not both find a username free, or that a person has another role left.
     """
-    journal.lock_cursor(_TURN)
+    journal.lock_cursor(_LOCK)
 
 
 def people_lock_row() -> JournalCursor:
-    """The row that `lock_people` locks, for a form that checks what it showed before it acts."""
-    return JournalCursor(name=_TURN)
+    """Return the row that `lock_people` locks, for a form to pass to `rely_on`."""
+    return JournalCursor(name=_LOCK)
 
 
 def add_person(*, username: str, email: str, full_name: str) -> Person:
@@ -106,7 +109,10 @@ def add_person(*, username: str, email: str, full_name: str) -> Person:
 
 @transaction.atomic
 def revoke_role(*, actor: Actor, grant: Grant, now: datetime) -> None:
-    """Someone who loses their last role stays with its managers, and is logged out."""
+    """Remove a role from a person.
+
+    Someone who loses their last role is logged out, and stays with that role's managers.
+    """
     lock_people()
     require_grantable(actor, grant.definition, grant.place)
     if grant.person == actor.person and not actor.unrestricted:
@@ -114,7 +120,7 @@ def revoke_role(*, actor: Actor, grant: Grant, now: datetime) -> None:
     if not Grant.objects.filter(pk=grant.pk).delete()[0]:
         return
     summary = f"Removed {grant.person} as {grant.definition.label.lower()}"
-    _note(actor, grant.person, grant.place, "role.revoked", summary, now, role=grant.role)
+    _log(actor, grant.person, grant.place, "role.revoked", summary, now, role=grant.role)
     if not Grant.objects.filter(person=grant.person).exists():
         last = {"role": grant.role, "facility": grant.facility, "region": grant.region}
         FormerRole.objects.update_or_create(person=grant.person, defaults=last | {"ended_at": now})
@@ -152,7 +158,10 @@ def change_person(
 
 @transaction.atomic
 def set_active(*, actor: Actor, person: Person, active: bool, now: datetime) -> None:
-    """Deactivating someone ends their logins and tokens at once, and keeps their history."""
+    """Reactivate or deactivate a person.
+
+    Deactivating someone ends their logins and tokens at once, and keeps their history.
+    """
     lock_people()
     person.refresh_from_db(fields=["is_active", "is_superuser", "password"])
     require_manages(actor, person)
@@ -217,14 +226,20 @@ def mail_password_link(*, actor: Actor, person: Person, now: datetime) -> None:
 
 
 def _end_logins_if_no_role(person: Person) -> None:
-    """A token or a login left behind would otherwise gain whatever role the person gets next."""
+    """End the sessions and delete the tokens of a person who has no role left.
+
+    A token or a login left behind would otherwise gain whatever role the person gets next.
+    """
     idle = Person.objects.filter(pk=person.pk, grants=None, is_superuser=False)
     if idle.update(login_round=F("login_round") + 1):
         AuthToken.objects.filter(user=person).delete()
 
 
 def _find(actor: Actor, place: Place, *, username: str, email: str) -> Person | None:
-    """The person meant, if they exist. Of anyone out of reach it tells only what is taken."""
+    """Return the existing person with this username or email, if any.
+
+    For someone out of the actor's reach, the error reveals only that the name is taken.
+    """
     by_email = Person.objects.filter(email__iexact=email).first() if email else None
     by_name = Person.objects.filter(username__iexact=username).first()
     if by_name and not actor.may_give_at_once(by_name, place):
@@ -241,7 +256,10 @@ def _find(actor: Actor, place: Place, *, username: str, email: str) -> Person | 
 
 
 def _require_fit(person: Person, *, email: str, full_name: str) -> None:
-    """A username alone does not show that the account is the invited person's."""
+    """Raise `ValidationError` unless the account fits the given email or full name.
+
+    A username alone does not show that the account is the invited person's.
+    """
     given, held = (name.casefold().split() for name in (full_name, person.full_name))
     if email and email in (person.email.lower(), person.username.lower()):
         return
@@ -298,7 +316,7 @@ def _require_active(person: Person) -> None:
         raise ValidationError(f"{person} has been deactivated. Reactivate them first.")
 
 
-def _note(
+def _log(
     actor: Actor,
     person: Person,
     place: Place | None,
@@ -318,9 +336,9 @@ def _note(
 def log_person_change(
     actor: Actor, person: Person, action: str, summary: str, now: datetime, **data: object
 ) -> None:
-    """A change to a person goes in the journal of each place where they hold a role."""
+    """Log a change to a person at each place where they hold a role, or last held one."""
     places = dict.fromkeys(grant.place for grant in current_or_former_roles(person))
     # Each entry restamps its facility. Taken one by one, those locks could deadlock with an import.
     locks.lock_facilities(place.pk for place in places if isinstance(place, Facility))
     for place in places or [None]:
-        _note(actor, person, place, action, summary, now, **data)
+        _log(actor, person, place, action, summary, now, **data)

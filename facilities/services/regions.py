@@ -1,3 +1,5 @@
+"""Adding regions and changing their settings."""
+
 from collections.abc import Mapping
 from datetime import datetime
 from itertools import count
@@ -13,7 +15,7 @@ from facilities.models import Facility, Region
 from facilities.roles import Permission
 from facilities.services.changes import apply_changes, name_fields
 
-_TURN = "regions"  # a change of settings must not miss a sub-region that is being added
+_LOCK = "regions"  # a change of settings must not miss a new sub-region
 
 
 @transaction.atomic
@@ -21,7 +23,7 @@ def add_region(
     *, actor: Actor, name: str, parent: Region | None, time_zone: str, now: datetime, slug: str = ""
 ) -> Region:
     """Add a region. With no slug given, one is made from its name."""
-    journal.lock_cursor(_TURN)
+    journal.lock_cursor(_LOCK)
     if parent is None:
         actor.require_administrator()
     else:
@@ -63,7 +65,7 @@ def change_region(
     """Change a region's settings, and those of each sub-region that follows it."""
     actor.require(Permission.MANAGE, region)
     journal.lock_cursor("registry")  # a facility that is joining must not miss its new stamp
-    journal.lock_cursor(_TURN)
+    journal.lock_cursor(_LOCK)
     region = Region.objects.get(pk=region.pk)
     if region.parent and values.get("follows_parent", region.follows_parent):
         values = {**values, **{name: getattr(region.parent, name) for name in Region.INHERITED}}
@@ -93,7 +95,7 @@ def change_region(
 
 
 def _check_name(region: Region) -> None:
-    """A file names the sub-region that a facility is in, so the name must say which is meant."""
+    """Refuse a name that a sibling region has, since an import finds sub-regions by name."""
     if parent := region.parent:
         siblings = parent.children.exclude(pk=region.pk)
         if region.name.casefold() in {sibling.name.casefold() for sibling in siblings}:

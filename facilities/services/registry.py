@@ -130,7 +130,7 @@ def _check_zone(zone: object) -> None:
 
 
 def _preferring(zone: str, guess: ZoneGuess | None) -> str:
-    """The guess, unless `zone` shows the same time."""
+    """Return the guessed zone, or `zone` if there is no guess or both show the same time."""
     return guess.zone if guess and not same_clock(guess.zone, zone) else zone
 
 

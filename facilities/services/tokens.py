@@ -1,3 +1,5 @@
+"""Issuing and revoking API tokens."""
+
 from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied, ValidationError

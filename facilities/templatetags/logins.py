@@ -1,3 +1,5 @@
+"""Template tags and filters about the reader's login."""
+
 from django import template
 from django.conf import settings
 from django.http import HttpRequest
@@ -9,13 +11,13 @@ register = template.Library()
 
 @register.simple_tag
 def single_sign_on() -> str:
-    """The provider's name, if there is one."""
+    """Return the single sign-on provider's name, or "" if there is none."""
     return settings.SSO_PROVIDER.name if settings.SSO_PROVIDER else ""
 
 
 @register.filter
 def is_let_in(request: object) -> bool:
-    """Some error pages are drawn with no request."""
+    """Return whether the reader is fully logged in. Some error pages render with no request."""
     return (
         isinstance(request, HttpRequest)
         and hasattr(request, "user")

@@ -10,7 +10,7 @@ register = template.Library()
 
 @register.simple_tag(takes_context=True)
 def previous_page(context: template.RequestContext) -> str:
-    """The page of this site that led here, or else the place's own page, or else the start."""
+    """Return the page of this site that led here, or else the place's page, or else the start."""
     request, place = context.request, context.get("place")
     source = request.headers.get("Referer", "")
     if url_has_allowed_host_and_scheme(source, request.get_host()):

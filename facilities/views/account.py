@@ -1,4 +1,4 @@
-"""A person's own account, and the first one of an installation."""
+"""Pages for a person's own account, and for creating an installation's first account."""
 
 from allauth.account.decorators import reauthentication_required
 from django.contrib import auth, messages

@@ -43,7 +43,7 @@ def confirm(
     act: Callable[[], SaveResult],
     form: Form | None = None,
 ) -> HttpResponse:
-    """Show the effects, and act on a yes. If they have changed by then, it asks again."""
+    """Show a confirmation page, and call `act` on a yes. Ask again if the effects have changed."""
     form = form or Form(posted_or_draft(request))
     form.rely_on(effects, lock=people_lock_row())
     context = {"question": question, "button": button, "back_to": back_to, "form": form}
@@ -112,7 +112,7 @@ def _tokens(person: Person) -> Effects:
 
 
 def _unstaffed(lost: list[Grant], kept: QuerySet[Grant]) -> Effects:
-    """Warns of each hospital that would be left with nobody to report."""
+    """Return a warning that names each hospital that would be left with nobody to report."""
     hospitals = {g.facility for g in lost if g.facility and g.role in _REPORTING}
     staff = kept.filter(role__in=_REPORTING, person__is_active=True)
     left = sorted(str(each) for each in hospitals if not staff.filter(facility=each).exists())

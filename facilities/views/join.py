@@ -23,7 +23,10 @@ from facilities.web.forms.base import SaveResult, save, save_button
 
 @login_not_required
 def join(request: HttpRequest, signed: str) -> HttpResponse:
-    """Opening the link changes nothing, because mail scanners open every link."""
+    """Show an invitation, and accept it on POST.
+
+    A GET changes nothing, because mail scanners open every link.
+    """
     invitation, state = _read(signed)
     answer = _with_own_account if request.user.is_authenticated else _with_new_account
     return answer(request, signed, invitation, state)
@@ -46,7 +49,10 @@ def decline(request: HttpRequest, signed: str) -> HttpResponse:
 def _with_own_account(
     request: HttpRequest, signed: str, invitation: Invitation, state: InvitationState
 ) -> HttpResponse:
-    """The person proves who they are, or a passer-by could accept at an open workstation."""
+    """Accept an invitation as the logged-in person.
+
+    They must prove who they are, or a passer-by could accept at an open workstation.
+    """
     me, now = person_of(request), timezone.now()
     is_fresh = session_expiry.is_recently_authenticated(request, now)
     # Single sign-on does not replace a password here. It would also open an account that someone

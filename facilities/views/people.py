@@ -32,7 +32,7 @@ _PER_PAGE = 100
 
 @require_safe
 def people(request: HttpRequest, **key: str) -> HttpResponse:
-    """Three lists, which turn their pages together."""
+    """Show a place's roles, invitations and former staff, as three lists paginated together."""
     actor, place = actor_of(request), place_at(request, Permission.MANAGE, **key)
     lists: dict[str, Any] = {
         "grants": queries.grants_at(actor, place),
@@ -212,7 +212,7 @@ def _url(subject: Person) -> str:
 
 
 def _is_new(subject: Person) -> bool:
-    """Whether they have no way to log in until they choose a password."""
+    """Return whether the person cannot log in until they choose a password."""
     return subject.is_active and not subject.has_usable_password() and not subject.sso_identity
 
 

@@ -1,4 +1,4 @@
-"""What static/charts.js draws. A chart's figures also stand in a table on its page."""
+"""The data that `static/charts.js` draws. A chart's figures are also in a table on its page."""
 
 from collections.abc import Iterable, Sequence
 from typing import Literal, NotRequired, TypedDict
@@ -35,13 +35,16 @@ def collections_until(last: Collection, number: int) -> list[Collection]:
 
 
 def in_periods_of(span: Sequence[Collection], reported: Iterable[Collection]) -> list[Collection]:
-    """The span without AM or PM if that one was never reported, whose gaps would cut every line."""
+    """Return the span without any period, AM or PM, that was never reported.
+
+    That period's gaps would cut every line of the chart.
+    """
     periods = {collection.period for collection in reported}
     return [collection for collection in span if collection.period in periods]
 
 
 def dates_of(span: Sequence[Collection]) -> str:
-    """Dec 14, 2026 to Jan 12, 2027"""
+    """Return the span's dates, as in "Dec 14, 2026 to Jan 12, 2027"."""
     return " to ".join(format_date(c.date) for c in (span[0], span[-1]))
 
 

@@ -1,4 +1,4 @@
-"""What a download is asked for with, and the filters that it may take."""
+"""The parameters of a download, and the serializers that read its filters."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -29,7 +29,7 @@ class DownloadRequest:
     show: str = ""
 
     def facilities(self, permission: Permission) -> QuerySet[Facility]:
-        """The hospital, or those in the region and below it, active or not."""
+        """Return the hospital, or those in the region and below it, active or not."""
         allowed = self.actor.facilities(permission)
         if isinstance(self.place, Facility):
             return allowed.filter(pk=self.place.pk)
@@ -41,7 +41,7 @@ class DownloadRequest:
         return min(max(first, _EARLIEST), _LATEST), min(max(last, _EARLIEST), _LATEST)
 
     def within(self, field: str, zone: ZoneInfo) -> Q:
-        """Whether a moment falls on the days asked for, as they are in `zone`."""
+        """Return a filter for rows whose `field` falls on the requested days in `zone`."""
         start, last = (datetime.combine(day, time(), zone) for day in self.days)
         return Q(**{f"{field}__gte": start, f"{field}__lt": last + timedelta(days=1)})
 

@@ -53,7 +53,7 @@ def reused_code_warnings(
 
 
 class FormerCodeMiddleware:
-    """Leads from a hospital's page under a former code to the same page under its present one."""
+    """Redirects a hospital's page under a former code to the same page under its present one."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self._get_response = get_response
@@ -116,9 +116,10 @@ def _gave_up(facility_id: int, code: str) -> QuerySet[FormerCode]:
 
 
 def _ask_before_saving(request: HttpRequest, code: str) -> HttpResponse | None:
-    """A form must not be saved for a hospital that has taken the code since it was opened.
+    """Return a confirmation page if another hospital has taken the code since the form opened.
 
-    It is not simply passed on either, since its draft may have come back on the other's page.
+    The form must not be saved for the code's new holder. It is not simply passed on to the former
+    holder either, since its draft may have come back on the other's page.
     """
     actor, meant = actor_of(request), _opened_for(request, code)
     holder = meant and actor.facilities().filter(code=code).first()
@@ -138,7 +139,7 @@ def _ask_before_saving(request: HttpRequest, code: str) -> HttpResponse | None:
 
 
 def _tell_of_former_holder(request: HttpRequest, code: str) -> None:
-    """Someone who follows an old link, and may see both hospitals, is told of the other."""
+    """Warn someone who follows an old link that the code has moved, if they may see both."""
     actor = actor_of(request)
     recent = former_holders(actor, code).filter(retired_at__gt=timezone.now() - NOTICE_LASTS)
     former = recent.first()
@@ -175,7 +176,7 @@ def _code_in(request: HttpRequest) -> str | None:
 
 
 def _follows_a_link(request: HttpRequest) -> bool:
-    """Whether a browser opens this page from a message, and not from a place's own pages."""
+    """Return whether a browser is opening this page from anywhere but a place's own pages."""
     source = urlsplit(request.headers.get("Referer", "")).path
     opens = request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"
     return opens and not source.startswith(("/hospitals/", "/regions/"))

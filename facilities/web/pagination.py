@@ -27,7 +27,7 @@ class CappedPaginator(Paginator[Any]):
 
     @property
     def capped(self) -> bool:
-        """Whether there may be more rows than `count`, which a page must then not show."""
+        """Return whether there may be more rows than `count`, which a page must then not show."""
         return self.count == self._cap
 
 

@@ -15,13 +15,13 @@ from facilities import wording
 
 
 def age_element(moment: datetime, zone: ZoneInfo) -> SafeString:
-    """Return an element that the browser words as `wording.age` does."""
+    """Return an element that the browser words as `wording.format_age` does."""
     said = wording.format_datetime(moment, zone)
     return format_html('<time datetime="{}" data-age>{}</time>', _iso(moment), said)
 
 
 def near_element(moment: datetime, zone: ZoneInfo) -> SafeString:
-    """Return an element that the browser words as `wording.near` does."""
+    """Return an element that the browser words as `wording.format_short_time` does."""
     local = moment.astimezone(zone)
     first = datetime.combine(local.date(), time.min, zone)
     # An hour is repeated before midnight where the clocks go back then.

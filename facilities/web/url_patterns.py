@@ -20,6 +20,6 @@ API_FACILITY = "facilities/<code:code>/"
 
 
 def place_url(name: str, place: Place) -> str:
-    """The address of a page that both kinds of place have, such as "people"."""
+    """Return the URL of a page that both kinds of place have, such as "people"."""
     key = {"code": place.code} if isinstance(place, Facility) else {"slug": place.slug}
     return reverse(name, kwargs=key)

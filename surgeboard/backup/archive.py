@@ -1,4 +1,4 @@
-"""The file: a ZIP with a manifest, and for each table a member with one JSON array to a line."""
+"""The backup file: a ZIP with a manifest, and a JSON Lines member for each table."""
 
 import hashlib
 import os
@@ -26,7 +26,7 @@ Migration = tuple[str, str]
 
 
 class BackupError(Exception):
-    """Says in plain words why a backup was not made, or not restored."""
+    """A backup could not be made or restored. The message is for the operator."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class ArchiveWriter:
         self._members = members
 
     def add_table(self, name: str, rows: Iterable[object]) -> tuple[int, str]:
-        """Returns the number of rows, and their checksum."""
+        """Write a table's rows, and return their number and their checksum."""
         count, checksum, lines = 0, hashlib.sha256(), bytearray()
         with self._members.open(_member(name), "w", force_zip64=True) as member:
 
@@ -127,7 +127,7 @@ class ArchiveReader:
 
 @contextmanager
 def open_for_writing(path: Path) -> Iterator[ArchiveWriter]:
-    """The file appears whole or not at all, and only its owner can read it."""
+    """Yield a writer for a new backup. The file appears atomically, readable only by its owner."""
     handle, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".partial")
     draft = Path(name)
     try:

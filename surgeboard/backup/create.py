@@ -42,7 +42,10 @@ def key_fingerprint() -> str:
 
 
 def _check_destination(path: Path) -> None:
-    """A slip must not write over the database itself, or put an empty backup over a good one."""
+    """Refuse a path that holds anything but a backup, or a backup if this database is empty.
+
+    A slip must not write over the database itself, or put an empty backup over a good one.
+    """
     if not path.parent.is_dir():
         raise BackupError(f"There is no folder at {path.parent}.")
     if path.is_dir():

@@ -16,17 +16,17 @@ LOCK_TRIES = 10
 
 class Engine(Protocol):
     def snapshot(self) -> AbstractContextManager[None]:
-        """A transaction that sees one moment, and keeps no writer waiting."""
+        """Open a transaction that reads a consistent snapshot, and blocks no writer."""
 
     def alone(self) -> AbstractContextManager[None]:
-        """A transaction that may change tables, and that every writer waits for."""
+        """Open an exclusive transaction, which may alter tables and blocks every writer."""
 
     def empty(self, tables: list[str]) -> None: ...
 
     def drop(self, tables: list[str]) -> None: ...
 
     def last_ids(self) -> dict[str, int]:
-        """By table, the highest id that has been handed out."""
+        """Return, by table, the highest id that has been handed out."""
 
     def set_last_id(self, model: type[Model], last_id: int) -> None: ...
 
@@ -112,7 +112,10 @@ class Postgres:
         _run("SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0")
 
     def _lock(self, tables: list[str]) -> None:
-        """A request may hold one table and wait for another that we hold. Then we start again."""
+        """Lock the tables exclusively, retrying after a timeout or a deadlock.
+
+        A request may hold one table and wait for another that this transaction holds.
+        """
         _run("SET LOCAL lock_timeout = '3s'")
         # A report begins by locking its facility. Stopped there, it holds nothing that we need.
         tables = sorted(tables, key=lambda table: table != Facility._meta.db_table)

@@ -48,7 +48,7 @@ def check(file: ArchiveReader) -> Models:
 
 
 def restore(file: ArchiveReader, models: Models, *, replace: bool, now: datetime) -> RestoreResult:
-    """`models` is what `check` returned for the file."""
+    """Load a backup into the database, and migrate it. `models` is what `check` returned."""
     manifest, database = file.manifest, engine()
     with database.alone():
         replacing = schema.holds_data()
@@ -96,7 +96,10 @@ def _load(file: ArchiveReader, table: ArchivedTable, model: type[Model]) -> None
 
 
 def _resume_ids(models: Iterable[type[Model]], used: dict[str, int]) -> None:
-    """Ids never go back, so a link to a record that the restore erased leads to no other."""
+    """Set each id sequence past every id that has been used.
+
+    Ids never go back, so a link to a record that the restore erased leads to no other.
+    """
     for model in filter(has_auto_id, models):
         highest = model._base_manager.aggregate(highest=Max("pk"))["highest"] or 0
         if last_id := max(highest, used.get(model._meta.db_table, 0)):
@@ -104,9 +107,10 @@ def _resume_ids(models: Iterable[type[Model]], used: dict[str, int]) -> None:
 
 
 def _hold_back_messages() -> int:
-    """Yesterday's "on diversion" must not go out as today's. The outbox can still retry each.
+    """Mark the waiting messages as failed, and return how many.
 
-    A webhook's message is left: it has an id that its receiver knows, and the rest wait behind it.
+    Yesterday's "on diversion" must not go out as today's. The outbox can still retry each. A
+    webhook's message is left: it has an id that its receiver knows, and the rest wait behind it.
     """
     waiting = Delivery.objects.filter(state=Delivery.State.WAITING)
     return waiting.exclude(channel__startswith=WEBHOOK).update(

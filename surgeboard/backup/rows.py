@@ -51,7 +51,7 @@ def read(model: type[models.Model]) -> Iterator[Sequence[object]]:
 
 
 def writer(model: type[models.Model], columns: list[str]) -> Callable[[list[list[Any]]], None]:
-    """A function that inserts rows. The ORM would be slower, and would reset `auto_now` fields."""
+    """Return a function that inserts rows. The ORM is slower, and resets `auto_now` fields."""
     database, fields = connections[DEFAULT_DB_ALIAS], fields_of(model)
 
     def converter(field: "models.Field[Any, Any]") -> Convert:

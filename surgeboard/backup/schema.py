@@ -40,7 +40,7 @@ def models_at(migrations: Collection[Migration]) -> dict[str, type[Model]]:
 
 
 def our_tables() -> list[str]:
-    """With those that a newer version added, and without any that another program keeps here."""
+    """Return Surgeboard's tables, including a newer version's, but not another program's."""
     known = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
     prefixes = tuple({f"{app}_" for app, _ in applied()})
     return [
@@ -60,8 +60,8 @@ def holds_data() -> bool:
 
 
 def migrate(targets: Collection[Migration] | None = None) -> int:
-    """Go forward to `targets`, or to the newest, in the caller's transaction. Returns the steps."""
-    executor = MigrationExecutor(connection, _settle)
+    """Migrate to `targets`, or to the newest, in the caller's transaction. Return the steps run."""
+    executor = MigrationExecutor(connection, _check_deferred_constraints)
     graph = executor.loader.graph
     everything = executor.migration_plan(graph.leaf_nodes())
     plan = [
@@ -76,7 +76,10 @@ def migrate(targets: Collection[Migration] | None = None) -> int:
     return len(plan)
 
 
-def _settle(action: str, *details: object) -> None:
-    """PostgreSQL will not alter a table while checks of its rows are put off to the commit."""
+def _check_deferred_constraints(action: str, *details: object) -> None:
+    """Run deferred constraint checks after each migration.
+
+    PostgreSQL will not alter a table that has checks pending.
+    """
     if action == "apply_success" and connection.vendor == "postgresql":
         connection.check_constraints()

@@ -24,7 +24,7 @@ class Department(NamedTuple):
 
 
 def apportion(total: int, weights: Sequence[float]) -> list[int]:
-    """Whole shares that add up to the total."""
+    """Split `total` by the weights into whole numbers that add up to it."""
     marks = [round(total * sum(weights[:end]) / sum(weights)) for end in range(len(weights) + 1)]
     return [marks[index + 1] - marks[index] for index in range(len(weights))]
 
@@ -97,7 +97,7 @@ PLANS = {HOME.code: _HOME} | {
 
 
 def open_wards(hospital: Hospital) -> Iterator[tuple[str, Ward]]:
-    """Each tier 1 unit, after its bed type."""
+    """Yield the bed type and the ward of each tier 1 unit."""
     for department in (*PLANS[hospital.code], *([NURSERY] if hospital == HOME else [])):
         if department.tier == 1:
             yield from ((department.bed_type, ward) for ward in department.wards)

@@ -8,7 +8,7 @@ from surgeboard.demo.pressure import dice
 
 
 def censuses(hospital: Hospital, counts: Counts, occasion: object) -> dict[str, dict[str, int]]:
-    """By the unit's name."""
+    """Return each open unit's census, by the unit's name."""
     chance = dice("census", hospital.code, occasion)
     wards = list(open_wards(hospital))
     patients = {ward: round(ward.beds * chance.uniform(0.6, 0.95)) for _, ward in wards}
@@ -39,7 +39,7 @@ def holds(hospital: Hospital, counts: Counts, occasion: object) -> dict[str, int
 
 
 def _spread(patients: int, wards: list[Ward], hospital: Hospital) -> dict[Ward, int]:
-    """Shares out the free beds, so that no unit is over while another has room."""
+    """Return each ward's patients, sharing out free beds so none is over while another has room."""
     weights = [ward.beds * dice("room", hospital.code, ward).uniform(0.2, 1) for ward in wards]
     free = apportion(sum(ward.beds for ward in wards) - patients, weights)
     return {ward: max(0, ward.beds - beds) for ward, beds in zip(wards, free, strict=True)}

@@ -118,7 +118,11 @@ def _add(
 
 
 def _is_left(unit: Unit, now: datetime) -> bool:
-    """The stale unit and the uncounted one stay so until a visitor counts them."""
+    """Return whether to leave a unit uncounted.
+
+    A closed unit is left, and so are the stale unit and the uncounted one until a visitor counts
+    them.
+    """
     on_show = unit.name in (STALE.name, NEVER_COUNTED.name)
     return not unit.is_open or (on_show and not state_of(unit, now).fresh)
 

@@ -1,4 +1,4 @@
-"""The rest of a check-in, made to agree with its worksheet."""
+"""A check-in's ED impact figures and available beds, made to agree with its worksheet."""
 
 from edimpact.rules.scorecard import ImpactFigures
 from surge.rules.tables import Counts
@@ -20,7 +20,7 @@ def figures(hospital: Hospital, counts: Counts, occasion: object) -> ImpactFigur
 
 
 def room(hospital: Hospital, counts: Counts, occasion: object) -> dict[str, int]:
-    """Available beds, and the mass casualty patients that the ED could take."""
+    """Return the available beds, and the mass casualty patients that the ED could take."""
     chance = dice("room", hospital.code, occasion)
     medsurg = max(0, (counts.medsurg_beds or 0) - (counts.medsurg_occupied or 0))
     large, spaces = hospital.medsurg_beds >= 250, hospital.ed_spaces

@@ -1,3 +1,5 @@
+"""The temporary environment in which the demo runs."""
+
 import os
 import tempfile
 from collections.abc import Iterator

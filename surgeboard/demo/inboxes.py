@@ -1,4 +1,4 @@
-"""Leaving the inboxes as people who read their alerts would have."""
+"""Tidying of the demo's inboxes, so that they look as if people had been reading them."""
 
 from datetime import datetime, timedelta
 

@@ -1,4 +1,4 @@
-"""The surge plan in use: a hospital at Level II, and the nurse's with a trigger and a past."""
+"""The demo's surge plan: one hospital at Level II, and a trigger and a history at the nurse's."""
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -170,7 +170,10 @@ STORY = tuple(
 
 
 def keep_up(stage: Stage, now: datetime) -> None:
-    """No level is changed here, so one that a visitor has changed stays so."""
+    """Keep delays, statuses and resource requests fresh.
+
+    No level is changed here, so one that a visitor has changed stays so.
+    """
     for hospital, facility in stage.hospitals():
         if hospital == HOME:
             _keep_delays(Scene(hospital.code, stage, now))
@@ -203,7 +206,7 @@ def _keep_status(scene: Scene) -> None:
 
 
 def _keep_asking(scene: Scene) -> None:
-    """A request that nobody has answered in time is made again for the next shift."""
+    """Withdraw each scripted resource request that has lapsed, and make it again."""
     lapsed = ResourceRequest.objects.filter(
         facility=scene.facility, drill=False, outcome="", needed_by__lte=scene.now
     )

@@ -60,7 +60,7 @@ def start_drill(stage: Stage, now: datetime) -> None:
 
 
 def keep_up(stage: Stage, now: datetime) -> None:
-    """The nurse's hospital is left for a visitor to answer."""
+    """Answer the open polls, leaving the nurse's hospital for a visitor to answer."""
     waiting = PolledHospital.objects.filter(
         still_open(now, "poll__"),
         answer=None,

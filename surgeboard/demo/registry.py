@@ -52,7 +52,7 @@ def add_places(now: datetime) -> Region:
 
 
 def add_people(top: Region, now: datetime) -> None:
-    """The demo's logins, and at each hospital some staff who cannot log in."""
+    """Add the demo's logins, and at each hospital some staff who cannot log in."""
     names = _names()
 
     def add(role: Role, place: Place, username: str = "") -> Person:
@@ -105,6 +105,6 @@ def _details(hospital: Hospital, district: District, number: int) -> dict[str, o
 
 
 def _names() -> Iterator[str]:
-    """No name repeats for 221 people, since the two lists' lengths share no factor."""
+    """Yield full names. None repeats for 221, since the two lists' lengths share no factor."""
     given, family = GIVEN_NAMES.split(), FAMILY_NAMES.split()
     return (f"{given[n % len(given)]} {family[n % len(family)]}" for n in count())

@@ -59,7 +59,7 @@ def add_history(stage: Stage, now: datetime) -> None:
 
 
 def _statuses(code: str, impact: str, at: datetime) -> Iterator[tuple[datetime, dict[str, Any]]]:
-    """Open at the check-in, and perhaps a diversion that is over before the next."""
+    """Yield an open status at the check-in, and perhaps a diversion that ends before the next."""
     chance = dice("diversion", code, at)
     yield at, REOPENED
     if chance.random() < DIVERTS[impact]:

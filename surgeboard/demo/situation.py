@@ -1,4 +1,4 @@
-"""The coordinator has asked for the situation report, so the sweep puts each in their inbox."""
+"""The demo coordinator's subscription to the situation report, which the sweep then delivers."""
 
 from datetime import datetime
 

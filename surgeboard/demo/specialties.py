@@ -27,7 +27,7 @@ def close_ct(stage: Stage, now: datetime) -> None:
 
 
 def plan_closure(stage: Stage, now: datetime) -> None:
-    """The helipad closes tomorrow morning. Once that is over, the next closure is planned."""
+    """Plan a closure of the helipad for tomorrow morning, and another once that is over."""
     facility = next((f for h, f in stage.hospitals() if h.code == HELIPAD_WILL_CLOSE), None)
     if not facility or stage.visited(SpecialtyReport, facility, facility.schedule.current(now)):
         return

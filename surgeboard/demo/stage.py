@@ -31,13 +31,16 @@ class Stage:
         return self._facilities[code]
 
     def hospitals(self) -> Iterator[tuple[Hospital, Facility]]:
-        """The invented hospitals that are still active. One that a visitor added is theirs."""
+        """Yield the invented hospitals that are still active, and none that a visitor added."""
         for hospital in HOSPITALS:
             if facility := self._facilities.get(hospital.code):
                 yield hospital, facility
 
     def on_duty(self, facility: Facility, role: Role, shift: object) -> Actor:
-        """Never a visitor's account, so that what visitors report can be told apart."""
+        """Return a member of staff to act as.
+
+        It is never a visitor's account, so that what visitors report can be told apart.
+        """
         staff = (each for each in self._staff.at(facility, role) if each.pk not in self._visitors)
         people = sorted(staff, key=lambda person: person.username)
         if not people:
@@ -45,7 +48,7 @@ class Stage:
         return Actor(dice("duty", facility.code, shift).choice(people), "page")
 
     def visited(self, kind: type[Record], facility: Facility, collection: Collection) -> bool:
-        """Whether a visitor has made such a report there since the collection opened."""
+        """Return whether a visitor has made such a report there since the collection opened."""
         return kind._default_manager.filter(
             facility=facility,
             reported_by__in=self._visitors,
@@ -56,7 +59,7 @@ class Stage:
         return record.reported_by_id in self._visitors
 
     def is_visitors(self, record: Record, collection: Collection) -> bool:
-        """Whether a visitor made this report, since the collection opened."""
+        """Return whether a visitor made this report since the collection opened."""
         if not self.by_a_visitor(record):
             return False
         return record.reported_at >= record.facility.schedule.opens_at(collection)

@@ -1,4 +1,4 @@
-"""Bringing the situations about, and keeping them so while the demo runs."""
+"""Reporting the scripted situations, and renewing them while the demo runs."""
 
 from datetime import datetime
 

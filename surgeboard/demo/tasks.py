@@ -1,3 +1,5 @@
+"""The Celery task that keeps the demo current."""
+
 from celery import shared_task
 from django.utils import timezone
 

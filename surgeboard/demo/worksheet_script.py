@@ -93,7 +93,7 @@ def _absent(collection: Collection, started_on: date) -> tuple[Hospital, ...]:
 
 
 def _is_history(collection: Collection, started_on: date) -> bool:
-    """Whether the collection was off the board by the time that the demo started."""
+    """Return whether the collection was off the board by the time that the demo started."""
     return collection < Collection(started_on - DAY, PM)
 
 

@@ -1,4 +1,4 @@
-"""Waitress connections that give way when idle, so that a new one is always accepted."""
+"""Waitress connections that are closed when idle, so that a new one is always accepted."""
 
 import time
 from operator import attrgetter
@@ -49,7 +49,10 @@ class Connection(HTTPChannel):  # type: ignore[misc]
         return sent
 
     def readable(self) -> bool:
-        """The event loop asks this at least once a second."""
+        """Return whether to read from the connection, and mark it for closing at its deadline.
+
+        The event loop asks this at least once a second.
+        """
         if not self.requests and time.monotonic() >= self._deadline():
             self.will_close = True
         return bool(super().readable())

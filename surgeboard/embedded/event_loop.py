@@ -17,7 +17,7 @@ CHECK_ALL_SECONDS = 1.0  # Idle connections are asked this often, so that their 
 
 class EventLoop:
     def __init__(self, dispatchers: dict[int, Any]) -> None:
-        """`dispatchers` is waitress's socket map, which it keeps up to date by file descriptor."""
+        """Take waitress's socket map, which waitress keeps up to date by file descriptor."""
         self._dispatchers = dispatchers
         self._selector = selectors.DefaultSelector()
         self._known: dict[int, Any] = {}

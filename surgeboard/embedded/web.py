@@ -32,7 +32,7 @@ class Address(NamedTuple):
 
     @property
     def name(self) -> str:
-        """The host as a browser writes it."""
+        """Return the host as it is written in a URL."""
         host = EVERY_INTERFACE.get(self.host, self.host).lower()
         return f"[{host}]" if ":" in host else host
 

@@ -1,4 +1,4 @@
-"""What `serve` and `prepare` tell the operator is still to do."""
+"""The setup steps that `serve` and `prepare` remind the operator of."""
 
 from django.conf import settings
 

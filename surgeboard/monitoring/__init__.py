@@ -1,1 +1,1 @@
-"""Whether the work that no page shows is being done: the sweep, the outbox, the followers."""
+"""Monitoring of background work: the sweep, the outbox and the journal's followers."""

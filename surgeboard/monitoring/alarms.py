@@ -1,4 +1,4 @@
-"""What is wrong enough for a banner on an administrator's every page."""
+"""The alarms that administrators see in a banner on every page."""
 
 from collections import defaultdict
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""When the sweep and its tasks last ran, which shows that beat, the queue and a worker work."""
+"""Heartbeats of the sweep and its tasks, which show that beat, the queue and a worker are up."""
 
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -49,7 +49,7 @@ def task_health(tasks: tuple[str, ...], now: datetime) -> list[TaskHealth]:
     stored = Heartbeat.objects.in_bulk(tasks)
     beats = [stored.get(task) or Heartbeat(task) for task in tasks]
     start = now if all(beat.succeeded_at for beat in beats) else _expected_since(now)
-    return [_pulse(beat, beat.succeeded_at or start, now) for beat in beats]
+    return [_health_of(beat, beat.succeeded_at or start, now) for beat in beats]
 
 
 def reminders_have_stopped(now: datetime) -> bool:
@@ -57,7 +57,7 @@ def reminders_have_stopped(now: datetime) -> bool:
     return any(pulse.stopped for pulse in task_health(watched_tasks(), now))
 
 
-def _pulse(beat: Heartbeat, since: datetime, now: datetime) -> TaskHealth:
+def _health_of(beat: Heartbeat, since: datetime, now: datetime) -> TaskHealth:
     return TaskHealth(beat, is_stale(since, PATIENCE, now), is_future_dated(since, now))
 
 
@@ -69,7 +69,7 @@ def _record(task: str, **values: object) -> None:
 
 
 def _expected_since(now: datetime) -> datetime:
-    """A task that has never run is not late until some minutes after the set-up or last upgrade."""
+    """Return the time of the set-up or the last upgrade, from which a new task counts as late."""
     set_up: datetime = Person.objects.aggregate(first=Min("date_joined"))["first"] or now
     upgrades = MigrationRecorder.Migration.objects.order_by("-applied")
     moments = [set_up, *upgrades.values_list("applied", flat=True)[:1]]

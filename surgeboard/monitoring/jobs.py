@@ -1,4 +1,4 @@
-"""What pages call each background job."""
+"""The display names of background jobs."""
 
 JOBS = {
     "sweep": "Scheduler",

@@ -1,4 +1,4 @@
-"""The figures in Prometheus's format. They come from the database, so any web process will do."""
+"""Prometheus metrics. They come from the database, so any web process can serve them."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime

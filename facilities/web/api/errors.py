@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 
 
 def api_exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
-    """Give a service's refusal the same form as a serializer's."""
+    """Turn an exception into an API response. A service's errors look like a serializer's."""
     if isinstance(error, OUTAGES):
         logger.error("The database did not answer: %s", error)
         said = f"{outage_cause().capitalize()}. Try again."

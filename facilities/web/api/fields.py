@@ -62,7 +62,7 @@ def check_lengths(field: Any, data: object) -> None:
 
 
 class LongListField(serializers.ListField):
-    """A list of more items than an answer has errors. It stops at as many wrong ones as that."""
+    """A field for a long list, which stops validating after more than `MOST_ERRORS` errors."""
 
     def run_child_validation(self, data: Any) -> list[Any]:
         values, errors = [], dict[Any, Any]()

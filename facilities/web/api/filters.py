@@ -8,7 +8,7 @@ from drf_spectacular.utils import extend_schema_field
 
 @extend_schema_field(bool)
 class StrictBooleanFilter(filters.TypedChoiceFilter):  # type: ignore[misc]
-    """The stock BooleanFilter ignores a value that it cannot read. This one refuses it."""
+    """A boolean filter that refuses a value that it cannot read, which the stock one ignores."""
 
     def __init__(self, **options: Any) -> None:
         yes, no = ("true", "True", "1"), ("false", "False", "0")

@@ -34,7 +34,10 @@ def redirect_after(request: HttpRequest, answer: StoredResponse) -> HttpResponse
 
 
 def background_save_middleware(get_response: Handler) -> Handler:
-    """Hands a redirect to the script, which would otherwise follow it and use up its messages."""
+    """Return middleware that turns a background save's redirect into JSON for the script.
+
+    The browser would otherwise follow the redirect and use up its messages.
+    """
 
     def respond(request: HttpRequest) -> HttpResponse:
         response = get_response(request)

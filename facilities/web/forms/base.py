@@ -72,7 +72,7 @@ class Form(forms.Form):
         return self._moment_in(AGE_FIELD, now)
 
     def submitted_at(self, now: datetime) -> datetime:
-        """When Save was pressed, which is before `now` if the form waited for a connection."""
+        """Return when Save was pressed: before `now` if the form waited for a connection."""
         return self._moment_in(WAIT_FIELD, now)
 
     def _moment_in(self, name: str, now: datetime) -> datetime:
@@ -83,7 +83,7 @@ class Form(forms.Form):
         return now if age < JUST_TYPED else now - age
 
     def refuse(self, error: ValidationError) -> None:
-        """Show a service's refusal on its field, or at the top if the form has no such field."""
+        """Show a service's error on its field, or at the top if the form has no such field."""
         for name, said in errors_by_field(error).items():
             visible = name in self.fields and not self[name].is_hidden
             self.add_error(name if visible else None, ValidationError(said))
@@ -94,7 +94,7 @@ class Form(forms.Form):
 
     @property
     def _precondition_field(self) -> str:
-        """The field's name includes the class's, since several forms may share a page."""
+        """Return the hidden field's name. It includes the class's, as forms may share a page."""
         return f"{PRECONDITION_FIELD}_{type(self).__name__}"
 
 
@@ -134,7 +134,7 @@ def save(
     act: Callable[[], SaveResult],
     show: Callable[[], HttpResponse] | None = None,
 ) -> HttpResponse | None:
-    """Call `act` once if the page's forms are valid, and redirect. None means: show them again.
+    """Call `act` once if the forms are valid, and redirect. Return None to show them again.
 
     `show` renders a secret that `act` made. It is kept nowhere, so a repeat cannot show it.
     """
@@ -184,7 +184,7 @@ def save(
 def save_button(
     request: HttpRequest, *, act: Callable[[], SaveResult], back_to: str
 ) -> HttpResponse:
-    """`save` for a button with no fields. A refusal is shown on the page at `back_to`."""
+    """Do what `save` does, for a button with no fields. An error is shown at `back_to`."""
     key = idempotency.button_key(request.POST)
     if receipt := idempotency.receipt_for(request, request.path, key):
         return redirect_after(request, idempotency.stored_response(receipt))
@@ -194,9 +194,10 @@ def save_button(
 
 
 def _ask(request: HttpRequest, parts: Sequence[Form], *, locked: bool = False) -> bool:
-    """Put the page's questions on its first form, and say whether any awaits a yes.
+    """Put conflicts and warnings on the first form, and return whether any is unconfirmed.
 
-    A yes holds for one question as it was worded, so whatever changes again is asked about again.
+    A confirmation covers one question as it was worded, so whatever changes again is asked about
+    again.
     """
     conflicts = {digest(c)[:16]: c for form in parts for c in form.conflicts(locked=locked)}
     doubts = {}

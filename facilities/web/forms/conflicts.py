@@ -34,7 +34,7 @@ class Precondition:
         self.state = dict(read())
 
     def read_under_lock(self) -> None:
-        """Read it again, and keep others from changing it until the transaction ends."""
+        """Lock the row until the transaction ends, and read the state again."""
         if isinstance(self._lock, Facility):
             locks.lock_facilities([self._lock.pk])
         elif self._lock is not None:
@@ -92,7 +92,7 @@ def _differs(field: forms.Field, stored: Any, sent: Any) -> bool:
 
 
 def display_value(field: forms.Field, sent: Any) -> str:
-    """A value as a browser sends it, in the words that the form shows for it."""
+    """Return a submitted value in the words that the form shows for it."""
     if isinstance(field, forms.BooleanField):
         return "yes" if field.to_python(sent) else "no"
     if isinstance(sent, list):

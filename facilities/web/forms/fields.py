@@ -23,7 +23,7 @@ US_ZONES = {
 
 
 class CountField(forms.Field):
-    """A text input, because one of type="number" changes when the page scrolls."""
+    """A field for a count. It is a text input, as type="number" changes when the page scrolls."""
 
     default_error_messages = {"required": MISSING}
 
@@ -74,7 +74,7 @@ class CommentField(forms.CharField):
 
 
 def choice_label(term: str, means: str) -> SafeString:
-    """The label of a choice, with its one-line meaning."""
+    """Return the label of a choice, with its one-line meaning."""
     return format_html("<b>{}</b> <small>{}</small>", term, means)
 
 

@@ -109,7 +109,7 @@ class GridForm(Form):
         return RenderedRow(row.label, self[f"{row.id}-was"], cells, padding, row.about)
 
     def changes(self) -> dict[str, dict[str, Any]]:
-        """By row id, the cells that differ from what the page opened with."""
+        """Return, by row id, the cells that differ from what the page opened with."""
         return {
             row_id: {key: self.cleaned_data[f"{row_id}-{key}"] for key in keys}
             for row_id, keys in self._changed.items()
@@ -122,7 +122,7 @@ class GridForm(Form):
 
     @contextmanager
     def on_row(self, row_id: str) -> Iterator[None]:
-        """Put a service's refusal on this row's cells."""
+        """Attach any `ValidationError` that the block raises to this row's cells."""
         try:
             yield
         except ValidationError as error:

@@ -45,7 +45,7 @@ def new_key() -> str:
 
 
 def owner_of(data: QueryDict) -> str:
-    """The id of the person for whom the form was opened, or nothing if that is not known."""
+    """Return the id of the person for whom the form was opened, or "" if that is not known."""
     owner, dot, _ = data.get(KEY_FIELD, "").partition(".")
     return owner if dot else ""
 

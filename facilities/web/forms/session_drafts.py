@@ -32,7 +32,7 @@ def posted_or_draft(request: HttpRequest) -> QueryDict | None:
 
 
 def can_save_draft(request: HttpRequest) -> bool:
-    """Whether this request sent a form with no secret in it."""
+    """Return whether this request posted a form with no secret in it."""
     if request.method != "POST" or request.path.startswith(TWO_STEP_PATH):
         return False
     return not any(map(_SECRET.search, request.POST))

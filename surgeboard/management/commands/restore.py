@@ -41,7 +41,10 @@ class Command(BaseCommand):
         self.stdout.write("\n".join(_outcome(manifest, restored)))
 
     def _is_told_to_replace(self) -> bool:
-        """Asked before any lock is taken, so that no report waits for the answer."""
+        """Ask the operator whether to erase existing data.
+
+        This happens before any lock is taken, so that no report waits for the answer.
+        """
         if not schema.holds_data():
             return False
         holds = f"The database {connection.settings_dict['NAME']} holds data."
