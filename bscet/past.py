@@ -1,4 +1,4 @@
-"""What each hospital offered at an earlier moment: its plan as it was, with the counts of then."""
+"""The beds that each hospital offered at a past moment, from its plan and counts at that time."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -20,7 +20,7 @@ _CHANGES = (
 
 
 class PastOffers(Offers):
-    """Read in five queries."""
+    """Many facilities' bed offers at a past moment, read in five queries."""
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         self._now = at
@@ -46,7 +46,7 @@ class PastOffers(Offers):
 
 
 class _Plan:
-    """One hospital's records, which are taken back in memory and never saved."""
+    """One hospital's services and units, which are rolled back in memory and never saved."""
 
     def __init__(self) -> None:
         self.services: dict[int, Service] = {}

@@ -1,4 +1,4 @@
-"""Reading a hospital's beds, and many hospitals' offers."""
+"""Queries for one hospital's beds, and for the beds that many hospitals offer."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -40,7 +40,7 @@ class House:
 
     @property
     def figures(self) -> dict[str, TimestampedValue]:
-        """Holds and free isolation beds as last reported, stale or not, if their age is known."""
+        """The last reported holds and free isolation beds, stale or not, if their age is known."""
         return {k: f for k, f in unpack_values(self.plan.house).items() if f.observed_at != UNDATED}
 
     @cached_property
@@ -58,7 +58,7 @@ class House:
 
     @property
     def after_holds(self) -> int | None:
-        """Med-surg beds less holds, which is below zero when they do not all fit."""
+        """Available med-surg beds minus holds. It is negative when the holds do not all fit."""
         available, holds = self._available(MEDSURG), self.offer.holds
         return None if available is None or holds is None else available - holds
 
@@ -116,7 +116,7 @@ class House:
 
 
 def house_of(facility: Facility, now: datetime) -> House:
-    """Read in two queries, however many units there are."""
+    """Return a hospital's plan and census, in two queries however many units it has."""
     plan = BedPlan.objects.filter(facility=facility).select_related("ratios_approved_by").first()
     units = [state_of(unit, now) for unit in units_of(facility)]
     return House(facility, plan or BedPlan(facility=facility), units, now)
@@ -144,7 +144,7 @@ def services_of(facility: Facility) -> QuerySet[Service]:
 
 
 def adjusted_services(facility: Facility) -> list[Service]:
-    """The services in the plan whose staffing ratios are adjusted for an incident."""
+    """Return the services in the plan whose staffing ratios are adjusted for an incident."""
     in_plan = Service.objects.filter(pk__in=units_of(facility).values("service"))
     return [service for service in in_plan if service.is_adjusted]
 
@@ -173,7 +173,7 @@ def state_of(unit: Unit, now: datetime) -> UnitState:
 
 
 class Offers:
-    """What many facilities offer the region, read in one query."""
+    """The beds that many facilities offer the region, read in one query."""
 
     def __init__(self, facilities: Facilities, now: datetime) -> None:
         self._now = now

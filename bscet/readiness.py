@@ -18,7 +18,11 @@ from facilities.models import Facility
 
 
 class ReadinessSheets:
-    """All of a hospital's standing sheets, read in one query, and any one other."""
+    """A hospital's readiness sheets, read in one query.
+
+    It loads the hospital-wide and per-area sheets, plus those of the scope `also`, which names one
+    meeting or opening.
+    """
 
     def __init__(self, facility: Facility, units: Sequence[UnitState], also: str = "") -> None:
         self.units = units
@@ -35,7 +39,7 @@ class ReadinessSheets:
         return self._records.get((sheet.key, scope))
 
     def rows(self, sheet: ReadinessSheet, scope: str = "") -> dict[str, Row]:
-        """By id. The heading, if it has been filled in, is among them."""
+        """Return a sheet's rows by id, including the heading row if it has been filled in."""
         record = self.record(sheet, scope)
         return merged(self._starting(sheet, record), record.rows if record else (), sheet.fixed)
 

@@ -1,4 +1,4 @@
-"""When a call for a census is no longer worth sending."""
+"""The alert topic for a census round, which says when its message is obsolete."""
 
 from datetime import datetime, timedelta
 from functools import cached_property

@@ -12,7 +12,7 @@ HOURS = 48
 
 
 def hourly(facility: Facility, now: datetime) -> list[tuple[datetime, TrendPoint | None]]:
-    """How the house stood at each full hour, and now. None where its figures had gone stale."""
+    """Return the trend point in effect at each full hour and now, or None where it was stale."""
     top = now.replace(minute=0, second=0, microsecond=0)
     moments = [*(top - timedelta(hours=back) for back in range(HOURS - 1, -1, -1)), now]
     recent = TrendPoint.objects.filter(facility=facility, at__gte=moments[0] - STALE_AFTER)

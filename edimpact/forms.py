@@ -1,3 +1,5 @@
+"""Forms for ED impact scores, their corrections and internal disasters."""
+
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
@@ -29,7 +31,7 @@ from facilities.wording import format_short_time
 
 class ImpactForm(ChangesForm):
     codes = DISPATCH_CODES
-    # The field that stands in for each of these when it is left blank.
+    # Maps a count to the field whose value it takes when it is left blank.
     shared: Mapping[str, str] = {}
 
     disruptions = forms.MultipleChoiceField(
@@ -88,9 +90,9 @@ class ImpactForm(ChangesForm):
                 "Your score will keep that change."
             )
             found.append({"field": "disruptions", "code": "changed_meanwhile", "message": said})
-        self.doubts = [*found, *self._overtaken()]
+        self.doubts = [*found, *self._not_newest_warnings()]
 
-    def _overtaken(self) -> Iterator[PlausibilityWarning]:
+    def _not_newest_warnings(self) -> Iterator[PlausibilityWarning]:
         last, dated = self.last, self._counted_at()
         if dated and last and not last.misdated and outranks(last.observed_at, dated, self.now):
             own, newer = (
@@ -101,7 +103,7 @@ class ImpactForm(ChangesForm):
             yield {"field": "waiting", "code": "not_newest", "message": said}
 
     def _changed_by_others(self, typed: ImpactFigures) -> list[str]:
-        """The boxes that were left as the page opened, and that no longer match what stands."""
+        """Return the disruptions that this user left alone and someone else has since changed."""
         if self.last is None or "disruptions_seen" not in self.data:
             return []
         seen, standing = self.data["disruptions_seen"].split(), self.last.disruptions
@@ -113,7 +115,7 @@ class ImpactForm(ChangesForm):
 
 
 class ImpactCorrectionForm(ChangesForm):
-    """Opens on a stored score, and changes only what the person changes."""
+    """A form that corrects a stored score, and changes only the fields that the user edits."""
 
     codes = DISPATCH_CODES
 
@@ -169,7 +171,7 @@ class EndDisasterForm(Form):
 
 
 def typed_figures(data: Any, shared: Mapping[str, str]) -> ImpactFigures | None:
-    """The figures as typed, once all of them can be read."""
+    """Return the figures parsed from form data, or None if any count cannot be parsed."""
     with suppress(ValueError):
         counts = [
             parse_count(data.get(name, "").strip() or data.get(shared.get(name))) for name in COUNTS

@@ -1,3 +1,5 @@
+"""Models for ED impact scores, specialties, internal disasters and each ED's current state."""
+
 from functools import cached_property
 
 from django.db import models
@@ -9,7 +11,7 @@ from edimpact.rules.specialties import SpecialtyPeriod
 from facilities.counts import MAX_COUNT
 from facilities.models import Facility, Person, Record, Region
 
-# Of scores with one time the later report wins, and a correction keeps the place of its original.
+# Breaks ties in `observed_at`: the later report wins, and a correction sorts as its original.
 PLACE = Coalesce("original", "id", output_field=models.BigIntegerField())
 # The facility's id, in a form that only one index has. PostgreSQL takes all specialties to be
 # equally common, and would search a facility's whole timeline for one that is rare.
@@ -61,7 +63,7 @@ class ImpactScore(Record):
         return reverse("impact_score", args=[self.facility.code, self.pk])
 
     def versions(self) -> "models.QuerySet[ImpactScore]":
-        """Its first record and each correction of it, the latest first."""
+        """Return the original score and all its corrections, the latest first."""
         first = self.original_id or self.pk
         found = ImpactScore.objects.filter(models.Q(pk=first) | models.Q(original=first))
         return found.select_related("reported_by").order_by("-id")
@@ -82,7 +84,7 @@ class ImpactScore(Record):
 
 
 class SpecialtyList(models.Model):
-    """A region's own list. One with none uses that of the nearest region above it."""
+    """A region's own list of specialties. A region without one uses its nearest ancestor's."""
 
     region = models.OneToOneField(
         Region, primary_key=True, on_delete=models.PROTECT, related_name="+"
@@ -135,7 +137,7 @@ class InternalDisaster(Record):
 
 
 class CurrentEd(models.Model):
-    """What boards read of a facility, so that they never search its history."""
+    """A facility's current ED state, denormalized so that boards never search its history."""
 
     facility = models.OneToOneField(
         Facility, primary_key=True, on_delete=models.PROTECT, related_name="+"
@@ -147,7 +149,7 @@ class CurrentEd(models.Model):
     disaster = models.OneToOneField(
         InternalDisaster, null=True, on_delete=models.PROTECT, related_name="+"
     )
-    specialties = models.JSONField(default=dict)  # by key, the present and any planned spell
+    specialties = models.JSONField(default=dict)  # by key, the current and any planned period
 
     def __str__(self) -> str:
         return f"ED of {self.facility}"

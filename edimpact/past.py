@@ -1,4 +1,4 @@
-"""How each ED stood at an earlier moment: its score, its specialties and any disaster."""
+"""Each ED's state at a past moment: its score, its specialties and any disaster."""
 
 from collections import defaultdict
 from datetime import UTC, datetime
@@ -32,11 +32,14 @@ from facilities.models import Facility, JournalEntry
 from facilities.past import first_id_per_facility, reported_by_then
 from facilities.schedule import DAY
 
-_DAWN = datetime(1900, 1, 1, tzinfo=UTC)  # before any report
+_BEFORE_ANY_REPORT = datetime(1900, 1, 1, tzinfo=UTC)  # before any report
 
 
 class PastEds(EdStatuses):
-    """Read in five queries. No board shows `impact_since`, and it is left empty."""
+    """Many facilities' ED statuses at a past moment, read in five queries.
+
+    `impact_since` is left empty, since no board shows it.
+    """
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         self._now, self._nothing = at, CurrentEd()
@@ -56,17 +59,20 @@ class PastEds(EdStatuses):
             disaster.ended_at = disaster.ended_by = None
             rows[disaster.facility_id].disaster = disaster
 
-        spells: dict[tuple[int, str], list[SpecialtyPeriod]] = defaultdict(list)
-        for report in _still_telling(facilities, at):
+        periods: dict[tuple[int, str], list[SpecialtyPeriod]] = defaultdict(list)
+        for report in _reports_in_effect(facilities, at):
             key = report.facility_id, report.specialty
-            spells[key] = apply_period(spells[key], report.spell, report.reported_at)
-        for (pk, specialty), kept in spells.items():
+            periods[key] = apply_period(periods[key], report.spell, report.reported_at)
+        for (pk, specialty), kept in periods.items():
             rows[pk].specialties[specialty] = pack_periods(kept)
         self._lists = _lists(at)
 
 
-def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[SpecialtyReport]:
-    """Return each specialty's reports from the last that took effect at once, as they were made."""
+def _reports_in_effect(facilities: QuerySet[Facility], at: datetime) -> QuerySet[SpecialtyReport]:
+    """Return the specialty reports that still matter at `at`, in the order they were made.
+
+    For each specialty, these start with the last report that took effect at once.
+    """
     made = reported_by_then(SpecialtyReport.objects, at)
     replacing = _immediate(made).filter(observed_at__gt=OuterRef("observed_at"))
     # One that was made earlier, by a fast clock, replaces nothing.
@@ -87,13 +93,13 @@ def _still_telling(facilities: QuerySet[Facility], at: datetime) -> QuerySet[Spe
 
 
 def _same_specialty(reports: QuerySet[SpecialtyReport]) -> QuerySet[SpecialtyReport]:
-    """Return those of the outer row's facility and specialty."""
+    """Filter reports to the outer query's facility and specialty."""
     keyed = reports.alias(key=FACILITY_KEY)
     return keyed.filter(key=OuterRef("facility"), specialty=OuterRef("specialty"))
 
 
 def _immediate(reports: QuerySet[SpecialtyReport]) -> QuerySet[SpecialtyReport]:
-    """Return those that took effect at once, of the outer row's facility and specialty."""
+    """Filter reports to those of the outer query's facility and specialty that began at once."""
     return _same_specialty(reports).filter(begin__lte=F("reported_at"), misdated=False)
 
 
@@ -107,11 +113,11 @@ def _replaced_before(at: datetime) -> Coalesce:
     day_before = ExpressionWrapper(OuterRef("observed_at") - DAY, DateTimeField())
     older = made.filter(observed_at__lte=day_before).values("observed_at")[:1]
     last = made.filter(observed_at__lte=at).values(older=Subquery(older))[:1]
-    return Coalesce(Subquery(last), Value(_DAWN))
+    return Coalesce(Subquery(last), Value(_BEFORE_ANY_REPORT))
 
 
 def _lists(at: datetime) -> dict[int, tuple[Specialty, ...]]:
-    """The regions' own lists. Each change of one holds the whole of it."""
+    """Return each region's own specialty list at `at`. Each journal entry holds a whole list."""
     changes = JournalEntry.objects.filter(action="specialties.listed", at__lte=at)
     last = changes.values("region").annotate(last=Max("id")).values("last")
     return {

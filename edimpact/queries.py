@@ -1,4 +1,4 @@
-"""How each facility's ED stands: its impact score, its specialties and any internal disaster."""
+"""Queries for each facility's ED status: its impact score, specialties and internal disaster."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -124,7 +124,7 @@ def open_disasters(facilities: QuerySet[Facility]) -> list[InternalDisaster]:
 
 
 def readable_periods(current: CurrentEd) -> dict[str, list[SpecialtyPeriod]]:
-    """Return the spells by specialty, rebuilt from the reports if the stored ones are damaged."""
+    """Return the periods by specialty, rebuilt from the reports if the stored ones are damaged."""
     with suppress(*DAMAGED):
         return {key: unpack_periods(stored) for key, stored in current.specialties.items()}
     spells: dict[str, list[SpecialtyPeriod]] = {}
@@ -139,7 +139,7 @@ def readable_specialties(current: CurrentEd) -> dict[str, list[list[Any]]]:
 
 
 def pack_periods(spells: Iterable[SpecialtyPeriod]) -> list[list[Any]]:
-    """Return spells as JSON. The `misdated` flag is stored only if it is set."""
+    """Serialize periods for a JSON field. The `misdated` flag is stored only if it is set."""
     return [
         [status, *(at and at.isoformat() for at in times), *([True] if misdated else [])]
         for status, *times, misdated in spells
@@ -163,6 +163,9 @@ def _nearest(lists: Mapping[int, tuple[Specialty, ...]], region: Region) -> tupl
 
 
 def disasters_for(actor: Actor, region: Region) -> list[InternalDisaster]:
-    """Return the disasters above a region's boards: all in view under the same top region."""
+    """Return the open disasters to show above a region's boards.
+
+    These are all that the actor may see under the same top-level region.
+    """
     top = f"/{region.lineage[0]}/"
     return open_disasters(actor.facilities().filter(active=True, region__path__startswith=top))

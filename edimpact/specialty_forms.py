@@ -17,7 +17,10 @@ _TIMES = ("begin", "end")
 
 
 class SpecialtyForm(ChangesForm):
-    """Opens on the latest word: the planned change if there is one, and else what stands."""
+    """A form that reports one specialty.
+
+    Its initial values are the planned change if there is one, or else the current status.
+    """
 
     status = forms.ChoiceField(
         widget=forms.RadioSelect,
@@ -34,19 +37,19 @@ class SpecialtyForm(ChangesForm):
     def __init__(self, data: Any, *, specialty: Specialty) -> None:
         super().__init__(data)
         self.fields["status"].choices = list(specialty.statuses.items())  # type: ignore[attr-defined]
-        self._spell: SpecialtyPeriod | None = None
+        self._period: SpecialtyPeriod | None = None
         self._plan = ""
 
     def open_at(self, facility: Facility, read: Callable[[], Availability], now: datetime) -> None:
-        """Show how it stands at the facility, whose time zone must be the current one."""
+        """Set the initial values from the facility's status. Its time zone must be active."""
         self._now, stored = now, read()
-        self._spell = spell = stored.planned or (None if stored.expired else stored.current)
+        self._period = period = stored.planned or (None if stored.expired else stored.current)
         if stored.planned:
             self._plan = describe_period(stored.specialty, stored.planned, facility.zone, now)
-        if spell is None:
+        if period is None:
             self.fields["status"].help_text = ""
-        times = {name: _to_the_minute(getattr(spell, name, None)) for name in _TIMES}
-        self.open_on({"status": spell.status if spell else None, **times})
+        times = {name: _to_the_minute(getattr(period, name, None)) for name in _TIMES}
+        self.open_on({"status": period.status if period else None, **times})
         name = stored.specialty.name
         self.rely_on(lambda: {name: describe_availability(read(), facility.zone)}, lock=facility)
 
@@ -59,10 +62,13 @@ class SpecialtyForm(ChangesForm):
             self.doubts = [{"field": "begin", "code": "cancels_plan", "message": said}]
 
     def report(self) -> dict[str, Any]:
-        """A time that was left alone stays with its status, and goes when that is changed."""
+        """Return the arguments for `report_specialty`.
+
+        An unedited time keeps its stored value if the status is the same, and is dropped otherwise.
+        """
         report = self.answers()
-        kept = self._spell if self._spell and self._spell.status == report["status"] else None
-        untouched = (name for name in _TIMES if self._spell and name not in self.changed_data)
+        kept = self._period if self._period and self._period.status == report["status"] else None
+        untouched = (name for name in _TIMES if self._period and name not in self.changed_data)
         return report | {name: getattr(kept, name, None) for name in untouched}
 
 

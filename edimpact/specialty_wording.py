@@ -10,7 +10,10 @@ from facilities import wording
 def describe_period(
     specialty: Specialty, spell: SpecialtyPeriod, zone: ZoneInfo, now: datetime | None = None
 ) -> str:
-    """Such as "closed from 13:00 EST until 18:00 EST". With no `now`, each time has its date."""
+    """Describe a period, as in "closed from 13:00 EST until 18:00 EST".
+
+    Without `now`, each time includes its date.
+    """
 
     def time(moment: datetime) -> str:
         return (

@@ -1,3 +1,3 @@
-"""Reading tables from files. Knows nothing of hospitals."""
+"""Reading and writing tables as CSV files and workbooks. It knows nothing of hospitals."""
 
 import surgeboard.compat  # noqa: F401

@@ -1,9 +1,9 @@
-"""Single cells, as people and spreadsheets write them. A parser raises ValueError to refuse."""
+"""Cleaning and parsing single cells. A parser raises ValueError for an invalid value."""
 
 import re
 import unicodedata
 
-# With a spreadsheet's number formats too. -99.999 is left out, since it is a longitude in Texas.
+# Runs of nines that mean "unknown" when negative. -99.999 is left out: it is a longitude in Texas.
 _NINES = (
     *("999", "9999", "99999", "999999", "999.999"),
     *(f"{'9' * nines}{separator}999" for nines in (1, 2, 3) for separator in ", '’"),
@@ -26,7 +26,7 @@ NO = frozenset({"no", "n", "false", "f", "0", "0.0", "inactive", "closed"})
 
 NOT_CALCULATED = "#NOT CALCULATED"
 MERGED = "#MERGED"
-# What stands where a value should be, and why it is refused. #N/A is a mark for unknown.
+# Error values that a cell can hold, each with its message. #N/A is absent: it means unknown.
 FAULTS = {
     **dict.fromkeys(
         (
@@ -56,7 +56,7 @@ _FORMATTED_DIGITS = re.compile(r"([0-9]+|[0-9]{1,3}(?:,[0-9]{3})+)(?:\.00?)?")
 
 
 def tidy(cell: str) -> str:
-    """The cell on one line, with no padding and nothing invisible."""
+    """Return the cell on one line, without padding or invisible characters."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
     # A workbook can hold a null character, and PostgreSQL cannot.
@@ -64,7 +64,7 @@ def tidy(cell: str) -> str:
 
 
 def clean(cell: str) -> str:
-    """A CSV cell, tidied and without the marks that tell a spreadsheet that it is text."""
+    """Tidy a CSV cell, and strip the marks that tell a spreadsheet to treat it as text."""
     if _GUARDED.match(cell):
         return tidy(cell[1:])
     cell = tidy(cell)
@@ -78,7 +78,7 @@ def is_unknown(text: str) -> bool:
 
 
 def respell_number(text: str) -> str:
-    """Turn 1 204 into 1204 and 155,0 into 155.0. What could be read two ways is left alone."""
+    """Normalize a number, such as 1 204 to 1204 or 155,0 to 155.0. Ambiguous text is unchanged."""
     # 1.204E+03 has all its digits, but 1.2E+03 may have been rounded.
     if (power := _EXPONENT.fullmatch(text)) and len(power[2] or "") >= int(power[3]):
         digits, point = power[1] + (power[2] or ""), int(power[3]) + 1
@@ -89,7 +89,7 @@ def respell_number(text: str) -> str:
 
 
 def parse_decimal(text: str) -> float:
-    """A number under a thousand, such as a coordinate, in which a comma can only be a point."""
+    """Parse a number under a thousand, such as a coordinate. A comma is a decimal point."""
     text = text.translate(_AS_ASCII).removesuffix("°")
     if negative := _ACCOUNTING_NEGATIVE.fullmatch(text):
         text = f"-{negative[1] or negative[2]}"
@@ -105,7 +105,7 @@ def parse_yes_no(text: str) -> bool:
 
 
 def parse_identifier(text: str) -> str:
-    """A code or phone number, without the number format that a spreadsheet gave it."""
+    """Parse a code or phone number, removing any number format that a spreadsheet gave it."""
     if _SCIENTIFIC.fullmatch(text):
         raise ValueError(
             "A spreadsheet turned this into scientific notation, which loses digits. "

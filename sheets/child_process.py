@@ -1,4 +1,4 @@
-"""Reading in a process of its own.
+"""Running a workbook reader in a subprocess.
 
 A damaged workbook can make the reader ask for more memory than there is. Rust then ends the
 process, which no `except` can stop, so that process must not be the server.
@@ -21,7 +21,10 @@ _REFUSAL = "The workbook is damaged, or too large to read. Save the sheet as CSV
 
 
 def run_in_subprocess(read: Callable[[], Result]) -> Result:
-    """The result of `read`, which must be fit to pickle, or its SheetError."""
+    """Call `read` in a subprocess, and return its result or raise its SheetError.
+
+    Both `read` and its result must be picklable.
+    """
     try:
         child = subprocess.run(
             [sys.executable, "-m", __name__],
@@ -43,7 +46,7 @@ def run_in_subprocess(read: Callable[[], Result]) -> Result:
     return result
 
 
-def _answer() -> None:
+def _child_main() -> None:
     # Windows has no such limits, and macOS may refuse them.
     with suppress(ImportError, ValueError):
         import resource
@@ -60,4 +63,4 @@ def _answer() -> None:
 
 
 if __name__ == "__main__":
-    _answer()
+    _child_main()

@@ -1,4 +1,4 @@
-"""A latitude and longitude in one cell."""
+"""Parsing a latitude and longitude from one cell."""
 
 import re
 from typing import NamedTuple
@@ -21,7 +21,10 @@ class Coordinates(NamedTuple):
 
 
 def parse_point(text: str) -> Coordinates | None:
-    """None for a cell that only names a place, as a portal leaves an address it cannot find."""
+    """Parse a cell's coordinates, or return None if it only names a place or holds 0, 0.
+
+    Open data portals leave such cells for an address that they cannot geocode.
+    """
     text = text.replace("\u2212", "-")
     if found := _LONGITUDE_FIRST.search(text):
         point = Coordinates(float(found[2]), float(found[1]))

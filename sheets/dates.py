@@ -1,4 +1,4 @@
-"""Dates and times in their usual spellings. The order of day and month is never guessed."""
+"""Parsing dates and times in their usual formats. The order of day and month is never guessed."""
 
 import calendar
 import re
@@ -48,14 +48,17 @@ _FRACTION = re.compile(r"0[.,]([0-9]{3,})")
 
 
 class ParsedMoment(NamedTuple):
-    """What a cell says of a day and a time. The time has a zone only if the cell gave one."""
+    """The date and time parsed from a cell. The time has a zone only if the cell gave one."""
 
     date: date | None
     time: time | None
 
 
 def infer_date_order(cells: Iterable[str]) -> DateOrder:
-    """The one order that fits all of a column's dates, such as 11/07/2025."""
+    """Return the order of day, month and year that fits all of a column's numeric dates.
+
+    Raise SheetError if the dates conflict, or are ambiguous, as 11/07/2025 is alone.
+    """
     fitting, narrowed_by = set(DATE_ORDERS), ""
     readings: dict[str, dict[DateOrder, date]] = {}
     firsts, lasts = set(), set()
@@ -93,7 +96,7 @@ def infer_date_order(cells: Iterable[str]) -> DateOrder:
 
 @lru_cache(maxsize=4096)
 def parse_moment(text: str, order: DateOrder) -> ParsedMoment:
-    """A date, a time, or both."""
+    """Parse a date, a time or both. Both are None if the text is not recognized."""
     if serial := _SERIAL.fullmatch(text):
         clock = _time_of_day(serial[2]) if serial[2] and serial[2].strip("0") else None
         return ParsedMoment(_EXCEL_EPOCH + timedelta(days=int(serial[1])), clock)
@@ -108,7 +111,7 @@ def parse_moment(text: str, order: DateOrder) -> ParsedMoment:
 
 
 def parse_date(text: str, order: DateOrder, zone: tzinfo, midnight: Midnight = "moment") -> date:
-    """The day in `zone`. A stamp with an offset is a moment, which may be on another day there."""
+    """Parse a date in `zone`. A timestamp with an offset may fall on another day there."""
     day, clock = parse_moment(text, order)
     if day is None:
         raise ValueError("Use a real date, such as 2025-11-07.")
@@ -118,7 +121,7 @@ def parse_date(text: str, order: DateOrder, zone: tzinfo, midnight: Midnight = "
 
 
 def could_be_plain_dates(cells: Iterable[str], order: DateOrder) -> bool:
-    """Whether a column has stamps with an offset, and all of them at midnight.
+    """Return whether a column has timestamps with an offset, and all of them are at midnight.
 
     Programs write a plain date as midnight UTC, which is the evening before in America.
     """
@@ -132,7 +135,10 @@ def _is_midnight(clock: time) -> bool:
 
 
 def parse_datetime(text: str, order: DateOrder, zone: tzinfo, *, on: date | None) -> datetime:
-    """A moment in UTC. One with no offset is in `zone`, and a bare time is on the day `on`."""
+    """Parse a date and time, and return it in UTC.
+
+    A time with no offset is in `zone`, and a time with no date is on the day `on`.
+    """
     day, clock = parse_moment(text, order)
     day = day or on
     if day is None or clock is None:
@@ -191,6 +197,6 @@ def _time(text: str) -> time | None:
 
 
 def _time_of_day(decimals: str) -> time:
-    """Excel keeps a time as a fraction of a day."""
+    """Convert the decimals of a fraction of a day, which is how Excel stores a time."""
     seconds = min(round(float(f"0.{decimals}") * 86_400), 86_399)
     return time(seconds // 3600, seconds // 60 % 60, seconds % 60)

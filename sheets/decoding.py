@@ -1,4 +1,4 @@
-"""From a file's bytes to its text."""
+"""Detecting a file's encoding, and decoding it to text."""
 
 import codecs
 import re
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sheets.problems import SheetError, quote
 
 _CONVERT = "Import an Excel workbook (xlsx) or a CSV file."
-# By how the file starts.
+# Error messages for other file formats, keyed by the pattern of their first bytes.
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": f"This is an Office document, and not text. {_CONVERT}",
     rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": (
@@ -57,14 +57,18 @@ class Decoded(NamedTuple):
 
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
-    """A byte-order mark decides. Failing that `encoding`, then UTF-8, then Windows-1252."""
+    """Decode a file, or raise SheetError if it is not plain text.
+
+    A byte-order mark decides the encoding. Without one, `encoding` is used, or else UTF-16 if the
+    bytes look like it, then UTF-8, then Windows-1252.
+    """
     for signature, refusal in _OTHER_FORMATS.items():
         if re.match(signature, data):
             raise SheetError(refusal)
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
     if not known and b"\x00" in data.rstrip(b"\x1a\x00"):
-        raise SheetError(_NOT_TEXT)  # before an encoding is blamed for it
+        raise SheetError(_NOT_TEXT)  # checked first, or it would be reported as a bad encoding
     text, notes = (_decode_as(data, known), []) if known else _utf8_or_windows(data)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # DOS programs end a file with Ctrl-Z
     if "\x00" in text:
@@ -109,7 +113,10 @@ def _utf8_or_windows(data: bytes) -> tuple[str, list[str]]:
 
 
 def _east_asian(data: bytes, text: str) -> re.Match[str] | None:
-    """Odd signs crowded together, in a file that is also flawless in a two-byte code page."""
+    """Return a match if Windows-1252 text looks like misread Japanese, Korean or Chinese.
+
+    That is when rare symbols are crowded together, and the bytes are valid in a two-byte code page.
+    """
     if crowded := _CROWDED.search(text):
         for encoding in ("cp932", "cp949", "gbk"):
             with suppress(UnicodeDecodeError):

@@ -14,7 +14,7 @@ _SAMPLE_CHARACTERS = 200_000
 
 
 def first_rows(text: str, delimiter: str, count: int) -> list[list[str]]:
-    """The start of the file as it would be with this delimiter, which may be the wrong one."""
+    """Return the first `count` rows as split by a candidate delimiter, stopping at any error."""
     rows: list[list[str]] = []
     lines = _lines(text[:_SAMPLE_CHARACTERS], delimiter)
     with suppress(csv.Error):

@@ -1,4 +1,4 @@
-"""A file of either kind as rows of cells, and the choice of a workbook's sheet."""
+"""Reading a CSV file or workbook as rows of cells, and choosing a workbook's sheet."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -25,7 +25,7 @@ class Grid:
     notes: list[str]
     sheets: list[str] = field(default_factory=list)
     likely: list[str] = field(default_factory=list)  # the sheet of `rows`, then any as likely
-    unread: list[str] = field(default_factory=list)  # why some of those could not be looked at
+    unread: list[str] = field(default_factory=list)  # why some of those could not be read
 
 
 def read_grid(
@@ -82,7 +82,7 @@ def _read_workbook(
         notes.append(
             f"Read the sheet {quote(sheet.name)}, and not {sample(others, _SHEETS_NAMED)}."
         )
-    places = _look_at(sheet, columns)
+    places = _matched_columns(sheet, columns)
     labels = {places[each] for each in columns.layout.labels if each in places}
     sheets = book.visible if sheet.name in book.visible else [*book.visible, sheet.name]
     return read(Grid(sheet.rows(labels), tidy, notes, sheets, likely, unread), columns)
@@ -103,9 +103,10 @@ def _named(book: Workbook, name: str) -> str:
 
 
 def _guess(book: Workbook, columns: ColumnMapping) -> tuple[WorkbookSheet, list[str], list[str]]:
-    """The visible sheet with the most fields, those that could be meant, and why any are unread.
+    """Return the best matching visible sheet, the names of all candidates, and any read errors.
 
-    A sheet that is too large to look at could be the one meant, so the person must choose.
+    A sheet that is too large to inspect could be the one meant, so it counts as a candidate and the
+    user must choose.
     """
     unread: dict[str, str] = {}
     scores: dict[str, tuple[bool, bool, int]] = {}
@@ -116,7 +117,7 @@ def _guess(book: Workbook, columns: ColumnMapping) -> tuple[WorkbookSheet, list[
         except SheetError as error:
             unread[name] = str(error)
             continue
-        places = _look_at(sheet, columns)
+        places = _matched_columns(sheet, columns)
         filled = len(list(islice(filter(any, _start(sheet)), 2))) > 1
         scores[name] = (filled, places.keys() >= set(columns.layout.required), len(places))
         if best is None or scores[name] > scores[best.name]:
@@ -136,7 +137,7 @@ def _guess(book: Workbook, columns: ColumnMapping) -> tuple[WorkbookSheet, list[
     return best, [best.name, *rivals, *unread], reasons
 
 
-def _look_at(sheet: WorkbookSheet, columns: ColumnMapping) -> dict[str, int]:
+def _matched_columns(sheet: WorkbookSheet, columns: ColumnMapping) -> dict[str, int]:
     start = _start(sheet)
     return columns.match(start[columns.header_index(start)]).places if start else {}
 

@@ -25,14 +25,14 @@ class KnownSource:
 
 @dataclass(frozen=True)
 class FileLayout:
-    """The fields that a kind of file may bring."""
+    """The fields that one kind of file may contain."""
 
     required: tuple[str, ...]
     optional: tuple[str, ...]
     aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     sources: tuple[KnownSource, ...] = field(default=(), hash=False)
     shared: tuple[str, ...] = ()  # numbers that describe a row, and do not count anything in it
-    names: tuple[str, ...] = ()  # the fields that say whose row it is, the most telling first
+    names: tuple[str, ...] = ()  # the fields that identify a row's subject, the best first
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -40,18 +40,18 @@ class FileLayout:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The fields in which a number merged across rows holds for each of them."""
+        """The fields in which a number merged across rows applies to each of those rows."""
         return (*self.required[:1], *self.shared)
 
 
 class HeaderMatch(NamedTuple):
-    places: dict[str, int]  # of each field that has one column
+    places: dict[str, int]  # the column index of each field that matches one column
     source: str
-    doubts: dict[str, list[int]]  # the places of each field that has several
+    doubts: dict[str, list[int]]  # the column indexes of each field that matches several
 
 
 class ColumnMapping:
-    """A layout with the user's mapping. A field that is mapped to nothing is left out."""
+    """A file layout with the user's column mapping. A field mapped to "" is left out."""
 
     def __init__(self, layout: FileLayout, mapping: Mapping[str, str]) -> None:
         for name in mapping:
@@ -69,12 +69,15 @@ class ColumnMapping:
         self._keys = set(map(header_key, known))
 
     def likeness(self, cells: Sequence[str]) -> tuple[int, int]:
-        """How much a row looks like the header: the known names in it, then its width."""
+        """Score a row as a possible header: its number of known names, then of filled cells."""
         filled = [cell for cell in cells if cell.strip()]
         return len(self._keys.intersection(map(header_key, filled))), len(filled)
 
     def header_index(self, rows: Sequence[Sequence[str]]) -> int:
-        """The row with the most known names, or else the first that is words across the table."""
+        """Return the index of the header row.
+
+        It is the row with the most known names, or else the first with text across the table.
+        """
         likenesses = [self.likeness(cells) for cells in rows]
         widest = max(width for _, width in likenesses)
 
@@ -88,7 +91,10 @@ class ColumnMapping:
         return max(range(len(rows)), key=rank)
 
     def match(self, headers: Sequence[str]) -> HeaderMatch:
-        """The mapping comes first, then a publisher's header, the field's name, and an alias."""
+        """Match each field to a column.
+
+        The user's mapping comes first, then a publisher's header, the field's name, and an alias.
+        """
         by_key: dict[str, list[int]] = defaultdict(list)
         for place, header in enumerate(headers):
             if header:
@@ -120,7 +126,7 @@ class ColumnMapping:
         return match
 
     def locate(self, headers: Sequence[str]) -> HeaderMatch:
-        """As `match`, but raises SheetError if a column is missing or in doubt."""
+        """Match as `match` does, but raise SheetError if a column is missing or ambiguous."""
         match = self.match(headers)
         for name, places in match.doubts.items():
             rivals = [headers[place] for place in places]
@@ -145,6 +151,6 @@ class ColumnMapping:
 
 
 def header_key(header: str) -> str:
-    """The same for headers that differ only in case, spacing or accents."""
+    """Return a comparison key that ignores case, spacing, separators and accents."""
     letters = unicodedata.normalize("NFKD", clean(header).casefold().replace("’", "'"))
     return re.sub(r"[\s_.:*\-\u0300-\u036f]", "", letters)

@@ -1,4 +1,4 @@
-"""What calamine does not tell of an OpenDocument sheet: its merges, errors and leading zeros."""
+"""Reads what calamine omits from an OpenDocument sheet: merges, errors and leading zeros."""
 
 import re
 from collections.abc import Iterator
@@ -26,19 +26,22 @@ def is_ods(data: bytes) -> bool:
 
 
 class OdsDocument:
-    """It is looked over before calamine opens it, since that loads every sheet at once."""
+    """An OpenDocument workbook's XML, scanned for its size and for cells that calamine misreads.
+
+    The scan comes before calamine opens the file, since calamine loads every sheet at once.
+    """
 
     def __init__(self, data: bytes) -> None:
         self._findings: dict[str, CellFindings] = {}
         with ZipFile(BytesIO(data)) as parts:
             check_unpacked_size(parts)
             with parts.open("content.xml") as content:
-                self._look_over(iterparse(content, ("start", "end")))
+                self._scan(iterparse(content, ("start", "end")))
 
     def inspect(self, sheet: str) -> CellFindings:
         return self._findings[sheet]
 
-    def _look_over(self, events: Iterator[tuple[str, Element]]) -> None:
+    def _scan(self, events: Iterator[tuple[str, Element]]) -> None:
         name, top, width = "", 0, 0
         for event, element in events:
             if event == "start" and element.tag == f"{_TABLE}table":
@@ -55,7 +58,7 @@ class OdsDocument:
                     ):
                         width = max(width, columns.stop)
                         _check_size(name, rows.stop, width)
-                        _note(self._findings[name], cell, rows, columns)
+                        _record_cell(self._findings[name], cell, rows, columns)
                     left = columns.stop
                 top = rows.stop
                 element.clear()
@@ -73,17 +76,17 @@ def _check_size(sheet: str, height: int, width: int) -> None:
         )
 
 
-def _note(findings: CellFindings, cell: Element, rows: range, columns: range) -> None:
+def _record_cell(findings: CellFindings, cell: Element, rows: range, columns: range) -> None:
     down, across = _number(cell, "rows-spanned"), _number(cell, "columns-spanned")
     if down > 1 or across > 1:
         findings.merges += [((r, c), (r + down - 1, c + across - 1)) for r in rows for c in columns]
-    if text := _misread_as(cell):
+    if text := _corrected_text(cell):
         for row in rows:
             findings.texts[row] |= dict.fromkeys(columns, text)
 
 
-def _misread_as(cell: Element) -> str:
-    """What a cell holds, if calamine would give something else."""
+def _corrected_text(cell: Element) -> str:
+    """Return a cell's true text if calamine would misread it, or else ""."""
     shown = "".join(text for line in cell.iterfind("{*}p") for text in line.itertext())
     kind = cell.get(f"{_OFFICE}value-type")
     if cell.get(f"{_TABLE}formula"):

@@ -1,4 +1,4 @@
-"""What can be wrong with a file or its rows, and how to say it briefly."""
+"""Errors in a file or its rows, and short descriptions of them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,7 @@ _LONGEST_QUOTE = 70
 
 
 class SheetError(Exception):
-    """The whole file cannot be used. `setting` names the choice that could change that."""
+    """An error that makes the whole file unusable. `setting` names the option that could fix it."""
 
     def __init__(self, message: str, setting: Setting | None = None) -> None:
         super().__init__(message)
@@ -28,7 +28,7 @@ class Problem(NamedTuple):
 
 
 def describe(problems: Iterable[Problem], *, every_row: bool = False) -> list[str]:
-    """One line for each column and message, in the order of the file."""
+    """Return one line for each distinct column and message, in the order of the file."""
     return [
         f"{said} See {rows}." if rows else said
         for said, rows in describe_apart(problems, every_row=every_row)
@@ -38,7 +38,10 @@ def describe(problems: Iterable[Problem], *, every_row: bool = False) -> list[st
 def describe_apart(
     problems: Iterable[Problem], *, every_row: bool = False
 ) -> list[tuple[str, str]]:
-    """Each line of `describe`, and apart from it its rows, where they are too many to lead it."""
+    """Return the lines of `describe` as (text, rows) pairs.
+
+    `rows` is empty unless there are too many row numbers to put at the start of the text.
+    """
     groups: dict[tuple[str, str], list[Problem]] = defaultdict(list)
     for problem in sorted(problems, key=lambda problem: problem.row):
         groups[problem.column, problem.message].append(problem)
@@ -57,7 +60,7 @@ def describe_apart(
 
 
 def name_rows(rows: Sequence[int], *, every_row: bool = False) -> str:
-    """rows 2, 5-9, 14"""
+    """Format row numbers as ranges, as in "rows 2, 5-9, 14"."""
     runs: list[list[int]] = []
     for row in rows:
         if runs and row == runs[-1][-1] + 1:
@@ -78,7 +81,7 @@ def sample(texts: Sequence[str], most: int) -> str:
 
 
 def quote(text: str) -> str:
-    """A file's own text, cut short and with nothing in it that a terminal would act on."""
+    """Quote text from a file, truncating it and escaping what a terminal would act on."""
     if len(text) > _LONGEST_QUOTE:
         text = f"{text[:_LONGEST_QUOTE]}..."
     return '"' + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text) + '"'

@@ -13,7 +13,7 @@ _VARIANTS_NAMED = 4
 
 
 class _Invalid(NamedTuple):
-    """Stands for a refused cell when rows are compared, so that it equals no blank or value."""
+    """A placeholder for an invalid cell, which equals no blank or value when rows are compared."""
 
     text: str
 
@@ -41,7 +41,7 @@ class ParsedRow:
     def read(
         self, field: str, parse: Callable[[str], Value], *, required: bool = False
     ) -> Value | None:
-        """The cell's value, or None if it is blank, marked unknown or refused by `parse`."""
+        """Parse and store a cell's value. Return None if it is blank, marked unknown or invalid."""
         text = self.text(field)
         if is_unknown(text):
             if required:
@@ -66,12 +66,12 @@ class ParsedRow:
 
 
 class RowReview(Generic[Key]):
-    """Sorts a table's rows by the record that each is for."""
+    """Groups a table's rows by record key, to find duplicates and conflicts."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
         self._first: dict[Key, ParsedRow] = {}
-        self._twins: dict[Key, list[ParsedRow]] = {}
+        self._duplicates: dict[Key, list[ParsedRow]] = {}
         self.problems: list[Problem] = []
 
     def records(self) -> Iterator[ParsedRow]:
@@ -79,16 +79,16 @@ class RowReview(Generic[Key]):
         return (ParsedRow(self._table, places, row) for row in self._table.rows)
 
     def add(self, key: Key | None, record: ParsedRow) -> None:
-        """File a record that has been read. It has no key if it is too faulty to have one."""
+        """Add a parsed row under its key. The key is None if the row is too faulty to have one."""
         self.problems += record.problems
         if key is not None and (first := self._first.setdefault(key, record)) is not record:
-            self._twins.setdefault(key, [first]).append(record)
+            self._duplicates.setdefault(key, [first]).append(record)
 
     def agreed(self, name: Callable[[Key], str]) -> dict[Key, ParsedRow]:
-        """One record for each key whose rows are all valid and alike."""
+        """Return one row for each key whose rows are all valid and equal, and record conflicts."""
         agreed = {}
         for key, first in self._first.items():
-            if twins := self._twins.get(key):
+            if twins := self._duplicates.get(key):
                 if differences := self._differences(twins):
                     message = f"Conflict for {name(key)}: the rows differ in {differences}."
                     self.problems += [Problem(twin.number, "", message) for twin in twins]
@@ -99,7 +99,7 @@ class RowReview(Generic[Key]):
         return agreed
 
     def refuse(self, record: ParsedRow, field: str, message: str) -> None:
-        """Refuse a record after all, and with it the rows that repeat it."""
+        """Reject a row that `agreed` returned, along with the rows that repeat it."""
         record.refuse(field, message)
         problem = record.problems[-1]
         self.problems += [problem._replace(row=row) for row in (record.number, *record.repeats)]

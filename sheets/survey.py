@@ -29,7 +29,10 @@ def survey(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Survey:
-    """Raises SheetError if the file cannot be read, but not because a column is missing."""
+    """Return a file's sheets, headers, sample rows and guessed columns.
+
+    Raise SheetError if the file cannot be read, but not if a column is missing.
+    """
     return read_grid(_survey, data, ColumnMapping(layout, mapping or {}), encoding, sheet)
 
 

@@ -42,12 +42,15 @@ class Table:
             yield from (row.cells[place] for row in self.rows if not row.fault)
 
     def require_rows(self) -> None:
-        """It has none if all its rows look like totals, until `keeping` proves otherwise."""
+        """Raise SheetError if the table has no data rows.
+
+        That happens when all its rows look like totals, unless `keeping` restores some.
+        """
         if not self.rows:
             raise SheetError(_NO_ROWS)
 
     def with_column(self, field: str, text: str) -> "Table":
-        """With a field that the file lacks, the same in every row."""
+        """Return a copy with an added field that has the same text in every row."""
 
         def filled(row: TableRow) -> TableRow:
             return row._replace(cells=(*row.cells, text))
@@ -60,9 +63,9 @@ class Table:
         )
 
     def keeping(self, is_known: Callable[[str], object]) -> "Table":
-        """With the rows that only looked like totals, since their label names a stored record.
+        """Return the table with the rows restored that looked like totals but name a known record.
 
-        Raises SheetError if that leaves it with no rows.
+        Raise SheetError if the result has no rows.
         """
         kept = {each for each in self.passed_over if each.label and is_known(each.label)}
         if not kept:
@@ -89,7 +92,7 @@ def read_table(
 def find_header(
     grid: Grid, columns: ColumnMapping
 ) -> tuple[list[str], list[int], Iterator[tuple[int, Sequence[str]]]]:
-    """The headers, the numbers of the titles above them, and the numbered rows below."""
+    """Return the headers, the row numbers of any titles above them, and the numbered rows below."""
     numbered = enumerate(grid.rows, 1)
     start = list(islice(numbered, limits.HEADER_WITHIN))
     cleaned = [list(map(grid.clean, cells)) for _, cells in start]
@@ -164,7 +167,7 @@ class _Body:
             first = next(filter(None, map(self._clean, cells)), "")
             if not first:
                 continue
-            if self._is_furniture(first, cells):
+            if self._is_remark_or_header(first, cells):
                 self.passed_over.append(SkippedRow(TableRow(number, ())))
                 continue
             padded = [*cells, *[""] * (self._width - len(cells))]
@@ -182,13 +185,17 @@ class _Body:
             above = cells
 
     def mark_overlong(self) -> None:
-        """A spare blank cell is harmless only on every row. On some, it can hide a split 1,204."""
+        """Mark as faulty the rows that have more cells than the others.
+
+        An extra blank cell is harmless only if every row has it. Otherwise it can hide an unquoted
+        1,204 that was split in two.
+        """
         usual = min((width for width in self._widths if width >= len(self._headers)), default=0)
         for index, width in enumerate(self._widths):
             if usual and width > usual:
                 self.rows[index] = self.rows[index]._replace(fault=self._too_many)
 
-    def _is_furniture(self, first: str, cells: Sequence[str]) -> bool:
+    def _is_remark_or_header(self, first: str, cells: Sequence[str]) -> bool:
         if _REMARK.match(first) and first not in FAULTS:
             return sum(1 for cell in cells if self._clean(cell)) == 1
         # Files that were joined end to end repeat their header.

@@ -13,7 +13,7 @@ _WHOLE = (
 )
 _PARTS = r"(?:hospitals|facilities|sites|units|beds|regions|counties|services)"
 _END = r"(?: \(.*\))? ?[:*]*"
-# Wherever it stands first in a row.
+# Marks a total whenever it is the first filled cell of a row.
 _PLAIN = re.compile(f"{_TOTAL}{_END}", re.IGNORECASE)
 # "Total Care" and "All Saints" are hospitals, so what follows those words is a closed list.
 _LABEL = re.compile(
@@ -26,7 +26,7 @@ _TOTAL_OF = re.compile(f"{_TOTAL} (.+?){_END}", re.IGNORECASE)
 
 
 def total_label(first: str, name: str, cells: Iterable[str], above: Iterable[str]) -> str:
-    """The label that makes a row a total, or nothing.
+    """Return the label that marks a row as a total, or "" if it is data.
 
     `first` is its first filled cell, and `name` the one that says whose row it is, if any does.
     `above` has the cells of the last row of data.
@@ -43,7 +43,7 @@ def total_label(first: str, name: str, cells: Iterable[str], above: Iterable[str
 
 @lru_cache(maxsize=20_000)
 def is_plain(text: str) -> bool:
-    """Whether it is a label that no hospital or unit has."""
+    """Return whether the text is a bare label such as "Total", which is never a real name."""
     return bool(_PLAIN.fullmatch(text))
 
 
@@ -53,6 +53,6 @@ def _is_label(text: str) -> bool:
 
 
 def _totals_a_group(text: str, around: Iterable[str]) -> bool:
-    """Such as "Total Cardiology", under the units of the service Cardiology."""
+    """Return whether the text totals a nearby value, as "Total Cardiology" does "Cardiology"."""
     group = len(text) < _LONGEST and _TOTAL_OF.fullmatch(text)
     return bool(group and group[1].casefold() in map(str.casefold, around))

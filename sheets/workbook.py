@@ -59,7 +59,10 @@ class WorkbookSheet:
                 self._merges[merge[0][0]].append(merge)
 
     def rows(self, label_columns: Container[int] = ()) -> Iterator[list[str]]:
-        """From A1 on. A merged number holds for each of its rows only in `label_columns`."""
+        """Yield the rows as text, starting from cell A1.
+
+        A number merged across rows is repeated only in `label_columns`, and is MERGED elsewhere.
+        """
         if not (self._cells.start and self._cells.end):
             return
         replaced, midnights = self._findings.texts, self._findings.midnights

@@ -1,4 +1,4 @@
-"""A sheet to be written, and its CSV. `writing_xlsx` makes a workbook of the same description."""
+"""Describing a sheet to export, and writing it as CSV. `writing_xlsx` writes it as a workbook."""
 
 import csv
 import io
@@ -13,22 +13,25 @@ Fill = Literal["green", "yellow", "orange", "red", "gray"]
 Value = str | int | float | Decimal | bool | date | datetime | None
 
 BROKEN_OFF = "INCOMPLETE FILE: the download broke off here. Download it again."
-_PIECE = 64_000
-# With its own apostrophes counted, so that a reader can always drop exactly one.
+_CHUNK_SIZE = 64_000
+# Matches after leading apostrophes too, so that a reader can always strip exactly one.
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 # Controls other than tabs and line ends, and what neither UTF-8 nor XML can hold.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class ColoredCell(NamedTuple):
-    """A status: a fill never comes without its word."""
+    """A status cell. It always has text, so that color is never the only signal."""
 
     value: str
     fill: Fill | None
 
 
 class Formula(NamedTuple):
-    """The only way to a live cell. `value` is for CSV, and for viewers that do not calculate."""
+    """A formula cell, which is the only kind that a spreadsheet calculates.
+
+    `value` is used for CSV, and by viewers that do not calculate.
+    """
 
     text: str
     value: Value
@@ -68,24 +71,24 @@ class Sheet:
 
 
 def csv_chunks(sheet: Sheet) -> Iterator[bytes]:
-    """UTF-8 with the byte-order mark that Excel needs, in pieces of whole rows."""
-    held = io.StringIO()
-    held.write("\ufeff")
-    writer = csv.writer(held)
-    writer.writerow(_spell(column.header) for column in sheet.columns)
+    """Yield the sheet as CSV in chunks of whole rows, in UTF-8 with the BOM that Excel needs."""
+    buffer = io.StringIO()
+    buffer.write("\ufeff")
+    writer = csv.writer(buffer)
+    writer.writerow(_csv_text(column.header) for column in sheet.columns)
     try:
         for row in sheet.rows:
-            writer.writerow(map(_spell, row))
-            if held.tell() > _PIECE:
-                yield held.getvalue().encode()
-                held.seek(0)
-                held.truncate()
+            writer.writerow(map(_csv_text, row))
+            if buffer.tell() > _CHUNK_SIZE:
+                yield buffer.getvalue().encode()
+                buffer.seek(0)
+                buffer.truncate()
     except Exception:
         # Behind some proxies a dropped connection looks like the end of the file.
         writer.writerow([BROKEN_OFF])
-        yield held.getvalue().encode()
+        yield buffer.getvalue().encode()
         raise
-    yield held.getvalue().encode()
+    yield buffer.getvalue().encode()
 
 
 def as_text(value: Value) -> str:
@@ -100,7 +103,7 @@ def as_text(value: Value) -> str:
     return str(value)
 
 
-def _spell(cell: Cell) -> str:
+def _csv_text(cell: Cell) -> str:
     value = cell.value if isinstance(cell, tuple) else cell
     text = as_text(value)
     return f"'{text}" if isinstance(value, str) and _LIKE_A_FORMULA.match(text) else text

@@ -33,12 +33,12 @@ _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#14263A", "valign
 _WIDEST_PAGE = 240  # characters, past which a page's print would be too small to read
 _TALLEST_ROW = 409  # points
 _ROWS_SIZED = 20_000  # each height stays in memory, and nobody prints more
-_ROWS_A_TURN = 200
+_ROWS_PER_YIELD = 200
 _NOT_IN_A_TAB_NAME = re.compile(r"[\[\]:*?/\\'\s]+")
 
 
 def write_xlsx(sheets: Iterable[Sheet], file: IO[bytes]) -> None:
-    """Rows past a tab's limit go on in further tabs."""
+    """Write sheets to an xlsx file. Rows past a tab's limit continue in further tabs."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         book = Book(file, scratch)
         try:
@@ -94,8 +94,8 @@ class Book:
             for place, (column, cell) in enumerate(zip(columns, cells, strict=True)):
                 self._write(tab, (last, place), cell, column.number_format, bold)
             if last < _ROWS_SIZED:
-                _make_room(tab, last, cells, widths)
-            if last % _ROWS_A_TURN == 0:
+                _fit_row_height(tab, last, cells, widths)
+            if last % _ROWS_PER_YIELD == 0:
                 yield
         if sheet.filtered:
             tab.autofilter(top, 0, last, len(columns) - 1)
@@ -112,18 +112,18 @@ class Book:
         top = len(sheet.about)
         for number, line in enumerate(sheet.about):
             look = {"font_color": "#526070"} if number else {"bold": True, "font_size": 14}
-            tab.write_string(number, 0, _fitted(as_text(line)), self._book.add_format(look))
+            tab.write_string(number, 0, _truncated(as_text(line)), self._book.add_format(look))
         # A filter's button would hide the end of a header that is set to the right.
         side = "center" if sheet.filtered else "right"
         over_text = self._book.add_format(_HEADER)
         over_numbers = self._book.add_format({**_HEADER, "align": side, "indent": 0})
         numeric = {place for place, cell in enumerate(first) if _is_number(cell)}
-        _make_room(tab, top, [column.label or column.header for column in columns], widths)
+        _fit_row_height(tab, top, [column.label or column.header for column in columns], widths)
         for place, column in enumerate(columns):
             empty = self._book.add_format({"num_format": column.number_format or "General"})
             tab.set_column(place, place, widths[place], empty)
             header = over_numbers if place in numeric else over_text
-            tab.write_string(top, place, _fitted(as_text(column.label or column.header)), header)
+            tab.write_string(top, place, _truncated(as_text(column.label or column.header)), header)
             if column.choices or column.hint:
                 tab.data_validation(top + 1, place, SHEET_ROWS - 1, place, _guidance(column))
         tab.freeze_panes(top + 1, sheet.frozen_columns)
@@ -144,13 +144,13 @@ class Book:
             tab.write_formula(*at, cell.text, self._style(shown, bold), value)
         elif _is_number(cell):
             tab.write_number(*at, cell, self._style(shown, bold))
-        elif isinstance(cell, date) and _is_plain(cell):
+        elif isinstance(cell, date) and _fits_excel_date(cell):
             usual = "yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "yyyy-mm-dd"
             moment = cell.replace(microsecond=0) if isinstance(cell, datetime) else cell
             tab.write_datetime(*at, moment, self._style(shown or usual, bold))
         else:
             value, fill = cell if isinstance(cell, ColoredCell) else (cell, None)
-            tab.write_string(*at, _fitted(as_text(value)), self._style(shown, bold, True, fill))
+            tab.write_string(*at, _truncated(as_text(value)), self._style(shown, bold, True, fill))
 
     def _new_style(
         self, shown: str, bold: bool, text: bool = False, fill: Fill | None = None
@@ -163,8 +163,11 @@ def _is_number(cell: Cell) -> bool:
     return isinstance(cell, int | float | Decimal | Formula) and not isinstance(cell, bool)
 
 
-def _make_room(tab: Any, row: int, cells: Sequence[Cell], widths: list[int]) -> None:
-    """LibreOffice prints wrapped text over the next row, unless the row is given its height."""
+def _fit_row_height(tab: Any, row: int, cells: Sequence[Cell], widths: list[int]) -> None:
+    """Set a row's height to fit its wrapped text.
+
+    LibreOffice would otherwise print the text over the next row.
+    """
     lines = 1
     for cell, width in zip(cells, widths, strict=True):
         text = cell.value if isinstance(cell, ColoredCell) else cell
@@ -175,21 +178,24 @@ def _make_room(tab: Any, row: int, cells: Sequence[Cell], widths: list[int]) -> 
         tab.set_row(row, min(15 * lines, _TALLEST_ROW))
 
 
-def _is_plain(day: date) -> bool:
-    """Excel's dates start in 1900 and have no offset, which the repeated autumn hour needs."""
+def _fits_excel_date(day: date) -> bool:
+    """Return whether Excel can store the value as a date.
+
+    Excel's dates start in 1900 and have no UTC offset, which the repeated autumn hour needs.
+    """
     if isinstance(day, datetime) and day.utcoffset() != day.replace(fold=1 - day.fold).utcoffset():
         return False
     return day.year > 1900
 
 
-def _fitted(text: str) -> str:
+def _truncated(text: str) -> str:
     if len(text) <= CELL_LENGTH // 2 or len(units := text.encode("utf-16-le")) <= 2 * CELL_LENGTH:
         return text
     return units[: 2 * (CELL_LENGTH - len(CUT_SHORT))].decode("utf-16-le", "ignore") + CUT_SHORT
 
 
 def _width(column: Column, filtered: bool) -> int:
-    """A header wraps at its spaces, and leaves room for the filter's button."""
+    """Return a column width that fits the header's longest word and any filter button."""
     words = (column.label or column.header).split()
     return max(column.width, (5 if filtered else 2) + max(map(len, words), default=4))
 

@@ -1,4 +1,4 @@
-"""The workbook of `writing_xlsx`, as pieces that can be sent while its rows are still being read.
+"""Streaming the workbook of `writing_xlsx` in chunks, while its rows are still being read.
 
 XlsxWriter zips a workbook only when it is closed. A zip file's members may come in any order, so
 each tab is compressed here as its rows are written, and the library's other files follow.
@@ -19,7 +19,10 @@ _ROWS_GO_HERE = "<sheetData/>"
 
 
 def xlsx_pieces(sheets: Iterable[Sheet]) -> Iterator[bytes]:
-    """After a failure the zip file's directory is never sent, so no program opens half a file."""
+    """Yield an xlsx file in chunks.
+
+    After a failure the zip file's directory is never sent, so no program opens half a file.
+    """
     sent, package = _Outgoing(), io.BytesIO()
     with (
         TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
@@ -57,7 +60,7 @@ class _Outgoing(io.RawIOBase):
 
 
 class _StreamedTab(Worksheet):  # type: ignore[misc]
-    """A tab that hands over its XML as it goes.
+    """A worksheet that yields its XML as its rows are written.
 
     It overrides private methods, so a test compares its workbook with the library's own.
     """

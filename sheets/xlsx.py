@@ -1,4 +1,4 @@
-"""What calamine does not tell of an xlsx file: its true size, and cells that it would misread."""
+"""Reads what calamine omits from an xlsx file: its true size, and cells that it would misread."""
 
 import posixpath
 import re
@@ -38,7 +38,7 @@ def check_unpacked_size(parts: ZipFile) -> None:
 
 
 class XlsxPackage:
-    """The parts of the zip file."""
+    """An xlsx file's zip archive, opened for reading its XML parts."""
 
     def __init__(self, data: bytes) -> None:
         self._zip = ZipFile(BytesIO(data))
@@ -66,7 +66,10 @@ class XlsxPackage:
         )
 
     def inspect(self, sheet: str) -> "CellFindings":
-        """Raises SheetError if the sheet is too large to load."""
+        """Return the cells that calamine would misread.
+
+        Raise SheetError if the sheet is too large.
+        """
         xml = self._read(self._paths[sheet])
         if prefix := _PREFIX.search(xml, 0, 2000):
             xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
@@ -101,7 +104,7 @@ class XlsxPackage:
         return missing if calculated else missing + zeros
 
     def _styles(self) -> dict[str, list[str]]:
-        """The styles that have each number format."""
+        """Return the indexes of the cell styles that use each number format."""
         found: dict[str, list[str]] = defaultdict(list)
         if "xl/styles.xml" in self._parts:
             styles = self._tree("xl/styles.xml")
@@ -123,7 +126,7 @@ class XlsxPackage:
 
 
 class CellFindings:
-    """Cells of one sheet, by row and column counted from 0."""
+    """Corrections to calamine's reading of one sheet, by row and column counted from 0."""
 
     def __init__(self) -> None:
         self.texts: dict[int, dict[int, str]] = defaultdict(dict)  # in place of calamine’s values
@@ -156,7 +159,10 @@ def _check_size(xml: bytes, sheet: str) -> None:
 
 
 def _cells_with(pattern: re.Pattern[bytes], xml: bytes) -> Iterator[bytes]:
-    """Looking for what is rare, and then for its cell, is far quicker than visiting each cell."""
+    """Yield the XML of each cell that matches `pattern`.
+
+    Searching for a rare pattern, and then for its cell, is far quicker than visiting each cell.
+    """
     position, last = 0, xml.rfind(b"</c>")
     while found := pattern.search(xml, position, last + 1):
         end = xml.find(b"</c>", found.start())

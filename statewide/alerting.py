@@ -33,7 +33,7 @@ def announce_statuses(
         comments = [held[name].value for name in element.companions if held[name].value]
         since = f"Since {wording.format_datetime(status.since, facility.zone)}."
         closes = element is FACILITY and status.value in CLOSED_TO_EMS
-        # A text message has only the headline, and its readers get no other word of the closure.
+        # A text message has only the headline, and its readers get no other notice of the closure.
         so = ", send no ambulances" if closes else ""
         events.append(
             Event(

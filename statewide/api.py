@@ -1,3 +1,5 @@
+"""API endpoints and JSON for status reports and a facility's current status."""
+
 from typing import Any
 
 from django.utils import timezone

@@ -1,4 +1,4 @@
-"""The end of a diversion: a reminder before it, and reopening where the region has chosen that."""
+"""Reminding hospitals before a diversion ends, and reopening them if their region chooses that."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -28,7 +28,7 @@ def process_ending_diversions(*, now: datetime) -> None:
         send(messages=[_reminder(facility, running[facility], staff) for facility in some], now=now)
 
     fault_isolation.run_isolated("watch_diversions", running, remind)
-    # Elsewhere an expired diversion stays until someone confirms it, and needs nothing from here.
+    # In other regions an expired diversion stays until someone confirms it, so nothing is stored.
     expired = statuses.filter(diversion_until__lte=now, facility__region__reopen_diversions=True)
     ended = [each.facility for each in expired]
     fault_isolation.run_each_isolated(

@@ -1,6 +1,6 @@
 """A sparse index of which status reports hold which elements.
 
-A report holds only some elements, so finding the last word on one that is seldom reported would
+A report holds only some elements, so finding the last report of a seldom reported one would
 otherwise read a facility's whole history. `ElementMark` has the rule that the index keeps.
 """
 

@@ -53,7 +53,7 @@ class ElementBlock(NamedTuple):
 
 
 class StatusForm(ChangesForm):
-    """Some or all of the statuses. Only those that the person changes are reported."""
+    """A form for the status elements, which reports only those that the user changes."""
 
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
     diversion_services = ServicesField(label="Services on special diversion", required=False)
@@ -68,7 +68,7 @@ class StatusForm(ChangesForm):
     def __init__(
         self, data: Any, *, facility: Facility, now: datetime, must_answer: bool = False
     ) -> None:
-        """With `must_answer`, a core status that is unknown or has expired needs an answer."""
+        """Build the form. With `must_answer`, an unknown or expired core status is required."""
         super().__init__(data)
         self.facility, self.now = facility, now
         self.standing = standing = statewide_status_of(facility, now)
@@ -93,10 +93,13 @@ class StatusForm(ChangesForm):
         _rely_on(self, [key for key in ELEMENTS if ELEMENTS[key].companions], facility, now)
 
     def conflicts(self, *, locked: bool = False) -> list[Conflict]:
-        """Only those of a status that the person touched. The rest are left alone, unconfirmed."""
+        """Return conflicts only for the statuses that the user edited.
+
+        The others are left as they are, and unconfirmed.
+        """
         found = super().conflicts(locked=locked)
         untouched = {each.label for each in ELEMENTS.values() if not self._touched(each)}
-        # A status that both changed is found twice: by its field, and with its services and end.
+        # A status that both users changed is found twice: by its field, and by `rely_on`.
         merged: dict[str, Conflict] = {}
         for each in found:
             first = merged.get(each.label, each)
@@ -223,7 +226,10 @@ class DiversionForm(ChangesForm):
 
 
 class CountsForm(Form):
-    """Beds or mass casualty capacity. A count that is left blank keeps its value and its age."""
+    """A form for available beds and mass casualty capacity.
+
+    A count that is left blank keeps its value and its age.
+    """
 
     def __init__(self, data: Any, *, standing: StatewideStatus) -> None:
         super().__init__(data)
@@ -257,7 +263,7 @@ def _rely_on(form: Form, keys: list[str], facility: Facility, now: datetime) -> 
 
 
 def _cleared(form: Form, element: Element) -> dict[str, str]:
-    """Going back to normal drops the comment that the page opened with."""
+    """Return blanks for the element's unedited comments, if it is being set to normal."""
     if form.cleaned_data[element.key] != element.normal:
         return {}
     comments = (name for name in element.companions if name.endswith("comment"))

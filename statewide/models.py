@@ -1,3 +1,5 @@
+"""Models for status reports, their element index and each facility's current status."""
+
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -7,7 +9,7 @@ from django.db import models
 from facilities.models import Facility, Record
 from statewide.rules.status import REOPENED, ElementValue
 
-# A query must repeat this condition to be read from the index that has it.
+# A query must repeat this condition to use the partial index `statusreport_diversion`.
 ABOUT_DIVERSION = models.Q(stored__has_any_keys=sorted(REOPENED))
 
 
@@ -43,7 +45,7 @@ class ElementMark(models.Model):
 
     Every element of every report is covered by a mark: one whose span, from `observed_at` to
     `until`, holds the report's time, and that was reported no later. So as known at any moment,
-    the last word on an element lies in the span of its newest mark.
+    an element's latest report lies in the span of its newest mark.
     """
 
     facility = models.ForeignKey(
@@ -64,7 +66,10 @@ class ElementMark(models.Model):
 
 
 class CurrentStatus(models.Model):
-    """What boards read. It is written under the facility's lock, so no element is lost."""
+    """A facility's current status elements, denormalized for boards.
+
+    It is written under the facility's lock, so concurrent reports lose no element.
+    """
 
     facility = models.OneToOneField(
         Facility, primary_key=True, on_delete=models.PROTECT, related_name="+"
@@ -88,7 +93,10 @@ def decode(key: str, value: Any) -> Any:
 
 
 def pack_elements(held: Mapping[str, ElementValue]) -> dict[str, list[Any]]:
-    """The last two fields are seldom set, and are left out unless one is."""
+    """Serialize elements for `CurrentStatus.elements`.
+
+    The last two fields of an `ElementValue` are seldom set, and are omitted unless one is.
+    """
     return {
         key: [encode(part) for part in (each if any(each[-2:]) else each[:-2])]
         for key, each in held.items()

@@ -1,4 +1,4 @@
-"""The statuses that stood at an earlier moment, by playing the reports that made them again."""
+"""Each facility's statuses at a past moment, rebuilt by replaying its reports."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -21,9 +21,10 @@ _NEEDED = ("facility", "stored", "observed_at", "reported_at", "reported_by", "m
 
 
 class PastStatewideStatuses(StatewideStatuses):
-    """Read in four queries at most.
+    """Many facilities' statuses at a past moment, read in four queries at most.
 
-    Values and their ages are exact. `Held.since` goes back no further than the reports played.
+    Values and their ages are exact. `ElementValue.since` goes back no further than the reports that
+    are replayed.
     """
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
@@ -32,7 +33,7 @@ class PastStatewideStatuses(StatewideStatuses):
         reports: dict[int, list[StatusReport]] = defaultdict(list)
         for report in made.filter(facility__in=facilities.values("pk"), observed_at__gt=start):
             reports[report.facility_id].append(report)
-        earlier = _last_words(_lacking(facilities, reports), start, at)
+        earlier = _last_report_ids(_lacking(facilities, reports), start, at)
         for report in StatusReport.objects.filter(pk__in=earlier).only(*_NEEDED):
             reports[report.facility_id].append(report)
         self._elements = {pk: pack_elements(replay_reports(own)) for pk, own in reports.items()}
@@ -41,7 +42,10 @@ class PastStatewideStatuses(StatewideStatuses):
 def _lacking(
     facilities: QuerySet[Facility], reports: Mapping[int, list[StatusReport]]
 ) -> dict[int, set[str]]:
-    """By facility, the elements that it has ever reported and these reports do not settle."""
+    """Return, by facility, the elements that it has ever reported but that `reports` lack.
+
+    A report that may be an automatic reopening does not count.
+    """
     ever = CurrentStatus.objects.filter(facility__in=facilities.values("pk"))
     lacking = {}
     for pk, elements in ever.values_list("facility", "elements"):
@@ -51,7 +55,7 @@ def _lacking(
     return lacking
 
 
-def _last_words(lacking: Mapping[int, set[str]], start: datetime, at: datetime) -> set[int]:
+def _last_report_ids(lacking: Mapping[int, set[str]], start: datetime, at: datetime) -> set[int]:
     """Return the ids of each element's last report up to `start`, among those known `at`.
 
     The one before it is added for a diversion's elements, since a reopening needs what it ended.

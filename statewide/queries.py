@@ -1,3 +1,5 @@
+"""Queries for facilities' current statuses and for one facility's status reports."""
+
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
@@ -24,7 +26,7 @@ class StatewideStatuses:
         self._elements = dict(_elements(ids_of(facilities)))
 
     def of(self, facility: Facility, urgency: Urgency | None = None) -> StatewideStatus:
-        return _standing(
+        return _build_status(
             facility, unpack_elements(self._elements.get(facility.pk, {})), self._now, urgency
         )
 
@@ -35,16 +37,19 @@ def _elements(ids: FacilityIds) -> QuerySet[CurrentStatus, tuple[int, Any]]:
 
 
 def statewide_status_of(facility: Facility, now: datetime) -> StatewideStatus:
-    """A damaged one is rebuilt from the facility's reports, so that the next report repairs it."""
+    """Return one facility's current status.
+
+    A damaged status is rebuilt from the facility's reports, so that the next report repairs it.
+    """
     try:
         standing = StatewideStatuses([facility.pk], now).of(facility)
         standing.check()
     except DAMAGED:
-        return _standing(facility, rebuild_from_history(facility), now)
+        return _build_status(facility, rebuild_from_history(facility), now)
     return standing
 
 
-def _standing(
+def _build_status(
     facility: Facility,
     held: Mapping[str, ElementValue],
     now: datetime,

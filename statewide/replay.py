@@ -1,4 +1,4 @@
-"""What stands after a report, or after a series of them played again in order."""
+"""Applying a status report to a facility's elements, and replaying a series of reports."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -22,15 +22,15 @@ def owner_of(key: str) -> str:
 
 
 def apply_report(standing: StatewideStatus, report: StatusReport) -> dict[str, ElementValue]:
-    """What stands once a report has had its say."""
+    """Return the facility's elements after a report is applied."""
     applied = not_overtaken(standing, report.values, report.observed_at)
     return standing.held | {
-        key: _hold(standing.held.get(key), value, report) for key, value in applied.items()
+        key: _element_value(standing.held.get(key), value, report) for key, value in applied.items()
     }
 
 
 def not_overtaken(standing: StatewideStatus, given: Values, at: datetime) -> Values:
-    """What is left of a back-dated report once later ones have had their say."""
+    """Return the values of a report, observed `at`, that no later report supersedes."""
 
     def stands(key: str) -> bool:
         owner = owner_of(key)
@@ -48,7 +48,7 @@ def _is_newer(standing: StatewideStatus, key: str, at: datetime) -> bool:
     return bool(held and not held.misdated and outranks(held.observed_at, at, standing.now))
 
 
-def _hold(before: ElementValue | None, value: Any, report: StatusReport) -> ElementValue:
+def _element_value(before: ElementValue | None, value: Any, report: StatusReport) -> ElementValue:
     at = report.observed_at
     entered_at = report.reported_at if report.reported_at > at else None
     held = ElementValue(value, at, at, report.pk, entered_at, report.misdated)
@@ -64,31 +64,31 @@ def may_be_a_reopening(report: StatusReport) -> bool:
 def replay_reports(reports: Iterable[StatusReport]) -> dict[str, ElementValue]:
     held: dict[str, ElementValue] = {}
     for report in sorted(reports, key=lambda report: report.pk):
-        held = _play(held, report)
+        held = _replay_one(held, report)
     return held
 
 
 def rebuild_from_history(facility: Facility) -> dict[str, ElementValue]:
-    """What stands by the facility's whole history, less any report that is itself damaged."""
+    """Return the facility's elements by replaying all its reports, skipping damaged ones."""
     held: dict[str, ElementValue] = {}
     for report in StatusReport.objects.filter(facility=facility).order_by("pk").iterator():
         with suppress(*DAMAGED):
-            after = _play(held, report)
-            _when_made(after, report).check()
+            after = _replay_one(held, report)
+            _status_when_reported(after, report).check()
             held = after
     return held
 
 
-def _play(held: dict[str, ElementValue], report: StatusReport) -> dict[str, ElementValue]:
-    # A reopening keeps the age of the hospital's last word, so it is not played as a report.
+def _replay_one(held: dict[str, ElementValue], report: StatusReport) -> dict[str, ElementValue]:
+    # A reopening keeps the age of the hospital's last report, so it is replayed differently.
     if may_be_a_reopening(report) and "diversion" in held:
-        reopened = _when_made(held, report, reopens=True)
+        reopened = _status_when_reported(held, report, reopens=True)
         if reopened.reopened_at == report.observed_at:
             return reopened.held
-    return apply_report(_when_made(held, report), report)
+    return apply_report(_status_when_reported(held, report), report)
 
 
-def _when_made(
+def _status_when_reported(
     held: dict[str, ElementValue], report: StatusReport, *, reopens: bool = False
 ) -> StatewideStatus:
     return StatewideStatus(held, interval=timedelta(0), reopens=reopens, now=report.reported_at)

@@ -40,8 +40,8 @@ def report_status(
 ) -> StatusReport:
     """Set some elements, and renew the ages of the groups that are `still_correct`.
 
-    `seen` is the last report that the person's page showed. What has changed since is not
-    something that they confirmed.
+    `seen` is the id of the last report that the user's page showed. Elements that have changed
+    since are not renewed, because the user has not seen them.
     """
     facility = begin_report(actor, facility)
     standing = statewide_status_of(facility, now)
@@ -117,7 +117,7 @@ def _store(actor: Actor, report: StatusReport, held: Mapping[str, ElementValue])
 
 
 def _changed_since(standing: StatewideStatus, keys: Collection[str], seen: int | None) -> set[str]:
-    """The elements that someone looking at report `seen` has not seen as they are now."""
+    """Return the elements among `keys` that have changed since the report with the id `seen`."""
     if seen is None:
         return set()
     return {
@@ -132,7 +132,7 @@ def _renewed(standing: StatewideStatus, keys: Collection[str], at: datetime) -> 
         if key in keys and _stood_at(standing, key, at) and _stood_at(standing, owner_of(key), at)
     }
     if standing.expired and "diversion_until" in renewed:
-        # To say that it still holds is to say that it has not ended.
+        # Confirming an expired diversion means that it has not ended, so it is extended.
         renewed["diversion_until"] = max(renewed["diversion_until"], at + DIVERSION_LASTS)
     return renewed
 

@@ -1,3 +1,5 @@
+"""The Celery task that handles diversions that are ending."""
+
 from celery import shared_task
 from django.utils import timezone
 

@@ -1,4 +1,4 @@
-"""When a reminder of a status or a diversion is no longer worth sending."""
+"""Alert topics that say when a status or diversion reminder is obsolete."""
 
 from datetime import datetime
 

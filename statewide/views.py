@@ -1,3 +1,5 @@
+"""Pages for reporting and confirming statuses, diversion and bed counts, and for their history."""
+
 from django.core.exceptions import BadRequest, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -55,7 +57,10 @@ def diversion(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def counts(request: HttpRequest, code: str, **beside: object) -> HttpResponse:
-    """`hospital/` routes to this, with the figures that other instruments offer."""
+    """Show and save the form for available beds and mass casualty capacity.
+
+    `hospital/` routes to this view, and passes other instruments' figures as extra context.
+    """
     actor, now = actor_of(request), timezone.now()
     facility = actor.facility(code, Permission.REPORT)
     form = CountsForm(posted_or_draft(request), standing=queries.statewide_status_of(facility, now))

@@ -15,7 +15,10 @@ _CONFIRMED = {"statuses": "statuses", "beds": "available beds", "mci": "mass cas
 
 
 def usual(standing: StatewideStatus) -> tuple[str, str]:
-    """What stands beside any exceptions, and what is missing. Only a report makes it "Normal"."""
+    """Return a board's summary of the statuses, and a note of those never reported.
+
+    The summary is empty if there are exceptions to show. Only a report makes it "Normal".
+    """
     unknown = [LABELS[key].lower() for key in _ON_BOARDS if key not in standing.held]
     if len(unknown) == len(_ON_BOARDS):
         return NOT_REPORTED, ""
@@ -43,7 +46,7 @@ def left_unconfirmed(report: StatusReport) -> list[str]:
 
 
 def describe_element(standing: StatewideStatus, key: str, facility: Facility) -> str:
-    """A status with any services and end, in words that the clock does not change."""
+    """Describe a status, with any services and end, in text that does not depend on the clock."""
     if (term := standing.shown(key).term) is None:
         return NOT_REPORTED
     if key != "diversion":

@@ -23,7 +23,7 @@ OCCUPANCY = {"ed_volume": "series-1", "medsurg_volume": "series-2", "icu_volume"
 
 
 def recent_charts(actor: Actor, facility: Facility, current: Collection) -> list[Chart]:
-    """The last two weeks, or the last two with any report in them."""
+    """Return charts of the last two weeks, or of the last two weeks that have a report."""
     scheduled = standing_worksheets(actor, facility).exclude(period=EXTRA)
     newest = scheduled.first()
     if newest is None or newest.collection is None:
@@ -58,7 +58,7 @@ def recent_charts(actor: Actor, facility: Facility, current: Collection) -> list
 def occupancy_charts(
     span: Sequence[Collection], dates: str, readings: Mapping[Collection, Sequence[Reading]]
 ) -> list[Chart]:
-    """One chart, or none if no occupancy is known."""
+    """Return a list of one occupancy chart, or an empty list if no occupancy is known."""
     series: list[ChartSeries] = []
     for index, component in enumerate(COMPONENTS):
         if color := OCCUPANCY.get(component.key):

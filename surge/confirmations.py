@@ -26,7 +26,7 @@ def entry_doubts(
     meant_as_newest: bool,
     now: datetime,
 ) -> list[PlausibilityWarning]:
-    """Return the questions to ask before the entry is saved.
+    """Return the warnings that the user must confirm before the entry is saved.
 
     `correcting` is the worksheet that the person chose to correct. `overwriting` is one that a
     back-fill would correct, which they may not know of.
@@ -44,10 +44,10 @@ def entry_doubts(
         said = f"{who} already reported the {overwriting} at {when}. Saving will correct it."
         found.append({"field": "ed_occupied", "code": "already_reported", "message": said})
     on_board = timeline.newest if meant_as_newest else None
-    return [*found, *_doubts_of_time(entry, collection, taken_at, on_board, now)]
+    return [*found, *_time_warnings(entry, collection, taken_at, on_board, now)]
 
 
-def _doubts_of_time(
+def _time_warnings(
     entry: WorksheetEntry,
     collection: Collection | None,
     taken_at: datetime,
@@ -67,7 +67,7 @@ def _doubts_of_time(
 
 
 def collection_taken(latest: Worksheet, conflict: Conflict) -> Conflict:
-    """Reword a change of the latest worksheet, which has taken the form's own collection."""
+    """Reword the conflict for when `latest` was reported for the form's own collection."""
     name = f"{latest}: "
     was = conflict.was.removeprefix(name) if conflict.was.startswith(name) else "Not in yet"
     label = f"{latest.period.upper()} worksheet"

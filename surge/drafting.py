@@ -23,7 +23,7 @@ from surge.rules.timing import EXTRA, Timing, TimingError, resolve_timing
 from surge.timeline import load_timelines
 
 Result = Worksheet | ValidationError | None
-NOTHING = 0  # as what an entry `replaces`
+NOTHING = 0  # the value of `replaces` for an entry that must replace no worksheet
 OVERTAKEN = (
     "This worksheet was reported or corrected while the file was loading, and those figures "
     "were kept. Load the file again to replace them."
@@ -43,12 +43,15 @@ class WorksheetEntry:
     counts: Counts
     date: "date | None" = None  # quoted, because the field hides the type
     observed_at: datetime | None = None
-    # The id of the worksheet that stood when the entry was checked. No other may be replaced.
+    # The id of the worksheet that was current when the entry was checked. No other may be replaced.
     replaces: int | None = None
 
 
 class WorksheetDrafts:
-    """One result for each entry, and the facilities' timelines with the unsaved worksheets."""
+    """Unsaved worksheets built from entries.
+
+    `results` has one item for each entry, and `timelines` includes the unsaved worksheets.
+    """
 
     def __init__(
         self,
@@ -95,7 +98,7 @@ class WorksheetDrafts:
         replaced = timeline.standing_for(timing, entry.period, match_unscheduled=imported)
         if entry.period == EXTRA and entry.replaces and not imported:
             replaced = timeline.unscheduled(entry.replaces)
-        # One from a fast clock gives up its collection, and passes on nothing else.
+        # A misdated worksheet is superseded, but the new one inherits nothing from it.
         displaced = replaced
         replaced = None if replaced and replaced.misdated else replaced
         if not imported and entry.replaces not in (None, replaced.pk if replaced else NOTHING):
@@ -145,7 +148,10 @@ class WorksheetDrafts:
         return worksheet
 
     def _joined_since(self, pk: int, collection: Collection) -> bool:
-        """Whether the open collection was overdue before the facility joined, so is not late."""
+        """Return whether the facility joined after the open collection became overdue.
+
+        Its report is then not counted as late.
+        """
         schedule = self._schedules[pk]
         is_open = collection == schedule.current(self._now)
         return is_open and bool(_began_between(pk, schedule.overdue_at(collection), self._now))

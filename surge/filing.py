@@ -13,11 +13,11 @@ from surge.queries import scheduled_worksheet
 
 
 class Filing(NamedTuple):
-    """The time and the collection that counts about the present are stored with."""
+    """The time and collection that a report of current counts is stored with."""
 
     counted_at: datetime
     collection: Collection | None  # None is an unscheduled report
-    beside: Worksheet | None = None  # what their collection has already, so they are unscheduled
+    beside: Worksheet | None = None  # the collection's existing worksheet, if it has one
 
     def notes(
         self, facility: Facility, opened_on: Collection | None, time_given: bool, now: datetime

@@ -38,8 +38,9 @@ class CountRow(NamedTuple):
 class WorksheetForm(ChangesForm):
     """The worksheet form, for the collection that is due, an unscheduled report or a correction.
 
-    Left as it opened, it is about the present: the counts are dated when they were typed, and go
-    to the collection that was open then. Set to another collection, it is a back-fill.
+    If its collection is left unchanged, it reports current counts: they are dated when they were
+    typed, and go to the collection that was open then. Set to another collection, it is a
+    back-fill.
     """
 
     date = DayField(required=False, help_text="Leave it blank for today")
@@ -113,7 +114,7 @@ class WorksheetForm(ChangesForm):
 
     @property
     def collection(self) -> Collection | None:
-        """The collection that the form now stands on. None is an unscheduled report."""
+        """The collection that the form is set to, or None for an unscheduled report."""
         return self.filing.collection if self.filing else self._named("date", "period")
 
     @property
@@ -145,7 +146,7 @@ class WorksheetForm(ChangesForm):
 
     @property
     def timing_is_open(self) -> bool:
-        """Whether the fields that are usually folded away need to be seen."""
+        """Whether the date and time fields, which are usually collapsed, must be shown."""
         named = {name for name in ("date", "period", "observed_at") if not self[name].is_hidden}
         return self.is_bound and bool(named & {*self.errors, *self.changed_data})
 
@@ -171,7 +172,7 @@ class WorksheetForm(ChangesForm):
             self.filing = None if self.correcting else self._file()
             entry = self.entry()
             check_capacities(entry.counts)
-            self.doubts = self._doubts(entry)
+            self.doubts = self._warnings_for(entry)
         except ValidationError as error:
             self.filing = None
             self.refuse(error)
@@ -227,7 +228,7 @@ class WorksheetForm(ChangesForm):
         """Decide where the counts go. Return None if an earlier collection or day was chosen."""
         given, schedule = self.cleaned_data, self.facility.schedule
         if not is_plausible_day(schedule, given["date"], self.now):
-            return None  # which the rules of timing refuse
+            return None  # `resolve_timing` will reject this date
         chosen, opened_on = self._named("date", "period"), self._opened_on
         typed = self.typed_at(self.now)
         counted = counted_at(schedule, given["observed_at"], typed, self.now)
@@ -243,7 +244,7 @@ class WorksheetForm(ChangesForm):
         return Filing(counted, None if beside else collection, beside)
 
     def _moment(self, clock: time | None) -> datetime | None:
-        """The time of day that was given for a back-fill or a correction."""
+        """Return the datetime meant by the time of day given for a back-fill or a correction."""
         schedule, day = self.facility.schedule, self.cleaned_data["date"]
         if clock is None or not is_plausible_day(schedule, day, self.now):
             return None
@@ -251,7 +252,7 @@ class WorksheetForm(ChangesForm):
             return schedule.nearest(clock, self.correcting.observed_at, self.now)
         return back_filled_at(schedule, self.collection, day, clock, self.now)
 
-    def _doubts(self, entry: WorksheetEntry) -> list[PlausibilityWarning]:
+    def _warnings_for(self, entry: WorksheetEntry) -> list[PlausibilityWarning]:
         is_current = self.collection in (None, self.status.expectation.current)
         return entry_doubts(
             entry,
@@ -271,7 +272,7 @@ class CapacitiesForm(forms.Form):
 
 
 def typed_counts(data: Any) -> Counts:
-    """The counts that can be read so far. The rest are unknown."""
+    """Return the counts that can be parsed from form data, with None for the rest."""
     known = {}
     for name in COUNTS:
         with suppress(ValueError):

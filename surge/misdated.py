@@ -24,7 +24,10 @@ def sweep_misdated_worksheets(*, now: datetime) -> None:
 
 
 def mark_misdated(facility_ids: Iterable[int], now: datetime) -> None:
-    """The caller holds the facilities' locks."""
+    """Flag future-dated worksheets as misdated, and reset each facility's last collection.
+
+    The caller must hold the facilities' locks.
+    """
     for pk in facility_ids:
         own = Worksheet.objects.filter(facility=pk, superseded=False, misdated=False)
         own.filter(observed_at__gt=now + clock_skew.TOLERANCE).update(misdated=True)

@@ -1,3 +1,5 @@
+"""Models for worksheets, each facility's current worksheet, reminders and running imports."""
+
 from functools import cached_property
 from operator import attrgetter
 
@@ -42,7 +44,7 @@ class Worksheet(models.Model):
     observed_at = models.DateTimeField()
     reported_at = models.DateTimeField()
     reported_by = models.ForeignKey(Person, null=True, on_delete=models.PROTECT, related_name="+")
-    # Of the collection's first report. Unknown for imported history and unscheduled reports.
+    # Whether the collection's first report was on time. Null if imported late, or unscheduled.
     on_time = models.BooleanField(null=True)
     corrects = models.OneToOneField(
         "self", null=True, on_delete=models.PROTECT, related_name="correction"
@@ -89,7 +91,7 @@ class Worksheet(models.Model):
 
     @property
     def is_correction(self) -> bool:
-        """Whether it mends earlier figures. One that takes a misdated one's place does not."""
+        """Whether it corrects an earlier worksheet. Replacing a misdated one does not count."""
         return self.corrects is not None and not self.corrects.misdated
 
     @property
@@ -98,7 +100,7 @@ class Worksheet(models.Model):
 
 
 class CurrentWorksheet(models.Model):
-    """What boards read of a facility, so that they never search its history."""
+    """A facility's newest worksheet and last collection, so that boards search no history."""
 
     facility = models.OneToOneField(
         Facility, primary_key=True, on_delete=models.PROTECT, related_name="current_worksheet"
@@ -118,7 +120,7 @@ class CurrentWorksheet(models.Model):
 
 
 class Reminder(models.Model):
-    """When one step of chasing a facility for a collection was last taken."""
+    """A record of when one reminder step was last sent for a facility and collection."""
 
     class Step(models.IntegerChoices):
         REPORTERS = 1
@@ -149,7 +151,7 @@ class Reminder(models.Model):
 class ReminderSchedule(models.Model):
     """An interval in which a facility has no reminder to send, so that a sweep can skip it."""
 
-    # It has no constraint, for the same reason as a reminder.
+    # It has no foreign key constraint, for the same reason as `Reminder.facility`.
     facility = models.OneToOneField(
         Facility, primary_key=True, on_delete=models.CASCADE, related_name="+", db_constraint=False
     )
@@ -161,9 +163,12 @@ class ReminderSchedule(models.Model):
 
 
 class RunningImport(models.Model):
-    """A file that is being stored. Roll-ups of history wait for it, so that each is made once."""
+    """A lease held by an import in progress.
 
-    # It is put off with each batch, so an import that was killed holds nothing up for long.
+    Roll-ups of history wait for it, so that each is made once.
+    """
+
+    # Each batch extends it, so an import that was killed holds nothing up for long.
     expires_at = models.DateTimeField()
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""The worksheets that stood at an earlier moment."""
+"""Each facility's current worksheet at a past moment."""
 
 from datetime import datetime, timedelta
 
@@ -18,7 +18,10 @@ _COLUMNS = (
 
 
 class PastWorksheets(WorksheetStatuses):
-    """Read in three queries. With `imported`, history from files fills what nobody had reported."""
+    """Many facilities' worksheet statuses at a past moment, read in three queries.
+
+    With `imported`, history that was imported later fills in collections that nobody had reported.
+    """
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime, *, imported: bool) -> None:
         self._now, self._expectations, self._rows = at, {}, {}
@@ -26,7 +29,7 @@ class PastWorksheets(WorksheetStatuses):
         self.imported: set[int] = set()  # the facilities whose worksheet was not known then
         joined = facilities.order_by().annotate(joined_at=newly_joined_at(at))
         self._joined = dict(joined.values_list("pk", "joined_at"))
-        standing = _standing(at, imported).filter(misdated=False)
+        standing = _current_at(at, imported).filter(misdated=False)
         # In the zones furthest ahead it is already tomorrow, whose AM collection may be open.
         scheduled = standing.exclude(period=EXTRA).filter(date__lte=at.date() + timedelta(days=2))
         last = first_id_per_facility(scheduled.order_by("-date", "-period"), facilities)
@@ -55,7 +58,7 @@ def _same_collection() -> QuerySet[Worksheet]:
     )
 
 
-def _standing(at: datetime, imported: bool) -> QuerySet[Worksheet]:
+def _current_at(at: datetime, imported: bool) -> QuerySet[Worksheet]:
     stood = Q(reported_at__lte=at) & (Q(superseded=False) | Q(correction__reported_at__gt=at))
     if not imported:
         return Worksheet.objects.filter(stood)
@@ -67,7 +70,10 @@ def _standing(at: datetime, imported: bool) -> QuerySet[Worksheet]:
 
 
 def _newest_first(worksheets: QuerySet[Worksheet]) -> QuerySet[Worksheet]:
-    """In a tie the later report wins, and a correction keeps the place of what it corrects."""
+    """Order worksheets from the newest.
+
+    In a tie the later report wins, and a correction sorts as the worksheet that it corrects.
+    """
     versions = _same_collection().filter(observed_at=OuterRef("observed_at")).order_by("id")
     place = Case(When(corrects=None, then=F("id")), default=Subquery(versions.values("id")[:1]))
     return worksheets.alias(place=place).order_by("-observed_at", "-place")

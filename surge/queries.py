@@ -63,7 +63,7 @@ _REPORT_COLUMNS = (
 
 @dataclass(frozen=True, slots=True)
 class WorksheetStatus:
-    """Where a facility stands with its worksheets at one moment."""
+    """A facility's newest worksheet at one moment, and whether it is due, overdue or stale."""
 
     report: WorksheetSummary | None
     expectation: Expectation
@@ -83,7 +83,10 @@ class WorksheetStatus:
         return not self.owes(self.expectation.required)
 
     def excuses(self, overdue_at: datetime | None) -> bool:
-        """Whether a report lapsed before the facility joined, and waits for its first check-in."""
+        """Return whether a report that lapsed at `overdue_at` is excused until the first check-in.
+
+        It is if the facility is new, and the report lapsed before it joined.
+        """
         return bool(self.is_new and overdue_at and self.joined_at and overdue_at <= self.joined_at)
 
     @property
@@ -149,7 +152,7 @@ class WorksheetStatuses:
 
 
 def newly_joined_at(now: datetime) -> Subquery:
-    """For each facility of a query, when it was added or reactivated, if that was recent."""
+    """Return a subquery for when each facility was added or reactivated, if that was recent."""
     return _joined_between(now - _NEWLY_JOINED, now)
 
 
@@ -178,7 +181,7 @@ def status_of(facility: Facility, now: datetime) -> WorksheetStatus:
 
 
 def worksheets(actor: Actor, facility: Facility) -> QuerySet[Worksheet]:
-    """Every record of a facility, superseded ones too, the newest first."""
+    """Return all of a facility's worksheets, including superseded ones, the newest first."""
     actor.require(Permission.VIEW_HISTORY, facility)
     return facility.worksheets.select_related("reported_by").order_by("-observed_at", "-id")
 
@@ -188,13 +191,13 @@ def standing_worksheets(actor: Actor, facility: Facility) -> QuerySet[Worksheet]
 
 
 def versions(actor: Actor, worksheet: Worksheet) -> list[Worksheet]:
-    """A worksheet's first record and each correction of it, the latest first."""
+    """Return a worksheet's `correction_chain`, if the actor may view the facility's history."""
     actor.require(Permission.VIEW_HISTORY, worksheet.facility)
     return correction_chain(worksheet)
 
 
 def correction_chain(worksheet: Worksheet) -> list[Worksheet]:
-    """The record that now stands for a worksheet, then each that it replaced."""
+    """Return every version of a worksheet, from the current one back to the original."""
     records = worksheet.facility.worksheets.select_related("reported_by")
     if worksheet.collection:
         return list(records.filter(date=worksheet.date, period=worksheet.period).order_by("-id"))
@@ -233,7 +236,7 @@ def _scheduled(records: QuerySet[Worksheet]) -> QuerySet[Worksheet]:
 
 
 def last_capacities(facility: Facility, newest: WorksheetSummary | None = None) -> Counts:
-    """Each capacity as it was last reported. An imported worksheet may have left some out."""
+    """Return each capacity as last reported, looking past imported worksheets that omit it."""
     if newest and all(newest.counts.get(name) is not None for name in CAPACITIES):
         return Counts(**{name: newest.counts.get(name) for name in CAPACITIES})
     newest_first = facility.worksheets.filter(superseded=False).order_by("-observed_at", "-id")

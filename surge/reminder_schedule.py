@@ -54,7 +54,7 @@ def invalidate(facility_ids: Iterable[int]) -> None:
 
 
 def due_ids(now: datetime) -> list[int]:
-    """Return the facilities to look at: those that are due, or were last seen by a later clock."""
+    """Return the ids of the facilities that are due a check, or were last checked in the future."""
     # PostgreSQL reads the whole table for an OR of these if its statistics are old.
     first, *others = (
         ReminderSchedule.objects.filter(condition).values_list("facility", flat=True)

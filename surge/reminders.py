@@ -1,4 +1,4 @@
-"""Chasing the current collection: the reporters, then the supervisors, then the coordinators."""
+"""Reminders of a missing worksheet: to the reporters, then supervisors, then coordinators."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -40,21 +40,21 @@ class MissingReport:
         return f"{wording.format_time(self.due_at, self.facility.zone)} worksheet"
 
 
-class _Due(NamedTuple):
-    """One step of the chase that has fallen due, and whom it tells."""
+class _DueStep(NamedTuple):
+    """One reminder step that has fallen due, and its recipients."""
 
     silent: MissingReport
     step: Step
     moment: datetime
     people: list[Person]
-    times: int  # how often it was taken before, too early
+    times: int  # how often it was already sent, too early
 
 
 class _Checked(NamedTuple):
-    """What a facility has due, and when it may next have more."""
+    """The reminder steps that are due for a facility, and when the next may fall due."""
 
     facility: Facility
-    steps: list[_Due]
+    steps: list[_DueStep]
     next_step_at: datetime
 
 
@@ -64,7 +64,7 @@ def send_due_reminders(*, now: datetime) -> None:
     A step that was taken before its time is taken again, as when a region moves a collection
     later. One that was taken at or after its time is not.
     """
-    _forget_the_future(now)
+    _clear_future_sent_times(now)
     sweep_misdated_worksheets(now=now)
     position = reminder_schedule.follow_journal()
     ids = reminder_schedule.due_ids(now)
@@ -73,7 +73,7 @@ def send_due_reminders(*, now: datetime) -> None:
         "chase_worksheets", facilities, partial(_check, now=now)
     ).results
     steps = {each.facility: each.steps for each in checked if each.steps}
-    take = partial(_take, steps=steps, now=now)
+    take = partial(_send_steps, steps=steps, now=now)
     unsent = fault_isolation.run_isolated("chase_worksheets.sending", steps, take).failures
     # A facility that failed, or a crash before this line, leaves it due for the next sweep.
     reminder_schedule.store(
@@ -95,7 +95,7 @@ def _check(facilities: Sequence[Facility], now: datetime) -> list[_Checked]:
     ]
     steps = {}
     if silent:
-        staff, taken = StaffDirectory(each.facility for each in silent), _taken(silent)
+        staff, taken = StaffDirectory(each.facility for each in silent), _sent_steps(silent)
         steps = {each.facility: list(_steps_due(each, staff, taken, now)) for each in silent}
     return [
         _Checked(facility, steps.get(facility, []), _next_step_at(facility, status, now))
@@ -113,20 +113,22 @@ def _next_step_at(facility: Facility, status: WorksheetStatus, now: datetime) ->
 
 
 @transaction.atomic
-def _take(facilities: Sequence[Facility], steps: dict[Facility, list[_Due]], now: datetime) -> None:
+def _send_steps(
+    facilities: Sequence[Facility], steps: dict[Facility, list[_DueStep]], now: datetime
+) -> None:
     due = [each for facility in facilities for each in steps[facility]]
     send(messages=[*_to_hospitals(due), *_to_coordinators(due)], now=now)
-    _remember(due, now)
+    _record_sent(due, now)
 
 
-def _forget_the_future(now: datetime) -> None:
-    """A step that was taken while the clock was fast must not stand in for the real one."""
+def _clear_future_sent_times(now: datetime) -> None:
+    """Clear `sent_at` where a fast clock put it in the future, so that the step is sent again."""
     early = Reminder.objects.filter(sent_at__gt=now + clock_skew.TOLERANCE)
     if early.order_by("sent_at").values_list("sent_at").first():  # the order picks the index
         early.update(sent_at=None)
 
 
-def _taken(
+def _sent_steps(
     silent: list[MissingReport],
 ) -> dict[tuple[int, Collection, int], tuple[datetime | None, int]]:
     collections = Q()
@@ -147,7 +149,7 @@ def _steps_due(
     staff: StaffDirectory,
     taken: dict[tuple[int, Collection, int], tuple[datetime | None, int]],
     now: datetime,
-) -> Iterator[_Due]:
+) -> Iterator[_DueStep]:
     facility, collection, schedule = silent.facility, silent.collection, silent.facility.schedule
     for step, moment, people in (
         (Step.REPORTERS, silent.due_at, staff.reporters(facility)),
@@ -156,10 +158,10 @@ def _steps_due(
     ):
         sent_at, times = taken.get((facility.pk, collection, step), (None, 0))
         if people and moment <= now and (sent_at is None or sent_at < moment):
-            yield _Due(silent, step, moment, people, times)
+            yield _DueStep(silent, step, moment, people, times)
 
 
-def _remember(due: list[_Due], now: datetime) -> None:
+def _record_sent(due: list[_DueStep], now: datetime) -> None:
     rows = [
         Reminder(
             facility_id=each.silent.facility.pk,
@@ -184,7 +186,7 @@ def _key(occasion: str, times: int) -> str:
     return f"{occasion}:{times + 1}" if times else occasion
 
 
-def _to_hospitals(due: list[_Due]) -> Iterator[Message]:
+def _to_hospitals(due: list[_DueStep]) -> Iterator[Message]:
     for silent, step, _, people, times in due:
         occasion = _key(f"{silent.facility.pk}:{silent.collection}", times)
         if step == Step.REPORTERS:
@@ -193,9 +195,9 @@ def _to_hospitals(due: list[_Due]) -> Iterator[Message]:
             yield _overdue(silent, people, f"worksheet.overdue:{occasion}")
 
 
-def _to_coordinators(due: list[_Due]) -> Iterator[Message]:
+def _to_coordinators(due: list[_DueStep]) -> Iterator[Message]:
     # A region that spans time zones reaches the same collection at several moments.
-    lists: dict[tuple[Person, Collection, str], list[_Due]] = defaultdict(list)
+    lists: dict[tuple[Person, Collection, str], list[_DueStep]] = defaultdict(list)
     for each in due:
         if each.step == Step.COORDINATORS:
             for person in each.people:
@@ -204,7 +206,7 @@ def _to_coordinators(due: list[_Due]) -> Iterator[Message]:
         # A hospital that a fault kept off the first list gets onto a second, with its own key.
         first = min(each.silent.facility.pk for each in late)
         occasion = _key(f"{person.pk}:{collection}:{at}:{first}", max(each.times for each in late))
-        yield _list([each.silent for each in late], person, f"worksheet.missing:{occasion}")
+        yield _missing_list([each.silent for each in late], person, f"worksheet.missing:{occasion}")
 
 
 def _reminder(silent: MissingReport, people: list[Person], key: str) -> Message:
@@ -235,7 +237,7 @@ def _overdue(silent: MissingReport, people: list[Person], key: str) -> Message:
     )
 
 
-def _list(late: list[MissingReport], person: Person, key: str) -> Message:
+def _missing_list(late: list[MissingReport], person: Person, key: str) -> Message:
     first = late[0]
     lines = [", ".join(filter(None, [each.facility.name, each.facility.phone])) for each in late]
     return Message(

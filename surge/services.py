@@ -27,7 +27,7 @@ def record_worksheet(*, actor: Actor, entry: WorksheetEntry, now: datetime) -> W
     if isinstance(outcome, ValidationError):
         raise outcome
     assert outcome is not None
-    outcome.reported_by = actor.person  # spares whoever shows it a query
+    outcome.reported_by = actor.person  # saves a query when it is displayed
     return outcome
 
 
@@ -35,10 +35,11 @@ def record_worksheet(*, actor: Actor, entry: WorksheetEntry, now: datetime) -> W
 def record_worksheets(
     *, actor: Actor, entries: Sequence[WorksheetEntry], now: datetime, imported: bool = False
 ) -> list[Result]:
-    """Store each valid entry, and return what became of each. A collection may appear once.
+    """Store each valid entry, and return a worksheet, an error or None for each.
 
-    An `imported` entry keeps the stored value for each blank, and gives None if it would change
-    nothing or undo a correction. It may be history of a facility that is no longer active.
+    A facility's collection may appear only once. An `imported` entry keeps the stored value for
+    each blank, gives None if it would change nothing or undo a correction, and is allowed for an
+    inactive facility.
     """
     facilities = locks.lock_facilities(entry.facility.pk for entry in entries)
     drafts = WorksheetDrafts(actor, entries, facilities, now, imported=imported)

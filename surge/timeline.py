@@ -1,4 +1,4 @@
-"""A facility's standing worksheets around the dates that are being recorded."""
+"""An in-memory timeline of a facility's unsuperseded worksheets, near the dates being recorded."""
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Collection, Iterable
@@ -41,7 +41,7 @@ class Timeline:
     def standing_for(
         self, timing: Timing, period: str, *, match_unscheduled: bool = False
     ) -> Worksheet | None:
-        """The record that a new one would correct.
+        """Return the worksheet that a new one with this timing would correct, if any.
 
         An unscheduled report replaces nothing, but a file that is loaded again names the same
         one by its time.

@@ -1,4 +1,4 @@
-"""When a reminder of a worksheet is no longer worth sending."""
+"""Alert topics that say when a worksheet reminder is obsolete."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta

@@ -1,3 +1,5 @@
+"""API endpoints for changes of surge level, and for ED delays."""
+
 from typing import Any
 
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""Forms for surge levels, delays, requests, checklists and patient accommodations."""
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -29,7 +31,7 @@ def _paragraph(label: str, **options: Any) -> forms.CharField:
 
 
 class AnyLevelField(forms.TypedChoiceField):
-    """A level that the person was not offered is for the service to refuse, with a 403."""
+    """A level field that accepts any level, so that the service can refuse one with a 403."""
 
     def valid_value(self, value: str) -> bool:
         return value in map(str, (0, *LEVELS))
@@ -119,7 +121,7 @@ class AnswerForm(Form):
 
 class ListsForm(ChangesForm):
     def seen(self) -> dict[str, list[str]]:
-        """Each list that the person changed, as it stood when the form checked for conflicts."""
+        """Return each list that the user edited, as it was when the form checked for conflicts."""
         return {
             name: self.initial[name]
             for name, field in self.fields.items()
@@ -127,7 +129,7 @@ class ListsForm(ChangesForm):
         }
 
     def conflicts(self, *, locked: bool = False) -> list[Conflict]:
-        """Name the lines that a colleague changed, which would be lost among all the others."""
+        """Return conflicts that name the changed lines, which are hard to spot in a full list."""
         lists = {self[n].label: n for n, f in self.fields.items() if isinstance(f, LinesField)}
         found = super().conflicts(locked=locked)
         return [self._by_line(lists[c.label]) if c.label in lists else c for c in found]
@@ -195,7 +197,7 @@ class AccommodationForm(ChangesForm):
 
 
 class DecisionForm(ChangesForm):
-    """Records a decision, or opens on one to correct it. The view sets the time zone."""
+    """A form that records or corrects a licensing decision. The view sets the time zone."""
 
     granted = forms.TypedChoiceField(
         label="Decision",

@@ -1,3 +1,5 @@
+"""Models for the surge plan, its activations and delays, and a hospital's requests."""
+
 from datetime import datetime
 from typing import Any
 
@@ -17,7 +19,7 @@ def _person() -> "models.ForeignKey[Person | None, Person | None]":
 
 
 class SurgePlan(models.Model):
-    """A hospital's own plan, and the real level that boards read."""
+    """A hospital's surge plan, and its current level for boards, which ignores drills."""
 
     facility = models.OneToOneField(
         Facility, primary_key=True, on_delete=models.PROTECT, related_name="+"
@@ -47,7 +49,10 @@ class SurgePlan(models.Model):
 
 
 class DelayReport(Record):
-    """In minutes. One that was left out is null, and keeps its last value."""
+    """A report of ED delays in minutes.
+
+    An omitted one is null, and its last value stays current.
+    """
 
     triage = models.PositiveIntegerField(null=True)
     turnaround = models.PositiveIntegerField(null=True)
@@ -96,7 +101,10 @@ class Activation(models.Model):
         return name_of(max(change.level for change in self.changes.all()))
 
     def steps(self, level: int) -> dict[str, tuple[str, str]]:
-        """A level's steps by id, each with its section. The contacts are called once in all."""
+        """Return a level's steps by id, each as (section title, text).
+
+        Calls to contacts have the same ids at every level, so each is made only once.
+        """
         lists: dict[str, Any] = self.plan["checklists"][str(level)]
         calls = enumerate(self.plan["contacts"])
         return {
@@ -183,7 +191,7 @@ class Accommodation(Record):
     conditions = models.TextField(blank=True)
     starts_at = models.DateTimeField(null=True)
     ends_at = models.DateTimeField(null=True, db_index=True)
-    end_corrected_at = models.DateTimeField(null=True)  # a corrected end is reminded of afresh
+    end_corrected_at = models.DateTimeField(null=True)  # a corrected end gets new reminders
     discarded_at = models.DateTimeField(null=True)
 
     class Meta(Record.Meta):

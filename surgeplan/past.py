@@ -12,7 +12,7 @@ from surgeplan.rules.levels import LEVELS, SHIFT_HOURS, update_interval
 
 
 class PastLevels(SurgeLevels):
-    """Read in three queries at most."""
+    """Many facilities' surge levels at a past moment, read in three queries at most."""
 
     def __init__(self, facilities: QuerySet[Facility], at: datetime) -> None:
         real = reported_by_then(LevelChange.objects, at).filter(activation__drill=False)

@@ -1,3 +1,5 @@
+"""Queries for surge levels, plans, activations and the messages sent about them."""
+
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -15,7 +17,7 @@ from surgeplan.rules.levels import LEVELS, Level, name_of, update_interval
 
 
 class SurgeLevel(NamedTuple):
-    """A hospital's real level. A drill is never here."""
+    """A hospital's current surge level, ignoring drills."""
 
     number: int | None = None  # None if it has never activated one
     since: datetime | None = None
@@ -57,7 +59,7 @@ def running_activation(facility: Facility, drill: bool) -> Activation | None:
 
 
 def level_in_words(facility: Facility, drill: bool) -> dict[str, str]:
-    """The level and the last request for each higher one, which a change of level relies on."""
+    """Describe the level and the last request for Levels III and IV, for conflict checks."""
     activation = running_activation(facility, drill)
     words = {"Level": name_of(activation.level if activation else 0)}
     asked = LevelRequest.objects.filter(facility=facility, drill=drill).select_related("decided_by")
@@ -69,7 +71,7 @@ def level_in_words(facility: Facility, drill: bool) -> dict[str, str]:
 
 
 def running_activations_for(actor: Actor, facility: Facility) -> list[Activation]:
-    """What is running, for those who work there: the real one first."""
+    """Return the running activations, a real one before a drill, if the actor may view history."""
     if not actor.may(Permission.VIEW_HISTORY, facility):
         return []
     return list(facility.activations.filter(ended_at=None).order_by("drill"))
@@ -81,7 +83,7 @@ def activations(actor: Actor, facility: Facility) -> QuerySet[Activation]:
 
 
 def notice_key(activation: Activation) -> str:
-    """What the key of each message about its level starts with."""
+    """Return the key prefix of the messages about an activation's changes of level."""
     return f"{'drill' if activation.drill else 'level'}:{activation.facility_id}:{activation.pk}:"
 
 

@@ -1,3 +1,5 @@
+"""The Celery task that sends reminders of expiring patient accommodations."""
+
 from celery import shared_task
 from django.utils import timezone
 

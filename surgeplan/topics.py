@@ -1,4 +1,4 @@
-"""When a message about a level, a request or a permission has been overtaken."""
+"""Alert topics that say when a message about a level, request or accommodation is obsolete."""
 
 from datetime import datetime
 from functools import cached_property

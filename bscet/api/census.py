@@ -1,3 +1,5 @@
+"""API endpoints for unit censuses and hospital-wide holds."""
+
 from typing import Any
 
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""API endpoints for the bed plan's units and services, and for opening and closing units."""
+
 from datetime import datetime
 from typing import Any
 

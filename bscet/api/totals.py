@@ -1,4 +1,4 @@
-"""The response tool, and what a hospital offers the region."""
+"""The response tool's API endpoint, and the JSON for the beds that a hospital offers the region."""
 
 from typing import Any
 

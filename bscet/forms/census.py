@@ -1,3 +1,5 @@
+"""Forms for counting one unit, every unit at once, and the hospital's holds."""
+
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -29,7 +31,7 @@ from facilities.wording import count_noun
 
 # A count made this soon after the last corrects it, so its discharges are taken to still hold.
 CORRECTING = timedelta(minutes=30)
-# It must come sooner if it has fewer patients, since those discharges may be the ones who left.
+# The window is shorter if the count fell, since those discharges may be the patients who left.
 CORRECTING_DOWN = timedelta(minutes=5)
 
 
@@ -39,13 +41,19 @@ def fields_for(unit: UnitState, may_plan: bool) -> list[str]:
 
 
 def initial_count(unit: UnitState) -> dict[str, int | None]:
-    """A zero is left blank, since a 1 typed before it would make 10."""
+    """Return the initial values of the fields that carry over from the last census.
+
+    A zero is left blank, since a 1 typed before it would make 10.
+    """
     count = complete_count({"occupied": 0}, unit, unit.count)
     return {name: getattr(count, name) or None for name in CARRIED}
 
 
 def stored_for(unit: UnitState) -> dict[str, int | None]:
-    """What a form opens with. Discharges and transfers lapse when their count goes stale."""
+    """Return a census form's initial values.
+
+    Discharges and transfers are left blank once their census is stale.
+    """
     last = None if unit.stale else unit.count
     return {
         **{name: getattr(last, name, None) or None for name in MOVEMENTS},
@@ -54,12 +62,15 @@ def stored_for(unit: UnitState) -> dict[str, int | None]:
 
 
 def can_amend(unit: UnitState) -> bool:
-    """Whether the patients may be left blank, to keep the last count and its age."""
+    """Return whether the patient count may be left blank, to keep the last count and its age."""
     return unit.count is not None and not unit.stale and unit.in_use
 
 
 def counted_at(form: Form, now: datetime) -> datetime | None:
-    """None means just now, which still stands if the report then waits for the lock."""
+    """Return when the form was filled in, or None if that was just now.
+
+    None lets the service date the count, so it stays current even if it waits for the lock.
+    """
     typed_at = form.typed_at(now)
     return typed_at if typed_at < now else None
 
@@ -69,7 +80,7 @@ def with_count(unit: UnitState, values: dict[str, int]) -> UnitState:
 
 
 def preview_unit(unit: UnitState, data: Any, prefix: str = "") -> UnitState | None:
-    """The unit as it would stand with what has been typed, once that can be read and be true."""
+    """Return the unit with the typed counts applied, or None if they are unreadable or invalid."""
     with suppress(ValueError):
         typed = {name: data[prefix + name].strip() for name in FIELDS if prefix + name in data}
         cells = {name: parse_count(text) if text else None for name, text in typed.items()}
@@ -135,7 +146,10 @@ class CensusForm(ChangesForm):
 
 
 class CensusGrid(GridForm):
-    """The whole house. A unit whose row is left alone keeps its count and its age."""
+    """A form that counts every unit at once.
+
+    A unit whose row is left unchanged keeps its count and its age.
+    """
 
     def __init__(self, data: Any, *, house: House, may_plan: bool) -> None:
         sent, self._now = data or {}, house.now
@@ -156,7 +170,7 @@ class CensusGrid(GridForm):
             for name in self.names
         }
         stored = stored_for(unit)
-        if unit.stale:  # perhaps only since the page was opened, so what it showed is still sent
+        if unit.stale:  # it may have gone stale after the page opened, so accept what it showed
             stored |= {name: sent.get(f"{row_id}-{name}") for name in MOVEMENTS}
         return GridRow(row_id, unit.name, columns, stored, unit)
 
@@ -218,7 +232,10 @@ def _check(form: Form, after: UnitState, prefix: str = "") -> None:
 def _check_discharges(
     form: Form, unit: UnitState, changes: Mapping[str, Any], now: datetime | None, prefix: str = ""
 ) -> None:
-    """The planner counts on these beds, so a new count must not renew them unnoticed."""
+    """Warn if a new patient count leaves the last count's confirmed discharges unchanged.
+
+    The planner relies on those beds, so a new count must not renew them unnoticed.
+    """
     waiting = form.cleaned_data.get(prefix + "discharges") or 0
     untouched = waiting and "occupied" in changes and "discharges" not in changes
     if not (untouched and now and unit.count):
@@ -240,7 +257,11 @@ def _check_discharges(
 def _values(
     unit: UnitState, cells: Mapping[str, int | None], changed: Collection[str]
 ) -> dict[str, int]:
-    """A blank is zero. What carries over is sent only if changed, so it undoes nobody's work."""
+    """Return the census values to save, with blanks as zero.
+
+    A field that carries over is included only if it was changed, so that it overwrites nobody
+    else's edit. A blank patient count keeps the last one.
+    """
     values = {name: n or 0 for name, n in cells.items() if name not in CARRIED or name in changed}
     if cells.get("occupied") is None and unit.count:
         values["occupied"] = unit.count.occupied

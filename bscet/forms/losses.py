@@ -1,4 +1,4 @@
-"""What a change to the plan would take away, in words for the question that comes first."""
+"""Descriptions of the data that a change to the plan would delete, for confirmation prompts."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,17 +11,17 @@ from facilities.wording import count_noun, join_with_and
 
 class Losses:
     def __init__(self, house: House) -> None:
-        self.house, self._binder = house, ReadinessSheets(house.facility, house.units)
+        self.house, self._sheets = house, ReadinessSheets(house.facility, house.units)
 
     def rooms(self, unit: UnitState) -> dict[str, Row]:
-        """The unit's isolation rooms by id, or none if nothing has been entered for any."""
-        record = self._binder.record(SHEETS["isolation"])
+        """Return the unit's isolation rooms by id, or an empty dict if none has any entries."""
+        record = self._sheets.record(SHEETS["isolation"])
         rooms = isolation_rooms(unit.id, unit.aiir_beds, record.rows if record else ())
         return rooms if any(map(has_entries, rooms.values())) else {}
 
     def of_unit(self, unit: UnitState) -> str:
-        """Nothing, for a unit that could simply be typed in again."""
-        lost = list(self._held_by(unit))
+        """Describe what removing the unit would lose, or return "" if it is easily re-entered."""
+        lost = list(self._losses_of(unit))
         return (
             f"Removing {unit.name} cannot be undone. It takes away {join_with_and(lost)}."
             if lost
@@ -33,15 +33,15 @@ class Losses:
         how_many = count_noun(len(units), "unit")
         return f"Removing {units[0].service.name} also removes {how_many}: {named}."
 
-    def _held_by(self, unit: UnitState) -> Iterator[str]:
+    def _losses_of(self, unit: UnitState) -> Iterator[str]:
         if unit.count and unit.open_beds:
             yield f"its {count_noun(unit.open_beds, 'open bed')}"
-        if self._binder.readiness_of(unit).approved:
+        if self._sheets.readiness_of(unit).approved:
             yield "its approval for use"
         for sheet in SHEETS.values():
-            if sheet.scope == "area" and self._binder.record(sheet, str(unit.id)):
+            if sheet.scope == "area" and self._sheets.record(sheet, str(unit.id)):
                 yield f"its {sheet.title.lower()} sheet"
-        if has_entries(self._binder.rows(SHEETS["catalog"]).get(f"u{unit.id}", {})):
+        if has_entries(self._sheets.rows(SHEETS["catalog"]).get(f"u{unit.id}", {})):
             yield "its uses in the expansion catalog"
         if rooms := self.rooms(unit):
             yield f"its {rooms_in_words(rooms.values())}"

@@ -1,3 +1,5 @@
+"""Forms for the bed plan: units, services, incident ratios, thresholds and expected demand."""
+
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -34,7 +36,10 @@ def _removable(columns: Columns) -> Columns:
 
 
 class PlanGrid(GridForm):
-    """Rows of units or of services. With a `house`, it asks before anything is lost."""
+    """A grid of units or services.
+
+    Given a `house`, it asks for confirmation before deleting data.
+    """
 
     def __init__(self, data: Any, rows: list[GridRow], house: House | None = None) -> None:
         super().__init__(data, rows)
@@ -59,7 +64,7 @@ class PlanGrid(GridForm):
         remove: Callable[[Any], None],
         save: Callable[[str, Any, dict[str, Any]], object],
     ) -> None:
-        """Removals and then renamings come before new rows, so each frees its name for the next."""
+        """Apply removals and edits, then renames, then new rows, so freed names can be reused."""
         changes = self.changes()
         stored = {int(key): changes.pop(key) for key in list(changes) if key.isdecimal()}
         for pk in sorted(stored, key=lambda pk: not stored[pk].get("remove")):
@@ -153,7 +158,7 @@ def _service_id(plan: PlanEditor, chosen: str, name: str, unit: Unit | None) -> 
     if chosen not in OWN_SERVICE:
         return int(chosen)
     values: dict[str, Any] = {"tier": OWN_SERVICE[chosen]}
-    # An area that has its own already keeps it, with its bed type and ratios.
+    # An area that already has its own service keeps it, with its bed type and ratios.
     if unit and (own := plan.own_service(unit)):
         return plan.save_service(own, values)[0].pk
     service = plan.service_named(name)
@@ -208,7 +213,7 @@ class ServicesGrid(ServiceRows):
 
 
 class RatiosGrid(ServiceRows):
-    """Ratios for the incident. A blank is the plan's own."""
+    """A grid of staffing ratios for the incident. A blank cell means the planned ratio."""
 
     def __init__(self, data: Any, *, services: Sequence[Service]) -> None:
         labels = "Patients per RN", "Beds per extender"

@@ -1,3 +1,5 @@
+"""Forms for editing a readiness sheet and recording a committee meeting."""
+
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
@@ -37,9 +39,9 @@ class SheetForm(GridForm):
             {} if sheet.fixed else {"removed": _field(ReadinessColumn("removed", "Remove", "tick"))}
         )
         head = {column.key: _field(column) for column in sheet.head}
-        grid = [GridRow(HEAD, sheet.title, head, _shown(rows.get(HEAD, {})))]
+        grid = [GridRow(HEAD, sheet.title, head, _form_values(rows.get(HEAD, {})))]
         grid += [
-            GridRow(row_id, row["item"], named | remove, _shown(row), row)
+            GridRow(row_id, row["item"], named | remove, _form_values(row), row)
             for row_id, row in rows.items()
             if row_id != HEAD
         ]
@@ -59,12 +61,16 @@ class SheetForm(GridForm):
             if cells.get("removed") and has_entries(row):
                 said = f"Removing “{row['item']}” also removes what is entered in its row."
                 self._ask(f"{row_id}-removed", said)
-            elif row_id.startswith("new") and self._like(cells) and not self._is_stored(cells):
+            elif (
+                row_id.startswith("new")
+                and self._rows_named_like(cells)
+                and not self._is_stored(cells)
+            ):
                 said = f"“{cells['item']}” is on the sheet already. This would add a second row."
                 self._ask(f"{row_id}-item", said)
 
     def edits(self) -> tuple[dict[str, Row], list[Row]]:
-        """The changes to rows that exist, and the rows to add."""
+        """Return the changes to existing rows, and the rows to add."""
         changes = self._typed()
         added = [changes.pop(row_id) for row_id in list(changes) if row_id.startswith("new")]
         return changes, [row for row in added if not self._is_stored(row)]
@@ -75,16 +81,19 @@ class SheetForm(GridForm):
             for row_id, cells in self.changes().items()
         }
 
-    def _like(self, new: Row) -> list[Row]:
-        """The rows of the same name that will still be there after this save."""
+    def _rows_named_like(self, new: Row) -> list[Row]:
+        """Return the stored rows with the same name as `new` that will remain after this save."""
         changes = self._typed()
         staying = (row | changes.get(row_id, {}) for row_id, row in self._stored.items())
         item = name_key(new["item"])
         return [r for r in staying if name_key(r["item"]) == item and not r.get("removed")]
 
     def _is_stored(self, new: Row) -> bool:
-        """After Back, the browser fills a blank row again with what was just saved from it."""
-        return any(new.items() <= row.items() for row in self._like(new))
+        """Return whether a new row only repeats a stored one.
+
+        After Back, the browser refills a blank row with what was just saved from it.
+        """
+        return any(new.items() <= row.items() for row in self._rows_named_like(new))
 
     def _ask(self, field: str, said: str) -> None:
         self.doubts = [*self.doubts, {"field": field, "code": "sheet_row", "message": said}]
@@ -99,6 +108,6 @@ class MeetingForm(Form):
     )
 
 
-def _shown(row: Row) -> Row:
-    """A signed tick is stored as who and when, and shown as a tick."""
+def _form_values(row: Row) -> Row:
+    """Return a row's form values. A signed tick is stored as who and when, and shown as True."""
     return {key: True if isinstance(value, dict) else value for key, value in row.items()}

@@ -1,4 +1,4 @@
-"""Loading counts of a hospital's units."""
+"""Importing unit censuses from a table."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -37,8 +37,8 @@ LAYOUT = FileLayout(
 NAMED = 20
 
 
-class _Slot(NamedTuple):
-    """What makes two rows the same census."""
+class _RowKey(NamedTuple):
+    """The key that identifies a census. Rows with the same key are duplicates or conflicts."""
 
     unit: str
     observed_at: datetime | None
@@ -55,21 +55,21 @@ def import_census(
     skip_invalid: bool = False,
     progress: Progress = no_progress,
 ) -> ImportOutcome:
-    """Raises SheetError if no row could be read."""
+    """Import a table of unit censuses. Raise SheetError if no row could be read."""
     names = {name_key(name): name for name in units_of(facility).values_list("name", flat=True)}
     if not names:
         raise SheetError(f"{facility} has no bed plan yet. Import its units first.")
     table = table.keeping(lambda label: name_key(label) in names)
     order = date_order or infer_date_order(table.column("observed_at"))
     dated = "observed_at" in table.headers
-    spell = name_normalizer(names.values())
+    normalize = name_normalizer(names.values())
 
     def find(text: str) -> str:
-        if (key := name_key(spell(text))) not in names:
+        if (key := name_key(normalize(text))) not in names:
             raise ValueError(f"The plan has no unit {quote(text)}.")
         return names[key]
 
-    review: RowReview[_Slot] = RowReview(table)
+    review: RowReview[_RowKey] = RowReview(table)
     outcome = ImportOutcome(len(table.rows), review.problems, [*table.notes])
     for record in with_progress(review, outcome.rows, progress):
         if not record.problems and all(is_unknown(record.text(name)) for name in FIELDS):
@@ -108,7 +108,7 @@ def import_census(
 
 def _read(
     record: ParsedRow, facility: Facility, find: Parser, order: DateOrder, *, dated: bool
-) -> _Slot | None:
+) -> _RowKey | None:
     unit = record.read("unit", find, required=True)
     for name in FIELDS:
         record.read(name, parse_count_cell, required=name == "occupied")
@@ -118,14 +118,14 @@ def _read(
         lambda text: parse_datetime(text, order, facility.zone, on=None),
         required=dated,
     )
-    return _Slot(unit, observed_at) if unit and (observed_at or not dated) else None
+    return _RowKey(unit, observed_at) if unit and (observed_at or not dated) else None
 
 
-def _name(slot: _Slot, facility: Facility) -> str:
+def _name(slot: _RowKey, facility: Facility) -> str:
     when = f", {format_datetime(slot.observed_at, facility.zone)}" if slot.observed_at else ""
     return f"the unit {quote(slot.unit)}{when}"
 
 
-def _counted(slot: _Slot, record: ParsedRow) -> CensusEntry:
+def _counted(slot: _RowKey, record: ParsedRow) -> CensusEntry:
     values = {name: record.values[name] for name in FIELDS if name in record.values}
     return CensusEntry(slot.unit, values, slot.observed_at)

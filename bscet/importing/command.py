@@ -1,3 +1,5 @@
+"""The base class of the management commands that import one hospital's data."""
+
 from typing import Any
 
 from django.core.management import CommandError, CommandParser

@@ -87,7 +87,7 @@ class _Line(NamedTuple):
     record: ParsedRow
     name: str
     service: str
-    said: dict[str, Any]  # of its service, in the cells that could be read
+    said: dict[str, Any]  # the service's fields, from the cells that could be parsed
 
 
 def import_units(
@@ -112,10 +112,12 @@ def import_units(
         editing_plan(actor=actor, facility=facility, now=now) as plan,
     ):
         homes = {name_key(unit.name): unit.service.name for unit in plan.units.values()}
-        spell_unit = name_normalizer(unit.name for unit in plan.units.values())
-        spell_service = name_normalizer(service.name for service in plan.services.values())
+        normalize_unit = name_normalizer(unit.name for unit in plan.units.values())
+        normalize_service = name_normalizer(service.name for service in plan.services.values())
         records = with_progress(review, outcome.rows, progress)
-        lines = [_read(record, table, homes, spell_unit, spell_service) for record in records]
+        lines = [
+            _read(record, table, homes, normalize_unit, normalize_service) for record in records
+        ]
         _refuse_disagreements(lines)
         for line in lines:
             review.add(name_key(line.name) or None, line.record)
@@ -131,11 +133,11 @@ def _read(
     record: ParsedRow,
     table: Table,
     homes: Mapping[str, str],
-    spell_unit: Parser,
-    spell_service: Parser,
+    normalize_unit: Parser,
+    normalize_service: Parser,
 ) -> _Line:
     misaligned = bool(record.problems)
-    name = record.read("name", spell_unit, required=True) or ""
+    name = record.read("name", normalize_unit, required=True) or ""
     for field in UNIT_FIELDS:
         record.read(field, parse_count_cell)
     cells = {field: record.read(field, parse) for field, parse in _SERVICE_PARSERS.items()}
@@ -143,7 +145,7 @@ def _read(
     home = homes.get(name_key(name))
     # A ward's blank service is more likely a merged cell than a service of its own.
     needed = "service" in table.headers and said.get("tier") == 1 and not home
-    service = record.read("service", spell_service, required=needed)
+    service = record.read("service", normalize_service, required=needed)
     return _Line(record, name, service or home or name, said)
 
 

@@ -1,3 +1,5 @@
+"""Models for unit censuses, hospital-wide holds, census rounds and the bed trend."""
+
 from django.db import models
 
 from bscet.models.plan import Unit
@@ -20,7 +22,7 @@ class Census(Record):
     blocked = models.PositiveIntegerField()
     additional_open = models.PositiveIntegerField()
     warnings = models.JSONField(default=list)
-    # When its patients were reported, if it kept them from the census before.
+    # When `occupied` was first reported, if it was carried over from the previous census.
     patients_reported_at = models.DateTimeField(null=True)
     # It was dated while the server's clock was fast, so its age is unknown.
     misdated = models.BooleanField(default=False, db_default=False)
@@ -47,7 +49,10 @@ class Census(Record):
 
 
 class HouseCount(Record):
-    """Holds and free isolation beds. One that was left out is null, and keeps its last value."""
+    """A report of holds and free isolation beds.
+
+    An omitted count is null, and its last reported value stays current.
+    """
 
     ed_holds = models.PositiveIntegerField(null=True)
     or_holds = models.PositiveIntegerField(null=True)
@@ -82,7 +87,7 @@ class CensusRound(Record):
 
 
 class TrendPoint(models.Model):
-    """The house as it stood after a change, so that the trend needs no replay of history."""
+    """The hospital's bed totals after a change, stored so that the trend replays no history."""
 
     facility = models.ForeignKey(
         Facility, on_delete=models.PROTECT, related_name="+", db_index=False

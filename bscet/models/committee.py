@@ -1,3 +1,5 @@
+"""Models for the bed management committee's meetings and readiness sheets."""
+
 from django.db import models
 from django.urls import reverse
 
@@ -5,7 +7,7 @@ from facilities.models import Facility, Record
 
 
 class Meeting(Record):
-    """A meeting of the committee, with the response tool as it stood. That never changes."""
+    """A committee meeting, with an immutable snapshot of the response tool at that time."""
 
     notes = models.TextField(blank=True)
     snapshot = models.JSONField()
@@ -18,7 +20,7 @@ class Meeting(Record):
 
 
 class SheetRecord(models.Model):
-    """What a hospital has changed on one readiness sheet. The journal keeps each earlier value."""
+    """A hospital's edits to one readiness sheet. The journal keeps each earlier value."""
 
     facility = models.ForeignKey(
         Facility, on_delete=models.PROTECT, related_name="+", db_index=False

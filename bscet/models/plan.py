@@ -1,3 +1,5 @@
+"""Models for a hospital's bed plan: its services, units and hospital-wide settings."""
+
 from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -18,12 +20,15 @@ def _count(*checks: Any, **options: Any) -> "models.PositiveIntegerField[Any, An
 
 
 def name_key(name: str) -> str:
-    """The same for names that differ only in case or spacing."""
+    """Return a comparison key that ignores case and spacing."""
     return " ".join(name.casefold().split())
 
 
 class Service(models.Model):
-    """Units that are staffed together. One that leaves the plan is kept for its units' history."""
+    """A group of units that are staffed together.
+
+    A service that leaves the plan is deactivated, not deleted, to keep its units' history.
+    """
 
     facility = models.ForeignKey(Facility, on_delete=models.PROTECT, related_name="services")
     name = models.CharField(max_length=80, validators=[validate_one_line])
@@ -32,7 +37,7 @@ class Service(models.Model):
     monitored = models.BooleanField(default=False)
     patients_per_rn = _count(_AT_LEAST_ONE)
     beds_per_extender = _count(_AT_LEAST_ONE)
-    # Set during an incident, over the plan's own.
+    # These override the planned ratios during an incident.
     incident_patients_per_rn = _count(_AT_LEAST_ONE, null=True, blank=True)
     incident_beds_per_extender = _count(_AT_LEAST_ONE, null=True, blank=True)
     active = models.BooleanField(default=True)
@@ -89,7 +94,7 @@ class Unit(models.Model):
     aiir_beds = _count(default=0)
     active = models.BooleanField(default=True)
     is_open = models.BooleanField()
-    openings = models.PositiveIntegerField(default=0)  # and closings. It numbers their checklists.
+    openings = models.PositiveIntegerField(default=0)  # counts closings too, to number checklists
     census = models.OneToOneField(
         "bscet.Census", null=True, blank=True, on_delete=models.PROTECT, related_name="+"
     )
@@ -109,7 +114,7 @@ class Unit(models.Model):
 
 
 class BedPlan(models.Model):
-    """What belongs to the whole hospital, and what boards read of it."""
+    """A hospital's plan-wide settings and holds, and the denormalized bed data that boards read."""
 
     facility = models.OneToOneField(
         Facility, primary_key=True, on_delete=models.PROTECT, related_name="+"

@@ -1,4 +1,4 @@
-"""What a unit's census may say."""
+"""The fields of a unit census, and the rules that validate it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
@@ -25,7 +25,7 @@ HOUSE = {
     "isolation_available": ("Isolation beds free", "Empty airborne infection isolation beds"),
 }
 HOLDS = ("ed_holds", "or_holds", "direct_admits")
-# The date of a standing hold whose age is unknown. It is stale for good, and outranks nothing.
+# The timestamp of a current hold of unknown age. It is always stale, and any report replaces it.
 UNDATED = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -58,7 +58,7 @@ def house_warnings(
 
 
 def unit_warnings(unit: UnitState) -> Iterator[PlausibilityWarning]:
-    """Of a unit as it would stand with its new count."""
+    """Yield plausibility warnings for a unit that has its new count applied."""
     count = unit.count
     if count is None:
         return
@@ -75,7 +75,7 @@ def unit_warnings(unit: UnitState) -> Iterator[PlausibilityWarning]:
 
 
 def obstacle_to_closing(unit: UnitState) -> str:
-    """Why the unit cannot be closed, or nothing if it can."""
+    """Return why the unit cannot be closed, or "" if it can."""
     if not unit.is_open:
         return f"{unit.name} is closed already."
     if unit.has_patients:

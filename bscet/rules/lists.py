@@ -1,4 +1,4 @@
-"""What the readiness sheets start with. A hospital edits its own copy."""
+"""The default rows of the readiness sheets. Each hospital edits its own copy."""
 
 CRITICAL_NEEDS = (
     *("Bathrooms", "Emergency power", "Heating and ventilation", "Medical gases"),
@@ -27,7 +27,7 @@ EQUIPMENT = (
     *("Protective equipment", "Hand sanitizer", "Sharps bins", "Medical waste bins"),
     *("Phones and radios", "Forms and charts"),
 )
-# The source's own, by generic name. It misspells amyl nitrite and sodium thiosulfate.
+# The NYC tool's list, by generic name. The original misspells amyl nitrite and sodium thiosulfate.
 DRUGS = {
     "Biological": ("Amoxicillin", "Ciprofloxacin", "Doxycycline", "Levofloxacin", "Moxifloxacin"),
     "Chemical or radiation": (

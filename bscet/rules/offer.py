@@ -1,4 +1,7 @@
-"""What a hospital offers the region, and its other instruments: beds by type, from fresh counts."""
+"""The beds that a hospital offers, by type, calculated from fresh counts.
+
+The region and the hospital's other instruments read them.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
@@ -12,7 +15,7 @@ from facilities.timestamped_values import TimestampedValue
 
 
 class UnitDigest(NamedTuple):
-    """The little that a board needs of a unit that is open or has patients."""
+    """The fields that a board needs from a unit that is open or has patients."""
 
     bed_type: str
     is_open: bool
@@ -35,7 +38,7 @@ class UnitDigest(NamedTuple):
 class BedTypeOffer(NamedTuple):
     available: int | None
     in_service: int
-    occupied: int | None  # None while anyone's patients are uncounted, in a closed area too
+    occupied: int | None  # None if any unit in use, even a closed one, lacks a fresh count
     units: int
     counted: int  # with a census that is not stale
     observed_at: datetime | None  # of the oldest of those
@@ -100,7 +103,7 @@ def unit_digests(units: Iterable[UnitState]) -> list[UnitDigest]:
 
 
 def reserve(units: Iterable[UnitState]) -> dict[int, int]:
-    """By tier, the beds that the plan could still add."""
+    """Return the number of beds that the plan could still add, by tier."""
     found = dict.fromkeys(TIERS, 0)
     for unit in units:
         found[unit.service.tier] += unit.bar["unopened"]
@@ -117,7 +120,7 @@ def _of_type(units: Sequence[UnitDigest], now: datetime, holds: int | None) -> B
     times = [at for at in dates if not is_future_dated(at, now)]
     available = None if free is None else max(0, free - (holds or 0))
     entered = [unit.entered_at or unit.observed_at for unit in fresh]
-    # A change without a new count can take the last bed, but is no new word that there is one.
+    # An amendment without a new count can show that no bed is left, but not confirm a free one.
     if not available:
         entered += [unit.amended_at for unit in fresh]
     return BedTypeOffer(

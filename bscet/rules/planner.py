@@ -1,4 +1,4 @@
-"""Where expected patients would go, step by step, and the staff that takes."""
+"""The planner, which assigns expected patients to beds in steps and counts the staff needed."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -24,9 +24,9 @@ def _telemetry(service: ServicePlan) -> bool:
     return service.bed_type == MEDSURG and service.monitored
 
 
-# Who takes which beds, in turn within each step. A scarce bed goes to someone who could do
+# The order in which groups take beds within each step. A scarce bed goes to someone who could do
 # with less only when nobody who needs it is left.
-_TURNS: tuple[tuple[str, Callable[[ServicePlan], bool]], ...] = (
+_PLACEMENT_ORDER: tuple[tuple[str, Callable[[ServicePlan], bool]], ...] = (
     ("holds", _ward),
     ("critical", lambda service: service.bed_type == ADULT_ICU),
     ("monitored", _telemetry),
@@ -131,7 +131,10 @@ class _Room(NamedTuple):
 
 
 def _room(unit: UnitState) -> _Room:
-    """Patients beyond the open beds use up discharges and additional beds first."""
+    """Return a unit's free beds, beds about to be vacated, and unopened beds.
+
+    Patients beyond the open beds use up discharges and additional beds first.
+    """
     count = unit.known
     assert count is not None
     staying = count.blocked + count.occupied - count.discharges
@@ -142,9 +145,9 @@ def _room(unit: UnitState) -> _Room:
 def _fill(room: dict[UnitState, int], waiting: dict[str, int]) -> list[Placement]:
     left = dict(room)
     placed: dict[UnitState, dict[str, int]] = {}
-    for group, suits in _TURNS:
+    for group, suits in _PLACEMENT_ORDER:
         while waiting[group] and (able := [u for u in left if left[u] and suits(u.service)]):
-            # The fewest places: one in use, else the smallest that holds all, else the largest.
+            # Use few units: one already chosen, else the smallest that fits all, else the largest.
             holding_all = [unit for unit in able if left[unit] >= waiting[group]]
             unit = next((u for u in able if u in placed), None) or (
                 min(holding_all, key=left.__getitem__)

@@ -8,7 +8,10 @@ from bscet.rules.units import TIERS, ServicePlan, UnitState
 
 
 class ResponseLine(NamedTuple):
-    """A service, or a sum of services. A figure that no counted unit stands behind is None."""
+    """The figures of one service, or a sum of services.
+
+    A figure that no counted unit contributes to is None.
+    """
 
     baseline: int = 0
     census: int | None = None
@@ -74,7 +77,10 @@ def known_sum(figures: Iterable[int | None]) -> int | None:
 
 
 def _without_false_zeros(line: ResponseLine) -> ResponseLine:
-    """Closed areas are known to be empty, but that is no count of the open units beside them."""
+    """Replace with None the totals that come only from closed areas.
+
+    Closed areas are known to be empty, but that says nothing about uncounted open units.
+    """
     if line.units and line.counted == line.stale:
         line = line._replace(available=None)
     if line.units and not line.counted and not line.census:

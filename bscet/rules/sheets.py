@@ -14,7 +14,7 @@ HEAD = "head"  # the id of the row that holds a sheet's heading
 class ReadinessColumn(NamedTuple):
     key: str
     label: str
-    # Or count, tick, date or choice. "signed" is a tick that notes who and when.
+    # One of text, count, tick, date, choice or signed, which is a tick that records who and when.
     kind: str = "text"
     choices: tuple[str, ...] = ()
 
@@ -212,12 +212,15 @@ SHEETS = {sheet.key: sheet for sheet in _ALL}
 
 
 def numbered(rows: Iterable[Row]) -> dict[str, Row]:
-    """Stored changes name a starting row by its place, so those lists may only grow at the end."""
+    """Return a sheet's default rows, keyed by position.
+
+    Stored edits refer to these keys, so the default lists may only grow at the end.
+    """
     return {f"r{number}": row for number, row in enumerate(rows)}
 
 
 def merged(starting: Mapping[str, Row], stored: Iterable[Row], fixed: bool) -> dict[str, Row]:
-    """The rows that a sheet starts with, under what the hospital has changed, added and removed."""
+    """Return a sheet's default rows with the hospital's edits, additions and removals applied."""
     rows = {row_id: dict(row) for row_id, row in starting.items()}
     for row in stored:
         if row["id"] in rows or not fixed or row["id"] == HEAD:
@@ -226,7 +229,10 @@ def merged(starting: Mapping[str, Row], stored: Iterable[Row], fixed: bool) -> d
 
 
 def isolation_rooms(unit_id: int, beds: int, stored: Iterable[Row]) -> dict[str, Row]:
-    """A unit's rooms by id, with what is stored of each. A removed room's id is not used again."""
+    """Return a unit's isolation rooms by id, with the stored data of each.
+
+    A removed room's id is never reused.
+    """
     rows = {row["id"]: row for row in stored}
     every = (f"u{unit_id}b{number}" for number in count())
     kept = (key for key in every if not rows.get(key, {}).get("removed"))
@@ -234,7 +240,7 @@ def isolation_rooms(unit_id: int, beds: int, stored: Iterable[Row]) -> dict[str,
 
 
 def has_entries(row: Row) -> bool:
-    """Whether the row holds more than what it is called and what it is for."""
+    """Return whether anything has been entered in the row besides its name and group."""
     about = ("id", "item", "group", "removed")
     entered = (value for key, value in row.items() if key not in about)
     return any(value is not False and value not in (None, "") for value in entered)
@@ -261,7 +267,7 @@ class Readiness(NamedTuple):
 
 
 def readiness(needs: Mapping[str, Row], *assessed: Mapping[str, Row]) -> Readiness:
-    """From an area's critical needs, and its checklist and equipment sheets."""
+    """Assess an area's readiness from its critical needs, checklist and equipment sheets."""
     critical = {row["item"] for row in needs.values() if any(row.get(c.key) for c in LEVELS)}
     rows = [row for sheet in assessed for row_id, row in sheet.items() if row_id != HEAD]
     lacking = [row["item"] for row in rows if row.get("adequate") == "No"]

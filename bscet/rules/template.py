@@ -1,10 +1,10 @@
-"""A plan to start from. It has no beds, so that an unedited one offers none."""
+"""The template for a new bed plan. It has no beds, so that an unedited plan offers none."""
 
 from typing import NamedTuple
 
 from bscet.rules.units import ADULT_ICU, MEDSURG, PEDS
 
-# The source's disaster minimums, as patients per RN and beds per extender.
+# The NYC tool's disaster minimums, as patients per RN and beds per extender.
 USUAL_RATIOS = (20, 18)
 CRITICAL_RATIOS = (5, 5)
 
@@ -36,7 +36,10 @@ TEMPLATE = (
 
 
 def suggested_ratios(bed_type: str, monitored: bool) -> dict[str, int]:
-    """The source's example staffs its monitored areas as it does critical care."""
+    """Return default staffing ratios for a service.
+
+    Monitored areas are staffed like critical care, as in the NYC tool's example.
+    """
     close_watch = monitored or bed_type.endswith("icu")
     patients, beds = CRITICAL_RATIOS if close_watch else USUAL_RATIOS
     return {"patients_per_rn": patients, "beds_per_extender": beds}

@@ -60,7 +60,7 @@ class ServicePlan(NamedTuple):
         return bool(self.planned_patients_per_rn or self.planned_beds_per_extender)
 
     def staff(self, beds: int) -> "Staffing":
-        """Rounded up for the whole service, never unit by unit."""
+        """Return the staff needed for `beds`, rounded up for the whole service and not per unit."""
         return Staffing(-(-beds // self.patients_per_rn), -(-beds // self.beds_per_extender))
 
 
@@ -106,7 +106,7 @@ class UnitState:
 
     @property
     def takes_census(self) -> bool:
-        """An open unit does, unless it has neither beds nor patients."""
+        """Whether the unit must be counted: it is open, and has beds or patients."""
         return self.is_open and (self.max_capacity > 0 or self.has_patients)
 
     @property
@@ -115,7 +115,10 @@ class UnitState:
 
     @property
     def known(self) -> UnitCount | None:
-        """None for an open unit that has never been counted. A closed one starts empty."""
+        """The last count, or None for an open unit that has never been counted.
+
+        A unit that takes no census and has no count is taken to be empty.
+        """
         return self.count or (None if self.takes_census else UnitCount(0))
 
     @property
@@ -148,12 +151,15 @@ class UnitState:
 
     @property
     def vacant(self) -> int | None:
-        """The source's figure, which counts beds not yet opened and patients not yet gone."""
+        """The NYC tool's vacancy figure, which includes unopened beds and confirmed discharges."""
         return self.known and self.max_capacity - self.known.occupied + self.known.discharges
 
     @property
     def bar(self) -> dict[str, int]:
-        """Its beds and any patients beyond them, split so that each is in one part."""
+        """The segments of the unit's bar chart.
+
+        Each bed, and each patient beyond the beds, is in exactly one segment.
+        """
         count = self.known or UnitCount(0)
         blocked = min(count.blocked, self.open_beds)
         return {

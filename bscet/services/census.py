@@ -1,4 +1,4 @@
-"""Counting units and holds, and calling for a count."""
+"""Recording unit censuses and holds, and calling a census round."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -31,7 +31,7 @@ class CensusEntry(NamedTuple):
     unit: str | int  # its name, or its id
     values: Mapping[str, int]  # `occupied`, and any of the other fields
     observed_at: datetime | None = None
-    amends: bool = False  # its patients and its time are those of the last census
+    amends: bool = False  # it keeps the patient count and time of the last census
 
 
 def record_census(
@@ -53,9 +53,9 @@ def record_censuses(
     now: datetime,
     imported: bool = False,
 ) -> list[Census | ValidationError | None]:
-    """Store each valid count, and return what became of each.
+    """Store each valid count, and return a census or an error for each.
 
-    An `imported` count that is stored already, with the same time, gives None. It alerts nobody.
+    `imported` counts alert nobody, and one that is already stored with the same time gives None.
     """
     facility = begin_report(actor, facility)
     units: dict[str | int, Unit] = {}
@@ -130,12 +130,12 @@ def call_round(*, actor: Actor, facility: Facility, now: datetime) -> CensusRoun
 
 
 def round_key(called: CensusRound) -> str:
-    """The key of the message that calls the units."""
+    """Return the key of the message that announces a census round."""
     return f"census.round:{called.pk}"
 
 
 def last_dated(unit: Unit) -> Census | None:
-    """The unit's latest census that is not misdated."""
+    """Return the unit's latest census that is not misdated."""
     if unit.census and unit.census.misdated:
         return unit.censuses.filter(misdated=False).order_by("observed_at", "id").last()
     return unit.census

@@ -1,4 +1,4 @@
-"""The committee's meetings and its readiness sheets."""
+"""Recording the committee's meetings, and editing its readiness sheets."""
 
 import secrets
 from collections.abc import Iterable, Mapping
@@ -45,10 +45,13 @@ def change_sheet(
     changes: Mapping[str, Row] | None = None,
     added: Iterable[Row] = (),
 ) -> None:
-    """`changes` holds only the cells that changed, by row id, so two editors both keep theirs."""
+    """Save edits and new rows to a readiness sheet.
+
+    `changes` holds only the changed cells, by row id, so concurrent editors both keep theirs.
+    """
     facility = lock_plan(actor, facility)
-    binder = ReadinessSheets(facility, house_of(facility, now).units, also=scope)
-    before = binder.rows(sheet, scope)
+    sheets = ReadinessSheets(facility, house_of(facility, now).units, also=scope)
+    before = sheets.rows(sheet, scope)
     changes = {k: cells for k, cells in (changes or {}).items() if k in before or k == HEAD}
     changes |= {f"a{secrets.token_hex(4)}": row for row in added}
     if not changes:
@@ -56,7 +59,7 @@ def change_sheet(
     if not sheet.fixed and len(before.keys() | changes.keys()) > MOST_ROWS:
         raise ValidationError(f"A sheet holds at most {MOST_ROWS} rows.")
 
-    record = binder.record(sheet, scope) or SheetRecord(
+    record = sheets.record(sheet, scope) or SheetRecord(
         facility=facility, sheet=sheet.key, scope=scope
     )
     stored = {row["id"]: row for row in record.rows}
@@ -67,7 +70,7 @@ def change_sheet(
         row = stored.setdefault(row_id, {"id": row_id})
         for key, value in cells.items():
             if key in signed and value:
-                # The first to tick it did it.
+                # Keep the signature of whoever ticked it first.
                 value = was.get(key) or {"by": str(actor.person or ""), "at": now.isoformat()}
             row[key] = value
             history.append([was.get("item") or cells.get("item", ""), key, was.get(key), value])

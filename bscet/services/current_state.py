@@ -1,4 +1,4 @@
-"""What every change to a hospital's beds ends with."""
+"""Updating the derived data that depends on a hospital's beds, after any change to them."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -20,7 +20,10 @@ from facilities.models import Facility
 def update_current_state(
     actor: Actor, facility: Facility, now: datetime, *, quietly: bool = False
 ) -> None:
-    """Store what boards read, add to the trend and check thresholds. The caller holds the lock."""
+    """Store the bed data that boards read, add a trend point and check the alert thresholds.
+
+    The caller must hold the facility's lock. With `quietly`, thresholds are not checked.
+    """
     house = house_of(facility, now)
     offer = house.offer
     stored = {
@@ -61,7 +64,7 @@ def _add_to_trend(house: House) -> None:
 def _announce(actor: Actor, house: House) -> None:
     before = last_states(BEDS, [house.facility.pk]).get(house.facility.pk, "").split(",")
     readings = list(_thresholds(house))
-    # A figure that cannot be told is no recovery.
+    # A threshold that was reached stays so while its figure is unknown.
     reached = [name for name, met, _ in readings if met or (met is None and name in before)]
     event = Event(
         house.facility,
@@ -77,7 +80,10 @@ def _announce(actor: Actor, house: House) -> None:
 
 
 def _thresholds(house: House) -> Iterator[tuple[str, bool | None, str]]:
-    """Each threshold that is set: its name, whether it is reached if that can be told, and why."""
+    """Yield the name, state and explanation of each threshold that is set.
+
+    The state is whether the threshold is reached, or None if that is unknown.
+    """
     plan, offer = house.plan, house.offer
     if (limit := plan.occupancy_percent) is not None:
         counts = [each.occupied for each in offer.types.values()]

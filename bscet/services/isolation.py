@@ -8,9 +8,10 @@ from bscet.rules.sheets import has_entries, isolation_rooms
 
 
 def remove_rooms(unit: Unit, down_to: int, chosen: Collection[str], now: datetime) -> list[str]:
-    """Mark the rooms that go, and return their ids. The caller holds the facility's lock.
+    """Mark a unit's excess isolation rooms as removed, and return their ids.
 
-    The chosen ones go first, then those with nothing entered, then the last.
+    The `chosen` rooms go first, then those with no entries, then the last. The caller must hold the
+    facility's lock.
     """
     record = SheetRecord.objects.filter(facility=unit.facility_id, sheet="isolation").first()
     if record is None:

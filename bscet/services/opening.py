@@ -31,15 +31,15 @@ def open_unit(
     now: datetime,
     observed_at: datetime | None = None,
 ) -> Unit:
-    """It opens with its first census, so that it is never open and uncounted."""
+    """Open a unit and record its first census, so that it is never open but uncounted."""
     facility = begin_report(actor, facility, Permission.PLAN_BEDS)
     found = _find(facility, unit)
     if found.is_open:
         raise ValidationError({"unit": f"{found} is open already."})
-    _switch(actor, found, now)
+    _toggle_open(actor, found, now)
     last = last_dated(found)
     if observed_at and last and outranks(last.observed_at, observed_at, now):
-        # The first census must stand, though the area was counted while the form waited.
+        # The opening census must become current, even if the area was counted in the meantime.
         observed_at = last.observed_at if last.observed_at < now else None
     # Nothing carries over from the last time that it was open.
     first = CensusEntry(found.pk, {**dict.fromkeys(CARRIED, 0), **census}, observed_at)
@@ -53,13 +53,13 @@ def close_unit(*, actor: Actor, facility: Facility, unit: str | int, now: dateti
     found = _find(facility, unit)
     if obstacle := obstacle_to_closing(state_of(found, now)):
         raise ValidationError({"unit": obstacle})
-    _switch(actor, found, now)
+    _toggle_open(actor, found, now)
     update_current_state(actor, facility, now)
     return found
 
 
 def checklist_scope(unit: Unit) -> str:
-    """Names the checklist of the unit's last opening or closing."""
+    """Return the sheet scope of the checklist for the unit's last opening or closing."""
     return f"{unit.pk}-{unit.openings}"
 
 
@@ -72,14 +72,14 @@ def _find(facility: Facility, wanted: str | int) -> Unit:
     raise ValidationError({"unit": f"The plan has no unit “{wanted}”."})
 
 
-def _switch(actor: Actor, unit: Unit, now: datetime) -> None:
+def _toggle_open(actor: Actor, unit: Unit, now: datetime) -> None:
     unit.is_open, unit.openings = not unit.is_open, unit.openings + 1
     unit.save(update_fields=["is_open", "openings"])
-    binder = ReadinessSheets(unit.facility, ())
-    steps = binder.rows(SHEETS["opening-steps" if unit.is_open else "closing-steps"])
+    sheets = ReadinessSheets(unit.facility, ())
+    steps = sheets.rows(SHEETS["opening-steps" if unit.is_open else "closing-steps"])
     calls = [
         f"Notify: {row['item']}" + (f", ext. {row['extension']}" if row.get("extension") else "")
-        for row in binder.rows(SHEETS["contacts"]).values()
+        for row in sheets.rows(SHEETS["contacts"]).values()
     ]
     SheetRecord.objects.create(
         facility=unit.facility,

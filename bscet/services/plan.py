@@ -1,4 +1,4 @@
-"""Keeping the Surge Planning Master: services, units, ratios and thresholds."""
+"""Editing the Surge Planning Master: services, units, ratios and thresholds."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -30,14 +30,17 @@ SERVICE_FIELDS = ("tier", "bed_type", "monitored", *RATIOS)
 UNIT_FIELDS = ("baseline", "additional", "aiir_beds")
 THRESHOLDS = ("occupancy_percent", "ed_holds", "icu_beds_left")
 MOST_ISOLATION_BEDS = 1000
-HIGHEST_OCCUPANCY = 200  # percent. A census above this is taken for a slip.
+HIGHEST_OCCUPANCY = 200  # percent. A census above this is treated as a likely typo.
 
 Named = TypeVar("Named", Service, Unit)
 Changed = Mapping[str, list[object]]  # [old, new] by field
 
 
 class PlanEditor:
-    """The plan while the facility is locked. A change that is refused leaves it as it was."""
+    """Edits a bed plan while the facility is locked.
+
+    A rejected change leaves the plan as it was.
+    """
 
     def __init__(self, actor: Actor, facility: Facility, now: datetime) -> None:
         self._actor, self._facility, self._now = actor, facility, now
@@ -53,7 +56,7 @@ class PlanEditor:
         return self._named(self.units.values(), name)
 
     def own_service(self, unit: Unit) -> Service | None:
-        """The service of a unit that is alone in it and shares its name."""
+        """Return the unit's service if it has the unit's name and no other unit, or else None."""
         service = self.services[unit.service_id]
         named_for_it = name_key(service.name) == name_key(unit.name)
         return service if named_for_it and not self.shared(service, besides=unit) else None
@@ -84,7 +87,10 @@ class PlanEditor:
     def save_service(
         self, service: Service | None, values: Mapping[str, Any]
     ) -> tuple[Service, Changed]:
-        """A new service needs a name and a tier. Its ratios start as the source suggests."""
+        """Create or update a service, and return it with its changed fields.
+
+        A new service needs a name and a tier. Its ratios default to `suggested_ratios`.
+        """
         if service is None:
             if values.get("tier") is None:
                 said = f"“{values.get('name', '')}” is a new service, so it needs a tier."
@@ -106,17 +112,18 @@ class PlanEditor:
         if "tier" in changed:
             for unit in self.units.values():
                 if unit.service_id == draft.pk:
-                    _start_as_its_tier_does(unit, draft)
+                    _set_default_open_state(unit, draft)
                     unit.save(update_fields=["is_open"])
-        self._note("service", draft, changed, added=service is None)
+        self._log_save("service", draft, changed, added=service is None)
         return draft, changed
 
     def save_unit(
         self, unit: Unit | None, values: Mapping[str, Any], rooms: Collection[str] = ()
     ) -> tuple[Unit, Changed]:
-        """A new unit needs a name, a `service_id` and a baseline.
+        """Create or update a unit, and return it with its changed fields.
 
-        `rooms` are the isolation rooms to lose first, if the unit is to have fewer.
+        A new unit needs a name, a `service_id` and a baseline. `rooms` are the isolation rooms to
+        remove first, if the unit is to have fewer.
         """
         if unit is None and len(self.units) >= MOST_UNITS:
             raise ValidationError(f"A plan holds at most {MOST_UNITS} units.")
@@ -131,13 +138,13 @@ class PlanEditor:
         if draft.service_id not in self.services:
             raise ValidationError({"service": "Choose one of this hospital’s services."})
         draft.service = self.services[draft.service_id]
-        _start_as_its_tier_does(draft, draft.service)
+        _set_default_open_state(draft, draft.service)
         draft.clean_fields(exclude=["facility", "service", "census"])
         self._check(draft, unit)
         draft.save()
         self.units[draft.pk] = draft
         self._renaming.discard(draft)
-        self._note("unit", draft, changed, added=unit is None)
+        self._log_save("unit", draft, changed, added=unit is None)
         if own == draft.service and draft.service.tier > 1 and "name" in changed:
             self._rename_own_service(draft)
         if unit and draft.aiir_beds < unit.aiir_beds:
@@ -152,7 +159,7 @@ class PlanEditor:
         self._entry("unit.removed", f"Removed the unit {unit}", {"id": unit.pk})
 
     def remove_service(self, service: Service) -> None:
-        """Its units leave the plan with it."""
+        """Remove a service and all its units from the plan."""
         for unit in [each for each in self.units.values() if each.service_id == service.pk]:
             self.remove_unit(unit)
         Service.objects.filter(pk=service.pk).update(active=False)
@@ -160,7 +167,7 @@ class PlanEditor:
         self._entry("service.removed", f"Removed the service {service}", {"id": service.pk})
 
     def shared(self, service: Service, besides: Unit | None) -> bool:
-        """Whether any other unit belongs to the service."""
+        """Return whether the service has any unit other than `besides`."""
         return any(u != besides and u.service_id == service.pk for u in self.units.values())
 
     def _named(self, records: Iterable[Named], name: str) -> Named | None:
@@ -176,7 +183,10 @@ class PlanEditor:
             )
 
     def _rename_own_service(self, unit: Unit) -> None:
-        """The response tool lists services, and would go on showing an area by its old name."""
+        """Rename an area's own service to match the area.
+
+        The response tool lists services, so it would otherwise keep showing the old name.
+        """
         holder = self.service_named(unit.name)
         if holder and holder != unit.service:
             if self.shared(holder, besides=unit):
@@ -195,7 +205,9 @@ class PlanEditor:
             said = f"A plan holds at most {MOST_ISOLATION_BEDS:,} isolation beds."
             raise ValidationError({"aiir_beds": said})
 
-    def _note(self, kind: str, record: Service | Unit, changed: Changed, *, added: bool) -> None:
+    def _log_save(
+        self, kind: str, record: Service | Unit, changed: Changed, *, added: bool
+    ) -> None:
         fields = name_fields(changed).replace("service id", "service")
         fields = fields.replace("aiir", "isolation").replace("per rn", "per RN")
         did = f"Added the {kind}" if added else f"Changed the {fields} of the {kind}"
@@ -273,13 +285,16 @@ def set_thresholds(
 
 
 def lock_plan(actor: Actor, facility: Facility) -> Facility:
-    """Lock the facility for a bed manager. An inactive hospital may still keep its plan."""
+    """Lock the facility and require permission to plan its beds.
+
+    An inactive hospital's plan may still be edited.
+    """
     facility = locks.lock_facilities([facility.pk])[facility.pk]
     actor.require(Permission.PLAN_BEDS, facility)
     return facility
 
 
-def _start_as_its_tier_does(unit: Unit, service: Service) -> None:
-    """Until it has been counted, opened or closed, a unit is open in tier 1 alone."""
+def _set_default_open_state(unit: Unit, service: Service) -> None:
+    """Set a unit open if it is in tier 1, unless it has ever been counted, opened or closed."""
     if unit.census_id is None and not unit.openings:
         unit.is_open = service.tier == 1

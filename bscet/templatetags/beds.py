@@ -1,4 +1,4 @@
-"""How the bed pages show a unit's bar, a figure that may be unknown, and a sheet's cell."""
+"""Template tags and filters for the bed pages: unit bars, unknown figures and sheet cells."""
 
 from datetime import date, datetime
 from typing import Any
@@ -17,7 +17,7 @@ register = template.Library()
 
 @register.simple_tag
 def bed_bar(unit: UnitState, widest: int = 0) -> SafeString:
-    """Drawn as SVG, because the content security policy allows no inline widths."""
+    """Render a unit's bar as SVG, because the content security policy allows no inline widths."""
     parts, start = [], 0
     for name, beds in unit.bar.items():
         if beds:
@@ -47,7 +47,7 @@ def census_age(unit: UnitState, now: datetime) -> str:
 
 @register.filter
 def fresh(line: dict[str, int]) -> int:
-    """How many of a snapshot line's units have a count that is not stale."""
+    """Return how many of a snapshot line's units have a count that is not stale."""
     return line["counted"] - line["stale"]
 
 
@@ -63,7 +63,7 @@ def tier_name(tier: int | str) -> str:
 
 @register.filter
 def at(table: dict[Any, Any], key: int) -> Any:
-    """A tier's line, from the live tool or from a snapshot, whose keys are text."""
+    """Return a tier's line from the live response tool, or from a snapshot with string keys."""
     return table.get(key) or table.get(str(key))
 
 

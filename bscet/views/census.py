@@ -71,7 +71,7 @@ def count_unit(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         free = f"{unit.name} has {count_noun(state.available or 0, 'bed')} available."
         if state.stale:
             free = f"That is too long ago to offer beds, so count {unit.name} again."
-        said = f"Saved{_as_of(given.observed_at, house)}. {_overtaken([census], after) or free}"
+        said = f"Saved{_as_of(given.observed_at, house)}. {_superseded([census], after) or free}"
         return SaveResult(reverse("census", args=[code]), said)
 
     past = history_of(actor, facility, Census.objects).filter(unit=pk)[:10]
@@ -208,7 +208,7 @@ def _to_checklist(code: str, unit: Unit, said: str) -> SaveResult:
 def _to_dashboard(
     house: House, what: str, records: Iterable[Census | HouseCount], at: datetime | None
 ) -> SaveResult:
-    overtaken = _overtaken(records, house_of(house.facility, house.now))
+    overtaken = _superseded(records, house_of(house.facility, house.now))
     said = f"Saved {what}{_as_of(at, house)}. {overtaken}"
     return SaveResult(reverse("beds", args=[house.facility.code]), said.strip())
 
@@ -217,8 +217,8 @@ def _as_of(at: datetime | None, house: House) -> str:
     return f", as counted at {format_short_time(at, house.now, house.facility.zone)}" if at else ""
 
 
-def _overtaken(records: Iterable[Census | HouseCount], after: House) -> str:
-    """Say which of these counts waited so long that a later one stands in their place."""
+def _superseded(records: Iterable[Census | HouseCount], after: House) -> str:
+    """Return a sentence naming the saved counts that a later count has superseded, or ""."""
     names = []
     for record in records:
         if isinstance(record, Census):

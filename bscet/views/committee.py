@@ -53,13 +53,15 @@ def meeting(request: HttpRequest, code: str, pk: int) -> HttpResponse:
 @require_safe
 def readiness(request: HttpRequest, code: str) -> HttpResponse:
     house = house_at(request, code, Permission.VIEW_HISTORY)
-    binder = ReadinessSheets(house.facility, house.units)
+    saved_sheets = ReadinessSheets(house.facility, house.units)
     context = base_context(
         house,
-        areas=[(area, binder.readiness_of(area)) for area in binder.areas],
+        areas=[(area, saved_sheets.readiness_of(area)) for area in saved_sheets.areas],
         area_sheets=[sheet for sheet in SHEETS.values() if sheet.scope == "area"],
-        sheets=[(sheet, binder.record(sheet)) for sheet in SHEETS.values() if not sheet.scope],
-        short=sum(bool(shortfall(row)) for row in binder.rows(SHEETS["cache"]).values()),
+        sheets=[
+            (sheet, saved_sheets.record(sheet)) for sheet in SHEETS.values() if not sheet.scope
+        ],
+        short=sum(bool(shortfall(row)) for row in saved_sheets.rows(SHEETS["cache"]).values()),
     )
     return render(request, "bscet/readiness.html", context)
 
@@ -72,14 +74,14 @@ def sheet(request: HttpRequest, code: str, sheet: str, scope: str = "") -> HttpR
     )
     if sheet not in SHEETS:
         raise Http404
-    kind, binder = SHEETS[sheet], ReadinessSheets(house.facility, house.units, also=scope)
-    subject = _subject(house, binder, kind, scope)
-    rows = binder.rows(kind, scope)
-    record = binder.record(kind, scope)
+    kind, saved_sheets = SHEETS[sheet], ReadinessSheets(house.facility, house.units, also=scope)
+    subject = _subject(house, saved_sheets, kind, scope)
+    rows = saved_sheets.rows(kind, scope)
+    record = saved_sheets.record(kind, scope)
     context = base_context(
         house, sheet=kind, subject=subject, record=record, head=rows.get(HEAD, {})
     )
-    # A checklist is for ticking, so it opens ready for that.
+    # A checklist opens in edit mode for anyone who may tick it.
     ticking = kind.columns[:1] and kind.columns[0].kind == "signed"
     if not (
         asks_to_edit
@@ -111,19 +113,19 @@ def sheet(request: HttpRequest, code: str, sheet: str, scope: str = "") -> HttpR
     )
 
 
-def _subject(house: House, binder: ReadinessSheets, sheet: ReadinessSheet, scope: str) -> str:
-    """Which area, meeting or opening the sheet is of. There is no sheet for one that is not."""
+def _subject(house: House, saved_sheets: ReadinessSheets, sheet: ReadinessSheet, scope: str) -> str:
+    """Describe the area, meeting or opening that a sheet is for. Raise Http404 if there is none."""
     facility, zone = house.facility, house.facility.zone
     if not sheet.scope and not scope:
         return ""
     if sheet.scope == "area":
-        for area in binder.areas:
+        for area in saved_sheets.areas:
             if str(area.id) == scope:
                 return f"{area.name}, {wording.count_noun(area.max_capacity, 'bed')}"
     if sheet.scope == "meeting" and scope[1:].isdecimal() and scope == f"m{int(scope[1:19])}":
         held = get_object_or_404(Meeting, facility=facility, pk=int(scope[1:]))
         return f"meeting of {wording.format_datetime(held.observed_at, zone)}"
-    if sheet.scope == "opening" and binder.record(sheet, scope):
+    if sheet.scope == "opening" and saved_sheets.record(sheet, scope):
         pk, number = map(int, scope.split("-"))
         unit = Unit.objects.get(pk=pk)
         opened = unit.is_open == ((unit.openings - number) % 2 == 0)

@@ -1,4 +1,4 @@
-"""The committee's pages for reading: the dashboard, the response tool and the planner."""
+"""The committee's read-only pages: the dashboard, the response tool and the planner."""
 
 from typing import Any
 
@@ -31,7 +31,7 @@ def dashboard(request: HttpRequest, code: str, wall: bool = False) -> HttpRespon
 def live_dashboard(
     request: HttpRequest, actor: Actor, facility: Facility, wall: bool, drill: object = None
 ) -> HttpResponseBase:
-    """Opened from a `drill`, it offers no way to change anything."""
+    """Render the self-refreshing bed dashboard. Opened from a `drill`, it is read-only."""
     now = timezone.now()
 
     def read() -> dict[str, Any]:
@@ -87,8 +87,8 @@ def planner(request: HttpRequest, code: str, drill: object = None) -> HttpRespon
     form = DemandForm(request.GET if "patients" in request.GET else None)
     context = base_context(house, form=form, drill=drill)
     if form.is_valid():
-        binder = ReadinessSheets(house.facility, house.units)
-        ready = {area.id: binder.readiness_of(area) for area in binder.areas}
+        sheets = ReadinessSheets(house.facility, house.units)
+        ready = {area.id: sheets.readiness_of(area) for area in sheets.areas}
         demand = {"holds": house.offer.holds or 0, **form.demand()}
         proposal = propose(house.units, demand, [pk for pk in ready if ready[pk].approved])
         context |= {

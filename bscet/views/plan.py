@@ -42,7 +42,7 @@ def master(request: HttpRequest, code: str) -> HttpResponse:
     form = Form(request.POST if writes else None)
     form.pressed = ("approve", "")
     form.rely_on(lambda: _ratios_in_words(facility), lock=facility)
-    # With those that are removed, since one may have gone after the units were read.
+    # Include removed services, since one may have been removed after the units were read.
     services = {service.pk: service for service in facility.services.all()}
     rows = [(each, services.pop(each.service.id)) for each in house.tool.services]
     unused = [service for service in services.values() if service.active]

@@ -1,4 +1,4 @@
-"""How each of the bed pages finds its hospital and its unit."""
+"""Helpers that the bed views share, to look up the hospital and unit and build the context."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -28,7 +28,7 @@ def unit_in(house: House, pk: int) -> UnitState:
 
 
 def explains_removal(view: UnitView) -> UnitView:
-    """Make a unit's page say so if the unit has left the plan."""
+    """Decorate a unit's view to render an explanatory 404 page if the unit has left the plan."""
 
     @wraps(view)
     def explain(request: HttpRequest, code: str, pk: int) -> HttpResponse:

@@ -1,3 +1,5 @@
+"""API endpoints for declaring, ending and listing internal disasters."""
+
 from typing import Any
 
 from django.utils import timezone

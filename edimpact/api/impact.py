@@ -1,3 +1,5 @@
+"""API endpoints for recording, correcting and listing ED impact scores."""
+
 from typing import Any
 
 from django.utils import timezone

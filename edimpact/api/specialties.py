@@ -1,3 +1,5 @@
+"""API endpoints for reading and reporting specialty availability."""
+
 from typing import Any
 
 from django.utils import timezone
@@ -64,9 +66,9 @@ def specialties_json(ed: EdStatus) -> list[dict[str, Any]]:
         {
             "specialty": specialty.key,
             "name": specialty.name,
-            **_spell_json(current, facility),
+            **_period_json(current, facility),
             "expired": expired,
-            "planned": planned and _spell_json(planned, facility),
+            "planned": planned and _period_json(planned, facility),
         }
         for specialty, current, planned, expired in (
             *ed.specialties,
@@ -75,11 +77,11 @@ def specialties_json(ed: EdStatus) -> list[dict[str, Any]]:
     ]
 
 
-def _spell_json(spell: SpecialtyPeriod | None, facility: Facility) -> dict[str, Any]:
-    if spell is None:
+def _period_json(period: SpecialtyPeriod | None, facility: Facility) -> dict[str, Any]:
+    if period is None:
         return dict.fromkeys(("status", *_TIMES))
-    times = {name: local_time(getattr(spell, name), facility) for name in _TIMES}
-    return {"status": spell.status, **times}
+    times = {name: local_time(getattr(period, name), facility) for name in _TIMES}
+    return {"status": period.status, **times}
 
 
 @extend_schema(tags=["ED impact"])
@@ -106,4 +108,4 @@ class Specialties(ApiView):
         body = self.body(SpecialtyInputSerializer)
         report = report_specialty(actor=self.actor, facility=facility, now=timezone.now(), **body)
         named = {"specialty": report.specialty, "name": report.name}
-        return record_json(report, facility) | named | _spell_json(report.spell, facility)
+        return record_json(report, facility) | named | _period_json(report.spell, facility)

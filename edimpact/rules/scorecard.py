@@ -1,3 +1,5 @@
+"""The ED impact scorecard: its counts, criteria, categories and plausibility checks."""
+
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -136,13 +138,15 @@ def plausibility_warnings(
 ) -> Iterator[PlausibilityWarning]:
     beds = figures.ed_beds
     if beds_before is not None and 2 * abs(beds - beds_before) > beds_before:
-        yield _doubt("ed_beds", "capacity_moved", f"{beds}, but the last score had {beds_before}.")
+        yield _warning(
+            "ed_beds", "capacity_moved", f"{beds}, but the last score had {beds_before}."
+        )
     # A waiting room can outnumber the beds severalfold.
     for name, times in ("boarders", 2), ("waiting", 5), ("critical", 1), ("ambulances_waiting", 1):
         count = getattr(figures, name)
         if count > times * beds:
-            yield _doubt(name, "above_capacity", f"{count}, with {beds} staffed beds.")
+            yield _warning(name, "above_capacity", f"{count}, with {beds} staffed beds.")
 
 
-def _doubt(name: str, code: str, said: str) -> PlausibilityWarning:
+def _warning(name: str, code: str, said: str) -> PlausibilityWarning:
     return {"field": name, "code": code, "message": f"{COUNTS[name][0]}: {said}"}

@@ -41,7 +41,7 @@ class SpecialtyPeriod(NamedTuple):
     misdated: bool = False  # it was dated while the server's clock was fast
 
     def is_undated(self, now: datetime) -> bool:
-        """Whether it was reported as begun while the clock was fast, so that its age is unknown."""
+        """Return whether it was reported as begun by a fast clock, so that its age is unknown."""
         too_early = self.misdated or is_future_dated(self.observed_at, now)
         return too_early and self.begin <= self.observed_at
 
@@ -53,7 +53,7 @@ class Availability(NamedTuple):
     specialty: Specialty
     current: SpecialtyPeriod | None
     planned: SpecialtyPeriod | None
-    expired: bool  # its end has passed with no word since, or its age is unknown
+    expired: bool  # its end has passed with no report since, or its age is unknown
 
     @property
     def label(self) -> str:
@@ -71,26 +71,30 @@ class Availability(NamedTuple):
 def availability(
     specialty: Specialty, spells: Sequence[SpecialtyPeriod], now: datetime
 ) -> Availability:
-    known = [spell for spell in spells if spell.status in specialty.statuses]
-    current = next((spell for spell in reversed(known) if spell.has_begun(now)), None)
-    planned = next((spell for spell in known if not spell.has_begun(now)), None)
+    known = [period for period in spells if period.status in specialty.statuses]
+    current = next((period for period in reversed(known) if period.has_begun(now)), None)
+    planned = next((period for period in known if not period.has_begun(now)), None)
     ended = current is not None and current.end is not None and current.end <= now
     undated = current is not None and current.is_undated(now)
     return Availability(specialty, current, planned, ended or undated)
 
 
 def running_at(spells: Sequence[SpecialtyPeriod], at: datetime) -> SpecialtyPeriod | None:
-    begun = next((spell for spell in reversed(spells) if spell.begin <= at), None)
+    begun = next((period for period in reversed(spells) if period.begin <= at), None)
     return None if begun and begun.end and begun.end <= at else begun
 
 
 def apply_period(
     spells: Sequence[SpecialtyPeriod], new: SpecialtyPeriod, now: datetime
 ) -> list[SpecialtyPeriod]:
-    """The newest word stands, and replaces any plan. Until it begins, the present one holds."""
-    dated = (spell for spell in spells if not spell.misdated)
-    if later := [spell for spell in dated if outranks(spell.observed_at, new.observed_at, now)]:
+    """Return a specialty's periods after a new one is reported.
+
+    The newest report wins, and replaces any planned change. The current period is kept until the
+    new one begins.
+    """
+    dated = (period for period in spells if not period.misdated)
+    if later := [period for period in dated if outranks(period.observed_at, new.observed_at, now)]:
         # A later plan says nothing about the time before it begins.
         return [new, *later] if new.begin <= now < later[0].begin else list(spells)
-    present = [spell for spell in spells if spell.has_begun(now)][-1:]
+    present = [period for period in spells if period.has_begun(now)][-1:]
     return [*present, new] if new.begin > now else [new]

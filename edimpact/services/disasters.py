@@ -1,4 +1,4 @@
-"""Declaring and ending an internal disaster. Both tell people in the same transaction."""
+"""Declaring and ending an internal disaster. Both queue their alerts in the same transaction."""
 
 from datetime import datetime
 
@@ -43,7 +43,7 @@ def declare_disaster(
     CurrentEd.objects.update_or_create(facility=facility, defaults={"disaster": disaster})
     summary = f"Declared an internal disaster: {cause}"
     journal.log(actor, facility, "disaster.declared", summary, {"id": disaster.pk}, now)
-    _tell(actor, disaster, now)
+    _notify(actor, disaster, now)
     return disaster
 
 
@@ -51,7 +51,10 @@ def declare_disaster(
 def end_disaster(
     *, actor: Actor, facility: Facility, now: datetime, seen: int | None = None
 ) -> InternalDisaster:
-    """`seen` is the disaster that the person's page was about."""
+    """End the facility's open internal disaster.
+
+    `seen` is the id of the disaster that the user's page showed. If another is open, it is refused.
+    """
     facility = locks.lock_facilities([facility.pk])[facility.pk]
     actor.require(Permission.DECLARE, facility)
     disaster = InternalDisaster.objects.filter(facility=facility, ended_at=None).first()
@@ -67,7 +70,7 @@ def end_disaster(
     CurrentEd.objects.filter(facility=facility).update(disaster=None)
     summary = "Ended the internal disaster"
     journal.log(actor, facility, "disaster.ended", summary, {"id": disaster.pk}, now)
-    _tell(actor, disaster, now)
+    _notify(actor, disaster, now)
     return disaster
 
 
@@ -75,7 +78,7 @@ def mandatory_recipients(facility: Facility) -> list[Person]:
     return StaffDirectory([facility]).coordinators(facility)
 
 
-def _tell(actor: Actor, disaster: InternalDisaster, now: datetime) -> None:
+def _notify(actor: Actor, disaster: InternalDisaster, now: datetime) -> None:
     facility, ended = disaster.facility, disaster.ended_at
     when = wording.format_datetime(ended or disaster.observed_at, facility.zone)
     if ended:

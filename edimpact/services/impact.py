@@ -48,7 +48,7 @@ def record_impact(
     last = ed_of(facility, now).impact
     if last and last.observed_at > now and not outranks(last.observed_at, now, now):
         mark_misdated_scores([facility.pk], max(now, timezone.now()))
-        last = _standing(facility.pk).first()
+        last = _valid_scores(facility.pk).first()
     dated = observation_time(observed_at, now, last.observed_at if last else None)
     record = _create(actor, facility, figures, last, dated, now)
     newest = _make_current(facility, added=record)
@@ -72,8 +72,8 @@ def correct_impact(
 ) -> ImpactScore:
     """Replace a score with a new record, which keeps its time unless one is given.
 
-    Unless it is `alone`, it reaches the worksheet of the same check-in. One that is `imported`
-    alerts nobody, and may be history of a facility that is no longer active.
+    Unless `alone` is set, the correction is passed on to the worksheet of the same check-in. An
+    `imported` correction alerts nobody, and is allowed for an inactive facility.
     """
     if imported:
         facility = locks.lock_facilities([corrects.facility_id])[corrects.facility_id]
@@ -89,7 +89,7 @@ def correct_impact(
     dated = observation_time(observed_at, now) if observed_at else corrects.observed_at
     shown = ed_of(facility, now).impact
     ImpactScore.objects.filter(pk=corrects.pk).update(superseded=True)
-    before = _standing(facility.pk).filter(observed_at__lte=dated).first()
+    before = _valid_scores(facility.pk).filter(observed_at__lte=dated).first()
     record = _create(actor, facility, figures, before, dated, now, corrects)
     # A correction of an older score does not bring it back in place of a misdated one.
     newest = shown if shown and shown.misdated else _make_current(facility)
@@ -132,8 +132,8 @@ def _create(
     )
 
 
-def _standing(facility_id: int) -> QuerySet[ImpactScore]:
-    """The scores that count, the newest first."""
+def _valid_scores(facility_id: int) -> QuerySet[ImpactScore]:
+    """Return the facility's scores that are neither superseded nor misdated, the newest first."""
     found = ImpactScore.objects.filter(facility=facility_id, superseded=False, misdated=False)
     return found.annotate(place=PLACE).order_by("-observed_at", "-place")
 
@@ -154,7 +154,10 @@ def _make_current(facility: Facility, added: ImpactScore | None = None) -> Impac
 
 
 def _since(newest: ImpactScore) -> datetime:
-    """Return the time of the present run's first score. A back-dated one can move it either way."""
+    """Return when the current run of scores with the same status began.
+
+    A back-dated score can move that time either way.
+    """
     facility_id, status = newest.facility_id, newest.status
     if others := _newest_apart_from(facility_id, status):
         place = others[0].original_id or others[0].pk
@@ -164,24 +167,24 @@ def _since(newest: ImpactScore) -> datetime:
 
 @compiled_query
 def _two_newest(facility_id: int) -> QuerySet[ImpactScore]:
-    return _standing(facility_id)[:2]
+    return _valid_scores(facility_id)[:2]
 
 
 @compiled_query
 def _newest_apart_from(facility_id: int, status: str) -> QuerySet[ImpactScore]:
-    return _standing(facility_id).exclude(status=status)[:1]
+    return _valid_scores(facility_id).exclude(status=status)[:1]
 
 
 @compiled_query
 def _first_time(facility_id: int, status: str) -> QuerySet[ImpactScore, datetime]:
-    return _earliest(_standing(facility_id).filter(status=status))
+    return _earliest(_valid_scores(facility_id).filter(status=status))
 
 
 @compiled_query
 def _first_time_after(
     facility_id: int, status: str, observed_at: datetime, place: int
 ) -> QuerySet[ImpactScore, datetime]:
-    run = _standing(facility_id).filter(status=status, observed_at__gte=observed_at)
+    run = _valid_scores(facility_id).filter(status=status, observed_at__gte=observed_at)
     return _earliest(run.exclude(Q(observed_at=observed_at, place__lt=place)))
 
 

@@ -27,7 +27,7 @@ def sweep_misdated_specialties(*, now: datetime) -> None:
 
 
 def mark_misdated_scores(facility_ids: Collection[int], now: datetime) -> None:
-    """The caller holds the facilities' locks."""
+    """Flag the facilities' future-dated scores as misdated. The caller must hold their locks."""
     ahead = ImpactScore.objects.filter(facility__in=facility_ids, observed_at__gt=now + TOLERANCE)
     ahead.update(misdated=True)
     journal.restamp(facility_ids)
@@ -40,9 +40,9 @@ def _mark_specialties(facility_ids: Collection[int], now: datetime) -> None:
         current.specialties = {
             key: pack_periods(
                 each._replace(misdated=True) if is_future_dated(each.observed_at, now) else each
-                for each in spells
+                for each in periods
             )
-            for key, spells in readable_periods(current).items()
+            for key, periods in readable_periods(current).items()
         }
         current.save(update_fields=["specialties"])
     journal.restamp(facility_ids)

@@ -1,3 +1,5 @@
+"""Reporting a specialty's availability, and editing a region's list of specialties."""
+
 from datetime import datetime, timedelta
 
 from django.core.exceptions import ValidationError
@@ -33,23 +35,27 @@ def report_specialty(
     end: datetime | None = None,
     observed_at: datetime | None = None,
 ) -> SpecialtyReport:
-    """`specialty` is a key or a name. With no begin, an unchanged status keeps the one it has."""
+    """Record a specialty's status.
+
+    `specialty` is a key or a name. If `begin` is omitted and the status is unchanged, the current
+    period's begin is kept.
+    """
     facility = begin_report(actor, facility)
     listed = _find(specialties_of(facility.region), specialty)
     if status not in listed.statuses:
         raise ValidationError({"status": f"{listed.name} is {' or '.join(listed.statuses)}."})
     current = CurrentEd.objects.get_or_create(facility=facility)[0]
     current.specialties = readable_specialties(current)
-    spells = unpack_periods(current.specialties.get(listed.key, ()))
-    newest = spells[-1].observed_at if spells and not spells[-1].misdated else None
+    periods = unpack_periods(current.specialties.get(listed.key, ()))
+    newest = periods[-1].observed_at if periods and not periods[-1].misdated else None
     at = observation_time(observed_at, now, newest)
     if begin is None:
-        goes_on = running_at(spells, at)
+        goes_on = running_at(periods, at)
         begin = goes_on.begin if goes_on and goes_on.status == status else at
     _check_times(begin, end, at)
 
-    spell = SpecialtyPeriod(status, begin, end, at)
-    kept = apply_period(spells, spell, max(now, at))
+    period = SpecialtyPeriod(status, begin, end, at)
+    kept = apply_period(periods, period, max(now, at))
     current.specialties[listed.key] = pack_periods(kept)
     current.save(update_fields=["specialties"])
     report = SpecialtyReport.objects.create(
@@ -63,7 +69,7 @@ def report_specialty(
         reported_at=now,
         reported_by=actor.person,
     )
-    said = f"{listed.name}: {describe_period(listed, spell, facility.zone)}"
+    said = f"{listed.name}: {describe_period(listed, period, facility.zone)}"
     journal.log(actor, facility, "specialty.reported", said, {"id": report.pk}, now)
     return report
 

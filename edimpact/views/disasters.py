@@ -1,3 +1,5 @@
+"""Pages for declaring and ending an internal disaster."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -43,7 +45,11 @@ def declare(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def _last_ended(facility: Facility) -> dict[str, str]:
-    """A colleague may have declared and ended the same one. One that is in effect is refused."""
+    """Describe the last ended disaster, for the declaration form's conflict check.
+
+    A colleague may have declared and ended the same disaster since the page opened. One that is
+    still in effect needs no check, since the service refuses a second.
+    """
     last = InternalDisaster.objects.filter(facility=facility).exclude(ended_at=None).last()
     if last is None or last.ended_at is None:
         return {"Last internal disaster": "None"}

@@ -1,3 +1,5 @@
+"""Pages for entering, correcting and viewing ED impact scores, and the ED's history."""
+
 from typing import Any
 
 from django.db.models import Manager
@@ -117,7 +119,7 @@ def _in_words(record: ImpactScore) -> dict[str, object]:
 
 
 def _changes(record: ImpactScore, facility: Facility) -> list[tuple[str, object, object]]:
-    """The old and new value of each figure that a correction changed, and of the time."""
+    """Return (label, old, new) for each figure that a correction changed, and for the time."""
     before = record.corrects or record
     old, new = _in_words(before), _in_words(record)
     labels = {name: label for name, (label, _) in COUNTS.items()} | {"disruptions": "Disrupted"}

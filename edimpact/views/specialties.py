@@ -1,3 +1,5 @@
+"""Pages for reporting a specialty, and for editing a region's list of specialties."""
+
 from datetime import datetime
 
 from django.http import Http404, HttpRequest, HttpResponse

@@ -1,4 +1,4 @@
-"""What a report means, given what stands."""
+"""Validating a status report against the current values, and filling in what it implies."""
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
@@ -27,7 +27,10 @@ class StatusError(ValueError):
 def resolve_report(
     standing: Mapping[str, Any], given: Mapping[str, Any], observed_at: datetime
 ) -> Values:
-    """The values that a report sets: those given, and what goes with them. Or raise StatusError."""
+    """Return the values that a report sets: those given, and their companions.
+
+    Raise StatusError if the report is invalid.
+    """
     values, problems = dict(given), dict[str, str]()
     for element in ELEMENTS.values():
         if element.companions and given.keys() & {element.key, *element.companions}:
@@ -37,7 +40,7 @@ def resolve_report(
                 continue
             companions = _companions(element, value, standing, given, observed_at)
             problems |= _problems(element, value, companions, given, observed_at)
-            # A comment sent alone is not a fresh word on the status itself.
+            # A comment sent alone does not renew the status itself.
             names = element.companions if element.key in given else given.keys() & companions.keys()
             values |= {name: companions[name] for name in names}
     if problems:
@@ -60,7 +63,7 @@ def _companions(
             found[name] = None if value == "open" else _end(given, before, changed, observed_at)
         elif name == "diversion_services":
             services = given.get(name, [] if changed else before) if value == "special" else []
-            found[name] = _each_once(services or [])
+            found[name] = _deduplicated(services or [])
         elif changed and value == element.normal and given.get(name) == before:
             found[name] = ""  # the old comment, sent back by a form or a program that had read it
         else:
@@ -104,7 +107,7 @@ def _problems(
     return problems
 
 
-def _each_once(services: list[str]) -> list[str]:
+def _deduplicated(services: list[str]) -> list[str]:
     names: dict[str, str] = {}
     for service in filter(None, (" ".join(each.split()) for each in services)):
         names.setdefault(service.casefold(), service)

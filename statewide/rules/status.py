@@ -1,4 +1,4 @@
-"""How a facility's elements stand at one moment, each with its own age."""
+"""A facility's status elements at one moment, each with its own age."""
 
 from collections.abc import Iterable, Mapping
 from copy import copy
@@ -68,8 +68,11 @@ class StatewideStatus:
         return urgent
 
     def _reopen(self, end: datetime) -> None:
-        """The sweep stores this within a minute. Nobody should have to wait for it."""
-        # Nobody has said that it is open, so it keeps the age of the hospital's last word.
+        """Set an expired diversion to open, in memory.
+
+        The sweep stores the reopening within a minute, but readers should not have to wait for it.
+        """
+        # Nobody has said that it is open, so it keeps the age of the hospital's last report.
         said = self.held["diversion"]
         self.reopened_at, self.expired = max(end, said.observed_at), False
         # It is stored before any later report, so this number is below the ids of all those.
@@ -84,7 +87,7 @@ class StatewideStatus:
         return {key: held.value for key, held in self.held.items()}
 
     def value(self, key: str) -> Any:
-        """None if it has never been reported."""
+        """Return an element's value, or None if it has never been reported."""
         held = self.held.get(key)
         return held.value if held else None
 
@@ -94,7 +97,7 @@ class StatewideStatus:
             return False
         # A reopening that a fast clock brought early shows only in `since`.
         too_early = held.misdated or is_future_dated(held.since, self.now)
-        return too_early or is_stale(held.observed_at, self._lasts(key), self.now)
+        return too_early or is_stale(held.observed_at, self._interval_for(key), self.now)
 
     @property
     def overdue(self) -> bool:
@@ -108,9 +111,12 @@ class StatewideStatus:
 
     @property
     def overdue_at(self) -> datetime | None:
-        """A status that was never reported falls due only once there is urgency."""
+        """When the core statuses become overdue.
+
+        If none was ever reported, this is None unless there is an `Urgency`.
+        """
         start = self.confirmed_at or (self._urgency.since if self._urgency else None)
-        return start and start + self._lasts(CORE[0])
+        return start and start + self._interval_for(CORE[0])
 
     @property
     def last_report(self) -> int:
@@ -119,7 +125,10 @@ class StatewideStatus:
     @property
     def changes_at(self) -> datetime | None:
         """The next moment at which the clock alone changes something."""
-        moments = [self.overdue_at, *(h.observed_at + self._lasts(k) for k, h in self.held.items())]
+        moments = [
+            self.overdue_at,
+            *(h.observed_at + self._interval_for(k) for k, h in self.held.items()),
+        ]
         if not self.expired:
             moments.append(self.value("diversion_until"))
         return min((moment for moment in moments if moment and moment >= self.now), default=None)
@@ -163,7 +172,7 @@ class StatewideStatus:
             if key != "diversion" and key in self.held and element.terms[self.value(key)].tone
         ]
 
-    def _lasts(self, key: str) -> timedelta:
+    def _interval_for(self, key: str) -> timedelta:
         if self._urgency and key in CORE:
             return min(self.interval, self._urgency.interval)
         return self.interval

@@ -1,4 +1,4 @@
-"""Other people's headers for the columns of worksheet history."""
+"""Alternative column headers for worksheet history, including those of published data sets."""
 
 from sheets.headers import KnownSource
 

@@ -1,4 +1,4 @@
-"""Checking a file's worksheets with reads alone, then storing them between other reports."""
+"""Loading imported worksheets: a read-only check, then writes in batches that let others in."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -64,7 +64,7 @@ class WorksheetLoader:
         self.outcome.notes += tally.notes()
 
     def _check(self, rows: Sequence[_Row]) -> tuple[ImportTally, list[_Row]]:
-        """What would be stored, and the rows that it would come from."""
+        """Return a tally of what would be stored, and the rows to store. Nothing is written."""
         tally, wanted, done = ImportTally(), [], 0
         self.outcome.repeated += sum(len(row.record.repeats) for row in rows)
         # Nothing is stored yet, so a row sees the one before it only within a batch.
@@ -84,7 +84,7 @@ class WorksheetLoader:
     def _store(self, rows: Sequence[_Row]) -> ImportTally:
         tally, pace, done = ImportTally(), WritePacer(), 0
         try:
-            with _running() as running:
+            with _import_lease() as running:
                 for batch in _batches(rows, whole_facilities=False):
                     self.progress("Saving", done, len(rows))
                     entries = [row.entry for row in batch]
@@ -144,8 +144,11 @@ def _batches(rows: Sequence[_Row], *, whole_facilities: bool) -> Iterator[list[_
 
 
 @contextmanager
-def _running() -> Iterator[RunningImport]:
-    """The first batch saves it."""
+def _import_lease() -> Iterator[RunningImport]:
+    """Yield an unsaved `RunningImport` lease, which each batch saves.
+
+    On exit, delete it and queue the tasks that consume the journal.
+    """
     running = RunningImport()
     try:
         yield running

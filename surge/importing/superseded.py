@@ -1,4 +1,4 @@
-"""What a worksheet said before it was corrected, which a file must not bring back unnoticed."""
+"""Earlier versions of corrected worksheets, which an import must not silently restore."""
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime
@@ -20,7 +20,10 @@ class Superseded:
         self._by_id: dict[int, Worksheet] = self._versions.filter(superseded=True).in_bulk()
 
     def by_a_person(self, worksheet: Worksheet) -> bool:
-        """A file that was imported in the browser names its sender, who did not report it."""
+        """Return whether a person reported the worksheet, as opposed to importing it.
+
+        `reported_by` alone cannot tell, since an upload in the browser sets it to the uploader.
+        """
         return worksheet.reported_by_id is not None and worksheet.pk not in self._uploaded
 
     @cached_property
@@ -34,7 +37,7 @@ class Superseded:
         return set(entries.values_list("data__id", flat=True))
 
     def before(self, worksheet: Worksheet) -> Iterator[Worksheet]:
-        """Its earlier versions, the newest first."""
+        """Yield a worksheet's earlier versions, the newest first."""
         while worksheet.corrects_id in self._by_id:
             worksheet = self._by_id[worksheet.corrects_id]
             yield worksheet
@@ -42,7 +45,7 @@ class Superseded:
     def already_corrected(
         self, standing: Worksheet, counts: Counts, observed_at: datetime | None
     ) -> bool:
-        """Whether a row repeats a version that was imported, or that a person has corrected.
+        """Return whether a row repeats a version that was imported, or that a person corrected.
 
         The second kind is a row that agreed with a person's report, and so was never stored.
         """
@@ -55,7 +58,10 @@ class Superseded:
         return False
 
     def overrules_a_person(self, correction: Worksheet) -> bool:
-        """Whether it changes a person's figure, which other imports may have carried forward."""
+        """Return whether a correction changes a figure that a person reported.
+
+        Other imports may have carried that figure forward since.
+        """
         assert correction.corrects is not None
         versions = [correction.corrects, *self.before(correction.corrects)]
         reported = next((each for each in versions if self.by_a_person(each)), None)

@@ -1,4 +1,4 @@
-"""What a file's rows add and change, in the words of its summary and its preview."""
+"""Counting the worksheets that an import adds and changes, for its summary and preview."""
 
 from collections.abc import Sequence
 from heapq import nsmallest

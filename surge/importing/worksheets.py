@@ -50,8 +50,8 @@ PERIOD_WORDS = {
 NEAR = timedelta(hours=1)
 
 
-class _Slot(NamedTuple):
-    """What makes two rows the same worksheet."""
+class _RowKey(NamedTuple):
+    """The key that identifies a worksheet. Rows with the same key are duplicates or conflicts."""
 
     code: str
     date: date
@@ -72,32 +72,33 @@ def import_worksheets(
     progress: Progress = no_progress,
     midnight: Midnight | None = None,
 ) -> ImportOutcome:
-    """`period` is for rows that give none. Raises SheetError if no row could be read.
+    """Import worksheet history from a table.
 
-    `midnight` says what a date with an offset and the time 00:00 stands for.
+    Raise SheetError if no row could be read. `period` is the default for rows that give none.
+    `midnight` says whether a timestamp at 00:00 with an offset is a plain date or a moment.
 
-    It commits in batches, so call it outside a transaction. Whatever interrupts the storing is
-    raised with a note of how far it got.
+    It commits in batches, so call it outside a transaction. An exception that interrupts the
+    storing is raised with a note of how far it got.
     """
     if not period and "period" not in table.headers:
         raise SheetError('The file has no column "period".', "period")
     if table.headers.keys().isdisjoint(Counts._fields):
         raise SheetError(f"The file has none of the counts {', '.join(Counts._fields)}.", "mapping")
-    book = CodeLookup(actor.facilities(Permission.REPORT), region)
-    table = table.keeping(book.known)
+    codes = CodeLookup(actor.facilities(Permission.REPORT), region)
+    table = table.keeping(codes.known)
     order = date_order or infer_date_order(chain(table.column("date"), table.column("observed_at")))
     # A column that also gives the time of the counts holds moments.
     gives_times = table.headers["date"] in map(table.headers.get, ("observed_at", "period"))
     if not (midnight or gives_times) and could_be_plain_dates(table.column("date"), order):
-        _refuse_two_readings(table, book, order)
+        _reject_ambiguous_dates(table, codes, order)
 
-    review: RowReview[_Slot] = RowReview(table)
+    review: RowReview[_RowKey] = RowReview(table)
     outcome = ImportOutcome(len(table.rows), review.problems, [*table.notes])
-    reader = _Reader(book, order, period, midnight or "moment")
+    reader = _Reader(codes, order, period, midnight or "moment")
     for record in with_progress(review, outcome.rows, progress):
         review.add(reader.read(record), record)
     filled = []
-    for record in review.agreed(lambda slot: _name(slot, book)).values():
+    for record in review.agreed(lambda slot: _name(slot, codes)).values():
         if record.values.keys().isdisjoint(Counts._fields):
             outcome.empty += 1 + len(record.repeats)
         else:
@@ -112,11 +113,11 @@ def import_worksheets(
     return outcome
 
 
-def _refuse_two_readings(table: Table, book: CodeLookup, order: DateOrder) -> None:
-    """Raises SheetError if some row's day depends on whether its stamp is a date or a moment."""
+def _reject_ambiguous_dates(table: Table, codes: CodeLookup, order: DateOrder) -> None:
+    """Raise SheetError if a row's day depends on whether its timestamp is a date or a moment."""
     for code, text in dict.fromkeys(zip(*map(table.column, ("facility", "date")), strict=True)):
-        with suppress(ValueError):  # which the row itself is refused for
-            facility = book.require(code)
+        with suppress(ValueError):  # reported later, as an error in that row
+            facility = codes.require(code)
             plain, local = (parse_date(text, order, facility.zone, each) for each in MIDNIGHTS)
             if plain != local:
                 raise SheetError(
@@ -129,16 +130,16 @@ def _refuse_two_readings(table: Table, book: CodeLookup, order: DateOrder) -> No
 
 class _Reader:
     def __init__(
-        self, book: CodeLookup, order: DateOrder, default_period: str | None, midnight: Midnight
+        self, codes: CodeLookup, order: DateOrder, default_period: str | None, midnight: Midnight
     ) -> None:
         self._order, self._default, self._midnight = order, default_period, midnight
         # Most cells repeat, so each is worked out once.
         self._count = cache(parse_count_cell)
-        self._facility = cache(book.require)
+        self._facility = cache(codes.require)
         self._schedule = cache(_schedule_of)
         self._period = lru_cache(maxsize=20_000)(_parse_period)
 
-    def read(self, record: ParsedRow) -> _Slot | None:
+    def read(self, record: ParsedRow) -> _RowKey | None:
         order, default = self._order, self._default
         for name in Counts._fields:
             record.read(name, self._count)
@@ -161,10 +162,10 @@ class _Reader:
         if period is None or not code:
             return None
         if period != EXTRA:
-            return _Slot(code, day, period, None)
+            return _RowKey(code, day, period, None)
         if "observed_at" not in record.values:
             record.refuse("period", "An unscheduled report needs its time, in observed_at.")
-        return _Slot(code, day, period, observed_at) if observed_at else None
+        return _RowKey(code, day, period, observed_at) if observed_at else None
 
 
 def _schedule_of(facility: Facility | None) -> Schedule:
@@ -184,8 +185,8 @@ def _parse_period(text: str, order: DateOrder, schedule: Schedule, day: date) ->
     raise ValueError(f"Use am, pm, or a time within an hour of {times}.")
 
 
-def _name(slot: _Slot, book: CodeLookup) -> str:
-    facility = book.known(slot.code)
+def _name(slot: _RowKey, codes: CodeLookup) -> str:
+    facility = codes.known(slot.code)
     who = f"{facility} ({facility.code})" if facility else f"facility {quote(slot.code)}"
     if slot.observed_at and facility:
         return f"{who} on {slot.date} at {format_time(slot.observed_at, facility.zone)}"

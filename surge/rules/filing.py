@@ -1,4 +1,4 @@
-"""When counts that a nurse types about the present were taken, and which collection they go to."""
+"""Rules for the time of the counts typed into the worksheet form, and for their collection."""
 
 from datetime import date, datetime, time, timedelta
 
@@ -12,7 +12,10 @@ LAST_NIGHT = timedelta(hours=12)
 def counted_at(
     schedule: Schedule, clock: time | None, typed_at: datetime, now: datetime
 ) -> datetime:
-    """Return when they were typed, or the time of day that she gave, which may be in the future."""
+    """Return when the counts were taken: at the given time of day, or else when they were typed.
+
+    The result may be in the future.
+    """
     if clock is None:
         return typed_at
     day = schedule.today(typed_at)
@@ -25,9 +28,10 @@ def counted_at(
 def collection_for(
     schedule: Schedule, opened_on: Collection | None, counted: datetime, typed_at: datetime
 ) -> Collection | None:
-    """Return the collection that was open when they were taken. None is an unscheduled report.
+    """Return the collection that was open when the counts were taken, or None if unscheduled.
 
-    A time that she gave moves them no further back than the collection that her page opened on.
+    A time that the user gave moves them no further back than the collection that the page opened
+    on.
     """
     counted_in, typed_in = schedule.current(counted), schedule.current(typed_at)
     if counted_in >= typed_in:

@@ -1,4 +1,4 @@
-"""Counts that may be true but are unlikely. They get "is this right?", and are never refused."""
+"""Warnings about counts that are possible but unlikely. Such counts are never rejected."""
 
 from collections.abc import Iterator
 
@@ -25,7 +25,7 @@ def plausibility_warnings(counts: Counts, previous: Counts | None) -> list[Plaus
         *_moved(counts, previous),
         *_medsurg_moved(counts, previous),
     ]
-    return sorted(found, key=lambda doubt: Counts._fields.index(doubt["field"]))
+    return sorted(found, key=lambda warning: Counts._fields.index(warning["field"]))
 
 
 def _above_whole(counts: Counts) -> Iterator[PlausibilityWarning]:
@@ -33,7 +33,7 @@ def _above_whole(counts: Counts) -> Iterator[PlausibilityWarning]:
         count, whole = counts.get(name), counts.get(whole_name)
         if count is not None and whole is not None and count > whole:
             said = f"{count} is more than the {whole} {_lower(whole_name)}."
-            yield _doubt(name, "above_occupied", said)
+            yield _warning(name, "above_occupied", said)
 
 
 def _above_capacity(counts: Counts) -> Iterator[PlausibilityWarning]:
@@ -43,17 +43,17 @@ def _above_capacity(counts: Counts) -> Iterator[PlausibilityWarning]:
             continue
         beds = _lower(component.capacity)
         if capacity == 0:
-            yield _doubt(component.count, "no_beds", f"{count}, but there are no {beds}.")
+            yield _warning(component.count, "no_beds", f"{count}, but there are no {beds}.")
         else:
             said = f"{count} is more than twice the {capacity} {beds}."
-            yield _doubt(component.count, "above_twice_capacity", said)
+            yield _warning(component.count, "above_twice_capacity", said)
 
 
 def _moved(counts: Counts, previous: Counts) -> Iterator[PlausibilityWarning]:
     for name in CAPACITIES:
         now, before = counts.get(name), previous.get(name)
         if now is not None and before is not None and 2 * abs(now - before) > before:
-            yield _doubt(name, "capacity_moved", f"{now}, but the last report had {before}.")
+            yield _warning(name, "capacity_moved", f"{now}, but the last report had {before}.")
 
 
 def _medsurg_moved(counts: Counts, previous: Counts) -> Iterator[PlausibilityWarning]:
@@ -62,10 +62,12 @@ def _medsurg_moved(counts: Counts, previous: Counts) -> Iterator[PlausibilityWar
         return
     beds, move = counts.over(previous).medsurg_beds or 0, abs(now - before)
     if beds >= LARGE_MEDSURG_BEDS and move >= LARGE_MEDSURG_MOVE and 2 * move > before:
-        yield _doubt("medsurg_occupied", "count_moved", f"{now}, but the last report had {before}.")
+        yield _warning(
+            "medsurg_occupied", "count_moved", f"{now}, but the last report had {before}."
+        )
 
 
-def _doubt(name: str, code: str, said: str) -> PlausibilityWarning:
+def _warning(name: str, code: str, said: str) -> PlausibilityWarning:
     return {"field": name, "code": code, "message": f"{COUNTS[name].label}: {said}"}
 
 

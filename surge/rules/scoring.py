@@ -1,4 +1,4 @@
-"""From nine counts to six components and one indicator."""
+"""Scoring a worksheet: from nine counts to six components and one indicator."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -96,7 +96,7 @@ def read_component(component: Component, count: int | None, capacity: int | None
 
 @cache  # there are only 5 ** 6 arguments, and a board scores thousands of worksheets
 def indicator(colors: tuple[Color | None, ...]) -> Indicator | None:
-    """The overall indicator for six component colors, where None does not apply."""
+    """Return the overall indicator for six component colors. None marks one that does not apply."""
     ed, inpatient = _points(colors[: len(ED)]), _points(colors[len(ED) :])
     if ed and inpatient:
         weights = ED_WEIGHT, INPATIENT_WEIGHT
@@ -111,7 +111,7 @@ def indicator(colors: tuple[Color | None, ...]) -> Indicator | None:
 
 
 def shown_percent(bands: Bands, count: int, capacity: int) -> Decimal:
-    """The percent to one decimal, rounded the other way if it would read as another band."""
+    """Return the percent to one decimal, rounded the other way if it would cross a band's edge."""
     tenths = _nearest(1000 * count, capacity)
     drift = bands.color(tenths, 1000).points - bands.color(count, capacity).points
     return Decimal(tenths - drift).scaleb(-1)

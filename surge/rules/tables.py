@@ -38,7 +38,7 @@ class Counts(NamedTuple):
         return count
 
     def over(self, stored: "Counts") -> "Counts":
-        """These counts, with each blank filled from `stored`."""
+        """Return these counts with each blank filled from `stored`."""
         return Counts(*(old if new is None else new for new, old in zip(self, stored, strict=True)))
 
 
@@ -65,7 +65,7 @@ CAPACITIES = ("ed_spaces", "medsurg_beds", "icu_beds")
 
 @dataclass(frozen=True)
 class Bands:
-    """Edges in percent. Orange includes its upper edge."""
+    """A component's color thresholds, in percent. Orange includes its upper threshold."""
 
     yellow_from: int
     orange_from: int

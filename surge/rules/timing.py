@@ -71,7 +71,7 @@ def _unscheduled(
 
 @dataclass(frozen=True, slots=True)
 class Expectation:
-    """What one schedule asks of its facilities at one moment."""
+    """The collections that a schedule expects from its facilities at one moment."""
 
     current: Collection
     due_at: datetime
@@ -93,7 +93,7 @@ class Expectation:
         )
 
     def is_open(self, last_reported: Collection | None) -> bool:
-        """Whether the current collection still waits for its report."""
+        """Return whether the current collection still waits for its report."""
         return last_reported is None or last_reported < self.current
 
     def is_overdue(self, last_reported: Collection | None) -> bool:

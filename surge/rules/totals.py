@@ -1,4 +1,4 @@
-"""Many worksheets as one: add the counts, then divide."""
+"""Totals across many worksheets. Counts are summed first, and percents taken from the sums."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

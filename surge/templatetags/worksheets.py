@@ -1,4 +1,4 @@
-"""A component and an indicator look the same on every page.
+"""Template filters that render components and indicators the same way on every page.
 
 These are filters and not included templates because a board shows thousands of them.
 """
@@ -20,7 +20,7 @@ _UNSCORED = {ReadingState.UNKNOWN: "Unknown", ReadingState.NOT_APPLICABLE: "No s
 
 @register.filter
 def reading(shown: Reading, stale: bool = False) -> SafeString:
-    """The percent with its color and word, over its two counts. A stale one has no color."""
+    """Render a component's percent, counts and color name. A stale reading has no color."""
     if shown.color is None:
         return mark_safe(f'<span class="none">{_UNSCORED[shown.state]}</span>')
     percent = "No beds" if shown.percent is None else f"{shown.percent}%"
@@ -47,7 +47,7 @@ def indicator(score: WorksheetScore, stale: bool = False) -> SafeString:
 
 @register.filter
 def corrections(worksheet: Worksheet) -> list[tuple[str, object, object]]:
-    """The old and new value of each count that a correction changed, and of the time."""
+    """Return the label, old value and new value of each count or time that a correction changed."""
     before = worksheet.corrects or worksheet
     pairs = zip(COUNTS.values(), before.counts, worksheet.counts, strict=True)
     return [

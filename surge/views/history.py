@@ -1,4 +1,4 @@
-"""A hospital's worksheets: the list, one with its working, the ranges and the paper sheet."""
+"""Pages for a hospital's worksheets: the list, one in detail, the ranges and the paper sheet."""
 
 from datetime import date
 
@@ -76,7 +76,10 @@ def ranges(request: HttpRequest, code: str) -> HttpResponse:
 
 @require_safe
 def sheet(request: HttpRequest, code: str) -> HttpResponse:
-    """One day on paper. With no date it is blank, for use while Surgeboard cannot be reached."""
+    """Render one day's printable sheet.
+
+    With no date it is blank, for use while Surgeboard cannot be reached.
+    """
     actor = actor_of(request)
     facility = actor.facility(code, Permission.VIEW_HISTORY)
     try:

@@ -1,3 +1,5 @@
+"""The four surge levels, who may activate each, and how often each requires a status update."""
+
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -27,7 +29,7 @@ class Level(NamedTuple):
 
     @property
     def updates_each_shift(self) -> bool:
-        """The status is otherwise due every hour."""
+        """Whether the status is due once a shift at this level, instead of every hour."""
         return self.is_highest
 
     def announcement(self, drill: bool) -> str:
@@ -64,12 +66,12 @@ SHIFT_HOURS = 8
 
 
 def permission_needed(before: int, after: int) -> Permission:
-    """The authority for a change of level, where 0 is none."""
+    """Return the permission needed to change between two levels, where 0 means no level."""
     return LEVELS[max(before, after, 1)].needs
 
 
 def update_interval(level: int, shift_hours: int) -> timedelta | None:
-    """How often the status must be renewed at a level."""
+    """Return how often the status must be renewed at a level, or None if no level is active."""
     if not level:
         return None
     return timedelta(hours=shift_hours) if LEVELS[level].updates_each_shift else HOURLY

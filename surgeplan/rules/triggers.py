@@ -1,4 +1,4 @@
-"""What recommends a level. Only a person activates one."""
+"""Triggers that recommend a surge level. Only a person can activate one."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -73,7 +73,10 @@ def recommended(triggers: Sequence[Trigger]) -> int:
 
 
 def _above(census: TriggerCensus, beds: int) -> bool | None:
-    """Part of a census can show that a limit is passed, but never that it is not."""
+    """Return whether the census exceeds `beds`, or None if that is unknown.
+
+    A partial census can show that a limit is passed, but never that it is not.
+    """
     if census.patients > beds:
         return True
     return False if census.whole else None

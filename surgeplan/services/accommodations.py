@@ -19,7 +19,7 @@ from surgeplan.models import Accommodation
 
 WARNED_BEFORE = timedelta(hours=24)  # or, of a shorter term, its last quarter
 LONGEST_TERM = timedelta(days=366)
-# A permission with a mistyped year would never be reminded of.
+# Catches a mistyped year, for which no expiry reminder would ever be sent.
 STARTS_WITHIN = timedelta(days=90)
 # After an outage, how long after the end it is still worth saying that it has ended.
 CATCH_UP = timedelta(days=7)

@@ -92,8 +92,8 @@ def change_level(
     data = {"id": change.pk, "activation": activation.pk, "level": level}
     log(actor, facility, "level.changed", f"{did}: {reason}", data, now, drill=drill)
     if level != before:
-        _settle(actor, change, now)
-        _tell(change, before, did, now)
+        _update_plan_and_requests(actor, change, now)
+        _notify_of_change(change, before, did, now)
     return change
 
 
@@ -107,7 +107,10 @@ def change_levels(
     now: datetime,
     drill: bool = False,
 ) -> list[LevelChange]:
-    """For a health officer: all or none. A hospital that is at the level already is left alone."""
+    """Set several hospitals to one level atomically, as a health officer.
+
+    A hospital that is already at the level is left alone.
+    """
     changes = []
     for facility in locks.lock_facilities(facility.pk for facility in facilities).values():
         actor.require(Permission.ACTIVATE_REGION, facility)
@@ -131,7 +134,7 @@ def tick(
     now: datetime,
     observed_at: datetime | None = None,
 ) -> None:
-    """Ticking a step that is ticked already changes nothing, so the first to do it keeps it."""
+    """Tick or untick a checklist step. Ticking it again keeps who first ticked it, and when."""
     facility = locks.lock_facilities([activation.facility_id])[activation.facility_id]
     actor.require(Permission.REPORT, facility)
     activation.refresh_from_db()
@@ -175,8 +178,8 @@ def _in_words(before: int, level: int, activation: Activation) -> str:
     return f"{'Raised' if level > before else 'Lowered'} to {name_of(level)}"
 
 
-def _settle(actor: Actor, change: LevelChange, now: datetime) -> None:
-    """Store what boards read, and close the requests that this change answers."""
+def _update_plan_and_requests(actor: Actor, change: LevelChange, now: datetime) -> None:
+    """Store the level that boards read, and close the requests that this change answers."""
     drill = change.activation.drill
     if not drill:
         state = {"level": change.level, "level_since": change.observed_at}
@@ -188,8 +191,11 @@ def _settle(actor: Actor, change: LevelChange, now: datetime) -> None:
         withdraw_drill_requests(actor=actor, drill=change.activation, now=now)
 
 
-def _real_or_not(activation: Activation) -> str:
-    """With a drill and an incident running at once, news of one is easily taken for the other."""
+def _drill_notice(activation: Activation) -> str:
+    """Return the sentence that says whether a message is about a drill.
+
+    With a drill and an incident running at once, news of one is easily taken for the other.
+    """
     other = running_activation(activation.facility, not activation.drill)
     if not activation.drill:
         return "This is not a drill." if other else ""
@@ -197,7 +203,7 @@ def _real_or_not(activation: Activation) -> str:
     return f"This is a drill.{still}"
 
 
-def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
+def _notify_of_change(change: LevelChange, before: int, did: str, now: datetime) -> None:
     facility, activation = change.facility, change.activation
     rank = max(before, change.level)
     around = list(nearest(facility.region.facilities.filter(active=True), facility))
@@ -213,7 +219,7 @@ def _tell(change: LevelChange, before: int, did: str, now: datetime) -> None:
     subject = f"{facility}: {did[0].lower()}{did[1:]} of its surge plan"
     lines = [
         f"{subject}, {wording.format_datetime(change.observed_at, facility.zone)}.",
-        _real_or_not(activation),
+        _drill_notice(activation),
         f"{level.means}." if level else "",
         f"Reason: {change.reason}",
         f"Incident commander: {activation.commander}" if level and activation.commander else "",

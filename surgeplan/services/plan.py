@@ -60,7 +60,7 @@ def change_checklist(
 
     `seen` holds the sections as the person's page showed them.
     """
-    plan = _held(actor, facility)
+    plan = _lock_plan(actor, facility)
     before = plan.checklist(level)
     _refuse_overwriting(before, seen or {}, sections)
     changed = {k: [before[k], list(new)] for k, new in sections.items() if before[k] != list(new)}
@@ -80,7 +80,7 @@ def change_settings(
     now: datetime,
     seen: Lists | None = None,
 ) -> None:
-    plan = _held(actor, facility)
+    plan = _lock_plan(actor, facility)
     _refuse_overwriting({"own_contacts": plan.contacts}, seen or {}, values)
     if changed := apply_changes(plan, values):
         checked = ("surge_beds", "shift_hours")
@@ -91,7 +91,10 @@ def change_settings(
 
 
 def _refuse_overwriting(standing: Lists, seen: Lists, wanted: Lists) -> None:
-    """A list is saved whole, so the second of two editors would drop the first one's lines."""
+    """Raise ValidationError if someone else has changed a list since the user saw it.
+
+    A list is saved whole, so the second of two editors would drop the first one's lines.
+    """
     clashes = {
         name: f"Someone has changed this meanwhile, to: {'; '.join(standing[name]) or 'nothing'}. "
         "Add what you want to keep of that, and save again."
@@ -102,7 +105,7 @@ def _refuse_overwriting(standing: Lists, seen: Lists, wanted: Lists) -> None:
         raise ValidationError(clashes)
 
 
-def _held(actor: Actor, facility: Facility) -> SurgePlan:
+def _lock_plan(actor: Actor, facility: Facility) -> SurgePlan:
     facility = locks.lock_facilities([facility.pk])[facility.pk]
     actor.require(Permission.MANAGE, facility)
     return plan_of(facility)

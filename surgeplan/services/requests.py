@@ -108,7 +108,10 @@ def answer_request(
     now: datetime,
     said: str = "",
 ) -> None:
-    """A request for a level is granted by activating it, and not here."""
+    """Fill, decline or withdraw a request, and notify the people concerned.
+
+    A request for a level is granted by activating the level, and not here.
+    """
     facility = locks.lock_facilities([asked.facility_id])[asked.facility_id]
     allowed = _outcomes(asked)
     if outcome not in allowed:
@@ -146,14 +149,20 @@ def answer_request(
 def withdraw_level_requests(
     *, actor: Actor, facility: Facility, drill: bool, now: datetime
 ) -> None:
-    """Just before standing down, so that each withdrawal is on the incident's timeline."""
+    """Withdraw the facility's open level requests.
+
+    Call it just before standing down, so that each withdrawal is on the incident's timeline.
+    """
     waiting = LevelRequest.objects.filter(facility=facility, drill=drill, outcome="")
     for asked in waiting.order_by("id"):
         answer_request(actor=actor, asked=asked, outcome="withdrawn", said="Stood down", now=now)
 
 
 def withdraw_drill_requests(*, actor: Actor, drill: Activation, now: datetime) -> None:
-    """For the transaction that ends a drill, so that the queue is left with real needs alone."""
+    """Withdraw a drill's open resource requests.
+
+    Call it in the transaction that ends the drill, so that only real needs stay in the queue.
+    """
     for asked in drill.resource_requests.filter(outcome="").order_by("id"):
         answer_request(
             actor=actor, asked=asked, outcome="withdrawn", said="The drill has ended", now=now
@@ -161,7 +170,7 @@ def withdraw_drill_requests(*, actor: Actor, drill: Activation, now: datetime) -
 
 
 def allowed_answers(actor: Actor, asked: LevelRequest | ResourceRequest) -> list[str]:
-    """The answers that this person may give. Someone who may give none is refused."""
+    """Return the outcomes that the actor may give a request, or raise PermissionDenied if none."""
     found = [key for key, needed in _outcomes(asked).items() if actor.may(needed, asked.facility)]
     if not found:
         raise PermissionDenied("Your role does not answer this request.")
@@ -193,7 +202,7 @@ def _asked_of(asked: LevelRequest | ResourceRequest) -> Sequence[Person]:
 
 
 def _askers(asked: LevelRequest | ResourceRequest) -> list[Person]:
-    """The supervisors, and whoever asked unless they have since left the hospital."""
+    """Return the hospital's supervisors, and the requester unless they have since left it."""
     facility, asker = asked.facility, asked.reported_by
     people = StaffDirectory([facility]).at(facility, SUPERVISOR)
     if asker and asker.is_active and Actor(asker, "system").may(Permission.VIEW_HISTORY, facility):

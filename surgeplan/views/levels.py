@@ -155,7 +155,7 @@ def tick(request: HttpRequest, code: str, pk: int) -> HttpResponse:
 
 
 def _lapsed_request(request: HttpRequest, facility: Facility, drill: bool) -> LevelRequest | None:
-    """The request that the person came to grant, if it has been withdrawn or declined."""
+    """Return the request that the user came to grant, if it has been withdrawn or declined."""
     pk = request.GET.get("request", "")
     if not (pk.isascii() and pk.isdigit()):
         return None

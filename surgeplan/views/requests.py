@@ -188,7 +188,7 @@ def discard_accommodation(request: HttpRequest, code: str, pk: int) -> HttpRespo
 
 
 def _drafted(pk: int) -> dict[str, str]:
-    """What a request asks for as it now stands, which deciding or discarding it relies on."""
+    """Describe a request's current content, for the conflict check on deciding or discarding it."""
     record = Accommodation.objects.get(pk=pk)
     return {
         "Licensing office": record.office,
