@@ -9,7 +9,7 @@ from hospital.status import HospitalStatus
 
 
 class AlertState(NamedTuple):
-    """It is plain data, so that a snapshot can store it as JSON."""
+    """The announced part of a status, as plain data that a snapshot can store as JSON."""
 
     diversion: str
     diversion_ends_at: float | None  # a timestamp

@@ -1,3 +1,5 @@
+"""The API view of one facility's status, and the JSON encoding of a status."""
+
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -86,7 +88,7 @@ class FacilityStatusSerializer(serializers.Serializer[Any]):
 
 
 def status_json(status: HospitalStatus, actor: Actor) -> orjson.Fragment:
-    """Only those who may read a facility's history are told who reported."""
+    """Return a status as JSON, naming its reporters only if the actor may read its history."""
     return _encoded(status, actor.may(Permission.VIEW_HISTORY, status.facility))
 
 
@@ -97,7 +99,7 @@ def _encoded(status: HospitalStatus, named: bool) -> orjson.Fragment:
 
 def encode_status(status: HospitalStatus, named: bool) -> bytes:
     """Return a status as JSON. Only with `named` does it say who reported."""
-    # A copy, since orjson leaves spare room after what it wrote.
+    # A copy, since orjson over-allocates its output buffer.
     return bytes(memoryview(encode(_fields(status, named))))
 
 

@@ -18,7 +18,7 @@ from surge.rules.scoring import ReadingState, WorksheetScore
 from surge.rules.tables import Color
 
 UNCONFIRMED = "unconfirmed"
-# A hospital that cannot be vouched for stands above those known to be fine.
+# A hospital with no current color sorts above those known to be fine.
 _COLOR_ORDER = {Color.RED: 0, Color.ORANGE: 1, Color.YELLOW: 2, None: 3, Color.GREEN: 4}
 _DISPATCH_ORDER = [*STATES[:-1], UNCONFIRMED, "open"]
 
@@ -56,7 +56,10 @@ def ems_group(status: HospitalStatus) -> str:
 
 
 def beds_on_offer(status: HospitalStatus, field: str) -> BedShare | None:
-    """None with no current count. Beds at a hospital that is closed are not on offer."""
+    """Return what a hospital adds to a total of free beds, or None with no current count.
+
+    A hospital that is closed to ambulances adds zero.
+    """
     free = free_beds_of(status, field)
     if free is None or free.figure.stale:
         return None

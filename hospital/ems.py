@@ -1,4 +1,4 @@
-"""Can an ambulance go there? Every board, feed and alert takes its answer from here."""
+"""Whether an ambulance can go to a hospital. Every board, feed and alert reads it from here."""
 
 from datetime import datetime
 from typing import NamedTuple

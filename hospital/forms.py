@@ -24,7 +24,7 @@ CHANGES_HOLD_FOR = timedelta(minutes=15)
 
 
 class CheckIn:
-    """The forms of a check-in. It adds the questions that compare one form with another."""
+    """The forms of a check-in, with the plausibility warnings that compare one with another."""
 
     def __init__(self, data: Any, *, facility: Facility, now: datetime) -> None:
         self.forms: dict[str, Form] = {}  # by their instruments' keys
@@ -39,10 +39,10 @@ class CheckIn:
         self.impact = cast(SharedImpactForm, self.forms["ed_impact"])
         self.status = cast(StatusForm, self.forms["status"])
         if all([form.is_valid() for form in self.parts]) and self.impact.figures:  # noqa: C419
-            # The worksheet has asked about a figure that the two share.
+            # The worksheet has already warned about a figure that the two share.
             same = [name for name in SHARED if self.impact.cleaned_data[name] is None]
             self.impact.doubts = [
-                *(doubt for doubt in self.impact.doubts if doubt["field"] not in same),
+                *(warning for warning in self.impact.doubts if warning["field"] not in same),
                 *_against_worksheet(self.impact.figures, self.worksheet.entry().counts),
                 *disaster_contradictions(self.status.after, ed_of(facility, now)),
                 *_waited_too_long(self.status),

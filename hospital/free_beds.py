@@ -14,7 +14,10 @@ TYPES = BED_TYPES | {field.removeprefix("beds_"): label for field, label in BEDS
 
 
 def free_beds_of(status: HospitalStatus, bed_type: str) -> FreeBeds | None:
-    """None if no source has a figure. A bed count's field name, such as `beds_burn`, will do."""
+    """Return a hospital's free beds of one type, or None if no source has a figure.
+
+    `bed_type` may also be a bed count's field name, such as `beds_burn`.
+    """
     return free_by_type(status).get(bed_type.removeprefix("beds_"))
 
 
@@ -84,7 +87,7 @@ def _worksheet(status: HospitalStatus, bed_type: str) -> BedFigure | None:
         return None
     at, stale = report.observed_at, status.worksheet.stale
     return from_worksheet(beds, occupied, boarders or 0, at, stale)._replace(
-        # On a past board, a file that came since must not pass for the last word of that moment.
+        # On a past board, a later import must not count as the last report entered by then.
         entered_at=None if status.imported else report.reported_at,
         holds_note="boarders unknown" if boarders is None else "",
         misdated=status.worksheet.misdated,

@@ -1,4 +1,4 @@
-"""What the histories of all instruments share: whose records, on which days, and who made them."""
+"""Helpers that build the history downloads of all the instruments."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
@@ -36,7 +36,10 @@ def history_sheet(
     columns: Sequence[Column],
     cells: Callable[[R, ZoneInfo], Sequence[Cell]],
 ) -> Sheet:
-    """Reports on the days asked for, each in its own hospital's time zone, the oldest first."""
+    """Return a sheet of the records on the requested days, the oldest first.
+
+    Days are taken in each hospital's own time zone.
+    """
     names = asked.facilities(Permission.VIEW_HISTORY).order_by().values_list("time_zone", flat=True)
     dated = Q(pk__in=[])
     for name in names.distinct():
@@ -57,7 +60,10 @@ def records_sheet(
     columns: Sequence[Column],
     cells: Callable[[R, ZoneInfo], Sequence[Cell]],
 ) -> Sheet:
-    """One query reads the records, so a long download shows them as they were at one moment."""
+    """Return a sheet with a row for each record, between its hospital and its reporter.
+
+    One query reads the records, so a long download shows them as they were at one moment.
+    """
     allowed = asked.facilities(Permission.VIEW_HISTORY)
 
     def rows() -> Iterator[list[Cell]]:

@@ -10,7 +10,7 @@ from hospital.status import HospitalStatus
 
 
 class Marker(NamedTuple):
-    """It is plain data, so that a snapshot can store it as JSON."""
+    """A hospital's map marker, as plain data that a snapshot can store as JSON."""
 
     code: str
     name: str

@@ -1,10 +1,12 @@
+"""The model that stores status snapshots."""
+
 from django.db import models
 
 from facilities.models import Facility
 
 
 class StatusSnapshot(models.Model):
-    """A facility's status as boards and the API show it, worked out once and stored.
+    """A facility's status as boards and the API show it, computed once and stored.
 
     It is derived data, and may be deleted at any time. A reader uses it only while its stamp is
     the facility's, its code version is the reader's own, and the time is within its interval.

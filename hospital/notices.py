@@ -28,7 +28,10 @@ def notices(status: HospitalStatus) -> list[StatusNotice]:
 
 
 def limits(status: HospitalStatus) -> list[StatusNotice]:
-    """What the hospital cannot do. One that is stale or past its end stands until it is lifted."""
+    """Return the notices that limit which patients the hospital can take.
+
+    One that is stale or past its end still counts until it is lifted.
+    """
     return [notice for notice in notices(status) if notice.limits]
 
 

@@ -20,7 +20,7 @@ IMPORTED_LASTS = timedelta(days=7)
 def past_statuses(
     facilities: QuerySet[Facility], at: datetime, *, imported: bool = True
 ) -> list[HospitalStatus]:
-    """Those of the facilities that were active then, in a fixed number of queries.
+    """Return the statuses at `at` of the facilities active then, in a fixed number of queries.
 
     With `imported`, worksheets that came later from a file are shown too, and marked.
     """
@@ -48,7 +48,7 @@ def past_statuses(
 
 
 def regions_as_of(wanted: Iterable[Region], at: datetime) -> dict[int, Region]:
-    """Copies of the regions and all above them, with each later change of settings undone."""
+    """Return by id the regions and their ancestors, with their settings as they were at `at`."""
     ids = {pk for region in wanted for pk in region.lineage}
     regions = {region.pk: region for region in Region.objects.filter(pk__in=ids)}
     children = defaultdict(list)

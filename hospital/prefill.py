@@ -36,7 +36,11 @@ class AvailableBeds(NamedTuple):
 
 
 def for_worksheet(offer: Offer | None) -> list[PrefilledValue]:
-    """Only a bed type whose every patient is counted: part of one would pass for the whole."""
+    """Return the worksheet counts that the census can prefill.
+
+    A bed type is offered only if its every patient is counted, since a partial count would look
+    like the whole.
+    """
     return [
         PrefilledValue(field, COUNTS[field].label, value, each.observed_at)
         for bed_type, fields in _WORKSHEET.items()
@@ -65,7 +69,10 @@ def for_status(offer: Offer | None) -> list[PrefilledValue]:
 def available_beds(
     field: str, standing: StatewideStatus, offer: Offer | None
 ) -> AvailableBeds | None:
-    """The better of the statewide count and the census: the newer, unless it is only a part."""
+    """Return the better of the reported bed count and the census.
+
+    That is the newer one, except that a partial census does not replace a current count.
+    """
     held = standing.held.get(field)
     reported = held and AvailableBeds(held.value, held.observed_at, standing.is_stale(field))
     counted = offer.types.get(TYPES.get(field, "")) if offer else None

@@ -1,3 +1,5 @@
+"""Saving a check-in, which reports to several instruments in one transaction."""
+
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -23,7 +25,7 @@ class CheckInResult(NamedTuple):
 
 
 def scored_at(entry: WorksheetEntry, now: datetime) -> datetime | None:
-    """Return when a check-in's counts were taken. None is now.
+    """Return when a check-in's counts were taken, or None if that is now.
 
     Only a back-fill of a collection that has closed is dated at the collection's time.
     """

@@ -28,7 +28,7 @@ SHARED = {"ed_beds": "ed_spaces", "boarders": "ed_boarding"}
 
 
 class _Pair(NamedTuple):
-    """The standing records of one check-in."""
+    """The current versions of one check-in's worksheet and score."""
 
     worksheet: Worksheet
     score: ImpactScore
@@ -57,7 +57,11 @@ def pass_on(
     now: datetime,
     imported: bool,
 ) -> None:
-    """A sibling's own correction comes back here, and ends because it finds nothing to change."""
+    """Apply each correction to the other record of the same check-in.
+
+    That record's correction calls this again, and the recursion ends when nothing is left to
+    change.
+    """
     for worksheet in _may_have_scores([c for c in corrections if isinstance(c, Worksheet)]):
         _correct_score(actor, worksheet, now, imported)
     for score in corrections:
@@ -71,7 +75,7 @@ def _correct_score(actor: Actor, worksheet: Worksheet, now: datetime, imported: 
     counts = {
         name: getattr(worksheet, SHARED[name])
         for name, typed in pair.typed.items()
-        if _follows(worksheet, SHARED[name], getattr(pair.score, name), typed)
+        if _should_copy(worksheet, SHARED[name], getattr(pair.score, name), typed)
     }
     observed_at = _moved_to(worksheet, pair.score)
     if counts or observed_at:
@@ -92,7 +96,7 @@ def _correct_worksheet(actor: Actor, score: ImpactScore, now: datetime) -> None:
     counts = {
         SHARED[name]: getattr(score, name)
         for name, typed in pair.typed.items()
-        if _follows(score, name, getattr(pair.worksheet, SHARED[name]), typed)
+        if _should_copy(score, name, getattr(pair.worksheet, SHARED[name]), typed)
     }
     observed_at = _moved_to(score, pair.worksheet)
     if counts or observed_at:
@@ -100,8 +104,11 @@ def _correct_worksheet(actor: Actor, score: ImpactScore, now: datetime) -> None:
         record_worksheet(actor=actor, entry=entry, now=now)
 
 
-def _follows(correction: Worksheet | ImpactScore, name: str, siblings: int, typed: int) -> bool:
-    """Whether the count changed, and the sibling has not been given a figure of its own since."""
+def _should_copy(correction: Worksheet | ImpactScore, name: str, siblings: int, typed: int) -> bool:
+    """Return whether a corrected count should be copied to the sibling record.
+
+    It should if it changed, and the sibling has not been given a figure of its own since.
+    """
     old, new = getattr(correction.corrects, name), getattr(correction, name)
     return new not in (old, siblings, None) and siblings in (old, typed)
 
@@ -115,7 +122,7 @@ def _moved_to(
 
 
 def _may_have_scores(corrections: Sequence[Worksheet]) -> list[Worksheet]:
-    """One query rules out most of a file's corrections."""
+    """Return the corrections that may affect a score. One query rules out most of a file's."""
     changed = [
         each
         for each in corrections
@@ -147,7 +154,11 @@ def _check_in_scores(facility: object, reported_at: object) -> QuerySet[ImpactSc
 
 
 def _pair_of_worksheet(worksheet: Worksheet) -> _Pair | None:
-    """A second check-in could once replace a worksheet. The pair is then with the later score."""
+    """Return the records of the check-in that a worksheet came from, if any.
+
+    In older data a second check-in may have replaced a worksheet. The pair then has the later
+    score.
+    """
     versions = correction_chain(worksheet)
     for version in versions:
         if version.misdated:

@@ -124,7 +124,7 @@ class HospitalStatus:
 def cached_on_status(
     work: Callable[[HospitalStatus, *Options], T],
 ) -> Callable[[HospitalStatus, *Options], T]:
-    """Work it out once for each status. It may depend on nothing but its arguments."""
+    """Memoize a function of a status on that status. It may depend only on its arguments."""
 
     @wraps(work)
     def recall(status: HospitalStatus, *options: *Options) -> T:
@@ -167,7 +167,7 @@ def status_from(readers: Mapping[str, Reader[Any]], facility: Facility) -> Hospi
 
 
 def statuses(facilities: QuerySet[Facility], now: datetime) -> list[HospitalStatus]:
-    """Read in the same few queries, however many facilities there are."""
+    """Return each facility's status, in the same few queries however many there are."""
 
     def read(some: Sequence[Facility], rows: QuerySet[Facility]) -> Iterable[HospitalStatus]:
         # For a short list of ids, each reader reuses its compiled SQL.
@@ -184,7 +184,10 @@ def read_isolated(
     read: Callable[[Sequence[Facility], QuerySet[Facility]], Iterable[HospitalStatus]],
     now: datetime,
 ) -> list[HospitalStatus]:
-    """A status for each of `found`, which `facilities` selects. One that fails has its `error`."""
+    """Return a status for each of `found`, which `facilities` selects.
+
+    A facility that cannot be read gets a blank status with its `error` set.
+    """
 
     def work(some: Sequence[Facility]) -> Iterable[HospitalStatus]:
         whole = len(some) == len(found)
@@ -200,7 +203,7 @@ def read_isolated(
 
 
 def _checked(status: HospitalStatus) -> HospitalStatus:
-    """Work out what is lazy, so that a damaged record fails here and not inside a board."""
+    """Evaluate the lazy properties, so that a damaged record fails here and not inside a board."""
     for instrument in INSTRUMENTS:
         instrument.check(status)
     _ = status.ems.label, status.changes_at, status.overdue

@@ -1,3 +1,5 @@
+"""Celery tasks for hospitals' alerts and status snapshots."""
+
 from celery import shared_task
 from django.utils import timezone
 

@@ -1,4 +1,4 @@
-"""Who is still to be told that a surge level is recommended, and whether it still is."""
+"""The alert topic for a recommended surge level: who may get it, and when it is outdated."""
 
 from datetime import datetime
 

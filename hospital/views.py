@@ -1,3 +1,5 @@
+"""A hospital's home page, its check-in and its bed counts."""
+
 from datetime import datetime
 from typing import Any
 
@@ -109,6 +111,9 @@ def preview(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def _offer(facility: Facility, now: datetime) -> Offer | None:
-    """A census that cannot be read offers nothing, and must not stop a report."""
+    """Return the census summary to prefill from, or None if there is none or it cannot be read.
+
+    A damaged census must not stop a report.
+    """
     found = fault_isolation.isolate([facility], lambda _: [offer_of(facility, now)])
     return next(iter(found.results), None)

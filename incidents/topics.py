@@ -11,7 +11,7 @@ from incidents.polls.models import Poll
 
 @register("poll")
 class PollMessage(Topic):
-    """A request to one hospital, or with no second id, the asker's list of silent hospitals."""
+    """A poll's request to one hospital or, with no second id, the asker's list to call."""
 
     perishable = True
     series_ids = 2

@@ -1,3 +1,5 @@
+"""Celery tasks for roll-ups, outlooks and mailed situation reports."""
+
 from celery import shared_task
 from django.utils import timezone
 

@@ -53,7 +53,10 @@ def _view(export: Export, kind: type[Place], format: Format) -> type[ApiView]:
 
 
 def _extent(asked: DownloadRequest, export: Export) -> str:
-    """A file's name says what it leaves out, since a CSV file has nowhere else to say it."""
+    """Return the part of a file's name that gives its dates or filters.
+
+    A CSV file has nowhere else to say what it leaves out.
+    """
     now = asked.now.astimezone(asked.place.zone)
     if not export.dated:
         return f"{now:%Y-%m-%d %H%M} {asked.show} {'search' if asked.q else ''}"

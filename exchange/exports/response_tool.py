@@ -124,7 +124,10 @@ def _unit(unit: UnitState, row: int, house: House) -> list[Cell]:
         *(counts if unit.known else [None] * len(counts)),
         ColoredCell("yes", "gray") if unit.stale else False,
         local_time(unit.observed_at, house.facility.zone) or ("Unknown" if unit.count else "Never"),
-        *(_live(text, cells, v) for text, v in zip(_OF_A_UNIT.values(), values, strict=True)),
+        *(
+            _formula_cell(text, cells, v)
+            for text, v in zip(_OF_A_UNIT.values(), values, strict=True)
+        ),
     ]
 
 
@@ -174,14 +177,14 @@ def _line(
 ) -> list[Cell]:
     cells, keys = _cells(_SERVICE, row), (column.header for column in _SERVICE)
     return [
-        _live(formula(key), cells, getattr(line, key))
+        _formula_cell(formula(key), cells, getattr(line, key))
         if key in ResponseLine._fields
         else given.get(key)
         for key in keys
     ]
 
 
-def _live(text: str, cells: Mapping[str, str], value: int | None) -> Formula:
+def _formula_cell(text: str, cells: Mapping[str, str], value: int | None) -> Formula:
     return Formula(f"={text.format_map(cells)}", UNKNOWN if value is None else value)
 
 
@@ -190,6 +193,9 @@ def _cells(columns: Sequence[Column], row: int) -> dict[str, str]:
 
 
 def _ranges(columns: Sequence[Column], first: int, rows: int, tab: str = "") -> dict[str, str]:
-    """By position and not by name, since a name such as "Med*" would match others."""
+    """Return each column's cell range over `rows` rows.
+
+    Formulas select by position and not by name, since a name such as "Med*" would match others.
+    """
     top, bottom = _cells(columns, first), _cells(columns, first + rows - 1)
     return {key: f"{tab}{top[key]}:{bottom[key]}" for key in top}

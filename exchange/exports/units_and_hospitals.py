@@ -28,7 +28,7 @@ _FACILITY = (
 
 
 def units(asked: DownloadRequest) -> list[Sheet]:
-    """With the plan's own ratios, and not those adjusted for an incident."""
+    """Return the units sheet, with the plan's own ratios and not those adjusted for an incident."""
     assert isinstance(asked.place, Facility)
     rows = (
         [
@@ -55,7 +55,11 @@ def registry(asked: DownloadRequest) -> list[Sheet]:
 
 
 def _sub_region_names(top: Region) -> dict[int, str]:
-    """A name that two share would move hospitals on import, so the one above them stands in."""
+    """Return the name to export for each sub-region, by id.
+
+    A name that two share would move hospitals on import, so the name of the ancestor directly under
+    `top` is used instead.
+    """
     below = top.branch().exclude(pk=top.pk).in_bulk()
     uses = Counter(region.name.casefold() for region in below.values())
     depth = len(top.lineage)

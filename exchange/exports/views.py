@@ -36,7 +36,10 @@ class DatesForm(forms.Form):
 
 @require_safe
 def exports(request: HttpRequest, **key: str) -> HttpResponse:
-    """A history's button comes here first, so that a wrong date is shown on its field."""
+    """List a place's downloads, or redirect to the history that was asked for.
+
+    A history's button submits here first, so that a wrong date is shown on its field.
+    """
     place = place_at(request, Permission.VIEW_HISTORY, **key)
     found = exports_at(actor_of(request), place)
     histories = [export for export in found if export.dated]

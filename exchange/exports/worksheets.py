@@ -39,7 +39,7 @@ _COLUMNS = (
     Column("correction"),
     Column("superseded"),
     WARNINGS,
-    # As text: an import knows a report by this exact moment, which Excel's dates would round.
+    # As text: an import identifies a report by this exact time, which Excel would round.
     Column("observed_at", 34, "@"),
 )
 

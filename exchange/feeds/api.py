@@ -1,3 +1,5 @@
+"""API views for the EDXL-HAVE and US SAFR feeds."""
+
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -31,7 +33,7 @@ _HAVE: dict[Any, Any] = {(200, *XML): OpenApiTypes.STR, 304: None}
 
 
 class NothingToSend(APIException):
-    """The standard has no empty document."""
+    """A feed has no data, and its standard does not allow an empty document."""
 
     status_code = 409
 

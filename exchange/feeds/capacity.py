@@ -53,11 +53,11 @@ PAIRS = {
 
 def known_counts(house: House, worksheet: WorksheetStatus) -> list[SafrCount]:
     counted = _from_census(house.units)
-    types = {bed_type: _current(beds) for bed_type, beds in counted.items()}
+    types = {bed_type: _newest_unless_stale(beds) for bed_type, beds in counted.items()}
     # Only a plan that is being counted shows which other beds a hospital has.
     planned = any(types.values())
     for bed_type, reported in _from_worksheet(worksheet):
-        types[bed_type] = _current(counted.get(bed_type), reported)
+        types[bed_type] = _newest_unless_stale(counted.get(bed_type), reported)
     return [
         *(
             count
@@ -69,14 +69,17 @@ def known_counts(house: House, worksheet: WorksheetStatus) -> list[SafrCount]:
     ]
 
 
-def _current(*figures: BedCounts | None) -> BedCounts | None:
-    """The newest, unless it is stale. One that it replaced does not come back as it ages."""
+def _newest_unless_stale(*figures: BedCounts | None) -> BedCounts | None:
+    """Return the newest figure, or None if it is stale.
+
+    An older figure that it replaced is never used as a fallback.
+    """
     newest = max(filter(None, figures), key=lambda beds: min(beds.observed), default=None)
     return newest if newest and not newest.stale else None
 
 
 def _from_census(units: Sequence[UnitState]) -> dict[str, BedCounts | None]:
-    """Each bed type in use. It is None unless all its units have been counted."""
+    """Return the counts of each bed type in use, or None for a type with an uncounted unit."""
     in_use: dict[str, list[UnitState]] = {}
     for unit in units:
         if unit.in_use:
@@ -139,5 +142,5 @@ def _whole_hospital(house: House, worksheet: WorksheetStatus) -> Iterator[SafrCo
         admitted.append(BedCounts(holds.value, None, [holds.observed_at], "ed_holds" not in fresh))
     if report and (boarding := report.counts.ed_boarding) is not None:
         admitted.append(BedCounts(boarding, None, [report.observed_at], worksheet.stale))
-    if current := _current(*admitted):
+    if current := _newest_unless_stale(*admitted):
         yield SafrCount("TotalEDAdmittedCensus", "112507-9", current.occupied, current.observed)

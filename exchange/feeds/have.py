@@ -1,7 +1,7 @@
 """Hospitals' statuses as OASIS EDXL-HAVE 1.0.
 
-HAVE has one time for a whole hospital and no mark for an old value. So a stale value is told in a
-comment and never coded, but for EMS traffic, which always follows `ems`.
+HAVE has one time for a whole hospital and no mark for an old value. So a stale value is given in a
+comment and never coded, except for EMS traffic, which always follows `ems`.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -23,7 +23,10 @@ def have_document(
     listed: Mapping[int, datetime],
     reopened: Mapping[int, datetime],
 ) -> bytes:
-    """By facility, `listed` gives when it joined, and `reopened` when its last disaster ended."""
+    """Return the HAVE document for these statuses.
+
+    By facility id, `listed` gives when each joined, and `reopened` when its last disaster ended.
+    """
     root = etree.Element(f"{{{HAVE}}}HospitalStatus", nsmap=NAMESPACES)
     for status in found:
         facility = status.facility
@@ -53,11 +56,13 @@ class _Hospital:
         if not facility.active:
             notes.append("This facility is inactive, and no longer reports.")
         if reopened_at and not self._status.error:
-            # Or the reopening would look older than the closure.
+            # Otherwise the reopening would look older than the closure.
             self._times.append(reopened_at)
         # A newer bed count must not make an old diversion look current.
-        doubted = self._ems.observed_at if self._ems.stale or self._ems.expired else None
-        updated = node("LastUpdateTime", self._time(doubted or max(self._times, default=listed_at)))
+        unconfirmed_at = self._ems.observed_at if self._ems.stale or self._ems.expired else None
+        updated = node(
+            "LastUpdateTime", self._time(unconfirmed_at or max(self._times, default=listed_at))
+        )
         entry = node("Hospital", organization(facility, notes), *parts, updated)
         assert entry is not None
         return entry
@@ -66,8 +71,8 @@ class _Hospital:
         ems = self._ems
         if ems.state is None or ems.observed_at is None:
             return None
-        doubt = "Expired and unconfirmed" if ems.expired else "Stale" if ems.stale else ""
-        reason = "; ".join(filter(None, [doubt, ", ".join(ems.services), ems.reason]))
+        caveat = "Expired and unconfirmed" if ems.expired else "Stale" if ems.stale else ""
+        reason = "; ".join(filter(None, [caveat, ", ".join(ems.services), ems.reason]))
         said = self._dated(ems.label, ems.observed_at, stale=ems.stale)
         if ems.until:
             said += f" {'Expired' if ems.expired else 'Ends'} {self._time(ems.until)}."

@@ -1,4 +1,4 @@
-"""EDXL-HAVE's elements, and a hospital's name and place in the standards that it borrows."""
+"""Builders for EDXL-HAVE's XML, including the CIQ and GML elements for a name and a location."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,10 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def node(name: str, *content: Node | str | None, **attributes: str) -> Node | None:
-    """None if it would be empty: a reader takes some empty elements for their defaults."""
+    """Return an XML element with this content, or None if it would be empty.
+
+    Consumers read some empty elements as their default values.
+    """
     held = [each for each in content if each is not None and each != ""]
     if not held:
         return None

@@ -34,7 +34,7 @@ def safr_bundle(facility: Facility, counts: Sequence[SafrCount], now: datetime) 
     }
     return {
         "resourceType": "Bundle",
-        **_claim(facility, "measurereport-bundle"),
+        **_profile_meta(facility, "measurereport-bundle"),
         "type": "collection",
         "timestamp": _time(now, facility),
         "entry": [
@@ -44,8 +44,11 @@ def safr_bundle(facility: Facility, counts: Sequence[SafrCount], now: datetime) 
     }
 
 
-def _claim(facility: Facility, profile: str) -> Json:
-    """The guide's profiles need an NHSN ID, so a bundle without one does not claim them."""
+def _profile_meta(facility: Facility, profile: str) -> Json:
+    """Return the `meta` element that declares a SAFR profile.
+
+    The guide's profiles need an NHSN ID, so it is empty for a facility without one.
+    """
     return {"meta": {"profile": [_SAFR + profile]}} if facility.nhsn_id else {}
 
 
@@ -57,12 +60,12 @@ def _organization(facility: Facility) -> Json:
     address = _address(facility)
     return {
         "resourceType": "Organization",
-        **_claim(facility, "submitting-organization"),
+        **_profile_meta(facility, "submitting-organization"),
         "identifier": [{"system": "https://www.cdc.gov/nhsn/OrgID", **value}],
         "active": facility.active,
         "type": [_concept("organization-type", "prov")],
         "name": facility.name,
-        **_known(telecom=facility.phone and phone, address=address and [address]),
+        **_without_empty(telecom=facility.phone and phone, address=address and [address]),
     }
 
 
@@ -75,14 +78,16 @@ def _location(facility: Facility, organization: UUID) -> Json:
         "name": facility.name,
         "mode": "instance",
         "type": [_concept("v3-RoleCode", "HOSP")],
-        **_known(address=_address(facility)),
+        **_without_empty(address=_address(facility)),
         "managingOrganization": {"reference": organization.urn},
     }
 
 
 def _address(facility: Facility) -> Json:
     line = facility.address and [facility.address]
-    return _known(line=line, city=facility.city, state=facility.state, postalCode=facility.zip)
+    return _without_empty(
+        line=line, city=facility.city, state=facility.state, postalCode=facility.zip
+    )
 
 
 def _report(
@@ -131,8 +136,8 @@ def _concept(system: str, code: str) -> Json:
     return {"coding": [{"system": f"http://terminology.hl7.org/CodeSystem/{system}", "code": code}]}
 
 
-def _known(**values: object) -> Json:
-    """FHIR forbids an empty string, list or object."""
+def _without_empty(**values: object) -> Json:
+    """Return the values that are not empty, since FHIR forbids an empty string, list or object."""
     return {name: value for name, value in values.items() if value}
 
 

@@ -1,4 +1,4 @@
-"""A first look at a file: its headers with sample values, and the likely column for each field."""
+"""Inspecting an upload: its headers with sample values, and the likely column for each field."""
 
 from collections.abc import Mapping
 
@@ -15,7 +15,10 @@ _LONGEST_SAMPLE = 40
 
 
 def inspect_upload(upload: Upload, data: bytes) -> None:
-    """Fill in the upload, unsaved. Raises SheetError if no answer could make the file readable."""
+    """Set the upload's headers, samples and guessed column mapping, without saving it.
+
+    Raise SheetError if no choice of sheet or encoding could make the file readable.
+    """
     layout, answers = kinds_at(upload.place)[upload.kind].layout, upload.answers
     upload.mapping, upload.remembered, upload.asked, upload.error = {}, False, [], ""
     try:
@@ -64,7 +67,7 @@ def remember_mapping(upload: Upload, mapping: Mapping[str, str]) -> None:
 def _check_showable(seen: Survey) -> None:
     if len(seen.headers) > MOST_COLUMNS:
         raise SheetError(f"The file has over {MOST_COLUMNS:,} columns. Remove those not needed.")
-    # PostgreSQL cannot store one.
+    # PostgreSQL cannot store a null character.
     if any("\x00" in name for name in seen.sheets):
         raise SheetError("A sheet's name holds a null character. Rename it, or save it as CSV.")
 

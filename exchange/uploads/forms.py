@@ -1,3 +1,5 @@
+"""Forms for choosing a file, mapping its columns and applying it."""
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -75,14 +77,14 @@ class UploadForm(Form):
             self.add_error("file", "Choose a file, or paste cells.")
 
     def sent(self) -> tuple[str, bytes]:
-        """A name for what was sent, and its bytes."""
+        """Return the name and the bytes of the file or the pasted cells."""
         if file := self.cleaned_data["file"]:
             return file.name, file.read()
         return "Pasted cells", self.cleaned_data["pasted"].encode()
 
 
 class ColumnsForm(Form):
-    """The column for each field, and whatever those columns leave open."""
+    """A form for each field's column, and for any question that those columns leave open."""
 
     def __init__(self, data: QueryDict | None, *, upload: Upload, kind: UploadKind) -> None:
         initial = {f"column_{field}": header for field, header in upload.mapping.items()}
@@ -137,7 +139,7 @@ class ColumnsForm(Form):
         return questions
 
     def reading(self) -> dict[str, str]:
-        """The sheet and the encoding that are chosen, or else those that stand."""
+        """Return the sheet and the encoding that were submitted, or else the stored ones."""
         stood = {name: self._upload.answers.get(name, "") for name in ("sheet", "encoding")}
         chosen = getattr(self, "cleaned_data", {})
         return {name: chosen.get(name, value) for name, value in stood.items()}
@@ -156,7 +158,7 @@ class ColumnsForm(Form):
         return [self[name] for name in self._questions]
 
     def rows(self) -> list[tuple[forms.BoundField, list[str]]]:
-        """Each field, with the first values of its column."""
+        """Return each column field, with sample values from its column."""
         samples = self._upload.survey["samples"]
         return [(self[f"column_{f}"], samples.get(h, [])) for f, h in self.mapping().items()]
 

@@ -1,4 +1,4 @@
-"""Handing an upload to the importer that its command uses, held to the upload's place."""
+"""Running an upload through the same importer as its command, limited to the upload's place."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -24,11 +24,11 @@ from sheets.cells import is_unknown
 from sheets.table import Table, TableRow, read_table
 from surge.importing.worksheets import import_worksheets
 
-_AGREED = ("changed", "refused")  # what applying must find as the preview showed it
+_MUST_MATCH_PREVIEW = ("changed", "refused")  # what applying must find as the preview showed it
 
 
-class _ActorAt(Actor):
-    """Sees no facility outside one place, so a code in a file cannot reach or name one."""
+class _PlaceScopedActor(Actor):
+    """An actor limited to one place, so that a code in a file cannot reach or name any other."""
 
     def __init__(self, person: Person, place: Place) -> None:
         super().__init__(person, "page")
@@ -44,7 +44,10 @@ class _ActorAt(Actor):
 def run_importer(
     upload: Upload, data: bytes, *, progress: Progress, now: datetime
 ) -> ImportOutcome:
-    """Check the file or apply it, as its step says. Only an acceptable outcome was stored."""
+    """Dry-run the import or apply it, according to the upload's step.
+
+    When applying, the file was stored only if the outcome is `acceptable`.
+    """
     run = partial(_importer(upload, data), progress=progress, now=now)
     applying = upload.step == Upload.Step.APPLYING
     # A later attempt may find part of its own work done, so only the first compares.
@@ -52,22 +55,24 @@ def run_importer(
         progress("Checking", 0, 0)
         trial = run(dry_run=True, skip_invalid=True)
         # A report made since the preview must not be replaced unseen.
-        if not applying or any(getattr(trial, name) != upload.result[name] for name in _AGREED):
+        if not applying or any(
+            getattr(trial, name) != upload.result[name] for name in _MUST_MATCH_PREVIEW
+        ):
             return replace(trial, acceptable=False)
     progress("Saving", 0, 0)
     return run(skip_invalid=upload.skip_invalid)
 
 
 def data_version(upload: Upload) -> str:
-    """Changes with any report or setting of the facilities that the upload could reach."""
-    actor = _ActorAt(upload.person, upload.place)
+    """Return a version that changes with any report or setting in the upload's place."""
+    actor = _PlaceScopedActor(upload.person, upload.place)
     return facilities_version(actor.facilities(), actor)
 
 
 def _importer(upload: Upload, data: bytes) -> Callable[..., ImportOutcome]:
-    """With the roles that the sender holds now."""
+    """Return the importer for the upload, authorized by the roles that its sender holds now."""
     place, answers = upload.place, upload.answers
-    kind, actor = kinds_at(place)[upload.kind], _ActorAt(upload.person, place)
+    kind, actor = kinds_at(place)[upload.kind], _PlaceScopedActor(upload.person, place)
     if not upload.person.is_active:
         raise PermissionDenied("Your account has been deactivated.")
     actor.require(kind.permission, place)
@@ -101,7 +106,7 @@ def _importer(upload: Upload, data: bytes) -> Callable[..., ImportOutcome]:
 
 
 def _timed(table: Table, upload: Upload) -> Table:
-    """A census with no times is as old as its upload, however long its preview stays open."""
+    """Date a census that has no times at its upload, however long its preview stays open."""
     if "observed_at" in table.headers:
         return table
     when = format_datetime(upload.created_at, upload.place.zone)

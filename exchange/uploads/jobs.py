@@ -1,4 +1,4 @@
-"""Checking and applying uploads. Each run holds a lease, so one that dies is taken up again."""
+"""Checking and applying uploads. Each run holds a lease, so one that dies is retried."""
 
 import logging
 import secrets
@@ -35,7 +35,7 @@ class _LeaseLostError(Exception):
 
 
 def process_waiting_uploads() -> None:
-    """Work through the uploads, one at a time: a file must leave the worker free for alerts."""
+    """Process the waiting uploads one at a time, so that the worker stays free for alerts."""
     while upload := _claim_next(timezone.now()):
         _run(upload)
 
@@ -82,9 +82,11 @@ def _claim(candidates: QuerySet[Upload], now: datetime) -> Upload | None:
 def _run(upload: Upload) -> None:
     def progress(stage: str, done: int, total: int) -> None:
         # In an importer's own transaction nobody sees this, and the page keeps its last stage.
-        # It still holds the row, which keeps other runs off when the lease cannot be renewed.
+        # It still locks the row, which keeps other runs off when the lease cannot be renewed.
         until = timezone.now() + LEASE
-        if not _held(upload).update(stage=stage, done=done, total=total, leased_until=until):
+        if not _while_leased(upload).update(
+            stage=stage, done=done, total=total, leased_until=until
+        ):
             raise _LeaseLostError
 
     if upload.attempts > MOST_ATTEMPTS:
@@ -104,7 +106,7 @@ def _run(upload: Upload) -> None:
     except PermissionDenied as error:
         _fail(upload, str(error))
     except OUTAGES:
-        raise  # the lease runs out, and the upload is taken up again
+        raise  # the lease runs out, and the upload is retried
     except Exception:
         logger.exception("Upload %s could not be imported", upload.pk)
         _fail(upload, "Something went wrong on the server. Its log has the cause.")
@@ -136,12 +138,12 @@ def _fail(upload: Upload, reason: str) -> None:
 def _finish(
     upload: Upload, step: str, problems: list[Problem] | None = None, **values: Any
 ) -> None:
-    if _held(upload).update(step=step, lease="", leased_until=None, **values):
+    if _while_leased(upload).update(step=step, lease="", leased_until=None, **values):
         dropped = {"file": b""} if step in Upload.ENDED else {}
         UploadContent.objects.filter(upload=upload).update(
             problems=pack_problems(problems or []), **dropped
         )
 
 
-def _held(upload: Upload) -> QuerySet[Upload]:
+def _while_leased(upload: Upload) -> QuerySet[Upload]:
     return Upload.objects.filter(pk=upload.pk, lease=upload.lease)

@@ -10,7 +10,7 @@ SMALL_BYTES = 128 * 1024
 
 
 class Upload(AtPlace, models.Model):
-    """A file on its way in. Only the person who sent it sees it."""
+    """A file that is being imported. Only the person who sent it sees it."""
 
     class Step(models.TextChoices):
         COLUMNS = "columns", "Columns to confirm"
@@ -73,14 +73,14 @@ class Upload(AtPlace, models.Model):
 
     @property
     def has_begun(self) -> bool:
-        """Whether some of it may be stored, with the rest still to come."""
+        """Whether applying has started, so that some rows may already be stored."""
         return self.step == self.Step.APPLYING and self.attempts > 0
 
 
 class UploadContent(models.Model):
-    """In the database, since a worker may be on another machine.
+    """An upload's bytes and problems, kept in the database since a worker may be on another host.
 
-    Apart from its upload, since SQLite would write the bytes again with each step of progress.
+    They have their own table, since SQLite would write the bytes again with each progress update.
     """
 
     upload = models.OneToOneField(Upload, primary_key=True, on_delete=models.CASCADE)

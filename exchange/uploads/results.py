@@ -37,7 +37,7 @@ def summarize(outcome: ImportOutcome, kind: UploadKind) -> dict[str, Any]:
 
 
 def _nested(notes: list[str]) -> list[tuple[str, list[str]]]:
-    """Each note, with the indented lines that follow it."""
+    """Group each note with the indented lines that follow it."""
     nested: list[tuple[str, list[str]]] = []
     for note in notes:
         if nested and note.startswith(" "):

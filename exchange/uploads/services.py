@@ -1,4 +1,4 @@
-"""Taking a file in, and moving it from step to step. The importers write the journal."""
+"""Receiving an upload, and moving it from step to step. The importers write the journal."""
 
 import hashlib
 import secrets
@@ -37,7 +37,11 @@ def receive_upload(
     showing: str,
     now: datetime,
 ) -> Upload:
-    """The same bytes from one `showing` of the form are one upload."""
+    """Inspect and store a new upload.
+
+    `showing` is the form's idempotency key: the same bytes with the same key return the first
+    upload.
+    """
     actor.require(kind.permission, place)
     assert actor.person
     sent = (place.get_absolute_url(), kind.key, hashlib.sha256(data).hexdigest())
@@ -54,8 +58,8 @@ def receive_upload(
     with transaction.atomic():
         Person.objects.select_for_update(no_key=True).get(pk=actor.person.pk)
         own = uploads_of(actor, now)
-        if twin := own.filter(key=upload.key).first():
-            return twin
+        if duplicate := own.filter(key=upload.key).first():
+            return duplicate
         if own.exclude(step__in=Upload.ENDED).count() >= MOST_WAITING:
             raise ValidationError(
                 f"You have {MOST_WAITING} uploads waiting. Finish or discard one of them first."
@@ -86,7 +90,10 @@ def confirm_columns(
 
 @transaction.atomic
 def apply(*, upload: Upload, revision: int, skip_invalid: bool, now: datetime) -> bool:
-    """Whether this was the request that started it. A second click finds no such preview."""
+    """Queue a previewed upload to be applied, and return whether this call queued it.
+
+    A second click, or one on an outdated `revision`, matches no preview and returns False.
+    """
     shown = Upload.objects.filter(pk=upload.pk, step=Step.PREVIEW, revision=revision)
     return _queue(shown, upload, now, step=Step.APPLYING, skip_invalid=skip_invalid)
 

@@ -23,14 +23,14 @@ from sheets.problems import SheetError
 _ENVELOPE = 10_000  # bytes of a request that are not its file
 
 
-@csrf_exempt  # _take checks the token, which means reading the whole request
+@csrf_exempt  # _handle_form checks the token, which means reading the whole request
 def start(request: HttpRequest, **key: str) -> HttpResponse:
     place = place_at(request, Permission.REPORT, **key)
     length = request.headers.get("Content-Length", "")
     if length.isdecimal() and int(length) > MAX_BYTES + _ENVELOPE:
         return _too_large(request, place, FILE_TOO_LARGE)
     try:
-        return _take(request, place)
+        return _handle_form(request, place)
     except RequestDataTooBig:
         return _too_large(request, place, PASTE_TOO_LARGE)
 
@@ -45,7 +45,7 @@ def template(request: HttpRequest, **key: str) -> HttpResponseBase:
 
 
 @csrf_protect
-def _take(request: HttpRequest, place: Place) -> HttpResponse:
+def _handle_form(request: HttpRequest, place: Place) -> HttpResponse:
     actor = actor_of(request)
     kinds = kinds_for(actor, place)
     initial = {"kind": request.GET.get("kind")}

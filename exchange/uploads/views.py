@@ -35,10 +35,13 @@ GONE = "That upload is no longer here. Uploads are kept for a day."
 Step = Upload.Step
 
 
-def _of_own_upload(
+def _with_own_upload(
     view: Callable[[HttpRequest, Upload], HttpResponseBase],
 ) -> Callable[..., HttpResponseBase]:
-    """Someone else's upload gets the same answer as one that has expired."""
+    """Decorate a view so that it gets the requester's own upload from the URL.
+
+    Someone else's upload gets the same response as one that has expired.
+    """
 
     @wraps(view)
     def find(request: HttpRequest, key: str, **at: str) -> HttpResponseBase:
@@ -57,7 +60,7 @@ def _of_own_upload(
     return find
 
 
-@_of_own_upload
+@_with_own_upload
 def show(request: HttpRequest, upload: Upload) -> HttpResponse:
     if upload.is_small and upload.step in Upload.WORKING:
         process_if_small(upload)  # its own request may have died, and there may be no worker
@@ -73,7 +76,7 @@ def show(request: HttpRequest, upload: Upload) -> HttpResponse:
     return _page(request, upload, "preview" if upload.step == Step.PREVIEW else "result")
 
 
-@_of_own_upload
+@_with_own_upload
 def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
     is_repeat = receipt_for(request, request.path, request.POST.get(KEY_FIELD, ""))
     if upload.step not in (Step.COLUMNS, Step.PREVIEW) and not is_repeat:
@@ -95,12 +98,12 @@ def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
         return SaveResult(upload.get_absolute_url(), "")
 
     if response := save(request, form, act=act):
-        _carry_on(upload)
+        _reload_and_process(upload)
     return response or _page(request, upload, "columns", form=form)
 
 
 @require_POST
-@_of_own_upload
+@_with_own_upload
 def apply(request: HttpRequest, upload: Upload) -> HttpResponse:
     form, page = ApplyForm(request.POST), upload.get_absolute_url()
 
@@ -112,12 +115,12 @@ def apply(request: HttpRequest, upload: Upload) -> HttpResponse:
         return SaveResult(page, "")
 
     response = save_button(request, act=act, back_to=page)
-    _carry_on(upload)
+    _reload_and_process(upload)
     return response
 
 
 @require_POST
-@_of_own_upload
+@_with_own_upload
 def discard(request: HttpRequest, upload: Upload) -> HttpResponse:
     def act() -> SaveResult:
         services.discard(upload=upload)
@@ -126,14 +129,14 @@ def discard(request: HttpRequest, upload: Upload) -> HttpResponse:
     return save_button(request, act=act, back_to=upload.get_absolute_url())
 
 
-@_of_own_upload
+@_with_own_upload
 def problems(request: HttpRequest, upload: Upload) -> HttpResponseBase:
     headings = [Column("Row"), Column("Column"), Column("Problem"), Column("Value")]
     sheet = Sheet("Problems", headings, problems_of(upload))
     return download(sheet, name=f"{upload.name.rsplit('.', 1)[0]} problems", format="csv")
 
 
-def _carry_on(upload: Upload) -> None:
+def _reload_and_process(upload: Upload) -> None:
     if standing := Upload.objects.filter(pk=upload.pk).first():
         process_if_small(standing)
 
@@ -143,7 +146,7 @@ def _refuse_as_gone() -> SaveResult:
 
 
 def _delay(upload: Upload, now: datetime) -> str:
-    """Why an upload is not moving, if it is not."""
+    """Return a code for why an upload is not progressing, or "" if it is."""
     if upload.leased_until:
         return "silent" if upload.leased_until <= now else ""
     if large_upload_is_running(now):

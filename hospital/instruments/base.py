@@ -83,7 +83,10 @@ class Instrument(Generic[State]):
         return moment is not None and moment <= status.now
 
     def is_overdue(self, status: HospitalStatus) -> bool:
-        """A report that lapsed while the hospital was inactive waits for its first check-in."""
+        """Return whether the report is stale and the hospital owes a new one.
+
+        A report that lapsed while the hospital was inactive is not owed until its first check-in.
+        """
         return self.is_stale(status) and not status.worksheet.excuses(self.overdue_at(status))
 
     def changes_at(self, status: HospitalStatus) -> datetime | None:
@@ -96,7 +99,10 @@ class Instrument(Generic[State]):
     watched_actions: tuple[str, ...] = ()  # prefixes of actions that can change `overdue` or `ems`
 
     def reminder(self, status: HospitalStatus, staff: StaffDirectory) -> Message | None:
-        """Write to a hospital that is overdue with it. A message's key is sent only once."""
+        """Return the reminder for a hospital that is overdue with this report, if there is one.
+
+        A message with a given key is sent only once.
+        """
         return None
 
     def sweep_misdated(self, now: datetime) -> None:
@@ -119,7 +125,10 @@ class Instrument(Generic[State]):
     board_filters: Mapping[str, Filter] = {}  # by the value of `?show=`
 
     def board_headings(self, *, full: bool) -> Sequence[Heading]:
-        """A region's board is `full`. The table of a hospital's neighbors is not."""
+        """Return its column headings.
+
+        `full` is true on a region's board, and false in the table of a hospital's neighbors.
+        """
         return ()
 
     def tally(self, status: HospitalStatus) -> dict[str, int]:
@@ -172,7 +181,7 @@ class Filter(NamedTuple):
 class Export:
     """A download, which gets a route for each format and kind of place."""
 
-    key: str  # its name in an address
+    key: str  # its name in a URL
     label: str
     holds: str
     sheets: Callable[[DownloadRequest], list[Sheet]]

@@ -46,7 +46,10 @@ def holds(asked: DownloadRequest) -> list[Sheet]:
 
 
 class BedsInstrument(Instrument[Offer | None]):
-    """It has no column on a board. `hospital.free_beds` weighs a census against other counts."""
+    """The bed plan and its census.
+
+    It has no column on a board. `hospital.free_beds` weighs a census against other counts.
+    """
 
     key = "beds"
     urls = "bscet.urls"

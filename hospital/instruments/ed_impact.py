@@ -68,7 +68,7 @@ class SharedImpactForm(ImpactForm):
             self.fields[name].help_text += f". Blank means the same as “{COUNTS[other].label}”."
 
     def _staffed_beds(self) -> int | None:
-        """They stay split from the ED's spaces only if they were split the last time."""
+        """Return the last score's staffed beds, or None if they equal the ED's spaces."""
         beds = super()._staffed_beds()
         return None if beds == self._spaces else beds
 
@@ -84,7 +84,7 @@ class SharedImpactForm(ImpactForm):
 
 
 class EdImpactCheckIn(CheckInPart[SharedImpactForm, ImpactFigures, ImpactScore]):
-    """Its fields stand among the worksheet's, so it has no template."""
+    """The score's part of a check-in. The worksheet's template shows its fields."""
 
     def form(
         self, data: Any, *, facility: Facility, now: datetime, earlier: Mapping[str, Form]

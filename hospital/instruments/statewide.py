@@ -53,7 +53,10 @@ class StatusAnswer(NamedTuple):
 
 
 def confirmed_at(form: StatusForm) -> datetime | None:
-    """Unchanged statuses were confirmed when Save was pressed, however late that arrives."""
+    """Return when Save was pressed, for a delayed check-in that changes no status, or else None.
+
+    Unchanged statuses were confirmed at that time, however late the request arrives.
+    """
     pressed = form.submitted_at(form.now)
     return None if form.report or pressed == form.now else pressed
 
@@ -78,7 +81,10 @@ class StatusCheckIn(CheckInPart[StatusForm, StatusAnswer, StatusReport]):
         observed_at: datetime | None,
         now: datetime,
     ) -> StatusReport:
-        """The status is about the present, even if the counts beside it are older."""
+        """Report the status.
+
+        It ignores `observed_at`, since a status is about the present even if the counts are older.
+        """
         return report_status(
             actor=actor,
             facility=facility,
@@ -163,7 +169,7 @@ class StatusInstrument(Instrument[StatewideStatus]):
         return status.standing.overdue
 
     def is_overdue(self, status: HospitalStatus) -> bool:
-        """Nothing excuses a stale status while a surge level is active."""
+        """Return whether the status is overdue, as a stale one always is during a surge level."""
         return self.is_stale(status) if status.surge.active else super().is_overdue(status)
 
     def changes_at(self, status: HospitalStatus) -> datetime | None:

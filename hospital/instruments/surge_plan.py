@@ -49,7 +49,10 @@ def delays(asked: DownloadRequest) -> list[Sheet]:
 
 
 class SurgePlanInstrument(Instrument[SurgeLevel]):
-    """An active level is a tag in a board's Status column. Its triggers are in `hospital.surge`."""
+    """The surge plan's level, which a board shows as a tag in its Status column.
+
+    Its triggers are in `hospital.surge`.
+    """
 
     key = "surge"
     urls = "surgeplan.urls"

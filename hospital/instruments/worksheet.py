@@ -85,7 +85,9 @@ class WorksheetCheckIn(CheckInPart[WorksheetForm, WorksheetEntry, Worksheet]):
 
 
 class WorksheetInstrument(Instrument[WorksheetStatus]):
-    """A board's order and tiles are built on its colors, so the board filters and totals them.
+    """The surge worksheet.
+
+    A board's order and tiles are built on its colors, so the board itself filters and totals them.
 
     `surge` sends its own reminders, and its download has filters of its own.
     """

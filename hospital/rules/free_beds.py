@@ -37,14 +37,14 @@ class BedFigure(NamedTuple):
 
 
 class FreeBeds(NamedTuple):
-    """The figure to go by. While it is disputed, that is the one that leaves no bed."""
+    """The free-bed figure to use. While two sources dispute it, it is the one with no bed."""
 
     figure: BedFigure
     other: BedFigure | None = None  # a current figure that is higher
 
     @property
     def disputed(self) -> bool:
-        """One says that there is room, and the other that there is none."""
+        """Whether one current source has free beds and the other has none."""
         return self.other is not None and not self.figure.beds and not self.figure.stale
 
     @property
@@ -66,7 +66,9 @@ def from_worksheet(beds: int, occupied: int, boarders: int, at: datetime, stale:
 def free_beds(
     counted: BedFigure | None, worksheet: BedFigure | None, passed_over: BedFigure | None = None
 ) -> FreeBeds | None:
-    """`counted` is the better of a bed count and a census, and `passed_over` is the other.
+    """Choose the free-bed figure from a hospital's sources, or return None if it has none.
+
+    `counted` is the better of a bed count and a census, and `passed_over` is the other.
 
     The figure is chosen by when the counts were taken. But a source that was entered later, is
     current and leaves no bed where another has some disputes it, whatever its date.
@@ -75,18 +77,19 @@ def free_beds(
     if free is None or free.disputed or free.figure.stale:
         return free
     current = [each for each in (counted, worksheet, passed_over) if each and not each.stale]
-    # A figure with room answers every "none" that was entered before it.
+    # A figure with free beds overrides every zero that was entered before it.
     with_room = [free.figure] if free.figure.beds else [each for each in current if each.beds]
     for other in with_room:
-        if empty := _denying(other, current):
+        if empty := _later_zero(other, current):
             return FreeBeds(empty, other)
     return free
 
 
 def _by_date(counted: BedFigure | None, worksheet: BedFigure | None) -> FreeBeds | None:
-    """A later worksheet replaces a figure that cannot be relied on.
+    """Choose between a count and a worksheet by when each was observed.
 
-    It lowers a current one, but never raises it, since an empty bed may have no nurse.
+    A later worksheet replaces a count that is stale or partial. It lowers a current count, but
+    never raises it, since an empty bed may have no nurse.
     """
     if counted is None or worksheet is None:
         only = counted or worksheet
@@ -97,22 +100,25 @@ def _by_date(counted: BedFigure | None, worksheet: BedFigure | None) -> FreeBeds
         return FreeBeds(counted)
     if not counted.reliable:
         return FreeBeds(worksheet)
-    worksheet = _beside(worksheet, counted)
+    worksheet = _comparable_with(worksheet, counted)
     if (worksheet.beds or 0) < (counted.beds or 0):
         return FreeBeds(worksheet, counted)
     higher = worksheet.beds != counted.beds and not worksheet.stale
     return FreeBeds(counted, worksheet if higher else None)
 
 
-def _denying(other: BedFigure, current: Sequence[BedFigure]) -> BedFigure | None:
-    """The last of the figures that were entered after `other` and leave no bed."""
-    later = (_beside(each, other) for each in current if each.entered > other.entered)
+def _later_zero(other: BedFigure, current: Sequence[BedFigure]) -> BedFigure | None:
+    """Return the last reliable figure that was entered after `other` and leaves no bed."""
+    later = (_comparable_with(each, other) for each in current if each.entered > other.entered)
     empty = (each for each in later if each.reliable and not each.beds)
     return max(empty, key=lambda each: each.entered, default=None)
 
 
-def _beside(figure: BedFigure, counted: BedFigure) -> BedFigure:
-    """The figure as it compares with a count, so that boarders are not taken off twice."""
+def _comparable_with(figure: BedFigure, counted: BedFigure) -> BedFigure:
+    """Return the figure, with its boarders added back if a reliable count was taken with it.
+
+    That count has already allowed for them, and they must not be subtracted twice.
+    """
     if abs(figure.observed_at - counted.observed_at) > SAME_SITTING or not counted.reliable:
         return figure
     return figure._replace(beds=(figure.beds or 0) + figure.boarders, boarders=0)

@@ -1,5 +1,5 @@
-"""The read model: each facility's status, worked out once for each change and stored.
+"""The read model: each facility's status, computed once for each change and stored.
 
-Workers store snapshots (`services`), and boards and the API read them (`queries`). A reader works
-out by itself any that is missing, outdated or damaged, so it is right with the workers dead.
+Workers store snapshots (`services`), and boards and the API read them (`queries`). A reader
+computes any that is missing, outdated or damaged, so it is correct even with no worker running.
 """

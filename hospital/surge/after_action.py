@@ -39,7 +39,10 @@ LEAD_IN = timedelta(hours=2)
 
 
 def timeline(activation: Activation, now: datetime) -> list[tuple[str, JournalEntry]]:
-    """A drill's holds only the drill. A real one's holds nothing of any drill."""
+    """Return an activation's journal entries, each with its label.
+
+    A drill's timeline holds only that drill, and a real activation's holds nothing of any drill.
+    """
     wanted = Q(data__activation=activation.pk)
     if not activation.drill:
         during = Q(at__range=(activation.started_at, activation.ended_at or now))
@@ -58,13 +61,13 @@ def timeline(activation: Activation, now: datetime) -> list[tuple[str, JournalEn
 
 
 def commands(activation: Activation) -> list[LevelChange]:
-    """Each change that named a new incident commander, in order."""
+    """Return each level change that named a new incident commander, in order."""
     named = activation.changes.exclude(commander="").order_by("id")
     return [next(held) for _, held in groupby(named, lambda change: change.commander)]
 
 
 def handovers(commands: Sequence[LevelChange]) -> dict[int, str]:
-    """By the id of each such change, who took command and from whom."""
+    """Return a sentence on who took command and from whom, by the id of each level change."""
     said = {first.pk: f"{first.commander} took command." for first in commands[:1]}
     return said | {
         new.pk: f"{new.commander} took command from {old.commander}."
@@ -77,7 +80,10 @@ def handover_in(entry: JournalEntry, handovers: Mapping[int, str]) -> str:
 
 
 def occupancy(activation: Activation, now: datetime) -> Chart | None:
-    """The figures that stood at even steps through it. A gap is a time when they were stale."""
+    """Return a chart of occupancy at even steps through an activation, or None with no figures.
+
+    A gap is a time when the figures were stale.
+    """
     facility = activation.facility
     start, end = activation.started_at - LEAD_IN, activation.ended_at or now
     moments = [start + (end - start) * step / (POINTS - 1) for step in range(POINTS)]
@@ -97,7 +103,10 @@ def occupancy(activation: Activation, now: datetime) -> Chart | None:
 
 
 def _granted_requests(activation: Activation) -> list[int]:
-    """The request that led to an activation may have been made before it started."""
+    """Return the ids of the level requests that this activation granted.
+
+    The request that led to it may have been made before it started.
+    """
     granted = LevelRequest.objects.filter(
         facility=activation.facility_id,
         drill=False,

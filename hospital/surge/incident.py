@@ -41,7 +41,10 @@ class Checklist(NamedTuple):
 
 
 def checklists(activation: Activation) -> list[Checklist]:
-    """One for each level that it has been at, the latest first. That one has the calls."""
+    """Return a checklist for each level that the activation has reached, the latest first.
+
+    A step that several levels share, such as a call, is listed only in the first.
+    """
     ticks = {tick.step: tick for tick in activation.ticks.select_related("by")}
     reached = activation.changes.exclude(level=0).order_by("-id").values_list("level", flat=True)
     found, listed = [], set[str]()
@@ -57,7 +60,7 @@ def checklists(activation: Activation) -> list[Checklist]:
 
 
 def notified(activation: Activation) -> list[tuple[Notice, dict[str, list[str]]]]:
-    """Each message about the level, with how far it has got to each recipient."""
+    """Return each message about the level, with its delivery progress by recipient."""
     agencies = list(agencies_over(activation.facility.region))
     pagers = AppriseAddress.objects.filter(agency__in=agencies).values_list("pk", "agency__name")
     names = {agency.email: agency.name for agency in agencies}
@@ -73,7 +76,7 @@ def notified(activation: Activation) -> list[tuple[Notice, dict[str, list[str]]]
 
 
 def not_notified(activation: Activation) -> list[str]:
-    """Those who should have heard of the present level, and of whom nobody did."""
+    """Return the names of any neighbors, and dispatch, where nobody was told of the level."""
     facility, notice = activation.facility, notices_of(activation).first()
     told = Grant.objects.filter(person__in=notice.deliveries.values("person") if notice else [])
     around = list(nearest(facility.region.facilities.filter(active=True), facility))
@@ -87,7 +90,10 @@ def not_notified(activation: Activation) -> list[str]:
 
 
 def likely_status(activation: Activation, standing: StatewideStatus) -> dict[str, Any]:
-    """The statuses that usually go with its level, where they differ. They are only offered."""
+    """Return the statuses that usually go with the level, where the current ones differ.
+
+    They are only suggested to the user.
+    """
     level = activation.definition
     if activation.drill or (level is None and plan_of(activation.facility).level):
         return {}

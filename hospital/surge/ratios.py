@@ -19,7 +19,7 @@ from surgeplan.rules.levels import name_of
 
 
 def left_adjusted(facility: Facility) -> list[Service]:
-    """The services that are still adjusted, at a hospital that has stood down."""
+    """Return the services whose ratios are still adjusted at a hospital that has stood down."""
     return adjusted_services(facility) if plan_of(facility).level == 0 else []
 
 

@@ -80,7 +80,7 @@ def _triggers(plan: SurgePlan, house: House, sheet: WorksheetStatus) -> list[Tri
 
 
 def planned_surge_beds(house: House) -> int | None:
-    """All that the bed plan could add, opened or not."""
+    """Return all the beds that the bed plan could add, opened or not, or None with no units."""
     tiers = house.tool.tiers
     return (
         tiers[1].additional + tiers[2].max_capacity + tiers[3].max_capacity if house.units else None
@@ -88,7 +88,7 @@ def planned_surge_beds(house: House) -> int | None:
 
 
 def facilities_with_triggers() -> list[int]:
-    """The facilities with a trigger standing, which the clock alone can outdate."""
+    """Return the ids of the facilities with a recommended level, which time alone can outdate."""
     return [pk for pk, state in last_states(TRIGGER).items() if state]
 
 
@@ -122,7 +122,10 @@ def _event(
 
 
 def _census(house: House, worksheet: WorksheetStatus) -> TriggerCensus | None:
-    """The larger of the two counts, unless a whole census was taken after the worksheet."""
+    """Return the patient count for the triggers, from the units' census or the worksheet.
+
+    It is the larger of the two, unless a whole census was taken after the worksheet.
+    """
     units, sheet = _by_units(house), _by_worksheet(worksheet)
     if units is None or sheet is None:
         return units or sheet
@@ -148,7 +151,10 @@ def _by_units(house: House) -> TriggerCensus | None:
 
 
 def _by_worksheet(sheet: WorksheetStatus) -> TriggerCensus | None:
-    """It counts only adults in med-surg and intensive care, so it is never the whole."""
+    """Return a current worksheet's patient count.
+
+    It covers only adults in med-surg and intensive care, so it is never the whole census.
+    """
     if sheet.report is None or sheet.stale:
         return None
     adults = known_sum([sheet.report.counts.medsurg_occupied, sheet.report.counts.icu_occupied])

@@ -1,3 +1,5 @@
+"""Template tags and filters for a hospital's board row, free beds and notices."""
+
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 

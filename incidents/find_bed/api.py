@@ -1,3 +1,5 @@
+"""The API view for finding a bed, with its serializers."""
+
 from datetime import datetime
 from typing import Any
 

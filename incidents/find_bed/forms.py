@@ -1,4 +1,4 @@
-"""The question, as the page and the API both read it."""
+"""The form for a bed search, which the page and the API share."""
 
 from typing import Any
 
@@ -41,7 +41,10 @@ class QuestionForm(forms.Form):
             self.fields[name].error_messages |= {"invalid_choice": hint, "required": hint}
 
     def offer_starts(self) -> None:
-        """Only a whole page needs the list, which is long in a large region."""
+        """Fill in the choices of starting hospital.
+
+        Only a full page needs the list, which is long in a large region.
+        """
         near = self._actor.facilities().filter(active=True, region__in=self._region.branch())
         chosen = self._actor.facilities().filter(code=self.data["start"].replace("\0", ""))
         found = (near | chosen).values_list("code", "name", "city")
@@ -77,7 +80,10 @@ class QuestionForm(forms.Form):
 
 
 def _specialties(region: Region) -> dict[str, str]:
-    """The region's own, and those that any region below it lists."""
+    """Return by key the names of the specialties that the region or any below it lists.
+
+    Those in `ALWAYS_ASKED` are included too.
+    """
     below = SpecialtyList.objects.filter(region__in=region.branch()).order_by("region__path")
     entries = [Specialty._make(entry) for each in below for entry in each.entries]
     listed = [*specialties_of(region), *entries]

@@ -20,7 +20,9 @@ def search(
     now: datetime,
     shown: Callable[[BedSearchResult[Either]], Iterable[Either]],
 ) -> tuple[BedSearchResult[Either], datetime]:
-    """Return the answer, and when the clock outdates it. All that `shown` yields are candidates.
+    """Return the search result, and when the clock outdates it.
+
+    Each hospital that `shown` yields is read in full, as a `Candidate`.
 
     The others are ranked by cached verdicts. A hospital may turn out to have changed when it is
     read in full, so the ranking is repeated until every one that is shown has been read.

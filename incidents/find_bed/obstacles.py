@@ -1,4 +1,4 @@
-"""What stands between some patients and one hospital. With no obstacle, it is offered."""
+"""The reasons why a hospital may not be able to take some patients. With none, it is offered."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -107,7 +107,10 @@ def is_trauma_center(level: str) -> bool:
 
 
 def is_for_children(level: str) -> bool:
-    """A hospital with two levels has both listed, as in "Level I, Level II Pediatric"."""
+    """Return whether a trauma level is for children alone.
+
+    A hospital with two levels has both listed, as in "Level I, Level II Pediatric".
+    """
     parts = re.split(r"[,;/&]|\band\b", level.casefold())
     children = all("pediatric" in parse_service(part).subjects for part in parts if part.strip())
     return children and "adult" not in level.casefold()
@@ -116,29 +119,31 @@ def is_for_children(level: str) -> bool:
 def _of_special(
     services: tuple[str, ...], comment: str, need: Need, when: str
 ) -> Iterator[Obstacle]:
-    touch = max(map(need.diverted_by, services), default=Relevance.PERHAPS)
+    relevance = max(map(need.diverted_by, services), default=Relevance.PERHAPS)
     said = f"Special diversion for {', '.join(services)}"
-    if touch is Relevance.YES:
+    if relevance is Relevance.YES:
         yield Obstacle("special_diversion", said + when, bars=True)
-    elif touch is Relevance.PERHAPS or need.named_in(comment):
+    elif relevance is Relevance.PERHAPS or need.named_in(comment):
         yield Obstacle("diversion_unclear", f"{said} may cover these patients")
 
 
 def _of_specialty(each: Availability, status: HospitalStatus, now: datetime) -> Iterator[Obstacle]:
-    name, spell, zone = each.specialty.name, each.current, status.facility.zone
-    if spell is None:
+    name, period, zone = each.specialty.name, each.current, status.facility.zone
+    if period is None:
         yield Obstacle("specialty_not_reported", f"It has never reported on {name}")
         return
-    end = format_short_time(spell.end, now, zone) if spell.end else ""
+    end = format_short_time(period.end, now, zone) if period.end else ""
     if each.unusual:
         lasts = end and (f", unconfirmed since {end}" if each.expired else f" until {end}")
-        said = f"{name} closed{lasts}, reported {format_age(spell.observed_at, now)}"
+        said = f"{name} closed{lasts}, reported {format_age(period.observed_at, now)}"
         yield Obstacle("specialty_closed", said, bars=True)
     elif each.expired:
         yield Obstacle("specialty_expired", f"{name} was open{end and f' only until {end}'}")
-    elif (plan := each.planned) and plan.status != spell.status and plan.begin - now <= CLOSES_SOON:
+    elif (
+        (plan := each.planned) and plan.status != period.status and plan.begin - now <= CLOSES_SOON
+    ):
         yield Obstacle(
             "specialty_closing", f"{name} closes at {format_short_time(plan.begin, now, zone)}"
         )
-    elif spell.end and spell.end - now <= CLOSES_SOON:
+    elif period.end and period.end - now <= CLOSES_SOON:
         yield Obstacle("specialty_closing", f"{name} is open only until {end}")

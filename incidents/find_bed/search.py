@@ -82,7 +82,7 @@ class Candidate:
 
     @property
     def specialties(self) -> list[Availability]:
-        """Those asked for, as far as it has reported on them."""
+        """The requested specialties on which the hospital has reported."""
         asked, listed = self.question.specialties, obstacles.services_of(self.status)
         return [each for each in listed if each.specialty.key in asked and each.current]
 

@@ -22,12 +22,15 @@ class Strain(NamedTuple):
 
 
 def strain_of(status: HospitalStatus) -> Strain:
-    """The worst sign of strain. Among equals, one that is current."""
+    """Return the worst sign of strain, preferring a current one among equals."""
     return max(_signs(status), key=lambda sign: (sign.steps, sign.current))
 
 
 def _signs(status: HospitalStatus) -> Iterator[Strain]:
-    """One that has gone stale still counts: falling silent must not improve a rank."""
+    """Yield each sign of strain.
+
+    A stale one still counts, so that silence never improves a rank.
+    """
     report, stale = status.worksheet.report, status.worksheet.stale
     indicator = report.score.indicator if report else None
     if report and indicator:

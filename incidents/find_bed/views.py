@@ -1,3 +1,5 @@
+"""The find-a-bed page."""
+
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -19,7 +21,7 @@ from incidents.find_bed.rules import ranking
 from incidents.find_bed.search import BedSearchResult
 
 PAGE = "incidents/find_bed/find.html"
-# Each list, and how much of it stands beside the others. Alone, it is paged.
+# How many rows of each list are shown beside the others. A list shown alone is paginated.
 LISTS = {"offered": 10, "call_to_confirm": 10, "left_out": 25}
 ROWS = 100
 

@@ -1,3 +1,5 @@
+"""API views for sending, reading, answering and closing polls."""
+
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any

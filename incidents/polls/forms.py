@@ -1,3 +1,5 @@
+"""Forms for sending a poll and for answering one."""
+
 from collections import Counter
 from datetime import datetime, timedelta
 from typing import Any
@@ -156,7 +158,7 @@ class AskForm(Form):
             self.add_error("label_1", "Write at least one question.")
 
     def asking_for(self, now: datetime) -> dict[str, Any]:
-        """The arguments of `ask`. What the page hides is left out, whatever it holds."""
+        """Return the arguments for `create_poll`. Fields that the page hides are ignored."""
         given = self.cleaned_data
         return {
             **{name: given[name] for name in ("kind", "message", "drill")},
@@ -169,7 +171,7 @@ class AskForm(Form):
 
 
 class AnswerForm(ChangesForm):
-    """Opens on the hospital's standing answer to this poll, and sends what the person changes."""
+    """A hospital's answer to a poll. It starts from the current one, and sends what is changed."""
 
     comment = CommentField(label="Anything to add", required=False)
 

@@ -25,7 +25,7 @@ class Poll(models.Model):
     asked_at = models.DateTimeField()
     due_at = models.DateTimeField(db_index=True)
     closed_at = models.DateTimeField(null=True)  # set only if someone closed it
-    stage = models.PositiveSmallIntegerField(default=0)  # the last automatic chase that was made
+    stage = models.PositiveSmallIntegerField(default=0)  # the last automatic reminder sent
     chased_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -72,7 +72,7 @@ class PollAnswer(Record):
 
 
 class PolledHospital(models.Model):
-    """A hospital that a poll went to, and where it stands. Totals read this, never history."""
+    """A hospital that a poll went to, with its current answer. Totals read this, never history."""
 
     poll = models.ForeignKey(
         Poll, on_delete=models.PROTECT, related_name="hospitals", db_index=False
@@ -96,7 +96,10 @@ class PolledHospital(models.Model):
 
     @property
     def late(self) -> bool:
-        """A change after the deadline does not make late a hospital that answered in time."""
+        """Whether its first answer came after the deadline.
+
+        A later change does not make it late.
+        """
         return self.first_answered_at is not None and self.first_answered_at > self.poll.due_at
 
     @property

@@ -48,7 +48,7 @@ def notify_hospitals(
 
 
 def notify_asker_of_unanswered(poll: Poll, silent: Sequence[Facility], now: datetime) -> None:
-    """Give whoever asked a list to call."""
+    """Send the person who asked the poll a list of the hospitals that have not answered."""
     asker = poll.asked_by
     if not (silent and asker and asker.is_active):
         return

@@ -26,7 +26,7 @@ def _polled_in(actor: Actor, region: Region) -> QuerySet[PolledHospital]:
 
 
 def polls_in(actor: Actor, region: Region) -> QuerySet[Poll]:
-    """The region's own, those of regions below it, and those from above that reached into it."""
+    """Return the polls of the region and below it, and any others that asked its hospitals."""
     reached = Exists(_polled_in(actor, region).filter(poll=OuterRef("pk")))
     found = Poll.objects.filter(Q(region__in=region.branch()) | Q(reached))
     return found.select_related("region", "asked_by").order_by("-id")
@@ -37,14 +37,14 @@ def poll_in(actor: Actor, region: Region, pk: int) -> Poll:
 
 
 def polled_hospitals(actor: Actor, region: Region, poll: Poll) -> QuerySet[PolledHospital]:
-    """The poll's hospitals that are in the region. They share `poll`, so it is read once."""
+    """Return the poll's hospitals in the region. They share `poll`, so it is read once."""
     actor.require(Permission.VIEW_HISTORY, region)
     rows = poll.hospitals.filter(facility__region__in=region.branch())
     return rows.select_related("facility", "answer__reported_by").order_by("facility__name", "id")
 
 
 def answers_to(actor: Actor, region: Region, poll: Poll) -> QuerySet[PollAnswer]:
-    """Every answer, replaced or not, the oldest first."""
+    """Return every answer from the region's hospitals, replaced or not, the oldest first."""
     actor.require(Permission.VIEW_HISTORY, region)
     answers = poll.answers.filter(facility__region__in=region.branch())
     return answers.select_related("facility", "reported_by").order_by("id")
@@ -78,7 +78,10 @@ def results_of(poll: Poll, rows: QuerySet[PolledHospital]) -> PollResults:
 
 
 def results_from(poll: Poll, rows: list[PolledHospital]) -> PollResults:
-    """For rows that are shown whole. A second read could hold an answer that they lack."""
+    """Total the rows that are already loaded.
+
+    A second query could include an answer that those rows lack.
+    """
     answers = [(row.answer.values, row.answer.observed_at) for row in rows if row.answer]
     return _results(poll, len(rows), answers)
 
@@ -96,7 +99,7 @@ def _results(
 def unavailable_since_answering(
     poll: Poll, rows: QuerySet[PolledHospital], now: datetime
 ) -> dict[int, Ems]:
-    """By facility id, those that offered room but are now closed, diverting or inactive.
+    """Return by facility id the hospitals that answered but are now closed, diverting or inactive.
 
     Closing the poll does not end this, since that is when its totals are acted on.
     """
@@ -113,14 +116,17 @@ def unavailable_since_answering(
 
 
 def polls_asked_of(actor: Actor, facility: Facility) -> QuerySet[PolledHospital]:
-    """The polls that a hospital was asked, each with its own answer alone."""
+    """Return the polls that a hospital was asked, each with only that hospital's answer."""
     actor.require(Permission.VIEW_HISTORY, facility)
     rows = PolledHospital.objects.filter(facility=facility).order_by("-id")
     return rows.select_related("facility", "poll__region", "poll__asked_by", "answer__reported_by")
 
 
 def unanswered_polls(actor: Actor, now: datetime) -> QuerySet[PolledHospital]:
-    """The open polls that the actor's own hospitals have not answered, the most pressing first."""
+    """Return the open polls that the actor's own hospitals have not answered.
+
+    Real polls come before drills, and then the newest first.
+    """
     own = [
         grant.facility
         for grant in actor.grants

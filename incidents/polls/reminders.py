@@ -25,7 +25,10 @@ from incidents.polls.services import lock_poll
 
 
 def send_due_reminders(*, now: datetime) -> None:
-    """Running it twice sends nothing twice. After an outage, only the latest reminder goes."""
+    """Send the automatic reminders that are due.
+
+    It is idempotent. After an outage, only the latest reminder is sent.
+    """
     unfinished = Q(stage__lt=rules.LAST_STAGE) | Q(due_at__gt=now - rules.LAST_CHASE_AFTER)
     polls = Poll.objects.filter(still_open(now), unfinished).order_by("id")
     due = [poll for poll in polls if _stage_to_enter(poll, now) is not None]
@@ -42,16 +45,16 @@ def send_due_reminders(*, now: datetime) -> None:
 
 @transaction.atomic
 def remind_now(*, actor: Actor, poll: Poll, now: datetime) -> list[Facility]:
-    """Returns the hospitals that were reminded."""
+    """Remind the hospitals that have not answered, and return those that were reminded."""
     actor.require(Permission.POLL, poll.region)
     poll = lock_poll(poll)
     if not poll.is_open(now):
         raise ValidationError("This poll is closed.")
-    if not (silent := _silent(poll)):
+    if not (silent := _unanswered_hospitals(poll)):
         raise ValidationError("Every active hospital has answered.")
     if poll.chased_at and -clock_skew.TOLERANCE <= now - poll.chased_at < rules.BETWEEN_CHASES:
         raise ValidationError("They were chased less than a minute ago.")
-    if not (reached := _chase(poll, silent, f"at-{now.timestamp():.0f}", now)):
+    if not (reached := _send_reminders(poll, silent, f"at-{now.timestamp():.0f}", now)):
         raise ValidationError("Nobody at those hospitals has an account to alert. Call them.")
     summary = f"Chased {count_noun(len(reached), 'hospital')}: {poll.title}"
     log_poll_action(actor, poll, poll.region, "poll.chased", summary, {}, now)
@@ -59,7 +62,10 @@ def remind_now(*, actor: Actor, poll: Poll, now: datetime) -> list[Facility]:
 
 
 def _stage_to_enter(poll: Poll, now: datetime) -> int | None:
-    """A later stage, or an earlier one if the poll was chased while the clock was fast."""
+    """Return the reminder stage that the poll should move to, or None if it should stay.
+
+    That is a later stage, or an earlier one if reminders were sent while the clock was fast.
+    """
     stage = rules.reminder_stage(poll.asked_at, poll.due_at, now)
     furthest = rules.reminder_stage(poll.asked_at, poll.due_at, now + clock_skew.TOLERANCE)
     return None if stage <= poll.stage <= furthest else stage
@@ -67,13 +73,13 @@ def _stage_to_enter(poll: Poll, now: datetime) -> int | None:
 
 @transaction.atomic
 def _advance(poll: Poll, now: datetime) -> dict[Facility, Exception]:
-    """Return the hospitals that could not be reminded, for which the next sweep tries again."""
+    """Send a poll's due reminders, and return the hospitals that failed, for the next sweep."""
     poll, failures = lock_poll(poll), {}
     stage = _stage_to_enter(poll, now)
     if stage is None or not poll.is_open(now):
         return {}
     if stage > poll.stage:
-        silent = _silent(poll)
+        silent = _unanswered_hospitals(poll)
         failures = fault_isolation.isolate(silent, partial(_remind, poll, stage, now)).failures
         if poll.stage < rules.AT_THE_DEADLINE <= stage:
             notify_asker_of_unanswered(poll, silent, now)
@@ -88,16 +94,20 @@ def _remind(poll: Poll, stage: int, now: datetime, silent: Sequence[Facility]) -
     began = rules.reminder_times(poll.asked_at, poll.due_at)[stage - 1]
     done = poll.hospitals.filter(chased_at__range=(began, now + clock_skew.TOLERANCE))
     reminded = set(done.values_list("facility", flat=True))
-    _chase(poll, [each for each in silent if each.pk not in reminded], f"stage-{stage}", now)
+    _send_reminders(
+        poll, [each for each in silent if each.pk not in reminded], f"stage-{stage}", now
+    )
 
 
-def _silent(poll: Poll) -> list[Facility]:
+def _unanswered_hospitals(poll: Poll) -> list[Facility]:
     unanswered = poll.hospitals.filter(answer=None).values("facility")
     there = Facility.objects.filter(pk__in=unanswered, active=True, region__in=poll.region.branch())
     return list(there.select_related("region"))
 
 
-def _chase(poll: Poll, silent: list[Facility], occasion: str, now: datetime) -> list[Facility]:
+def _send_reminders(
+    poll: Poll, silent: list[Facility], occasion: str, now: datetime
+) -> list[Facility]:
     reached = notify_hospitals(poll, silent, now, chase=occasion)
     if reached:
         # A locked row is being answered. If that hangs, it must not hold up the others.

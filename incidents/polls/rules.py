@@ -1,4 +1,4 @@
-"""What a poll asks, what counts as an answer, how answers add up, and when to chase."""
+"""What a poll asks, what counts as an answer, how answers add up, and when to send reminders."""
 
 import re
 from collections import Counter
@@ -15,7 +15,7 @@ Value = int | bool | str
 class PollKind(NamedTuple):
     label: str
     means: str
-    asks: str  # what stands over its standard questions
+    asks: str  # the heading of its standard questions
     standard: Mapping[str, str]  # by the status element that each one updates
 
 
@@ -45,8 +45,8 @@ LONGEST_TEXT = 500
 USUAL_MINUTES = 10
 SHORTEST = timedelta(minutes=1)
 LONGEST = timedelta(days=7)
-LAST_CHASE_AFTER = timedelta(minutes=15)  # the deadline
-CLOSES_AFTER = timedelta(hours=12)  # the deadline, unless someone closes it sooner
+LAST_CHASE_AFTER = timedelta(minutes=15)  # after the deadline
+CLOSES_AFTER = timedelta(hours=12)  # after the deadline, unless someone closes it sooner
 BETWEEN_CHASES = timedelta(minutes=1)
 AT_THE_DEADLINE = 2  # the stage, as `reminder_stage` numbers them
 LAST_STAGE = 3
@@ -113,7 +113,10 @@ def own_question(number: int, label: str, type: str, choices: Sequence[str] = ()
 def questions_for(
     kind: str, bed_types: Collection[str] | None, own: Sequence[Mapping[str, Any]]
 ) -> list[Question]:
-    """The kind's standard questions, then one's own. With no `bed_types`, all are asked."""
+    """Return the kind's standard questions, followed by the asker's own.
+
+    With no `bed_types`, all are asked.
+    """
     if kind not in KINDS:
         raise PollError({"kind": f"Use one of {', '.join(KINDS)}."})
     if bed_types is not None and kind != "beds":
@@ -141,7 +144,10 @@ def questions_for(
 
 
 def read_answer(questions: Sequence[Question], given: Mapping[str, object]) -> dict[str, Value]:
-    """The values that were given. A blank is left out, and is never taken for a zero or a no."""
+    """Validate an answer, and return its values by question key.
+
+    A blank is left out, and is never taken for a zero or a no.
+    """
     asked = {question.key for question in questions}
     problems = {key: "This poll does not ask that." for key in given if key not in asked}
     values = {}
@@ -172,7 +178,7 @@ def _read(question: Question, value: object) -> Value:
 
 
 def implausible_counts(values: Mapping[str, object], licensed_beds: int | None) -> list[str]:
-    """The counts of patients who would need more beds than the hospital has in all."""
+    """Return the keys of the counts that exceed the hospital's licensed beds."""
     return [
         key
         for key in (*BEDS, "mci_red", "mci_yellow")
@@ -206,7 +212,7 @@ def total_answers(
 
 
 def reminder_times(asked_at: datetime, due_at: datetime) -> tuple[datetime, ...]:
-    """Halfway, at the deadline, and once after it."""
+    """Return the times of the reminders: halfway, at the deadline, and once after it."""
     return asked_at + (due_at - asked_at) / 2, due_at, due_at + LAST_CHASE_AFTER
 
 

@@ -43,7 +43,7 @@ def create_poll(
 ) -> Poll:
     """Poll every active hospital, or those of a `sub_region` (a slug), or `facilities` (codes)."""
     actor.require(Permission.POLL, region)
-    with _refusing():
+    with _as_validation_error():
         asked = rules.questions_for(kind, bed_types, questions)
     if not rules.SHORTEST <= due_at - now <= rules.LONGEST:
         said = f"The deadline must be between a minute and {rules.LONGEST.days} days from now."
@@ -63,7 +63,7 @@ def create_poll(
     )
     alerted = {each.pk for each in notify_hospitals(poll, chosen, now)}
     bulk_insert([PolledHospital(poll=poll, facility=f, alerted=f.pk in alerted) for f in chosen])
-    # So that it appears on open pages, which at a hospital whose row is stuck learn of it later.
+    # New stamps make open pages show the poll. A hospital whose row is stuck sees it later.
     # The locks come last, since writing a state's messages takes longer than a save waits.
     journal.restamp(locks.lock_unless_stuck(ids))
     summary = f"Asked {count_noun(len(chosen), 'hospital')}: {poll.title}"
@@ -84,7 +84,7 @@ def answer_poll(
 ) -> PollAnswer:
     """Store a hospital's whole answer. A real poll's standard counts become its status too."""
     row = _open_row(actor, poll, facility, now)
-    with _refusing():
+    with _as_validation_error():
         given = rules.read_answer(row.poll.questions, values)
     before = row.answer
     at = observation_time(observed_at, now, before.observed_at if before else None)
@@ -109,7 +109,7 @@ def amend_answer(
     Only the changed counts go to the status. Return None if nothing differs.
     """
     row = _open_row(actor, poll, facility, now)
-    with _refusing():
+    with _as_validation_error():
         given = rules.read_answer(row.poll.questions, changes)
     before, at = row.answer, observation_time(observed_at, now)
     kept = {k: v for k, v in before.values.items() if k not in changes} if before else {}
@@ -131,7 +131,7 @@ def amend_answer(
 
 @transaction.atomic
 def close_poll(*, actor: Actor, poll: Poll, now: datetime) -> Poll:
-    """Take no more answers, and chase nobody."""
+    """Close a poll, so that it takes no more answers and sends no more reminders."""
     actor.require(Permission.POLL, poll.region)
     locked = locks.lock_unless_stuck(poll.hospitals.values_list("facility", flat=True))
     poll = lock_poll(poll)
@@ -148,14 +148,17 @@ def close_poll(*, actor: Actor, poll: Poll, now: datetime) -> Poll:
 
 
 def lock_poll(poll: Poll) -> Poll:
-    """Make those who close or chase it take turns. Hospitals' locks, if any, are taken first."""
+    """Lock the poll's row and return it afresh, so that closing and reminding are serialized.
+
+    Take any facility locks first.
+    """
     return Poll.objects.select_for_update(no_key=True).get(pk=poll.pk)
 
 
 def plausibility_warnings(
     poll: Poll, facility: Facility, values: Mapping[str, object]
 ) -> list[PlausibilityWarning]:
-    doubted = rules.implausible_counts(values, facility.licensed_beds)
+    implausible = rules.implausible_counts(values, facility.licensed_beds)
     return [
         {
             "field": each.key,
@@ -164,7 +167,7 @@ def plausibility_warnings(
             f"{facility.licensed_beds:,} licensed beds.",
         }
         for each in poll.questions
-        if each.key in doubted
+        if each.key in implausible
     ]
 
 
@@ -176,7 +179,10 @@ _NOT_NEWEST: PlausibilityWarning = {
 
 
 def _open_row(actor: Actor, poll: Poll, facility: Facility, now: datetime) -> PolledHospital:
-    """Read where the hospital stands under its lock, which closing takes too."""
+    """Lock the facility, and return its row in the poll, which must be open.
+
+    Closing a poll takes the same lock.
+    """
     facility = begin_report(actor, facility)
     rows = PolledHospital.objects.select_related("poll", "answer")
     row = rows.filter(poll=poll, facility=facility).first()
@@ -265,7 +271,7 @@ def _chosen(
 
 
 @contextmanager
-def _refusing() -> Iterator[None]:
+def _as_validation_error() -> Iterator[None]:
     try:
         yield
     except rules.PollError as error:

@@ -1,3 +1,5 @@
+"""Pages for sending, following, answering and closing polls."""
+
 from typing import Any
 
 from django.db.models import Case, When

@@ -44,7 +44,7 @@ class ManyLevelsForm(Form):
         self.rely_on(self._levels)
 
     def _levels(self) -> dict[str, str]:
-        """The level of each hospital that has one, real or in a drill."""
+        """Return the level of each hospital that has one, real or in a drill."""
         running = Activation.objects.filter(facility__in=self._facilities, ended_at=None)
         return {
             _named(each.facility, each.drill): name_of(each.level)
@@ -52,7 +52,7 @@ class ManyLevelsForm(Form):
         }
 
     def conflicts(self, *, locked: bool = False) -> list[Conflict]:
-        """Only a change at a hospital that this would move matters."""
+        """Return the conflicting changes, but only at the hospitals that were chosen."""
         if not self.is_valid():
             return []
         chosen = self.chosen()

@@ -1,3 +1,5 @@
+"""The API view of a region's status, with its serializers."""
+
 from datetime import datetime
 from typing import Any
 

@@ -62,7 +62,10 @@ def bed_line(status: HospitalStatus) -> BedLine:
 
 
 def summarize_beds(lines: Sequence[BedLine]) -> BedSummary:
-    """Put the most beds first. A hospital that is closed is listed, and left out of the totals."""
+    """Return the bed table, with the most free beds first.
+
+    A hospital that is closed is listed, but left out of the totals.
+    """
     lines = sorted(lines, key=lambda line: (line.name.casefold(), line.facility_id))
     plans = [(line, line.plan) for line in lines if line.plan]
     plans.sort(key=lambda pair: (pair[1].closed, -sum(p.beds for p in pair[1].free.values())))

@@ -1,4 +1,4 @@
-"""The board as it stands. A stale figure becomes text, so that it is never added up as current."""
+"""The board as a download. A stale figure becomes text, so that it is never added up as current."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime

@@ -21,7 +21,7 @@ def filter_statuses(
 def select_snapshots(
     snapshots: Sequence[Snapshot], facilities: QuerySet[Facility], *, search: str, show: str
 ) -> list[Snapshot]:
-    """Do what `select` does, for the snapshots of `facilities`."""
+    """Do what `filter_statuses` does, for the snapshots of `facilities`."""
     if search:
         matches = set(search_facilities(facilities, search).values_list("pk", flat=True))
         snapshots = [each for each in snapshots if each.facility_id in matches]

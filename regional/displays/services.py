@@ -18,7 +18,7 @@ from regional.models import Display
 
 @transaction.atomic
 def add_display(*, actor: Actor, place: Place, name: str, now: datetime) -> str:
-    """Return the link, which cannot be shown again."""
+    """Create a display link and return its URL, which cannot be shown again."""
     actor.require(permission_to_manage(place), place)
     key = secrets.token_hex(20)
     display = Display(name=name, key_hash=digest(key), created_at=now, **at_place(place))

@@ -1,3 +1,5 @@
+"""Pages for making and revoking display links."""
+
 from django import forms
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 
 def center_longitude(longitudes: Iterable[float]) -> float:
-    """The middle of the narrowest band of longitude that holds them all."""
+    """Return the middle of the narrowest band of longitude that holds them all."""
     ordered = sorted(longitudes)
     if not ordered:
         return 0
@@ -15,5 +15,5 @@ def center_longitude(longitudes: Iterable[float]) -> float:
 
 
 def longitude_near(longitude: float, center: float) -> float:
-    """The same meridian, named within half a turn of `center`. Guam is -215 beside Kansas."""
+    """Return the same meridian within 180 degrees of `center`. Guam is -215 beside Kansas."""
     return longitude + 360 * round((center - longitude) / 360)

@@ -22,7 +22,10 @@ class TileSource(NamedTuple):
 def parse_tile_source(
     address: str, attribution: str = "", *, secure: bool = False
 ) -> TileSource | None:
-    """None for no address. A refusal does not repeat the address, which may hold a key."""
+    """Validate a tile URL template, and return its source, or None if it is blank.
+
+    The ValueError does not repeat the URL, which may hold an API key.
+    """
     address = address.strip()
     if not address:
         return None

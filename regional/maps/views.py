@@ -1,3 +1,5 @@
+"""A region's map, and the popup of one hospital."""
+
 from typing import Any
 
 from csp.decorators import csp_update

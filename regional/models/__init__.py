@@ -1,3 +1,5 @@
+"""The models of displays, outlooks, roll-ups and subscriptions to situation reports."""
+
 from regional.models.displays import Display
 from regional.models.outlook import Outlook, OutlookTally
 from regional.models.rollups import PendingRollup, Rollup

@@ -1,3 +1,5 @@
+"""The model of a wall display's link."""
+
 from django.db import models
 
 from facilities.models import AtPlace, Facility, Region

@@ -1,3 +1,5 @@
+"""The models of stored forecasts and their accuracy."""
+
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
@@ -13,12 +15,12 @@ class Outlook(AtPlace, models.Model):
     region = models.OneToOneField(
         Region, null=True, on_delete=models.PROTECT, related_name="outlook"
     )
-    # When it must be worked out again: at the next collection, or since something changed.
+    # When it must be recomputed: at the next collection, or since something changed.
     due_at = models.DateTimeField(null=True, db_index=True)
     # The earliest collection that has changed since, as "2027-01-12:am".
     changed_from = models.CharField(max_length=13, blank=True)
     imported = models.BooleanField(default=False)  # only an import made it due
-    # Rises with each write, so that a result from figures since replaced is not stored.
+    # An optimistic lock: it rises with each write, so a result from replaced figures is not stored.
     turn = models.PositiveIntegerField(default=0)
 
     computed_at = models.DateTimeField(null=True)
@@ -41,7 +43,10 @@ class Outlook(AtPlace, models.Model):
 
 
 class OutlookTally(models.Model):
-    """One line of an outlook's record. As rows, a region's hospitals add up in one query."""
+    """An outlook's accuracy for one component and number of days ahead.
+
+    These are rows so that one query can add up a region's hospitals.
+    """
 
     outlook = models.ForeignKey(Outlook, on_delete=models.CASCADE, related_name="+", db_index=False)
     component = models.CharField(max_length=20)

@@ -1,3 +1,5 @@
+"""The models of roll-ups, and of the queue of those to compute."""
+
 from django.db import models
 
 from facilities.models import Region

@@ -1,3 +1,5 @@
+"""The model of a subscription to a region's situation report."""
+
 from django.db import models
 
 from facilities.models import Person, Region

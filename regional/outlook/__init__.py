@@ -1,1 +1,1 @@
-"""The forecast of occupancy, and its record on past data."""
+"""The forecast of occupancy, and its accuracy on past data."""

@@ -22,7 +22,7 @@ def announce_outlooks(outlooks: Sequence[Outlook], now: datetime) -> None:
     """Announce the outlooks that have changed, in the transaction that stores them.
 
     No hospital is locked. Nothing else announces this kind, and the caller holds the outlook's
-    cursor, so two announcements of it already take turns.
+    cursor, so two announcements of it are already serialized.
     """
     hospitals = {o.facility: o.prospects for o in outlooks if o.facility and o.rank is not None}
     told = last_states(OUTLOOK, [facility.pk for facility in hospitals])
@@ -39,7 +39,7 @@ def _event(facility: Facility, prospects: Sequence[SeriesForecast], last_state: 
     for prospect in prospects:
         for point in prospect.points:
             points[point.component].append(point)
-    # A component with no forecast stays as it was told, so silence never reads as a recovery.
+    # A component with no forecast keeps its last color, so silence never reads as a recovery.
     colors: dict[str, Color | None] = {key: told.get(key) for key in OCCUPANCIES}
     for key, ahead in points.items():
         colors[key] = color_to_announce(key, [point.forecast for point in ahead], told.get(key))

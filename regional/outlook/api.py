@@ -1,3 +1,5 @@
+"""API views for the outlook of a hospital or a region, with their serializers."""
+
 from typing import Any
 
 from django.utils import timezone

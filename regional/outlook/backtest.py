@@ -19,7 +19,10 @@ class Trial(NamedTuple):
 
 
 def trials(actor: Actor, region: Region) -> Iterator[Trial]:
-    """It stores nothing, and holds one hospital's history at a time."""
+    """Yield each forecast that the region's history would have given, with its outcome.
+
+    It stores nothing, and holds one hospital's history in memory at a time.
+    """
     actor.require(Permission.VIEW_HISTORY, region)
     for facility in (
         facilities_in(actor, region).filter(current_worksheet__isnull=False).order_by("code")

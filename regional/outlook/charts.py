@@ -1,4 +1,4 @@
-"""The last two weeks as they were reported, and then the forecast."""
+"""Charts of the last two weeks as they were reported, followed by the forecast."""
 
 from collections.abc import Sequence
 

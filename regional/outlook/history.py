@@ -25,7 +25,7 @@ def place_history(place: Place, after: Collection | None = None) -> list[Occupan
 
 
 def hospital_histories(after: After) -> Iterator[tuple[int, Occupancy]]:
-    """Each hospital's in order, in one query."""
+    """Yield each hospital's id and occupancies in order of collection, from one query."""
     rows = Worksheet.objects.filter(_later("facility", after), superseded=False).values_list(
         "facility", "date", "period", *_COUNTS
     )

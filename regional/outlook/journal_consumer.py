@@ -1,4 +1,4 @@
-"""Learning from the journal which outlooks are behind."""
+"""The journal consumer that marks outlooks as due when their history changes."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -66,7 +66,10 @@ def _add(changes: dict[int, HistoryChange], ids: Sequence[int], change: HistoryC
 
 
 def _mark(field: str, changes: dict[int, HistoryChange], now: datetime) -> None:
-    """The follower's cursor is held, and every writer of outlooks takes it first."""
+    """Mark these places' outlooks as due.
+
+    The caller holds the cursor's lock, which every writer of outlooks takes first.
+    """
     stored = Outlook.objects.filter(**{f"{field}__in": changes}).values_list(field, *_MARKED)
     before = {pk: rest for pk, *rest in stored}
     marked = []

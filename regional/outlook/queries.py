@@ -1,4 +1,4 @@
-"""Reading outlooks. One that is behind is read with no figures."""
+"""Reading outlooks. One that is out of date is returned with no figures."""
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -92,20 +92,20 @@ def outlook_of(actor: Actor, place: Place, now: datetime) -> DisplayedOutlook:
 
 
 def hospitals_by_outlook(actor: Actor, region: Region, now: datetime) -> QuerySet[Facility]:
-    """A region's active hospitals, the worst outlook first. Pass each to `shown`."""
+    """Return a region's active hospitals, the worst outlook first, for `displayed_outlook`."""
     actor.require(Permission.VIEW_HISTORY, region)
     found = _with_outlooks(facilities_in(actor, region).filter(active=True), now)
     return found.order_by(F("rank").desc(nulls_last=True), "name", "id")
 
 
 def worst_marks(actor: Actor, region: Region, now: datetime) -> list[tuple[str, Color | None]]:
-    """The code and the worst mark of each hospital that has a current forecast."""
+    """Return the code and the worst likely color of each hospital that has a current forecast."""
     ranked = hospitals_by_outlook(actor, region, now).values_list(F("code"), F("rank"))
     return [(code, worst_of(rank)) for code, rank in ranked if rank is not None]
 
 
 def displayed_outlook(facility: Facility) -> DisplayedOutlook:
-    """For a facility that came from `hospitals_by_outlook`."""
+    """Return the outlook to show for a facility that came from `hospitals_by_outlook`."""
     is_current, worksheet = vars(facility)["is_current"], vars(facility)["worksheet"]
     if not facility.active:
         return DisplayedOutlook(facility, OutlookState.INACTIVE)
@@ -122,14 +122,14 @@ def displayed_outlook(facility: Facility) -> DisplayedOutlook:
 def accuracy_of(actor: Actor, place: Place) -> Record:
     actor.require(Permission.VIEW_HISTORY, place)
     if isinstance(place, Facility):
-        return _added(Q(outlook__facility=place))
-    return _added(Q(outlook__region=place))
+        return _summed_accuracy(Q(outlook__facility=place))
+    return _summed_accuracy(Q(outlook__region=place))
 
 
 def accuracy_of_hospitals(actor: Actor, region: Region) -> Record:
-    """What `surgeboard backtest` prints for the region."""
+    """Return the summed accuracy of a region's hospitals, as `surgeboard backtest` prints it."""
     actor.require(Permission.VIEW_HISTORY, region)
-    return _added(Q(outlook__facility__region__path__startswith=region.path))
+    return _summed_accuracy(Q(outlook__facility__region__path__startswith=region.path))
 
 
 def in_order(record: Record) -> Record:
@@ -137,7 +137,7 @@ def in_order(record: Record) -> Record:
     return dict(sorted(record.items(), key=lambda item: (keys.index(item[0][0]), item[0][1])))
 
 
-def _added(whose: Q) -> Record:
+def _summed_accuracy(whose: Q) -> Record:
     lines = OutlookTally.objects.filter(whose).values_list("component", "days_ahead")
     sums = lines.annotate(Sum("checked"), Sum("errors"), Sum("last_value_errors"), Sum("held"))
     return in_order({(key, days): AccuracyTally(*rest) for key, days, *rest in sums})

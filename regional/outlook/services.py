@@ -1,4 +1,4 @@
-"""Working out the outlooks that are due, in short turns that keep no report or alert waiting."""
+"""Recomputing the outlooks that are due, in short runs that keep no report or alert waiting."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -42,20 +42,20 @@ _RESULTS = [
 ]
 
 
-class _Worked(NamedTuple):
+class _Computed(NamedTuple):
     outlook: Outlook
     forecaster: Forecaster
     has_learned: bool  # false if only the days have moved on, so its series and record stand
 
 
 def refresh_outlooks(*, now: datetime, seconds: float = TURN_SECONDS) -> bool:
-    """Work for about so many seconds, and return whether more is waiting."""
-    with try_advisory_lock("outlook") as alone:
-        if not alone:
+    """Recompute due outlooks for about `seconds`, and return whether more are waiting."""
+    with try_advisory_lock("outlook") as acquired:
+        if not acquired:
             return True  # the run that has the lock may have read the journal before this change
         pace, until = WritePacer(), time.monotonic() + seconds
         failed: list[Outlook] = []
-        # Only once a turn, or in a rush it would go on with a few hospitals at a time.
+        # Only once a run, or in a rush it would go on with a few hospitals at a time.
         consume_journal(now=now)
         while True:
             if not (_refresh_hospitals(now, failed) or _refresh_regions(now, failed)):
@@ -85,7 +85,7 @@ def _refresh_hospitals(now: datetime, failed: list[Outlook]) -> bool:
         by_id = found.in_bulk([outlook.pk for outlook in some])
         for outlook in by_id.values():
             outlook.worksheet_id = outlook.current
-        _store(_work_out([by_id[each.pk] for each in some], history.hospital_histories, now), now)
+        _store(_compute([by_id[each.pk] for each in some], history.hospital_histories, now), now)
 
     due = _due(now, failed).filter(region=None).only("facility", "region")[:BATCH]
     failed += fault_isolation.run_isolated(_JOB, due, refresh, complete=False).failures
@@ -107,7 +107,7 @@ def _refresh_regions(now: datetime, failed: list[Outlook]) -> bool:
         found = Outlook.objects.filter(pk__in=[outlook.pk for outlook in some])
         outlooks = list(found.select_related("region"))
         unsettled = {each.pk: each.changed_from for each in outlooks if each.pk in waiting}
-        worked = _work_out(outlooks, history.region_histories, now)
+        worked = _compute(outlooks, history.region_histories, now)
         for outlook, _, _ in worked:
             if unsettled.get(outlook.pk):
                 outlook.due_at, outlook.changed_from = now, unsettled[outlook.pk]
@@ -118,8 +118,8 @@ def _refresh_regions(now: datetime, failed: list[Outlook]) -> bool:
     return bool(ids)
 
 
-def _work_out(outlooks: Sequence[Outlook], read: Read, now: datetime) -> list[_Worked]:
-    """Go on from what was learned, or start again if something in it has changed."""
+def _compute(outlooks: Sequence[Outlook], read: Read, now: datetime) -> list[_Computed]:
+    """Compute outlooks from their stored state, or from scratch if history in it has changed."""
     worked: dict[int, tuple[Outlook, Forecaster]] = {}
     relearned, learning = 0, set()
     for outlook in outlooks:
@@ -135,7 +135,7 @@ def _work_out(outlooks: Sequence[Outlook], read: Read, now: datetime) -> list[_W
         learning.add(pk)
     for outlook, forecaster in worked.values():
         _write_into(outlook, forecaster, now)
-    return [_Worked(*each, has_learned=pk in learning) for pk, each in worked.items()]
+    return [_Computed(*each, has_learned=pk in learning) for pk, each in worked.items()]
 
 
 def _write_into(outlook: Outlook, forecaster: Forecaster, now: datetime) -> None:
@@ -151,7 +151,7 @@ def _write_into(outlook: Outlook, forecaster: Forecaster, now: datetime) -> None
     outlook.learned, outlook.changed_from, outlook.computed_at = forecaster.dump(), "", now
 
 
-def _store(worked: Sequence[_Worked], now: datetime) -> None:
+def _store(worked: Sequence[_Computed], now: datetime) -> None:
     if not worked:
         return
     with transaction.atomic():
@@ -181,7 +181,7 @@ def _update(outlooks: Sequence[Outlook], fields: Sequence[str]) -> None:
     )
 
 
-def _tallies(worked: _Worked) -> Iterator[OutlookTally]:
+def _tallies(worked: _Computed) -> Iterator[OutlookTally]:
     for (component, days_ahead), tally in worked.forecaster.record.items():
         yield OutlookTally(
             outlook_id=worked.outlook.pk,

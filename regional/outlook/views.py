@@ -1,3 +1,5 @@
+"""The outlook page of a hospital or a region."""
+
 from collections import defaultdict
 from typing import Any
 

@@ -38,13 +38,13 @@ class ReportRequest:
 
     @property
     def hospitals(self) -> QuerySet[Facility]:
-        """By name, active or not."""
+        """The hospitals that match the search, active or not, in order of name."""
         asked = DownloadRequest(actor_of(self.request), self.place, self.now)
         return search_facilities(asked.facilities(Permission.VIEW_HISTORY), self._search)
 
     @property
     def format(self) -> Format | None:
-        """That of the file asked for, if any."""
+        """The format of the requested download, or None for the page."""
         return next((each for each in MEDIA_TYPES if each == self.request.GET.get("file")), None)
 
     @property
@@ -68,7 +68,7 @@ class ReportRequest:
 
     @property
     def _kept_dates(self) -> str:
-        """Dates that were chosen go along to the next report."""
+        """The query string that carries the chosen dates to the next report."""
         if self.form.errors or not self.request.GET.keys() & {"date_from", "date_to"}:
             return ""
         return urlencode({"date_from": self.form.dates.first, "date_to": self.form.dates.last})

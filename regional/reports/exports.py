@@ -58,7 +58,7 @@ def tally_sheet(
 def heat_grid(
     hospitals: Hospitals, dates: DateRange, shown: str, about: Sequence[str], now: datetime
 ) -> Sheet:
-    """For reading: a row for each hospital, as on the page."""
+    """Return the heat map as the page shows it, with a row for each hospital."""
 
     def cell(square: heat.HeatCell) -> Cell:
         said = square.word if square.figure is None else f"{square.word} {square.figure}"
@@ -74,7 +74,7 @@ def heat_grid(
 
 
 def heat_list(hospitals: Hospitals, dates: DateRange, shown: str, now: datetime) -> Sheet:
-    """For working on: a row for each collection that a hospital reported or missed."""
+    """Return the heat map with a row for each collection that a hospital reported or missed."""
     collections = dates.collections
     rows = (
         [hospital.code, hospital.name, *collection, square.word, square.figure]

@@ -15,7 +15,10 @@ from surge.rules.timing import EARLIEST
 
 
 class DatesForm(forms.Form):
-    """A blank date is filled in, and one in the future becomes today."""
+    """A report's date range.
+
+    A blank date gets a default, and an end in the future becomes today.
+    """
 
     usual_days, most_days = 30, MOST_DAYS
 

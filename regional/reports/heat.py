@@ -29,7 +29,10 @@ class HeatCell(NamedTuple):
 
     @property
     def html(self) -> SafeString:
-        """Made here, because a page has thousands. None of it is text that a user gave."""
+        """The cell's HTML, built without a template since a page has thousands.
+
+        None of it is user input.
+        """
         figure = "" if self.figure is None else self.figure
         mark = f'<b role="img" aria-label="{self.word}">{self.mark}</b>'
         return mark_safe(f'<td class="{self.color}">{mark}{figure}</td>')
@@ -54,9 +57,9 @@ KEY = (
 def heat_rows(
     hospitals: Hospitals, dates: DateRange, shown: str, now: datetime
 ) -> Iterator[tuple[Facility, list[HeatCell]]]:
-    """Each hospital, with a square for each collection."""
+    """Yield each hospital, with a cell for each collection."""
     reported = {
-        (pk, Collection(day, period)): _square(Counts(*counts), shown)
+        (pk, Collection(day, period)): _heat_cell(Counts(*counts), shown)
         for pk, day, period, *counts in queries.worksheets(hospitals, dates, *Counts._fields)
     }
     collections = dates.collections
@@ -68,7 +71,7 @@ def heat_rows(
         yield each, [reported.get((each.pk, collection), blank) for collection, blank in pairs]
 
 
-def _square(counts: Counts, shown: str) -> HeatCell:
+def _heat_cell(counts: Counts, shown: str) -> HeatCell:
     if component := _COMPONENTS.get(shown):
         reading = read_component(
             component, counts.get(component.count), counts.get(component.capacity)

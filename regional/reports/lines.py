@@ -14,7 +14,7 @@ class ReportLine(NamedTuple):
 
 
 def report_line(measure: ReportMeasure, amounts: Amounts) -> ReportLine | None:
-    """None if nothing was counted."""
+    """Return a row's formatted figures and its bar, or None if nothing was counted."""
     whole = sum(amounts.values())
     if not whole:
         return None
@@ -41,6 +41,6 @@ def _text(measure: ReportMeasure, figure: MeasureColumn, amounts: Amounts) -> st
 
 
 def _tenths(value: Decimal) -> str:
-    """Rounding never turns something into nothing."""
+    """Format a value to one decimal place, with "<0.1" for one that would round to zero."""
     rounded = value.quantize(_TENTH, ROUND_HALF_UP)
     return f"{rounded:,}" if rounded else "<0.1" if value else "0"

@@ -61,7 +61,7 @@ class _Report(NamedTuple):
 def collection_outcomes(
     hospitals: Hospitals, dates: DateRange, now: datetime
 ) -> Iterator[list[str | None]]:
-    """For each hospital, what became of each collection."""
+    """Yield for each hospital the outcome of each collection, such as on time or missed."""
     collections = dates.collections
     positions: dict[tuple[Any, str], int] = {each: n for n, each in enumerate(collections)}
     reports: dict[int, dict[int, bool | None]] = defaultdict(dict)
@@ -74,7 +74,7 @@ def collection_outcomes(
 
 
 def worksheets(hospitals: Hospitals, dates: DateRange, *columns: str) -> Iterator[tuple[Any, ...]]:
-    """The facility, date, period and `columns` of each collection's standing worksheet."""
+    """Yield the facility, date, period and `columns` of each collection's current worksheet."""
     found = Worksheet.objects.filter(
         facility__in=hospitals, date__range=(dates.first, dates.last), superseded=False
     ).exclude(period=EXTRA)
@@ -105,19 +105,22 @@ def impact_intervals(
 def ems_intervals(
     hospitals: Hospitals, dates: DateRange, now: datetime
 ) -> Iterator[list[Interval]]:
-    """As `hospital.ems` has it: a disaster comes before a closure, and that before a diversion."""
+    """Yield each hospital's intervals of ambulance status.
+
+    As in `hospital.ems`, a disaster overrides a closure, and a closure overrides a diversion.
+    """
     start, end = _widest(hospitals, dates)
-    words: dict[int, list[DiversionReport]] = defaultdict(list)
+    diversion_reports: dict[int, list[DiversionReport]] = defaultdict(list)
     closures: dict[int, list[Step]] = defaultdict(list)
     for report in _status_reports(hospitals, start, end):
         if report.is_a_word:
-            words[report.facility].append(report.word)
+            diversion_reports[report.facility].append(report.word)
         if status := report.facility_status:
             closed = CLOSED if status in CLOSED_TO_EMS else None
             closures[report.facility].append((report.at, closed))
     # What a back-dated report overruled depends on what had been entered before it.
-    tangled = {pk for pk, own in words.items() if own != sorted(own)}
-    words.update(_words_to_replay(tangled, start, end))
+    back_dated = {pk for pk, own in diversion_reports.items() if own != sorted(own)}
+    diversion_reports.update(_words_to_replay(back_dated, start, end))
     disasters: dict[int, list[list[Step]]] = defaultdict(list)
     declared = InternalDisaster.objects.filter(facility__in=hospitals, observed_at__lt=end)
     for one in declared.exclude(ended_at__lt=start):
@@ -128,7 +131,7 @@ def ems_intervals(
     ends, active = dict(standing.values_list("facility", _UNTIL)), _active(hospitals)
     for each in hospitals:
         diversions = diversion_steps(
-            words[each.pk],
+            diversion_reports[each.pk],
             lasts=timedelta(hours=each.region.status_hours),
             reopens=each.region.reopen_diversions,
             standing_until=ends.get(each.pk),
@@ -138,7 +141,7 @@ def ems_intervals(
 
 
 def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> list[_Report]:
-    """Those from `start` to `end`, and the few outside that bear on them, the oldest first."""
+    """Return the reports from `start` to `end`, and the few outside that matter, in order."""
     own = StatusReport.objects.filter(facility=OuterRef("pk")).values("pk")
     newest_first = own.order_by("-observed_at", "-id")
     before = newest_first.filter(ABOUT_DIVERSION, observed_at__lt=start)
@@ -161,7 +164,10 @@ def _status_reports(hospitals: Hospitals, start: datetime, end: datetime) -> lis
 
 
 def _read(reports: QuerySet[StatusReport]) -> dict[int, _Report]:
-    """A check-in holds some thirty elements, which is much to keep for a whole region."""
+    """Return the reports by id, with only the elements that affect ambulances.
+
+    A check-in holds some thirty elements, which is too much to keep for a whole region.
+    """
     rows = reports.values_list("facility", "id", "observed_at", "reported_by", "stored")
     return {row[1]: _Report(*row[:4], *map(row[4].get, _ELEMENTS)) for row in rows.iterator()}
 
@@ -169,7 +175,7 @@ def _read(reports: QuerySet[StatusReport]) -> dict[int, _Report]:
 def _words_to_replay(
     facility_ids: set[int], start: datetime, end: datetime
 ) -> dict[int, list[DiversionReport]]:
-    """Return enough of each hospital's words to give what its whole history would for the dates.
+    """Return enough diversion reports of each hospital to give what its whole history would.
 
     One query usually reaches far enough back. Each further one reaches four times as far.
     """
@@ -179,7 +185,7 @@ def _words_to_replay(
     while facility_ids:
         since = start - reach
         own = reports.filter(facility__in=facility_ids, observed_at__gte=since)
-        # A word from after the dates counts if it was entered before one from within them.
+        # A report from after the dates counts if it was entered before one from within them.
         entered = own.filter(observed_at__lte=end).aggregate(last=Max("reported_at"))["last"]
         read = _read(own.filter(observed_at__lte=max(entered or end, end) + _CLOCK_ERROR))
         found.update({pk: [] for pk in facility_ids})

@@ -59,8 +59,8 @@ def _seconds(
     now: datetime,
 ) -> Iterator[ByStretch]:
     edges = cache(lambda zone: [*(each.start(zone) for each in dates.stretches), dates.end(zone)])
-    for hospital, spells in zip(hospitals, read(hospitals, dates, now), strict=True):
-        yield seconds_between(spells, edges(hospital.zone))
+    for hospital, intervals in zip(hospitals, read(hospitals, dates, now), strict=True):
+        yield seconds_between(intervals, edges(hospital.zone))
 
 
 COMPLIANCE = HospitalReport("compliance", measures.COMPLIANCE, _collections, 200_000)
@@ -75,7 +75,7 @@ IMPACT = HospitalReport(
 def over_time(
     tallies: Iterable[HospitalTally], dates: DateRange
 ) -> list[tuple[DateRange, dict[str, int]]]:
-    """All the hospitals together, in each stretch."""
+    """Return the amounts of all the hospitals together, for each stretch of the dates."""
     by_kind = defaultdict(list)
     for tally in tallies:
         for kind, amounts in tally.by_stretch.items():

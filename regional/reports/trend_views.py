@@ -1,3 +1,5 @@
+"""A region's trend page, which charts its roll-ups."""
+
 from contextlib import suppress
 from datetime import date
 from urllib.parse import urlencode
@@ -50,7 +52,7 @@ def trend(request: HttpRequest, slug: str) -> HttpResponseBase:
 
 
 def _dated(asked: QueryDict, today: date) -> QueryDict:
-    """An address may also give its dates as so many `days`, `until` a date."""
+    """Return the query with `days` and `until` converted to `date_from` and `date_to`."""
     if asked.keys() & {"date_from", "date_to"}:
         return asked
     last, days = today, asked.get("days", "")

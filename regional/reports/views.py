@@ -60,11 +60,11 @@ def by_hospital(request: HttpRequest, report: HospitalReport, **key: str) -> Htt
 def _diversions(hospital: Facility, dates: DateRange, now: datetime) -> list[tuple[Any, ...]]:
     measure = tallies.DIVERSION.measure
     labels = {part.key: part.label for part in measure.parts}
-    [spells] = queries.ems_intervals([hospital], dates, now)
+    [intervals] = queries.ems_intervals([hospital], dates, now)
     return [
-        (spell, labels[spell.kind], format_hours(spell.seconds))
-        for spell in spells
-        if spell.kind not in (OPEN, UNKNOWN)
+        (interval, labels[interval.kind], format_hours(interval.seconds))
+        for interval in intervals
+        if interval.kind not in (OPEN, UNKNOWN)
     ]
 
 
@@ -91,7 +91,7 @@ def heat_map(request: HttpRequest, slug: str) -> HttpResponseBase:
     for number, block in enumerate(dates.split(HEAT_DAYS)):
         columns = slice(2 * HEAT_DAYS * number, 2 * HEAT_DAYS * (number + 1))
         days = [each.first for each in block.split(1)]
-        blocks.append((block, days, [(each, squares[columns]) for each, squares in rows]))
+        blocks.append((block, days, [(each, cells[columns]) for each, cells in rows]))
     return asking.page(
         "regional/reports/heat_map.html", page=page, blocks=blocks, what=what, key=heat.KEY
     )

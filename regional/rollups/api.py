@@ -1,3 +1,5 @@
+"""The API view of a region's roll-ups, with its serializers."""
+
 from collections.abc import Mapping
 from typing import Any
 

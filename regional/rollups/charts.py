@@ -1,4 +1,4 @@
-"""A region's roll-ups over time."""
+"""Charts of a region's roll-ups over time."""
 
 from collections.abc import Mapping, Sequence
 from math import ceil, floor
@@ -44,7 +44,7 @@ def trend_charts(span: Sequence[Collection], rollups: Mapping[Collection, Rollup
 def component_charts(
     span: Sequence[Collection], rollups: Mapping[Collection, Rollup]
 ) -> list[Chart]:
-    """One for each component that was reported, against the edges of its colors."""
+    """Return a chart for each component that was reported, with its color thresholds marked."""
     dates, span = dates_of(span), in_periods_of(span, (c for c in rollups if rollups[c].reporting))
     totals = {collection: totals_of(rollup) for collection, rollup in rollups.items()}
     charts: list[Chart] = []

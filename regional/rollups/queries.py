@@ -1,3 +1,5 @@
+"""Reading stored roll-ups."""
+
 from django.db.models import QuerySet
 
 from facilities.access import Actor

@@ -39,8 +39,8 @@ def roll_up_changes(*, now: datetime) -> bool:
     failed: list[PendingRollup] = []
     # A worker that finds another at work leaves it the rest, and is free to send alerts.
     while pending := _next_pending(now, failed):
-        with try_advisory_lock("rollups") as alone:
-            if not alone:
+        with try_advisory_lock("rollups") as acquired:
+            if not acquired:
                 return worked
             outcome = fault_isolation.run_each_isolated(
                 "roll_up", [pending], lambda each: _redo(each, now), complete=False
@@ -54,7 +54,7 @@ def roll_up_changes(*, now: datetime) -> bool:
 
 @transaction.atomic
 def redo_early_rollups(*, now: datetime) -> None:
-    """Drop those made while the clock was fast, and mark those whose collection has begun."""
+    """Delete roll-ups made while the clock was fast, and queue any whose collection has begun."""
     journal.lock_cursor(CURSOR)
     early = Rollup.objects.filter(computed_at__gt=now + TOLERANCE)
     tops = early.filter(region__parent=None).select_related("region")
@@ -68,7 +68,7 @@ def redo_early_rollups(*, now: datetime) -> None:
 
 
 def _next_pending(now: datetime, failed: Sequence[PendingRollup]) -> PendingRollup | None:
-    """Return the newest, so that a long history does not hold up today's."""
+    """Return the newest pending roll-up, so that a long history does not hold up today's."""
     pending = PendingRollup.objects.select_related("region").order_by("-date", "-period")
     pending = pending.exclude(pk__in=[each.pk for each in failed])
     # An import goes hospital by hospital, so its every batch would redo the same history.
@@ -95,7 +95,7 @@ def _redo(pending: PendingRollup, now: datetime) -> None:
 
 
 def _mark_again(slots: set[Slot]) -> None:
-    """A new mark replaces the old, which tells whoever is working from that one to go again."""
+    """Replace these slots' pending rows, so that a worker busy with an old row starts again."""
     days = defaultdict(list)
     for region_id, collection in slots:
         days[region_id, collection.period].append(collection.date)

@@ -1,4 +1,4 @@
-"""How many hospitals stood at each color."""
+"""Charts of how many hospitals were at each color."""
 
 from collections import Counter
 
@@ -27,7 +27,7 @@ def against_before(now: RegionState, before: RegionState) -> Chart:
 
 
 def rows_of(chart: Chart) -> list[tuple[str, list[float | None]]]:
-    """Its figures, as a row for each bar."""
+    """Return a chart's figures, as a row for each bar."""
     return [
         (label, [series["values"][index] for series in chart["series"]])
         for index, label in enumerate(chart["labels"])

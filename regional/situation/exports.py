@@ -42,7 +42,7 @@ def board_sheet(scene: RegionState, shown: Sequence[HospitalStatus]) -> Sheet:
 
 
 def situation_sheet(situation: Situation) -> Sheet:
-    """The totals, then every list in full."""
+    """Return the situation report as a sheet: the totals, and then every list in full."""
     now, before = situation.scene, situation.before
     about = [
         f"{now.region} situation report, {situation.title}",

@@ -1,3 +1,5 @@
+"""The form that chooses the time of a past board or a situation report."""
+
 from datetime import UTC, datetime
 from typing import Any
 

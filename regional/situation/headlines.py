@@ -80,7 +80,11 @@ _COUNTED: dict[str, Callable[[HospitalStatus], bool | None]] = {
 
 
 def hospitals(now: RegionState, before: RegionState) -> Iterator[Headline]:
-    """A red hospital that falls silent is left out of the change, or it would read as recovered."""
+    """Yield the headlines that count hospitals.
+
+    One with no current figure is left out of the change, or a red hospital that stops reporting
+    would read as recovered.
+    """
     for label, says in _COUNTED.items():
         this, last = _known(now, says), _known(before, says)
         change = sum(this[pk] - last.get(pk, False) for pk in this) if this and last else None
@@ -145,7 +149,10 @@ def _figure(
 def _change(
     this: dict[int, T], last: dict[int, T], add: Callable[[list[T]], Number | None]
 ) -> Number | None:
-    """Among the hospitals with a figure both times: one that falls silent has lost no beds."""
+    """Return the change among the hospitals with a figure both times, or None if there are none.
+
+    A hospital that stops reporting has lost no beds.
+    """
     both = this.keys() & last.keys()
     if not both:
         return None

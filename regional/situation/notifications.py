@@ -45,7 +45,10 @@ def is_subscribed(actor: Actor, region: Region) -> bool:
 
 
 def mail_reports(*, now: datetime) -> None:
-    """Only the current collection is ever mailed, so an outage leaves no backlog."""
+    """Mail each region's situation report to its subscribers, once it is ready.
+
+    Only the current collection is ever mailed, so an outage leaves no backlog.
+    """
     readers = _readers()
 
     def mail(region: Region) -> None:
@@ -58,7 +61,7 @@ def mail_reports(*, now: datetime) -> None:
 
 
 def _readers() -> dict[Region, list[SituationReader]]:
-    """Those who may still see what they asked for."""
+    """Return by region the subscribers who still have permission to see its report."""
     grants = Prefetch("person__grants", Grant.objects.select_related("facility__region", "region"))
     asked = SituationReader.objects.filter(person__is_active=True).order_by("id")
     found = defaultdict(list)

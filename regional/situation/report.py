@@ -42,7 +42,7 @@ class Situation:
 
     @property
     def lead(self) -> str:
-        """What the figures rest on, said the same on the page, in a file and in a mail."""
+        """The opening sentences on what the figures rest on, for the page, file and mail."""
         zone, total = (
             self.scene.region.zone,
             wording.count_noun(len(self.scene.hospitals), "hospital"),

@@ -47,7 +47,10 @@ class Roster(NamedTuple):
 
 
 def has_reported(status: HospitalStatus, collection: Collection) -> bool:
-    """A hospital in another time zone may be a collection behind its region, or ahead."""
+    """Return whether a hospital has reported for the region's collection.
+
+    One in another time zone may be a collection behind its region, or ahead.
+    """
     sheet, expected = status.worksheet, status.worksheet.expectation
     if status.error:
         return False
@@ -102,7 +105,7 @@ def _diverting(status: HospitalStatus, at: datetime) -> str | None:
     ems = status.ems
     if ems.state not in ("full", "special"):
         return None
-    # The doubt comes first, because a long line is cut short on paper.
+    # "Unconfirmed" comes first, because a long line is cut short on paper.
     if ems.unconfirmed:
         said = f"Unconfirmed, was {ems.label.lower()}"
     else:

@@ -1,11 +1,11 @@
-"""Times of day as a region's clocks showed them."""
+"""Converting between moments and a region's wall-clock times, across daylight saving changes."""
 
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 
 def moments_at(shown: datetime, zone: ZoneInfo) -> list[datetime]:
-    """When the clocks showed a time: never if they skipped it, and twice if they went back."""
+    """Return the moments with this wall-clock time: none if it was skipped, and two if repeated."""
     either = {shown.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)}
     return sorted(moment for moment in either if wall_time(moment, zone) == shown)
 
@@ -15,13 +15,13 @@ def wall_time(moment: datetime, zone: ZoneInfo) -> datetime:
 
 
 def other_fold(moment: datetime, zone: ZoneInfo) -> datetime | None:
-    """The other moment with the same time on the clock, in the hour that is repeated."""
+    """Return the other moment with the same wall-clock time in a repeated hour, if there is one."""
     same = moments_at(wall_time(moment, zone), zone)
     return next((other for other in same if other != moment), None)
 
 
 def moment_query(moment: datetime, zone: ZoneInfo) -> dict[str, str]:
-    """The query that names a moment."""
+    """Return the query parameters that name a moment."""
     local = moment.astimezone(zone)
     exact = "auto" if local.second or local.microsecond else "minutes"
     at = local.replace(tzinfo=None).isoformat(timespec=exact)

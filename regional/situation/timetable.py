@@ -19,13 +19,13 @@ class Timetable:
     hospitals: frozenset[Schedule] = frozenset()
 
     def closes_at(self, collection: Collection) -> datetime:
-        """The moment from which it is overdue at every hospital."""
+        """Return when a collection is overdue at every hospital, as limited by `LAST_CALL`."""
         own = self.own.overdue_at(collection)
         last = max((schedule.overdue_at(collection) for schedule in self.hospitals), default=own)
         return max(own, min(last, self.own.opens_at(collection.next) - LAST_CALL))
 
     def before(self, moment: datetime) -> datetime:
-        """The last closing before a moment."""
+        """Return the last time that a collection closed before a moment."""
         collection = self.own.current(moment)
         closes_at = self.closes_at(collection)
         return closes_at if closes_at < moment else self.closes_at(collection.previous)

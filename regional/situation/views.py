@@ -1,3 +1,5 @@
+"""The pages of the past board and the situation report."""
+
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -40,7 +42,7 @@ class TimeLink(NamedTuple):
 
 
 class SituationRequest:
-    """The region and the moment that a request asks for, and the way to other moments."""
+    """The region and the moment that a request asks for, with links to other moments."""
 
     def __init__(self, request: HttpRequest, slug: str) -> None:
         self.request, self.actor, self.now = request, actor_of(request), timezone.now()
@@ -76,7 +78,7 @@ class SituationRequest:
         return download(sheet, name=f"{self.region.slug[:60]} {name} {when}", format=self.format)
 
     def page(self, name: str, at: datetime | None, **context: Any) -> HttpResponse:
-        """With no moment, it is the form and what is wrong with it."""
+        """Render the page for the moment `at`, or with None the form's errors, with status 400."""
         context |= {"place": self.region, "form": self.form, "reported_only": not self.imported}
         context["typed"] = {"at": self.request.GET.get("at", "")}
         if at:
@@ -93,62 +95,62 @@ class SituationRequest:
 
 @require_safe
 def past_board(request: HttpRequest, slug: str) -> HttpResponseBase:
-    visit = SituationRequest(request, slug)
+    asked = SituationRequest(request, slug)
     search, show = search_text(request), request.GET.get("show", "")
     filtering = {"search": search, "show": show, "filters": FILTERS}
-    if not visit.valid:
-        return visit.page("past_board", None, **filtering)
-    timetable = timetable_of(visit.region, visit.form.moment or visit.now)
-    at = visit.form.moment or timetable.before(visit.now)
-    scene = state_at(visit.actor, visit.region, at, imported=visit.imported)
+    if not asked.valid:
+        return asked.page("past_board", None, **filtering)
+    timetable = timetable_of(asked.region, asked.form.moment or asked.now)
+    at = asked.form.moment or timetable.before(asked.now)
+    scene = state_at(asked.actor, asked.region, at, imported=asked.imported)
     shown = worst_first(filter_statuses(scene.hospitals, search=search, show=show))
-    if visit.format:
-        return visit.file(exports.board_sheet(scene, shown), "past board", at)
+    if asked.format:
+        return asked.file(exports.board_sheet(scene, shown), "past board", at)
     chart = charts.by_component(scene)
-    return visit.page(
+    return asked.page(
         "past_board",
         at,
         past=True,
         scene=scene,
         summary=scene.summary,
         disasters=scene.disasters,
-        sub_regions=by_sub_region(visit.region, scene.hospitals),
+        sub_regions=by_sub_region(asked.region, scene.hospitals),
         page=paginate(request, shown, ROWS),
         components=COMPONENTS,
         charts=[chart],
         figures=charts.rows_of(chart),
-        filtered=visit.query(at, q=search, show=show),
+        filtered=asked.query(at, q=search, show=show),
         # A sub-region's clocks may be in another zone.
-        exactly=visit.query(at, at=at.isoformat()),
-        steps=visit.steps(at, timetable, q=search, show=show),
+        exactly=asked.query(at, at=at.isoformat()),
+        steps=asked.steps(at, timetable, q=search, show=show),
         **filtering,
     )
 
 
 @require_safe
 def situation(request: HttpRequest, slug: str) -> HttpResponseBase:
-    visit = SituationRequest(request, slug)
-    if not visit.valid:
-        return visit.page("situation", None)
-    actor, region, at = visit.actor, visit.region, visit.form.moment or visit.now
-    past, timetable = at < visit.now, timetable_of(region, at)
+    asked = SituationRequest(request, slug)
+    if not asked.valid:
+        return asked.page("situation", None)
+    actor, region, at = asked.actor, asked.region, asked.form.moment or asked.now
+    past, timetable = at < asked.now, timetable_of(region, at)
     scene = (
-        state_at(actor, region, at, imported=visit.imported)
+        state_at(actor, region, at, imported=asked.imported)
         if past
         else current_state(actor, region, at)
     )
-    report = situation_of(actor, scene, timetable, imported=visit.imported)
-    if visit.format:
-        return visit.file(exports.situation_sheet(report), "situation", at)
+    report = situation_of(actor, scene, timetable, imported=asked.imported)
+    if asked.format:
+        return asked.file(exports.situation_sheet(report), "situation", at)
     chart = charts.against_before(scene, report.before)
-    return visit.page(
+    return asked.page(
         "situation",
         at,
         past=past,
         situation=report,
         charts=[chart],
         figures=charts.rows_of(chart),
-        steps=visit.steps(at, timetable),
+        steps=asked.steps(at, timetable),
         mailed=is_subscribed(actor, region),
         reachable=bool(settings.MAIL_SERVER and person_of(request).email),
     )

@@ -1,4 +1,4 @@
-"""What patients need, and whether a service that a hospital names in free text touches it."""
+"""What patients need, and whether a service named in free text is relevant to that need."""
 
 import re
 import unicodedata
@@ -33,7 +33,7 @@ WORDS = {
 }
 # Words that say nothing of which patients are meant.
 FILLER = "and or the of for care unit* bed* service* patient* center* centre* scan* pressure health"
-# What patients who need one subject often need too. A diversion of these takes a call.
+# What patients who need one subject often need too. A diversion of these needs a call.
 OFTEN_WITH = {
     "critical": "ecmo",
     "pediatric": "newborn",
@@ -102,7 +102,10 @@ class Need:
         self._understood = all(each.understood for each in named)
 
     def diverted_by(self, service: str) -> Relevance:
-        """NO only where every word on both sides is known, and none of them is related."""
+        """Return whether a diversion of this service applies to the patients.
+
+        It is NO only where every word on both sides is known, and none of them is related.
+        """
         said = parse_service(service)
         if self.named_in(service) or EVERYTHING in said.subjects:
             return Relevance.YES
@@ -110,7 +113,10 @@ class Need:
         return Relevance.NO if ruled_out else Relevance.PERHAPS
 
     def leans_on(self, specialty: str) -> bool:
-        """Whether its closure matters though nobody asked for it, as CT's does for a stroke."""
+        """Return whether a specialty's closure matters though nobody asked for it.
+
+        CT's does for a stroke, for example.
+        """
         return self.named_in(specialty) or bool(
             parse_service(specialty).subjects & self._near & SCANS
         )
@@ -135,7 +141,7 @@ def _words(text: str) -> list[str]:
     letters = unicodedata.normalize("NFKD", text).casefold()
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     plain = re.sub(r"\bl ?(?:&|and|\+|/) ?d\b", "ld", plain.replace(".", ""))
-    # Capitals apart, the operating room is spelled like a word that joins two others.
+    # Only its capitals tell "OR", the operating room, from the word "or".
     return [*re.findall(r"[^\W_]+", plain), *(["surgery"] if re.search(r"\bOR\b", text) else [])]
 
 

@@ -19,17 +19,17 @@ class RankedOption(NamedTuple):
     miles: Fraction | None
 
     def score(self, patients: int) -> Fraction:
-        """In miles. The lowest is the best."""
+        """Return the distance plus penalties for strain and few beds, in miles. Lower is better."""
         tightness = Fraction(patients, patients + self.beds)
         return (self.miles or 0) + MILES_A_STEP * self.strain + MILES_FOR_NO_BEDS * tightness
 
     def order(self, patients: int) -> tuple[bool, bool, Fraction]:
-        """An unknown distance must not pass for a short one."""
+        """Return the sort key, in which an unknown distance comes after every known one."""
         return not self.beds, self.miles is None, self.score(patients)
 
 
 def split_patients(ranked: Sequence[RankedOption], patients: int) -> list[int]:
-    """The patients for each hospital. Those that no bed is left for are in nobody's share."""
+    """Return how many patients go to each hospital. Any with no bed left are not allocated."""
     if sum(option.beds for option in ranked) <= patients:
         return [option.beds for option in ranked]
     shares = [0] * len(ranked)
@@ -45,7 +45,7 @@ def split_patients(ranked: Sequence[RankedOption], patients: int) -> list[int]:
 
 
 def _sharing(ranked: Sequence[RankedOption], patients: int) -> int:
-    """How many hospitals, from the top, share the patients."""
+    """Return how many hospitals, from the top of the ranking, share the patients."""
     first, beds = ranked[0], 0
     for place, option in enumerate(ranked):
         comparable = (option.miles is None) == (first.miles is None)

@@ -67,7 +67,7 @@ class Command(DatabaseCommand):
 
 
 def _save(rows: Iterable[Sequence[Cell]], path: Path) -> None:
-    """The file is for programs, so it has no byte-order mark."""
+    """Write the rows as CSV. The file is for programs, so it has no byte-order mark."""
     pieces = csv_chunks(Sheet("Back-test", [Column(name) for name in COLUMNS], rows))
     try:
         with Path(path).open("wb") as file:

@@ -1,4 +1,4 @@
-"""How the forecast has done, beside saying "same as the last value"."""
+"""The forecast's accuracy, compared with the baseline "same as the last value"."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,10 @@ from regional.outlook.rules.method import ForecastCheck
 
 @dataclass(slots=True)
 class AccuracyTally:
-    """Sums, so that hospitals can be added together. The means need at least one check."""
+    """Sums of forecast errors, which can be added across hospitals.
+
+    The means need at least one check.
+    """
 
     checked: int = 0
     errors: float = 0.0

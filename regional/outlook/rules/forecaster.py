@@ -94,13 +94,19 @@ class SeriesForecast(NamedTuple):
 
 
 class CoverageFilter:
-    """A total of a few hospitals, as early in a collection, says nothing of the whole region."""
+    """A filter that drops a region's totals which cover too few of its beds.
+
+    A total of a few hospitals, as early in a collection, says nothing of the whole region.
+    """
 
     def __init__(self) -> None:
         self.capacities: dict[str, list[int]] = {}
 
     def is_enough(self, occupancy: Occupancy) -> bool:
-        """Ask of each in order. A hospital's own always is."""
+        """Return whether a total covers enough beds, as a single hospital's always does.
+
+        Call it with each occupancy in order.
+        """
         if occupancy.hospitals is None:
             return True
         before = self.capacities.get(occupancy.series, [])
@@ -133,7 +139,7 @@ class Forecaster:
         return checks
 
     def prospects(self, schedule: Schedule, now: datetime) -> Iterator[SeriesForecast]:
-        """The next three collections of each series that has ever been reported."""
+        """Yield the forecast for the next three collections of each series ever reported."""
         due = next_due(schedule, now).previous
         passed = {each.period: each.date for each in (due, due.previous)}
         for component in OCCUPANCIES:
@@ -180,7 +186,10 @@ class Forecaster:
 
     @classmethod
     def load(cls, dumped: dict[str, Any]) -> "Forecaster":
-        """What another version learned is dropped, and so is learned again."""
+        """Restore a forecaster from `dump`.
+
+        Another version's state is dropped, to be learned again.
+        """
         loaded = cls()
         if dumped.get("version") == VERSION and dumped["read_to"]:
             day, period = dumped["read_to"]
@@ -195,6 +204,6 @@ class Forecaster:
 
 
 def next_due(schedule: Schedule, now: datetime) -> Collection:
-    """The first collection still ahead. When it falls due, the three days move on."""
+    """Return the first collection that is not due yet. When it falls due, the forecast moves on."""
     current = schedule.current(now)
     return current if schedule.due_at(current) > now else current.next

@@ -12,7 +12,10 @@ EASED_BY = 0.5
 
 
 def likely_color(component: str, percent: float) -> Color | None:
-    """A forecast is the middle of its outcomes, so one in a band is even odds or more of it."""
+    """Return orange or red if the forecast is in that band, or else None.
+
+    A forecast is the middle of its outcomes, so it has at least even odds of reaching its band.
+    """
     color = OCCUPANCIES[component].bands.color(round(10 * percent), 1000)
     return color if color in RANKS else None
 
@@ -22,7 +25,7 @@ def worst(*colors: Color | None) -> Color | None:
 
 
 def severity(marks: Sequence[Color | None]) -> int:
-    """Sorts hospitals by their components' marks: by the worst, then by all of them."""
+    """Return a number that sorts hospitals by their worst color, and then by all their colors."""
     return 10 * RANKS[worst(*marks)] + sum(RANKS[mark] for mark in marks)
 
 
@@ -33,7 +36,11 @@ def worst_of(severity: int) -> Color | None:
 def color_to_announce(
     component: str, forecasts: Sequence[Forecast], told: Color | None
 ) -> Color | None:
-    """It rises with the mark but falls later, so a forecast that hovers at an edge alerts once."""
+    """Return the color to alert on, given the one last announced.
+
+    It rises at once but falls with hysteresis, so a forecast that hovers at a band's edge alerts
+    only once.
+    """
     marked = worst(*(likely_color(component, each.percent) for each in forecasts))
     near = (each.percent + EASED_BY * (each.high - each.percent) for each in forecasts)
     possible = worst(*(likely_color(component, percent) for percent in near))

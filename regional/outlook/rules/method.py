@@ -1,8 +1,8 @@
 """Forecasting one series: one component of one place, at one time of day.
 
 A series takes its reports in order and never looks back, so no forecast can depend on a later
-report. Each report first checks the forecasts that were made for its day. That one step teaches the
-range, keeps the record and is the back-test.
+report. Each report first checks the forecasts that were made for its day. That one step calibrates
+the range, measures the accuracy and is the back-test.
 
 Days are ordinals, as `date.toordinal` gives them. Occupancy is in percent.
 """
@@ -60,7 +60,7 @@ class ForecastCheck(NamedTuple):
 
 
 class ModelState(NamedTuple):
-    """All that was known after one report."""
+    """A series' model as it was after one report."""
 
     day: int
     reports: int
@@ -73,7 +73,10 @@ class ModelState(NamedTuple):
     margins: list[float]  # half the range, for each of DAYS_AHEAD
 
     def expected(self, day: int) -> float:
-        """On its own day this is the last value, cut back if that was an outlier."""
+        """Return the percent expected on a day.
+
+        On the report's own day this is its value, clipped if that was an outlier.
+        """
         return self.level + self.weekdays[day % 7] + self.deviation * self.carry ** (day - self.day)
 
     def forecast(self, day: int) -> Forecast:
@@ -95,7 +98,10 @@ class ErrorRange:
     reach: float = USUAL_REACH
 
     def learn(self, error: float, held: bool) -> None:
-        """A miss widens it four times as much as a hit narrows it, which balances at 80%."""
+        """Update the mean error and the range's width from one checked forecast.
+
+        A miss widens the range four times as much as a hit narrows it, which balances at 80%.
+        """
         if self.checked >= OPENING:
             step = REACH_STEP * (HOLDS - held)
             self.reach = min(max(self.reach * (1 + step), LEAST_REACH), MOST_REACH)
@@ -145,7 +151,7 @@ class SeriesModel:
         return checks
 
     def basis(self, today: int) -> ModelState | None:
-        """What a forecast made on this day rests on, if there is enough and it is recent."""
+        """Return the state to forecast from on a day, or None with too few or too old reports."""
         for basis in self.bases:
             if basis.day <= today:
                 is_enough = basis.reports >= REPORTS_NEEDED and today - basis.day <= SILENT_DAYS
@@ -214,7 +220,10 @@ class SeriesModel:
         return min(max(LEANING * worse_by, 0.0), 1.0)
 
     def _margins(self) -> list[float]:
-        """A lead that is seldom checked, as with a report every other day, goes by the noise."""
+        """Return half the range for each number of days ahead.
+
+        One that is seldom checked, as with a report every other day, uses the series' noise.
+        """
         return [
             each.reach * (each.error if each.checked >= OPENING else self.noise)
             for each in self.ranges
@@ -233,6 +242,6 @@ class SeriesModel:
 
 
 def _learned_at(lead: int) -> tuple[int, float]:
-    """Which range serves a lead, and how much wider it must be."""
+    """Return the index of the range for a lead in days, and the factor by which to widen it."""
     last = DAYS_AHEAD[-1]
     return (lead - 1, 1.0) if lead <= last else (last - 1, (lead / last) ** LATE_WIDENING)

@@ -23,7 +23,7 @@ class Calendar:
     def outcomes(
         self, active: Sequence[Span], reports: Mapping[int, bool | None]
     ) -> list[str | None]:
-        """One for each collection: None if it does not count.
+        """Return the outcome of each collection, or None where it does not count.
 
         `reports` has, by a collection's position, whether its first worksheet was on time.
         A collection is owed by a hospital that is active at the moment it becomes overdue.

@@ -13,7 +13,7 @@ DAILY_UP_TO = 31  # days. A longer report is charted by the week.
 
 @dataclass(frozen=True)
 class DateRange:
-    """Both ends are included."""
+    """A range of dates that includes both ends."""
 
     first: date
     last: date
@@ -44,7 +44,7 @@ class DateRange:
         return self.split(7 if self.weekly else 1)
 
     def split(self, days: int) -> list["DateRange"]:
-        """The last piece may be shorter."""
+        """Split the range into pieces of `days` days. The last may be shorter."""
         starts = (self.first + n * DAY for n in range(0, self.days, days))
         return [DateRange(start, min(start + (days - 1) * DAY, self.last)) for start in starts]
 
@@ -67,5 +67,5 @@ def presets(today: date) -> dict[str, DateRange]:
 
 
 def _midnight(day: date, zone: ZoneInfo) -> datetime:
-    """In UTC, where the difference of two moments is the time that passed."""
+    """Return a day's local midnight in UTC, so that subtracting two gives the elapsed time."""
     return datetime.combine(day, time(), zone).astimezone(UTC)

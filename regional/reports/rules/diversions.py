@@ -31,7 +31,10 @@ def diversion_steps(
     reopens: bool,
     standing_until: datetime | None,
 ) -> list[Step]:
-    """`lasts` is how long "open" is believed. `standing_until` is the end that boards now read."""
+    """Replay a hospital's diversion reports into steps of its diversion status.
+
+    `lasts` is how long "open" stays current. `standing_until` is the end that boards now read.
+    """
     said, reopened = _as_entered(sorted(words), reopens)
     if reopens and standing_until:
         reopened.add(standing_until)  # boards do not wait for a reopening to be stored
@@ -41,59 +44,59 @@ def diversion_steps(
 def is_self_contained(
     words: Iterable[DiversionReport], *, since: datetime, start: datetime, longest: timedelta
 ) -> bool:
-    """Return whether the words observed from `since` on give the true steps from `start` on.
+    """Return whether the reports observed from `since` on give the true steps from `start` on.
 
     They do if one of them resets the replay: it names a status, is no reopening, and was entered
-    before every later word. It must also be early enough that no word before it can name an end
-    that still matters, and `longest` is how far ahead a word may put its end.
+    before every later report. It must also be early enough that no report before it can name an end
+    that still matters. `longest` is how far ahead a report may put its end.
     """
     entered = sorted(words)
-    ends = {word.until for word in entered}
+    ends = {report.until for report in entered}
 
-    def is_own_status(word: DiversionReport) -> bool:
-        if word.kind == OPEN and not word.by_a_person:
-            return word.at >= since + longest and word.at not in ends
-        return word.kind is not None
+    def is_own_status(report: DiversionReport) -> bool:
+        if report.kind == OPEN and not report.by_a_person:
+            return report.at >= since + longest and report.at not in ends
+        return report.kind is not None
 
     in_force = max((w.at for w in entered if w.at < start and is_own_status(w)), default=since)
     latest = since
-    for word in entered:
-        if latest <= word.at <= in_force - longest and is_own_status(word):
+    for report in entered:
+        if latest <= report.at <= in_force - longest and is_own_status(report):
             return True
-        latest = max(latest, word.at)
+        latest = max(latest, report.at)
     return False
 
 
 def _as_entered(
     words: Sequence[DiversionReport], reopens: bool
 ) -> tuple[list[DiversionReport], set[datetime]]:
-    """The hospital's own words that still count, and the ends at which it was reopened."""
+    """Return the hospital's own reports that still count, and the ends at which it was reopened."""
     said: list[DiversionReport] = []
     reopened: set[datetime] = set()
     kind: str | None = None
     said_at: datetime | None = None
-    end: DiversionReport | None = None  # the word whose end stands
-    for word in words:
+    end: DiversionReport | None = None  # the report whose end stands
+    for report in words:
         until = end.until if end else None
-        if until and not word.by_a_person and word.kind == OPEN and word.at == until:
+        if until and not report.by_a_person and report.kind == OPEN and report.at == until:
             reopened.add(until)
-            kind, end = OPEN, word
+            kind, end = OPEN, report
             continue
-        said.append(word)
-        overtaken = said_at is not None and word.at < said_at
-        if overtaken and reopens and word.until:
-            reopened.add(word.until)  # it never reached a board, so no reopening was stored
+        said.append(report)
+        overtaken = said_at is not None and report.at < said_at
+        if overtaken and reopens and report.until:
+            reopened.add(report.until)  # it never reached a board, so no reopening was stored
         if overtaken:
             continue
-        if end and end.at > word.at:
-            if word.kind in (None, kind):
-                said_at = word.at if word.kind else said_at
+        if end and end.at > report.at:
+            if report.kind in (None, kind):
+                said_at = report.at if report.kind else said_at
                 continue
             # A later end was about the diversion that this one replaces.
-            said = [each for each in said if each.kind or each.at <= word.at]
-        end = word
-        if word.kind:
-            kind, said_at = word.kind, word.at
+            said = [each for each in said if each.kind or each.at <= report.at]
+        end = report
+        if report.kind:
+            kind, said_at = report.kind, report.at
     return said, reopened
 
 
@@ -101,19 +104,19 @@ def _steps(
     said: Sequence[DiversionReport], lasts: timedelta, reopened: set[datetime]
 ) -> Iterator[Step]:
     last: DiversionReport | None = None
-    for word, following in zip_longest(said, said[1:]):
-        last = word if word.kind else last
+    for report, following in zip_longest(said, said[1:]):
+        last = report if report.kind else last
         if last is None:
             continue
         stale_at = last.at + lasts
-        steps: list[Step] = [(word.at, last.kind)]
+        steps: list[Step] = [(report.at, last.kind)]
         if last.kind == OPEN:
-            steps.append((max(stale_at, word.at), None))
-        elif word.until in reopened:
-            # Nobody has said that it is open, so it keeps the age of the hospital's last word.
-            steps += [(word.until, OPEN), (max(stale_at, word.until), None)]
-        elif word.until:
-            steps.append((word.until, EXPIRED))
+            steps.append((max(stale_at, report.at), None))
+        elif report.until in reopened:
+            # Nobody has said that it is open, so it keeps the age of its last report.
+            steps += [(report.until, OPEN), (max(stale_at, report.until), None)]
+        elif report.until:
+            steps.append((report.until, EXPIRED))
         for at, kind in steps:
             if following is None or at < following.at:
-                yield max(at, word.at), kind
+                yield max(at, report.at), kind

@@ -1,4 +1,4 @@
-"""What held from moment to moment, and for how long."""
+"""Turning changes of state into intervals of time, and adding those up."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 INACTIVE, UNKNOWN = "inactive", "unknown"
 
-# From this moment, this holds. None says nothing. Of two steps at one moment, the later counts.
+# A time and the state that begins then, or None for no state. Of two at one time, the later counts.
 Step = tuple[datetime, str | None]
 Span = tuple[datetime, datetime | None]  # with no end, it goes on
 
@@ -27,9 +27,9 @@ class Interval(NamedTuple):
 def merge_layers(
     layers: Sequence[Iterable[Step]], active: Sequence[Span], start: datetime, end: datetime
 ) -> list[Interval]:
-    """At each moment from `start` to `end`, the first of the layers that says something.
+    """Return the intervals from `start` to `end`, each with the first layer's state that is set.
 
-    When none does the time is unknown, unless the hospital had not yet joined. Nothing counts
+    Where none is set the state is unknown, unless the hospital had not yet joined. Nothing counts
     while it was inactive.
     """
     inactive: list[Step] = []
@@ -56,7 +56,7 @@ def merge_layers(
 
 
 def score_steps(scores: Sequence[tuple[datetime, str, datetime]]) -> list[Step]:
-    """Each holds from its first moment until the next one's, or until its last if sooner."""
+    """Turn (time, category, stale time) into steps. Each holds until the next, or until stale."""
     steps: list[Step] = []
     for at, kind, stale_at in scores:
         if steps and steps[-1][0] >= at:
@@ -66,13 +66,16 @@ def score_steps(scores: Sequence[tuple[datetime, str, datetime]]) -> list[Step]:
 
 
 def seconds_between(found: Iterable[Interval], edges: Sequence[datetime]) -> dict[str, list[int]]:
-    """For each kind, its seconds between each edge and the next. Spells lie within the edges."""
+    """Return each kind's seconds between each edge and the next.
+
+    The intervals must lie within the edges.
+    """
     marks = [int(edge.timestamp()) for edge in edges]
     seconds: dict[str, list[int]] = defaultdict(lambda: [0] * (len(marks) - 1))
-    for spell in found:
-        start, end = int(spell.start.timestamp()), int(spell.end.timestamp())
+    for interval in found:
+        start, end = int(interval.start.timestamp()), int(interval.end.timestamp())
         while start < end:
             after = bisect_right(marks, start)
-            seconds[spell.kind][after - 1] += min(end, marks[after]) - start
+            seconds[interval.kind][after - 1] += min(end, marks[after]) - start
             start = marks[after]
     return dict(seconds)

@@ -1,4 +1,4 @@
-"""What each report by hospital counts, and how its figures are worked out."""
+"""What each report by hospital counts, and how its figures are computed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class ReportMeasure:
         return [*self.headlines, *(MeasureColumn(p.key, p.label, (p.key,)) for p in self.parts)]
 
     def exact(self, figure: MeasureColumn, amounts: Amounts) -> Decimal | None:
-        """None where there is nothing to go on, which is not the same as zero."""
+        """Return a column's unrounded value, or None with no data, which differs from zero."""
         amount = Decimal(sum(amounts.get(key, 0) for key in figure.parts))
         if figure.of:
             whole = sum(amounts.get(key, 0) for key in figure.of)
@@ -53,7 +53,7 @@ class ReportMeasure:
         return amount / 3600 if heard or figure.key == UNKNOWN else None
 
     def rank(self, amounts: Amounts) -> tuple[bool, bool, Decimal]:
-        """The worst first, then hospitals with nothing to go on, then those with no part in it."""
+        """Return the sort key: the worst first, then those with no value, then with no data."""
         value = self.exact(self.headlines[0], amounts)
         signed = (value or Decimal()) * (-1 if self.more_is_worse else 1)
         return not any(amounts.values()), value is None, signed
