@@ -55,7 +55,7 @@ function showConnection() {
 }
 
 // An answer is decoded against what its own request named, whatever has arrived meanwhile.
-const offered = new WeakMap();
+const requests = new WeakMap();
 
 live.addEventListener("htmx:configRequest", (event) => {
   if (event.target !== live) return;
@@ -63,12 +63,11 @@ live.addEventListener("htmx:configRequest", (event) => {
   if (etag) headers["If-None-Match"] = etag;
   if (notices) headers["Live-Notices"] = notices;
   if (held.length) headers["Live-Fragments"] = offer(held).map(({ hash }) => hash).join("");
-  offered.set(headers, offer(held));
+  requests.set(headers, { named: offer(held), sent: stopwatch() });
 });
 
 // Readies an answer for htmx to swap in, and returns whether it could.
-function accept(detail) {
-  const named = offered.get(detail.requestConfig.headers);
+function accept(detail, named) {
   if (!named.length && !isEncoded(detail.serverResponse)) return true; // a page without deltas
   const part = decode(detail.serverResponse, named);
   held = part?.fragments ?? [];
@@ -104,13 +103,16 @@ live.addEventListener("htmx:beforeSwap", ({ detail }) => {
   if (detail.requestConfig.elt !== live) return; // a form within it
   kept = [...live.querySelectorAll("details[id], .scroll[id]")].map((part) => [part.id, part.open, part.scrollLeft]);
   const { xhr } = detail;
+  const { named, sent } = requests.get(detail.requestConfig.headers);
   const tag = xhr.getResponseHeader("ETag");
   // A proxy's or a guest network's own page also answers 200, but has no such tag.
   const ours = /[0-9a-f]{24}-\d+/.test(tag ?? "");
-  detail.shouldSwap = ours && xhr.status === 200 && accept(detail);
+  // An answer that waited while the device slept would pass for a new one.
+  const usable = ours && sent.elapsed() <= LOST_AFTER_MS;
+  detail.shouldSwap = usable && xhr.status === 200 && accept(detail, named);
   refused = [401, 403, 404].includes(xhr.status);
   loggedOut = xhr.status === 401;
-  if (detail.shouldSwap || (ours && xhr.status === 304)) {
+  if (detail.shouldSwap || (usable && xhr.status === 304)) {
     etag = tag;
     notices = xhr.getResponseHeader("Live-Notices") ?? notices;
     heard = stopwatch(serverTime(xhr));

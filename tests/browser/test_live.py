@@ -10,7 +10,9 @@ from playwright.sync_api import expect
 from facilities import wording
 from facilities.access import Actor
 from facilities.web.time_elements import age_element, as_of_element, near_element
+from regional.board import views
 from statewide.services import report_status
+from tests.bscet.example import load_example
 from tests.cast import OVERRUN, QUIET, STRAINED, at, cases, change_facility, make_facility, report
 
 REFRESHES = "**/regions/harbor/?*"
@@ -124,6 +126,43 @@ def test_ages_follow_the_servers_clock_on_a_device_that_is_wrong(
     page.clock.fast_forward("02:00")
     expect(indicator).to_have_text("40 min ago")
     expect(page.get_by_role("alert")).to_contain_text("Connection lost")
+
+
+def test_an_answer_that_waited_while_the_device_slept_is_not_taken_for_new(
+    visit, hospital, coordinator
+):
+    report(hospital)
+    page, waiting = visit(coordinator), []
+    page.clock.install(time=at("10:05"))
+    page.reload()
+    page.route(REFRESHES, lambda route: waiting.append(route))
+    page.evaluate("htmx.trigger('#live', 'refresh')")
+    while not waiting:
+        page.wait_for_timeout(50)
+    answer = waiting[0].fetch()
+
+    page.clock.set_system_time(at("18:06"))
+    with page.expect_event("requestfinished"):
+        waiting[0].fulfill(response=answer)
+    page.wait_for_timeout(200)
+
+    assert "What you see is from" in page.locator("#connection").text_content()
+    expect(row(page, "Mercy General").locator("[data-label=Indicator] time")).to_have_text(
+        "8 h ago"
+    )
+    page.unroute_all(behavior="ignoreErrors")
+
+
+def test_the_bed_table_stays_on_its_second_page(
+    visit, hospital, next_door, coordinator, monkeypatch
+):
+    monkeypatch.setattr(views, "ROWS", 1)
+    for each in hospital, next_door:
+        load_example(each)
+    page = visit(coordinator, "/regions/harbor/beds/?page=2")
+    expect(names(page)).to_have_text(["St. Anne"])
+    change_facility(next_door, name="St. Mary")
+    expect(names(page)).to_have_text(["St. Mary"])
 
 
 def test_a_lost_answer_is_made_good_by_the_next(visit, three, coordinator):
