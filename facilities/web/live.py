@@ -15,7 +15,8 @@ FRAGMENTS_HEADER = "Live-Fragments"
 NOTICES_HEADER = "Live-Notices"
 CLOCK_HEADER = "Server-Time"
 
-# An ETag ends on a multiple of this. Midnight is one, when a disaster's time gains its weekday.
+# An ETag expires at the next multiple of this, so that none outlasts midnight. A disaster's time
+# is worded by the server, and gains its weekday then.
 _LONGEST_SECONDS = 600
 _NOTICES_SECONDS = 60
 _REFRESH = "layouts/_refreshed.html"
@@ -28,7 +29,7 @@ def delta_page(
     version: str,
     now: datetime,
     read: Callable[[], dict[str, Any]],
-    notices_version: Callable[[], object] | None = None,
+    notices_version: Callable[[], str] | None = None,
 ) -> HttpResponseBase:
     """Answer with a page, or for a refresh with the fragments that the browser lacks.
 
@@ -62,7 +63,7 @@ def _refresh(
     version: str,
     now: datetime,
     read: Callable[[], dict[str, Any]],
-    notices_version: Callable[[], object] | None,
+    notices_version: Callable[[], str] | None,
 ) -> HttpResponseBase:
     held = fragments.parse_hashes(request.headers.get(FRAGMENTS_HEADER, ""))
     seconds = int(now.timestamp())
@@ -70,7 +71,7 @@ def _refresh(
 
     def respond(context: dict[str, Any]) -> HttpResponse:
         # The version is read first, so a message that arrives meanwhile is sent next time.
-        latest = str(notices_version()) if notices_version else None
+        latest = notices_version() if notices_version else None
         due = latest is not None and latest != current_notices
         response = render(request, _REFRESH, {"now": now, **context, "without_notices": not due})
         if due:
@@ -79,7 +80,7 @@ def _refresh(
 
     def build() -> tuple[HttpResponseBase, datetime]:
         context = read()
-        # A page that sends no hashes may have no script to move its time of day on.
+        # A page that sends no hashes may predate the script that keeps its "As of" time current.
         step = _LONGEST_SECONDS if held else 60
         limit = datetime.fromtimestamp(seconds - seconds % step + step, UTC)
         response = respond({**context, "part_html": context["part"].encode(held)})

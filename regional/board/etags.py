@@ -1,4 +1,4 @@
-"""Whether a region's board has changed for one reader, in one query."""
+"""The version behind a board's ETag, which one query reads for a region and a reader."""
 
 from typing import Any, NamedTuple
 
@@ -6,6 +6,7 @@ from django.db import connection
 from django.utils.crypto import salted_hmac
 
 from facilities.models import Person
+from hospital.snapshots.code_version import CODE_VERSION
 
 # Every open board asks every few seconds. The ORM takes longer to write this than it takes to run.
 _HOSPITALS = """
@@ -56,14 +57,15 @@ class BoardVersion(NamedTuple):
         It is given out only with an answer that the person was allowed. So whoever sends back the
         present one is still allowed, and a 304 need not read their roles.
         """
-        return salted_hmac(__name__, ascii((self, also)), algorithm="sha256").hexdigest()[:24]
+        message = ascii((self, CODE_VERSION, also))
+        return salted_hmac(__name__, message, algorithm="sha256").hexdigest()[:24]
 
 
 def read_board_version(person: Person, slug: str, *, disasters: bool = False) -> BoardVersion:
     selects = [_HOSPITALS, _REGION, _ROLES]
     if disasters:
         selects.append(_DISASTERS)
-    # The snapshot does not change with a transaction's own writes.
+    # The shortcut is unsafe in a transaction, whose own writes do not change its MVCC snapshot.
     if connection.vendor == "postgresql" and not connection.in_atomic_block:
         selects[0] = _HOSPITALS_UNLESS_QUIET
     last_snapshot, last_sum = _last_sums.get(slug, ("", ()))
@@ -77,7 +79,7 @@ def read_board_version(person: Person, slug: str, *, disasters: bool = False) ->
 
     [hospitals] = of("hospitals") or [last_sum]
     snapshots = [kind.removeprefix(_AT) for kind, *_ in rows if kind.startswith(_AT)]
-    # Only a large region is worth remembering, and so no made-up slug is.
+    # Only large regions are cached, which also keeps made-up slugs from filling the cache.
     if hospitals[0] >= LARGE and snapshots:
         _last_sums[slug] = snapshots[0], hospitals
     region_id = next((pk for pk, _ in of("region")), None)

@@ -16,6 +16,7 @@ from alerts.inbox_version import inbox_version
 from bscet.views.dashboard import live_dashboard
 from edimpact.queries import disasters_for, open_disasters
 from facilities.access import Actor, actor_of, person_of
+from facilities.db.idempotency import digest
 from facilities.models import Facility, Region
 from facilities.queries import active_facilities_in, home_region
 from facilities.roles import Permission
@@ -167,13 +168,17 @@ def _live(request: HttpRequest, name: str, slug: str, content: Content) -> HttpR
         region, disasters = admit()
         return {**render(region), "disasters": disasters}
 
+    def notices_version() -> str:
+        # `rights` has the stamps of the reader's own hospitals, which change with their polls.
+        return digest(inbox_version(person), version.rights)[:16]
+
     return delta_page(
         request,
         page=f"regional/{name}.html",
         version=version.signed(address),
         now=now,
         read=read,
-        notices_version=None if name == "wall" else partial(inbox_version, person),
+        notices_version=None if name == "wall" else notices_version,
     )
 
 

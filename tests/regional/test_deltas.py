@@ -10,9 +10,12 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from alerts.models import Acknowledgment
+from alerts.services.deliveries import acknowledge
 from alerts.services.sending import Message, send
 from edimpact.services.disasters import declare_disaster
-from incidents.polls.services import create_poll
+from incidents.polls.services import close_poll, create_poll
+from regional.board import etags
 from regional.displays.services import add_display
 from statewide.services import report_status
 from surge.drafting import WorksheetEntry
@@ -173,6 +176,36 @@ def test_a_poll_reaches_an_open_board_with_its_next_change(region, hospital, nex
     )
     report(next_door)
     assert "Answer the poll" in page.refresh().text
+
+
+def test_an_acknowledged_alert_leaves_an_open_board_at_once(hospital, dispatcher):
+    page = OpenPage(pages_as(dispatcher), BOARD)
+    declare_disaster(actor=ACTOR, facility=hospital, cause="Flood", now=timezone.now())
+    assert "Read and acknowledge" in page.refresh().text
+    acknowledge(awaited=Acknowledgment.objects.get(person=dispatcher), now=timezone.now())
+    page.refresh()
+    assert "#awaited" in page.rest
+    assert "Read and acknowledge" not in page.rest
+
+
+def test_a_closed_poll_leaves_an_open_board_at_once(region, hospital, nurse):
+    now, cots = timezone.now(), [{"label": "Spare cots", "type": "number"}]
+    poll = create_poll(
+        actor=ACTOR, region=region, kind="custom", questions=cots, due_at=at("11:00"), now=now
+    )
+    page = OpenPage(pages_as(nurse), BOARD)
+    assert "Answer the poll" in page.refresh().text
+    close_poll(actor=ACTOR, poll=poll, now=now)
+    page.refresh()
+    assert "#awaited" in page.rest
+    assert "Answer the poll" not in page.rest
+
+
+def test_an_upgrade_ends_a_boards_etag(hospital, dispatcher, monkeypatch):
+    page = OpenPage(pages_as(dispatcher), BOARD)
+    assert [page.refresh().status_code for _ in range(2)] == [200, 304]
+    monkeypatch.setattr(etags, "CODE_VERSION", "newer")
+    assert page.refresh().status_code == 200
 
 
 def test_a_message_shows_on_a_quiet_board_within_a_minute(hospital, dispatcher, clock):
