@@ -1,7 +1,8 @@
 """One hospital's HTML on the board, the EMS view, the bed table and the wall.
 
 It depends on the status alone, and on no reader or clock, so it can be stored and shared. Its
-ages are `<time>` elements that the browser keeps current. Only `row` takes a moment.
+ages are `<time>` elements that the browser keeps current. Only `render_row_as_of` takes a
+moment.
 """
 
 from collections.abc import Sequence
@@ -21,11 +22,6 @@ class RowLayout(NamedTuple):
     components: bool  # whether each of the worksheet's components has a column
     name_region: bool  # whether the region stands under the hospital's name, in place of its city
     past: bool  # whether it is on a past board, which does not link to the hospital
-
-
-def render_board_row(status: HospitalStatus, *, name_region: bool) -> SafeString:
-    cells = _render("hospital/_row_cells.html", status, components=True)
-    return _render("hospital/_row.html", status, cells=cells, name_region=name_region)
 
 
 def render_board_rows(status: HospitalStatus) -> tuple[SafeString, SafeString]:

@@ -13,6 +13,7 @@ from datetime import datetime
 from typing import Generic, NamedTuple, TypeVar
 
 from django.core.cache.backends.locmem import LocMemCache
+from django.utils import timezone
 
 from facilities.models import Facility
 from hospital.status import HospitalStatus, statuses, unreadable_status
@@ -20,7 +21,7 @@ from hospital.status import HospitalStatus, statuses, unreadable_status
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
-_PATIENCE = 5  # seconds
+_LOCK_TIMEOUT = 5  # seconds
 # Entries expire so that an edit made directly in the database shows with no worker running.
 cache = LocMemCache(__name__, {"TIMEOUT": 600, "OPTIONS": {"MAX_ENTRIES": 15_000}})
 _computing = threading.Lock()
@@ -38,23 +39,27 @@ def compute(
 ) -> dict[int, Computed[T]]:
     """Return `work`'s result for each facility, given each one's present stamp by its id.
 
-    `name` must determine `work`, which may depend on nothing but the status. Do not call this in
-    a transaction that writes, since what was rolled back would be cached.
+    `name` is the cache key for `work`, which may depend on nothing but the status. Do not call
+    this in a transaction that writes, since what was rolled back would be cached.
+
+    The clock is read again after the stamps. A request may have begun before the write that set a
+    stamp, and a status worked out for that moment must not be cached under it.
     """
 
-    def cached(ids: set[int]) -> Iterator[tuple[int, Computed[T]]]:
+    def cached(ids: set[int], now: datetime) -> Iterator[tuple[int, Computed[T]]]:
         for pk in ids:
             held = cache.get(f"{name}:{pk}")
             if held and held.stamp == stamps[pk] and held.valid_from <= now < held.changes_at:
                 yield pk, held
 
-    found = dict(cached(set(stamps)))
+    found = dict(cached(set(stamps), now))
     if len(found) < len(stamps):
         with lock_or_go_on(_computing):
-            found.update(cached(stamps.keys() - found.keys()))
+            now = max(now, timezone.now())
+            found.update(cached(stamps.keys() - found.keys(), now))
             for pk, result in compute_afresh(stamps.keys() - found.keys(), work, now).items():
-                cache.set(f"{name}:{pk}", result)
-                found[pk] = result
+                found[pk] = result._replace(stamp=stamps[pk])
+                cache.set(f"{name}:{pk}", found[pk])
     return found
 
 
@@ -80,8 +85,8 @@ def compute_afresh(
 
 @contextmanager
 def lock_or_go_on(lock: threading.Lock) -> Iterator[None]:
-    """Let one thread compute for all that want the same. One that hangs must not stop the rest."""
-    held = lock.acquire(timeout=_PATIENCE)
+    """Hold the lock, or go on without it after a timeout, so that a hung thread blocks nobody."""
+    held = lock.acquire(timeout=_LOCK_TIMEOUT)
     try:
         yield
     finally:

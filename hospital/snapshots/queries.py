@@ -118,7 +118,7 @@ def derive(
 
 
 def unswept(facilities: QuerySet[Facility], now: datetime) -> dict[int, Snapshot | None]:
-    """Return by id those whose present status no sweep has seen, with any stored snapshot of it."""
+    """Map the id of each facility whose status no sweep has seen to its snapshot, or None."""
     pending = _with_current_snapshot(facilities, now).filter(
         Q(current__id=None) | Q(current__swept=False)
     )

@@ -16,12 +16,12 @@ from facilities.models import Facility
 from hospital.models import StatusSnapshot
 from hospital.snapshots.code_version import CODE_VERSION
 from hospital.snapshots.content import TEXT_COLUMNS, Snapshot, as_record, period_end
-from hospital.snapshots.queries import unswept
 from hospital.status import HospitalStatus, statuses
 
 SECONDS_A_SWEEP = 5.0  # that a task spends on storing. What is left waits for the next sweep.
 LOOK_AHEAD = timedelta(minutes=15)  # how long before a period begins the sweep prepares it
-LAST_MINUTES = timedelta(minutes=2)  # in which a report cannot count on another sweep for that
+# This close to a period's end no sweep may come, so a report's follower prepares the next period.
+LAST_MINUTES = timedelta(minutes=2)
 VERIFY_AFTER = timedelta(minutes=10)
 VERIFIED_A_SWEEP = 50
 
@@ -111,18 +111,8 @@ def mark_swept(snapshots: Sequence[Snapshot]) -> None:
 def prepare_snapshots(*, now: datetime) -> None:
     """Do each minute's upkeep: drop what has ended, prepare what is next, and verify the oldest."""
     _delete_ended(now)
-    _prepare_next_periods(now, deadline=time.monotonic() + SECONDS_A_SWEEP)
+    _prepare_next_periods(now)
     _verify_oldest(now)
-
-
-def refresh_all_snapshots(*, now: datetime) -> None:
-    """Store every snapshot that is missing or soon needed, however long that takes."""
-    missing = [pk for pk, stored in unswept(active_facilities(), now).items() if not stored]
-    facilities = list(active_facilities().filter(pk__in=missing))
-    for start in range(0, len(facilities), _READ_AT_ONCE):
-        some = facilities[start : start + _READ_AT_ONCE]
-        fault_isolation.isolate(some, lambda part: store_snapshots(read_statuses(part, now)))
-    _prepare_next_periods(now, deadline=float("inf"))
 
 
 def _delete_ended(now: datetime) -> None:
@@ -136,12 +126,13 @@ def _delete_ended(now: datetime) -> None:
         StatusSnapshot.objects.filter(pk__in=ids[start : start + _READ_AT_ONCE]).delete()
 
 
-def _prepare_next_periods(now: datetime, *, deadline: float) -> None:
+def _prepare_next_periods(now: datetime) -> None:
     """Store the snapshots that begin when a collection opens, falls due or becomes overdue.
 
     Those moments outdate a whole region at once. Other expiries come one hospital at a time, and
     readers cover each until the next sweep.
     """
+    deadline = time.monotonic() + SECONDS_A_SWEEP
     prepared = StatusSnapshot.objects.filter(
         facility=OuterRef("facility"),
         stamp=OuterRef("stamp"),

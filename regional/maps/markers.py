@@ -31,7 +31,7 @@ _BY_SIGN = [*SIGNS, OPEN]
 
 
 class MapMarker(NamedTuple):
-    """Thousands travel at each refresh, so ages and counts wait for the popup."""
+    """One hospital on the map. A refresh sends thousands, so ages and counts are in the popup."""
 
     code: str
     name: str

@@ -25,7 +25,16 @@ from statewide.models import CurrentStatus
 from statewide.services import report_status
 from tests.alerts.telling import heard
 from tests.caches import clear_process_caches
-from tests.cast import OVERRUN, api_as, at, make_facility, make_person, pages_as, report
+from tests.cast import (
+    OVERRUN,
+    api_as,
+    at,
+    change_facility,
+    make_facility,
+    make_person,
+    pages_as,
+    report,
+)
 from tests.held_locks import held, needs_row_locks
 from tests.hospital.story import ACTOR
 
@@ -35,6 +44,11 @@ STATUS, PAGE = "/api/v1/regions/harbor/status/", "/regions/harbor/"
 def sweep():
     tasks.watch_clock()
     tasks.prepare_snapshots()
+
+
+def store_all():
+    facilities = list(services.active_facilities())
+    services.store_snapshots(services.read_statuses(facilities, timezone.now()))
 
 
 def divert(facility, **values):
@@ -220,7 +234,7 @@ def test_a_sweep_that_runs_out_of_time_still_alerts(hospital, clock, monkeypatch
     sweep()
     assert last_states(OVERDUE) == {hospital.pk: "worksheet"}
     assert not StatusSnapshot.objects.exists()
-    services.refresh_all_snapshots(now=timezone.now())
+    store_all()
     assert all_stored()
 
 
@@ -234,11 +248,19 @@ def test_a_slow_writer_cannot_pass_an_old_status_for_a_new_one(hospital):
     assert all_stored()
 
 
+def test_a_reader_whose_request_began_before_a_write_caches_no_wrong_status(hospital, clock):
+    change_facility(hospital, active=False)
+    clock(at("11:00"))
+    change_facility(hospital, active=True)  # which excuses it from the collection that it missed
+    read_snapshots(Facility.objects.all(), API, timezone.now() - timedelta(seconds=1))
+    assert shown()["overdue"] == []
+
+
 def test_a_snapshot_replaced_during_a_sweep_waits_for_the_next(hospital):
     tasks.watch_journal()
     seen = read()
     journal.restamp([hospital.pk])
-    services.refresh_all_snapshots(now=timezone.now())
+    store_all()
     services.mark_swept(seen)
     assert not StatusSnapshot.objects.get().swept
 
