@@ -40,7 +40,7 @@ _raising = ContextVar("raising", default=False)
 
 @dataclass
 class IsolationResult(Generic[S, R]):
-    """All that the work returned, and the error of each subject that failed."""
+    """The results that the work returned, and the error of each subject that failed."""
 
     results: list[R] = field(default_factory=list)
     failures: dict[S, Exception] = field(default_factory=dict)
@@ -49,7 +49,7 @@ class IsolationResult(Generic[S, R]):
 def isolate(
     subjects: Iterable[S], work: Callable[[Sequence[S]], Iterable[R] | None]
 ) -> IsolationResult[S, R]:
-    """Pass `work` all the subjects, and if it raises, halves of them until the culprits are alone.
+    """Call `work` with all the subjects. If it raises, bisect them to find the ones that fail.
 
     Failures are logged but not stored. An outage of the whole database is raised. So is a timeout
     outside a transaction, since a reader waits only for a whole table, and each half would too.
@@ -133,7 +133,7 @@ def run_each_isolated(
 def consume_journal(
     job: str, cursor: str, handle: Callable[[Sequence[JournalEntry]], None]
 ) -> None:
-    """Follow the journal, setting aside each entry that fails and trying it again on every run.
+    """Consume the journal, setting aside each entry that fails and retrying it on every run.
 
     `handle` must not depend on the entries' order.
     """
@@ -185,7 +185,11 @@ class _Run(Generic[S, R]):
             self.bisect(subjects[half:], wait)
 
     def wait_for_skipped(self) -> None:
-        """Most locks are a report's, and soon free. After one that is not, none is awaited."""
+        """Run the subjects that were skipped because they were locked, waiting for each lock.
+
+        Most locks are held by a report, and are soon released. Once one subject fails, the rest are
+        tried without waiting.
+        """
         wait = LOCK_WAIT
         for subject in self._skipped:
             self.alone(subject, wait)

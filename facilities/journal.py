@@ -1,4 +1,4 @@
-"""Writing the journal, and following it from an upper layer."""
+"""Writing journal entries, and the cursors with which higher layers' followers consume them."""
 
 import logging
 import secrets

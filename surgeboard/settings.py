@@ -135,7 +135,7 @@ else:
     }
 if _database.get("ENGINE") == "django.db.backends.sqlite3":
     # A deferred transaction that turns into a write fails at once if another is writing.
-    # An immediate one waits its turn.
+    # An immediate one waits for the lock.
     _database["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,

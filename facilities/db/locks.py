@@ -16,7 +16,7 @@ from facilities.models import Facility
 STUCK_AFTER = 0.5  # seconds
 PROBED_AT_ONCE = 200
 
-_at_work: dict[str, Lock] = {}
+_thread_locks: dict[str, Lock] = {}
 
 
 @contextmanager
@@ -26,19 +26,19 @@ def try_advisory_lock(job: str) -> Iterator[bool]:
     A run that finds it taken should end, or a backlog would take up every worker.
     """
     if connection.vendor == "sqlite":  # whose workers are threads of one process
-        lock = _at_work.setdefault(job, Lock())
-        alone = lock.acquire(blocking=False)
+        lock = _thread_locks.setdefault(job, Lock())
+        acquired = lock.acquire(blocking=False)
         try:
-            yield alone
+            yield acquired
         finally:
-            if alone:
+            if acquired:
                 lock.release()
         return
-    alone = _advisory("pg_try_advisory_lock", job)
+    acquired = _advisory("pg_try_advisory_lock", job)
     try:
-        yield alone
+        yield acquired
     finally:
-        if alone:
+        if acquired:
             _release(job)
 
 

@@ -16,13 +16,16 @@ class WritePacer:
         self._since = time.monotonic()
 
     def give_way(self) -> None:
-        """Call between transactions. PostgreSQL serves those who wait in turn, and needs no gap."""
+        """Pause for waiting writers, if a gap is due. Call it between transactions.
+
+        PostgreSQL queues those who wait for a lock, and needs no gap.
+        """
         if connection.vendor != "sqlite" or connection.in_atomic_block:
             return
         if time.monotonic() - self._since < STRETCH:
             return
-        # A gap that one writer used, such as a follower that our commit woke, may not have been
-        # free when the next one looked.
+        # Repeat until a gap goes unused. If one writer used it, such as a follower that our commit
+        # woke, the database may not have been free when the next one looked.
         for _ in range(GAPS_IN_A_ROW):
             before = _data_version()
             time.sleep(GAP)

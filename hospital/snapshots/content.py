@@ -23,7 +23,7 @@ class Rendering(NamedTuple):
 
     columns: tuple[str, ...]
     render: Callable[[HospitalStatus], Sequence[str]]
-    # A browser knows HTML by this hash. It also shows if a stored text is damaged or replaced.
+    # A browser identifies HTML by this hash. It also shows if a stored text is damaged or replaced.
     hash: Callable[[str], str] = fragment_hash
 
 
@@ -41,7 +41,7 @@ TEXT_COLUMNS = [column for rendering in STORED for column in rendering.columns]
 
 
 class Snapshot(NamedTuple):
-    """One facility's snapshot as a reader holds it, whether it was stored or just worked out."""
+    """One facility's snapshot as a reader holds it, whether it was stored or just computed."""
 
     facility_id: int
     changes_at: datetime  # when the clock outdates it

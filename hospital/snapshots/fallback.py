@@ -1,4 +1,4 @@
-"""Working out in a web process what no worker has stored.
+"""Computing and caching, in a web process, what no worker has stored.
 
 A reader writes nothing to the database, so it never waits for a lock or delays a save. It keeps
 its results in a bounded cache instead, so that a lagging or dead worker costs each process one

@@ -77,7 +77,7 @@ def text_ref(snapshot: Snapshot, column: str) -> TextRef:
 
 
 def load_texts(refs: Sequence[TextRef], rendering: Rendering, now: datetime) -> list[str]:
-    """Return each text. One that has since been replaced, or is damaged, is worked out afresh."""
+    """Return each text. One that has since been replaced, or is damaged, is recomputed."""
     texts = {ref: ref.text for ref in refs if ref.text is not None}
     if wanted := [ref for ref in refs if ref.text is None]:
         ids, columns = [ref.stored_id or 0 for ref in wanted], sorted({r.column for r in wanted})

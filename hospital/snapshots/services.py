@@ -38,7 +38,7 @@ def active_facilities() -> QuerySet[Facility]:
 
 
 def read_statuses(facilities: Sequence[Facility], now: datetime) -> list[HospitalStatus]:
-    """Work out the status of each that is active. It raises if any cannot be read.
+    """Compute the status of each active facility. Raise if any cannot be read.
 
     The stamps that the caller read come first, then the clock, and then the reports. So a status
     is never older than its stamp says, and its moment is never before the write that set the stamp.
@@ -100,7 +100,7 @@ def store_after_sweep(found: Sequence[HospitalStatus], *, swept: Collection[int]
 
 
 def mark_swept(snapshots: Sequence[Snapshot]) -> None:
-    """Mark these stored snapshots, but not one that a follower has replaced since it was read."""
+    """Mark these snapshots as swept, except any that has been replaced since it was read."""
     for start in range(0, len(snapshots), _READ_AT_ONCE):
         part = snapshots[start : start + _READ_AT_ONCE]
         StatusSnapshot.objects.filter(
@@ -166,7 +166,7 @@ def _store_ahead(moments: dict[Facility, datetime]) -> None:
 
 
 def _verify_oldest(now: datetime) -> None:
-    """Work the oldest snapshots out again, to catch an edit made directly in the database.
+    """Recompute the oldest snapshots, to catch an edit made directly in the database.
 
     One that comes out differently is dropped, and its facility gets a new stamp, so that open
     boards refresh and the next sweep sees it.

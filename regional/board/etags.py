@@ -43,7 +43,10 @@ _last_sums: dict[str, tuple[str, tuple[Any, ...]]] = {}  # by slug, with the sna
 
 
 class BoardVersion(NamedTuple):
-    """What a board's content and a reader's right to it depend on. Only equality has a meaning."""
+    """All that a board's content and a reader's access to it depend on.
+
+    Compare only for equality.
+    """
 
     region_id: int | None  # None if there is no such region
     hospitals: tuple[Any, ...]  # the same for every reader of the region

@@ -42,7 +42,7 @@ _Admitted = tuple[int, list[InternalDisaster]]  # the region's id, since its nam
 
 
 class SharedBoard:
-    """The last render of one address, and the readers who have been admitted to it."""
+    """The cached render of one URL, and the cached access checks of its readers."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -66,7 +66,7 @@ class SharedBoard:
         return {**found.context, "disasters": disasters}
 
     def _admission(self, version: BoardVersion, admit: Callable[[], Admission]) -> _Admitted:
-        """Ask again only if the reader's roles or the open disasters have changed."""
+        """Return the reader's access, cached until their roles or the open disasters change."""
         asked = version.region_id, version.rights, version.disasters
         asked_before, admitted = self._admitted.get(version.person_id, (None, None))
         if admitted is None or asked_before != asked:

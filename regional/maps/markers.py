@@ -46,7 +46,7 @@ class MapMarker(NamedTuple):
 
 
 def marker(hospital: OnBoard) -> Marker:
-    """A snapshot must have been read with its `map_marker` preloaded."""
+    """Return a hospital's marker. A snapshot must have been read with `map_marker` preloaded."""
     if isinstance(hospital, Snapshot):
         return Marker(*orjson.loads(hospital.texts["map_marker"]))
     return marker_of(hospital)
@@ -61,7 +61,11 @@ def in_map_order(statuses: Sequence[Listed]) -> list[Listed]:
 
 
 def map_data(shown: Sequence[OnBoard], everyone: Sequence[OnBoard]) -> dict[str, Any]:
-    """What static/maps.js draws. `everyone` settles the date line, so that no filter moves it."""
+    """Return the data that static/maps.js draws.
+
+    The center longitude comes from `everyone`, so that no filter moves markers across the date
+    line.
+    """
     center = center_longitude(
         at for status in everyone if (at := marker(status).longitude) is not None
     )
