@@ -75,7 +75,7 @@ def why_not_a_recipient(actor: Actor, topic: Topic) -> str:
     return "" if topic.is_for(actor) else "Their role has been removed."
 
 
-def with_acknowledgments(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]]:
+def with_waiver_reasons(notices: Iterable[Notice]) -> list[tuple[Notice, list[Excused]]]:
     """Return critical alerts with their acknowledgments, and why any is no longer awaited."""
     notices = list(notices)
     silent = {a.person for n in notices for a in n.acknowledgments.all() if a.person and not a.at}

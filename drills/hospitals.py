@@ -50,7 +50,7 @@ def add(reporting: int, silent: int) -> tuple[list[Reporter], list[Reminder]]:
     from facilities.access import Actor
     from facilities.models import Person, Region
     from facilities.roles import REPORTER, VIEWER
-    from facilities.services.people import invite
+    from facilities.services.people import add_with_role
     from facilities.services.regions import add_region, change_region
     from facilities.services.registry import save_facility
     from facilities.services.tokens import issue_token
@@ -68,7 +68,9 @@ def add(reporting: int, silent: int) -> tuple[list[Reporter], list[Reminder]]:
         values = {"code": code, "name": f"Hospital {code}", "region": region}
         place = save_facility(actor=actor, facility=None, values=values, now=now)
         email = f"{code}@example.org"
-        return invite(actor=actor, place=place, role=REPORTER, username=code, email=email, now=now)
+        return add_with_role(
+            actor=actor, place=place, role=REPORTER, username=code, email=email, now=now
+        )
 
     def reporter(code: str, region: Region) -> Reporter:
         nurse = nurse_of(code, region)
@@ -83,7 +85,7 @@ def add(reporting: int, silent: int) -> tuple[list[Reporter], list[Reminder]]:
         reminders.append(Reminder(nurse.email, due.timestamp()))
 
     quiet, email = region_due_at("Spare", time(13)), "watcher@example.org"
-    watcher = invite(
+    watcher = add_with_role(
         actor=actor, place=quiet, role=VIEWER, username="watcher", email=email, now=now
     )
     watcher.is_superuser = True

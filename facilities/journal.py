@@ -110,7 +110,7 @@ def consume(
             cursor.save()
 
 
-def follow_at_least_once(
+def consume_at_least_once(
     name: str, handle: Callable[[Sequence[JournalEntry]], None], *, batch: int = 200
 ) -> None:
     """Pass each committed entry to `handle` with no transaction open, and then mark it read.

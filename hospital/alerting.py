@@ -82,7 +82,7 @@ def watch_journal(*, now: datetime) -> None:
         others = sorted(ids(lambda entry: not _is_history(entry)))
         follow_up(ids(_may_alert), ids(_may_trigger), others, {})
 
-    journal.follow_at_least_once(_CURSOR, handle, batch=journal.BATCH)
+    journal.consume_at_least_once(_CURSOR, handle, batch=journal.BATCH)
     if failed := _failed_before():
         follow_up(set[int]().union(*failed.values()), set(), [], failed)
     snapshots.store_after_reports(list(to_store.values()))

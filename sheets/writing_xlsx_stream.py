@@ -18,7 +18,7 @@ from sheets.writing_xlsx import Book
 _ROWS_GO_HERE = "<sheetData/>"
 
 
-def xlsx_pieces(sheets: Iterable[Sheet]) -> Iterator[bytes]:
+def xlsx_chunks(sheets: Iterable[Sheet]) -> Iterator[bytes]:
     """Yield an xlsx file in chunks.
 
     After a failure the zip file's directory is never sent, so no program opens half a file.

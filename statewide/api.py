@@ -84,7 +84,7 @@ class CurrentStatusSerializer(ElementsSerializer):
     )
 
 
-def standing_json(standing: StatewideStatus, facility: Facility) -> dict[str, Any] | None:
+def statewide_status_json(standing: StatewideStatus, facility: Facility) -> dict[str, Any] | None:
     if not standing.held:
         return None
     zone = facility.zone

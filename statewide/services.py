@@ -15,8 +15,8 @@ from facilities.db.bulk_insert import upsert
 from facilities.models import Facility
 from facilities.plausibility import PlausibilityWarning
 from facilities.reporting import begin_report, observation_time
-from statewide.alerting import announce_statuses
 from statewide.element_index import index_report
+from statewide.facility_alerts import announce_statuses
 from statewide.models import CurrentStatus, StatusReport, encode, pack_elements
 from statewide.queries import statewide_status_of
 from statewide.replay import OWNER, apply_report, not_overtaken, owner_of

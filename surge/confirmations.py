@@ -17,7 +17,7 @@ from surge.timeline import load_timelines
 BESIDE = "Will be added as an unscheduled report, and replace nothing."
 
 
-def entry_doubts(
+def entry_warnings(
     entry: WorksheetEntry,
     collection: Collection | None,
     *,

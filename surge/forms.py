@@ -17,7 +17,7 @@ from facilities.schedule import AM, PM, Collection
 from facilities.web.forms.base import ChangesForm
 from facilities.web.forms.conflicts import Conflict
 from facilities.web.forms.fields import ClockField, CountField, DayField
-from surge.confirmations import collection_taken, entry_doubts, summary_of
+from surge.confirmations import collection_taken, entry_warnings, summary_of
 from surge.drafting import NOTHING, WorksheetEntry, check_capacities, correction_of
 from surge.filing import Filing, standing_for
 from surge.misdated import MISDATED
@@ -254,7 +254,7 @@ class WorksheetForm(ChangesForm):
 
     def _warnings_for(self, entry: WorksheetEntry) -> list[PlausibilityWarning]:
         is_current = self.collection in (None, self.status.expectation.current)
-        return entry_doubts(
+        return entry_warnings(
             entry,
             self.collection,
             correcting=self.correcting,

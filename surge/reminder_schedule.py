@@ -25,7 +25,7 @@ _ACTIONS = (
 )
 
 
-def follow_journal() -> int:
+def consume_journal() -> int:
     """Make each facility that has changed due at once. Return the position that was reached."""
     newest, position = journal.newest_position(), journal.position_of(CURSOR)
     # These have no row yet, as after an upgrade.

@@ -66,7 +66,7 @@ def send_due_reminders(*, now: datetime) -> None:
     """
     _clear_future_sent_times(now)
     sweep_misdated_worksheets(now=now)
-    position = reminder_schedule.follow_journal()
+    position = reminder_schedule.consume_journal()
     ids = reminder_schedule.due_ids(now)
     facilities = list(Actor.system().facilities().filter(pk__in=ids, active=True))
     checked = fault_isolation.run_isolated(

@@ -18,7 +18,7 @@ from incidents.polls.models import PolledHospital
 from incidents.polls.queries import unanswered_polls
 from surgeboard.demo import logins
 from surgeboard.monitoring.alarms import Alarm, most_urgent
-from surgeboard.monitoring.heartbeats import reminders_have_stopped
+from surgeboard.monitoring.heartbeats import any_task_has_stopped
 
 
 class BaseTemplateContext:
@@ -63,7 +63,7 @@ class BaseTemplateContext:
 
     @cached_property
     def reminders_have_stopped(self) -> bool:
-        return reminders_have_stopped(self.now)
+        return any_task_has_stopped(self.now)
 
     @cached_property
     def alarm(self) -> Alarm | None:

@@ -16,7 +16,7 @@ from rest_framework.test import APIClient
 
 from facilities.access import Actor
 from facilities.roles import ROLES
-from facilities.services.people import invite
+from facilities.services.people import add_with_role
 from facilities.services.regions import add_region
 from facilities.services.registry import save_facility
 from facilities.services.tokens import issue_token
@@ -55,7 +55,7 @@ def change_facility(facility, **values):
 
 
 def make_person(username, role, place):
-    person = invite(
+    person = add_with_role(
         actor=Actor.operator(),
         place=place,
         role=ROLES[role],

@@ -8,7 +8,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from alerts import queries
-from alerts.review import with_acknowledgments
+from alerts.review import with_waiver_reasons
 from alerts.services import deliveries
 from facilities.access import actor_of, person_of
 from facilities.roles import Permission
@@ -62,6 +62,6 @@ def critical(request: HttpRequest, code: str) -> HttpResponseBase:
         now=timezone.now(),
         read=lambda: {
             "place": facility,
-            "notices": with_acknowledgments(queries.critical_alerts(actor, facility)[:20]),
+            "notices": with_waiver_reasons(queries.critical_alerts(actor, facility)[:20]),
         },
     )

@@ -32,7 +32,7 @@ from hospital.status import HospitalStatus, Instruments
 from regional.board.api import summary_json
 from regional.board.ordering import worst_first
 from regional.board.totals import summarize
-from statewide.api import standing_json
+from statewide.api import statewide_status_json
 from statewide.queries import StatewideStatuses
 from surge.api.serializers import reading_json
 from surge.models import Worksheet
@@ -116,7 +116,7 @@ class StockFacility(serializers.ModelSerializer[Facility]):
         with timezone.override(instance.zone):
             return super().to_representation(instance) | {
                 "ed_impact": ed.impact and impact_json(ed.impact, instance) | since,
-                "status": standing_json(status.standing, instance),
+                "status": statewide_status_json(status.standing, instance),
                 "specialties": specialties_json(ed),
                 "internal_disaster": ed.disaster and disaster_json(ed.disaster, instance),
                 "beds": status.offer and offer_json(status.offer, instance),

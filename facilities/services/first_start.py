@@ -11,7 +11,7 @@ from django.utils.crypto import salted_hmac
 from facilities.access import Actor
 from facilities.models import Person, Region
 from facilities.roles import COORDINATOR
-from facilities.services.people import add_person, invite, lock_people
+from facilities.services.people import add_person, add_with_role, lock_people
 from facilities.services.regions import add_region
 
 
@@ -51,5 +51,5 @@ def set_up(
     region = Region.objects.filter(parent=None, name__iexact=region_name).first() or add_region(
         actor=actor, name=region_name, parent=None, time_zone=time_zone, now=now
     )
-    invite(actor=actor, place=region, role=COORDINATOR, username=person.username, now=now)
+    add_with_role(actor=actor, place=region, role=COORDINATOR, username=person.username, now=now)
     return person, region

@@ -26,7 +26,7 @@ MAY_BE_ANOTHER, TAKEN = "may_be_another", "taken"
 
 
 @transaction.atomic
-def invite(
+def add_with_role(
     *,
     actor: Actor,
     place: Place,

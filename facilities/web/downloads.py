@@ -12,7 +12,7 @@ from django.utils.text import slugify
 
 from sheets.writing import Sheet, csv_chunks
 from sheets.writing_xlsx import write_xlsx
-from sheets.writing_xlsx_stream import xlsx_pieces
+from sheets.writing_xlsx_stream import xlsx_chunks
 
 Format = Literal["csv", "xlsx"]
 MEDIA_TYPES: dict[Format, str] = {
@@ -36,7 +36,7 @@ def download(sheet: Sheet, *more: Sheet, name: str, format: Format) -> Streaming
     if format == "csv":
         response = StreamingHttpResponse(csv_chunks(sheet), content_type="text/csv; charset=utf-8")
     elif len(first) == _READ_AHEAD:
-        pieces = xlsx_pieces([sheet, *more])
+        pieces = xlsx_chunks([sheet, *more])
         response = StreamingHttpResponse(pieces, content_type=MEDIA_TYPES[format])
     else:
         with ExitStack() as on_failure:

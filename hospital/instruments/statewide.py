@@ -27,7 +27,7 @@ from hospital.instruments.board_cells import (
 )
 from hospital.instruments.check_in import CheckInPart
 from sheets.writing import Cell, Column, Sheet
-from statewide.api import CurrentStatusSerializer, standing_json
+from statewide.api import CurrentStatusSerializer, statewide_status_json
 from statewide.forms import StatusForm
 from statewide.misdated import sweep_misdated_statuses
 from statewide.models import StatusReport
@@ -201,7 +201,7 @@ class StatusInstrument(Instrument[StatewideStatus]):
         return {"status": CurrentStatusSerializer(allow_null=True)}
 
     def api_values(self, status: HospitalStatus, *, named: bool) -> dict[str, object]:
-        return {"status": standing_json(status.standing, status.facility)}
+        return {"status": statewide_status_json(status.standing, status.facility)}
 
     def board_headings(self, *, full: bool) -> Sequence[Heading]:
         return [Heading("Status")]

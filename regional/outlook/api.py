@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from facilities.roles import Permission
 from facilities.web.api.views import ApiView
 from regional.outlook import queries
-from regional.outlook.rules.accuracy import Record
+from regional.outlook.rules.accuracy import Accuracy
 from regional.outlook.rules.forecaster import SeriesState
 from regional.outlook.rules.marks import OCCUPANCIES
 from surge.api.serializers import COLORS
@@ -72,7 +72,7 @@ class RegionOutlookSerializer(OutlookSerializer):
     facilities_backtest = BacktestSerializer(many=True)
 
 
-def outlook_json(shown: queries.DisplayedOutlook, record: Record) -> dict[str, object]:
+def outlook_json(shown: queries.DisplayedOutlook, record: Accuracy) -> dict[str, object]:
     return {
         "state": shown.standing,
         "reason": shown.reason,
@@ -103,7 +103,7 @@ def outlook_json(shown: queries.DisplayedOutlook, record: Record) -> dict[str, o
     }
 
 
-def record_json(record: Record) -> list[dict[str, object]]:
+def record_json(record: Accuracy) -> list[dict[str, object]]:
     return [
         {
             "component": component,

@@ -11,7 +11,7 @@ from facilities.models import Facility, Place, Region
 from facilities.queries import facilities_in
 from facilities.roles import Permission
 from regional.models import Outlook, OutlookTally
-from regional.outlook.rules.accuracy import AccuracyTally, Record
+from regional.outlook.rules.accuracy import Accuracy, AccuracyTally
 from regional.outlook.rules.forecaster import ForecastPoint, SeriesForecast, SeriesState
 from regional.outlook.rules.marks import OCCUPANCIES, worst, worst_of
 from regional.outlook.rules.method import REPORTS_NEEDED, SILENT_DAYS
@@ -119,25 +119,25 @@ def displayed_outlook(facility: Facility) -> DisplayedOutlook:
     return _read(facility, facility.outlook)
 
 
-def accuracy_of(actor: Actor, place: Place) -> Record:
+def accuracy_of(actor: Actor, place: Place) -> Accuracy:
     actor.require(Permission.VIEW_HISTORY, place)
     if isinstance(place, Facility):
         return _summed_accuracy(Q(outlook__facility=place))
     return _summed_accuracy(Q(outlook__region=place))
 
 
-def accuracy_of_hospitals(actor: Actor, region: Region) -> Record:
+def accuracy_of_hospitals(actor: Actor, region: Region) -> Accuracy:
     """Return the summed accuracy of a region's hospitals, as `surgeboard backtest` prints it."""
     actor.require(Permission.VIEW_HISTORY, region)
     return _summed_accuracy(Q(outlook__facility__region__path__startswith=region.path))
 
 
-def in_order(record: Record) -> Record:
+def in_order(record: Accuracy) -> Accuracy:
     keys = list(OCCUPANCIES)
     return dict(sorted(record.items(), key=lambda item: (keys.index(item[0][0]), item[0][1])))
 
 
-def _summed_accuracy(whose: Q) -> Record:
+def _summed_accuracy(whose: Q) -> Accuracy:
     lines = OutlookTally.objects.filter(whose).values_list("component", "days_ahead")
     sums = lines.annotate(Sum("checked"), Sum("errors"), Sum("last_value_errors"), Sum("held"))
     return in_order({(key, days): AccuracyTally(*rest) for key, days, *rest in sums})

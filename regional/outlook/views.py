@@ -14,7 +14,7 @@ from facilities.roles import Permission
 from facilities.schedule import Collection
 from facilities.web.pages import paginate, place_at
 from regional.outlook import charts, history, queries
-from regional.outlook.rules.accuracy import Record
+from regional.outlook.rules.accuracy import Accuracy
 from regional.outlook.rules.forecaster import CoverageFilter, ForecastPoint
 from regional.outlook.rules.marks import OCCUPANCIES
 from regional.outlook.rules.method import REPORTS_NEEDED
@@ -65,5 +65,5 @@ def _figures(shown: queries.DisplayedOutlook) -> dict[str, Any]:
     }
 
 
-def _lines(record: Record) -> list[tuple[object, ...]]:
+def _lines(record: Accuracy) -> list[tuple[object, ...]]:
     return [(OCCUPANCIES[key].label, days, tally) for (key, days), tally in record.items()]

@@ -10,7 +10,7 @@ from django.contrib.auth.hashers import make_password
 from facilities.access import Actor
 from facilities.models import Facility, Person, Place, Region
 from facilities.roles import BED_MANAGER, REPORTER, ROLES, SUPERVISOR, Role
-from facilities.services.people import invite
+from facilities.services.people import add_with_role
 from facilities.services.regions import add_region
 from facilities.services.registry import save_facility
 from surgeboard.demo.hospitals import (
@@ -57,7 +57,7 @@ def add_people(top: Region, now: datetime) -> None:
 
     def add(role: Role, place: Place, username: str = "") -> Person:
         full_name = next(names)
-        return invite(
+        return add_with_role(
             actor=Actor.system(),
             place=place,
             role=role,

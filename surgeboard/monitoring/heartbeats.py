@@ -52,7 +52,7 @@ def task_health(tasks: tuple[str, ...], now: datetime) -> list[TaskHealth]:
     return [_health_of(beat, beat.succeeded_at or start, now) for beat in beats]
 
 
-def reminders_have_stopped(now: datetime) -> bool:
+def any_task_has_stopped(now: datetime) -> bool:
     """Return whether the sweep or any task that it starts has stopped."""
     return any(pulse.stopped for pulse in task_health(watched_tasks(), now))
 

@@ -304,7 +304,9 @@ def test_a_link_used_twice_at_once_gives_one_role(supervisor, hospital):
 def test_the_service_gives_no_role_to_an_account_out_of_reach(nurse, neighbor, next_door, username):
     by = {"actor": Actor(neighbor, "page"), "role": ROLES["viewer"], "now": timezone.now()}
     with pytest.raises(ValidationError):
-        people.invite(place=next_door, username=username, email=nurse.email, same_person=True, **by)
+        people.add_with_role(
+            place=next_door, username=username, email=nurse.email, same_person=True, **by
+        )
     with pytest.raises(ValidationError):
         people.give_role(place=next_door, person=nurse, **by)
 

@@ -62,7 +62,7 @@ def test_following_with_nothing_new_writes_nothing(django_assert_num_queries):
         unread()
 
 
-@pytest.mark.parametrize("follow", [journal.consume, journal.follow_at_least_once])
+@pytest.mark.parametrize("follow", [journal.consume, journal.consume_at_least_once])
 def test_a_run_ends_though_entries_keep_coming(follow):
     seen = []
 
@@ -90,8 +90,8 @@ def test_following_at_least_once_opens_no_transaction_and_repeats_a_batch_that_f
 
     note(*"abcde")
     with pytest.raises(RuntimeError):
-        journal.follow_at_least_once("reader", handle, batch=2)
-    journal.follow_at_least_once("reader", handle, batch=2)
+        journal.consume_at_least_once("reader", handle, batch=2)
+    journal.consume_at_least_once("reader", handle, batch=2)
 
     assert (seen, unread()) == (["ab", "cd", "cd", "e"], [])
 

@@ -41,7 +41,13 @@ def test_a_link_is_void_once_its_person_is_promoted(
     if change == "administrator":
         act(people.make_administrator, administrator, person=nurse)
     else:
-        act(people.invite, administrator, place=region, role=ROLES["coordinator"], username="nurse")
+        act(
+            people.add_with_role,
+            administrator,
+            place=region,
+            role=ROLES["coordinator"],
+            username="nurse",
+        )
 
     assert not works(link)
     opened.post(form, NEW)
@@ -97,7 +103,7 @@ def test_a_link_is_shown_once(nurse, supervisor):
 
 def test_a_corrected_email_gets_a_link_when_one_is_asked_for(supervisor, hospital, mail_server):
     given = {"username": "pat", "email": "pta@example.org", "role": ROLES["reporter"]}
-    pat, pages = act(people.invite, None, place=hospital, **given), pages_as(supervisor)
+    pat, pages = act(people.add_with_role, None, place=hospital, **given), pages_as(supervisor)
 
     submit(pages, f"/people/{pat.pk}/", full_name="Pat", email="pat@example.org", showing="key")
     assert "Send another" in text_of(pages.get(f"/people/{pat.pk}/"))

@@ -21,7 +21,9 @@ def act(service, by, **arguments):
 
 
 def invite(by, place, role="reporter", username="pat", **details):
-    return act(people.invite, by, place=place, role=ROLES[role], username=username, **details)
+    return act(
+        people.add_with_role, by, place=place, role=ROLES[role], username=username, **details
+    )
 
 
 def test_a_new_person_is_mailed_a_link_and_has_no_password(supervisor, hospital, mail_server):

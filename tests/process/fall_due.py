@@ -11,7 +11,7 @@ def main(code):
     from facilities.access import Actor
     from facilities.management.base import migrate
     from facilities.roles import REPORTER
-    from facilities.services.people import invite
+    from facilities.services.people import add_with_role
     from facilities.services.regions import add_region, change_region
     from facilities.services.registry import save_facility
 
@@ -25,7 +25,7 @@ def main(code):
     values = {"code": code, "name": f"Hospital {code}", "region": region}
     facility = save_facility(facility=None, values=values, **acting)
     email = f"nurse{code}@example.org"
-    invite(place=facility, role=REPORTER, username=f"nurse{code}", email=email, **acting)
+    add_with_role(place=facility, role=REPORTER, username=f"nurse{code}", email=email, **acting)
     print(email)
 
 

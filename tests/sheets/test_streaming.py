@@ -11,7 +11,7 @@ import pytest
 from sheets import workbook, writing_xlsx
 from sheets.writing import ColoredCell, Column, Formula, Sheet
 from sheets.writing_xlsx import write_xlsx
-from sheets.writing_xlsx_stream import xlsx_pieces
+from sheets.writing_xlsx_stream import xlsx_chunks
 
 COLUMNS = [Column("code", 8, "@"), Column("day"), Column("color", choices=["red"]), Column("sum")]
 
@@ -50,7 +50,7 @@ def test_it_equals_the_workbook_that_is_written_whole(count, monkeypatch):
     monkeypatch.setattr(writing_xlsx, "SHEET_ROWS", 450)
     whole = io.BytesIO()
     write_xlsx(sheets(count), whole)
-    assert contents(b"".join(xlsx_pieces(sheets(count)))) == contents(whole.getvalue())
+    assert contents(b"".join(xlsx_chunks(sheets(count)))) == contents(whole.getvalue())
 
 
 def test_the_importer_reads_it_as_it_does_the_whole_one():
@@ -60,14 +60,14 @@ def test_the_importer_reads_it_as_it_does_the_whole_one():
 
     whole = io.BytesIO()
     write_xlsx(sheets(700), whole)
-    streamed = cells(b"".join(xlsx_pieces(sheets(700))))
+    streamed = cells(b"".join(xlsx_chunks(sheets(700))))
     assert streamed == cells(whole.getvalue())
     assert len(streamed[0]) == 702
 
 
 def test_pieces_come_while_rows_are_still_unread():
     unread = rows(6000)
-    pieces = xlsx_pieces([Sheet("Long", COLUMNS, unread)])
+    pieces = xlsx_chunks([Sheet("Long", COLUMNS, unread)])
     sent = 0
     while sent < 10_000:
         sent += len(next(pieces))
@@ -82,7 +82,7 @@ def test_a_failure_half_way_leaves_nothing_that_opens():
 
     received = io.BytesIO()
     with pytest.raises(OSError, match="gone"):
-        received.writelines(xlsx_pieces([Sheet("Long", COLUMNS, failing())]))
+        received.writelines(xlsx_chunks([Sheet("Long", COLUMNS, failing())]))
     assert received.tell()
     with pytest.raises(BadZipFile):
         ZipFile(received)

@@ -14,7 +14,7 @@ from alerts.models import Delivery
 from facilities.access import Actor
 from facilities.models import Facility, Grant, Person
 from facilities.roles import ROLES
-from facilities.services.people import invite, revoke_role, set_active
+from facilities.services.people import add_with_role, revoke_role, set_active
 from facilities.services.regions import change_region
 from surge import reminder_schedule, reminders
 from surge.models import ReminderSchedule
@@ -91,7 +91,7 @@ class Story:
         ]
         place = self.pick(Facility) if role.at_facility else self.random.choice(self.regions)
         name = f"person{Person.objects.count()}"
-        invite(place=place, role=role, username=name, now=timezone.now(), **OPERATOR)
+        add_with_role(place=place, role=role, username=name, now=timezone.now(), **OPERATOR)
 
     def dismiss(self):
         if Grant.objects.exists():

@@ -9,7 +9,7 @@ from facilities.access import Actor
 from facilities.management.base import DatabaseCommand
 from facilities.models import Place
 from facilities.roles import ROLES
-from facilities.services.people import MAY_BE_ANOTHER, has_code, invite, make_password_link
+from facilities.services.people import MAY_BE_ANOTHER, add_with_role, has_code, make_password_link
 
 
 class Command(DatabaseCommand):
@@ -37,7 +37,7 @@ class Command(DatabaseCommand):
         actor, now, role = Actor.operator(), timezone.now(), ROLES[options["role"]]
         place = _place(actor, code=options["facility"], slug=options["region"])
         try:
-            person = invite(
+            person = add_with_role(
                 actor=actor,
                 place=place,
                 role=role,

@@ -11,7 +11,7 @@ from facilities.management.base import DatabaseCommand
 from facilities.wording import count_noun
 from regional.outlook.backtest import trials
 from regional.outlook.queries import in_order
-from regional.outlook.rules.accuracy import AccuracyTally, Record
+from regional.outlook.rules.accuracy import Accuracy, AccuracyTally
 from regional.outlook.rules.method import REPORTS_NEEDED
 from sheets.writing import Cell, Column, Sheet, csv_chunks
 
@@ -31,7 +31,7 @@ class Command(DatabaseCommand):
         region = actor.regions().filter(slug=slug).first()
         if region is None:
             raise CommandError(f"No region has the slug {slug}.")
-        record: Record = defaultdict(AccuracyTally)
+        record: Accuracy = defaultdict(AccuracyTally)
         hospitals, days = set(), set()
 
         def rows() -> Iterator[Sequence[Cell]]:
@@ -57,7 +57,7 @@ class Command(DatabaseCommand):
         )
         self._print(record)
 
-    def _print(self, record: Record) -> None:
+    def _print(self, record: Accuracy) -> None:
         heads = ("Days ahead", "Forecasts", "Error", "Same as the last value", "Range held")
         self.stdout.write("\n" + LINE.format("Component", *heads))
         for (component, days), tally in in_order(record).items():

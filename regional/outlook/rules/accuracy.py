@@ -36,4 +36,4 @@ class AccuracyTally:
         return round(100 * self.held / self.checked, 1)
 
 
-Record = dict[tuple[str, int], AccuracyTally]  # by component and days ahead
+Accuracy = dict[tuple[str, int], AccuracyTally]  # by component and days ahead

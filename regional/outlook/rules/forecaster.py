@@ -8,7 +8,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from facilities.schedule import AM, DAY, PM, Collection, Schedule
-from regional.outlook.rules.accuracy import AccuracyTally, Record
+from regional.outlook.rules.accuracy import Accuracy, AccuracyTally
 from regional.outlook.rules.marks import OCCUPANCIES, likely_color
 from regional.outlook.rules.method import (
     DAYS_AHEAD,
@@ -117,7 +117,7 @@ class CoverageFilter:
 class Forecaster:
     def __init__(self) -> None:
         self.read_to: Collection | None = None
-        self.record: Record = defaultdict(AccuracyTally)
+        self.record: Accuracy = defaultdict(AccuracyTally)
         self._series: dict[str, SeriesModel] = {}
         self._coverage = CoverageFilter()
         self._hospitals: dict[str, int] = {}
