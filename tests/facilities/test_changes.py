@@ -60,7 +60,7 @@ def test_the_table_has_every_action_in_the_code_and_no_other():
             for node in ast.walk(ast.parse(path.read_text())):
                 given = []
                 if isinstance(node, ast.Call) and re.search(
-                    "note|[eE]ntry", ast.unparse(node.func)
+                    r"note|[eE]ntry|(\b|_)log(\b|_)", ast.unparse(node.func)
                 ):
                     given = [*node.args, *(keyword.value for keyword in node.keywords)]
                 elif isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "action":

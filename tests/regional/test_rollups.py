@@ -245,16 +245,16 @@ def test_history_waits_for_an_import_until_it_ends_or_goes_silent(region, hospit
 def test_a_report_that_arrives_during_the_arithmetic_is_counted(
     region, hospital, next_door, monkeypatch
 ):
-    sum_up, late = services.sum_up, [next_door]
+    compute_rollups, late = services.compute_rollups, [next_door]
 
     def overtaken(*arguments):
-        figures = sum_up(*arguments)
+        figures = compute_rollups(*arguments)
         if late:
             report(late.pop())
             roll_up()  # as another worker would
         return figures
 
-    monkeypatch.setattr(services, "sum_up", overtaken)
+    monkeypatch.setattr(services, "compute_rollups", overtaken)
     report(hospital)
 
     assert coverage(region) == (2, 2)

@@ -29,7 +29,7 @@ MORNING = moment.fromisoformat("2025-11-07 10:05")
 @pytest.fixture
 def in_process(monkeypatch):
     """Quicker, and lets a test lower the limits."""
-    monkeypatch.setattr(grid, "isolated", lambda read: read())
+    monkeypatch.setattr(grid, "run_in_subprocess", lambda read: read())
 
 
 def cells(data, **options):
@@ -215,7 +215,7 @@ def test_any_damage_gives_a_table_or_a_message(part, place, length, scrap):
         return content[:start] + scrap + content[start + length :]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(grid, "isolated", lambda read: read())
+        patch.setattr(grid, "run_in_subprocess", lambda read: read())
         try:
             found = read_table(rewritten(WHOLE, damage, part) if part else damage(WHOLE), LAYOUT)
         except SheetError as error:

@@ -18,12 +18,12 @@ def test_no_hospital_is_locked_while_a_polls_messages_are_written(
         with transaction.atomic():
             return locks.lock_available([hospital.pk])
 
-    def alert(*arguments):
+    def notify(*arguments):
         free.extend(at_once(unlocked))
         return []
 
     free = []
-    monkeypatch.setattr(services, "alert", alert)
+    monkeypatch.setattr(services, "notify_hospitals", notify)
     cots = [{"label": "Spare cots", "type": "number"}]
     asked = {"region": region, "kind": "custom", "questions": cots, "due_at": at("11:05")}
     services.create_poll(actor=Actor.operator(), now=timezone.now(), **asked)
