@@ -66,7 +66,8 @@ class Api:
         self.described = json.loads(json.dumps(SchemaGenerator().get_schema(public=True)))
         self.schema = schemathesis.openapi.from_dict(self.described)
         self.schema.app = WSGIHandler()
-        self.headers = token_of(person) | {"Host": "testserver"}
+        # Schemathesis asks for gzip by default, but its WSGI transport does not decompress.
+        self.headers = token_of(person) | {"Host": "testserver", "Accept-Encoding": "identity"}
 
     def operations(self, hospital):
         for path, ways in self.described["paths"].items():
